@@ -1,0 +1,75 @@
+cmake_minimum_required(VERSION 3.18)
+project(spinref VERSION 1.0.0 LANGUAGES C
+  DESCRIPTION "Certified reference values for the parallel dynamics of disordered Ising chains")
+
+option(SPINREF_MPI "Share exact work between the ranks of mpirun" OFF)
+option(SPINREF_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(SPINREF_WERROR "Treat warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
+
+find_package(FLINT REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS C)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(JSONC REQUIRED IMPORTED_TARGET json-c)
+pkg_check_modules(POPT REQUIRED IMPORTED_TARGET popt)
+
+if(SPINREF_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -g1)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+set(SPINREF_WARNINGS -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes -Wmissing-prototypes
+  -Wformat=2 -Wvla -Wundef $<$<BOOL:${SPINREF_WERROR}>:-Werror>)
+
+# The library's objects, with their internal symbols. Tests link these.
+file(GLOB library_sources CONFIGURE_DEPENDS
+  src/base/*.c src/model/*.c src/arith/*.c src/engine/*.c src/certify/*.c src/io/*.c)
+add_library(spinref_objects OBJECT ${library_sources})
+target_include_directories(spinref_objects PUBLIC include src)
+target_compile_definitions(spinref_objects PUBLIC _GNU_SOURCE PRIVATE SPINREF_VERSION="${PROJECT_VERSION}")
+target_compile_options(spinref_objects PRIVATE ${SPINREF_WARNINGS} -ffp-contract=off)
+set(library_dependencies FLINT::FLINT OpenMP::OpenMP_C PkgConfig::JSONC m)
+target_link_libraries(spinref_objects PUBLIC ${library_dependencies})
+
+# Only these files may use wider instructions. src/arith/kernel.c calls them if the CPU allows.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  set_source_files_properties(src/arith/fixed_avx2.c src/arith/residue_avx2.c
+    PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
+  set_source_files_properties(src/arith/fixed_ifma.c src/arith/residue_ifma.c
+    PROPERTIES COMPILE_OPTIONS "-mavx512f;-mavx512ifma")
+endif()
+
+add_library(spinref_shared SHARED $<TARGET_OBJECTS:spinref_objects>)
+add_library(spinref_static STATIC $<TARGET_OBJECTS:spinref_objects>)
+foreach(library spinref_shared spinref_static)
+  target_include_directories(${library} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+  target_link_libraries(${library} PRIVATE ${library_dependencies})
+  set_target_properties(${library} PROPERTIES OUTPUT_NAME spinref)
+endforeach()
+set_target_properties(spinref_shared PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+
+file(GLOB command_sources CONFIGURE_DEPENDS src/cli/*.c)
+add_executable(spinref ${command_sources})
+target_include_directories(spinref PRIVATE src)
+target_compile_definitions(spinref PRIVATE _GNU_SOURCE)
+target_compile_options(spinref PRIVATE ${SPINREF_WARNINGS})
+target_link_libraries(spinref PRIVATE spinref_static FLINT::FLINT PkgConfig::POPT)
+if(SPINREF_MPI)
+  find_package(MPI REQUIRED COMPONENTS C)
+  target_compile_definitions(spinref PRIVATE SPINREF_MPI)
+  target_link_libraries(spinref PRIVATE MPI::MPI_C)
+endif()
+
+enable_testing()
+add_subdirectory(tests)
+if(EXISTS ${PROJECT_SOURCE_DIR}/proofs/CMakeLists.txt)
+  add_subdirectory(proofs)
+endif()

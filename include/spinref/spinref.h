@@ -1,0 +1,93 @@
+/* spinref: certified reference values for the parallel dynamics of disordered Ising chains.
+
+   Describe a job by the names and values of the command's flags, run it, and read the table that it
+   returns. Jobs share nothing, so different threads may run different jobs at once. See docs/library.md. */
+#ifndef SPINREF_SPINREF_H
+#define SPINREF_SPINREF_H
+
+#include <stddef.h>
+#include <stdint.h>
+#include <stdio.h>
+
+#if defined(__GNUC__)
+#define SPINREF_API __attribute__((visibility("default")))
+#else
+#define SPINREF_API
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef enum {
+    SPINREF_OK = 0,
+    SPINREF_BAD_INPUT = 2, /* malformed input, or a job refused for its size */
+    SPINREF_FAULT = 3,     /* the machine ran out of memory or disk */
+    SPINREF_CANCELLED = 4  /* the progress callback asked to stop */
+} spinref_status;
+
+typedef struct spinref_job spinref_job;
+typedef struct spinref_result spinref_result;
+
+SPINREF_API const char *spinref_version(void);
+
+/* Jobs */
+
+/* Returns NULL when out of memory. */
+SPINREF_API spinref_job *spinref_job_new(void);
+SPINREF_API void spinref_job_free(spinref_job *job);
+
+/* `name` is a flag without its dashes, such as "fields"; a switch such as "exact" takes "true" or "false".
+   A NULL value unsets. Values are copied here and checked when the job runs. */
+SPINREF_API spinref_status spinref_job_set(spinref_job *job, const char *name, const char *value);
+
+/* The cause of the last status other than SPINREF_OK. It lives until the next call on the job. */
+SPINREF_API const char *spinref_job_message(const spinref_job *job);
+
+/* Called now and then, on the thread that runs the job, with the finished part of the current pass.
+   A nonzero return cancels the job. */
+typedef int (*spinref_progress)(void *data, double fraction);
+SPINREF_API void spinref_job_set_progress(spinref_job *job, spinref_progress progress, void *data);
+
+/* Shares the residues of exact work among `size` processes that all run the same job. `sum` replaces
+   `words` by their sums over the processes, as MPI_Allreduce does, and returns 0 on success. */
+typedef int (*spinref_team_sum)(void *data, uint64_t *words, size_t count);
+SPINREF_API void spinref_job_set_team(spinref_job *job, int rank, int size, spinref_team_sum sum, void *data);
+
+/* Commands. Each sets *result to a new table on success, and to NULL otherwise. */
+
+SPINREF_API spinref_status spinref_solve(spinref_job *job, spinref_result **result);
+
+/* `identity` is "trace", "spectrum", "gamma", "fdt", or NULL for all. */
+SPINREF_API spinref_status spinref_check(spinref_job *job, const char *identity, spinref_result **result);
+
+SPINREF_API spinref_status spinref_cavity(spinref_job *job, spinref_result **result);
+
+/* Results */
+
+SPINREF_API void spinref_result_free(spinref_result *result);
+SPINREF_API size_t spinref_result_rows(const spinref_result *result);
+
+/* A cell as text, "" where it is empty, or NULL if there is no such row or column. */
+SPINREF_API const char *spinref_result_cell(const spinref_result *result, size_t row, const char *column);
+
+/* Warnings by index from 0, then NULL. */
+SPINREF_API const char *spinref_result_warning(const spinref_result *result, size_t index);
+
+/* 0 if a check or comparison failed, else 1. */
+SPINREF_API int spinref_result_passed(const spinref_result *result);
+
+/* Output */
+
+/* Settles "format" from the ending of "output" and makes sure that the file can be written.
+   Call it before a long job. */
+SPINREF_API spinref_status spinref_prepare_output(spinref_job *job);
+
+/* Writes in the job's "format" to its "output" file, whole or not at all, or to `stream` if it has none. */
+SPINREF_API spinref_status spinref_write(spinref_job *job, const spinref_result *result, FILE *stream);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,18 @@
+#include "base/error.h"
+
+#include <stdarg.h>
+#include <string.h>
+
+void error_set(spinref_error *error, const char *format, ...)
+{
+    /* A copy, since the old message may be one of the arguments. */
+    char message[sizeof error->message];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    for (char *c = message; *c; c++)
+        if ((unsigned char)*c < ' ' || *c == '\x7f')
+            *c = '?';
+    memcpy(error->message, message, strlen(message) + 1);
+}

@@ -1,0 +1,21 @@
+/* How a failure travels: a status, and a message that names the cause. */
+#ifndef SPINREF_BASE_ERROR_H
+#define SPINREF_BASE_ERROR_H
+
+#include <spinref/spinref.h>
+
+#define PRINTF_LIKE(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))
+
+typedef struct {
+    char message[768];
+} spinref_error;
+
+/* Control characters in the message, which may quote users' text, become '?'. */
+void error_set(spinref_error *error, const char *format, ...) PRINTF_LIKE(2);
+
+/* Macros, so that compilers and analysers see which status comes back. */
+#define FAIL(error, status, ...) (error_set(error, __VA_ARGS__), (status))
+#define REFUSE(error, ...) FAIL(error, SPINREF_BAD_INPUT, __VA_ARGS__)
+#define OUT_OF_MEMORY(error) FAIL(error, SPINREF_FAULT, "out of memory")
+
+#endif

@@ -1,0 +1,36 @@
+/* The one place that knows how FLINT 2.9 with Arb 2.23 differs from FLINT 3. */
+#ifndef SPINREF_BASE_FLINT_H
+#define SPINREF_BASE_FLINT_H
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+
+/* FLINT 3 declares its GMP and MPFR functions only if these come first. */
+#include <gmp.h>
+#include <mpfr.h>
+
+#include <flint/flint.h>
+
+#include <flint/fmpq.h>
+#include <flint/fmpq_poly.h>
+#include <flint/fmpq_vec.h>
+#include <flint/fmpz.h>
+#include <flint/fmpz_poly.h>
+#include <flint/fmpz_poly_factor.h>
+#include <flint/fmpz_poly_q.h>
+#include <flint/fmpz_vec.h>
+#include <flint/nmod_poly.h>
+#include <flint/nmod_vec.h>
+#include <flint/ulong_extras.h>
+
+#if __FLINT_VERSION >= 3
+#include <flint/arb.h>
+#include <flint/nmod.h>
+#else
+#include <arb.h>
+#endif
+
+_Static_assert(FLINT_BITS == 64, "spinref needs 64-bit words");
+
+#endif

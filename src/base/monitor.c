@@ -1,0 +1,53 @@
+#include "base/monitor.h"
+
+#include <omp.h>
+
+static const double seconds_between_reports = 0.05;
+
+void monitor_init(monitor *m, const spinref_job *job)
+{
+    m->callback = job->progress;
+    m->data = job->progress_data;
+    m->owner = pthread_self();
+    m->total = 1;
+    m->last_report = -seconds_between_reports;
+    atomic_init(&m->done, 0);
+    atomic_init(&m->status, SPINREF_OK);
+}
+
+void monitor_begin(monitor *m, double total)
+{
+    m->total = total > 0 ? total : 1;
+    m->done = 0;
+    monitor_advance(m, 0);
+}
+
+bool monitor_advance(monitor *m, double work)
+{
+    if (!m->callback)
+        return monitor_running(m);
+    double done = m->done;
+    while (!atomic_compare_exchange_weak(&m->done, &done, done + work))
+        continue;
+    if (pthread_equal(pthread_self(), m->owner)) {
+        double now = omp_get_wtime();
+        if (now - m->last_report >= seconds_between_reports) {
+            m->last_report = now;
+            if (m->callback(m->data, done + work < m->total ? (done + work) / m->total : 1))
+                m->status = SPINREF_CANCELLED;
+        }
+    }
+    return monitor_running(m);
+}
+
+void monitor_out_of_memory(monitor *m)
+{
+    m->status = SPINREF_FAULT;
+}
+
+spinref_status monitor_status(const monitor *m, spinref_error *error)
+{
+    if (m->status == SPINREF_CANCELLED)
+        return FAIL(error, SPINREF_CANCELLED, "cancelled");
+    return m->status == SPINREF_OK ? SPINREF_OK : OUT_OF_MEMORY(error);
+}

@@ -1,0 +1,49 @@
+/* What the commands share. The command line is a client of the public interface alone. */
+#ifndef SPINREF_CLI_COMMAND_H
+#define SPINREF_CLI_COMMAND_H
+
+#include <popt.h>
+#include <spinref/spinref.h>
+#include <stdbool.h>
+
+enum { EXIT_DISAGREES = 1 };
+
+typedef struct {
+    const char *name, *summary;
+    const char *usage; /* what follows the name */
+    const char *examples;
+    const struct poptOption *options;
+    int least_arguments, most_arguments;
+    bool draws;          /* writes its own output, and returns no table */
+    bool writes_goldens; /* may use --format c and coq */
+
+    /* `arguments` ends with NULL. */
+    spinref_status (*run)(spinref_job *job, const char *const *arguments, spinref_result **result);
+} command;
+
+extern const command solve_command;
+extern const command check_command;
+extern const command cavity_command;
+
+/* An option becomes the setting of the same name. These fill in popt's table. */
+#define SETTING(name, value, help) name, '\0', POPT_ARG_STRING, NULL, 1, help, value
+#define SWITCH(name, help) name, '\0', POPT_ARG_NONE, NULL, 1, help, NULL
+#define GROUP(options, title) NULL, '\0', POPT_ARG_INCLUDE_TABLE, (void *)(options), 0, title, NULL
+
+extern const struct poptOption model_options[], row_options[], number_options[], output_options[],
+    machine_options[];
+
+/* Parses the command's options, runs it, writes its result and returns the exit status. */
+int command_main(const command *c, int argc, const char **argv);
+
+/* Shows a progress bar if standard error is a terminal. */
+void progress_attach(spinref_job *job);
+void progress_erase(void);
+
+/* Under mpirun, joins the other ranks. Only the leader prints. */
+void cluster_start(int *argc, char ***argv);
+void cluster_attach(spinref_job *job);
+bool cluster_is_leader(void);
+int cluster_finish(int exit_status);
+
+#endif

@@ -1,0 +1,84 @@
+/* The dynamics, exactly: disorder or sample, geometry, temperature and start. See docs/model.md. */
+#ifndef SPINREF_MODEL_MODEL_H
+#define SPINREF_MODEL_MODEL_H
+
+#include "model/temperature.h"
+
+typedef enum {
+    GEOMETRY_CHAIN,         /* infinite, averaged over the disorder */
+    GEOMETRY_AVERAGED_RING, /* --sites N */
+    GEOMETRY_OPEN,
+    GEOMETRY_RING,
+    GEOMETRY_PERIODIC
+} geometry;
+
+/* An entry is a site of a sample, or else one of the distinct draws of the disorder, sorted by bond and then
+   by field. An open sample is stored as a ring whose first bond is 0. */
+typedef struct {
+    geometry geometry;
+    slong sites; /* 0 for the infinite chain */
+    slong entries;
+    fmpq *bond; /* to the left neighbour */
+    fmpq *field;
+    fmpq *weight; /* positive; 1 in a sample */
+    fmpq *m0;     /* the same for all draws; 0 in equilibrium */
+    bool equilibrium;
+    temperature temperature;
+    fmpq_t unit; /* u, the greatest common divisor of all bonds and fields; 1 if all are 0 */
+} model;
+
+void model_init(model *m);
+void model_clear(model *m);
+
+/* Gives an empty model its entries: zeros, of weight 1. */
+void model_allocate(model *m, slong entries);
+
+/* Fills an empty model from the job's settings. */
+spinref_status model_parse(model *m, spinref_job *job);
+
+/* Fills an empty model with a ring sample whose site i is entry draw[i] of `source`. */
+void model_draw_ring(model *ring, const model *source, const slong *draw, slong sites);
+
+static inline bool model_is_sample(const model *m)
+{
+    return m->geometry >= GEOMETRY_OPEN;
+}
+
+static inline bool model_is_ring(const model *m)
+{
+    return m->geometry == GEOMETRY_RING || m->geometry == GEOMETRY_AVERAGED_RING;
+}
+
+static inline bool model_is_random(const model *m)
+{
+    return !model_is_sample(m) && m->entries > 1;
+}
+
+/* Only around an odd ring do the two space-time sublattices meet. */
+static inline bool model_is_odd_ring(const model *m)
+{
+    return model_is_ring(m) && m->sites % 2;
+}
+
+/* i mod n, from 0 to n - 1. */
+static inline slong wrap(slong i, slong n)
+{
+    return (i % n + n) % n;
+}
+
+bool model_has_zero_field(const model *m);
+bool model_has_constant_bond_size(const model *m);
+
+/* Whether bonds and fields are drawn independently, so that the chain looks the same from both sides. */
+bool model_is_mirror_symmetric(const model *m);
+
+/* Whether flipping every spin leaves the averaged dynamics and its start unchanged. */
+bool model_is_flip_symmetric(const model *m);
+
+/* Whether, besides, each bond is as likely as its negative. */
+bool model_is_gauge_symmetric(const model *m);
+
+/* value / u, for a sum of bonds and fields. */
+void model_in_units(fmpz_t k, const model *m, const fmpq_t value);
+
+#endif

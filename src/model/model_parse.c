@@ -1,0 +1,274 @@
+/* From the job's settings to a model. */
+#include <stdlib.h>
+
+#include "base/limits.h"
+#include "base/text.h"
+#include "model/model.h"
+#include "model/number.h"
+
+typedef struct {
+    fmpq bond, field, weight;
+} draw;
+
+typedef struct {
+    draw *draws;
+    slong count;
+} distribution;
+
+static void distribution_init(distribution *d, slong count)
+{
+    d->count = count;
+    d->draws = flint_malloc((size_t)count * sizeof *d->draws);
+    for (slong i = 0; i < count; i++) {
+        fmpq_init(&d->draws[i].bond);
+        fmpq_init(&d->draws[i].field);
+        fmpq_init(&d->draws[i].weight);
+    }
+}
+
+static void distribution_clear(distribution *d)
+{
+    for (slong i = 0; i < d->count; i++) {
+        fmpq_clear(&d->draws[i].bond);
+        fmpq_clear(&d->draws[i].field);
+        fmpq_clear(&d->draws[i].weight);
+    }
+    flint_free(d->draws);
+}
+
+typedef enum { BONDS, FIELDS, JOINT } draw_form;
+static const char *const draw_flags[] = {"bonds", "fields", "joint"};
+
+static spinref_status parse_draw(draw *d, span value, draw_form form, spinref_error *error)
+{
+    const char *flag = draw_flags[form];
+    if (form != JOINT)
+        return parse_rational(form == BONDS ? &d->bond : &d->field, value, flag, error);
+    span field = value, bond = span_take(&field, '@');
+    if (!field.start)
+        return REFUSE(error, "--joint: '%.*s' is not of the form bond@field", span_width(value), value.start);
+    spinref_status status = parse_rational(&d->bond, bond, flag, error);
+    return status ? status : parse_rational(&d->field, field, flag, error);
+}
+
+static spinref_status check_weights(const distribution *d, const char *flag, spinref_error *error)
+{
+    spinref_status status = SPINREF_OK;
+    fmpq_t sum;
+    fmpq_init(sum);
+    for (slong i = 0; !status && i < d->count; i++) {
+        fmpq_add(sum, sum, &d->draws[i].weight);
+        if (fmpq_sgn(&d->draws[i].weight) < 0)
+            status = REFUSE(error, "--%s: weight %ld is negative", flag, i + 1);
+        else if (fmpz_bits(fmpq_denref(sum)) > LIMIT_UNIT_BITS)
+            status = REFUSE(error, "--%s: the weights' common denominator is beyond the limit of %d bits",
+                            flag, LIMIT_UNIT_BITS);
+    }
+    if (!status && !fmpq_is_one(sum)) {
+        text shown = {0};
+        text_add_fmpq(&shown, sum);
+        status = REFUSE(error, "--%s: the weights sum to %.80s, not 1", flag, text_string(&shown));
+        text_clear(&shown);
+    }
+    fmpq_clear(sum);
+    return status;
+}
+
+static spinref_status parse_distribution(distribution *d, const char *list, draw_form form,
+                                         spinref_error *error)
+{
+    const char *flag = draw_flags[form];
+    span rest = span_of(list);
+    slong count = span_count(rest, ','), weighted = 0;
+    if (count > LIMIT_DISORDER_VALUES)
+        return REFUSE(error, "--%s: %ld values are more than the limit of %d", flag, count,
+                      LIMIT_DISORDER_VALUES);
+    distribution_init(d, count);
+    for (slong i = 0; i < count; i++) {
+        span weight = span_take(&rest, ','), value = span_take(&weight, ':');
+        spinref_status status = parse_draw(d->draws + i, value, form, error);
+        fmpq_set_si(&d->draws[i].weight, 1, (ulong)count);
+        if (!status && weight.start) {
+            status = parse_rational(&d->draws[i].weight, weight, flag, error);
+            weighted++;
+        }
+        if (status)
+            return status;
+    }
+    if (weighted && weighted < count)
+        return REFUSE(error, "--%s: give a weight for every value or for none", flag);
+    return check_weights(d, flag, error);
+}
+
+static spinref_status parse_independent(distribution *joint, spinref_job *job)
+{
+    const char *bond_list = job_get(job, "bonds"), *field_list = job_get(job, "fields");
+    distribution bonds = {0}, fields = {0};
+    spinref_status status = parse_distribution(&bonds, bond_list ? bond_list : "1", BONDS, &job->error);
+    if (!status)
+        status = parse_distribution(&fields, field_list ? field_list : "0", FIELDS, &job->error);
+    if (!status && bonds.count * fields.count > LIMIT_DISORDER_VALUES)
+        status = REFUSE(&job->error, "--bonds and --fields make %ld pairs, more than the limit of %d",
+                        bonds.count * fields.count, LIMIT_DISORDER_VALUES);
+    if (!status) {
+        distribution_init(joint, bonds.count * fields.count);
+        draw *d = joint->draws;
+        for (slong i = 0; i < bonds.count; i++)
+            for (slong j = 0; j < fields.count; j++, d++) {
+                fmpq_set(&d->bond, &bonds.draws[i].bond);
+                fmpq_set(&d->field, &fields.draws[j].field);
+                fmpq_mul(&d->weight, &bonds.draws[i].weight, &fields.draws[j].weight);
+            }
+    }
+    distribution_clear(&bonds);
+    distribution_clear(&fields);
+    return status;
+}
+
+static int compare_draws(const void *first, const void *second)
+{
+    const draw *a = first, *b = second;
+    int order = fmpq_cmp(&a->bond, &b->bond);
+    return order ? order : fmpq_cmp(&a->field, &b->field);
+}
+
+/* Sorts the draws, merges equal ones and drops those that never occur. */
+static void store_draws(model *m, distribution *d)
+{
+    qsort(d->draws, (size_t)d->count, sizeof *d->draws, compare_draws);
+    slong distinct = 0;
+    for (slong i = 0; i < d->count; i++) {
+        draw *here = d->draws + i;
+        if (i + 1 < d->count && compare_draws(here, here + 1) == 0) {
+            fmpq_add(&here[1].weight, &here[1].weight, &here->weight);
+            fmpq_zero(&here->weight);
+        }
+        distinct += !fmpq_is_zero(&here->weight);
+    }
+    model_allocate(m, distinct);
+    for (slong i = 0, entry = 0; i < d->count; i++)
+        if (!fmpq_is_zero(&d->draws[i].weight)) {
+            fmpq_set(m->bond + entry, &d->draws[i].bond);
+            fmpq_set(m->field + entry, &d->draws[i].field);
+            fmpq_set(m->weight + entry++, &d->draws[i].weight);
+        }
+}
+
+static spinref_status parse_disorder(model *m, spinref_job *job)
+{
+    if (job_get(job, "ring") || job_get(job, "periodic"))
+        return REFUSE(&job->error,
+                      "--%s needs a sample (--sample-fields, --sample-bonds); for a ring averaged over the "
+                      "disorder use --sites N",
+                      job_get(job, "ring") ? "ring" : "periodic");
+    spinref_status status = job_integer(job, "sites", 1, LIMIT_SITES, &m->sites);
+    m->geometry = m->sites ? GEOMETRY_AVERAGED_RING : GEOMETRY_CHAIN;
+    distribution d = {0};
+    const char *joint = job_get(job, "joint");
+    if (!status)
+        status = joint ? parse_distribution(&d, joint, JOINT, &job->error) : parse_independent(&d, job);
+    if (!status)
+        store_draws(m, &d);
+    distribution_clear(&d);
+    return status;
+}
+
+static slong list_length(const char *list)
+{
+    return list && span_trim(span_of(list)).length ? span_count(span_of(list), ',') : 0;
+}
+
+/* Item k goes to values[(k + shift) mod size]. */
+static spinref_status parse_list(fmpq *values, slong size, slong shift, const char *flag, spinref_job *job)
+{
+    const char *list = job_get(job, flag);
+    span rest = span_of(list ? list : "");
+    spinref_status status = SPINREF_OK;
+    for (slong k = 0, count = list_length(list); !status && k < count; k++)
+        status = parse_rational(values + (k + shift) % size, span_take(&rest, ','), flag, &job->error);
+    return status;
+}
+
+static spinref_status parse_sample(model *m, spinref_job *job)
+{
+    const char *bond_list = job_get(job, "sample-bonds"), *field_list = job_get(job, "sample-fields");
+    m->geometry = job_get(job, "ring")       ? GEOMETRY_RING
+                  : job_get(job, "periodic") ? GEOMETRY_PERIODIC
+                                             : GEOMETRY_OPEN;
+    slong missing = m->geometry == GEOMETRY_OPEN, bonds = list_length(bond_list);
+    m->sites = field_list ? list_length(field_list) : bonds + missing;
+    if (m->sites < 1 || m->sites > LIMIT_SITES)
+        return REFUSE(&job->error, "--%s: %ld sites are outside the limits of 1 to %d",
+                      field_list ? "sample-fields" : "sample-bonds", m->sites, LIMIT_SITES);
+    if (bond_list && bonds != m->sites - missing)
+        return REFUSE(&job->error,
+                      "--sample-bonds: %ld bonds do not fit %ld sites, which take %ld with open ends, or %ld "
+                      "with --ring or --periodic",
+                      bonds, m->sites, m->sites - 1, m->sites);
+    model_allocate(m, m->sites);
+    for (slong i = missing; i < m->sites; i++)
+        fmpq_one(m->bond + i);
+    spinref_status status = parse_list(m->bond, m->sites, 1, "sample-bonds", job);
+    return status ? status : parse_list(m->field, m->sites, 0, "sample-fields", job);
+}
+
+static spinref_status parse_start(model *m, spinref_job *job)
+{
+    static const char *const starts[] = {"product", "equilibrium", NULL};
+    int start = 0;
+    spinref_status status = job_choice(job, "start", starts, &start);
+    m->equilibrium = start == 1;
+    if (status || !job_get(job, "m0"))
+        return status;
+    if (m->equilibrium)
+        return REFUSE(&job->error, "--m0 conflicts with --start equilibrium, which sets the magnetisation");
+    slong count = list_length(job_get(job, "m0"));
+    if (count != 1 && !(model_is_sample(m) && count == m->sites))
+        return REFUSE(&job->error, "--m0: give one value, or one for each site of a sample, not %ld", count);
+    status = parse_list(m->m0, count, 0, "m0", job);
+    for (slong i = 0; !status && i < count; i++)
+        if (fmpz_cmpabs(fmpq_numref(m->m0 + i), fmpq_denref(m->m0 + i)) > 0)
+            status = REFUSE(&job->error, "--m0: a magnetisation must lie between -1 and 1");
+    for (slong i = count; i < m->entries; i++)
+        fmpq_set(m->m0 + i, m->m0);
+    return status;
+}
+
+static spinref_status find_unit(model *m, spinref_error *error)
+{
+    for (slong i = 0; i < m->entries; i++) {
+        fmpq_gcd(m->unit, m->unit, m->bond + i);
+        fmpq_gcd(m->unit, m->unit, m->field + i);
+        if (fmpz_bits(fmpq_denref(m->unit)) > LIMIT_UNIT_BITS)
+            return REFUSE(error, "the common denominator of bonds and fields is beyond the limit of %d bits",
+                          LIMIT_UNIT_BITS);
+    }
+    if (fmpq_is_zero(m->unit))
+        fmpq_one(m->unit);
+    return SPINREF_OK;
+}
+
+static spinref_status check_conflicts(spinref_job *job)
+{
+    static const char *const disorder[] = {"bonds", "fields", "joint", "sites"};
+    static const char *const sample[] = {"sample-bonds", "sample-fields"};
+    spinref_status status = job_conflict(job, "ring", "periodic", "choose one");
+    for (int i = 0; !status && i < 2; i++)
+        status = job_conflict(job, "joint", disorder[i], "--joint gives both bonds and fields");
+    for (int i = 0; !status && i < 8; i++)
+        status = job_conflict(job, sample[i % 2], disorder[i / 2], "a fixed sample has no disorder to draw");
+    return status;
+}
+
+spinref_status model_parse(model *m, spinref_job *job)
+{
+    bool sample = job_get(job, "sample-bonds") || job_get(job, "sample-fields");
+    spinref_status status = check_conflicts(job);
+    if (!status)
+        status = sample ? parse_sample(m, job) : parse_disorder(m, job);
+    if (!status)
+        status = parse_start(m, job);
+    if (!status)
+        status = find_unit(m, &job->error);
+    return status ? status : temperature_parse(&m->temperature, job);
+}

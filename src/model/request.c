@@ -1,0 +1,225 @@
+#include "model/request.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "base/limits.h"
+#include "base/machine.h"
+#include "model/number.h"
+
+const char *const observable_names[OBS_COUNT] = {"m", "C", "G", "TG", "Cc", "X", "xi"};
+const char *const engine_names[] = {"auto", "transfer", "master", "linear", NULL};
+const char *const kernel_names[] = {"auto", "plain", "scalar", "avx2", "ifma", NULL};
+
+enum { DEFAULT_DIGITS = 30, DEFAULT_EXTRA_PRECISION = 1 << 16 };
+
+typedef struct {
+    slong first, last, step;
+} range;
+
+/* Reads n, a..b or a..b:step. */
+static spinref_status parse_range(range *r, span item, slong least, slong most, const char *flag,
+                                  spinref_error *error)
+{
+    span step = item, ends = span_take(&step, ':'), first = ends, last = ends;
+    bool is_range = false;
+    for (size_t i = 0; !is_range && i + 1 < ends.length; i++)
+        if (ends.start[i] == '.' && ends.start[i + 1] == '.') {
+            first.length = i;
+            last = (span){ends.start + i + 2, ends.length - i - 2};
+            is_range = true;
+        }
+    *r = (range){0, 0, 1};
+    spinref_status status = parse_integer(&r->first, first, least, most, flag, error);
+    if (!status)
+        status = parse_integer(&r->last, last, least, most, flag, error);
+    if (!status && step.start)
+        status = parse_integer(&r->step, step, 1, most - least, flag, error);
+    if (!status && (r->last < r->first || (step.start && !is_range)))
+        return REFUSE(error, "--%s: '%.*s' is not a rising range a..b or a..b:step", flag, span_width(item),
+                      item.start);
+    return status;
+}
+
+static int compare_integers(const void *a, const void *b)
+{
+    slong x = *(const slong *)a, y = *(const slong *)b;
+    return (x > y) - (x < y);
+}
+
+static void add_range(integer_set *set, range r)
+{
+    slong count = set->count + (r.last - r.first) / r.step + 1;
+    /* Capacities are powers of two, so that a long list is not copied again and again. */
+    if (FLINT_BIT_COUNT((ulong)count) != FLINT_BIT_COUNT((ulong)set->count))
+        set->values = flint_realloc(set->values, sizeof *set->values << FLINT_BIT_COUNT((ulong)count));
+    for (slong value = r.first; value <= r.last; value += r.step)
+        set->values[set->count++] = value;
+}
+
+static spinref_status parse_set(integer_set *set, const char *list, slong least, slong most, slong size_limit,
+                                const char *flag, spinref_error *error)
+{
+    span rest = span_of(list);
+    while (rest.start) {
+        range r;
+        spinref_status status = parse_range(&r, span_take(&rest, ','), least, most, flag, error);
+        if (status)
+            return status;
+        if (set->count + (r.last - r.first) / r.step >= size_limit)
+            return REFUSE(error, "--%s: more values than the limit of %ld", flag, size_limit);
+        add_range(set, r);
+    }
+    qsort(set->values, (size_t)set->count, sizeof *set->values, compare_integers);
+    slong distinct = 1;
+    for (slong i = 1; i < set->count; i++)
+        if (set->values[i] != set->values[distinct - 1])
+            set->values[distinct++] = set->values[i];
+    set->count = distinct;
+    return SPINREF_OK;
+}
+
+static spinref_status parse_times(request *q, spinref_job *job, slong default_tmax)
+{
+    q->tmax = default_tmax;
+    spinref_status status = job_integer(job, "tmax", 0, LIMIT_TIME, &q->tmax);
+    const char *times = job_get(job, "times");
+    if (status)
+        return status;
+    if (!times) {
+        add_range(&q->times, (range){0, q->tmax, 1});
+        return SPINREF_OK;
+    }
+    status = parse_set(&q->times, times, 0, LIMIT_TIME, LIMIT_TIME + 1, "times", &job->error);
+    if (status)
+        return status;
+    slong last = q->times.values[q->times.count - 1];
+    if (job_get(job, "tmax") && last > q->tmax)
+        return REFUSE(&job->error, "--times: %ld lies beyond --tmax %ld", last, q->tmax);
+    q->tmax = last;
+    return SPINREF_OK;
+}
+
+static spinref_status parse_form(request *q, spinref_job *job, const model *m)
+{
+    const char *why = "choose one form for the values";
+    spinref_status status = job_conflict(job, "exact", "symbolic", why);
+    if (!status)
+        status = job_conflict(job, "series", job_get(job, "exact") ? "exact" : "symbolic", why);
+    q->form = job_get(job, "exact")      ? FORM_EXACT
+              : job_get(job, "symbolic") ? FORM_SYMBOLIC
+              : job_get(job, "series")   ? FORM_SERIES
+                                         : FORM_DIGITS;
+    q->digits = DEFAULT_DIGITS;
+    if (!status)
+        status = job_integer(job, "digits", 1, LIMIT_DIGITS, &q->digits);
+    if (!status)
+        status = job_integer(job, "series", 0, LIMIT_SERIES_ORDER, &q->series_order);
+    q->max_precision = DEFAULT_EXTRA_PRECISION + 8 * q->digits;
+    if (!status)
+        status = job_integer(job, "max-precision", 4 * q->digits + 128, LIMIT_PRECISION, &q->max_precision);
+    if (!status && q->form == FORM_EXACT)
+        status = require_rational_x(&m->temperature, m->unit, &job->error);
+    const char *format = job_get(job, "format");
+    q->doubles = !format || strcmp(format, "json") == 0 || strcmp(format, "c") == 0;
+    return status;
+}
+
+/* Why G cannot be given, or NULL. */
+static const char *obstacle_to_response(const request *q, const model *m)
+{
+    if (m->temperature.form == BETA_INFINITE)
+        return "is not finite at T = 0";
+    if (q->form != FORM_DIGITS && !beta_is_zero(&m->temperature))
+        return "has the factor beta, so it has no exact form";
+    return NULL;
+}
+
+static spinref_status parse_observables(request *q, spinref_job *job, const model *m)
+{
+    const char *list = job_get(job, "observables"), *obstacle = obstacle_to_response(q, m);
+    span rest = span_of(list ? list : obstacle ? "m,C,TG" : "m,C,G,TG");
+    while (rest.start) {
+        span name = span_take(&rest, ',');
+        int found = 0;
+        while (found < OBS_COUNT && !(name.length == strlen(observable_names[found]) &&
+                                      strncasecmp(name.start, observable_names[found], name.length) == 0))
+            found++;
+        if (found == OBS_COUNT)
+            return REFUSE(&job->error, "--observables: '%.*s' is not one of m, C, G, TG, Cc, X, xi",
+                          span_width(name), name.start);
+        q->wanted[found] = true;
+    }
+    if (q->wanted[OBS_G] && obstacle)
+        return REFUSE(&job->error, "--observables: G %s; ask for TG", obstacle);
+    if (q->wanted[OBS_XI] && q->form >= FORM_SYMBOLIC)
+        return REFUSE(&job->error, "--observables: xi is a square root, not a rational function; ask for Cc");
+    if (q->wanted[OBS_X] && q->form == FORM_SERIES)
+        return REFUSE(&job->error, "--observables: X is a quotient whose series loses terms; use --symbolic");
+    return SPINREF_OK;
+}
+
+/* Reads sizes such as 500M, 1.5GiB or 2000000. Every prefix is a power of 1024. */
+static spinref_status parse_bytes(double *bytes, const char *given, spinref_error *error)
+{
+    static const char prefixes[] = "KkMmGgTt";
+    span number = span_trim(span_of(given));
+    for (const char *endings = "BbIi"; *endings; endings += 2)
+        if (number.length && memchr(endings, number.start[number.length - 1], 2))
+            number.length--;
+    const char *prefix = number.length ? strchr(prefixes, number.start[number.length - 1]) : NULL;
+    number.length -= prefix != NULL;
+    fmpq_t value;
+    fmpq_init(value);
+    bool valid = !parse_rational(value, number, "max-memory", error) && fmpq_sgn(value) > 0;
+    *bytes = ldexp(fmpq_get_d(value), prefix ? 10 * (int)((prefix - prefixes) / 2 + 1) : 0);
+    fmpq_clear(value);
+    return valid ? SPINREF_OK
+                 : REFUSE(error, "--max-memory: '%.60s' is not a size such as 500M or 8G", given);
+}
+
+static spinref_status parse_resources(request *q, spinref_job *job)
+{
+    int engine = ENGINE_AUTO, kernel = KERNEL_AUTO;
+    slong threads = machine_threads();
+    double ceiling = HUGE_VAL;
+    spinref_status status = job_choice(job, "engine", engine_names, &engine);
+    if (!status)
+        status = job_choice(job, "kernel", kernel_names, &kernel);
+    if (!status)
+        status = job_integer(job, "threads", 1, LIMIT_THREADS, &threads);
+    if (!status && job_get(job, "max-memory"))
+        status = parse_bytes(&ceiling, job_get(job, "max-memory"), &job->error);
+    q->engine = (engine_choice)engine;
+    q->kernel = (kernel_choice)kernel;
+    q->threads = (int)threads;
+    q->max_memory = fmin(ceiling, machine_memory(q->threads));
+    return status;
+}
+
+spinref_status request_parse(request *q, spinref_job *job, const model *m, slong default_tmax)
+{
+    static const char *const sublattices[] = {"both", "same", NULL};
+    int sublattice = 0;
+    const char *distances = job_get(job, "distances");
+    spinref_status status = parse_times(q, job, default_tmax);
+    if (!status)
+        status = parse_set(&q->distances, distances ? distances : "0", -LIMIT_DISTANCE, LIMIT_DISTANCE,
+                           LIMIT_DISTANCES, "distances", &job->error);
+    if (!status)
+        status = job_choice(job, "sublattice", sublattices, &sublattice);
+    q->same_sublattice = sublattice == 1;
+    if (!status)
+        status = parse_form(q, job, m);
+    if (!status)
+        status = parse_observables(q, job, m);
+    return status ? status : parse_resources(q, job);
+}
+
+void request_clear(request *q)
+{
+    flint_free(q->times.values);
+    flint_free(q->distances.values);
+}

@@ -1,0 +1,101 @@
+#include "model/rows.h"
+
+#include <stdlib.h>
+
+#include "base/limits.h"
+
+int key_compare(const void *first, const void *second)
+{
+    const row_key *a = first, *b = second;
+    if (a->site != b->site)
+        return a->site - b->site;
+    if (a->r != b->r)
+        return a->r - b->r;
+    if (a->t != b->t)
+        return a->t - b->t;
+    return a->s != b->s ? a->s - b->s : (int)a->observable - (int)b->observable;
+}
+
+/* How many sites have a partner at distance r. */
+static slong sites_with_partner(const model *m, slong r)
+{
+    if (m->geometry == GEOMETRY_OPEN)
+        return FLINT_MAX(m->sites - FLINT_ABS(r), 0);
+    return model_is_sample(m) ? m->sites : 1;
+}
+
+static bool has_row(const request *q, observable o, bool crosses, bool equal_times, bool from_start)
+{
+    if (!q->wanted[o] || observable_has_one_time(o))
+        return false;
+    if (o == OBS_C || o == OBS_CC)
+        return !(crosses && q->same_sublattice);
+    /* The denominator of X holds correlations one step to either side of s. */
+    if (o == OBS_X && (from_start || (!crosses && q->same_sublattice)))
+        return false;
+    return !equal_times;
+}
+
+double rows_count(const model *m, const request *q)
+{
+    double sites[2] = {0, 0}; /* by the parity of r */
+    for (slong i = 0; i < q->distances.count; i++)
+        sites[q->distances.values[i] & 1] += (double)sites_with_partner(m, q->distances.values[i]);
+    double count =
+        (q->wanted[OBS_M] + q->wanted[OBS_XI]) * (double)(q->times.count * sites_with_partner(m, 0));
+
+    double earlier[2] = {0, 0}; /* positive times before t, by parity */
+    bool has_start = q->times.values[0] == 0;
+    for (slong i = 0; i < q->times.count; i++) {
+        slong t = q->times.values[i];
+        for (int r = 0; r < 2; r++)
+            for (observable o = 0; o < OBS_COUNT; o++) {
+                double pairs = has_row(q, o, r, true, t == 0);
+                pairs += has_start && t > 0 && has_row(q, o, (r + t) & 1, false, true);
+                for (int s = 0; s < 2; s++)
+                    pairs += earlier[s] * has_row(q, o, (r + t + s) & 1, false, false);
+                count += pairs * sites[r];
+            }
+        earlier[t & 1] += t > 0;
+    }
+    return count;
+}
+
+static row_key *list_pair(row_key *next, const model *m, const request *q, slong t, slong s)
+{
+    for (slong i = 0; i < q->distances.count; i++) {
+        slong r = q->distances.values[i], first = m->geometry == GEOMETRY_OPEN && r < 0 ? -r : 0;
+        for (slong site = first; site < first + sites_with_partner(m, r); site++)
+            for (observable o = 0; o < OBS_COUNT; o++)
+                if (has_row(q, o, (r + t - s) & 1, s == t, s == 0))
+                    *next++ = (row_key){o, (int32_t)site, (int32_t)r, (int32_t)t, (int32_t)s};
+    }
+    return next;
+}
+
+spinref_status rows_list(row_key **keys, slong *count, const model *m, const request *q, spinref_error *error)
+{
+    double total = rows_count(m, q);
+    if (total > LIMIT_ROWS)
+        return REFUSE(error, "%.0f rows are more than the limit of %d: choose --times or fewer --observables",
+                      total, LIMIT_ROWS);
+    if (total < 1)
+        return REFUSE(error, "these --observables have no rows at these times and distances");
+    *count = (slong)total;
+    row_key *next = *keys = malloc((size_t)total * sizeof **keys);
+    if (!next)
+        return OUT_OF_MEMORY(error);
+    bool has_pairs = false;
+    for (observable o = 0; o < OBS_COUNT; o++)
+        has_pairs |= q->wanted[o] && !observable_has_one_time(o);
+    for (slong i = 0; i < q->times.count; i++) {
+        int32_t t = (int32_t)q->times.values[i];
+        for (observable o = 0; o < OBS_COUNT; o++)
+            if (q->wanted[o] && observable_has_one_time(o))
+                for (int32_t site = 0; site < sites_with_partner(m, 0); site++)
+                    *next++ = (row_key){o, site, 0, t, t};
+        for (slong j = 0; has_pairs && j <= i; j++)
+            next = list_pair(next, m, q, t, q->times.values[j]);
+    }
+    return SPINREF_OK;
+}
