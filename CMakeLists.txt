@@ -23,7 +23,8 @@ pkg_check_modules(JSONC REQUIRED IMPORTED_TARGET json-c)
 pkg_check_modules(POPT REQUIRED IMPORTED_TARGET popt)
 
 if(SPINREF_SANITIZE)
-  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -g1)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+    -O2 -g1 -UNDEBUG)
   add_link_options(-fsanitize=address,undefined)
 endif()
 set(SPINREF_WARNINGS -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes -Wmissing-prototypes

@@ -1,12 +1,23 @@
 # Each test_*.c is a cmocka program, and each test_*.py a pytest file that drives the command.
-pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)
-option(SPINREF_TESTS "Build the tests" OFF)
+set(SPINREF_TESTS AUTO CACHE STRING "Build the tests: ON, OFF, or AUTO for those whose tools are present")
 if(NOT SPINREF_TESTS)
   return()
-elseif(NOT CMOCKA_FOUND)
-  message(FATAL_ERROR "The tests need cmocka: scripts/test.sh installs it")
 endif()
 
+macro(stop_without tool)
+  if(NOT SPINREF_TESTS STREQUAL "AUTO")
+    message(FATAL_ERROR "The tests need ${tool}: scripts/test.sh installs it")
+  endif()
+  message(STATUS "Leaving out the tests that need ${tool}: scripts/test.sh installs it")
+  return()
+endmacro()
+
+pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)
+if(NOT CMOCKA_FOUND)
+  stop_without(cmocka)
+endif()
+
+add_compile_options(${SPINREF_WARNINGS} -Wno-unused-parameter) # cmocka dictates one
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
 add_library(test_support STATIC ${support_sources} $<TARGET_OBJECTS:spinref_objects>)
 target_include_directories(test_support PUBLIC .)
@@ -23,11 +34,21 @@ foreach(source ${programs})
 endforeach()
 
 # The distribution's Python is the one that sees the distribution's packages.
-find_program(SPINREF_PYTHON python3 HINTS /usr/bin REQUIRED)
+find_program(SPINREF_PYTHON python3 HINTS /usr/bin)
+execute_process(COMMAND ${SPINREF_PYTHON} -c "import pytest" RESULT_VARIABLE lacks_pytest ERROR_QUIET)
+if(lacks_pytest)
+  stop_without(pytest)
+endif()
+
+set(environment SPINREF=$<TARGET_FILE:spinref> SPINREF_SANITIZE=$<BOOL:${SPINREF_SANITIZE}>
+  SPINREF_MPI=$<BOOL:${SPINREF_MPI}> CC=${CMAKE_C_COMPILER} OMP_WAIT_POLICY=passive)
 file(GLOB scripts CONFIGURE_DEPENDS test_*.py)
 foreach(script ${scripts})
   get_filename_component(name ${script} NAME_WE)
+  set(label command)
+  if(name MATCHES "^test_(install|docs)$")
+    set(label ${CMAKE_MATCH_1})
+  endif()
   add_test(NAME ${name} COMMAND ${SPINREF_PYTHON} -B -m pytest -q -p no:cacheprovider ${script})
-  set_tests_properties(${name} PROPERTIES LABELS command ENVIRONMENT
-    "SPINREF=$<TARGET_FILE:spinref>;SPINREF_SANITIZE=$<BOOL:${SPINREF_SANITIZE}>;SPINREF_MPI=$<BOOL:${SPINREF_MPI}>;OMP_WAIT_POLICY=passive")
+  set_tests_properties(${name} PROPERTIES LABELS ${label} ENVIRONMENT "${environment}")
 endforeach()

@@ -1,0 +1,84 @@
+#!/bin/bash
+# Installs the missing Debian or Ubuntu packages, as root or through sudo.
+# Usage: scripts/install-deps.sh [test] [lint]
+# Without arguments, it installs what the build needs. CC names the compiler.
+set -euo pipefail
+
+packages=(cmake make pkg-config binutils libc6-dev libflint-dev libgmp-dev libmpfr-dev libjson-c-dev libpopt-dev)
+mpi=(libopenmpi-dev openmpi-bin)
+python=(python3 python3-pytest python3-numpy python3-sympy)
+sanitizers=()
+
+compiler=${CC:-cc}
+case $compiler in
+cc) command -v cc >/dev/null || packages+=(gcc) ;;
+gcc | gcc-[0-9]*) packages+=("$compiler") ;;
+clang | clang-[0-9]*)
+    packages+=("$compiler" "libomp${compiler#clang}-dev")
+    sanitizers=("libclang-rt${compiler#clang}-dev")
+    ;;
+esac
+
+for group in "$@"; do
+    case $group in
+    test)
+        packages+=(libcmocka-dev coq gnuplot-nox pari-gp g++ git dpkg-dev file groff-base
+            "${mpi[@]}" "${python[@]}" "${sanitizers[@]}")
+        ;;
+    lint)
+        packages+=(clang-format clang-tidy libomp-dev flake8 mypy shellcheck git libcmocka-dev
+            "${mpi[@]}" "${python[@]}")
+        ;;
+    *)
+        echo "usage: $0 [test] [lint]" >&2
+        exit 2
+        ;;
+    esac
+done
+
+if ! command -v apt-get >/dev/null; then
+    echo "This system has no apt-get. Going on in the hope that it has the likes of: ${packages[*]}" >&2
+    exit 0
+fi
+
+installed() {
+    [[ $(dpkg-query --show --showformat='${db:Status-Status}' "$1" 2>/dev/null) == installed* ]]
+}
+
+present() {
+    case $1 in
+    gnuplot-nox) command -v gnuplot >/dev/null ;; # it would displace the flavours with a window
+    pkg-config) command -v pkg-config >/dev/null ;;
+    *) installed "$1" ;;
+    esac
+}
+
+as_root() {
+    if ((EUID == 0)); then
+        "$@"
+    elif command -v sudo >/dev/null; then
+        sudo "$@"
+    else
+        echo "There is no sudo. As root, run: $*" >&2
+        exit 1
+    fi
+}
+
+updated=false
+install_missing() {
+    local package missing=()
+    for package in $(printf '%s\n' "$@" | sort -u); do
+        present "$package" || missing+=("$package")
+    done
+    ((${#missing[@]})) || return 0
+    echo "Installing ${missing[*]}" >&2
+    # One unreachable source, perhaps a third party's, need not stop the installation.
+    $updated || as_root apt-get -qq update >&2 || true
+    updated=true
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300 \
+        install --no-install-recommends --no-remove "${missing[@]}" >&2
+}
+
+install_missing "${packages[@]}"
+# Arb became part of FLINT in version 3.
+[[ -e /usr/include/flint/arb.h ]] || install_missing libflint-arb-dev

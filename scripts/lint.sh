@@ -1,0 +1,51 @@
+#!/bin/bash
+# Runs the format check and the linters on every file that git does not ignore, or on the files given.
+set -euo pipefail
+given=()
+(($# == 0)) || mapfile -t given < <(realpath -e -- "$@")
+((${#given[@]} == $#)) || exit 2
+cd "$(dirname "$0")/.."
+
+scripts/install-deps.sh lint
+
+c_files=() c_sources=() python_files=() typed_files=() shell_files=()
+listing=$(git ls-files --cached --others --exclude-standard -- "${given[@]}")
+while read -r file; do
+    [[ -f $file ]] || continue
+    case $file in
+    tests/data/* | examples/golden/*) ;; # written by the program, and compared byte for byte
+    *.c) c_files+=("$file") c_sources+=("$file") ;;
+    *.h) c_files+=("$file") ;;
+    tests/*.py | */test_*.py) python_files+=("$file") ;;
+    *.py) python_files+=("$file") typed_files+=("$file") ;;
+    *.sh | *.bash | .ci/run) shell_files+=("$file") ;;
+    esac
+done <<<"$listing"
+
+failed=()
+# check NAME COUNT COMMAND...: runs the command if it has files, and goes on after a failure.
+check() {
+    (($2)) || return 0
+    echo "$1: $2 files"
+    "${@:3}" || failed+=("$1")
+}
+
+tidy() {
+    cmake -S . -B build/lint -DSPINREF_TESTS=ON -DSPINREF_MPI=ON >/dev/null || return
+    # A file outside the build borrows the flags of a neighbour, which may lack these paths.
+    printf '%s\0' "$@" |
+        xargs -0 -n 1 -P "$(nproc)" clang-tidy -p build/lint --quiet --extra-arg=-fno-caret-diagnostics \
+            --extra-arg="-I$PWD/include" --extra-arg="-I$PWD/src"
+}
+
+check clang-format ${#c_files[@]} clang-format --dry-run --Werror "${c_files[@]}"
+check flake8 ${#python_files[@]} /usr/bin/python3 -m flake8 "${python_files[@]}"
+check mypy ${#typed_files[@]} /usr/bin/python3 -m mypy --strict --cache-dir build/mypy "${typed_files[@]}"
+check shellcheck ${#shell_files[@]} shellcheck --external-sources "${shell_files[@]}"
+check clang-tidy ${#c_sources[@]} tidy "${c_sources[@]}"
+
+if ((${#failed[@]})); then
+    echo "Failed: ${failed[*]}" >&2
+    exit 1
+fi
+echo "All linters passed in $SECONDS s."
