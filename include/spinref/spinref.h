@@ -63,6 +63,30 @@ SPINREF_API spinref_status spinref_check(spinref_job *job, const char *identity,
 
 SPINREF_API spinref_status spinref_cavity(spinref_job *job, spinref_result **result);
 
+/* Compares a solver's file with a result of spinref_solve or spinref_read_certificate. It follows the
+   settings "rtol", "atol", "sample-size", "columns" and "matrix". The verdict is spinref_result_passed. */
+SPINREF_API spinref_status spinref_compare(spinref_job *job, const spinref_result *certificate,
+                                           const char *path, spinref_result **result);
+
+/* Recomputes every row of a certificate from its own model. The job gives only the resources, and may name
+   an "engine" or a "kernel". The verdict is spinref_result_passed. */
+SPINREF_API spinref_status spinref_verify(spinref_job *job, const spinref_result *certificate,
+                                          spinref_result **result);
+
+/* Input files. The path "-" is standard input. See docs/input-files.md. */
+
+/* Reads the JSON of spinref_solve. The job only receives the message. */
+SPINREF_API spinref_status spinref_read_certificate(spinref_job *job, const char *path,
+                                                    spinref_result **result);
+
+/* These turn a file into settings, and refuse one that conflicts with a setting which the job has. After a
+   failure the job's settings are as they were. A certificate also serves as a model file. */
+SPINREF_API spinref_status spinref_read_model(spinref_job *job, const char *path);
+SPINREF_API spinref_status spinref_read_sample(spinref_job *job, const char *path);
+
+/* Reads one column of numbers as the setting `name`: "sample-bonds", "sample-fields" or "m0". */
+SPINREF_API spinref_status spinref_read_column(spinref_job *job, const char *name, const char *path);
+
 /* Results */
 
 SPINREF_API void spinref_result_free(spinref_result *result);

@@ -36,6 +36,12 @@ const setting settings[] = {
     {"checkpoint", SETTING_RUN, false},
     {"format", SETTING_RUN, false},
     {"output", SETTING_RUN, false},
+
+    {"columns", SETTING_RUN, false},
+    {"matrix", SETTING_RUN, false},
+    {"rtol", SETTING_RUN, false},
+    {"atol", SETTING_RUN, false},
+    {"sample-size", SETTING_RUN, false},
 };
 
 const size_t setting_count = sizeof settings / sizeof *settings;

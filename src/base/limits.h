@@ -21,4 +21,18 @@ enum {
     LIMIT_DAYS = 365 /* estimated time on one core */
 };
 
+/* Files that are read. See docs/input-files.md. */
+enum {
+    LIMIT_CERTIFICATE_MIB = 16384,
+    LIMIT_FILE_MIB = 1024, /* result and sample files */
+    LIMIT_LINE_MIB = 32,   /* one line of a table */
+    LIMIT_JSON_STRING_MIB = 256,
+    LIMIT_JSON_DEPTH = 16,
+    LIMIT_JSON_MEMBERS = 64,      /* of one row */
+    LIMIT_TITLE_LINES = 1000,     /* above the first row of a table, comments aside */
+    LIMIT_CELL_LENGTH = 1000000,  /* characters in one number of a result */
+    LIMIT_EXPONENT_DIGITS = 5000, /* in its exponent */
+    LIMIT_INDEX = 100000000       /* a site, distance or time in a file */
+};
+
 #endif
