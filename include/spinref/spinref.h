@@ -87,6 +87,9 @@ SPINREF_API spinref_status spinref_read_sample(spinref_job *job, const char *pat
 /* Reads one column of numbers as the setting `name`: "sample-bonds", "sample-fields" or "m0". */
 SPINREF_API spinref_status spinref_read_column(spinref_job *job, const char *name, const char *path);
 
+/* Monte Carlo estimates in the columns "value" and "stderr". They are not certified. */
+SPINREF_API spinref_status spinref_simulate(spinref_job *job, spinref_result **result);
+
 /* Results */
 
 SPINREF_API void spinref_result_free(spinref_result *result);

@@ -28,6 +28,9 @@ const setting settings[] = {
     {"series", SETTING_REQUEST, false},
     {"max-precision", SETTING_REQUEST, false},
     {"power", SETTING_REQUEST, false},
+    {"spins", SETTING_REQUEST, false},
+    {"replicas", SETTING_REQUEST, false},
+    {"seed", SETTING_REQUEST, false},
 
     {"engine", SETTING_RUN, false},
     {"kernel", SETTING_RUN, false},

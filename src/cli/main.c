@@ -10,6 +10,7 @@ static const command *const commands[] = {
     &solve_command,
     &check_command,
     &cavity_command,
+    &simulate_command,
 };
 
 enum { COMMAND_COUNT = sizeof commands / sizeof(command *) };
