@@ -29,6 +29,13 @@ if(SPINREF_SANITIZE)
 endif()
 set(SPINREF_WARNINGS -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes -Wmissing-prototypes
   -Wformat=2 -Wvla -Wundef $<$<BOOL:${SPINREF_WERROR}>:-Werror>)
+if(CMAKE_C_COMPILER_ID STREQUAL "GNU")
+  # GCC mistakes an fmpq for its numerator, which has the same address, and sees overflows that are not there.
+  list(APPEND SPINREF_WARNINGS -Wno-stringop-overflow -Wno-stringop-overread)
+else()
+  # An enum is how C names an integer constant.
+  list(APPEND SPINREF_WARNINGS -Wno-enum-float-conversion)
+endif()
 
 # The library's objects, with their internal symbols. Tests link these.
 file(GLOB library_sources CONFIGURE_DEPENDS
