@@ -1,0 +1,43 @@
+# The target `proofs` checks the theorems and some of the program's values. Nothing else needs Coq.
+find_program(SPINREF_COQC coqc)
+if(NOT SPINREF_COQC)
+  add_custom_target(proofs
+    COMMAND ${CMAKE_COMMAND} -E echo "The proofs need Coq: install it and run cmake again"
+    COMMAND ${CMAKE_COMMAND} -E false)
+else()
+  set(library ${CMAKE_CURRENT_BINARY_DIR}/Spinref)
+  file(MAKE_DIRECTORY ${library})
+
+  # The names that Coq 8.20 prefers do not exist in 8.16.
+  function(compile_coq source)
+    get_filename_component(name ${source} NAME_WE)
+    list(TRANSFORM ARGN REPLACE ".+" "${library}/\\0.vo" OUTPUT_VARIABLE required)
+    add_custom_command(OUTPUT ${library}/${name}.vo
+      COMMAND ${SPINREF_COQC} -q -noglob -w -deprecated -Q ${library} Spinref -o ${library}/${name}.vo ${source}
+      DEPENDS ${source} ${required} COMMENT "Checking ${name}.v" VERBATIM)
+    set(compiled ${compiled} ${library}/${name}.vo PARENT_SCOPE)
+  endfunction()
+
+  file(GLOB sources CONFIGURE_DEPENDS *.v base/*.v theory/*.v compute/*.v)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${sources})
+  foreach(source ${sources})
+    file(STRINGS ${source} imports REGEX "^From Spinref Require ")
+    string(REGEX REPLACE "From Spinref Require (Import|Export)" "" imports "${imports}")
+    string(REGEX MATCHALL "[A-Za-z]+" imports "${imports}")
+    compile_coq(${source} ${imports})
+  endforeach()
+
+  set(script ${CMAKE_CURRENT_SOURCE_DIR}/assumptions.cmake)
+  add_custom_command(OUTPUT no-assumptions
+    COMMAND ${CMAKE_COMMAND} -DCOQC=${SPINREF_COQC} -DLIBRARY=${library} "-DSOURCES=${sources}" -P ${script}
+    COMMAND ${CMAKE_COMMAND} -E touch no-assumptions
+    DEPENDS ${compiled} ${script} COMMENT "Checking that the proofs assume nothing" VERBATIM)
+  add_custom_target(proofs DEPENDS no-assumptions)
+endif()
+
+# With SPINREF_TESTS=ON, a missing Coq is a failed test rather than one left out.
+if(NOT SPINREF_TESTS OR (SPINREF_TESTS STREQUAL "AUTO" AND NOT SPINREF_COQC))
+  return()
+endif()
+add_test(NAME proofs COMMAND ${CMAKE_COMMAND} --build ${CMAKE_BINARY_DIR} --target proofs)
+set_tests_properties(proofs PROPERTIES LABELS proofs FIXTURES_SETUP compiled_proofs)
