@@ -28,7 +28,7 @@ enum {
 enum {
     LIMIT_CERTIFICATE_MIB = 16384,
     LIMIT_FILE_MIB = 1024, /* result and sample files */
-    LIMIT_LINE_MIB = 32,   /* one line of a table */
+    LIMIT_LINE_MIB = 64,   /* one line of a table */
     LIMIT_JSON_STRING_MIB = 256,
     LIMIT_JSON_DEPTH = 16,
     LIMIT_JSON_MEMBERS = 64,      /* of one row */

@@ -48,6 +48,14 @@ bool is_numeral(const char *string)
     return split(&p, string);
 }
 
+int numeral_sign(const char *string)
+{
+    parts p;
+    if (!split(&p, string) || strspn(p.digits, "0.") >= p.whole + p.places + (p.digits[p.whole] == '.'))
+        return 0;
+    return p.negative ? -1 : 1;
+}
+
 /* The number is digits / tail for a fraction, and digits * base^tail otherwise, with base 2 or 10. */
 static void evaluate(fmpz_t digits, fmpz_t tail, const parts *p)
 {

@@ -7,6 +7,9 @@
 
 bool is_numeral(const char *string);
 
+/* -1, 0 or 1; 0 also if the string is no numeral. */
+int numeral_sign(const char *string);
+
 /* False if the string is no numeral. */
 bool numeral_ball(arb_t value, const char *string, slong precision);
 

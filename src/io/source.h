@@ -14,12 +14,14 @@ typedef struct {
     size_t bytes_read, limit_mib;
 
     bool is_wide; /* UTF-16 or UTF-32 */
-    iconv_t decoder;
+    bool has_decoder;
+    iconv_t decoder; /* from the wide encoding, or else from Windows-1252 */
     text undecoded;
 
     text window;
     size_t position; /* in the window */
     size_t line;     /* of that position, from 1 */
+    bool after_return;
 
     spinref_status status;
     spinref_error *error;
@@ -61,6 +63,9 @@ bool source_line(source *in, text *line);
 
 /* Records "NAME, line N: cause", or "NAME: cause" for line 0, unless an earlier failure stands. */
 void source_complain(source *in, size_t line, const char *format, ...) PRINTF_LIKE(3);
+
+/* Records a want of memory if `failed`, and returns the status. */
+spinref_status source_check(source *in, bool failed);
 
 static inline spinref_status source_failure(const source *in)
 {
