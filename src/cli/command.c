@@ -54,12 +54,32 @@ static int read_options(option_table *table, poptContext context, const command 
     return code == -1 ? 0 : complain(c, poptBadOption(context, POPT_BADOPTION_NOALIAS), poptStrerror(code));
 }
 
+static bool names_a_file(const char *name, const char *value)
+{
+    bool is_list =
+        strcmp(name, "sample-bonds") == 0 || strcmp(name, "sample-fields") == 0 || strcmp(name, "m0") == 0;
+    return strcmp(name, "model") == 0 || strcmp(name, "sample-file") == 0 || (is_list && value[0] == '@');
+}
+
+static spinref_status read_file(spinref_job *job, const char *name, const char *value)
+{
+    if (strcmp(name, "model") == 0)
+        return spinref_read_model(job, value);
+    if (strcmp(name, "sample-file") == 0)
+        return spinref_read_sample(job, value);
+    return spinref_read_column(job, name, value + 1);
+}
+
+/* Files come last, so that they meet any flag with which they conflict. */
 static spinref_status apply_options(spinref_job *job, const option_table *table)
 {
     spinref_status status = SPINREF_OK;
-    for (int i = 0; !status && i < MOST_OPTIONS; i++)
-        if (table->values[i])
-            status = spinref_job_set(job, table->options[i].longName, table->values[i]);
+    for (int files = 0; files < 2; files++)
+        for (int i = 0; !status && i < MOST_OPTIONS; i++) {
+            const char *name = table->options[i].longName, *value = table->values[i];
+            if (name && value && names_a_file(name, value) == files)
+                status = (files ? read_file : spinref_job_set)(job, name, value);
+        }
     return status;
 }
 

@@ -10,10 +10,14 @@ const struct poptOption model_options[] = {
     {SETTING("m0", "M", "initial magnetisation, or one for each site of a sample (default 0)")},
     {SETTING("start", "KIND", "product (independent spins) or equilibrium")},
     {SETTING("sites", "N", "a ring of N sites, averaged over the disorder")},
-    {SETTING("sample-fields", "H0,H1,...", "the fields of one fixed sample")},
+    {SETTING("sample-fields", "H0,H1,...",
+             "the fields of one fixed sample; this, its bonds and m0 may be @FILE")},
     {SETTING("sample-bonds", "J0,J1,...", "its bonds; bond k joins sites k and k+1")},
     {SWITCH("ring", "close the sample into a ring")},
     {SWITCH("periodic", "repeat the sample as the cell of an infinite chain")},
+    {SETTING("sample-file", "FILE", "a sample as a table with the columns bond, field and perhaps m0")},
+    {SETTING("columns", "NAMES", "the columns of a sample file without a header, such as bond,field")},
+    {SETTING("model", "FILE", "a JSON file that stands for these flags, or a certificate")},
     POPT_TABLEEND};
 
 const struct poptOption row_options[] = {
