@@ -25,7 +25,7 @@ set_target_properties(spinref_shared PROPERTIES EXPORT_NAME spinref LINK_DEPENDS
 # Visibility means nothing in an archive. So the objects are linked into one, whose inner names become local.
 set(sealed_object ${PROJECT_BINARY_DIR}/spinref.o)
 add_custom_command(OUTPUT ${sealed_object}
-  COMMAND ${CMAKE_LINKER} -r -d --force-group-allocation -o ${sealed_object} $<TARGET_OBJECTS:spinref_objects>
+  COMMAND ${CMAKE_LINKER} -r -d -o ${sealed_object} $<TARGET_OBJECTS:spinref_objects>
   COMMAND ${CMAKE_OBJCOPY} --localize-hidden --wildcard --keep-global-symbol=spinref_* ${sealed_object}
   DEPENDS spinref_objects $<TARGET_OBJECTS:spinref_objects>
   COMMAND_EXPAND_LISTS VERBATIM)

@@ -3,6 +3,7 @@
 # Usage: scripts/install-deps.sh [test] [lint]
 # Without arguments, it installs what the build needs. CC names the compiler.
 set -euo pipefail
+invocation="${CC:+CC=$CC }$0 $*"
 
 packages=(cmake make pkg-config binutils libc6-dev libflint-dev libgmp-dev libmpfr-dev libjson-c-dev libpopt-dev)
 mpi=(libopenmpi-dev openmpi-bin)
@@ -59,7 +60,7 @@ as_root() {
     elif command -v sudo >/dev/null; then
         sudo "$@"
     else
-        echo "There is no sudo. As root, run: $*" >&2
+        echo "There is no sudo here. Run this as root, then try again: $invocation" >&2
         exit 1
     fi
 }

@@ -35,7 +35,7 @@ tidy() {
     # A file outside the build borrows the flags of a neighbour, which may lack these paths.
     printf '%s\0' "$@" |
         xargs -0 -n 1 -P "$(nproc)" clang-tidy -p build/lint --quiet --extra-arg=-fno-caret-diagnostics \
-            --extra-arg="-I$PWD/include" --extra-arg="-I$PWD/src"
+            --extra-arg=-Wno-unknown-warning-option --extra-arg="-I$PWD/include" --extra-arg="-I$PWD/src"
 }
 
 check clang-format ${#c_files[@]} clang-format --dry-run --Werror "${c_files[@]}"
