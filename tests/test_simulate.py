@@ -24,7 +24,7 @@ def scores(simulated, expected):
 def reference(name):
     """The command that simulates a file of tests/reference, and the file's values."""
     content = (TESTS / "reference" / name).read_text()
-    line = re.sub(r" --exact| --digits \d+", "", content.splitlines()[0].replace("# spinref solve", "simulate"))
+    line = "simulate" + re.sub(r"# spinref solve| --exact| --digits \d+", "", content.splitlines()[0])
     return line, {key(row): float(Fraction(row["value"])) for row in parse_csv(content)}
 
 

@@ -113,6 +113,11 @@ SPINREF_API spinref_status spinref_prepare_output(spinref_job *job);
 /* Writes in the job's "format" to its "output" file, whole or not at all, or to `stream` if it has none. */
 SPINREF_API spinref_status spinref_write(spinref_job *job, const spinref_result *result, FILE *stream);
 
+/* Has gnuplot draw a certificate, with the result `files` over it. That list ends with NULL, or is NULL. The
+   picture goes where spinref_write would put a table, in the "format" svg or png. See docs/plot.md. */
+SPINREF_API spinref_status spinref_plot(spinref_job *job, const spinref_result *certificate,
+                                        const char *const *files, FILE *stream);
+
 #ifdef __cplusplus
 }
 #endif

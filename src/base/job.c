@@ -40,6 +40,11 @@ const setting settings[] = {
     {"format", SETTING_RUN, false},
     {"output", SETTING_RUN, false},
 
+    {"panels", SETTING_RUN, false},
+    {"site", SETTING_RUN, false},
+    {"distance", SETTING_RUN, false},
+    {"title", SETTING_RUN, false},
+
     {"columns", SETTING_RUN, false},
     {"matrix", SETTING_RUN, false},
     {"rtol", SETTING_RUN, false},

@@ -25,6 +25,7 @@ extern const command solve_command;
 extern const command check_command;
 extern const command cavity_command;
 extern const command simulate_command;
+extern const command plot_command;
 
 /* An option becomes the setting of the same name. These fill in popt's table. */
 #define SETTING(name, value, help) name, '\0', POPT_ARG_STRING, NULL, 1, help, value

@@ -11,6 +11,7 @@ static const command *const commands[] = {
     &check_command,
     &cavity_command,
     &simulate_command,
+    &plot_command,
 };
 
 enum { COMMAND_COUNT = sizeof commands / sizeof(command *) };

@@ -41,7 +41,7 @@ static void pack_sites(simulation *s, slong spins, slong replicas)
                    : replicas ? divide_up(spins, LANES * FLINT_MAX(replicas, FEWEST_BLOCKS))
                               : FLINT_MIN(spins / LANES / AMPLE_BLOCKS, AMPLE_WORDS);
     s->packing = PACK_SITES;
-    s->words = s->cell * divide_up(FLINT_MAX(least, wanted), s->cell);
+    s->words = s->cell * FLINT_MAX(divide_up(FLINT_MAX(least, wanted), s->cell), 1);
     slong skipped = divide_up(margin, s->words);
     s->measured = UINT64_MAX << 2 * skipped >> skipped;
 }
