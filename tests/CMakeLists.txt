@@ -52,3 +52,6 @@ foreach(script ${scripts})
   add_test(NAME ${name} COMMAND ${SPINREF_PYTHON} -B -m pytest -q -p no:cacheprovider ${script})
   set_tests_properties(${name} PROPERTIES LABELS ${label} ENVIRONMENT "${environment}")
 endforeach()
+
+option(SPINREF_FUZZ "Link the fuzz targets with libFuzzer; needs clang" OFF)
+add_subdirectory(fuzz)

@@ -116,7 +116,7 @@ spinref_status reference_adopt(const reference *ref, readings *list, spinref_err
                           "the certificate has values for each of %ld sites, but the file names no site: add "
                           "a column 'site'",
                           ref->model.sites);
-        if (!is_sample && *site > 0)
+        if (model_is_random(&ref->model) && *site > 0)
             return REFUSE(error, "the file has values for single sites, but the certificate holds averages: "
                                  "average over the sites, or solve with --sample-bonds and --sample-fields");
         *site = is_sample ? FLINT_MAX(*site, 0) : NO_SITE;

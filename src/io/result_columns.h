@@ -3,7 +3,7 @@
 #define SPINREF_IO_RESULT_COLUMNS_H
 
 #include "certify/readings.h"
-#include "io/table.h"
+#include "io/sheet.h"
 
 typedef enum {
     ROLE_OBSERVABLE,
@@ -41,10 +41,10 @@ bool is_column_name(const char *name);
 observable observable_named(const char *name);
 
 /* Refuses a header that can be read in more than one way, or in none. */
-spinref_status plan_columns(column_plan *plan, table *t);
+spinref_status plan_columns(column_plan *plan, sheet *t);
 
 /* Reads a table without a header as one observable: its rows are t, and its columns s, or the sites for m.
    With OBS_COUNT, it must be recognisable as C(t, s). */
-spinref_status read_matrix(readings *list, table *t, observable o);
+spinref_status read_matrix(readings *list, sheet *t, observable o);
 
 #endif

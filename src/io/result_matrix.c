@@ -6,7 +6,7 @@
 #include "io/result_columns.h"
 
 typedef struct {
-    table *table;
+    sheet *sheet;
     size_t top, left;     /* 1 if the first row or column holds labels */
     size_t height, width; /* without labels */
     bool labels_count;    /* whether they are times and sites, not just an index */
@@ -15,7 +15,7 @@ typedef struct {
 
 static bool whole_number(matrix *m, size_t row, size_t column, slong *value)
 {
-    return cell_read(&m->numeral, table_cell(m->table, row, column)) == CELL_NUMBER &&
+    return cell_read(&m->numeral, sheet_cell(m->sheet, row, column)) == CELL_NUMBER &&
            numeral_integer(value, text_string(&m->numeral), LIMIT_INDEX) && *value >= 0;
 }
 
@@ -31,10 +31,10 @@ static bool counts_up(matrix *m, bool along_row, size_t length)
 
 static void find_labels(matrix *m, bool square)
 {
-    size_t height = table_height(m->table), width = 0;
+    size_t height = sheet_height(m->sheet), width = 0;
     for (size_t row = 0; row < height; row++)
-        width = FLINT_MAX(width, table_filled_width(m->table, row));
-    cell_kind corner = cell_read(&m->numeral, table_cell(m->table, 0, 0));
+        width = FLINT_MAX(width, sheet_filled_width(m->sheet, row));
+    cell_kind corner = cell_read(&m->numeral, sheet_cell(m->sheet, 0, 0));
     slong label = 0;
     m->labels_count = (corner == CELL_EMPTY || corner == CELL_TEXT) && whole_number(m, 0, 1, &label);
     /* Values of m lie within [-1, 1], so three that count up are labels. */
@@ -46,12 +46,12 @@ static void find_labels(matrix *m, bool square)
 
 static const char *entry(const matrix *m, size_t i, size_t j)
 {
-    return table_cell(m->table, m->top + i, m->left + j);
+    return sheet_cell(m->sheet, m->top + i, m->left + j);
 }
 
 static size_t row_length(const matrix *m, size_t i)
 {
-    size_t width = table_row_at(m->table, m->top + i)->width;
+    size_t width = sheet_row_at(m->sheet, m->top + i)->width;
     return FLINT_MIN(m->width, width - FLINT_MIN(width, m->left));
 }
 
@@ -97,9 +97,9 @@ static int32_t label(matrix *m, size_t index, bool of_row)
     slong value = (slong)index;
     size_t row = of_row ? index + 1 : 0, column = of_row ? 0 : index + 1;
     if (m->labels_count ? !whole_number(m, row, column, &value) : index > LIMIT_INDEX)
-        source_complain(m->table->in, table_row_at(m->table, row)->line,
+        source_complain(m->sheet->in, sheet_row_at(m->sheet, row)->line,
                         "the label '%.60s' is not a whole number from 0 to %d",
-                        table_cell(m->table, row, column), LIMIT_INDEX);
+                        sheet_cell(m->sheet, row, column), LIMIT_INDEX);
     return (int32_t)value;
 }
 
@@ -113,31 +113,31 @@ static void add_entries(readings *list, matrix *m, observable o)
                 : transposed ? "a row for each s and a column for each t"
                              : "a row for each t and a column for each s");
     bool is_response = o == OBS_G || o == OBS_TG || o == OBS_X;
-    for (size_t i = 0; i < m->height && !m->table->in->status; i++) {
-        size_t line = table_row_at(m->table, m->top + i)->line;
+    for (size_t i = 0; i < m->height && !m->sheet->in->status; i++) {
+        size_t line = sheet_row_at(m->sheet, m->top + i)->line;
         if (row_length(m, i) < (lower_only ? FLINT_MIN(i + !is_response, m->width) : m->width))
-            source_complain(m->table->in, line, "this row of the matrix is too short");
+            source_complain(m->sheet->in, line, "this row of the matrix is too short");
         int32_t row = label(m, i, true);
-        for (size_t j = 0; j < row_length(m, i) && !m->table->in->status; j++) {
+        for (size_t j = 0; j < row_length(m, i) && !m->sheet->in->status; j++) {
             if ((lower_only && j > i) || (transposed && j < i))
                 continue;
             int32_t other = label(m, j, false);
             row_key key = one_time     ? (row_key){o, other, 0, row, row}
                           : transposed ? (row_key){o, NO_SITE, 0, other, row}
                                        : (row_key){o, NO_SITE, 0, row, other};
-            if (table_number(m->table, m->top + i, m->left + j, &m->numeral) != CELL_TEXT &&
+            if (sheet_number(m->sheet, m->top + i, m->left + j, &m->numeral) != CELL_TEXT &&
                 !(is_response && key.s == key.t))
                 readings_add(list, key, line, text_string(&m->numeral), "");
         }
     }
 }
 
-spinref_status read_matrix(readings *list, table *t, observable o)
+spinref_status read_matrix(readings *list, sheet *t, observable o)
 {
-    matrix m = {.table = t};
+    matrix m = {.sheet = t};
     find_labels(&m, !observable_has_one_time(o));
     if (o == OBS_COUNT && !has_unit_diagonal(&m))
-        source_complain(t->in, t->title_line ? t->title_line : table_row_at(t, 0)->line,
+        source_complain(t->in, t->title_line ? t->title_line : sheet_row_at(t, 0)->line,
                         "no header names the %zu columns in words that spinref knows: name them as in "
                         "--columns t,m, or read a matrix with --matrix C",
                         m.width + m.left);

@@ -228,8 +228,10 @@ bool source_line(source *in, text *line)
     int c = source_peek(in, 0);
     if (c == EOF)
         return false;
-    while (c != EOF && c != '\n' && c != '\r' && c != '\0' && length <= (size_t)LIMIT_LINE_MIB << 20)
-        c = source_peek(in, ++length);
+    while (c != EOF && c != '\n' && c != '\r' && c != '\0' && length <= (size_t)LIMIT_LINE_MIB << 20) {
+        length += strcspn(source_here(in) + length, "\r\n");
+        c = source_peek(in, length);
+    }
     if (length > (size_t)LIMIT_LINE_MIB << 20)
         source_complain(in, in->line, "the line is longer than the limit of %d MiB", LIMIT_LINE_MIB);
     if (c == '\0')

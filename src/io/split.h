@@ -2,7 +2,7 @@
 #ifndef SPINREF_IO_SPLIT_H
 #define SPINREF_IO_SPLIT_H
 
-#include "io/table.h"
+#include "io/sheet.h"
 
 /* Where a cell stands in its line. */
 typedef struct {

@@ -1,4 +1,4 @@
-#include "io/table.h"
+#include "io/sheet.h"
 
 #include <string.h>
 
@@ -39,61 +39,63 @@ const char *cells_at(const cell_list *list, size_t index)
                                      : "";
 }
 
-void table_clear(table *t)
+void sheet_clear(sheet *t)
 {
     cells_clear(&t->names);
     cells_clear(&t->cells);
     text_clear(&t->rows);
 }
 
-size_t table_height(const table *t)
+size_t sheet_height(const sheet *t)
 {
-    return t->rows.length / sizeof(table_row);
+    return t->rows.length / sizeof(sheet_row);
 }
 
-const table_row *table_row_at(const table *t, size_t row)
+const sheet_row *sheet_row_at(const sheet *t, size_t row)
 {
-    return (const table_row *)(void *)t->rows.data + row;
+    return (const sheet_row *)(void *)t->rows.data + row;
 }
 
-const char *table_cell(const table *t, size_t row, size_t column)
+const char *sheet_cell(const sheet *t, size_t row, size_t column)
 {
-    const table_row *r = table_row_at(t, row);
+    const sheet_row *r = sheet_row_at(t, row);
     return column < r->width ? cells_at(&t->cells, r->first + column) : "";
 }
 
-size_t table_filled_width(const table *t, size_t row)
+size_t sheet_filled_width(const sheet *t, size_t row)
 {
-    size_t width = table_row_at(t, row)->width;
-    while (width && !*table_cell(t, row, width - 1))
+    size_t width = sheet_row_at(t, row)->width;
+    while (width && !*sheet_cell(t, row, width - 1))
         width--;
     return width;
 }
 
-void table_end_row(table *t, size_t line)
+void sheet_end_row(sheet *t, size_t line)
 {
-    const table_row *last = table_height(t) ? table_row_at(t, table_height(t) - 1) : NULL;
+    const sheet_row *last = sheet_height(t) ? sheet_row_at(t, sheet_height(t) - 1) : NULL;
     size_t first = last ? last->first + last->width : 0;
-    table_row row = {first, cells_count(&t->cells) - first, line};
+    sheet_row row = {first, cells_count(&t->cells) - first, line};
     text_add_bytes(&t->rows, (const char *)&row, sizeof row);
+    if (sheet_height(t) > t->kind->most_rows)
+        source_complain(t->in, line, "more rows than the limit of %zu", t->kind->most_rows);
     source_check(t->in, t->rows.failed || t->cells.bytes.failed);
 }
 
-void table_state_sample_size(table *t, const char *cell)
+void sheet_state_sample_size(sheet *t, const char *cell)
 {
     slong size = 0;
     if (numeral_integer(&size, cell, WORD_MAX) && size > 0)
         t->sample_size = (double)size;
 }
 
-spinref_status table_check_widths(table *t)
+spinref_status sheet_check_widths(sheet *t)
 {
     size_t names = cells_count(&t->names);
-    for (size_t row = 0; row < table_height(t); row++) {
-        const table_row *r = table_row_at(t, row);
-        size_t filled = table_filled_width(t, row);
+    for (size_t row = 0; row < sheet_height(t); row++) {
+        const sheet_row *r = sheet_row_at(t, row);
+        size_t filled = sheet_filled_width(t, row);
         if (r->width < names || filled > names)
-            return REFUSE_LINE(t->in, r->line, "%zu cells, but %s names %zu columns%s",
+            return REFUSE_LINE(t->in, r->line, "the row has %zu cells, but %s names %zu%s",
                                filled > names ? filled : r->width,
                                t->names_are_given ? "--columns" : "the header", names,
                                filled > names ? " (with decimal commas, separate cells by ; or tabs)"
@@ -102,10 +104,10 @@ spinref_status table_check_widths(table *t)
     return SPINREF_OK;
 }
 
-cell_kind table_number(table *t, size_t row, size_t column, text *numeral)
+cell_kind sheet_number(sheet *t, size_t row, size_t column, text *numeral)
 {
-    const char *cell = table_cell(t, row, column);
-    size_t line = table_row_at(t, row)->line;
+    const char *cell = sheet_cell(t, row, column);
+    size_t line = sheet_row_at(t, row)->line;
     if (strlen(cell) > LIMIT_CELL_LENGTH) {
         source_complain(t->in, line, "a cell is longer than the limit of %d characters", LIMIT_CELL_LENGTH);
         return CELL_TEXT;
@@ -125,13 +127,13 @@ cell_kind table_number(table *t, size_t row, size_t column, text *numeral)
     return t->in->status ? CELL_TEXT : kind;
 }
 
-static void take_given_names(table *t, const char *columns)
+static void take_given_names(sheet *t, const char *columns)
 {
     t->names_are_given = true;
     split_line(&t->names, columns, strchr(columns, ',') ? ',' : ' ', NULL);
     for (size_t i = 0; i < cells_count(&t->names); i++) {
         const char *name = cells_at(&t->names, i);
-        if (*name && !t->is_name(name) && !is_listed(name, "- _ skip"))
+        if (*name && !t->kind->is_name(name) && !is_listed(name, "- _ skip"))
             source_complain(t->in, 0, "--columns: '%.60s' is not a known name; write - to skip a column",
                             name);
     }
@@ -149,14 +151,14 @@ static bool looks_like_json(source *in)
     return source_peek(in, at) == '{' && brackets <= 1;
 }
 
-spinref_status table_read(table *t, source *in, bool (*is_name)(const char *), const char *columns)
+spinref_status sheet_read(sheet *t, source *in, const sheet_kind *kind, const char *columns)
 {
     static const char *const unread[][2] = {{"PK\3\4", "a workbook, .npz or other zip archive"},
                                             {"\x1f\x8b", "compressed"},
                                             {"\x89HDF", "an HDF5 file"},
                                             {"\xd0\xcf\x11\xe0", "a workbook"},
                                             {"MATLAB 5", "a MAT file"}};
-    *t = (table){.in = in, .is_name = is_name};
+    *t = (sheet){.in = in, .kind = kind};
     for (size_t i = 0; i < sizeof unread / sizeof *unread; i++)
         if (source_starts_with(in, unread[i][0]))
             return REFUSE_LINE(in, 0, "this is %s: save the values as CSV or .npy", unread[i][1]);
@@ -165,12 +167,12 @@ spinref_status table_read(table *t, source *in, bool (*is_name)(const char *), c
     if (in->status)
         return in->status;
     if (source_starts_with(in, "\x93NUMPY"))
-        table_read_npy(t);
+        sheet_read_npy(t);
     else if (looks_like_json(in))
-        table_read_json(t);
+        sheet_read_json(t);
     else
-        table_read_text(t);
-    if (!source_check(in, t->names.bytes.failed) && !table_height(t))
+        sheet_read_text(t);
+    if (!source_check(in, t->names.bytes.failed) && !sheet_height(t))
         return REFUSE_LINE(in, 0, "there is no row of numbers");
     return in->status;
 }

@@ -12,7 +12,7 @@ typedef struct {
 } held_line;
 
 typedef struct {
-    table *table;
+    sheet *sheet;
     text line, numeral;
     cell_list cells; /* of the line in hand */
 
@@ -60,7 +60,7 @@ static census take_census(reader *r)
         cell_kind kind = cell_read(&r->numeral, cell);
         found.filled += kind != CELL_EMPTY;
         found.numbers += kind != CELL_EMPTY && kind != CELL_TEXT && strcmp(cell, "-") != 0;
-        found.names += kind == CELL_TEXT && r->table->is_name(cell);
+        found.names += kind == CELL_TEXT && r->sheet->kind->is_name(cell);
     }
     return found;
 }
@@ -92,8 +92,8 @@ static const char *comment_of(const char *line)
 
 static bool next_line(reader *r, size_t *number)
 {
-    *number = r->table->in->line;
-    if (!source_line(r->table->in, &r->line))
+    *number = r->sheet->in->line;
+    if (!source_line(r->sheet->in, &r->line))
         return false;
     blank_out_oddities(r->line.data);
     return true;
@@ -103,7 +103,7 @@ static void hold(reader *r, const char *line, held_line facts)
 {
     cells_add(&r->held_text, line, strlen(line));
     text_add_bytes(&r->held, (const char *)&facts, sizeof facts);
-    source_check(r->table->in, r->held.failed || r->held_text.bytes.failed);
+    source_check(r->sheet->in, r->held.failed || r->held_text.bytes.failed);
 }
 
 /* A comment matters if it may be the header, as "# t m" or "# columns: t, m". */
@@ -111,7 +111,7 @@ static void hold_comment(reader *r, const char *comment, size_t number)
 {
     static const char label[] = "sample-size: ";
     if (strncmp(comment, label, strlen(label)) == 0)
-        table_state_sample_size(r->table, comment + strlen(label));
+        sheet_state_sample_size(r->sheet, comment + strlen(label));
     const char *colon = strchr(comment, ':'), *names = colon ? colon + 1 : comment;
     split(r, names, guess_separator(names));
     census found = take_census(r);
@@ -122,7 +122,7 @@ static void hold_comment(reader *r, const char *comment, size_t number)
 /* Holds lines up to the first plain row of numbers, or as many as a title may have. */
 static void hold_opening(reader *r)
 {
-    size_t number = 0, given = cells_count(&r->table->names);
+    size_t number = 0, given = cells_count(&r->sheet->names);
     bool follows_gap = false;
     for (size_t count = 0; count <= LIMIT_TITLE_LINES && next_line(r, &number);) {
         const char *line = text_string(&r->line), *comment = comment_of(line);
@@ -196,14 +196,16 @@ static size_t rank_header(reader *r, size_t index, const row_shape *shape, const
 
 static void adopt_header(reader *r, size_t index, const row_shape *shape, const char *row)
 {
-    table *t = r->table;
+    sheet *t = r->sheet;
     char separator = 0;
     rank_header(r, index, shape, row, &separator);
     t->header_line = held_at(r, index)->number;
     text_add(&r->header, cells_at(&r->held_text, index));
+    size_t width = filled_width(&r->cells);
+    if (separator != ' ' && separator != '\t' && !held_at(r, index)->is_comment && strchr(row, separator))
+        r->separator = separator;
     if (t->names_are_given)
         return;
-    size_t width = filled_width(&r->cells);
     if (!held_at(r, index)->is_comment && has_unnamed_index(shape, row, width))
         cells_add(&t->names, "", 0);
     for (size_t i = 0; i < width; i++)
@@ -226,9 +228,9 @@ static void check_title(reader *r, size_t first)
         return;
     const held_line *above = held_at(r, first - 1);
     const char *line = cells_at(&r->held_text, first - 1);
-    r->table->title_line = above->number;
+    r->sheet->title_line = above->number;
     if (holds_number(r, first - 1) && !strpbrk(line, "=:"))
-        source_complain(r->table->in, above->number,
+        source_complain(r->sheet->in, above->number,
                         "'%.60s' may be a title or a row: mend the row, or put # before the title", line);
 }
 
@@ -248,7 +250,7 @@ static bool add_aligned_row(reader *r, const char *line)
                 next < count && (cells[next].start == names[i].start || cells[next].end == names[i].end);
             const char *cell = here ? cells_at(&r->cells, next++) : "";
             if (adding)
-                cells_add(&r->table->cells, cell, strlen(cell));
+                cells_add(&r->sheet->cells, cell, strlen(cell));
         }
         aligned = next == count;
     }
@@ -259,19 +261,19 @@ static bool add_aligned_row(reader *r, const char *line)
 static void add_row(reader *r, const char *line, size_t number)
 {
     enum { WIDEST_ALIGNED = 32 };
-    table *t = r->table;
+    sheet *t = r->sheet;
     if (strcmp(line, text_string(&r->header)) == 0)
         return;
     size_t named = r->header_extents.length / sizeof(extent);
     bool aligned = r->separator == ' ' && named && named <= WIDEST_ALIGNED && add_aligned_row(r, line);
     if (!aligned && !split_line(&t->cells, line, r->separator, NULL))
         source_complain(t->in, number, "a quote is not closed on its line");
-    table_end_row(t, number);
+    sheet_end_row(t, number);
 }
 
 static void read_opening(reader *r)
 {
-    table *t = r->table;
+    sheet *t = r->sheet;
     size_t count = cells_count(&r->held_text), model = count;
     for (size_t i = 0; i < count; i++)
         if (held_at(r, i)->numbers)
@@ -296,7 +298,8 @@ static void read_opening(reader *r)
         adopt_header(r, header, &shape, row);
     else
         check_title(r, model);
-    r->separator = fitting_separator(&shape, cells_count(&t->names));
+    if (!r->separator)
+        r->separator = fitting_separator(&shape, cells_count(&t->names));
     if (!r->separator)
         r->separator = shape.separator[0];
 
@@ -312,9 +315,9 @@ static void read_opening(reader *r)
     }
 }
 
-void table_read_text(table *t)
+void sheet_read_text(sheet *t)
 {
-    reader r = {.table = t};
+    reader r = {.sheet = t};
     hold_opening(&r);
     if (!t->in->status)
         read_opening(&r);

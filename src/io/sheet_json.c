@@ -2,14 +2,14 @@
 #include <string.h>
 
 #include "io/json_cursor.h"
-#include "io/table.h"
+#include "io/sheet.h"
 #include "io/write.h"
 
-static void add_row(table *t, cell_list *keys, json_object *row, size_t line)
+static void add_row(sheet *t, cell_list *keys, json_object *row, size_t line)
 {
     struct json_object_iterator end = json_object_iter_end(row);
     for (struct json_object_iterator i = json_object_iter_begin(row);
-         !table_height(t) && !json_object_iter_equal(&i, &end); json_object_iter_next(&i)) {
+         !sheet_height(t) && !json_object_iter_equal(&i, &end); json_object_iter_next(&i)) {
         const char *name = json_object_iter_peek_name(&i);
         cells_add(keys, name, strlen(name));
         if (!t->names_are_given)
@@ -26,13 +26,13 @@ static void add_row(table *t, cell_list *keys, json_object *row, size_t line)
     }
     if (found != json_object_object_length(row))
         source_complain(t->in, line, "this row has a member that the first row lacks");
-    table_end_row(t, line);
+    sheet_end_row(t, line);
 }
 
-static void read_rows(table *t, cursor *c)
+static void read_rows(sheet *t, cursor *c)
 {
     cell_list keys = {0};
-    if (table_height(t))
+    if (sheet_height(t))
         source_complain(t->in, t->in->line, "\"rows\" is given twice");
     for (cursor_enter(c, '['); cursor_item(c);) {
         size_t line = t->in->line;
@@ -45,17 +45,17 @@ static void read_rows(table *t, cursor *c)
     cells_clear(&keys);
 }
 
-static void read_notes(table *t, cursor *c)
+static void read_notes(sheet *t, cursor *c)
 {
     for (cursor_enter(c, '{'); cursor_member(c);) {
         if (!cursor_name_is(c, "sample-size"))
             cursor_skip(c);
         else if (cursor_scalar(c))
-            table_state_sample_size(t, text_string(&c->value));
+            sheet_state_sample_size(t, text_string(&c->value));
     }
 }
 
-static void read_document(table *t, cursor *c)
+static void read_document(sheet *t, cursor *c)
 {
     bool is_ours = false; /* the version of another program's file is its own affair */
     for (cursor_enter(c, '{'); cursor_member(c);) {
@@ -70,11 +70,11 @@ static void read_document(table *t, cursor *c)
         else
             cursor_skip(c);
     }
-    if (!table_height(t))
+    if (!sheet_height(t))
         source_complain(t->in, 0, "the JSON has no \"rows\", such as [{\"t\": 0, \"m\": 0.5}, ...]");
 }
 
-void table_read_json(table *t)
+void sheet_read_json(sheet *t)
 {
     cursor c;
     cursor_init(&c, t->in);

@@ -1,0 +1,50 @@
+/* Result files and sample files as text, JSON and .npy, and the judging of what they hold. */
+#include <math.h>
+#include <string.h>
+
+#include "certify/judge.h"
+#include "certify/numeral.h"
+#include "harness.h"
+#include "io/cell.h"
+#include "io/model_file.h"
+#include "io/result_file.h"
+
+static void judge_readings(const readings *list)
+{
+    criterion c = {.threshold = 5, .sample_size = 1000}; /* zeros are valid balls */
+    judgement j;
+    judgement_init(&j);
+    arb_set_d(j.expected, 0.5);
+    for (size_t i = 0; i < readings_count(list); i++) {
+        const reading *r = readings_at(list, i);
+        const char *value = reading_value(list, r);
+        require(r->key.observable < OBS_COUNT && r->key.t >= 0 && r->key.s >= 0 && r->key.site >= NO_SITE,
+                "a valid key");
+        require(!*value || is_numeral(value) || is_listed(value, "nan inf -inf"), "a clean value");
+        judge(&j, &c, list, r, numeral_precision(value, "0.5"));
+        require(is_numeral(value) || is_failure(j.outcome), "only numbers pass");
+        require(!isnan(j.severity), "a severity that can be ordered");
+    }
+    judgement_clear(&j);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    spinref_job *job = take_flags(&data, &size);
+    readings list = {0};
+    for (int reader = 0; reader < 3; reader++) {
+        source in;
+        spinref_status status = open_bytes(&in, data, size, job);
+        if (!status)
+            status = reader == 0   ? result_file_parse(&list, &in, job)
+                     : reader == 1 ? sample_file_parse(job, &in, job_get(job, "columns"))
+                                   : column_file_parse(job, &in, "sample-bonds");
+        require_orderly(status, job);
+        if (!status && reader == 0)
+            judge_readings(&list);
+        source_close(&in);
+    }
+    readings_clear(&list);
+    spinref_job_free(job);
+    return 0;
+}
