@@ -32,10 +32,12 @@ check() {
 
 tidy() {
     cmake -S . -B build/lint -DSPINREF_TESTS=ON -DSPINREF_MPI=ON >/dev/null || return
-    # A file outside the build borrows the flags of a neighbour, which may lack these paths.
-    printf '%s\0' "$@" |
-        xargs -0 -n 1 -P "$(nproc)" clang-tidy -p build/lint --quiet --extra-arg=-fno-caret-diagnostics \
-            --extra-arg=-Wno-unknown-warning-option --extra-arg="-I$PWD/include" --extra-arg="-I$PWD/src"
+    local flags=(
+        -fno-caret-diagnostics -Wno-unknown-warning-option -UNDEBUG
+        "-I$PWD/include" "-I$PWD/src" # a file outside the build borrows the flags of a neighbour
+        -Xclang -analyzer-config -Xclang max-nodes=30000 # per function; the default is over twice as slow
+    )
+    printf '%s\0' "$@" | xargs -0 -n 1 -P "$(nproc)" clang-tidy -p build/lint --quiet "${flags[@]/#/--extra-arg=}"
 }
 
 check clang-format ${#c_files[@]} clang-format --dry-run --Werror "${c_files[@]}"
