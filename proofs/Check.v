@@ -26,7 +26,8 @@ Theorem check_sample x N state J theta claims :
 Proof. apply none_refuted. intros c Hc. now rewrite quick_sample_correct. Qed.
 
 Theorem check_ring x N state disorder claims :
-  refuted (well_formed N) (quick_average x N state (times claims) (kicks claims) (fun J => J) disorder) claims = [] ->
+  refuted (well_formed N)
+    (quick_average x N state (times claims) (kicks claims) (fun J => J) disorder) claims = [] ->
   Forall (holds_in (ring_average x N state disorder)) claims.
 Proof. apply none_refuted. intros c Hc. now rewrite quick_average_correct. Qed.
 

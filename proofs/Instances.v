@@ -23,7 +23,8 @@ Proof.
 Qed.
 
 (** Causality is needed: here the field at each time is the next spin. *)
-Example instance_1_needs_causality : \sum_(sigma <- paths 2) path_weight w sigma (0 :: map sign sigma) = ratio 4 3.
+Example instance_1_needs_causality :
+  \sum_(sigma <- paths 2) path_weight w sigma (0 :: map sign sigma) = ratio 4 3.
 Proof. compute_equal. Qed.
 
 Example instance_1_zero_temperature N m0 J theta t :
@@ -76,7 +77,8 @@ Proof. vm_compute. reflexivity. Qed.
 (** The probabilities 2/3 and 1/3, rounded down to two decimals. *)
 Example instance_6 : within Qcle (ratio 33 100) (ratio 1 100) (ratio 1 3).
 Proof.
-  pose (p := biased (ratio 1 3)). pose (lower s := match s with up => ratio 66 100 | down => ratio 33 100 end).
+  pose (p := biased (ratio 1 3)).
+  pose (lower s := match s with up => ratio 66 100 | down => ratio 33 100 end).
   replace (ratio 33 100) with (\sum_(s <- spins) lower s * sign s) by compute_equal.
   replace (ratio 1 100) with (1 - sum spins lower) by compute_equal.
   replace (ratio 1 3) with (\sum_(s <- spins) p s * sign s) by compute_equal.

@@ -69,12 +69,11 @@ Definition average {E R} (disorder : list (bond_class E R)) N (f : list E -> lis
 Section Rational.
   Variable x : Qc.
 
-  Definition power (k : Z) : Qc :=
-    if (0 <=? k)%Z then Qcpower x (Z.abs_nat k) else Qcinv (Qcpower x (Z.abs_nat k)).
+  Definition power (k : Z) : Qc := Q2Qc (Qpower x k).
 
   (** 1 / (1 + x^(s h)), written so that x = 0 is T = 0. *)
   Definition heat_bath (s : spin) (h : Z) : Qc :=
-    let y := Qcpower x (Z.abs_nat h) in
+    let y := power (Z.abs h) in
     Qcdiv (if (0 <=? (sign s * h)%num)%Z then 1 else y) (1 + y)%num.
 
   Inductive initial_state := independent (m0 : list Qc) | equilibrium.

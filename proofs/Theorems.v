@@ -57,8 +57,10 @@ Section Theorems.
       trace of M^N with the observable's factors put in. *)
   Theorem theorem_4_dynamics (disorder : list (bond_class E R)) p0 W N o : well_formed N o = true ->
     let index := links disorder (S (last_time o)) in
-    average disorder N (fun J theta => value W N (ring_field N J theta) (fun c => \prod_(i <- below N) p0 c@i) o)
-    = trace index (matrix_product index (fun i => transfer_matrix (left_kernel (marked_rules p0 W o i))) (pred N)).
+    let M i := transfer_matrix (left_kernel (marked_rules p0 W o i)) in
+    let start c := \prod_(i <- below N) p0 c@i in
+    average disorder N (fun J theta => value W N (ring_field N J theta) start o)
+    = trace index (matrix_product index M (pred N)).
   Proof. now apply average_is_trace. Qed.
 
   (** 5. With symmetric bonds, any multiple of Peretto's weight is in detailed balance, and from that
@@ -107,6 +109,7 @@ Section Theorems.
     let draws := pairs pair (tuples (configurations N) (S t)) spins in
     let p draw := probability W N field start (fst draw) * W (snd draw) (field (at_time (fst draw) s) j) in
     sum draws p = 1
-    /\ value W N field start (TG i j t s) = 2 * \sum_(draw <- draws) p draw * score (redraw_outcome i j t s draw).
+    /\ value W N field start (TG i j t s)
+       = 2 * \sum_(draw <- draws) p draw * score (redraw_outcome i j t s draw).
   Proof. apply TG_as_outcome. Qed.
 End Theorems.

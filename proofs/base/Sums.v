@@ -116,7 +116,8 @@ Section Sums.
     - now rewrite sum_add, IH.
   Qed.
 
-  Lemma sum_flat_map {A B} (g : A -> list B) l (f : B -> R) : sum (flat_map g l) f = \sum_(a <- l) sum (g a) f.
+  Lemma sum_flat_map {A B} (g : A -> list B) l (f : B -> R) :
+    sum (flat_map g l) f = \sum_(a <- l) sum (g a) f.
   Proof. induction l as [|a l IH]; simpl; [easy|]. now rewrite sum_app, IH. Qed.
 
   Lemma sum_pairs {A B C} (join : A -> B -> C) la lb (f : C -> R) :

@@ -7,7 +7,8 @@ Definition mirrors (quick_rule : rule integers quick) (w : rule integers rationa
 
 (** For a fixed own path [s :: past], the sum over the left path of P[own | field] u(left), for all
     right paths at once. P is a product over time, so the sum takes one pass for each time. *)
-Fixpoint passes (w : rule integers quick) (J J' theta : Z) s (past : path) (u : path -> quick) : path -> quick :=
+Fixpoint passes (w : rule integers quick) (J J' theta : Z) s (past : path) (u : path -> quick)
+    : path -> quick :=
   match past with
   | [] => let v := w O 0 s * u [] in fun _ => v
   | s' :: older =>
@@ -23,7 +24,8 @@ Lemma passes_correct w' w J J' theta s past u h right : mirrors w' w -> length r
       path_weight w (s :: past) (h :: field_path J J' theta left right) * reduce (u left).
 Proof.
   intros Hw. revert s u h right. induction past as [|s' older IH]; intros s u h [|r right] Hright; try easy.
-  - rewrite sum_paths_zero. cbn [passes path_weight field_path zip length hd tl]. rewrite reduce_mul, Hw. ring.
+  - rewrite sum_paths_zero. cbn [passes path_weight field_path zip length hd tl].
+    rewrite reduce_mul, Hw. ring.
   - cbn [passes]. rewrite store_correct, reduce_sum. cbn [length hd tl]. rewrite sum_paths_succ, sum_swap.
     apply sum_ext. intros l _. rewrite !store_spin_correct, reduce_mul, Hw.
     rewrite (IH _ _ h _ (eq_add_S _ _ Hright)), mul_sum. apply sum_ext. intros left _.
@@ -43,7 +45,8 @@ Section Cone.
   Definition represents n (v' : table) (v : message B rationals) : Prop :=
     exists f, v' = tabulate f /\ agree disorder n (fun a p q => reduce (f a p q)) v.
 
-  Definition quick_bond_weight (b : B) := over (common_denominator (map bond_weight disorder)) (bond_weight b).
+  Definition quick_bond_weight (b : B) :=
+    over (common_denominator (map bond_weight disorder)) (bond_weight b).
 
   (** [u] is a message summed over its sender's latest spin. *)
   Definition advance (w : rule integers quick) n (u : table) : table :=
@@ -53,7 +56,8 @@ Section Cone.
       let rows := store (S n) (fun own =>
         let parts := flat_map (fun entry => map (fun theta =>
             (weight * over d (snd theta),
-             passes w (bond (fst entry)) (bond b) (fst theta) (hd up own) (tl own) (fun left => snd entry left own)))
+             passes w (bond (fst entry)) (bond b) (fst theta) (hd up own) (tl own)
+               (fun left => snd entry left own)))
           (given_bond (fst entry))) u in
         store n (fun right => \sum_(part <- parts) fst part * snd part right)) in
       fun own right => rows own (tl right)).
@@ -83,7 +87,8 @@ Section Cone.
 
   Lemma advance_correct w' w n u : mirrors w' w ->
     represents (S n) (advance w' n (tabulate u)) (fun b own right =>
-      \sum_(a <- disorder) \sum_(left <- paths n) left_kernel w a b (up :: left) own right * reduce (u a left own)).
+      \sum_(a <- disorder) \sum_(left <- paths n)
+        left_kernel w a b (up :: left) own right * reduce (u a left own)).
   Proof.
     intros Hw. eexists. split; [reflexivity|]. intros b [|s past] [|r right] _ [= Hpast] [= Hright].
     cbn beta zeta. rewrite !store_correct, reduce_sum, sum_flat_map. unfold tabulate. rewrite sum_map.
@@ -91,7 +96,8 @@ Section Cone.
     setoid_rewrite mul_sum. setoid_rewrite sum_mul. rewrite sum_swap. apply sum_ext. intros theta _.
     unfold quick_bond_weight. rewrite !reduce_mul, !reduce_over.
     rewrite (passes_correct w' w _ _ _ _ _ _ 0 _ Hw), Hpast, mul_sum by congruence.
-    apply sum_ext. intros left _. unfold field_path. cbn [path_weight zip tl]. now rewrite !(Rmul_assoc rationals_ring).
+    apply sum_ext. intros left _. unfold field_path. cbn [path_weight zip tl].
+    now rewrite !(Rmul_assoc rationals_ring).
   Qed.
 
   Lemma represents_agree n v' u v : represents n v' u -> agree disorder n u v -> represents n v' v.

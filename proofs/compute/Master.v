@@ -6,7 +6,8 @@ From Spinref Require Export Quick Average.
 Fixpoint nested_sum (weights : list (spin -> quick)) (g : configuration -> quick) : quick :=
   match weights with
   | [] => g []
-  | w :: rest => w up * nested_sum rest (fun c => g (up :: c)) + w down * nested_sum rest (fun c => g (down :: c))
+  | w :: rest =>
+      w up * nested_sum rest (fun c => g (up :: c)) + w down * nested_sum rest (fun c => g (down :: c))
   end.
 
 Section Steps.
@@ -46,7 +47,8 @@ Section Correctness.
     reduce (nested_sum (map f (below n)) g)
     = \sum_(c <- configurations n) \prod_(i <- below n) reduce (f i c@i) * reduce (g c).
   Proof.
-    revert f g. induction n as [|n IH]; intros f g; [cbn [below seq map nested_sum configurations tuples sum product]; ring|].
+    revert f g. induction n as [|n IH]; intros f g;
+      [cbn [below seq map nested_sum configurations tuples sum product]; ring|].
     unfold configurations. rewrite sum_tuples_succ. setoid_rewrite product_first.
     rewrite below_succ. cbn [map nested_sum].
     rewrite map_map, reduce_add, !reduce_mul, !IH, !mul_sum, <- sum_add.
@@ -67,7 +69,8 @@ Section Correctness.
   Context (start : configuration -> rationals) (p : configuration -> quick).
   Hypothesis Hp : forall c, reduce (p c) = start c.
 
-  Lemma distribution_correct t c : reduce (Nat.iter t (quick_forward N w) p c) = distribution W N field start t c.
+  Lemma distribution_correct t c :
+    reduce (Nat.iter t (quick_forward N w) p c) = distribution W N field start t c.
   Proof.
     revert c. induction t as [|t IH]; intros c'; [apply Hp|]. simpl Nat.iter.
     unfold quick_forward at 1. rewrite store_correct, reduce_sum.
@@ -119,23 +122,33 @@ Section Samples.
 
   Theorem quick_sample_correct J theta o : well_formed N o = true ->
     reduce (quick_sample J theta o) = sample x N state J theta o.
-  Proof. apply sample_with_correct. intros. rewrite store_below_correct. apply quick_bath_correct. Qed.
+  Proof.
+    intros Ho. unfold quick_sample. apply sample_with_correct; [|exact Ho].
+    intros. rewrite store_below_correct. apply quick_bath_correct.
+  Qed.
 
-  (** The draws share one denominator, so that their values add without a gcd. [cut] may open the ring. *)
+  (** From independent spins the draws share one denominator, so that their values add without a gcd.
+      In equilibrium their normalisations differ anyway. [cut] may open the ring. *)
   Definition quick_average (cut : list Z -> list Z) disorder : observable -> quick :=
     let bath := quick_bath x (possible_fields disorder) in
-    let draws := flat_map (fun bonds => map (pair bonds) (choices (map given_bond bonds))) (tuples disorder N) in
+    let draws :=
+      flat_map (fun bonds => map (pair bonds) (choices (map given_bond bonds))) (tuples disorder N) in
     let weight draw := product (fst draw) bond_weight * product (snd draw) snd in
     let d := common_denominator (map weight draws) in
-    let solved := map (fun draw => (over d (weight draw),
-      sample_with (fun _ => bath) (cut (map bond (fst draw))) (map fst (snd draw)))) draws in
+    let solve :=
+      match state with independent _ => sample_with (fun _ => bath) | equilibrium => quick_sample end in
+    let solved := map (fun draw =>
+      (over d (weight draw), solve (cut (map bond (fst draw))) (map fst (snd draw)))) draws in
     fun o => \sum_(draw <- solved) fst draw * snd draw o.
 
   Theorem quick_average_correct cut disorder o : well_formed N o = true ->
-    reduce (quick_average cut disorder o) = average disorder N (fun J theta => sample x N state (cut J) theta o).
+    reduce (quick_average cut disorder o)
+    = average disorder N (fun J theta => sample x N state (cut J) theta o).
   Proof.
     intros Ho. unfold quick_average. rewrite reduce_sum, sum_map, sum_flat_map.
     apply sum_ext. intros bonds _. rewrite sum_map. apply sum_ext. intros fields _. cbn [fst snd].
-    now rewrite reduce_mul, reduce_over, sample_with_correct by auto using quick_bath_correct.
+    rewrite reduce_mul, reduce_over. apply f_equal.
+    generalize state at 1. intros [m0|]; [|exact (quick_sample_correct _ _ o Ho)].
+    exact (sample_with_correct _ _ _ o (fun _ => quick_bath_correct x _) Ho).
   Qed.
 End Samples.

@@ -102,7 +102,8 @@ Section Enclosure.
     let draws := pairs pair (tuples (configurations N) (S t)) spins in
     let p draw := probability W N field start (fst draw) * W (snd draw) (field (at_time (fst draw) s) j) in
     sum draws p = 1
-    /\ value W N field start (TG i j t s) = 2 * \sum_(draw <- draws) p draw * score (redraw_outcome i j t s draw).
+    /\ value W N field start (TG i j t s)
+       = 2 * \sum_(draw <- draws) p draw * score (redraw_outcome i j t s draw).
   Proof.
     intros HW Hstart draws p. unfold draws, p. rewrite !sum_pairs. cbn [fst snd]. split.
     - rewrite <- (histories_sum_to_one W N field start HW t Hstart). apply sum_ext. intros h _.

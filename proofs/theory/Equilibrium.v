@@ -169,7 +169,8 @@ Section Equilibrium.
     Theorem fluctuation_dissipation i j t s : j < N -> 1 <= s < t ->
       let v := value W N field p in v (TG i j t s) = v (C i j t (s + 1)) - v (C i j t (s - 1)).
     Proof.
-      intros Hj Hs v. unfold v. rewrite TG_by_master, !C_by_master by (assumption || lia). setoid_rewrite stationary.
+      intros Hj Hs v. unfold v. rewrite TG_by_master, !C_by_master by (assumption || lia).
+      setoid_rewrite stationary.
       replace (t - (s + 1))%nat with (t - S s)%nat by lia.
       replace (t - (s - 1))%nat with (S (S (t - S s))) by lia.
       change (later_spin W N field i (S (S ?k))) with (backward (backward (later_spin W N field i k))).

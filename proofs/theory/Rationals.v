@@ -1,6 +1,6 @@
 (** The rational model meets the hypotheses of the theorems. *)
 
-From Coq Require Import Lqa.
+From Coq Require Import Lqa Qpower.
 From Spinref Require Export Equilibrium Enclosure Paths.
 
 (** State a goal about [rationals] with the standard library's operations, for [ring] and [field]. *)
@@ -33,53 +33,42 @@ Proof. unfold biased. simpl. as_Qc. now field. Qed.
 Section Temperature.
   Context (x : Qc).
 
-  Lemma denominator_nonzero k : (0 <= x -> 1 + x ^ k <> 0)%Qc.
-  Proof. intros Hx. now apply positive_nonzero, positive_add, Qcpower_pos. Qed.
+  Lemma denominator_nonzero k : (0 <= x -> 1 + power x k <> 0)%Qc.
+  Proof.
+    intros Hx. apply positive_nonzero, positive_add; [easy|].
+    unfold Qcle, power. cbn [this Q2Qc]. rewrite !Qred_correct. now apply Qpower_0_le.
+  Qed.
 
   (** This covers T = 0, where x = 0, and beta = 0, where x = 1. *)
   Theorem heat_bath_sums_to_one h : (0 <= x)%Qc -> \sum_(s <- spins) heat_bath x s h = 1.
   Proof.
-    intros Hx. pose proof (denominator_nonzero (Z.abs_nat h) Hx) as H. unfold heat_bath.
-    cbn [sum spins sign]. as_Qc. destruct h; cbn [Z.mul Z.opp Z.leb Z.compare Z.abs_nat Qcpower] in *; now field.
+    intros Hx. pose proof (denominator_nonzero (Z.abs h) Hx) as H. unfold heat_bath.
+    cbn [sum spins sign]. as_Qc.
+    destruct h; [now apply Qc_is_canon|..]; cbn [Z.mul Z.opp Z.leb Z.compare]; now field.
   Qed.
 
   Hypothesis Hx : (0 < x)%Qc.
 
-  Lemma natural_power_positive k : (0 < x ^ k)%Qc.
-  Proof. induction k; [easy|]. now apply positive_mul. Qed.
-
-  Lemma power_succ k : power x (Z.succ k) = (x * power x k)%Qc.
-  Proof.
-    unfold power. pose proof (positive_nonzero _ Hx) as Hnonzero.
-    destruct (Z.leb_spec 0 k), (Z.leb_spec 0 (Z.succ k)); try lia.
-    - now replace (Z.abs_nat (Z.succ k)) with (S (Z.abs_nat k)) by lia.
-    - replace k with (-1)%Z by lia. change (1 = x * / (x * 1))%Qc. now field.
-    - replace (Z.abs_nat k) with (S (Z.abs_nat (Z.succ k))) by lia. cbn [Qcpower].
-      field. auto using positive_nonzero, natural_power_positive.
-  Qed.
-
   Lemma power_add a b : power x (a + b)%Z = (power x a * power x b)%Qc.
   Proof.
-    pose proof (positive_nonzero _ Hx) as Hnonzero. induction a as [|a IH|a IH] using Z.peano_ind.
-    - symmetry. apply Qcmult_1_l.
-    - rewrite Z.add_succ_l, !power_succ, IH. ring.
-    - rewrite <- (Z.succ_pred a), Z.add_succ_l, !power_succ in IH.
-      transitivity (x * power x (Z.pred a + b)%Z / x)%Qc; [|rewrite IH]; now field.
+    apply Q2Qc_eq_iff. cbn [power this Q2Qc]. rewrite !Qred_correct.
+    apply Qpower_plus, Qnot_eq_sym, Qlt_not_eq, Hx.
   Qed.
 
   Lemma power_positive k : (0 < power x k)%Qc.
-  Proof.
-    unfold power. pose proof (natural_power_positive (Z.abs_nat k)) as H. destruct (0 <=? k)%Z; [exact H|].
-    revert H. unfold Qclt, Qcinv. cbn [this Q2Qc]. rewrite !Qred_correct. apply Qinv_lt_0_compat.
-  Qed.
+  Proof. unfold Qclt, power. cbn [this Q2Qc]. rewrite !Qred_correct. now apply Qpower_0_lt. Qed.
+
+  Lemma power_opp k : power x (- k)%Z = (/ power x k)%Qc.
+  Proof. apply Q2Qc_eq_iff. cbn [power this Q2Qc]. rewrite Qred_correct. apply Qpower_opp. Qed.
 
   Theorem rational_heat_bath : is_heat_bath (heat_bath x) (power x).
   Proof.
     split; [easy|exact power_add| |]; intros h;
-      pose proof (denominator_nonzero (Z.abs_nat h) (Qclt_le_weak _ _ Hx));
-      pose proof (positive_nonzero _ (natural_power_positive (Z.abs_nat h)));
-      unfold heat_bath, power; cbn [sign]; as_Qc;
-      destruct h; cbn [Z.mul Z.opp Z.leb Z.compare Z.abs_nat Qcpower] in *; now field.
+      pose proof (denominator_nonzero (Z.abs h) (Qclt_le_weak _ _ Hx));
+      pose proof (positive_nonzero _ (power_positive (Z.abs h)));
+      unfold heat_bath; cbn [sign]; as_Qc;
+      (destruct h as [|k|k]; [now apply Qc_is_canon|..]); cbn [Z.mul Z.opp Z.leb Z.compare Z.abs] in *;
+      rewrite ?(power_opp (Zpos k) : power x (Zneg k) = _); now field.
   Qed.
 
   Lemma peretto_positive N field c : (0 < peretto N field (power x) c)%Qc.

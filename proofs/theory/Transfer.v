@@ -155,7 +155,8 @@ Section Transfer.
   Lemma ring_sum_one d n N : ring_sum (fun _ => G) d n N = 1.
   Proof.
     induction n as [|n <-].
-    - transitivity (\sum_(bs <- tuples bonds N) \prod_(i <- below N) (before (nth i bs d) * after (nth i bs d))).
+    - transitivity (\sum_(bs <- tuples bonds N)
+                      \prod_(i <- below N) (before (nth i bs d) * after (nth i bs d))).
       + apply sum_ext. intros bs Hbs.
         rewrite product_mul, <- (product_rotate N (fun i => after _)), <- product_mul.
         assert (Hempty : tuples (paths 0) N = [repeat [] N])
