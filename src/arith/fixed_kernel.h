@@ -1,0 +1,412 @@
+/* The fixed-point row operations, written once for every instruction set. The including file supplies:
+
+     lanes, wide       a vector of LANES limbs, and of accumulators for their products
+     LIMB_BITS, LANE_BITS, FEWEST_UNROLLED_LIMBS
+     COLUMN_CAPACITY   how many products of limbs one accumulator holds, beside a limb and a carry
+     multiply_add      column[0] += x y, of which the part above LIMB_BITS may go to column[1]; for the
+                       lowest column the rest may be dropped
+     widen, narrow, lane_numbers, lane_sum, permute_xor, load, store, transpose_block
+
+   Products are cut off below the last limb and never rounded up (docs/error-bounds.md, "Fixed point"). */
+#include <string.h>
+
+#include "arith/fixed.h"
+
+/* A loop over 0 <= k < count, which disappears where the count is a small constant. */
+#define EACH(k, count) _Pragma("GCC unroll 8") for (slong k = 0; (k) < (count); (k)++)
+
+enum { LANES = 1 << LANE_BITS };
+
+typedef struct {
+    lanes limb[FIXED_MOST_LIMBS];
+} number;
+
+/* column[k + 1] has the weight of limb k. */
+typedef struct {
+    wide column[FIXED_MOST_LIMBS + 1];
+} sum;
+
+_Static_assert(COLUMN_CAPACITY >= 2 * FIXED_MOST_LIMBS, "a gate adds two products before it carries");
+
+INLINE lanes broadcast(uint64_t word)
+{
+    return (lanes){0} + word;
+}
+
+INLINE lanes choose(lanes mask, lanes if_set, lanes if_clear)
+{
+    return (if_set & mask) | (if_clear & ~mask);
+}
+
+/* All ones in the lanes whose number has odd parity under `mask`. */
+INLINE lanes odd_lanes(ulong mask)
+{
+    lanes bits = lane_numbers() & mask;
+    return -((bits ^ bits >> 1 ^ bits >> 2) & 1);
+}
+
+INLINE uint64_t *words_at(const void *v, slong i, int limbs)
+{
+    return (uint64_t *)v + (i >> LANE_BITS) * limbs * LANES + (i & (LANES - 1));
+}
+
+/* The block at index i of a row of length n, filled with zeros if the row is short. */
+INLINE void number_load(number *x, const void *v, slong i, slong n, int limbs)
+{
+    const uint64_t *words = (const uint64_t *)v + i * limbs;
+    EACH (k, limbs)
+        x->limb[k] = load(words + k * LANES, n);
+}
+
+INLINE void number_store(void *v, slong i, slong n, const number *x, int limbs)
+{
+    uint64_t *words = (uint64_t *)v + i * limbs;
+    EACH (k, limbs)
+        store(words + k * LANES, x->limb[k], n);
+}
+
+/* Element `clear` of v in the lanes where `mask` is clear, and element `set` in the others. */
+INLINE void number_broadcast(number *x, const void *v, int clear, int set, lanes mask, int limbs)
+{
+    const uint64_t *if_clear = words_at(v, clear, limbs), *if_set = words_at(v, set, limbs);
+    EACH (k, limbs)
+        x->limb[k] = choose(mask, broadcast(if_set[k * LANES]), broadcast(if_clear[k * LANES]));
+}
+
+INLINE void number_permute(number *out, const number *x, ulong lane_xor, int limbs)
+{
+    EACH (k, limbs)
+        out->limb[k] = permute_xor(x->limb[k], lane_xor);
+}
+
+INLINE void sum_zero(sum *s, int limbs)
+{
+    EACH (k, limbs + 1)
+        s->column[k] = (wide){0};
+}
+
+INLINE void sum_add(sum *s, const number *x, int limbs)
+{
+    EACH (k, limbs)
+        s->column[k + 1] += widen(x->limb[k]);
+}
+
+INLINE void sum_add_product(sum *s, const number *x, const number *y, int limbs)
+{
+    EACH (c, limbs) {
+        EACH (i, limbs - c)
+            multiply_add(s->column + c, x->limb[c + i], y->limb[limbs - 1 - i], c == 0);
+    }
+}
+
+/* The sum is below 1, so nothing is carried out of the top limb. */
+INLINE void sum_carry(number *out, const sum *s, int limbs)
+{
+    wide running = s->column[0];
+    EACH (k, limbs) {
+        running = (running >> LIMB_BITS) + s->column[k + 1];
+        out->limb[k] = k + 1 < limbs ? narrow(running) & ((UWORD(1) << LIMB_BITS) - 1) : narrow(running);
+    }
+}
+
+/* out = a x + b y */
+INLINE void combine(number *out, const number *a, const number *x, const number *b, const number *y,
+                    int limbs)
+{
+    sum s;
+    sum_zero(&s, limbs);
+    sum_add_product(&s, a, x, limbs);
+    sum_add_product(&s, b, y, limbs);
+    sum_carry(out, &s, limbs);
+}
+
+/* Adds the chosen lanes of x to one element. */
+INLINE void element_add_lanes(uint64_t *element, const number *x, lanes chosen, int limbs)
+{
+    uint64_t running = 0;
+    EACH (k, limbs) {
+        running = (running >> LIMB_BITS) + element[k * LANES] + lane_sum(x->limb[k] & chosen);
+        element[k * LANES] = running & ((UWORD(1) << LIMB_BITS) - 1);
+    }
+}
+
+INLINE void add_rows(void *out, const void *v, slong n, int limbs)
+{
+    for (slong i = 0; i < n; i += LANES) {
+        number x;
+        sum s;
+        sum_zero(&s, limbs);
+        number_load(&x, out, i, n, limbs);
+        sum_add(&s, &x, limbs);
+        number_load(&x, v, i, n, limbs);
+        sum_add(&s, &x, limbs);
+        sum_carry(&x, &s, limbs);
+        number_store(out, i, n, &x, limbs);
+    }
+}
+
+INLINE void mul_rows(void *out, const void *u, const void *v, slong n, int limbs)
+{
+    for (slong i = 0; i < n; i += LANES) {
+        number x, y;
+        sum s;
+        number_load(&x, u, i, n, limbs);
+        number_load(&y, v, i, n, limbs);
+        sum_zero(&s, limbs);
+        sum_add_product(&s, &x, &y, limbs);
+        sum_carry(&x, &s, limbs);
+        number_store(out, i, n, &x, limbs);
+    }
+}
+
+INLINE void addmul_rows(void *out, const void *v, const void *factor, slong n, int limbs)
+{
+    number f;
+    number_broadcast(&f, factor, 0, 0, broadcast(0), limbs);
+    for (slong i = 0; i < n; i += LANES) {
+        number x;
+        sum s;
+        sum_zero(&s, limbs);
+        number_load(&x, out, i, n, limbs);
+        sum_add(&s, &x, limbs);
+        number_load(&x, v, i, n, limbs);
+        sum_add_product(&s, &f, &x, limbs);
+        sum_carry(&x, &s, limbs);
+        number_store(out, i, n, &x, limbs);
+    }
+}
+
+/* The masks of a gate's control bit within a block and between blocks. One or both are 0. */
+INLINE ulong lane_control(const gate *g)
+{
+    return g->control == NO_CONTROL ? 0 : UWORD(1) << g->control & (LANES - 1);
+}
+
+INLINE slong block_control(const gate *g)
+{
+    return g->control < LANE_BITS ? 0 : WORD(1) << g->control;
+}
+
+/* The gate's bit selects between blocks. `side` is the value of a control bit that does so too. */
+INLINE void apply_across(void *out, const void *v, slong n, const gate *g, int side, int limbs)
+{
+    const slong partner = WORD(1) << g->bit, held = partner | block_control(g);
+    number entries[4];
+    EACH (e, 4)
+        number_broadcast(entries + e, g->matrix, gate_entry(g, side, (int)e / 2, (int)e % 2),
+                         gate_entry(g, lane_control(g) ? 1 : side, (int)e / 2, (int)e % 2),
+                         odd_lanes(lane_control(g)), limbs);
+    for (slong base = 0, offset = side * block_control(g); base < n; base = next_without(base, held, LANES)) {
+        number x, y, z;
+        number_load(&x, v, base + offset, LANES, limbs);
+        number_load(&y, v, base + offset + partner, LANES, limbs);
+        combine(&z, entries, &x, entries + 1, &y, limbs);
+        number_store(out, base + offset, LANES, &z, limbs);
+        combine(&z, entries + 2, &x, entries + 3, &y, limbs);
+        number_store(out, base + offset + partner, LANES, &z, limbs);
+    }
+}
+
+/* The gate's bit selects between the lanes of a block. */
+INLINE void apply_within(void *out, const void *v, slong n, const gate *g, int side, int limbs)
+{
+    const ulong partner = UWORD(1) << g->bit;
+    const slong held = block_control(g);
+    number entries[2]; /* for a lane's own input, and for its partner's */
+    EACH (e, 2) {
+        number controlled;
+        int on = lane_control(g) ? 1 : side;
+        number_broadcast(entries + e, g->matrix, gate_entry(g, side, 0, (int)e), gate_entry(g, side, 1, !e),
+                         odd_lanes(partner), limbs);
+        number_broadcast(&controlled, g->matrix, gate_entry(g, on, 0, (int)e), gate_entry(g, on, 1, !e),
+                         odd_lanes(partner), limbs);
+        EACH (k, limbs)
+            entries[e].limb[k] = choose(odd_lanes(lane_control(g)), controlled.limb[k], entries[e].limb[k]);
+    }
+    for (slong base = 0, offset = side * held; base < n; base = next_without(base, held, LANES)) {
+        number x, y, z;
+        number_load(&x, v, base + offset, n, limbs);
+        number_permute(&y, &x, partner, limbs);
+        combine(&z, entries, &x, entries + 1, &y, limbs);
+        number_store(out, base + offset, n, &z, limbs);
+    }
+}
+
+INLINE void apply_rows(void *out, const void *v, slong n, const gate *g, int limbs)
+{
+    for (int side = 0; side <= (block_control(g) != 0); side++) {
+        if (g->bit >= LANE_BITS)
+            apply_across(out, v, n, g, side, limbs);
+        else
+            apply_within(out, v, n, g, side, limbs);
+    }
+}
+
+/* Lane by lane, the sum of u[i + offset] v[(i + offset) ^ partner] over the i without the bits `held`. */
+INLINE void correlate(number *total, const void *u, const void *v, slong n, slong held, slong offset,
+                      slong partner, int limbs)
+{
+    const ulong lane_partner = (ulong)partner & (LANES - 1);
+    const slong block_partner = partner & -(slong)LANES;
+    EACH (k, limbs)
+        total->limb[k] = broadcast(0);
+    for (slong i = 0; i < n;) {
+        sum s;
+        sum_zero(&s, limbs);
+        sum_add(&s, total, limbs);
+        for (int room = COLUMN_CAPACITY / limbs; room && i < n; room--, i = next_without(i, held, LANES)) {
+            number x, y;
+            sum product; /* apart from s, so that successive products do not wait for each other */
+            number_load(&x, u, i + offset, n, limbs);
+            number_load(&y, v, (i + offset) ^ block_partner, n, limbs);
+            if (lane_partner)
+                number_permute(&y, &y, lane_partner, limbs);
+            sum_zero(&product, limbs);
+            sum_add_product(&product, &x, &y, limbs);
+            EACH (k, limbs + 1)
+                s.column[k] += product.column[k];
+        }
+        sum_carry(total, &s, limbs);
+    }
+}
+
+INLINE void dot_rows(void *out, const void *u, const void *v, slong n, int limbs)
+{
+    number total;
+    correlate(&total, u, v, n, 0, 0, 0, limbs);
+    element_add_lanes(out, &total, ~broadcast(0), limbs);
+}
+
+INLINE void environment_rows(void *out, const void *u, const void *v, slong n, int bit, int limbs)
+{
+    const slong partner = WORD(1) << bit, held = partner & -(slong)LANES;
+    const lanes odd = odd_lanes((ulong)partner);
+    for (slong a = 0; a <= (held != 0); a++)
+        for (slong differ = 0; differ < 2; differ++) {
+            number total;
+            correlate(&total, u, v, n, held, a * held, differ * partner, limbs);
+            element_add_lanes(words_at(out, 2 * a + (a ^ differ), limbs), &total, ~odd, limbs);
+            if (!held)
+                element_add_lanes(words_at(out, 3 - differ, limbs), &total, odd, limbs);
+        }
+}
+
+INLINE void tally_rows(void *out, const void *v, slong n, ulong mask, int limbs)
+{
+    for (int parity = 0; parity < 2; parity++)
+        for (slong i = 0; i < n;) {
+            number x;
+            sum s;
+            sum_zero(&s, limbs);
+            for (int room = COLUMN_CAPACITY; room && i < n; room--, i += LANES) {
+                lanes chosen =
+                    odd_lanes(mask) ^ broadcast(__builtin_parityl((ulong)i & mask) == parity ? ~UWORD(0) : 0);
+                number_load(&x, v, i, n, limbs);
+                EACH (k, limbs)
+                    s.column[k + 1] += widen(x.limb[k] & chosen);
+            }
+            sum_carry(&x, &s, limbs);
+            element_add_lanes(words_at(out, parity, limbs), &x, ~broadcast(0), limbs);
+        }
+}
+
+static int limbs_of(const ring *R)
+{
+    return ((const fixed_ring *)R)->limbs;
+}
+
+/* Short numbers get code of their own, which keeps them in registers. */
+#define WITH_LIMBS(R, operation, ...)                                                                        \
+    switch (limbs_of(R) - FEWEST_UNROLLED_LIMBS) {                                                           \
+    case 0: operation(__VA_ARGS__, FEWEST_UNROLLED_LIMBS); break;                                            \
+    case 1: operation(__VA_ARGS__, FEWEST_UNROLLED_LIMBS + 1); break;                                        \
+    case 2: operation(__VA_ARGS__, FEWEST_UNROLLED_LIMBS + 2); break;                                        \
+    case 3: operation(__VA_ARGS__, FEWEST_UNROLLED_LIMBS + 3); break;                                        \
+    case 4: operation(__VA_ARGS__, FEWEST_UNROLLED_LIMBS + 4); break;                                        \
+    default: operation(__VA_ARGS__, limbs_of(R));                                                            \
+    }
+
+static void add(const ring *R, void *out, const void *v, slong n)
+{
+    add_rows(out, v, n, limbs_of(R));
+}
+
+static void mul(const ring *R, void *out, const void *u, const void *v, slong n)
+{
+    WITH_LIMBS(R, mul_rows, out, u, v, n)
+}
+
+static void addmul(const ring *R, void *out, const void *v, const void *factor, slong n)
+{
+    WITH_LIMBS(R, addmul_rows, out, v, factor, n)
+}
+
+static void apply(const ring *R, void *out, const void *v, slong n, const gate *g)
+{
+    WITH_LIMBS(R, apply_rows, out, v, n, g)
+}
+
+static void dot(const ring *R, void *out, const void *u, const void *v, slong n)
+{
+    WITH_LIMBS(R, dot_rows, out, u, v, n)
+}
+
+static void environment(const ring *R, void *out, const void *u, const void *v, slong n, int bit)
+{
+    WITH_LIMBS(R, environment_rows, out, u, v, n, bit)
+}
+
+static void tally(const ring *R, void *out, const void *v, slong n, ulong mask)
+{
+    tally_rows(out, v, n, mask, limbs_of(R));
+}
+
+static void zero(const ring *R, void *out, slong n)
+{
+    if (n >= LANES)
+        memset(out, 0, (size_t)(n / LANES) * R->block_bytes);
+    else
+        for (slong k = 0; k < limbs_of(R); k++)
+            store((uint64_t *)out + k * LANES, broadcast(0), n);
+}
+
+static void copy(const ring *R, void *out, const void *v, slong n)
+{
+    if (n >= LANES)
+        memmove(out, v, (size_t)(n / LANES) * R->block_bytes);
+    else
+        for (slong k = 0; k < limbs_of(R); k++)
+            store((uint64_t *)out + k * LANES, load((const uint64_t *)v + k * LANES, n), n);
+}
+
+static void reverse(const ring *R, void *out, const void *v, slong n)
+{
+    const int limbs = limbs_of(R);
+    const slong width = FLINT_MIN(n, LANES);
+    for (slong i = 0; i < n; i += LANES)
+        for (slong k = 0; k < limbs; k++) {
+            lanes x = load(words_at(v, n - width - i, limbs) + k * LANES, n);
+            store(words_at(out, i, limbs) + k * LANES, permute_xor(x, (ulong)width - 1), n);
+        }
+}
+
+static void transpose(const ring *R, void *vector, slong first, slong stride, const void *tile, slong rows,
+                      slong columns)
+{
+    const int limbs = limbs_of(R);
+    if (rows < LANES || columns < LANES) {
+        for (slong j = 0; j < columns; j++)
+            for (slong i = 0; i < rows; i++)
+                copy(R, words_at(vector, first + j * stride + i, limbs),
+                     words_at(tile, i * columns + j, limbs), 1);
+        return;
+    }
+    for (slong j = 0; j < columns; j += LANES)
+        for (slong i = 0; i < rows; i += LANES)
+            for (slong k = 0; k < limbs; k++)
+                transpose_block(words_at(vector, first + j * stride + i, limbs) + k * LANES, stride * limbs,
+                                words_at(tile, i * columns + j, limbs) + k * LANES, columns * limbs);
+}
+
+static const row_operations operations = {zero,   copy,  reverse, transpose,   add,  mul,
+                                          addmul, apply, dot,     environment, tally};
