@@ -40,6 +40,12 @@ ulong residue_get(const residue_ring *R, const void *element, slong term, int la
     return (ulong)(balanced < 0 ? balanced + (double)R->prime[lane] : balanced);
 }
 
+ulong residue_difference(const residue_ring *R, const void *row, slong term, int lane)
+{
+    return nmod_sub(residue_get(R, row, term, lane), residue_get(R, ring_at(&R->ring, row, 1), term, lane),
+                    R->modulus[lane]);
+}
+
 ulong prime_below(ulong n)
 {
     do

@@ -33,6 +33,9 @@ void residue_ring_init(residue_ring *R, const residue_kernel *kernel, const ulon
 void residue_set(const residue_ring *R, void *element, slong term, int lane, ulong value);
 ulong residue_get(const residue_ring *R, const void *element, slong term, int lane);
 
+/* The first element of a row less the second. */
+ulong residue_difference(const residue_ring *R, const void *row, slong term, int lane);
+
 ulong prime_below(ulong n);
 
 #endif

@@ -14,7 +14,7 @@ typedef struct {
 void error_set(spinref_error *error, const char *format, ...) PRINTF_LIKE(2);
 
 /* Macros, so that compilers and analysers see which status comes back. */
-#define FAIL(error, status, ...) (error_set(error, __VA_ARGS__), (status))
+#define FAIL(error, status, ...) (error_set(error, __VA_ARGS__), (spinref_status)(status))
 #define REFUSE(error, ...) FAIL(error, SPINREF_BAD_INPUT, __VA_ARGS__)
 #define OUT_OF_MEMORY(error) FAIL(error, SPINREF_FAULT, "out of memory")
 

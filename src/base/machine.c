@@ -71,10 +71,9 @@ double cgroup_memory(const char *membership, const char *mount)
     return least;
 }
 
-static double left_under(int resource, const char *usage_label, double reserve)
+static double left_under(struct rlimit limit, const char *usage_label, double reserve)
 {
-    struct rlimit limit;
-    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY)
+    if (limit.rlim_cur == RLIM_INFINITY)
         return HUGE_VAL;
     double used = 1024 * read_number("/proc/self/status", usage_label, 0);
     double left = (double)limit.rlim_cur - (isinf(used) ? 0 : used);
@@ -84,11 +83,14 @@ static double left_under(int resource, const char *usage_label, double reserve)
 
 double machine_memory(int threads)
 {
+    struct rlimit address_space = {RLIM_INFINITY, RLIM_INFINITY}, data = address_space;
+    getrlimit(RLIMIT_AS, &address_space);
+    getrlimit(RLIMIT_DATA, &data);
     double bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
     bytes = fmin(bytes, 1024 * read_number("/proc/meminfo", "MemAvailable:", 0));
     bytes = fmin(bytes, cgroup_memory("/proc/self/cgroup", "/sys/fs/cgroup"));
-    bytes = fmin(bytes, left_under(RLIMIT_AS, "VmSize:", (threads - 1) * thread_reserve));
-    return fmin(bytes, left_under(RLIMIT_DATA, "VmData:", (threads - 1) * thread_reserve / 8));
+    bytes = fmin(bytes, left_under(address_space, "VmSize:", (threads - 1) * thread_reserve));
+    return fmin(bytes, left_under(data, "VmData:", (threads - 1) * thread_reserve / 8));
 }
 
 int machine_threads(void)

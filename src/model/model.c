@@ -35,6 +35,8 @@ void model_draw_ring(model *ring, const model *source, const slong *draw, slong 
     fmpq_set(ring->unit, source->unit);
     model_allocate(ring, sites);
     for (slong i = 0; i < sites; i++) {
+        if (draw[i] >= source->entries)
+            continue;
         fmpq_set(ring->bond + i, source->bond + draw[i]);
         fmpq_set(ring->field + i, source->field + draw[i]);
         fmpq_set(ring->m0 + i, source->m0 + draw[i]);

@@ -36,7 +36,8 @@ void model_allocate(model *m, slong entries);
 /* Fills an empty model from the job's settings. */
 spinref_status model_parse(model *m, spinref_job *job);
 
-/* Fills an empty model with a ring sample whose site i is entry draw[i] of `source`. */
+/* Fills an empty model with a ring sample whose site i is entry draw[i] of `source`. Past the last entry, a
+   site has neither a left bond nor a field. */
 void model_draw_ring(model *ring, const model *source, const slong *draw, slong sites);
 
 static inline bool model_is_sample(const model *m)

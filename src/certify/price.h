@@ -1,0 +1,31 @@
+/* What arithmetic costs, estimated without doing any. The estimates choose between methods and refuse jobs;
+   no result depends on them being right. */
+#ifndef SPINREF_CERTIFY_PRICE_H
+#define SPINREF_CERTIFY_PRICE_H
+
+#include "certify/solver.h"
+
+/* Of an exact numerator: its degree, and the bits of a coefficient. */
+typedef struct {
+    double degree, bits;
+} exact_size;
+
+/* For a sum of products of this many table slots. Refuses what is out of reach. */
+spinref_status price_size(const solver *S, factor_counts factors, exact_size *size);
+
+/* In the solver's field, with its table. */
+cost price_plain(const solver *S, workload w, exact_size size);
+
+cost price_fixed(const solver *S, workload w, slong bits);
+cost price_residues(const solver *S, workload w, exact_size size, slong count);
+
+/* Blocks of residues go to a thread each, rather than all threads to one block, while they are this small. */
+static inline bool residue_block_is_small(workload w, slong terms)
+{
+    return w.elements * (double)terms < 1e6;
+}
+
+/* For work that runs only in the solver's field: adds its cost to the estimate, if there is one. */
+spinref_status price_field_work(const solver *S, workload w, factor_counts factors);
+
+#endif

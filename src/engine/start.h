@@ -1,0 +1,10 @@
+/* The state at time 0, as a Markov chain along each sublattice (docs/method.md, "The start"). */
+#ifndef SPINREF_ENGINE_START_H
+#define SPINREF_ENGINE_START_H
+
+#include "engine/weights.h"
+
+/* Fills the slots from SLOT_START to SLOT_WEIGHTS. Equilibrium with disorder needs zero fields. */
+spinref_status start_fill(weight_table *T, const field *F, bool on_ring, spinref_error *error);
+
+#endif

@@ -1,0 +1,33 @@
+/* Passing a message through one site. */
+#ifndef SPINREF_ENGINE_STEP_H
+#define SPINREF_ENGINE_STEP_H
+
+#include "engine/column.h"
+
+enum { NO_MARK = -1 };
+
+typedef struct {
+    ulong previous, own, next; /* the times held at three successive sites */
+    int marked_time;           /* of the spin that this site marks, or NO_MARK */
+    bool carries_mark;         /* from this site or an earlier one */
+    bool flip_symmetric;       /* then the mark -1 is left out, or half of an unmarked message */
+} step_shape;
+
+/* The message from beyond the light cone, which says nothing. Returns false when out of memory. */
+bool message_init_empty(message *msg, const weight_table *T);
+void message_clear(message *msg, const ring *R);
+
+/* Replaces the message by the next one. Failure shows in the crew's monitor. */
+void step_run(message *msg, const weight_table *T, slong site, bool rightward, const step_shape *shape,
+              const crew *c);
+
+/* Its `elements` leave out both messages; *size is that of the new one. */
+workload step_measure(const model *m, const step_shape *shape, int threads, double *size);
+
+/* Threads are not worth waking for a few products. */
+static inline int threads_for(double products, int threads)
+{
+    return products < 1e5 ? 1 : threads;
+}
+
+#endif

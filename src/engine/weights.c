@@ -1,0 +1,140 @@
+#include "engine/weights.h"
+
+#include <stdlib.h>
+
+#include "engine/start.h"
+
+static bool begins_class(const model *m, slong entry)
+{
+    return entry > 0 && !model_is_sample(m) && !fmpq_equal(m->bond + entry, m->bond + entry - 1);
+}
+
+slong bond_classes(const model *m)
+{
+    slong classes = 1;
+    for (slong i = 1; !model_is_sample(m) && i < m->entries; i++)
+        classes += begins_class(m, i);
+    return classes;
+}
+
+bool weights_init(weight_table *T, const model *m, const ring *R)
+{
+    slong classes = bond_classes(m);
+    *T = (weight_table){m, R, classes, cases_per_site(m), m->entries * classes, NULL, NULL};
+    T->class_of_entry = calloc((size_t)m->entries, sizeof *T->class_of_entry);
+    T->slots = ring_new(R, T->cases * SLOT_COUNT);
+    for (slong i = 1; T->class_of_entry && i < m->entries; i++)
+        T->class_of_entry[i] = T->class_of_entry[i - 1] + begins_class(m, i);
+    return T->class_of_entry && T->slots;
+}
+
+void weights_clear(weight_table *T)
+{
+    free(T->class_of_entry);
+    ring_free(T->ring, T->slots, T->cases * SLOT_COUNT);
+}
+
+slong entry_of_class(const weight_table *T, slong bond_class)
+{
+    slong entry = bond_class;
+    while (T->class_of_entry[entry] != bond_class)
+        entry++;
+    return entry;
+}
+
+slong right_entry(const weight_table *T, slong c)
+{
+    return model_is_sample(T->model) ? (c + 1) % T->cases : entry_of_class(T, right_class(T, c));
+}
+
+bool update_probabilities(const field *F, void *plus, void *minus, const fmpz_t k)
+{
+    void *likely = fmpz_sgn(k) < 0 ? minus : plus, *unlikely = likely == plus ? minus : plus;
+    fmpz_t size;
+    scalar total;
+    fmpz_init(size);
+    scalar_init(F, total);
+    fmpz_abs(size, k);
+    field_set_si(F, likely, 1, 1);
+    field_x_power(F, unlikely, size);
+    field_add(F, total, likely, unlikely);
+    bool divided = field_div(F, likely, likely, total);
+    field_mul(F, unlikely, unlikely, likely);
+    fmpz_clear(size);
+    scalar_clear(F, total);
+    return divided;
+}
+
+static bool fill_updates(weight_table *T, const field *F, slong c)
+{
+    const model *m = T->model;
+    fmpz_t left, right, own, k;
+    fmpz_init(left);
+    fmpz_init(right);
+    fmpz_init(own);
+    fmpz_init(k);
+    model_in_units(left, m, m->bond + entry_of_case(T, c));
+    model_in_units(right, m, m->bond + right_entry(T, c));
+    model_in_units(own, m, m->field + entry_of_case(T, c));
+    bool divided = true;
+    for (int pair = 0; pair < 4; pair++) {
+        (pair & 2 ? fmpz_sub : fmpz_add)(k, own, left);
+        (pair & 1 ? fmpz_sub : fmpz_add)(k, k, right);
+        divided &= update_probabilities(F, weight_at(T, c, SLOT_UPDATE + pair),
+                                        weight_at(T, c, SLOT_UPDATE + 4 + pair), k);
+    }
+    fmpz_clear(left);
+    fmpz_clear(right);
+    fmpz_clear(own);
+    fmpz_clear(k);
+    return divided;
+}
+
+static void fill_weights(weight_table *T, const field *F)
+{
+    const model *m = T->model;
+    fmpq *of_class = _fmpq_vec_init(T->classes);
+    fmpq_t conditional, product;
+    fmpq_init(conditional);
+    fmpq_init(product);
+    for (slong i = 0; i < (model_is_sample(m) ? 1 : m->entries); i++)
+        fmpq_add(of_class + T->class_of_entry[i], of_class + T->class_of_entry[i], m->weight + i);
+    for (slong c = 0; c < T->cases; c++) {
+        const fmpq *draw = m->weight + entry_of_case(T, c), *right = of_class + right_class(T, c);
+        fmpq_div(conditional, draw, of_class + left_class(T, c));
+        field_set_fmpq(F, weight_at(T, c, SLOT_DRAW), draw);
+        field_set_fmpq(F, weight_at(T, c, SLOT_FIELD), conditional);
+        fmpq_mul(product, conditional, right);
+        field_set_fmpq(F, weight_at(T, c, SLOT_FIELD_AND_RIGHT), product);
+        fmpq_mul(product, draw, right);
+        field_set_fmpq(F, weight_at(T, c, SLOT_CASE), product);
+        field_set_si(F, weight_at(T, c, SLOT_ONE), 1, 1);
+    }
+    _fmpq_vec_clear(of_class, T->classes);
+    fmpq_clear(conditional);
+    fmpq_clear(product);
+}
+
+spinref_status weights_build(weight_table *T, const model *m, const field *F, bool on_ring,
+                             spinref_error *error)
+{
+    if (!weights_init(T, m, &F->ring))
+        return OUT_OF_MEMORY(error);
+    for (slong c = 0; c < T->cases; c++)
+        if (!fill_updates(T, F, c))
+            return REFUSE(error, "a weight has no value in this arithmetic");
+    fill_weights(T, F);
+    return start_fill(T, F, on_ring, error);
+}
+
+void weights_corrupt(weight_table *T, const field *F)
+{
+    /* The likelier outcome, so that the change shows at any temperature. */
+    fmpq_t h;
+    fmpq_init(h);
+    fmpq_add(h, T->model->bond, T->model->bond + right_entry(T, 0));
+    fmpq_add(h, h, T->model->field);
+    void *weight = weight_at(T, 0, SLOT_UPDATE + (fmpq_sgn(h) < 0 ? 4 : 0));
+    field_scale(F, weight, weight, 1023, 1024);
+    fmpq_clear(h);
+}
