@@ -18,8 +18,9 @@ enum {
     LIMIT_EXACT_BITS = 1 << 26, /* one exact numerator, with all its coefficients if it is a polynomial */
     LIMIT_DEGREE = 100000,
     LIMIT_ROWS = 100000000,
-    LIMIT_RING = 1 << 30, /* sites in one simulated replica */
-    LIMIT_DAYS = 365      /* estimated time on one core */
+    LIMIT_RING = 1 << 30,        /* sites in one simulated replica */
+    LIMIT_CHECK_ROWS = 20000000, /* values in one identity, or in the messages of `cavity` */
+    LIMIT_DAYS = 365             /* estimated time on one core */
 };
 
 #define LIMIT_SPINS 1000000000000000L /* in a simulation, at one time */

@@ -7,8 +7,6 @@
 #include "base/limits.h"
 #include "certify/numeral.h"
 
-enum { DEFAULT_TMAX = 10 };
-
 /* The cell must hold a number exactly if `wanted`. */
 static bool key_cell(int32_t *value, const spinref_result *result, size_t row, int column, bool wanted)
 {

@@ -5,7 +5,7 @@
 #include "certify/result.h"
 #include "engine/simulate.h"
 
-enum { DEFAULT_TMAX = 10, VALUE_DIGITS = 10, ERROR_DIGITS = 3, PRECISION = 64, TABLE_ROW_BYTES = 128 };
+enum { VALUE_DIGITS = 10, ERROR_DIGITS = 3, PRECISION = 64, TABLE_ROW_BYTES = 128 };
 
 static const result_column columns[] = {{"observable", false}, {"site", true}, {"r", true},
                                         {"t", true},           {"s", true},    {"value", false},

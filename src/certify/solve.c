@@ -6,7 +6,7 @@
 #include "certify/observables.h"
 #include "certify/sizing.h"
 
-enum { DEFAULT_TMAX = 10, PILOT_LEAD = 6 };
+enum { PILOT_LEAD = 6 };
 
 static spinref_status evaluate_rows(const solver *S, const void *data, const slong *which, slong count,
                                     void *out, bool *undefined)

@@ -41,10 +41,10 @@ static int read_options(option_table *table, poptContext context, const command 
     while ((code = poptGetNextOpt(context)) > 0) {
         const struct poptOption *option = table->options + code - 1;
         char *value = option->argInfo == POPT_ARG_NONE ? strdup("true") : poptGetOptArg(context);
-        char *earlier = table->values[code - 1];
-        bool differs = value && earlier && strcmp(value, earlier) != 0;
-        table->values[code - 1] = value;
-        free(earlier);
+        char **kept = table->values + code - 1;
+        bool differs = value && *kept && strcmp(value, *kept) != 0;
+        free(*kept);
+        *kept = value;
         if (differs) {
             char flag[40];
             snprintf(flag, sizeof flag, "--%s", option->longName);

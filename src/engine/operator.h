@@ -39,6 +39,12 @@ static inline slong cell_length(const model *m)
     return model_is_sample(m) ? m->sites : 1;
 }
 
+/* The first power of M that spans 2 horizon + 2 sites, after which nothing changes. */
+static inline slong settling_power(const model *m, slong horizon)
+{
+    return (2 * horizon + 1) / cell_length(m) + 1;
+}
+
 /* Tr M^N as MASS_PLUS, for keys with r = N and one t, the horizon. Not for rings that round down. */
 extern const engine trace_engine;
 

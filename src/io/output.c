@@ -4,6 +4,7 @@
 #include <strings.h>
 
 #include "base/whole_file.h"
+#include "io/coq_plan.h"
 #include "io/write.h"
 #include "model/number.h"
 
@@ -37,6 +38,8 @@ spinref_status spinref_prepare_output(spinref_job *job)
     spinref_status status = choose_format(job, &format);
     if (!status && format == FORMAT_COQ && !job_get(job, "exact"))
         status = REFUSE(&job->error, "--format coq states fractions, so it needs --exact");
+    if (!status && format == FORMAT_COQ)
+        status = coq_prepare(job, DEFAULT_TMAX);
     if (!status && format == FORMAT_C && (job_get(job, "symbolic") || job_get(job, "series")))
         status = REFUSE(&job->error, "--format c holds numbers, not the formulas of --symbolic or --series");
     if (!status)

@@ -38,6 +38,8 @@ typedef struct {
     double max_memory; /* bytes */
 } request;
 
+enum { DEFAULT_TMAX = 10 };
+
 /* Start from {0}. `default_tmax` stands in when the job names no times. */
 spinref_status request_parse(request *q, spinref_job *job, const model *m, slong default_tmax);
 void request_clear(request *q);
