@@ -7,7 +7,7 @@
 /* The estimates follow the evaluators of proofs/compute/. Coq's integers are lists of bits, so a product
    takes a fixed time and a time for each pair of bits. All were fitted on one AMD EPYC core. */
 static const double OPERATION_SECONDS = 0.7e-6, BIT_PAIR_SECONDS = 2e-8;
-static const double CLAIM_SECONDS = 0.008, DIGIT_PAIR_SECONDS = 0.7e-6;
+static const double THEOREM_SECONDS = 0.5, CLAIM_SECONDS = 0.008, DIGIT_PAIR_SECONDS = 0.7e-6;
 
 enum {
     MOST_SECONDS = 300,
@@ -200,7 +200,7 @@ static double computing_seconds(const coq_plan *plan, const model *m, const coq_
     if (plan->subject != COQ_SAMPLE)
         return pow((double)m->entries, sites) * master_seconds(m, sites, e, count, bits);
     double theorems = plan->is_window ? (double)m->sites : 1;
-    return theorems * master_seconds(m, sites, e, count / theorems, bits);
+    return theorems * (THEOREM_SECONDS + master_seconds(m, sites, e, count / theorems, bits));
 }
 
 static spinref_status check_count(double count, spinref_error *error)
