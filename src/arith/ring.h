@@ -57,11 +57,14 @@ struct ring {
     bool rounds_down;
 };
 
-/* Element i of a vector or row. */
+/* The element i places after v. Blocks are aligned, so an address tells its lane. */
 static inline void *ring_at(const ring *R, const void *v, slong i)
 {
-    size_t block = (size_t)i >> R->lane_bits, lane = (size_t)i - (block << R->lane_bits);
-    return (char *)v + block * R->block_bytes + lane * sizeof(uint64_t);
+    const size_t last_lane = ((size_t)1 << R->lane_bits) - 1,
+                 lane = (uintptr_t)v / sizeof(uint64_t) & last_lane;
+    const size_t index = lane + (size_t)i;
+    return (char *)v - lane * sizeof(uint64_t) + (index >> R->lane_bits) * R->block_bytes +
+           (index & last_lane) * sizeof(uint64_t);
 }
 
 /* A vector of n zeros, of any length, or NULL when out of memory. */

@@ -40,6 +40,8 @@ static spinref_status run_adapted(const identity *of, spinref_job *job, bool alo
         p.solver.corrupt = corrupt;
         const bool given = job_get(job, "tmax");
         slong horizon = alone ? p.request.tmax : FLINT_MAX(p.request.tmax, of->least_horizon);
+        if (!alone)
+            spinref_job_set(job, "tmax", NULL); /* it is only a wish */
         if (!given || !alone)
             horizon =
                 affordable_horizon(of, &p.solver, job, horizon, given ? patient_seconds : usual_seconds);

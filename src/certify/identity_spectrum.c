@@ -118,7 +118,8 @@ static spinref_status price(const solver *S, slong horizon)
 {
     const double size = path_vector_size(S->model, horizon);
     workload w = operator_measure(S->model, horizon, false);
-    w.products = w.products * (2 * size + (double)cell_length(S->model)) + pow(size, 3) / 16;
+    /* Most products in the elimination have a zero in them. */
+    w.products = w.products * (size / 8 + (double)cell_length(S->model)) + pow(size, 3) / 240;
     w.elements += size * size / 8;
     if (S->field->kind == FIELD_RESIDUE)
         w.elements += size * size;
@@ -151,7 +152,7 @@ static spinref_status run_in(const solver *S, slong horizon, spinref_result *res
 }
 
 /* Ranks need exact arithmetic. A transcendental x is as good as a variable. Returns a note for the reader. */
-static const char *choose_field(field *F, const solver *S)
+static const char *choose_field(field *F, const solver *S, slong needed_horizon)
 {
     const model *m = S->model;
     const bool rational = x_is_rational(&m->temperature, m->unit);
@@ -160,24 +161,23 @@ static const char *choose_field(field *F, const solver *S)
     solver dry = *S;
     dry.field = F;
     dry.estimate = &least;
-    if (S->request->form != FORM_DIGITS || (!price(&dry, 1) && least.seconds < 10))
+    if (S->request->form != FORM_DIGITS || (!price(&dry, needed_horizon) && least.seconds < 120))
         return rational ? "exact ranks at this temperature"
                : m->temperature.form == BETA_RATIONAL
                    ? "exact ranks over Q(x), and so at this temperature, where x is transcendental"
                    : "exact ranks over Q(x); at a single algebraic x they may fall sooner";
     field_clear(F);
     field_init_residues(F, m, 0);
-    return "exact arithmetic is out of reach for these bonds and fields, so these ranks are modulo a prime: "
+    return "exact arithmetic is out of reach here, so these ranks are modulo a prime: "
            "strong evidence, but no proof";
 }
 
 static spinref_status run(const solver *S, spinref_job *job, slong horizon, spinref_result *result)
 {
-    (void)job;
     field F;
     solver exact = *S;
     exact.field = &F;
-    const char *note = choose_field(&F, S);
+    const char *note = choose_field(&F, S, job_get(job, "tmax") ? horizon : 1);
     if (result)
         result_note(result, spectrum_identity.name, note);
     spinref_status status = S->estimate ? price(&exact, horizon) : run_in(&exact, horizon, result);

@@ -1,0 +1,29 @@
+/* Solving from flags, and reading the rows back. */
+#ifndef SPINREF_TESTS_SOLVING_H
+#define SPINREF_TESTS_SOLVING_H
+
+#include "certify/result.h"
+#include "support/testing.h"
+
+/* Fails the test if the job does. */
+spinref_result *solved(const char *format, ...) PRINTF_LIKE(1);
+
+/* As it would be for a disorder average: empty cells give site 0, r = 0 and s = t. */
+row_key key_of_row(const spinref_result *result, size_t row);
+
+/* Fails the test if there is no such row. */
+size_t row_of_key(const spinref_result *result, row_key key);
+
+/* A fraction or a decimal. */
+void fraction_of_cell(fmpq_t out, const spinref_result *result, size_t row, int column);
+
+/* Fails the test, naming the job and the row, unless `holds`. */
+void assert_row(bool holds, const spinref_result *result, size_t row);
+
+void assert_same_rows(const spinref_result *a, const spinref_result *b);
+
+/* Adds the flags of a random model without its temperature: every geometry and start, with ties, zero bonds
+   and tiny weights. Bonds and fields are multiples of 1/2. */
+void add_random_model(text *flags, uint64_t *seed);
+
+#endif

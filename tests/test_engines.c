@@ -1,0 +1,257 @@
+/* Random models through every engine and number type. Plain fractions are the reference, which test_oracle.c
+   holds against brute force. SPINREF_TEST_MULTIPLIER=100 makes it 10,000 models. */
+#include <stdlib.h>
+
+#include "arith/kernel.h"
+#include "certify/observables.h"
+#include "support/solving.h"
+
+typedef struct {
+    spinref_job *job;
+    problem problem;
+    field fractions;
+    row_key *keys;
+    slong count;
+    fmpq *truth;
+    const char *flags;
+} trial;
+
+static void require(bool holds, const trial *t, slong i, const char *what)
+{
+    const row_key *k = t->keys + i;
+    if (!holds)
+        fail_msg("%s --engine %s --kernel %s: %s at %s site %d r %d t %d s %d", t->flags,
+                 engine_names[t->problem.request.engine], kernel_names[t->problem.request.kernel], what,
+                 observable_names[k->observable], k->site, k->r, k->t, k->s);
+}
+
+/* Returns NULL if the engine does not apply, or would take long. */
+static void *evaluate(trial *t, const field *F, slong fixed_bits, double most_seconds)
+{
+    cost c = {0};
+    solver S = t->problem.solver;
+    S.field = F;
+    S.fixed_bits = fixed_bits;
+    S.estimate = &c;
+    if (observables_evaluate(&S, t->keys, t->count, NULL, NULL) || c.seconds > most_seconds)
+        return NULL;
+    S.estimate = NULL;
+    void *values = ring_new(&F->ring, t->count);
+    assert_done(observables_evaluate(&S, t->keys, t->count, values, NULL), t->job);
+    return values;
+}
+
+static bool try_fractions(trial *t)
+{
+    fmpq *values = evaluate(t, &t->fractions, 0, 0.1);
+    for (slong i = 0; values && i < t->count; i++)
+        require(fmpq_equal(values + i, t->truth + i), t, i, "another fraction");
+    ring_free(&t->fractions.ring, values, t->count);
+    return values != NULL;
+}
+
+static bool try_balls(trial *t, slong bits)
+{
+    field F;
+    field_init(&F, FIELD_BALL, bits + 16, &t->problem.model);
+    arb_ptr values = evaluate(t, &F, t->problem.request.kernel == KERNEL_PLAIN ? 0 : bits, 0.1);
+    for (slong i = 0; values && i < t->count; i++) {
+        require(arb_contains_fmpq(values + i, t->truth + i), t, i, "the ball misses");
+        require(mag_cmp_2exp_si(arb_radref(values + i), 16 - bits) < 0, t, i, "the ball is wide");
+    }
+    ring_free(&F.ring, values, t->count);
+    field_clear(&F);
+    return values != NULL;
+}
+
+static void try_residues(trial *t)
+{
+    field F;
+    field_init_residues(&F, &t->problem.model, 0);
+    ulong *values = evaluate(t, &F, 0, 0.1), expected = 0;
+    for (slong i = 0; values && i < t->count; i++) {
+        field_set_fmpq(&F, &expected, t->truth + i);
+        require(values[i] == expected, t, i, "another residue");
+    }
+    ring_free(&F.ring, values, t->count);
+    field_clear(&F);
+}
+
+/* The function must take the fraction's value at x, and its expansion must be the series. */
+static bool try_formulas(trial *t, slong terms)
+{
+    model variable = t->problem.model; /* borrows its numbers */
+    variable.temperature.form = BETA_SYMBOLIC;
+    t->problem.solver.model = &variable;
+    field functions, expansions;
+    field_init(&functions, FIELD_FUNCTION, 0, &variable);
+    field_init(&expansions, FIELD_SERIES, terms, &variable);
+    fmpz_poly_q_struct *f = evaluate(t, &functions, 0, 0.3);
+    series *s = f ? evaluate(t, &expansions, 0, 0.3) : NULL;
+    fmpq_t x, top, bottom;
+    fmpq_poly_t a, b;
+    fmpq_init(x);
+    fmpq_init(top);
+    fmpq_init(bottom);
+    fmpq_poly_init(a);
+    fmpq_poly_init(b);
+    field_x_power(&t->fractions, x, &(fmpz){1});
+    for (slong i = 0; s && i < t->count; i++) {
+        fmpz_poly_evaluate_fmpq(top, f[i].num, x);
+        fmpz_poly_evaluate_fmpq(bottom, f[i].den, x);
+        fmpq_div(top, top, bottom);
+        require(fmpq_equal(top, t->truth + i), t, i, "another function");
+        fmpq_poly_set_fmpz_poly(a, f[i].num);
+        fmpq_poly_set_fmpz_poly(b, f[i].den);
+        fmpq_poly_div_series(a, a, b, terms);
+        series_get_polynomial(b, s + i, terms);
+        require(fmpq_poly_equal(a, b), t, i, "another series");
+    }
+    fmpq_clear(x);
+    fmpq_clear(top);
+    fmpq_clear(bottom);
+    fmpq_poly_clear(a);
+    fmpq_poly_clear(b);
+    ring_free(&functions.ring, f, t->count);
+    ring_free(&expansions.ring, s, t->count);
+    field_clear(&functions);
+    field_clear(&expansions);
+    t->problem.solver.model = &t->problem.model;
+    return s != NULL;
+}
+
+typedef struct {
+    slong models, fractions[ENGINE_LINEAR + 1], balls[ENGINE_LINEAR + 1], formulas;
+} coverage;
+
+static void try_model(const char *flags, uint64_t *seed, coverage *covered)
+{
+    trial t = {.job = job_from("%s", flags), .flags = flags};
+    request *q = &t.problem.request;
+    assert_done(problem_init(&t.problem, t.job, 0), t.job);
+    assert_done(rows_list(&t.keys, &t.count, &t.problem.model, q, &t.job->error), t.job);
+    field_init(&t.fractions, FIELD_FRACTION, 0, &t.problem.model);
+    q->kernel = KERNEL_PLAIN;
+    t.truth = evaluate(&t, &t.fractions, 0, 0.3);
+    covered->models += t.truth != NULL;
+    for (q->engine = ENGINE_TRANSFER; t.truth && q->engine <= ENGINE_LINEAR; q->engine++) {
+        for (q->kernel = KERNEL_PLAIN; q->kernel <= KERNEL_IFMA; q->kernel++)
+            if (kernel_is_available(q->kernel)) {
+                covered->fractions[q->engine] += try_fractions(&t);
+                covered->balls[q->engine] +=
+                    try_balls(&t, 30 + random_below(seed, random_below(seed, 8) ? 300 : 3000));
+            }
+        do
+            q->kernel = (kernel_choice)random_below(seed, KERNEL_IFMA + 1);
+        while (!kernel_is_available(q->kernel));
+        try_residues(&t);
+        covered->formulas += try_formulas(&t, 1 + random_below(seed, 9));
+    }
+    ring_free(&t.fractions.ring, t.truth, t.count);
+    field_clear(&t.fractions);
+    free(t.keys);
+    problem_clear(&t.problem);
+    spinref_job_free(t.job);
+}
+
+static void no_ball_misses_and_all_exact_forms_agree(void **state)
+{
+    static const char *const temperatures[] = {"--beta log(2)",    "--beta log(3/2)",
+                                               "--temperature 0",  "--beta 0",
+                                               "--beta log(1e12)", "--beta log(1.000000000001)",
+                                               "--beta 60*log(2)"};
+    uint64_t seed = 4;
+    coverage covered = {0};
+    while (covered.models < rounds(100)) {
+        text flags = {0};
+        add_random_model(&flags, &seed);
+        text_format(&flags, " %s --threads 1 --observables m,C,TG", temperatures[random_below(&seed, 7)]);
+        text_format(&flags, " --tmax %ld", random_below(&seed, 6));
+        text_format(&flags, " --distances %ld", random_below(&seed, 2) ? 0 : random_below(&seed, 9) - 4);
+        try_model(text_string(&flags), &seed, &covered);
+        text_clear(&flags);
+    }
+    print_message("%ld models; runs of transfer, master and linear: %ld, %ld, %ld exact and %ld, %ld, %ld in "
+                  "balls; %ld as formulas\n",
+                  covered.models, covered.fractions[1], covered.fractions[2], covered.fractions[3],
+                  covered.balls[1], covered.balls[2], covered.balls[3], covered.formulas);
+    for (int e = ENGINE_TRANSFER; e <= ENGINE_LINEAR; e++)
+        assert_true(covered.fractions[e] > covered.models / 10 && covered.balls[e] > covered.models / 10);
+    assert_true(covered.formulas > covered.models / 2);
+}
+
+/* Long enough for whole blocks, halved messages and threads. */
+static void long_rows_are_the_same_in_every_kernel(void **state)
+{
+    static const char *const jobs[] = {
+        "--fields 1/2,-1/2 --temperature 0.3 --tmax 12 --sublattice same",
+        "--bonds 1,-1/2 --fields 1/2,-1/2 --temperature 0.7 --tmax 5 --distances -3..1 --digits 70",
+        "--joint 1@1/2:2/3,-1/2@-1:1/3 --temperature 0.5 --m0 1/3 --tmax 9 --sublattice same --distances "
+        "-1,0,2",
+        "--bonds 1,-2 --start equilibrium --temperature 2 --tmax 6 --digits 8",
+        "--sample-fields 1,0,-1,2,0.5,0.1,0.2,0.3,0.4 --ring --temperature 0.9 --m0 0.2 --tmax 3 --digits "
+        "150"};
+    for (size_t i = 0; i < sizeof jobs / sizeof *jobs; i++) {
+        spinref_result *plain = solved("%s --kernel plain --threads 2", jobs[i]);
+        for (int k = KERNEL_SCALAR; k <= KERNEL_IFMA; k++)
+            if (kernel_is_available((kernel_choice)k)) {
+                spinref_result *fast = solved("%s --kernel %s --threads %d", jobs[i], kernel_names[k], k - 1);
+                assert_same_rows(plain, fast);
+                spinref_result_free(fast);
+            }
+        spinref_result_free(plain);
+    }
+}
+
+static void assert_same_solutions(const char *common, const char *first, const char *second)
+{
+    spinref_result *a = solved("%s %s", common, first), *b = solved("%s %s", common, second);
+    assert_same_rows(a, b);
+    spinref_result_free(a);
+    spinref_result_free(b);
+}
+
+static void the_linear_engine_is_the_sweep(void **state)
+{
+    static const char *const models[] = {"--bonds 1", "--bonds -1 --m0 1/3", "--bonds 1:1/4,-1:3/4 --m0 2/3",
+                                         "--bonds 2,-2 --m0 1", "--bonds 1:1/4,-1:3/4 --start equilibrium"};
+    for (size_t i = 0; i < sizeof models / sizeof *models; i++) {
+        char common[200];
+        snprintf(common, sizeof common,
+                 "%s --beta log(2) --tmax 5 --distances -2..5 --observables m,C,TG,X,xi --exact", models[i]);
+        assert_same_solutions(common, "--engine linear", "--engine transfer");
+    }
+    assert_same_solutions("--temperature 0.1 --m0 1/2 --tmax 16 --sublattice same --distances 0,3",
+                          "--engine linear", "--engine transfer");
+}
+
+static void a_ring_beyond_the_cone_is_the_infinite_chain(void **state)
+{
+    const char *common = "--fields 1:1/3,-1/2:2/3 --m0 1/2 --beta log(2) --tmax 3 --distances 0,-1 --exact";
+    assert_same_solutions(common, "--sites 8 --engine master", "");
+    assert_same_solutions(common, "--sites 9 --engine master", "");
+    spinref_result *chain = solved("%s", common), *tight = solved("%s --sites 6", common);
+    size_t row = row_of_key(chain, (row_key){OBS_C, 0, -1, 3, 3});
+    assert_string_not_equal(result_cell(chain, row, COLUMN_EXACT), result_cell(tight, row, COLUMN_EXACT));
+    spinref_result_free(chain);
+    spinref_result_free(tight);
+}
+
+static void a_prime_in_a_denominator_is_skipped(void **state)
+{
+    const ulong first = prime_below(PRIME_CEILING);
+    char flags[200];
+    snprintf(flags, sizeof flags, "--fields 1/2,-1/2 --beta log(%lu) --m0 1/%lu --tmax 3 --exact", first - 1,
+             prime_below(first));
+    assert_same_solutions(flags, "--kernel scalar", "--kernel plain");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {cmocka_unit_test(no_ball_misses_and_all_exact_forms_agree),
+                                       cmocka_unit_test(long_rows_are_the_same_in_every_kernel),
+                                       cmocka_unit_test(the_linear_engine_is_the_sweep),
+                                       cmocka_unit_test(a_ring_beyond_the_cone_is_the_infinite_chain),
+                                       cmocka_unit_test(a_prime_in_a_denominator_is_skipped)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
