@@ -6,7 +6,9 @@
 
 enum {
     PANEL_WIDTH = 520,
-    PANEL_HEIGHT = 400,
+    PANEL_HEIGHT = 360,
+    KEY_LINE_HEIGHT = 16,
+    MOST_KEY_LINES = 16,
     TITLE_HEIGHT = 30,
     MANY_POINTS = 300,  /* are drawn as dots */
     MOST_POINTS = 20000 /* are drawn at all, of one layer in one panel */
@@ -168,19 +170,37 @@ static void draw_panel(text *script, const figure *f, panel_kind panel)
     text_clear(&d.command);
 }
 
+/* Every panel leaves the same room above it, so that they line up. A long key has two columns. */
+static int key_lines(const figure *f)
+{
+    int most = 1;
+    for (int i = 0; i < f->panel_count; i++) {
+        panel_kind panel = f->panels[i];
+        int entries = panel == PANEL_RESPONSE;
+        for (const plot_layer *layer = f->layers; layer < f->layers + f->layer_count; layer++)
+            for (int o = 0; o < (panel == PANEL_DIGITS ? OBS_COUNT : 1); o++)
+                entries += (panel == PANEL_DIGITS ? layer->digits + o : layer->points + panel)->length > 0;
+        most = FLINT_MAX(most, entries > 4 ? (entries + 1) / 2 : entries);
+    }
+    return FLINT_MIN(most, MOST_KEY_LINES);
+}
+
 void figure_script(text *script, const figure *f)
 {
     int rows = f->panel_count > 3 ? 2 : 1, columns = (f->panel_count + rows - 1) / rows;
+    int lines = key_lines(f), height = rows * (PANEL_HEIGHT + lines * KEY_LINE_HEIGHT);
     text_format(script,
                 "set encoding utf8\n"
                 "set terminal %s size %d,%d noenhanced font 'sans,%d' background '#ffffff'\n"
-                "set key outside top center horizontal Left reverse samplen 1.5 width 1\n"
+                "set tmargin %d\n"
+                "set key at graph 0, 1.02 left bottom vertical maxrows %d Left reverse samplen 1.5\n"
                 "set grid linetype 1 linecolor rgb '#ececec'\n"
-                "set pointintervalbox 0\n"
+                "set pointintervalbox 0.001\n"
+                "set clip two\n"
                 "set errorbars 0\n"
                 "set multiplot layout %d,%d",
-                f->is_png ? "pngcairo" : "svg", columns * PANEL_WIDTH,
-                rows * PANEL_HEIGHT + (f->title ? TITLE_HEIGHT : 0), f->is_png ? 10 : 13, rows, columns);
+                f->is_png ? "pngcairo" : "svg", columns * PANEL_WIDTH, height + (f->title ? TITLE_HEIGHT : 0),
+                f->is_png ? 10 : 13, lines + 1, lines, rows, columns);
     if (f->title) {
         text_add(script, " title ");
         gnuplot_add_string(script, f->title);
