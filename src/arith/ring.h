@@ -2,7 +2,8 @@
    subtracts, so a type that rounds down gives lower bounds throughout (docs/error-bounds.md).
 
    Lengths are powers of two, and a row starts at a multiple of its length within its vector. A single element
-   is a row of length 1. An output may be the same row as an input unless it says otherwise. */
+   is a row of length 1. An output is the same row as an input or apart from it, and the former is
+   allowed unless it says otherwise. */
 #ifndef SPINREF_ARITH_RING_H
 #define SPINREF_ARITH_RING_H
 

@@ -39,7 +39,8 @@ bool column_init(column *c, const weight_table *T, slong site, ulong own, const 
     const ring *R = T->ring;
     *c = (column){.table = T, .in = in, .rightward = rightward, .first_case = first_case(T, site)};
     c->inherited = in->receiver;
-    append_times(&c->levels, c->inherited);
+    for (ulong rest = c->inherited; rest; rest &= rest - 1)
+        c->levels.time[c->levels.count++] = (unsigned char)__builtin_ctzl(rest);
     c->shared = c->levels.count;
     append_times(&c->levels, own & ~c->inherited);
     for (int level = 0; level < c->levels.count; level++)
@@ -89,9 +90,12 @@ slong walker_rows(int levels, int shared, bool keeps_stages)
     return 1 + (keeps_stages ? levels : levels - shared + 1);
 }
 
-bool walker_init(walker *w, const column *c, bool keeps_stages)
+bool walker_init(walker *w, const column *c, bool keeps_stages, slice part)
 {
-    *w = (walker){.column = c, .keeps_stages = keeps_stages, .row_length = WORD(1) << c->in->columns.count};
+    *w = (walker){.column = c,
+                  .keeps_stages = keeps_stages,
+                  .slice = part,
+                  .row_length = WORD(1) << c->in->columns.count};
     w->rows = walker_rows(c->levels.count, c->shared, keeps_stages);
     w->scratch = ring_new(c->table->ring, w->rows * w->row_length);
     return w->scratch != NULL;
@@ -114,23 +118,30 @@ ulong walker_run(walker *w, slong mark, slong case_index, ulong inherited_path, 
     if (variant == 0)
         w->stage[0] =
             message_row(R, c->in, mark * c->table->classes + incoming_class(c, case_index), path, w->scratch);
+    int uncut = variant ? 0 : w->slice.bits;
     for (int level = variant ? count - 1 - __builtin_ctzl((ulong)variant) : 0; level < count; level++) {
         if (c->levels.time[level] == 0) {
             w->stage[level + 1] = w->stage[level];
             continue;
         }
         slong row = 1 + (w->keeps_stages ? level : FLINT_MAX(level - c->shared + 1, 0));
-        void *out = ring_at(R, w->scratch, row * w->row_length);
+        slong length = w->row_length >> (w->slice.bits - uncut);
+        /* Shared gates work in place, within the slice. */
+        bool in_place = !w->keeps_stages && level < c->shared && w->stage[level] != w->stage[0];
+        void *out = in_place ? (void *)w->stage[level] : ring_at(R, w->scratch, row * w->row_length);
         gate g = column_gate(c, case_index, level, path);
-        R->ops->apply(R, out, w->stage[level], w->row_length, &g);
-        w->stage[level + 1] = out;
+        R->ops->apply(R, out, w->stage[level], length, &g);
+        /* The first gates act on the highest bits, so a slice is one half of each result. */
+        w->stage[level + 1] =
+            uncut && (w->slice.value >> (uncut - 1) & 1) ? ring_at(R, out, length / 2) : out;
+        uncut -= uncut > 0;
     }
     return path;
 }
 
-double walk_products(ulong own, ulong inherited)
+double walk_products(ulong own, ulong inherited, int slice_bits)
 {
     int unshared = count_of(own & ~inherited);
-    double gates = count_of(inherited >> 1) + ldexp(2, unshared) - 2;
-    return ldexp(2 * gates + ldexp(1, unshared), count_of(own >> 1));
+    double gates = count_of(inherited >> 1) + ldexp(2, unshared) - 2 + ldexp(2, slice_bits) - 2 - slice_bits;
+    return ldexp(2 * gates + ldexp(1, unshared), count_of(own >> 1) - slice_bits);
 }

@@ -25,14 +25,20 @@ spin_order order_of(ulong times);
 slong index_of_path(const spin_order *order, ulong path);
 ulong path_of_index(const spin_order *order, slong index);
 
+/* The paths of a receiver whose earliest `bits` spins spell `value`, the earliest in its highest bit. */
+typedef struct {
+    int bits;
+    slong value;
+} slice;
+
 /* For each layer and each path of the receiver, a row over the sender's paths: their probabilities given that
    path and the sender's own spin at time 0. A layer is a mark and a bond class. */
 typedef struct {
     ulong sender, receiver;
-    spin_order columns, rows;
-    slong marks; /* 2 if the message tells the value of a marked spin, else 1 */
+    spin_order columns, rows; /* the rows of a slice leave out its spins */
+    slong marks;              /* 2 if the message tells the value of a marked spin, else 1 */
     bool halved; /* only the first half of each row is kept; the rest follows by flipping all spins */
-    void *data;
+    void *data;  /* borrowed */
     slong size;
 } message;
 
@@ -41,7 +47,8 @@ typedef struct {
     const message *in;
     bool rightward; /* the message comes from the left */
     slong first_case;
-    /* The site's spins in the order of their gates. The incoming row depends on the first `shared`. */
+    /* The site's spins in the order of their gates. The incoming row depends on the first `shared`, which
+       rise in time. */
     spin_order levels;
     int shared;
     ulong inherited;
@@ -74,13 +81,14 @@ const void *message_row(const ring *R, const message *msg, slong layer, ulong pa
 typedef struct {
     const column *column;
     bool keeps_stages;
+    slice slice; /* of the outgoing row that is wanted */
     slong row_length, rows;
     void *scratch;
     const void *stage[MOST_TIMES + 1]; /* before each level, and after the last */
 } walker;
 
 slong walker_rows(int levels, int shared, bool keeps_stages);
-bool walker_init(walker *w, const column *c, bool keeps_stages);
+bool walker_init(walker *w, const column *c, bool keeps_stages, slice part);
 void walker_clear(walker *w);
 
 /* The unshared spins take each `variant` in turn, from 0 to walker_variants - 1, with the other arguments
@@ -97,7 +105,7 @@ static inline const void *walker_row(const walker *w)
     return w->stage[w->column->levels.count];
 }
 
-/* The products in walking through all variants of one row. */
-double walk_products(ulong own, ulong inherited);
+/* The products in walking through all variants of one row, for one slice. */
+double walk_products(ulong own, ulong inherited, int slice_bits);
 
 #endif

@@ -16,6 +16,14 @@ typedef struct {
     double elements;        /* held at the peak, by all threads */
 } workload;
 
+/* Work that follows other work, `times` over. */
+static inline void workload_add(workload *total, workload part, double times)
+{
+    total->products += times * part.products;
+    total->calls += times * part.calls;
+    total->elements = FLINT_MAX(total->elements, part.elements);
+}
+
 typedef struct {
     int threads;
     monitor *monitor;

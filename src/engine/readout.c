@@ -21,6 +21,11 @@ static bool is_halved(const readout_shape *shape)
     return shape->flip_symmetric && (shape->marked || (shape->own & shape->previous >> 1));
 }
 
+slong readout_slices(const readout_shape *shape)
+{
+    return WORD(1) << (shape->slice_bits - (shape->slice_bits && shape->flip_symmetric && !shape->marked));
+}
+
 workload readout_measure(const model *m, const readout_shape *shape, slong keys, int threads)
 {
     const ulong inherited = shape->own & shape->previous >> 1;
@@ -30,7 +35,7 @@ workload readout_measure(const model *m, const readout_shape *shape, slong keys,
     const double walks = ldexp(paths, count_of(inherited) - levels);
     const double backward = responses ? levels + responses : 0;
     const double rows = 2 + (double)walker_rows(levels, count_of(inherited), responses);
-    return (workload){walks * walk_products(shape->own, inherited) + 2 * paths * backward * row +
+    return (workload){walks * walk_products(shape->own, inherited, 0) + 2 * paths * backward * row +
                           (double)keys * length,
                       walks * levels + paths * (4 + backward + 3 * responses) + 100,
                       threads * rows * row + (1 + 2 * responses) * length};
@@ -117,51 +122,62 @@ static void add_paths(const readout *r, walker *w, void *scratch, slong first_in
     }
 }
 
-static void add_all_paths(const readout *r, const crew *c)
+static void add_slice(const readout *r, slong slice_value, const crew *c)
 {
     const column *col = r->column;
     const ring *R = col->table->ring;
     const distribution *d = r->out;
-    const double products = readout_measure(col->table->model, &d->shape, 0, 1).products;
+    const slong slices = readout_slices(&d->shape), marks = col->in->marks;
+    const double products = readout_measure(col->table->model, &d->shape, 0, 1).products / (double)slices;
     const slong variants = WORD(1) << (col->levels.count - col->shared);
-    const slong count = d->length / variants / (is_halved(&d->shape) ? 2 : 1);
+    const slong count = d->length / variants / (is_halved(&d->shape) ? 2 : 1) / slices,
+                per_mark = count / marks;
     const slong size = 2 * FLINT_MAX(WORD(1) << col->in->columns.count, 4) + 4;
 #pragma omp parallel num_threads(threads_for(products, c->threads))
     {
         walker w;
         void *scratch = crew_needs(c, ring_new(R, size));
-        crew_needs(c, walker_init(&w, col, d->shape.responses) ? &w : NULL);
+        crew_needs(c, walker_init(&w, col, d->shape.responses, (slice){0}) ? &w : NULL);
 #pragma omp for schedule(dynamic, 8)
         for (slong i = 0; i < count; i++)
             if (crew_report(c, products / (double)count))
                 for (slong j = 0; j < col->table->cases_per_site; j++)
-                    add_paths(r, &w, scratch, i * variants, col->first_case + j);
+                    add_paths(r, &w, scratch,
+                              ((i / per_mark * slices + slice_value) * per_mark + i % per_mark) * variants,
+                              col->first_case + j);
         walker_clear(&w);
         ring_free(R, scratch, size);
     }
-    for (slong part = 0; is_halved(&d->shape) && part < d->parts; part++)
+    for (slong part = 0; is_halved(&d->shape) && slice_value == slices - 1 && part < d->parts; part++)
         R->ops->reverse(R, ring_at(R, d->probabilities, part * d->length + d->length / 2),
                         ring_at(R, d->probabilities, part * d->length), d->length / 2);
 }
 
+static void distribution_init(distribution *d, const column *col, const readout_shape *shape)
+{
+    *d = (distribution){.ring = col->table->ring, .shape = *shape, .order.count = col->levels.count};
+    for (int bit = 0; bit < d->order.count; bit++)
+        d->order.time[bit] = col->levels.time[d->order.count - 1 - bit];
+    d->length = WORD(1) << (d->order.count + shape->marked);
+    d->parts = 1 + 2L * count_of(shape->responses);
+    d->probabilities = ring_new(d->ring, d->parts * d->length);
+}
+
 void readout_run(distribution *d, const weight_table *T, slong site, bool rightward,
-                 const readout_shape *shape, const message *near, const message *far, const crew *c)
+                 const readout_shape *shape, slong slice_value, const message *near, const message *far,
+                 const crew *c)
 {
     const ring *R = T->ring;
     const slong factor_count = 2 * T->cases_per_site * FACTOR_COUNT;
     column col;
-    crew_needs(c, column_init(&col, T, site, shape->own, near, rightward, SLOT_PAIR) ? &col : NULL);
-    *d = (distribution){.ring = R, .shape = *shape, .order.count = col.levels.count};
-    for (int bit = 0; bit < d->order.count; bit++)
-        d->order.time[bit] = col.levels.time[d->order.count - 1 - bit];
-    d->length = WORD(1) << (d->order.count + shape->marked);
-    d->parts = 1 + 2L * count_of(shape->responses);
-    d->probabilities = crew_needs(c, ring_new(R, d->parts * d->length));
-    readout r = {&col, far, d, crew_needs(c, ring_new(R, factor_count))};
-    if (monitor_running(c->monitor)) {
+    bool ready = column_init(&col, T, site, shape->own, near, rightward, SLOT_PAIR);
+    if (slice_value == 0)
+        distribution_init(d, &col, shape);
+    readout r = {&col, far, d, ring_new(R, factor_count)};
+    if (crew_needs(c, ready && d->probabilities ? r.factors : NULL)) {
         for (slong i = 0; i < 2 * T->cases_per_site; i++)
             fill_factors(&r, col.first_case + i / 2, (int)(i % 2), ring_at(R, r.factors, i * FACTOR_COUNT));
-        add_all_paths(&r, c);
+        add_slice(&r, slice_value, c);
     }
     ring_free(R, r.factors, factor_count);
     column_clear(&col);

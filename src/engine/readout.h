@@ -9,6 +9,7 @@ typedef struct {
     ulong responses;     /* the times s + 1 for which TG(t, s) is wanted */
     bool marked;         /* the near message carries the later spin of every key */
     bool flip_symmetric;
+    int slice_bits;
 } readout_shape;
 
 typedef struct {
@@ -21,9 +22,14 @@ typedef struct {
     void *probabilities;
 } distribution;
 
-/* Failure shows in the crew's monitor. Clear the distribution either way. */
+/* The slices that must be read. The rest follow by flipping all spins. */
+slong readout_slices(const readout_shape *shape);
+
+/* Adds one slice to a distribution, which starts as {0}. Slices come in order, each with its own messages.
+   Failure shows in the crew's monitor. */
 void readout_run(distribution *d, const weight_table *T, slong site, bool rightward,
-                 const readout_shape *shape, const message *near, const message *far, const crew *c);
+                 const readout_shape *shape, slong slice_value, const message *near, const message *far,
+                 const crew *c);
 void distribution_clear(distribution *d);
 
 /* Adds to the three masses of a key. */

@@ -5,19 +5,11 @@
 /* New rows are columns of the next message, so they are written eight at a time, as whole cache lines. */
 enum { TILE_BITS = 3, FEWEST_BITS_TO_HALVE = 5 };
 
-bool message_init_empty(message *msg, const weight_table *T)
+message message_empty(const weight_table *T, void *data)
 {
-    const ring *R = T->ring;
-    *msg = (message){.marks = 1, .data = ring_new(R, T->classes), .size = T->classes};
-    for (slong i = 0; msg->data && i < T->classes; i++)
-        R->ops->copy(R, ring_at(R, msg->data, i), weight_at(T, 0, SLOT_ONE), 1);
-    return msg->data != NULL;
-}
-
-void message_clear(message *msg, const ring *R)
-{
-    ring_free(R, msg->data, msg->size);
-    msg->data = NULL;
+    for (slong i = 0; i < T->classes; i++)
+        T->ring->ops->copy(T->ring, ring_at(T->ring, data, i), weight_at(T, 0, SLOT_ONE), 1);
+    return (message){.marks = 1, .data = data, .size = T->classes};
 }
 
 /* The outgoing message, without its data or orders. */
@@ -25,8 +17,8 @@ static message outgoing(const step_shape *shape)
 {
     message out = {.sender = shape->own & shape->next >> 1, .receiver = shape->own >> 1};
     out.marks = shape->carries_mark && !shape->flip_symmetric ? 2 : 1;
-    out.halved = shape->flip_symmetric && !shape->carries_mark && out.sender == shape->own &&
-                 count_of(out.sender) >= FEWEST_BITS_TO_HALVE;
+    out.halved = shape->flip_symmetric && !shape->carries_mark && !shape->slice.bits &&
+                 out.sender == shape->own && count_of(out.sender) >= FEWEST_BITS_TO_HALVE;
     return out;
 }
 
@@ -37,9 +29,9 @@ workload step_measure(const model *m, const step_shape *shape, int threads, doub
     const double layers = (double)(out.marks * bond_classes(m)), row = ldexp(1, count_of(out.receiver));
     double walks = ldexp((double)cases_per_site(m), count_of(inherited) - out.halved);
     walks *= shape->marked_time == NO_MARK ? (double)out.marks : 1;
-    *size = ldexp(layers * row, count_of(out.sender) - out.halved);
+    *size = ldexp(layers * row, count_of(out.sender) - out.halved - shape->slice.bits);
     double rows = (double)walker_rows(count_of(shape->own), count_of(inherited), false);
-    return (workload){walks * walk_products(shape->own, inherited) + *size,
+    return (workload){walks * walk_products(shape->own, inherited, shape->slice.bits) + *size,
                       walks * (count_of(shape->own) + 4) + 40,
                       threads * row * (rows + layers * (1 << TILE_BITS))};
 }
@@ -47,7 +39,9 @@ workload step_measure(const model *m, const step_shape *shape, int threads, doub
 typedef struct {
     const column *column;
     const message *out;
-    int marked_time, tile_bits, weight_slot;
+    const step_shape *shape;
+    int tile_bits, weight_slot;
+    slong row_length;
     ulong varying; /* the times whose spins change within a tile */
 } step;
 
@@ -58,14 +52,14 @@ static void add_to_tiles(const step *s, walker *w, void *tiles, slong mark, slon
     const ring *R = T->ring;
     for (slong variant = 0; variant < walker_variants(w); variant++) {
         ulong path = walker_run(w, mark, case_index, inherited, variant);
-        slong new_mark = s->marked_time == NO_MARK ? mark : (slong)(path >> s->marked_time & 1);
+        slong new_mark = s->shape->marked_time == NO_MARK ? mark : (slong)(path >> s->shape->marked_time & 1);
         if (new_mark >= s->out->marks)
             continue;
         slong layer = new_mark * T->classes + outgoing_class(s->column, case_index);
         slong row =
             layer << s->tile_bits | (index_of_path(&s->out->columns, path) & ((1 << s->tile_bits) - 1));
-        R->ops->addmul(R, ring_at(R, tiles, row * w->row_length), walker_row(w),
-                       weight_at(T, case_index, s->weight_slot), w->row_length);
+        R->ops->addmul(R, ring_at(R, tiles, row * s->row_length), walker_row(w),
+                       weight_at(T, case_index, s->weight_slot), s->row_length);
     }
 }
 
@@ -73,7 +67,7 @@ static void make_tile(const step *s, walker *w, void *tiles, slong tile)
 {
     const column *c = s->column;
     const ring *R = c->table->ring;
-    const slong layers = s->out->marks * c->table->classes, tile_size = w->row_length << s->tile_bits;
+    const slong layers = s->out->marks * c->table->classes, tile_size = s->row_length << s->tile_bits;
     const ulong common = path_of_index(&s->out->columns, tile << s->tile_bits),
                 choices = s->varying & c->inherited;
     for (slong layer = 0; layer < layers; layer++)
@@ -89,8 +83,8 @@ static void make_tile(const step *s, walker *w, void *tiles, slong tile)
     const slong layer_size = s->out->size / layers;
     for (slong layer = 0; layer < layers; layer++)
         R->ops->transpose(R, s->out->data, layer * layer_size + (tile << s->tile_bits),
-                          layer_size / w->row_length, ring_at(R, tiles, layer * tile_size),
-                          WORD(1) << s->tile_bits, w->row_length);
+                          layer_size / s->row_length, ring_at(R, tiles, layer * tile_size),
+                          WORD(1) << s->tile_bits, s->row_length);
 }
 
 static void make_tiles(const step *s, double products, const crew *c)
@@ -102,7 +96,7 @@ static void make_tiles(const step *s, double products, const crew *c)
     {
         walker w;
         void *tiles = crew_needs(c, ring_new(R, size));
-        crew_needs(c, walker_init(&w, s->column, false) ? &w : NULL);
+        crew_needs(c, walker_init(&w, s->column, false, s->shape->slice) ? &w : NULL);
 #pragma omp for schedule(dynamic)
         for (slong tile = 0; tile < count; tile++)
             if (crew_report(c, products / (double)count))
@@ -112,29 +106,30 @@ static void make_tiles(const step *s, double products, const crew *c)
     }
 }
 
-void step_run(message *msg, const weight_table *T, slong site, bool rightward, const step_shape *shape,
-              const crew *c)
+message step_run(void *data, const message *in, const weight_table *T, slong site, bool rightward,
+                 const step_shape *shape, const crew *c)
 {
     double size = 0, products = step_measure(T->model, shape, 1, &size).products;
     message out = outgoing(shape);
     out.columns = order_of(out.sender);
-    out.rows = msg->columns;
+    out.rows = in->columns;
+    out.rows.count -= shape->slice.bits;
     out.size = (slong)size;
-    out.data = crew_needs(c, ring_new_shared(T->ring, out.size, c->threads));
+    out.data = data;
 
     column col;
     int start_slot = rightward ? SLOT_LEFT_GIVEN_RIGHT : SLOT_RIGHT_GIVEN_LEFT;
-    if (crew_needs(c, column_init(&col, T, site, shape->own, msg, rightward, start_slot) ? out.data : NULL)) {
+    if (crew_needs(c, column_init(&col, T, site, shape->own, in, rightward, start_slot) ? &col : NULL)) {
         step s = {&col,
                   &out,
-                  shape->marked_time,
+                  shape,
                   FLINT_MIN(TILE_BITS, out.columns.count),
                   rightward ? SLOT_DRAW : SLOT_FIELD_AND_RIGHT,
+                  WORD(1) << out.rows.count,
                   shape->own & ~out.sender};
         s.varying |= path_of_index(&out.columns, (1 << s.tile_bits) - 1);
         make_tiles(&s, products, c);
     }
     column_clear(&col);
-    message_clear(msg, T->ring);
-    *msg = out;
+    return out;
 }

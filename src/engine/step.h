@@ -11,15 +11,15 @@ typedef struct {
     int marked_time;           /* of the spin that this site marks, or NO_MARK */
     bool carries_mark;         /* from this site or an earlier one */
     bool flip_symmetric;       /* then the mark -1 is left out, or half of an unmarked message */
+    slice slice;               /* of the outgoing message that is wanted */
 } step_shape;
 
-/* The message from beyond the light cone, which says nothing. Returns false when out of memory. */
-bool message_init_empty(message *msg, const weight_table *T);
-void message_clear(message *msg, const ring *R);
+/* The message from beyond the light cone, which says nothing. It takes one element for each bond class. */
+message message_empty(const weight_table *T, void *data);
 
-/* Replaces the message by the next one. Failure shows in the crew's monitor. */
-void step_run(message *msg, const weight_table *T, slong site, bool rightward, const step_shape *shape,
-              const crew *c);
+/* The next message, written to `data`. Failure shows in the crew's monitor. */
+message step_run(void *data, const message *in, const weight_table *T, slong site, bool rightward,
+                 const step_shape *shape, const crew *c);
 
 /* Its `elements` leave out both messages; *size is that of the new one. */
 workload step_measure(const model *m, const step_shape *shape, int threads, double *size);
