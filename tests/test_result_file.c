@@ -26,7 +26,7 @@ static spinref_status read_bytes(text *listing, const char *bytes, size_t size, 
             text_format(listing, "%d:%d ", r->key.site, r->key.r);
         text_format(listing, r->key.observable == OBS_M ? "%d" : "%d %d", r->key.t, r->key.s);
         const char *numbers[] = {reading_value(&list, r), reading_error(&list, r)};
-        for (int k = 0; k < 1 + (*numbers[1] != '\0'); k++) {
+        for (int k = 0; k < 2 && (k == 0 || *numbers[k]); k++) {
             text_add(listing, k ? " +- " : " = ");
             if (numeral_fraction(q, numbers[k]))
                 text_add_fmpq(listing, q);
@@ -74,10 +74,8 @@ static void one_table_in_many_spellings(void **state)
         "X,t,m\n1,0,0.5\n2,1,-0.25\n",
         "\"t\",\"m\"\n\"0\",\"0,5\"\n\"1\",\"-0,25\"\n",
         "Results for m\nbeta,0.5\nT = 2, m0 = 0.5\nt,m\nsteps,none at all\n0,0.5\n1,-0.25\n",
-        "Temp\xe9rature \x81\nt;m\n0;0,5\xa0\n1;\x96"
-        "0,25\n",
-        "t,m\n0,np.float64(0.5)\n1,Decimal('\xe2\x88\x92"
-        "0.25')\n",
+        "Temp\xe9rature \x81\nt;m\n0;0,5\xa0\n1;\2260,25\n",
+        "t,m\n0,np.float64(0.5)\n1,Decimal('\342\210\2220.25')\n",
         "t,m\n0,0x1p-1\n1,-0X1.0P-2\n",
         "t,m\n0,Fraction(1, 2)\n1,-2.5f-1\n",
         "T,m0,t,m,run,note\n2,1,0,0.5,a,\"x, y\"\n2,1,1,-0.25,b,\n",

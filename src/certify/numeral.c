@@ -4,7 +4,7 @@
 
 #include "base/limits.h"
 
-enum { LARGEST_WRITTEN_EXPONENT = 20000 };
+enum { LARGEST_WRITTEN_EXPONENT = 20000, LONGEST_INTEGER = 200 };
 
 /* Digits, with a point after `whole` of them, and then a denominator or an exponent. */
 typedef struct {
@@ -140,8 +140,8 @@ bool numeral_integer(slong *value, const char *string, slong most)
     fmpq_t q;
     fmpq_init(q);
     const fmpz *n = fmpq_numref(q);
-    bool fits = numeral_fraction(q, string) && fmpz_is_one(fmpq_denref(q)) && fmpz_cmp_si(n, most) <= 0 &&
-                fmpz_cmp_si(n, -most) >= 0;
+    bool fits = strnlen(string, LONGEST_INTEGER) < LONGEST_INTEGER && numeral_fraction(q, string) &&
+                fmpz_is_one(fmpq_denref(q)) && fmpz_cmp_si(n, most) <= 0 && fmpz_cmp_si(n, -most) >= 0;
     if (fits)
         *value = fmpz_get_si(n);
     fmpq_clear(q);

@@ -24,6 +24,8 @@ typedef struct {
 extern const command solve_command;
 extern const command check_command;
 extern const command cavity_command;
+extern const command verify_command;
+extern const command compare_command;
 extern const command simulate_command;
 extern const command plot_command;
 

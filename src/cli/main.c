@@ -7,11 +7,8 @@
 #include "cli/command.h"
 
 static const command *const commands[] = {
-    &solve_command,
-    &check_command,
-    &cavity_command,
-    &simulate_command,
-    &plot_command,
+    &solve_command,   &check_command,    &cavity_command, &verify_command,
+    &compare_command, &simulate_command, &plot_command,
 };
 
 enum { COMMAND_COUNT = sizeof commands / sizeof(command *) };

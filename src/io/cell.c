@@ -3,14 +3,14 @@
 #include <string.h>
 
 #include "certify/numeral.h"
-#include "model/number.h"
 
 static const char digits[] = "0123456789";
 
 bool is_listed(const char *word, const char *list)
 {
-    for (span rest = span_of(list); rest.start;)
-        if (span_is(span_take(&rest, ' '), word))
+    size_t length = strcspn(word, " ");
+    for (const char *c = list; length && !word[length] && (c = strstr(c, word)); c++)
+        if ((c == list || c[-1] == ' ') && (c[length] == ' ' || !c[length]))
             return true;
     return false;
 }

@@ -8,7 +8,7 @@
 #include "io/json_settings.h"
 #include "io/write.h"
 
-enum { MOST_REMARKS = 1000 };
+enum { MOST_REMARKS = 100, MOST_REMARK_BYTES = 1 << 20 };
 
 /* Enough for numbers, formulas and the words of a row. Writers may then put a cell anywhere. */
 static bool is_plain(const char *string)
@@ -44,8 +44,8 @@ static void read_request(spinref_result *result, cursor *c)
 
 static bool has_room(const string_list *remarks, cursor *c)
 {
-    if (remarks->count >= MOST_REMARKS)
-        source_complain(c->in, c->in->line, "too many notes or warnings");
+    if (remarks->count >= MOST_REMARKS || remarks->bytes.length > MOST_REMARK_BYTES)
+        source_complain(c->in, c->in->line, "the notes or warnings are too many or too long");
     return !c->in->status;
 }
 

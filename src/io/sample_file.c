@@ -9,7 +9,7 @@
 
 typedef enum { BONDS, FIELDS, M0, SITE, QUANTITY_COUNT } quantity;
 
-static const char *const setting_names[] = {"sample-bonds", "sample-fields", "m0"};
+static const char *const setting_names[QUANTITY_COUNT + 1] = {"sample-bonds", "sample-fields", "m0"};
 static const char *const column_names[] = {"bond bonds j coupling couplings sample-bonds sample_bonds",
                                            "field fields theta h \xce\xb8 sample-fields sample_fields",
                                            "m0 m_0", "site i k index"};

@@ -3,6 +3,10 @@
 file(GLOB targets CONFIGURE_DEPENDS fuzz_*.c)
 if(SPINREF_FUZZ)
   target_compile_options(spinref_objects PRIVATE -fsanitize=fuzzer-no-link)
+  # No target reaches the unrolled kernels, and instrumenting them takes many minutes.
+  file(GLOB kernels ${PROJECT_SOURCE_DIR}/src/arith/*.c)
+  set_property(SOURCE ${kernels} DIRECTORY ${PROJECT_SOURCE_DIR}
+    APPEND PROPERTY COMPILE_OPTIONS -fno-sanitize=all -O0)
 endif()
 foreach(source ${targets})
   get_filename_component(name ${source} NAME_WE)
