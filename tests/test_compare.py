@@ -1,0 +1,262 @@
+"""`compare`, on the results of a float64 solver that evolves all 2^N states of a small ring."""
+import io
+import json
+import math
+import re
+import subprocess
+
+import numpy as np
+import pytest
+
+from command import SPINREF, run
+
+BONDS, FIELDS, BETA, M0, TMAX = np.array([1, -0.5, 0.75]), np.array([0.25, -0.5, 0.125]), 0.75, 0.5, 4
+SAMPLE = f"--sample-bonds 1,-0.5,0.75 --sample-fields 0.25,-0.5,0.125 --beta {BETA} --m0 {M0} --tmax {TMAX}"
+CHAIN = "--beta 1/2 --m0 1/2 --tmax 6"
+DECAY = [math.tanh(1) ** t / 2 for t in range(7)]
+
+
+def evolve(bonds=BONDS, fields=FIELDS, beta=BETA, m0=M0, spin=lambda s: s):
+    """m, C, G and TG by (observable, site, t, s)."""
+    n = len(fields)
+    states = 1 - 2 * (np.arange(2 ** n)[:, None] >> np.arange(n) & 1)
+    h = np.roll(bonds, 1) * np.roll(states, 1, 1) + bonds * np.roll(states, -1, 1) + fields
+    step = np.prod((1 + states[:, None] * np.tanh(beta * h)) / 2, axis=2)
+    power = [np.linalg.matrix_power(step, t) for t in range(TMAX + 1)]
+    p = [matrix @ np.prod((1 + m0 * states) / 2, axis=1) for matrix in power]
+    values = {}
+    for t, i in np.ndindex(TMAX + 1, n):
+        sigma = spin(states[:, i])
+        values["m", i, t, t] = sigma @ p[t]
+        for s in range(t + 1):
+            values["C", i, t, s] = sigma @ power[t - s] @ (sigma * p[s])
+        for s in range(t):
+            kick = step * (states[:, i, None] - np.tanh(beta * h[:, i]))
+            values["TG", i, t, s] = sigma @ power[t - s - 1] @ kick @ p[s]
+            values["G", i, t, s] = beta * values["TG", i, t, s]
+    return values
+
+
+def long_form(values):
+    return "observable,site,t,s,value\n" + "".join(
+        f"{o},{i},{t},{s},{float(v)!r}\n" for (o, i, t, s), v in values.items())
+
+
+def wide_form(values, first=0):
+    return "t,m\n" + "".join(f"{t},{m}\n" for t, m in enumerate(values, first))
+
+
+@pytest.fixture(scope="module")
+def compare(tmp_path_factory):
+    """Compares text with the certificate of a model, and returns the report."""
+    folder, certificates = tmp_path_factory.mktemp("certificates"), {}
+
+    def certificate(flags):
+        if flags not in certificates:
+            certificates[flags] = folder / f"{len(certificates)}.json"
+            run(f"solve {flags} --threads 1 -o", certificates[flags])
+        return certificates[flags]
+
+    def report(flags, text, options="", status=0):
+        done = run(f"compare --format json --threads 1 {options}", certificate(flags), "-", input=text,
+                   status=status)
+        return done.stderr if status == 2 else json.loads(done.stdout)
+
+    report.certificate = certificate
+    return report
+
+
+def test_a_right_solver_agrees(compare):
+    report = compare(f"{SAMPLE} --ring", long_form(evolve()))
+    assert report["passed"] and "slip" not in report["notes"]
+    assert {row["observable"]: row["rows"] for row in report["rows"]} == {"m": 15, "C": 45, "G": 30, "TG": 30}
+    assert all(11 < row["digits"] < 17 for row in report["rows"])
+
+
+def test_digits_ulps_worst_row_and_departure(compare):
+    row, = compare(CHAIN, "t,m\n0,%s\n" % (0.5 + 1024 * math.ulp(0.5)).hex())["rows"]
+    assert (row["ulps"], row["digits"]) == (1020, 12.6)  # to three digits, and 42 log10(2)
+    drifting = [m * (1 + error) for m, error in zip(DECAY, [0, 0, 0, 2e-9, 0, 9e-6, 1e-7])]
+    row, = compare(CHAIN, wide_form(drifting), status=1)["rows"]
+    assert (row["failed"], row["departs"], row["worst"], row["digits"]) == (3, 3, "m(t = 5)", 5.0)
+    assert compare(CHAIN, wide_form(drifting), "--rtol 1e-5")["passed"]
+
+
+def test_digits_beyond_a_double_are_read(compare):
+    exact = "--beta log(2) --m0 1/2 --tmax 1 --exact"  # m(1) = 15/34
+    assert compare(exact, "t,m\n1,15/34\n", "--rtol 0 --atol 0")["warnings"] == []
+    compare(exact, "t,m\n0,0.5" + "0" * 60 + "1\n", "--rtol 0 --atol 0", status=1)
+
+
+@pytest.mark.parametrize("cell", ["nan", "-inf", "*****", "", "1.0000000000000002"])
+def test_impossible_values_fail_under_any_tolerance(compare, cell):
+    report = compare(CHAIN, wide_form(DECAY[:2] + [cell] + DECAY[3:]), "--atol 10", status=1)
+    assert report["notes"]["failure 1"].startswith("m(t = 2) on line 4")
+    assert report["rows"][0]["failed"] == 1
+
+
+def test_rows_without_a_reference(compare):
+    report = compare(CHAIN, wide_form(DECAY + [0.9]))
+    assert report["notes"]["no reference"] == "1 row: m(t = 7) on line 9"
+    assert compare(CHAIN, wide_form(DECAY + ["nan"]), status=1)["rows"][0]["departs"] == 7
+    assert "no row of the file matches" in compare(CHAIN, wide_form(DECAY, first=7), status=2)
+    assert "no row of the file matches" in compare(CHAIN, "obs,t,value\nE,0,1\n", status=2)
+
+
+def test_an_empty_cell_may_be_filled_by_another_line(compare):
+    assert compare(CHAIN, "t,s,m,C,G\n0,0,0.5,1,\n1,1,,1,\n1,1,%r,1,\n" % DECAY[1])["passed"]
+
+
+def test_passing_on_the_absolute_tolerance_is_shown(compare):
+    flags, text = "--beta 1e-80 --m0 1/2 --tmax 4", "t m\n1 1.0E-80\n2 2.0-160\n4 7.9999-320\n"
+    report = compare(flags, text)
+    assert report["notes"]["passed on the absolute tolerance alone"] == "1 row: m(t = 4) on line 4"
+    assert compare(flags, text, "--atol 0", status=1)["rows"][0]["failed"] == 1
+
+
+def test_a_coarse_certificate_warns_and_blames_nobody(compare):
+    assert "too few digits" in compare(f"{CHAIN} --digits 4", wide_form(DECAY))["warnings"][0]
+    compare(f"{CHAIN} --digits 4", wide_form([m + 2e-4 for m in DECAY]), status=1)
+
+
+def test_files_and_certificates_that_do_not_fit(compare):
+    assert "names no site" in compare(f"{SAMPLE} --ring", wide_form(DECAY), status=2)
+    assert "holds averages" in compare("--fields 1,-1 --beta 1 --tmax 1", "site,t,m\n1,0,0\n", status=2)
+    assert "formulas" in compare("--symbolic --tmax 1", wide_form(DECAY), status=2)
+    assert "negative" in compare(CHAIN, wide_form(DECAY), "--rtol -1", status=2)
+
+
+def test_either_order_of_the_times(compare):
+    flags = f"{SAMPLE} --ring --distances -1,1 --observables C"
+    rows = json.loads(compare.certificate(flags).read_text())["rows"]
+    text = "".join(f"{(r['site'] + r['r']) % 3},{-r['r']},{r['s']},{r['t']},{r['value']}\n" for r in rows)
+    assert compare(flags, "site,r,t,s,C\n" + text)["rows"][0]["rows"] == len(rows)
+
+
+RIGHT = evolve()
+
+
+def changed(name, change):
+    return {key: change(*key[1:]) if key[0] == name else value for key, value in RIGHT.items()}
+
+
+@pytest.mark.parametrize("words, values", [
+    ("counts time from 1", {(o, i, t + 1, s + 1): v for (o, i, t, s), v in RIGHT.items()}),
+    ("after the first step", {(o, i, t - 1, s - 1): v for (o, i, t, s), v in RIGHT.items() if s}),
+    ("counts sites from 1", {(o, i + 1, t, s): v for (o, i, t, s), v in RIGHT.items()}),
+    ("half the beta", evolve(beta=BETA / 2)),
+    ("twice the beta", evolve(beta=BETA * 2)),
+    ("temperature in place of beta", evolve(beta=1 / BETA)),
+    ("fields were not multiplied by beta", evolve(fields=FIELDS / BETA)),
+    ("sign of the values", changed("G", lambda *key: -RIGHT[("G", *key)])),
+    ("sign of the fields", evolve(fields=-FIELDS)),
+    ("sign of the bonds", evolve(bonds=-BONDS)),
+    ("sign of beta", evolve(bonds=-BONDS, fields=-FIELDS)),
+    ("sign of m0", evolve(m0=-M0)),
+    ("0/1 spins", evolve(spin=lambda s: (1 + s) / 2)),
+    ("connected", changed("C", lambda i, t, s:
+                          RIGHT["C", i, t, s] - RIGHT["m", i, t, t] * RIGHT["m", i, s, s])),
+    ("if TG were G", changed("TG", lambda *key: RIGHT[("G", *key)])),
+    ("if G were TG", changed("G", lambda *key: RIGHT[("TG", *key)])),
+    ("open ends", evolve(bonds=BONDS * [1, 1, 0])),
+    ("joined sites k - 1 and k", evolve(bonds=np.roll(BONDS, -1))),
+    ("none of the usual slips", evolve(beta=BETA * 1.001)),
+], ids=lambda item: item if isinstance(item, str) else "")
+def test_slips(compare, words, values):
+    assert words in compare(f"{SAMPLE} --ring", long_form(values), status=1)["notes"]["slip"]
+
+
+def test_a_ring_for_a_periodic_chain(compare):
+    assert "on a ring" in compare(f"{SAMPLE} --periodic", long_form(RIGHT), status=1)["notes"]["slip"]
+
+
+def test_slips_in_a_disorder_average(compare):
+    """After one step from m0 = 1, a spin with two unit bonds has seen the field 2 + theta."""
+    flags = "--fields 1/2:1/4,-1:3/4 --beta log(2) --m0 1 --tmax 1"
+    beta = math.log(2)
+    for words, b, scale in ("half the beta", beta / 2, beta / 2), ("fields were not", beta, 1):
+        m = (math.tanh(2 * b + scale / 2) + 3 * math.tanh(2 * b - scale)) / 4
+        assert words in compare(flags, wide_form([1, m]), status=1)["notes"]["slip"]
+
+
+def test_connected_correlations_without_m_in_the_certificate(compare):
+    report = compare(f"{CHAIN} --observables C", f"t,s,C\n0,0,0.75\n1,1,{1 - DECAY[1] ** 2}\n", status=1)
+    assert "connected" in report["notes"]["slip"]
+
+
+def counted(means, samples, rng):
+    """The means of independent signs, with their naive standard errors."""
+    found = 2 * rng.binomial(samples, (1 + np.array(means)) / 2) / samples - 1
+    return "t,m,stderr\n" + "".join(
+        f"{t},{m},{math.sqrt((1 - m * m) / samples)}\n" for t, m in enumerate(found))
+
+
+def test_the_threshold_grows_with_the_rows(compare):
+    def off(sigmas, copies):
+        return "t,m,stderr\n" + f"1,{DECAY[1]},1e-4\n" * copies + f"0,{0.5 + sigmas * 1e-4},1e-4\n"
+    assert compare(CHAIN, off(3.5, 0))["rows"][0]["sigmas"] == pytest.approx(3.5, abs=0.01)
+    assert "standard errors away" in compare(CHAIN, off(4.5, 0), status=1)["notes"]["failure 1"]
+    compare(CHAIN, off(4.5, 1000))
+    compare(CHAIN, off(5.5, 1000), status=1)
+
+
+def test_rare_events_seen_seldom_or_never(compare):
+    """From m0 = 1 about one spin in 160000 flips each step, so 100000 samples show few or none."""
+    flags, means = "--beta 3 --m0 1 --tmax 30 --observables m", [math.tanh(6) ** t for t in range(31)]
+    for seed in range(20):
+        compare(flags, counted(means, 100000, np.random.default_rng(seed)))
+    never = "t,m,stderr\n1,1,0\n"
+    assert "--sample-size" in compare(flags, never, status=1)["warnings"][0]
+    compare(flags, never, "--sample-size 100000")
+    compare(flags, "# sample-size: 100000\n" + never)
+    compare(flags, never, "--sample-size 100000000", status=1)
+
+
+def test_a_slip_is_found_through_noise(compare):
+    text = counted([math.tanh(0.5) ** t / 2 for t in range(7)], 10000, np.random.default_rng(1))
+    assert "half the beta" in compare(CHAIN, text, status=1)["notes"]["slip"]
+
+
+@pytest.mark.parametrize("command", ["solve", "simulate --replicas 20000"])
+@pytest.mark.parametrize("form", ["csv", "json", "table"])
+def test_our_own_output(compare, command, form):
+    flags = f"{SAMPLE} --ring --distances -1,0"
+    report = compare(flags, run(f"{command} {flags} --threads 1 --format {form}").stdout)
+    assert re.search(r"cover (\d+) of the certificate's \1 rows", report["notes"]["read as"])
+
+
+def compare_array(certificate, array, *options, cut=0):
+    file = io.BytesIO()
+    np.save(file, array)
+    return subprocess.run([SPINREF, "compare", certificate, "-", "--format", "json", *options],
+                          input=file.getvalue()[:-cut or None], capture_output=True, timeout=600)
+
+
+@pytest.mark.parametrize("dtype, least, most", [("<f2", 3, 4), (">f4", 7, 8), ("<f8", 14, 17), ("g", 14, 17)])
+def test_arrays_of_each_precision(compare, dtype, least, most):
+    done = compare_array(compare.certificate(CHAIN), np.array(DECAY, dtype))
+    assert done.returncode == (least < 9)
+    assert least <= json.loads(done.stdout)["rows"][0]["digits"] <= most
+
+
+def test_arrays_of_each_shape(compare):
+    chain, ring = compare.certificate(CHAIN), compare.certificate(f"{SAMPLE} --ring")
+    by_site = np.array([[RIGHT["m", i, t, t] for i in range(3)] for t in range(TMAX + 1)])
+    records = np.array([(*key, value) for key, value in RIGHT.items()],
+                       [("observable", "U2"), ("site", "u1"), ("t", ">i4"), ("s", "i8"), ("value", "f8")])
+    lone = compare.certificate("--bonds 0 --fields 1/2 --beta 1 --m0 1/2 --tmax 3")
+    m = np.array([0.5] + 3 * [math.tanh(0.5)])
+    correlation = np.outer(m, m) + np.diag(1 - m * m)
+    for certificate, array, options, rows in [
+            (chain, np.column_stack([range(7), DECAY]), ["--columns", "t,m"], 7),
+            (ring, by_site, ["--matrix", "m"], 15), (ring, np.asfortranarray(by_site), ["--matrix", "m"], 15),
+            (ring, records, [], len(RIGHT)),
+            (lone, correlation, [], 16), (lone, np.tril(correlation), [], 10)]:
+        done = compare_array(certificate, array, *options)
+        assert done.returncode == 0, done.stdout + done.stderr
+        assert sum(row["rows"] for row in json.loads(done.stdout)["rows"]) == rows
+    for array, cut, words in [
+            (np.zeros((2, 2, 2)), 0, b"not a vector or a matrix"), (np.zeros(3), 1, b"cut short"),
+            (np.zeros(3, complex), 0, b"real numbers"), (np.zeros((7, 2)), 0, b"--columns")]:
+        done = compare_array(chain, array, cut=cut)
+        assert done.returncode == 2 and words in done.stderr
