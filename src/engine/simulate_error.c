@@ -9,10 +9,18 @@ static const double far_out = 6;
 /* A chain with a variance v for each term is taken to have no quiet stretches longer than this over v. */
 static const double quiet_stretch = 8;
 
-/* The terms of a row that can feel one spin, bond or field. */
-static double terms_in_light_cone(const simulation *s, const row_key *key)
+/* The terms of a row that one rare event can change. At worst it turns over a domain that fills its light
+   cone. Two spins on one sublattice then differ only where a wall has passed between them, and a response
+   lives on the two walls alone. */
+static double terms_in_reach(const simulation *s, const row_key *key)
 {
-    double sites = key->t + 1.0 + (key->observable == OBS_M ? 0 : key->s + 1.0);
+    double sites = key->t + 1.0;
+    if (key->observable == OBS_C && (key_crosses(key) || model_is_odd_ring(s->model)))
+        sites += key->s + 1.0;
+    else if (key->observable == OBS_C)
+        sites = fmin(key->t - key->s + fabs((double)key->r) + 1, 2 * sites);
+    else if (key->observable != OBS_M)
+        return simulation_has_single_terms(s) ? 1 : 2;
     if (model_is_random(s->model))
         sites *= 2; /* disorder acts on both sublattices */
     return ceil(fmin(sites, (double)simulation_length(s)) / (double)s->cell);
@@ -44,7 +52,7 @@ estimate simulation_estimate(const simulation *s, const row_key *key, const tall
 
     double spread = far_out * far_out / (n - 1);
     double variance = second * n / (n - 1) * expm1(spread) / spread; /* with Student's tails */
-    double reach = terms_in_light_cone(s, key);
+    double reach = terms_in_reach(s, key);
     if (variance > 0)
         reach = fmin(reach, fmax(quiet_stretch * terms / variance, 1));
     double unseen = far_out / 2 * step * reach;

@@ -119,11 +119,16 @@ static bool add_points(drawing *d, const text *points, const figure *f, panel_ki
     return shown > 0;
 }
 
+static const char *colour_of(size_t layer)
+{
+    return colours[layer ? 1 + (layer - 1) % FILE_COLOURS : 0];
+}
+
 static void add_style(drawing *d, const char *style, size_t layer, int mark, const char *size,
                       const char *label)
 {
-    text_format(&d->command, " %s linecolor rgb '%s' pointtype %d pointsize %s title ", style,
-                colours[layer ? 1 + (layer - 1) % FILE_COLOURS : 0], mark, size);
+    text_format(&d->command, " using 1:2 with %s linecolor rgb '%s' pointtype %d pointsize %s title ", style,
+                colour_of(layer), mark, size);
     gnuplot_add_string(&d->command, label);
     text_add(&d->command, " noenhanced");
 }
@@ -134,11 +139,14 @@ static void draw_values(drawing *d, const figure *f, size_t index, panel_kind pa
     if (!add_points(d, layer->points + panel, f, panel))
         return;
     bool many = point_count(layer->points + panel) > MANY_POINTS;
-    bool bars = layer->has_errors && !many && panel != PANEL_RESPONSE;
     int mark = many ? DISC : index == 0 ? CIRCLE : index % 2 ? CROSS : PLUS;
     const char *size = many ? (layer->has_errors ? "0.15" : "0.4") : index == 0 ? "1.3" : "0.8";
-    add_style(d, bars ? "using 1:2:3 with yerrorbars" : "using 1:2 with points", index, mark, size,
-              layer->label);
+    add_style(d, "points", index, mark, size, layer->label);
+    /* gnuplot's own error bars blank out the certified point beneath them. */
+    if (layer->has_errors && !many && panel != PANEL_RESPONSE)
+        text_format(&d->command,
+                    ", '' using 1:($2-$3):(0):(2*$3) with vectors nohead linecolor rgb '%s' notitle",
+                    colour_of(index));
 }
 
 static void draw_digits(drawing *d, const figure *f, size_t index)
@@ -147,8 +155,7 @@ static void draw_digits(drawing *d, const figure *f, size_t index)
         if (add_points(d, f->layers[index].digits + o, f, PANEL_DIGITS)) {
             text label = {0};
             text_format(&label, "%s: %s", observable_names[o], f->layers[index].label);
-            add_style(d, "using 1:2 with linespoints", index, observable_marks[o], "0.9",
-                      text_string(&label));
+            add_style(d, "linespoints", index, observable_marks[o], "0.9", text_string(&label));
             d->command.failed |= label.failed;
             text_clear(&label);
         }
@@ -195,9 +202,7 @@ void figure_script(text *script, const figure *f)
                 "set tmargin %d\n"
                 "set key at graph 0, 1.02 left bottom vertical maxrows %d Left reverse samplen 1.5\n"
                 "set grid linetype 1 linecolor rgb '#ececec'\n"
-                "set pointintervalbox 0.001\n"
                 "set clip two\n"
-                "set errorbars 0\n"
                 "set multiplot layout %d,%d",
                 f->is_png ? "pngcairo" : "svg", columns * PANEL_WIDTH, height + (f->title ? TITLE_HEIGHT : 0),
                 f->is_png ? 10 : 13, lines + 1, lines, rows, columns);
