@@ -69,6 +69,11 @@ if(SPINREF_MPI)
   target_link_libraries(spinref PRIVATE MPI::MPI_C)
 endif()
 
+# For scripts/bench/bench.py. Doubles get every instruction that the building CPU has.
+add_executable(bench_doubles EXCLUDE_FROM_ALL scripts/bench/doubles.c)
+target_compile_options(bench_doubles PRIVATE ${SPINREF_WARNINGS} -march=native -ffp-contract=fast)
+target_link_libraries(bench_doubles PRIVATE spinref_objects)
+
 include(cmake/Install.cmake)
 
 enable_testing()

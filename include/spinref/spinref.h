@@ -31,6 +31,10 @@ typedef struct spinref_result spinref_result;
 
 SPINREF_API const char *spinref_version(void);
 
+/* FLINT keeps caches for each thread. A thread that has run jobs calls this before it ends, to free its own and
+   those of its workers. */
+SPINREF_API void spinref_release_thread(void);
+
 /* Jobs */
 
 /* Returns NULL when out of memory. */

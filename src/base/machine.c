@@ -9,6 +9,10 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include <spinref/spinref.h>
+
+#include "base/flint.h"
+
 enum { LINE = 1024 };
 
 /* Address space that a thread takes before it does any work: its stack and its malloc arena. */
@@ -104,6 +108,13 @@ int machine_threads(void)
     int threads = omp_get_max_threads();
     bool limited = quota > 0 && isfinite(period) && quota < period * threads;
     return limited ? (int)ceil(quota / period) : threads;
+}
+
+void spinref_release_thread(void)
+{
+    /* OpenMP keeps the calling thread's workers, and hands them to the next region that is large enough. */
+#pragma omp parallel
+    flint_cleanup();
 }
 
 byte_count format_bytes(double bytes)

@@ -1,0 +1,155 @@
+#!/usr/bin/env python3
+"""Measures the figures of docs/performance.md, and prints its tables. Run it on an idle machine."""
+import argparse
+import os
+import re
+import shlex
+import subprocess
+import time
+from pathlib import Path
+from typing import Callable, NamedTuple
+
+FIELDS = "solve --fields 1/2,-1/2"
+COLD = FIELDS + " --temperature 0.1"
+BIASED = COLD + " --m0 1/2"
+SAME = " --sublattice same"
+MEANS = SAME + " --observables m,C"
+EXACT = FIELDS + " --m0 1/2 --beta log(3) --exact"
+SYMBOLIC = FIELDS + " --m0 1/2 --symbolic"
+
+
+class Run(NamedTuple):
+    seconds: float
+    mebibytes: float
+
+
+def measure(command: list[str]) -> Run:
+    """The fastest of up to nine runs, within about six seconds."""
+    runs: list[Run] = []
+    while len(runs) < 9 and sum(run.seconds for run in runs) < 6:
+        start = time.perf_counter()
+        child = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+        _, status, usage = os.wait4(child.pid, 0)
+        if status:
+            raise SystemExit(f"failed: {shlex.join(command)}")
+        runs.append(Run(time.perf_counter() - start, usage.ru_maxrss / 1024))
+    return min(runs)
+
+
+class Bench:
+    def __init__(self, build: Path, unit: str) -> None:
+        self.build = build
+        self.unit = measure(shlex.split(unit) or self.command(f"{BIASED}{MEANS} --tmax 20 --threads 1 "
+                                                              "--kernel plain")).seconds
+        print(f"The unit is {self.unit:.2f} s.")
+
+    def command(self, flags: str) -> list[str]:
+        return [str(self.build / "spinref"), *flags.split()]
+
+    def heading(self, title: str) -> None:
+        print(f"\n| {title} | seconds | units | peak MiB | estimate |\n| --- | --- | --- | --- | --- |")
+
+    def estimate(self, flags: str) -> str:
+        """The memory that a refusal would name."""
+        refusal = subprocess.run(self.command(flags + " --max-memory 1"), capture_output=True, text=True)
+        found = re.search(r"needs ([\d.]+) ([MG])iB", refusal.stderr)
+        return f"{float(found[1]) * (1024 if found[2] == 'G' else 1):.0f}" if found else ""
+
+    def row(self, label: str, flags: str) -> float:
+        run = measure(self.command(flags))
+        units = run.seconds / self.unit
+        shown = f"1/{1 / units:.0f}" if units < 0.1 else f"{units:.2f}"
+        print(f"| {label} | {run.seconds:.3g} | {shown} | {run.mebibytes:.0f} | {self.estimate(flags)} |",
+              flush=True)
+        return run.seconds
+
+
+def kernels(b: Bench) -> None:
+    b.heading("t = 20, one thread")
+    job = f"{BIASED} --tmax 20 --threads 1"
+    for kernel in ("plain", "scalar", "avx2", "ifma"):
+        if not subprocess.run(b.command(f"{BIASED} --tmax 0 --kernel {kernel}"), capture_output=True).stderr:
+            b.row(f"`--kernel {kernel}`", f"{job}{MEANS} --kernel {kernel}")
+    means = measure(b.command(job + MEANS)).seconds
+    responses = b.row("with G and TG", job + SAME)
+    b.heading("t = 24")
+    one, two = (b.row(f"`--threads {n}`", f"{BIASED}{MEANS} --tmax 24 --threads {n}") for n in (1, 2))
+    b.heading("other jobs")
+    b.row("figure 2", COLD + " --tmax 10 --digits 50")
+    print(f"\nG and TG take {responses / means:.1f} times as long. Two threads gain {one / two:.2f}.")
+    if (b.build / "bench_doubles").exists():
+        doubles = measure([str(b.build / "bench_doubles"), "24"]).seconds
+        print(f"At t = 24, 30 certified digits take {one / doubles:.1f} times as long as doubles.")
+
+
+def exact(b: Bench) -> None:
+    b.heading("exact")
+    plain = b.row("fractions, t = 14, `--kernel plain`", f"{EXACT}{SAME} --tmax 14 --kernel plain")
+    modular = b.row("fractions, t = 14", f"{EXACT}{SAME} --tmax 14")
+    b.row("fractions, t = 22, m and C", f"{EXACT}{MEANS} --tmax 22")
+    b.row("formulas, t = 14", f"{SYMBOLIC}{SAME} --tmax 14")
+    b.row("formulas, t = 8, both sublattices", f"{SYMBOLIC} --tmax 8")
+    for order in (5, 20):
+        b.row(f"series to x^{order}, t = 18", f"{FIELDS} --m0 1/2 --series {order}{SAME} --tmax 18")
+    print(f"\nResidues are {plain / modular:.0f} times as fast as plain fractions.")
+
+
+def scaling(b: Bench) -> None:
+    b.heading("t = 22")
+    for digits in (15, 30, 100, 300):
+        b.row(f"{digits} digits", f"{BIASED}{MEANS} --tmax 22 --digits {digits}")
+    for label, disorder in (("4 fields", "--fields 1/2,-1/2,1/4,-1/4"),
+                            ("8 fields", "--fields 1/2,-1/2,1/4,-1/4,1,-1,3/4,-3/4"),
+                            ("2 fields, 2 bonds", "--fields 1/2,-1/2 --bonds 1,1/2"),
+                            ("2 fields, 4 bonds", "--fields 1/2,-1/2 --bonds 1,1/2,-1,3/4")):
+        b.row(label, f"solve {disorder} --temperature 0.1 --m0 1/2{MEANS} --tmax 22")
+
+
+def geometries(b: Bench) -> None:
+    def sample(sites: int) -> str:
+        fields = ",".join(str((i * i % 11 - 5) / 10) for i in range(sites))
+        return f"solve --sample-fields {fields} --temperature 0.5 --m0 1/2"
+
+    b.heading("job")
+    b.row("open sample of 2,000 sites, t = 12", sample(2000) + " --tmax 12")
+    b.row("ring of 20, t = 20", sample(20) + " --ring --tmax 20")
+    b.row("ring of 19, t = 10", sample(19) + " --ring --tmax 10")
+    b.row("ring of 8, m to t = 10,000", sample(8) + " --ring --tmax 10000 --observables m")
+    b.row("`--sites 12`, t = 8", BIASED + " --sites 12 --tmax 8")
+    b.row("zero field, every 100th time to 10,000",
+          "solve --temperature 0.1 --m0 1/2 --times 0..10000:100 --observables m,C,G,X")
+    b.row("`check trace`, t_m = 5", "check trace --fields 1/2,-1/2 --temperature 0.1 --tmax 5")
+
+
+def reach(b: Bench) -> None:
+    b.heading("job")
+    for t in (26, 28):
+        b.row(f"t = {t}", f"{BIASED}{MEANS} --tmax {t}")
+    b.row("t = 14, both sublattices, m, C and G", f"{BIASED} --tmax 14 --observables m,C,G")
+
+
+def limit(b: Bench) -> None:
+    """Needs 20 GiB."""
+    b.heading("job")
+    b.row("t = 30", f"{BIASED}{MEANS} --tmax 30")
+    b.row("t = 31, m0 = 0", f"{COLD}{MEANS} --tmax 31")
+    b.row("t = 16, m0 = 0, both sublattices", f"{COLD} --observables m,C --tmax 16")
+
+
+def main() -> None:
+    parts: dict[str, Callable[[Bench], None]] = {
+        part.__name__: part for part in (kernels, exact, scaling, geometries, reach, limit)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)} (default: all but limit)")
+    parser.add_argument("--build", type=Path, default=Path("build"))
+    parser.add_argument("--unit", default="", help="a command whose time is the unit (default: plain Arb)")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(parts):
+        parser.error(f"no such part: {', '.join(unknown)}")
+    bench = Bench(arguments.build, arguments.unit)
+    for name in arguments.parts or list(parts)[:-1]:
+        parts[name](bench)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,136 @@
+"""Refusals, and faults of the machine."""
+import os
+import pty
+import re
+import resource
+import signal
+import subprocess
+import time
+
+import pytest
+
+from command import SANITIZED, SPINREF, rows, run
+
+COLD = "solve --fields 1/2,-1/2 --temperature 0.1 --m0 1/2"
+SLOW = [SPINREF, *f"{COLD} --tmax 22 --sublattice same --digits 500".split()]
+unsanitized = pytest.mark.skipif(SANITIZED, reason="AddressSanitizer changes the use of memory")
+
+
+def limit(which, size):
+    return lambda: resource.setrlimit(which, (size, size))
+
+
+@pytest.mark.parametrize("line,words", [
+    (COLD + " --tmax 25", "would fit with"), (COLD + " --tmax 1000000", "--sublattice same --tmax"),
+    (COLD + " --tmax 4294967300", "--tmax"), (COLD + " --digits 1e9", "--digits"),
+    (COLD + " --sites 60 --tmax 40", "would fit with"), (COLD + " --tmax 3 --tmax 4", "twice"),
+    (COLD + " --colour red", "--colour"), (COLD + " extra", "unexpected"), (COLD + " --tmax", "missing"),
+    (COLD + " --format yaml", "--format"), (COLD + " --engine linear", "zero field"),
+    (COLD + " --sites 4 --engine transfer", "2t + |r|"), ("solve --temperature 0.1 --tmax 900000", "--times"),
+    ("solve --fields 1e-12,1 --symbolic", "degree"), ("solve --fields 1e12 --beta log(2) --exact", "size limit"),
+    ("solve --fields 1,-1 --beta 1 --start equilibrium", "--sites"),
+    ("solve --fields 1 --beta log(2) --start equilibrium --exact", "square root"),
+    ("check trace --beta 1 --tmax 40", "lower --tmax"), ("check gamma --beta 1 --tmax 1000000", "lower --tmax"),
+    ("check spectrum --beta 1 --tmax 1000000", "lower --tmax"), ("check fdt --beta 1 --tmax 1000000", "lower --tmax"),
+    ("check fdt --beta 1 --tmax 1", "at least 2"), ("cavity --beta 1 --tmax 70", "limit"), ("melt", "not a command")])
+def test_refusals_name_the_cause(line, words):
+    done = run(line, status=2, preexec_fn=None if SANITIZED else limit(resource.RLIMIT_AS, 1 << 30))
+    assert words in done.stderr and done.stdout == ""
+
+
+def test_what_a_refusal_suggests_fits():
+    line = COLD + " --max-memory 20M"
+    advice = run(line + " --tmax 16", status=2).stderr.split("It would fit with ")[1].split(", or with ")
+    assert advice[0] == "--sublattice same" and rows(f"{line} --tmax 16 {advice[0]}")
+    latest = int(advice[1].split()[1])
+    assert rows(f"{line} --tmax {latest}") and run(f"{line} --tmax {latest + 1}", status=2)
+
+
+@unsanitized
+@pytest.mark.parametrize("flags", ["--tmax 22 --sublattice same --observables m,C", "--tmax 11 --distances 0,1",
+                                   "--tmax 16 --sublattice same --digits 300 --kernel plain --observables m"])
+def test_the_estimate_is_near_the_peak(flags):
+    needed = re.search(r"needs ([\d.]+) MiB", run(f"{COLD} {flags} --max-memory 1", status=2).stderr)
+    child = subprocess.Popen([SPINREF, *f"{COLD} {flags}".split()], stdout=subprocess.DEVNULL)
+    peak = 0
+    while child.poll() is None:
+        with open(f"/proc/{child.pid}/status") as status:
+            found = re.search(r"Name:\s*spinref.*VmHWM:\s*(\d+)", status.read(), re.DOTALL)
+        peak = int(found[1]) / 1024 if found else peak
+        time.sleep(0.002)
+    assert child.returncode == 0 and float(needed[1]) == pytest.approx(peak, rel=0.2)
+
+
+@unsanitized
+def test_ulimit_is_respected():
+    done = run(COLD + " --tmax 26 --sublattice same", status=2, preexec_fn=limit(resource.RLIMIT_AS, 600 << 20))
+    assert "MiB are allowed" in done.stderr
+
+
+@unsanitized
+@pytest.mark.parametrize("flags", ["--tmax 26", "--tmax 20 --kernel plain --digits 300"])
+def test_memory_that_vanishes_is_a_fault(tmp_path, flags):
+    """The limit falls only after the job has been sized."""
+    old = tmp_path / "old.csv"
+    old.write_text("precious")
+    child = subprocess.Popen([SPINREF, *f"{COLD} --sublattice same --threads 1 {flags} -o {old}".split()],
+                             stderr=subprocess.PIPE, text=True)
+    while int(open(f"/proc/{child.pid}/stat").read().split()[13]) < 4:
+        time.sleep(0.001)
+    resource.prlimit(child.pid, resource.RLIMIT_AS, (1 << 20, 1 << 20))
+    assert "memory" in child.communicate()[1] and child.returncode in (2, 3)
+    assert os.listdir(tmp_path) == ["old.csv"] and old.read_text() == "precious"
+
+
+def test_a_full_disk_keeps_the_old_file(tmp_path):
+    old = tmp_path / "old.json"
+    old.write_text("precious")
+    done = run(COLD, "--tmax", 4, "-o", old, status=3, preexec_fn=limit(resource.RLIMIT_FSIZE, 4096))
+    assert "cannot write" in done.stderr
+    assert os.listdir(tmp_path) == ["old.json"] and old.read_text() == "precious"
+    with open("/dev/full", "w") as full:
+        for line in (COLD + " --tmax 2", "--help"):
+            assert subprocess.run([SPINREF, *line.split()], stdout=full, stderr=subprocess.DEVNULL).returncode == 3
+
+
+def test_an_output_that_cannot_be_written_is_found_first(tmp_path):
+    for path in (tmp_path / "no" / "file.csv", tmp_path, ""):
+        done = subprocess.run([*SLOW, "-o", path], capture_output=True, text=True, timeout=60)
+        assert done.returncode == 2 and "cannot write" in done.stderr
+
+
+def test_an_output_keeps_its_link_and_mode(tmp_path):
+    (tmp_path / "real.csv").touch(0o640)
+    (tmp_path / "link.csv").symlink_to("real.csv")
+    run(COLD, "--tmax", 1, "-o", tmp_path / "link.csv")
+    assert (tmp_path / "link.csv").is_symlink() and (tmp_path / "real.csv").stat().st_mode & 0o777 == 0o640
+    assert "observable,site,r,t,s,value,radius,exact\n" in (tmp_path / "real.csv").read_text()
+
+
+def test_a_closed_pipe_ends_quietly():
+    child = subprocess.Popen([SPINREF, *"solve --beta 1 --tmax 200".split()], stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+    child.stdout.read(10)
+    child.stdout.close()
+    assert child.wait() == -signal.SIGPIPE and child.stderr.read() == b""
+
+
+def test_a_terminal_shows_progress_and_ctrl_c_leaves_nothing(tmp_path):
+    old = tmp_path / "old.csv"
+    old.write_text("precious")
+    screen, terminal = pty.openpty()
+    child = subprocess.Popen([*SLOW, "-o", old], stderr=terminal, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    os.close(terminal)
+    shown = b""
+    while not re.search(rb"\d+% +\d+:\d\d:\d\d remaining", shown):
+        shown += os.read(screen, 4096)
+    child.send_signal(signal.SIGINT)
+    assert child.wait() == -signal.SIGINT
+    assert os.listdir(tmp_path) == ["old.csv"] and old.read_text() == "precious"
+
+
+def test_every_example_in_the_help_runs(tmp_path):
+    for command in ("solve", "check", "cavity"):
+        examples = run(f"{command} --help").stdout.split("Examples:\n")[1].splitlines()
+        assert len(examples) >= 2
+        for example in examples:
+            run(example.replace("spinref", "", 1), cwd=tmp_path)

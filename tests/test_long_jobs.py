@@ -1,0 +1,87 @@
+"""Checkpoints and ranks."""
+import os
+import resource
+import shutil
+import subprocess
+import time
+
+import pytest
+
+from command import SPINREF, TESTS, parse_csv, rows, run
+
+SMALL = "solve --fields 1/2,-1/2 --m0 1/2 --symbolic --tmax 3"
+LONG = "solve --fields 1/2,-1/2 --m0 1/2 --symbolic --sublattice same --observables m --tmax 11"
+STORED = "solve --fields 1/2,-1/2 --m0 1/2 --beta log(3) --exact --tmax 3"
+
+
+def kept(folder):
+    """Which files there are. One that is written again gets a new inode and time."""
+    return {path.name: (path.stat().st_ino, path.stat().st_mtime_ns) for path in folder.glob("*.residues")}
+
+
+def test_a_killed_job_resumes(tmp_path):
+    child = subprocess.Popen([SPINREF, *LONG.split(), "--checkpoint", tmp_path, "--threads", "1", "--kernel", "scalar"])
+    while len(list(tmp_path.glob("*.residues"))) < 3 and child.poll() is None:
+        time.sleep(0.002)
+    child.kill()
+    assert child.wait() == -9
+    before = kept(tmp_path)
+    assert rows(LONG, "--checkpoint", tmp_path) == rows(LONG)
+    after = kept(tmp_path)
+    assert before.items() < after.items()
+
+
+def test_a_full_disk_is_a_fault_and_the_job_resumes(tmp_path):
+    done = run(SMALL, "--checkpoint", tmp_path, status=3,
+               preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (300, 300)))
+    assert "cannot write" in done.stderr and done.stdout == "" and os.listdir(tmp_path) == []
+    assert rows(SMALL, "--checkpoint", tmp_path) == rows(SMALL)
+
+
+@pytest.mark.parametrize("damage", [lambda data: data[:-9], lambda data: b"", lambda data: data + b"\0",
+                                    lambda data: data[:400] + bytes([data[400] ^ 1]) + data[401:]])
+def test_a_damaged_file_is_never_used(tmp_path, damage):
+    expected = rows(SMALL, "--checkpoint", tmp_path)
+    victim = min(tmp_path.iterdir())
+    whole = victim.read_bytes()
+    victim.write_bytes(damage(whole))
+    done = run(SMALL, "--checkpoint", tmp_path, "--format", "csv")
+    assert parse_csv(done.stdout) == expected and "damaged" in done.stderr and victim.read_bytes() == whole
+
+
+def test_another_models_files_are_never_used(tmp_path):
+    mine, other = tmp_path / "mine", tmp_path / "other"
+    changed = SMALL.replace("--m0 1/2", "--m0 -1/2")
+    expected = rows(SMALL, "--checkpoint", mine)
+    run(changed, "--checkpoint", other)
+    for source, target in zip(sorted(other.iterdir()), sorted(mine.iterdir()), strict=True):
+        shutil.copy(source, target)
+    assert rows(SMALL, "--checkpoint", mine) == expected
+    done = run(SMALL, "--checkpoint", other, "--format", "csv")
+    assert parse_csv(done.stdout) == expected and "another model" in done.stderr
+
+
+def test_a_version_1_checkpoint_is_used(tmp_path):
+    shutil.copytree(TESTS / "data" / "checkpoint-v1", tmp_path / "old")
+    before = kept(tmp_path / "old")
+    done = run(STORED, "--checkpoint", tmp_path / "old", "--format", "csv")
+    assert parse_csv(done.stdout) == rows(STORED + " --kernel plain")
+    assert before and kept(tmp_path / "old") == before and done.stderr == ""
+
+
+def test_checkpoints_are_for_exact_work(tmp_path):
+    assert "--exact" in run("solve --beta 1 --checkpoint", tmp_path, status=2).stderr
+    assert "--checkpoint" in run(SMALL, "--checkpoint", tmp_path / "no" / "such", status=2).stderr
+
+
+@pytest.mark.skipif(os.environ.get("SPINREF_MPI") != "1", reason="built without MPI")
+@pytest.mark.parametrize("line", [SMALL, "solve --fields 1,0 --sites 3 --beta log(3) --exact --tmax 60 --observables m"])
+def test_ranks_give_identical_rows(tmp_path, line):
+    expected = run(line + " --format csv").stdout
+    for ranks in (1, 2, 3):
+        folder = tmp_path / str(ranks)
+        done = subprocess.run(
+            ["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "btl", "self,vader", "-n", str(ranks),
+             SPINREF, *line.split(), "--format", "csv", "--checkpoint", folder], capture_output=True, text=True, timeout=120)
+        assert (done.returncode, done.stdout) == (0, expected), done.stderr
+        assert kept(folder).keys() == kept(tmp_path / "1").keys()
