@@ -74,9 +74,9 @@ def test_a_response_far_beyond_fixed_point():
 
 
 def test_a_zero_without_a_known_symmetry_gets_an_honest_ball():
-    """Bonds of either sign wipe out the start in one step."""
+    """With bonds of either sign, a spin remembers the start only at even times."""
     done = run("solve --bonds 1,-1 --fields 1,-1 --m0 1/2 --beta 1 --tmax 6 --observables m --format csv")
-    assert done.stdout.count(",0,1e-30,") == 6 and done.stderr == ""
+    assert done.stdout.count(",0,1e-30,") == 3 and done.stderr == ""
 
 
 def test_a_tie_without_a_known_symmetry_rounds_to_even():

@@ -1,5 +1,6 @@
 /* Decimals and doubles, against MPFR. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "certify/binary64.h"
 #include "certify/decimal.h"
@@ -22,10 +23,18 @@ static void fractions_round_to_even(void **state)
         const char *fraction;
         slong digits;
         const char *value, *radius;
-    } cases[] = {{"1/8", 2, "1.2e-1", "5e-3"},     {"3/8", 2, "3.8e-1", "5e-3"},  {"-3/20", 1, "-2e-1", "5e-2"},
-                 {"1/4", 1, "2e-1", "5e-2"},       {"1/4", 3, "2.50e-1", "0"},    {"199/200", 2, "1.0e0", "5e-2"},
-                 {"994/1000", 2, "9.9e-1", "5e-3"}, {"1000", 1, "1e3", "0"},       {"0", 5, "0", "0"},
-                 {"-2/3", 4, "-6.667e-1", "5e-5"}};
+    } cases[] = {
+        {"1/8", 2, "1.2e-1", "5e-3"},
+        {"3/8", 2, "3.8e-1", "5e-3"},
+        {"-3/20", 1, "-2e-1", "5e-2"},
+        {"1/4", 1, "2e-1", "5e-2"},
+        {"1/4", 3, "2.50e-1", "0"},
+        {"199/200", 2, "1.0e0", "5e-2"},
+        {"994/1000", 2, "9.9e-1", "5e-3"},
+        {"1000", 1, "1e3", "0"},
+        {"0", 5, "0", "0"},
+        {"2714948181390690670406025920622603796485/664613997892457936451903530140172288", 3, "4.09e3", "5e0"},
+        {"-2/3", 4, "-6.667e-1", "5e-5"}};
     decimal d;
     fmpq_t x;
     decimal_init(&d);
@@ -61,15 +70,26 @@ static void random_hard_number(arf_t x, uint64_t *seed, slong digits)
     fmpq_clear(scale);
 }
 
+/* Rounds the whole expansion by hand. MPFR 4.2.0's own rounding to nearest gives 408 for 4085 + 5 / 2^119. */
 static void assert_rounds_as_mpfr(const decimal *d, const arf_t x, slong digits)
 {
+    enum { WHOLE = 1600 };
     mpfr_t y;
     mpfr_exp_t exponent = 0;
-    char expected[40], found[40];
-    mpfr_init2(y, 2000);
+    char expansion[WHOLE + 2];
+    mpfr_init2(y, 1000);
     assert_int_equal(arf_get_mpfr(y, x, MPFR_RNDN), 0);
-    mpfr_get_str(expected, &exponent, 10, (size_t)digits, y, MPFR_RNDN);
-    assert_string_equal(fmpz_get_str(found, 10, d->digits), expected);
+    mpfr_abs(y, y, MPFR_RNDN);
+    mpfr_get_str(expansion, &exponent, 10, WHOLE, y, MPFR_RNDZ);
+    const char next = expansion[digits], *rest = expansion + digits + 1;
+    expansion[digits] = '\0';
+    slong expected = strtol(expansion, NULL, 10);
+    expected += next > '5' || (next == '5' && (rest[strspn(rest, "0")] || expected % 2));
+    if ((ulong)expected == n_pow(10, (ulong)digits)) {
+        expected /= 10;
+        exponent++;
+    }
+    assert_int_equal(fmpz_get_si(d->digits), arf_sgn(x) * expected);
     assert_int_equal(fmpz_get_si(d->exponent), exponent - digits);
     mpfr_clear(y);
 }

@@ -5,7 +5,7 @@
 
 /* A value within 2^-TOUCHING_BITS of a boundary, relatively, counts as on it. That is a fact about the value,
    so every CPU gives the same doubles. */
-enum { TOUCHING_BITS = 2048, NARROW_BITS = DBL_MANT_DIG + 8 };
+enum { TOUCHING_BITS = 3000, NARROW_BITS = DBL_MANT_DIG + 8 };
 
 static binary64 from_ends(const arf_t lower, const arf_t middle, const arf_t upper)
 {

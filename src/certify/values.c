@@ -277,9 +277,11 @@ static rung next_rung(const work *w, const pass *p, rung now)
                          accuracy > 0 && accuracy < first.bits + 16 ? first.bits - accuracy + 48 : now.bits);
     }
     const slong limit = w->solver->request->max_precision, bits = now.bits + more;
-    if (now.fixed_point && bits > FLINT_MIN(FIXED_MOST_BITS, limit - 256))
+    /* Fixed point has spare bits that differ between kernels, so it stops short of the limit. */
+    const slong ceiling = now.fixed_point ? FLINT_MIN(FIXED_MOST_BITS, limit - 256) : limit;
+    if (now.fixed_point && now.bits >= ceiling)
         return (rung){first.bits, false};
-    return (rung){FLINT_MIN(bits, limit), now.fixed_point};
+    return (rung){FLINT_MIN(bits, ceiling), now.fixed_point};
 }
 
 static spinref_status climb_one(work *w, rung *r)
