@@ -40,6 +40,7 @@ def test_version_1_is_still_read_however_it_is_laid_out(tmp_path):
     ("--fields 1/2,-1/2 --temperature 0.1 --tmax 2", "another engine, master"),
     ("--beta 0.7 --m0 1/3 --tmax 3 --observables m,C,Cc,X,xi", "another engine"),
     ("--sample-bonds 1,-2 --sample-fields 0,1,1/2 --beta log(2) --tmax 3 --exact", "another engine"),
+    ("--fields 1/2 --beta 1 --m0 1/2 --tmax 0", "start and symmetries"),
     ("--bonds 1,-2 --tmax 2 --symbolic", "another engine"),
     ("--fields 1,-1 --tmax 2 --series 4", "another engine"),
     ("--sample-bonds 1,1,-1 --ring --temperature 0 --m0 1/2 --tmax 4", "and again in the word arithmetic"),
@@ -101,10 +102,11 @@ def test_a_changed_model_or_note():
     assert faults(certificate)[0][1:] == ("u", "1")
 
 
-def test_engines_may_differ_in_what_they_prove_exact():
-    """Fractions are affordable here for the transfer engine alone."""
+def test_ways_may_differ_in_what_they_prove_exact():
+    """In the first, only the transfer engine can afford fractions. In the second, Arb finds an exact 0."""
     certificate = solve("--fields 1,-1 --temperature 0 --m0 1/2 --tmax 5 --observables m")
-    assert "also by the engine transfer" in verify(certificate, "--engine master")["notes"]["recomputed by"]
+    assert "differ in width" in verify(certificate, "--engine master")["notes"]["recomputed by"]
+    assert verify(solve("--sample-bonds 0 --sample-fields 0 --ring --beta 0.7 --m0 1 --tmax 1"))["passed"]
 
 
 @pytest.mark.parametrize("group", ["model", "request"])

@@ -60,6 +60,7 @@ typedef struct {
     slong tmax;             /* the latest time that the file and the certificate share */
     const reference *means; /* has m; NULL until it is needed */
     solved_variant solved_means;
+    int untried;
     judgement judgement;
     arb_t later, earlier, spread;
 } search;
@@ -188,6 +189,7 @@ static spinref_status try_slip(text *finding, search *s, const slip *p)
     }
     solved_variant solved;
     spinref_status status = variant_solve(&solved, &p->variant, c->reference, s->present, s->tmax, c->job);
+    s->untried += solved.out_of_reach;
     slip own_field = *p;
     own_field.conversion = RESPONSE_TO_OWN_FIELD;
     if (!status && solved.result &&
@@ -219,8 +221,11 @@ spinref_status find_slip(text *finding, const comparison *c)
     spinref_status status = find_means(&s);
     for (size_t i = 0; !status && !finding->length && i < sizeof slips / sizeof *slips; i++)
         status = try_slip(finding, &s, slips + i);
-    if (!finding->length)
-        text_add(finding, "none of the usual slips was found to explain it");
+    if (!finding->length) {
+        text_add(finding, "none of the usual slips explains it");
+        if (s.untried)
+            text_format(finding, " (%d were too costly to try)", s.untried);
+    }
     variant_clear(&s.solved_means);
     judgement_clear(&s.judgement);
     arb_clear(s.later);

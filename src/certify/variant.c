@@ -207,6 +207,7 @@ spinref_status variant_solve(solved_variant *solved, const variant *v, const ref
         status = reference_init(&solved->reference, solved->result, &e.job->error);
     else if (status == SPINREF_BAD_INPUT)
         status = SPINREF_OK;
+    solved->out_of_reach = exists && !solved->result;
     if (status)
         job->error = e.job->error;
     text_clear(&e.value);

@@ -23,6 +23,7 @@ typedef struct {
 typedef struct {
     spinref_result *result; /* NULL if the variant makes no sense here, or costs too much */
     reference reference;
+    bool out_of_reach; /* it makes sense, but was not solved */
 } solved_variant;
 
 /* Solves for those of the original's rows that are `wanted`, up to `tmax`, or up to an earlier time if that

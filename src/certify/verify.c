@@ -116,7 +116,7 @@ static bool balls_fit(const row_text *a, const row_text *b, bool nested)
     return fit;
 }
 
-/* Engines differ in what they can afford to settle in fractions. So one may prove a value exact, or decide
+/* Engines and arithmetics differ in what they settle exactly. So one may prove a value exact, or decide
    its double, where another gives a true but wider answer. */
 static bool differ_in_sharpness(const row_text *a, const row_text *b)
 {
@@ -126,7 +126,7 @@ static bool differ_in_sharpness(const row_text *a, const row_text *b)
            balls_fit(a, b, true);
 }
 
-typedef enum { SAME_TEXT, SAME_TEXT_OR_DOUBT, SAME_TEXT_WHERE_IN_DOUBT, BALLS_MEET } demand;
+typedef enum { SAME_TEXT_OR_DOUBT, SAME_TEXT_WHERE_IN_DOUBT, BALLS_MEET } demand;
 
 static void check_row(audit *a, const spinref_result *fresh, size_t index, demand d)
 {
@@ -145,8 +145,8 @@ static void check_row(audit *a, const spinref_result *fresh, size_t index, deman
     if (column > COLUMN_FLAG || (d == BALLS_MEET && balls_fit(&old, &new, false)))
         return;
     if (d == SAME_TEXT_OR_DOUBT && differ_in_sharpness(&old, &new)) {
+        a->doubts += !a->in_doubt[row];
         a->in_doubt[row] = true;
-        a->doubts++;
     } else {
         add_fault(a, &key, solve_layout.columns[column].name, old.cells[column], new.cells[column]);
     }
@@ -187,16 +187,15 @@ static spinref_status check_values(audit *a, text *note)
     int done = 0;
     for (; !status && !a->faults && done < plan.count; done++) {
         recomputation *how = plan.passes + done;
-        bool is_same_engine = how->engine && how->engine == plan.original.engine;
-        status = run_pass(a, how, how->finer ? BALLS_MEET : is_same_engine ? SAME_TEXT : SAME_TEXT_OR_DOUBT);
+        status = run_pass(a, how, how->finer ? BALLS_MEET : SAME_TEXT_OR_DOUBT);
     }
     if (!status && a->doubts)
         status = run_pass(a, &plan.original, SAME_TEXT_WHERE_IN_DOUBT);
     plan.count = done;
     text_add_plan(note, &plan);
     if (a->doubts)
-        text_format(note, "; %zu rows, whose balls fit but differ in width, also by the engine %s", a->doubts,
-                    engine_names[plan.original.engine]);
+        text_format(note, "; %zu rows, whose balls fit but differ in width, also as they were made",
+                    a->doubts);
     return status;
 }
 

@@ -8,15 +8,18 @@
 #include "certify/variant.h"
 #include "model/number.h"
 
-/* A way is affordable if its estimate is within this many seconds, or this many times that of `solve`. */
-static const double always_affordable = 5, affordable_ratio = 20;
+/* A way is affordable if its estimate is within these seconds, or this many times that of `solve`. */
+static const double engine_seconds = 5, arithmetic_seconds = 60, affordable_ratio = 20;
 
 static spinref_job *job_for(recomputation how, const reference *stored, const spinref_job *caller)
 {
     spinref_job *job = job_for_stored(stored->result->job, caller);
+    /* A result that was solved for a table or CSV has no doubles. One that was read has no format, and has.
+     */
+    bool doubles = stored->request.doubles && !how.finer;
     bool failed = !job || spinref_job_set(job, "engine", engine_names[how.engine]) ||
                   spinref_job_set(job, "kernel", kernel_names[how.kernel]) ||
-                  spinref_job_set(job, "format", how.finer ? "csv" : "json");
+                  spinref_job_set(job, "format", doubles ? "json" : "csv");
     if (!failed && how.finer) {
         char digits[24], precision[24];
         const request *q = &stored->request;
@@ -118,16 +121,20 @@ spinref_status verify_plan_make(verify_plan *plan, const reference *stored, spin
         return SPINREF_OK;
     }
     double usual = seconds_for((recomputation){0}, stored, job);
-    double budget = isfinite(usual) ? fmax(always_affordable, affordable_ratio * usual) : always_affordable;
-    if (!plan_other_engine(plan, stored, job, budget))
-        plan_other_arithmetic(plan, stored, job, budget);
+    double budget = isfinite(usual) ? affordable_ratio * usual : 0;
+    if (!plan->original.engine || !plan_other_engine(plan, stored, job, fmax(budget, engine_seconds)))
+        plan_other_arithmetic(plan, stored, job, fmax(budget, arithmetic_seconds));
     return SPINREF_OK;
 }
 
 void text_add_plan(text *t, const verify_plan *plan)
 {
     engine_choice e = plan->passes[0].engine;
-    if (plan->original.engine && e)
+    if (!e) {
+        text_add(t, "the model's start and symmetries, which fix every row");
+        return;
+    }
+    if (plan->original.engine)
         text_format(t, "%s engine, %s,", e == plan->original.engine ? "the same" : "another",
                     engine_names[e]);
     else
