@@ -19,9 +19,9 @@ static const char *const role_names[] = {[ROLE_OBSERVABLE] = "observable obs qua
                                          [ROLE_DOUBTFUL] = "error",
                                          [ROLE_SPARE] = "radius exact double below above flag"};
 
-static const char *const observable_aliases[OBS_COUNT] = {[OBS_M] = "m mag magnetisation magnetization",
-                                                          [OBS_C] = "c corr correlation",
-                                                          [OBS_G] = "g response",
+static const char *const observable_aliases[OBS_COUNT] = {[OBS_M] = "m m_t mag magnetisation magnetization",
+                                                          [OBS_C] = "c c_ts corr correlation",
+                                                          [OBS_G] = "g g_ts response",
                                                           [OBS_TG] = "tg",
                                                           [OBS_CC] = "cc",
                                                           [OBS_X] = "x",

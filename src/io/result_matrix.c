@@ -75,6 +75,15 @@ static bool has_unit_diagonal(matrix *m)
     return unit;
 }
 
+static bool is_symmetric(const matrix *m)
+{
+    bool symmetric = m->height == m->width && m->height > 2;
+    for (size_t i = 0; symmetric && i < m->height; i++)
+        for (size_t j = 0; symmetric && j < i; j++)
+            symmetric = *entry(m, i, j) && strcmp(entry(m, i, j), entry(m, j, i)) == 0;
+    return symmetric;
+}
+
 /* Whether one side of the diagonal was never filled in: it is all zeros, or all without a number. */
 static bool is_unused(matrix *m, bool upper)
 {
@@ -136,7 +145,7 @@ spinref_status read_matrix(readings *list, sheet *t, observable o)
 {
     matrix m = {.sheet = t};
     find_labels(&m, !observable_has_one_time(o));
-    if (o == OBS_COUNT && !has_unit_diagonal(&m))
+    if (o == OBS_COUNT && !has_unit_diagonal(&m) && !is_symmetric(&m))
         source_complain(t->in, t->title_line ? t->title_line : sheet_row_at(t, 0)->line,
                         "no header names the %zu columns in words that spinref knows: name them as in "
                         "--columns t,m, or read a matrix with --matrix C",

@@ -7,7 +7,7 @@
 
 typedef struct {
     size_t number;
-    bool is_comment, follows_gap;
+    bool is_comment, follows_gap, is_row;
     size_t numbers; /* how many of its cells are */
 } held_line;
 
@@ -107,7 +107,7 @@ static void hold(reader *r, const char *line, held_line facts)
 }
 
 /* A comment matters if it may be the header, as "# t m" or "# columns: t, m". */
-static void hold_comment(reader *r, const char *comment, size_t number)
+static bool hold_comment(reader *r, const char *comment, size_t number)
 {
     static const char label[] = "sample-size: ";
     if (strncmp(comment, label, strlen(label)) == 0)
@@ -115,28 +115,34 @@ static void hold_comment(reader *r, const char *comment, size_t number)
     const char *colon = strchr(comment, ':'), *names = colon ? colon + 1 : comment;
     split(r, names, guess_separator(names));
     census found = take_census(r);
-    if (found.names && !found.numbers)
+    bool may_be_header = found.names && !found.numbers;
+    if (may_be_header)
         hold(r, names, (held_line){.number = number, .is_comment = true});
+    return may_be_header;
 }
 
-/* Holds lines up to the first plain row of numbers, or as many as a title may have. */
+/* Holds lines up to the first plain row of numbers after some names, or else the second: a title may be
+   mostly numbers too. */
 static void hold_opening(reader *r)
 {
-    size_t number = 0, given = cells_count(&r->sheet->names);
-    bool follows_gap = false;
-    for (size_t count = 0; count <= LIMIT_TITLE_LINES && next_line(r, &number);) {
+    size_t number = 0, count = 0, given = cells_count(&r->sheet->names);
+    bool follows_gap = false, has_names = false, has_row = false;
+    while (count <= LIMIT_TITLE_LINES && next_line(r, &number)) {
         const char *line = text_string(&r->line), *comment = comment_of(line);
         if (comment) {
-            hold_comment(r, comment, number);
+            has_names |= !has_row && hold_comment(r, comment, number);
         } else if (strlen(line) == 5 && strncmp(line, "sep=", 4) == 0) {
             r->declared_separator = line[4];
         } else if (!is_gap(line)) {
             split(r, line, separator_of(r, line));
             census found = take_census(r);
-            hold(r, line, (held_line){number, false, follows_gap, found.numbers});
-            bool mostly = 2 * found.numbers > found.filled;
-            if (mostly || (found.numbers >= 2 && cells_count(&r->cells) == given))
+            bool is_row =
+                2 * found.numbers > found.filled || (found.numbers >= 2 && cells_count(&r->cells) == given);
+            hold(r, line, (held_line){number, false, follows_gap, is_row, found.numbers});
+            if (is_row && (has_names || has_row))
                 return;
+            has_row |= is_row;
+            has_names |= found.names && !found.numbers;
             follows_gap = false;
             count++;
             continue;
@@ -294,10 +300,14 @@ static void read_opening(reader *r)
             header = i;
         }
     }
-    if (header < count)
+    if (header < count) {
         adopt_header(r, header, &shape, row);
-    else
+    } else {
+        for (size_t i = model; i-- > 0;)
+            model = held_at(r, i)->is_row ? i : model;
+        shape = shape_of(r, cells_at(&r->held_text, model));
         check_title(r, model);
+    }
     if (!r->separator)
         r->separator = fitting_separator(&shape, cells_count(&t->names));
     if (!r->separator)
