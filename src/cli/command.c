@@ -91,6 +91,17 @@ static bool asks_for_goldens(const option_table *table)
     return false;
 }
 
+static spinref_status examine(const command *c, spinref_job *job, const char *const *arguments,
+                              spinref_result **result)
+{
+    spinref_result *certificate = NULL;
+    spinref_status status = spinref_read_certificate(job, arguments[0], &certificate);
+    if (!status)
+        status = c->examine(job, certificate, arguments + 1, result);
+    spinref_result_free(certificate);
+    return status;
+}
+
 static int run(const command *c, const option_table *table, const char *const *arguments)
 {
     spinref_job *job = spinref_job_new();
@@ -106,7 +117,7 @@ static int run(const command *c, const option_table *table, const char *const *a
     if (!status && !c->draws)
         status = spinref_prepare_output(job);
     if (!status)
-        status = c->run(job, arguments, &result);
+        status = c->run ? c->run(job, arguments, &result) : examine(c, job, arguments, &result);
     progress_erase();
     if (result && cluster_is_leader()) {
         status = spinref_write(job, result, stdout);

@@ -19,6 +19,10 @@ typedef struct {
 
     /* `arguments` ends with NULL. */
     spinref_status (*run)(spinref_job *job, const char *const *arguments, spinref_result **result);
+
+    /* Stands for `run` where the first argument is a certificate. It gets the other arguments. */
+    spinref_status (*examine)(spinref_job *job, const spinref_result *certificate,
+                              const char *const *arguments, spinref_result **result);
 } command;
 
 extern const command solve_command;

@@ -17,14 +17,10 @@ static const struct poptOption options[] = {{GROUP(test_options, "The test:")},
                                             {GROUP(machine_options, "Resources:")},
                                             POPT_TABLEEND};
 
-static spinref_status run(spinref_job *job, const char *const *arguments, spinref_result **result)
+static spinref_status examine(spinref_job *job, const spinref_result *certificate,
+                              const char *const *arguments, spinref_result **result)
 {
-    spinref_result *certificate = NULL;
-    spinref_status status = spinref_read_certificate(job, arguments[0], &certificate);
-    if (!status)
-        status = spinref_compare(job, certificate, arguments[1], result);
-    spinref_result_free(certificate);
-    return status;
+    return spinref_compare(job, certificate, arguments[0], result);
 }
 
 const command compare_command = {
@@ -38,4 +34,4 @@ const command compare_command = {
     .options = options,
     .least_arguments = 2,
     .most_arguments = 2,
-    .run = run};
+    .examine = examine};

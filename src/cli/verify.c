@@ -11,14 +11,11 @@ static const struct poptOption options[] = {{GROUP(own_options, "Method:")},
                                             {GROUP(machine_options, "Resources:")},
                                             POPT_TABLEEND};
 
-static spinref_status run(spinref_job *job, const char *const *arguments, spinref_result **result)
+static spinref_status examine(spinref_job *job, const spinref_result *certificate,
+                              const char *const *arguments, spinref_result **result)
 {
-    spinref_result *certificate = NULL;
-    spinref_status status = spinref_read_certificate(job, arguments[0], &certificate);
-    if (!status)
-        status = spinref_verify(job, certificate, result);
-    spinref_result_free(certificate);
-    return status;
+    (void)arguments;
+    return spinref_verify(job, certificate, result);
 }
 
 const command verify_command = {
@@ -31,4 +28,4 @@ const command verify_command = {
     .options = options,
     .least_arguments = 1,
     .most_arguments = 1,
-    .run = run};
+    .examine = examine};
