@@ -100,6 +100,8 @@ def test_columns_as_text_and_as_arrays(tmp_path):
     ("--sample-fields @-", "1,5\n", "line 1: one number a line"),
     ("--sample-fields @-", "~0.5\n0.25\n", "line 1: '~0.5' may be a title or a row"),
     ("--sample-fields @-", '0.5\n""\n1\n', "line 2: row 2 needs a number"),
+    ("--sample-fields @-", "\uff11\n0.25\n", "line 1: this is neither a number nor"),
+    ("--sample-fields @-", "field\n\uff11\n0.25\n", "in column 1 is not a number"),
     ("--sample-fields @-", "bond\n1\n", "no column is named field"),
     ("--sample-fields @missing", "", "missing: cannot open it"),
 ])

@@ -150,6 +150,9 @@ spinref_status sample_file_parse(spinref_job *found, source *in, const char *col
 /* One column, or one row. */
 static void read_unnamed(spinref_job *found, sheet *t, quantity q)
 {
+    if (t->title_line)
+        source_complain(t->in, t->title_line,
+                        "this is neither a number nor bond, field or m0: if it is a title, put # before it");
     size_t width = sheet_filled_width(t, 0);
     /* A lone "1,5" may be two numbers or one. */
     bool is_doubtful =

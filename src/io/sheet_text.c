@@ -313,8 +313,9 @@ static void read_opening(reader *r)
     if (!r->separator)
         r->separator = shape.separator[0];
 
-    /* Lines of words alone between the header and the rows are units and the like. */
-    bool begun = false;
+    /* Lines of words alone between the header and the rows are units and the like. In a single column such a
+       line cannot be told from a damaged number. */
+    bool begun = cells_count(&t->names) == 1;
     for (size_t i = header < count ? header + 1 : model; i < count; i++) {
         const char *line = cells_at(&r->held_text, i);
         if (held_at(r, i)->is_comment)
