@@ -9,8 +9,10 @@ from command import rows
 
 
 def exact(line):
-    return {(row["observable"], row["r"], row["t"], row["s"]): Fraction(row["exact"])
-            for row in rows("solve --exact " + line)}
+    return {
+        (row["observable"], row["r"], row["t"], row["s"]): Fraction(row["exact"])
+        for row in rows("solve --exact " + line)
+    }
 
 
 def cavity(line):
@@ -43,13 +45,17 @@ def test_phi_solves_the_reduced_equation_and_gives_c():
     assert len(phi) == len(paths) ** 2
     for own, right in phi:
         assert phi[own, right] == sum(
-            phi[left, own] / 2 * path_probability(
-                spins(own), [field + a + b for a, b in zip(spins(left), spins(right))], 3)
-            for left in paths for field in (Fraction(1, 2), Fraction(-1, 2)))
+            phi[left, own]
+            / 2
+            * path_probability(spins(own), [field + a + b for a, b in zip(spins(left), spins(right))], 3)
+            for left in paths
+            for field in (Fraction(1, 2), Fraction(-1, 2))
+        )
     solved = exact(common)
     for t, s in [(3, 0), (3, 1), (3, 2), (2, 1)]:
         assert solved["C", "0", str(t), str(s)] == sum(
-            spins(a)[t] * spins(a)[s] * phi[a, b] * phi[b, a] for a, b in phi)
+            spins(a)[t] * spins(a)[s] * phi[a, b] * phi[b, a] for a, b in phi
+        )
 
 
 def test_strong_fields_freeze_phi_at_zero_temperature():
@@ -66,16 +72,24 @@ def test_infinite_temperature_forgets_everything():
 
 def test_joint_disorder_sends_other_messages_to_the_left():
     """At T = 0 a field of 9 fixes a spin, and tells the site's left bond but not its right one."""
-    found = {(row["to"], row["bond"], row["sender"], row["receiver"]): Fraction(row["exact"])
-             for row in cavity("--joint 1@9:1/3,2@-9:2/3 --temperature 0 --m0 1 --tmax 1")}
+    found = {
+        (row["to"], row["bond"], row["sender"], row["receiver"]): Fraction(row["exact"])
+        for row in cavity("--joint 1@9:1/3,2@-9:2/3 --temperature 0 --m0 1 --tmax 1")
+    }
     assert found["left", "1", "++", "++"] == Fraction(1, 3) and found["left", "1", "+-", "++"] == 0
-    assert found["right", "1", "++", "++"] == Fraction(1, 9) and found["right", "1", "+-", "++"] == Fraction(2, 9)
+    assert found["right", "1", "++", "++"] == Fraction(1, 9) and found["right", "1", "+-", "++"] == Fraction(
+        2, 9
+    )
 
 
 def test_a_sample_sends_messages_across_each_bond():
     found = cavity("--sample-fields 9,-9,9 --sample-bonds 1,2 --temperature 0 --m0 1 --tmax 1")
     assert {(row["site"], row["to"], row["bond"], row["sender"]) for row in found if row["exact"] == "1"} == {
-        ("0", "right", "1", "++"), ("1", "left", "1", "+-"), ("1", "right", "2", "+-"), ("2", "left", "2", "++")}
+        ("0", "right", "1", "++"),
+        ("1", "left", "1", "+-"),
+        ("1", "right", "2", "+-"),
+        ("2", "left", "2", "++"),
+    }
 
 
 def assert_close(row, expected):
@@ -88,18 +102,21 @@ def test_a_uniform_chain_in_equilibrium_is_the_ising_chain(field):
     h, weight = mpmath.mpf(float(Fraction(field))), mpmath.exp(-4)
     root = mpmath.sqrt(mpmath.sinh(h) ** 2 + weight)
     m, ratio = mpmath.sinh(h) / root, (mpmath.cosh(h) - root) / (mpmath.cosh(h) + root)
-    decay = ratio ** 2
-    expected = {"m": m, "Cc": (1 - m * m) * ratio ** 4, "xi": mpmath.sqrt(4 * decay) / (1 - decay)}
+    decay = ratio**2
+    expected = {"m": m, "Cc": (1 - m * m) * ratio**4, "xi": mpmath.sqrt(4 * decay) / (1 - decay)}
     for geometry in (f"--fields {field}", f"--sample-fields {field},{field},{field} --periodic"):
-        for row in rows(f"solve {geometry} --beta 1 --start equilibrium --times 3 --distances 4 "
-                        "--observables m,Cc,xi"):
+        for row in rows(
+            f"solve {geometry} --beta 1 --start equilibrium --times 3 --distances 4 " "--observables m,Cc,xi"
+        ):
             assert_close(row, expected[row["observable"]])
 
 
 def test_a_periodic_chain_in_equilibrium_is_the_middle_of_a_long_sample():
     common = "solve --beta 1/2 --start equilibrium --tmax 3 --distances 0,1 --digits 20"
     cell = rows(f"{common} --sample-fields 1,-1/2,0.3 --sample-bonds 1,-1/2,2 --periodic")
-    sample = rows(common, "--sample-fields", "1,-1/2,0.3," * 40 + "0", "--sample-bonds", ",".join(["1,-1/2,2"] * 40))
+    sample = rows(
+        common, "--sample-fields", "1,-1/2,0.3," * 40 + "0", "--sample-bonds", ",".join(["1,-1/2,2"] * 40)
+    )
     middle = [row for row in sample if row["site"] in ("60", "61", "62")]
     assert [row["value"] for row in cell] == [row["value"] for row in middle]
 
@@ -112,14 +129,17 @@ def test_the_length_after_one_step():
     assert (start["value"], start["radius"]) == ("0", "0")
     assert_close(later, mpmath.sqrt(4 * near / (1 + 2 * near)))
     assert rows("solve --beta 1 --m0 1 --tmax 0 --observables xi")[0]["value"] == "undefined"
-    for row in rows("solve --fields 1,-1 --sites 4 --beta 1 --start equilibrium --tmax 4 --observables X --digits 3"):
+    for row in rows(
+        "solve --fields 1,-1 --sites 4 --beta 1 --start equilibrium --tmax 4 --observables X --digits 3"
+    ):
         assert row["value"] == ("1.00e0" if (int(row["t"]) - int(row["s"])) % 2 else "undefined")
 
 
 def test_ground_states_are_weighed_as_the_limit_of_low_temperatures():
-    common = "solve --sample-bonds -1,-1,-1 --sample-fields 1,0,2 --ring --start equilibrium --tmax 2 --observables m,C"
+    common = "solve --sample-bonds -1,-1,-1 --sample-fields 1,0,2 --ring --start equilibrium --tmax 2"
+    common += " --observables m,C"
     for frozen, cold in zip(rows(common + " --temperature 0 --exact"), rows(common + " --temperature 0.01")):
-        assert abs(Fraction(frozen["exact"]) - Fraction(cold["value"])) < Fraction(1, 10 ** 29)
+        assert abs(Fraction(frozen["exact"]) - Fraction(cold["value"])) < Fraction(1, 10**29)
 
 
 def test_the_magnetisation_decays_for_ten_thousand_steps():

@@ -20,7 +20,9 @@ def formulas():
 
 
 def test_sympy_reads_reduced_formulas(formulas):
-    for formula, row in zip(formulas, rows(f"solve {MODEL} --beta log(3) --exact --kernel plain"), strict=True):
+    for formula, row in zip(
+        formulas, rows(f"solve {MODEL} --beta log(3) --exact --kernel plain"), strict=True
+    ):
         assert formula.subs(X, sympy.Rational(1, 3)) == sympy.Rational(row["exact"])
     numerator, denominator = sympy.fraction(formulas[-2])
     assert sympy.gcd(sympy.Poly(numerator, X), sympy.Poly(denominator, X)).degree() == 0
@@ -28,14 +30,25 @@ def test_sympy_reads_reduced_formulas(formulas):
     assert "u = 1/2" in run(f"solve {MODEL} --symbolic").stdout
 
 
-@pytest.mark.parametrize("model", ["--fields 1/2,-1/2 --m0 1/2 --tmax 9 --sublattice same --observables m,C,TG",
-                                   "--sample-fields 1,-1/2,0 --ring --start equilibrium --tmax 3",
-                                   "--bonds 1:1/3,-1:2/3 --fields 1/2,0 --tmax 2 --distances 0,1"])
+@pytest.mark.parametrize(
+    "model",
+    [
+        "--fields 1/2,-1/2 --m0 1/2 --tmax 9 --sublattice same --observables m,C,TG",
+        "--sample-fields 1,-1/2,0 --ring --start equilibrium --tmax 3",
+        "--bonds 1:1/3,-1:2/3 --fields 1/2,0 --tmax 2 --distances 0,1",
+    ],
+)
 def test_pari_reads_formulas_and_expands_them_to_the_series(model):
     script = "".join(
-        f"f = {formula['exact']}; print(subst(f, x, 1/2) == {value['exact']} && f - ({series['exact']}) + O(x^8) == 0)\n"
-        for formula, value, series in zip(rows(f"solve {model} --symbolic"), rows(f"solve {model} --beta log(2) --exact"),
-                                          rows(f"solve {model} --series 7"), strict=True))
+        f"f = {formula['exact']}; "
+        f"print(subst(f, x, 1/2) == {value['exact']} && f - ({series['exact']}) + O(x^8) == 0)\n"
+        for formula, value, series in zip(
+            rows(f"solve {model} --symbolic"),
+            rows(f"solve {model} --beta log(2) --exact"),
+            rows(f"solve {model} --series 7"),
+            strict=True,
+        )
+    )
     answers = subprocess.run(["gp", "-q", "-f"], input=script, capture_output=True, text=True).stdout.split()
     assert answers == ["1"] * script.count("\n")
 
@@ -46,11 +59,15 @@ def test_a_series_does_not_need_the_full_degree():
     assert tiny == small and any("x" in row["exact"] for row in tiny)
 
 
-@pytest.mark.parametrize("temperature,digits", [("0.1", 30), ("0.002", 30), ("1e12", 30), ("0.01", 2), ("3", 1200)])
+@pytest.mark.parametrize(
+    "temperature,digits", [("0.1", 30), ("0.002", 30), ("1e12", 30), ("0.01", 2), ("3", 1200)]
+)
 def test_digits_and_doubles_are_correctly_rounded(formulas, temperature, digits):
     mpmath.mp.dps = 2500
     x = mpmath.exp(-1 / mpmath.mpf(temperature))
-    found = json.loads(run(f"solve {MODEL} --temperature {temperature} --digits {digits} --format json").stdout)
+    found = json.loads(
+        run(f"solve {MODEL} --temperature {temperature} --digits {digits} --format json").stdout
+    )
     assert found["warnings"] == []
     for formula, row in zip(formulas, found["rows"], strict=True):
         if formula.is_Rational:
@@ -69,7 +86,7 @@ def test_a_response_far_beyond_fixed_point():
     """A free spin in a field has TG(1, 0) = 1/cosh(beta)^2."""
     mpmath.mp.dps = 80
     [row] = rows("solve --bonds 0 --fields 1,-1 --temperature 1e-20 --tmax 1 --observables TG")
-    assert abs(mpmath.mpf(row["value"]) - mpmath.sech(10 ** 20) ** 2) <= mpmath.mpf(row["radius"])
+    assert abs(mpmath.mpf(row["value"]) - mpmath.sech(10**20) ** 2) <= mpmath.mpf(row["radius"])
     assert row["value"] != "0"
 
 

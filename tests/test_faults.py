@@ -20,19 +20,35 @@ def limit(which, size):
     return lambda: resource.setrlimit(which, (size, size))
 
 
-@pytest.mark.parametrize("line,words", [
-    (COLD + " --tmax 25", "would fit with"), (COLD + " --tmax 1000000", "--sublattice same --tmax"),
-    (COLD + " --tmax 4294967300", "--tmax"), (COLD + " --digits 1e9", "--digits"),
-    (COLD + " --sites 60 --tmax 40", "would fit with"), (COLD + " --tmax 3 --tmax 4", "twice"),
-    (COLD + " --colour red", "--colour"), (COLD + " extra", "unexpected"), (COLD + " --tmax", "missing"),
-    (COLD + " --format yaml", "--format"), (COLD + " --engine linear", "zero field"),
-    (COLD + " --sites 4 --engine transfer", "2t + |r|"), ("solve --temperature 0.1 --tmax 900000", "--times"),
-    ("solve --fields 1e-12,1 --symbolic", "degree"), ("solve --fields 1e12 --beta log(2) --exact", "size limit"),
-    ("solve --fields 1,-1 --beta 1 --start equilibrium", "--sites"),
-    ("solve --fields 1 --beta log(2) --start equilibrium --exact", "square root"),
-    ("check trace --beta 1 --tmax 40", "lower --tmax"), ("check gamma --beta 1 --tmax 1000000", "lower --tmax"),
-    ("check spectrum --beta 1 --tmax 1000000", "lower --tmax"), ("check fdt --beta 1 --tmax 1000000", "lower --tmax"),
-    ("check fdt --beta 1 --tmax 1", "at least 2"), ("cavity --beta 1 --tmax 70", "limit"), ("melt", "not a command")])
+@pytest.mark.parametrize(
+    "line,words",
+    [
+        (COLD + " --tmax 25", "would fit with"),
+        (COLD + " --tmax 1000000", "--sublattice same --tmax"),
+        (COLD + " --tmax 4294967300", "--tmax"),
+        (COLD + " --digits 1e9", "--digits"),
+        (COLD + " --sites 60 --tmax 40", "would fit with"),
+        (COLD + " --tmax 3 --tmax 4", "twice"),
+        (COLD + " --colour red", "--colour"),
+        (COLD + " extra", "unexpected"),
+        (COLD + " --tmax", "missing"),
+        (COLD + " --format yaml", "--format"),
+        (COLD + " --engine linear", "zero field"),
+        (COLD + " --sites 4 --engine transfer", "2t + |r|"),
+        ("solve --temperature 0.1 --tmax 900000", "--times"),
+        ("solve --fields 1e-12,1 --symbolic", "degree"),
+        ("solve --fields 1e12 --beta log(2) --exact", "size limit"),
+        ("solve --fields 1,-1 --beta 1 --start equilibrium", "--sites"),
+        ("solve --fields 1 --beta log(2) --start equilibrium --exact", "square root"),
+        ("check trace --beta 1 --tmax 40", "lower --tmax"),
+        ("check gamma --beta 1 --tmax 1000000", "lower --tmax"),
+        ("check spectrum --beta 1 --tmax 1000000", "lower --tmax"),
+        ("check fdt --beta 1 --tmax 1000000", "lower --tmax"),
+        ("check fdt --beta 1 --tmax 1", "at least 2"),
+        ("cavity --beta 1 --tmax 70", "limit"),
+        ("melt", "not a command"),
+    ],
+)
 def test_refusals_name_the_cause(line, words):
     done = run(line, status=2, preexec_fn=None if SANITIZED else limit(resource.RLIMIT_AS, 1 << 30))
     assert words in done.stderr and done.stdout == ""
@@ -47,8 +63,14 @@ def test_what_a_refusal_suggests_fits():
 
 
 @unsanitized
-@pytest.mark.parametrize("flags", ["--tmax 22 --sublattice same --observables m,C", "--tmax 11 --distances 0,1",
-                                   "--tmax 16 --sublattice same --digits 300 --kernel plain --observables m"])
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--tmax 22 --sublattice same --observables m,C",
+        "--tmax 11 --distances 0,1",
+        "--tmax 16 --sublattice same --digits 300 --kernel plain --observables m",
+    ],
+)
 def test_the_estimate_is_near_the_peak(flags):
     needed = re.search(r"needs ([\d.]+) MiB", run(f"{COLD} {flags} --max-memory 1", status=2).stderr)
     child = subprocess.Popen([SPINREF, *f"{COLD} {flags}".split()], stdout=subprocess.DEVNULL)
@@ -63,7 +85,9 @@ def test_the_estimate_is_near_the_peak(flags):
 
 @unsanitized
 def test_ulimit_is_respected():
-    done = run(COLD + " --tmax 26 --sublattice same", status=2, preexec_fn=limit(resource.RLIMIT_AS, 600 << 20))
+    done = run(
+        COLD + " --tmax 26 --sublattice same", status=2, preexec_fn=limit(resource.RLIMIT_AS, 600 << 20)
+    )
     assert "MiB are allowed" in done.stderr
 
 
@@ -73,8 +97,11 @@ def test_memory_that_vanishes_is_a_fault(tmp_path, flags):
     """The limit falls only after the job has been sized."""
     old = tmp_path / "old.csv"
     old.write_text("precious")
-    child = subprocess.Popen([SPINREF, *f"{COLD} --sublattice same --threads 1 {flags} -o {old}".split()],
-                             stderr=subprocess.PIPE, text=True)
+    child = subprocess.Popen(
+        [SPINREF, *f"{COLD} --sublattice same --threads 1 {flags} -o {old}".split()],
+        stderr=subprocess.PIPE,
+        text=True,
+    )
     while int(open(f"/proc/{child.pid}/stat").read().split()[13]) < 4:
         time.sleep(0.001)
     resource.prlimit(child.pid, resource.RLIMIT_AS, (1 << 20, 1 << 20))
@@ -90,7 +117,10 @@ def test_a_full_disk_keeps_the_old_file(tmp_path):
     assert os.listdir(tmp_path) == ["old.json"] and old.read_text() == "precious"
     with open("/dev/full", "w") as full:
         for line in (COLD + " --tmax 2", "--help"):
-            assert subprocess.run([SPINREF, *line.split()], stdout=full, stderr=subprocess.DEVNULL).returncode == 3
+            assert (
+                subprocess.run([SPINREF, *line.split()], stdout=full, stderr=subprocess.DEVNULL).returncode
+                == 3
+            )
 
 
 def test_an_output_that_cannot_be_written_is_found_first(tmp_path):
@@ -108,7 +138,9 @@ def test_an_output_keeps_its_link_and_mode(tmp_path):
 
 
 def test_a_closed_pipe_ends_quietly():
-    child = subprocess.Popen([SPINREF, *"solve --beta 1 --tmax 200".split()], stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+    child = subprocess.Popen(
+        [SPINREF, *"solve --beta 1 --tmax 200".split()], stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    )
     child.stdout.read(10)
     child.stdout.close()
     assert child.wait() == -signal.SIGPIPE and child.stderr.read() == b""
@@ -118,7 +150,9 @@ def test_a_terminal_shows_progress_and_ctrl_c_leaves_nothing(tmp_path):
     old = tmp_path / "old.csv"
     old.write_text("precious")
     screen, terminal = pty.openpty()
-    child = subprocess.Popen([*SLOW, "-o", old], stderr=terminal, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    child = subprocess.Popen(
+        [*SLOW, "-o", old], stderr=terminal, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    )
     os.close(terminal)
     shown = b""
     while not re.search(rb"\d+% +\d+:\d\d:\d\d remaining", shown):

@@ -34,7 +34,8 @@ static void assert_verdict(bool holds, const char *name, bool corrupt, const cha
 static void a_spoilt_weight_fails_each_check(void **state)
 {
     static const char *const models[] = {"--fields 1,-1 --temperature 0.5", "--bonds 1 --temperature 0.01",
-                                         "--bonds 1,-2 --beta log(2) --exact --kernel plain", "--fields 1 --symbolic",
+                                         "--bonds 1,-2 --beta log(2) --exact --kernel plain",
+                                         "--fields 1 --symbolic",
                                          "--sample-fields 1,0,-1 --ring --beta log(3) --exact"};
     for (size_t i = 0; i < sizeof models / sizeof *models; i++)
         for (int n = 0; n < 4; n++) {
@@ -53,14 +54,16 @@ static void a_spoilt_weight_fails_every_part_of_gamma(void **state)
 
 static void random_models_pass(void **state)
 {
-    static const char *const forms[] = {"--beta log(2) --exact", "--temperature 0.37", "--temperature 0 --exact", "--beta 0"};
+    static const char *const forms[] = {"--beta log(2) --exact", "--temperature 0.37",
+                                        "--temperature 0 --exact", "--beta 0"};
     uint64_t seed = 8;
     for (slong round = 0; round < rounds(24); round++) {
         text flags = {0};
         add_random_model(&flags, &seed);
         text_format(&flags, " %s", forms[round % 4]);
         for (int n = 0; n < 4; n++)
-            assert_verdict(true, names[n], false, text_string(&flags), n == 3 ? "--tmax 3 --distances -1,0" : "--tmax 1");
+            assert_verdict(true, names[n], false, text_string(&flags),
+                           n == 3 ? "--tmax 3 --distances -1,0" : "--tmax 1");
         text_clear(&flags);
     }
 }
@@ -68,7 +71,8 @@ static void random_models_pass(void **state)
 static void a_thousand_digits_hold_in_the_cold(void **state)
 {
     for (int n = 0; n < 4; n++) {
-        spinref_result *result = checked(names[n], false, "--fields 1/2,-1/2 --temperature 0.001 --digits 1000", "--tmax 2");
+        spinref_result *result =
+            checked(names[n], false, "--fields 1/2,-1/2 --temperature 0.001 --digits 1000", "--tmax 2");
         assert_true(spinref_result_passed(result));
         assert_true(rows_with(result, "digits", n == 1 ? "exact" : "1000") > 0);
         spinref_result_free(result);
@@ -85,7 +89,8 @@ static void gamma_is_a_power_of_two_pi(void **state)
 /* From all spins up, with y = e^-500 = 7e-218, TG(0;2,1) is 4y and the right side also of order y. */
 static void tiny_sides_that_differ_fail(void **state)
 {
-    spinref_result *result = checked("fdt", false, "--fields 1/2 --m0 1 --temperature 0.01 --start product", "--tmax 2");
+    spinref_result *result =
+        checked("fdt", false, "--fields 1/2 --m0 1 --temperature 0.01 --start product", "--tmax 2");
     assert_false(spinref_result_passed(result));
     assert_non_null(strstr(spinref_result_cell(result, 0, "left"), "e-217"));
     assert_non_null(strstr(spinref_result_cell(result, 0, "right"), "e-217"));
@@ -105,9 +110,12 @@ static void ranks_halve(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(a_spoilt_weight_fails_each_check), cmocka_unit_test(a_spoilt_weight_fails_every_part_of_gamma),
-        cmocka_unit_test(random_models_pass), cmocka_unit_test(a_thousand_digits_hold_in_the_cold),
-        cmocka_unit_test(gamma_is_a_power_of_two_pi), cmocka_unit_test(tiny_sides_that_differ_fail), cmocka_unit_test(ranks_halve)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(a_spoilt_weight_fails_each_check),
+                                       cmocka_unit_test(a_spoilt_weight_fails_every_part_of_gamma),
+                                       cmocka_unit_test(random_models_pass),
+                                       cmocka_unit_test(a_thousand_digits_hold_in_the_cold),
+                                       cmocka_unit_test(gamma_is_a_power_of_two_pi),
+                                       cmocka_unit_test(tiny_sides_that_differ_fail),
+                                       cmocka_unit_test(ranks_halve)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

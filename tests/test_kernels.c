@@ -19,7 +19,8 @@ static call random_call(uint64_t *seed)
     call c = {.operation = (int)random_below(seed, OPERATIONS), .n = WORD(1) << bits};
     c.part = FLINT_MAX(2 * c.n, 16);
     c.offset = FLINT_MAX(c.n, 4) * random_below(seed, 2);
-    c.gate = (gate){NULL, (int)random_below(seed, bits), (int)random_below(seed, bits), random_below(seed, 2)};
+    c.gate =
+        (gate){NULL, (int)random_below(seed, bits), (int)random_below(seed, bits), random_below(seed, 2)};
     c.gate.control = c.gate.control == c.gate.bit ? NO_CONTROL : c.gate.control;
     c.mask = (ulong)random_below(seed, c.n);
     return c;
@@ -32,17 +33,38 @@ static void perform(const ring *R, void *all, call c)
     c.gate.matrix = ring_at(R, all, 3 * c.part + (c.gate.control == NO_CONTROL ? 4 : 8));
     const slong rows = WORD(1) << c.gate.bit;
     switch (c.operation) {
-    case 0: R->ops->zero(R, out, c.n); break;
-    case 1: R->ops->copy(R, out, u, c.n); break;
-    case 2: R->ops->reverse(R, out, u, c.n); break;
-    case 3: R->ops->transpose(R, all, rows, 2 * rows, u, rows, c.n / rows); break;
-    case 4: R->ops->add(R, out, u, c.n); break;
-    case 5: R->ops->mul(R, out, u, v, c.n); break;
-    case 6: R->ops->addmul(R, out, u, ring_at(R, v, 1), c.n); break;
-    case 7: R->ops->apply(R, out, c.mask % 2 ? out : u, c.n, &c.gate); break;
-    case 8: R->ops->dot(R, ring_at(R, out, 1), u, v, c.n); break;
-    case 9: R->ops->environment(R, out, u, v, c.n, c.gate.bit); break;
-    default: R->ops->tally(R, out, u, c.n, c.mask);
+    case 0:
+        R->ops->zero(R, out, c.n);
+        break;
+    case 1:
+        R->ops->copy(R, out, u, c.n);
+        break;
+    case 2:
+        R->ops->reverse(R, out, u, c.n);
+        break;
+    case 3:
+        R->ops->transpose(R, all, rows, 2 * rows, u, rows, c.n / rows);
+        break;
+    case 4:
+        R->ops->add(R, out, u, c.n);
+        break;
+    case 5:
+        R->ops->mul(R, out, u, v, c.n);
+        break;
+    case 6:
+        R->ops->addmul(R, out, u, ring_at(R, v, 1), c.n);
+        break;
+    case 7:
+        R->ops->apply(R, out, c.mask % 2 ? out : u, c.n, &c.gate);
+        break;
+    case 8:
+        R->ops->dot(R, ring_at(R, out, 1), u, v, c.n);
+        break;
+    case 9:
+        R->ops->environment(R, out, u, v, c.n, c.gate.bit);
+        break;
+    default:
+        R->ops->tally(R, out, u, c.n, c.mask);
     }
 }
 
@@ -60,7 +82,8 @@ static void random_operands(fmpq *all, call c, uint64_t *seed)
 static void fixed_point_stays_just_below(const field *F, kernel_choice choice, uint64_t *seed)
 {
     const call c = random_call(seed);
-    const slong bits = 1 + random_below(seed, random_below(seed, 10) ? 400 : FIXED_MOST_BITS + 64), size = 4 * c.part;
+    const slong bits = 1 + random_below(seed, random_below(seed, 10) ? 400 : FIXED_MOST_BITS + 64),
+                size = 4 * c.part;
     fixed_ring R;
     fixed_ring_init(&R, fixed_kernel_for(choice, bits), bits);
     fmpq *exact = ring_new(&F->ring, size);
@@ -82,7 +105,8 @@ static void fixed_point_stays_just_below(const field *F, kernel_choice choice, u
         fmpq_sub(loss, exact + i, loss);
         fmpq_mul_2exp(loss, loss, (ulong)R.limbs * (ulong)R.limb_bits);
         if (fmpq_sgn(loss) != fmpq_sgn(exact + i) || fmpq_cmp_ui(loss, (ulong)(c.n * (2 * R.limbs + 4))) > 0)
-            fail_msg("%s, operation %d, n = %ld, %d limbs: element %ld", kernel_names[choice], c.operation, c.n, R.limbs, i);
+            fail_msg("%s, operation %d, n = %ld, %d limbs: element %ld", kernel_names[choice], c.operation,
+                     c.n, R.limbs, i);
     }
     arb_clear(ball);
     fmpq_clear(loss);
@@ -92,7 +116,8 @@ static void fixed_point_stays_just_below(const field *F, kernel_choice choice, u
 
 static ulong reduced(const fmpq_t q, nmod_t modulus)
 {
-    return nmod_div(fmpz_fdiv_ui(fmpq_numref(q), modulus.n), fmpz_fdiv_ui(fmpq_denref(q), modulus.n), modulus);
+    return nmod_div(fmpz_fdiv_ui(fmpq_numref(q), modulus.n), fmpz_fdiv_ui(fmpq_denref(q), modulus.n),
+                    modulus);
 }
 
 static void residues_are_exact(const field *F, kernel_choice choice, uint64_t *seed)
@@ -114,7 +139,8 @@ static void residues_are_exact(const field *F, kernel_choice choice, uint64_t *s
     perform(&R.ring, residues, c);
     for (slong i = 0; i < size; i++)
         for (int lane = 0; lane < R.kernel->lanes; lane++)
-            if (residue_get(&R, ring_at(&R.ring, residues, i), 0, lane) != reduced(exact + i, R.modulus[lane]))
+            if (residue_get(&R, ring_at(&R.ring, residues, i), 0, lane) !=
+                reduced(exact + i, R.modulus[lane]))
                 fail_msg("%s, operation %d, n = %ld: element %ld", kernel_names[choice], c.operation, c.n, i);
     ring_free(&F->ring, exact, size);
     ring_free(&R.ring, residues, size);

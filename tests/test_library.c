@@ -104,8 +104,14 @@ static void the_least_cgroup_limit_on_the_way_up_counts(void **state)
 {
     char folder[] = "/tmp/spinref-cgroup-XXXXXX";
     assert_int_equal(chdir(mkdtemp(folder)), 0);
-    static const char *const made[] = {"a", "a/b", "memory", "memory/c", "a/memory.max", "a/b/memory.max",
-                                       "memory/c/memory.limit_in_bytes", "self"};
+    static const char *const made[] = {"a",
+                                       "a/b",
+                                       "memory",
+                                       "memory/c",
+                                       "a/memory.max",
+                                       "a/b/memory.max",
+                                       "memory/c/memory.limit_in_bytes",
+                                       "self"};
     for (int i = 0; i < 4; i++)
         mkdir(made[i], 0700);
     put(made[4], "3000000000\n");
@@ -124,7 +130,9 @@ static void the_least_cgroup_limit_on_the_way_up_counts(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(long_jobs_can_be_cancelled), cmocka_unit_test(jobs_run_at_once_as_they_do_alone),
-                                       cmocka_unit_test(misuse_gets_a_status), cmocka_unit_test(the_least_cgroup_limit_on_the_way_up_counts)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(long_jobs_can_be_cancelled),
+                                       cmocka_unit_test(jobs_run_at_once_as_they_do_alone),
+                                       cmocka_unit_test(misuse_gets_a_status),
+                                       cmocka_unit_test(the_least_cgroup_limit_on_the_way_up_counts)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

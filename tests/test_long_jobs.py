@@ -20,7 +20,9 @@ def kept(folder):
 
 
 def test_a_killed_job_resumes(tmp_path):
-    child = subprocess.Popen([SPINREF, *LONG.split(), "--checkpoint", tmp_path, "--threads", "1", "--kernel", "scalar"])
+    child = subprocess.Popen(
+        [SPINREF, *LONG.split(), "--checkpoint", tmp_path, "--threads", "1", "--kernel", "scalar"]
+    )
     while len(list(tmp_path.glob("*.residues"))) < 3 and child.poll() is None:
         time.sleep(0.002)
     child.kill()
@@ -32,14 +34,26 @@ def test_a_killed_job_resumes(tmp_path):
 
 
 def test_a_full_disk_is_a_fault_and_the_job_resumes(tmp_path):
-    done = run(SMALL, "--checkpoint", tmp_path, status=3,
-               preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (300, 300)))
+    done = run(
+        SMALL,
+        "--checkpoint",
+        tmp_path,
+        status=3,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (300, 300)),
+    )
     assert "cannot write" in done.stderr and done.stdout == "" and os.listdir(tmp_path) == []
     assert rows(SMALL, "--checkpoint", tmp_path) == rows(SMALL)
 
 
-@pytest.mark.parametrize("damage", [lambda data: data[:-9], lambda data: b"", lambda data: data + b"\0",
-                                    lambda data: data[:400] + bytes([data[400] ^ 1]) + data[401:]])
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda data: data[:-9],
+        lambda data: b"",
+        lambda data: data + b"\0",
+        lambda data: data[:400] + bytes([data[400] ^ 1]) + data[401:],
+    ],
+)
 def test_a_damaged_file_is_never_used(tmp_path, damage):
     expected = rows(SMALL, "--checkpoint", tmp_path)
     victim = min(tmp_path.iterdir())
@@ -75,13 +89,33 @@ def test_checkpoints_are_for_exact_work(tmp_path):
 
 
 @pytest.mark.skipif(os.environ.get("SPINREF_MPI") != "1", reason="built without MPI")
-@pytest.mark.parametrize("line", [SMALL, "solve --fields 1,0 --sites 3 --beta log(3) --exact --tmax 60 --observables m"])
+@pytest.mark.parametrize(
+    "line", [SMALL, "solve --fields 1,0 --sites 3 --beta log(3) --exact --tmax 60 --observables m"]
+)
 def test_ranks_give_identical_rows(tmp_path, line):
     expected = run(line + " --format csv").stdout
     for ranks in (1, 2, 3):
         folder = tmp_path / str(ranks)
         done = subprocess.run(
-            ["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "btl", "self,vader", "-n", str(ranks),
-             SPINREF, *line.split(), "--format", "csv", "--checkpoint", folder], capture_output=True, text=True, timeout=120)
+            [
+                "mpirun",
+                "--allow-run-as-root",
+                "--oversubscribe",
+                "--mca",
+                "btl",
+                "self,vader",
+                "-n",
+                str(ranks),
+                SPINREF,
+                *line.split(),
+                "--format",
+                "csv",
+                "--checkpoint",
+                folder,
+            ],
+            capture_output=True,
+            text=True,
+            timeout=120,
+        )
         assert (done.returncode, done.stdout) == (0, expected), done.stderr
         assert kept(folder).keys() == kept(tmp_path / "1").keys()

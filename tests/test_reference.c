@@ -94,6 +94,7 @@ static void a_slightly_different_model_is_noticed(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(every_file_is_reproduced), cmocka_unit_test(a_slightly_different_model_is_noticed)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(every_file_is_reproduced),
+                                       cmocka_unit_test(a_slightly_different_model_is_noticed)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

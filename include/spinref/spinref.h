@@ -31,8 +31,8 @@ typedef struct spinref_result spinref_result;
 
 SPINREF_API const char *spinref_version(void);
 
-/* FLINT keeps caches for each thread. A thread that has run jobs calls this before it ends, to free its own and
-   those of its workers. */
+/* FLINT keeps caches for each thread. A thread that has run jobs calls this before it ends, to free its own
+   and those of its workers. */
 SPINREF_API void spinref_release_thread(void);
 
 /* Jobs */

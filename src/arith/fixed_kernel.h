@@ -12,9 +12,6 @@
 
 #include "arith/fixed.h"
 
-/* A loop over 0 <= k < count, which disappears where the count is a small constant. */
-#define EACH(k, count) _Pragma("GCC unroll 8") for (slong k = 0; (k) < (count); (k)++)
-
 enum { LANES = 1 << LANE_BITS };
 
 typedef struct {
@@ -54,14 +51,14 @@ INLINE uint64_t *words_at(const void *v, slong i, int limbs)
 INLINE void number_load(number *x, const void *v, slong i, slong n, int limbs)
 {
     const uint64_t *words = (const uint64_t *)v + i * limbs;
-    EACH (k, limbs)
+    for (slong k = 0; k < limbs; k++)
         x->limb[k] = load(words + k * LANES, n);
 }
 
 INLINE void number_store(void *v, slong i, slong n, const number *x, int limbs)
 {
     uint64_t *words = (uint64_t *)v + i * limbs;
-    EACH (k, limbs)
+    for (slong k = 0; k < limbs; k++)
         store(words + k * LANES, x->limb[k], n);
 }
 
@@ -69,32 +66,32 @@ INLINE void number_store(void *v, slong i, slong n, const number *x, int limbs)
 INLINE void number_broadcast(number *x, const void *v, int clear, int set, lanes mask, int limbs)
 {
     const uint64_t *if_clear = words_at(v, clear, limbs), *if_set = words_at(v, set, limbs);
-    EACH (k, limbs)
+    for (slong k = 0; k < limbs; k++)
         x->limb[k] = choose(mask, broadcast(if_set[k * LANES]), broadcast(if_clear[k * LANES]));
 }
 
 INLINE void number_permute(number *out, const number *x, ulong lane_xor, int limbs)
 {
-    EACH (k, limbs)
+    for (slong k = 0; k < limbs; k++)
         out->limb[k] = permute_xor(x->limb[k], lane_xor);
 }
 
 INLINE void sum_zero(sum *s, int limbs)
 {
-    EACH (k, limbs + 1)
+    for (slong k = 0; k <= limbs; k++)
         s->column[k] = (wide){0};
 }
 
 INLINE void sum_add(sum *s, const number *x, int limbs)
 {
-    EACH (k, limbs)
+    for (slong k = 0; k < limbs; k++)
         s->column[k + 1] += widen(x->limb[k]);
 }
 
 INLINE void sum_add_product(sum *s, const number *x, const number *y, int limbs)
 {
-    EACH (c, limbs) {
-        EACH (i, limbs - c)
+    for (slong c = 0; c < limbs; c++) {
+        for (slong i = 0; i < limbs - c; i++)
             multiply_add(s->column + c, x->limb[c + i], y->limb[limbs - 1 - i], c == 0);
     }
 }
@@ -103,7 +100,7 @@ INLINE void sum_add_product(sum *s, const number *x, const number *y, int limbs)
 INLINE void sum_carry(number *out, const sum *s, int limbs)
 {
     wide running = s->column[0];
-    EACH (k, limbs) {
+    for (slong k = 0; k < limbs; k++) {
         running = (running >> LIMB_BITS) + s->column[k + 1];
         out->limb[k] = k + 1 < limbs ? narrow(running) & ((UWORD(1) << LIMB_BITS) - 1) : narrow(running);
     }
@@ -124,7 +121,7 @@ INLINE void combine(number *out, const number *a, const number *x, const number 
 INLINE void element_add_lanes(uint64_t *element, const number *x, lanes chosen, int limbs)
 {
     uint64_t running = 0;
-    EACH (k, limbs) {
+    for (slong k = 0; k < limbs; k++) {
         running = (running >> LIMB_BITS) + element[k * LANES] + lane_sum(x->limb[k] & chosen);
         element[k * LANES] = running & ((UWORD(1) << LIMB_BITS) - 1);
     }
@@ -192,10 +189,10 @@ INLINE void apply_across(void *out, const void *v, slong n, const gate *g, int s
 {
     const slong partner = WORD(1) << g->bit, held = partner | block_control(g);
     number entries[4];
-    EACH (e, 4)
-        number_broadcast(entries + e, g->matrix, gate_entry(g, side, (int)e / 2, (int)e % 2),
-                         gate_entry(g, lane_control(g) ? 1 : side, (int)e / 2, (int)e % 2),
-                         odd_lanes(lane_control(g)), limbs);
+    for (int e = 0; e < 4; e++)
+        number_broadcast(entries + e, g->matrix, gate_entry(g, side, e / 2, e % 2),
+                         gate_entry(g, lane_control(g) ? 1 : side, e / 2, e % 2), odd_lanes(lane_control(g)),
+                         limbs);
     for (slong base = 0, offset = side * block_control(g); base < n; base = next_without(base, held, LANES)) {
         number x, y, z;
         number_load(&x, v, base + offset, LANES, limbs);
@@ -213,14 +210,14 @@ INLINE void apply_within(void *out, const void *v, slong n, const gate *g, int s
     const ulong partner = UWORD(1) << g->bit;
     const slong held = block_control(g);
     number entries[2]; /* for a lane's own input, and for its partner's */
-    EACH (e, 2) {
+    for (int e = 0; e < 2; e++) {
         number controlled;
         int on = lane_control(g) ? 1 : side;
-        number_broadcast(entries + e, g->matrix, gate_entry(g, side, 0, (int)e), gate_entry(g, side, 1, !e),
+        number_broadcast(entries + e, g->matrix, gate_entry(g, side, 0, e), gate_entry(g, side, 1, !e),
                          odd_lanes(partner), limbs);
-        number_broadcast(&controlled, g->matrix, gate_entry(g, on, 0, (int)e), gate_entry(g, on, 1, !e),
+        number_broadcast(&controlled, g->matrix, gate_entry(g, on, 0, e), gate_entry(g, on, 1, !e),
                          odd_lanes(partner), limbs);
-        EACH (k, limbs)
+        for (slong k = 0; k < limbs; k++)
             entries[e].limb[k] = choose(odd_lanes(lane_control(g)), controlled.limb[k], entries[e].limb[k]);
     }
     for (slong base = 0, offset = side * held; base < n; base = next_without(base, held, LANES)) {
@@ -248,7 +245,7 @@ INLINE void correlate(number *total, const void *u, const void *v, slong n, slon
 {
     const ulong lane_partner = (ulong)partner & (LANES - 1);
     const slong block_partner = partner & -(slong)LANES;
-    EACH (k, limbs)
+    for (slong k = 0; k < limbs; k++)
         total->limb[k] = broadcast(0);
     for (slong i = 0; i < n;) {
         sum s;
@@ -263,7 +260,7 @@ INLINE void correlate(number *total, const void *u, const void *v, slong n, slon
                 number_permute(&y, &y, lane_partner, limbs);
             sum_zero(&product, limbs);
             sum_add_product(&product, &x, &y, limbs);
-            EACH (k, limbs + 1)
+            for (slong k = 0; k <= limbs; k++)
                 s.column[k] += product.column[k];
         }
         sum_carry(total, &s, limbs);
@@ -302,7 +299,7 @@ INLINE void tally_rows(void *out, const void *v, slong n, ulong mask, int limbs)
                 lanes chosen =
                     odd_lanes(mask) ^ broadcast(__builtin_parityl((ulong)i & mask) == parity ? ~UWORD(0) : 0);
                 number_load(&x, v, i, n, limbs);
-                EACH (k, limbs)
+                for (slong k = 0; k < limbs; k++)
                     s.column[k + 1] += widen(x.limb[k] & chosen);
             }
             sum_carry(&x, &s, limbs);

@@ -15,8 +15,8 @@
 
 enum { LINE = 1024 };
 
-/* Address space that a thread takes before it does any work: its stack and its malloc arena. */
-static const double thread_reserve = 72 << 20;
+/* Address space that a thread takes before it does any work. */
+static const double stack_bytes = 8 << 20, arena_bytes = 64 << 20;
 
 /* The number at position `skip` after `label` in a file, or HUGE_VAL (cgroups write "max" or -1). */
 static double read_number(const char *path, const char *label, int skip)
@@ -75,14 +75,14 @@ double cgroup_memory(const char *membership, const char *mount)
     return least;
 }
 
-static double left_under(struct rlimit limit, const char *usage_label, double reserve)
+static double left_under(struct rlimit limit, const char *usage_label, double stacks, double arenas)
 {
     if (limit.rlim_cur == RLIM_INFINITY)
         return HUGE_VAL;
     double used = 1024 * read_number("/proc/self/status", usage_label, 0);
-    double left = (double)limit.rlim_cur - (isinf(used) ? 0 : used);
+    double left = (double)limit.rlim_cur - (isinf(used) ? 0 : used) - stacks;
     /* Under a tight limit malloc does without arenas. */
-    return fmax(fmax(left - reserve, left / 2), 0);
+    return fmax(fmax(left - arenas, left / 2), 0);
 }
 
 double machine_memory(int threads)
@@ -93,8 +93,9 @@ double machine_memory(int threads)
     double bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
     bytes = fmin(bytes, 1024 * read_number("/proc/meminfo", "MemAvailable:", 0));
     bytes = fmin(bytes, cgroup_memory("/proc/self/cgroup", "/sys/fs/cgroup"));
-    bytes = fmin(bytes, left_under(address_space, "VmSize:", (threads - 1) * thread_reserve));
-    return fmin(bytes, left_under(data, "VmData:", (threads - 1) * thread_reserve / 8));
+    bytes = fmin(bytes, left_under(address_space, "VmSize:", (threads - 1) * stack_bytes,
+                                   (threads - 1) * arena_bytes));
+    return fmin(bytes, left_under(data, "VmData:", (threads - 1) * stack_bytes, 0));
 }
 
 int machine_threads(void)

@@ -79,6 +79,11 @@ static const char *shown(const char *cells)
     return *cell_at(cells, CELL_EXACT) ? cell_at(cells, CELL_EXACT) : cell_at(cells, CELL_VALUE);
 }
 
+static bool is_zero(const char *cell)
+{
+    return strcmp(cell, "0") == 0;
+}
+
 static agreement agreement_of(const values *sides, slong pair)
 {
     const char *left = sides->cells[2 * pair], *right = sides->cells[2 * pair + 1];
@@ -87,10 +92,10 @@ static agreement agreement_of(const values *sides, slong pair)
         return (agreement){UNDECIDED, 0};
     if (!same)
         return (agreement){UNEQUAL, common_digits(left, right)};
-    if (strcmp(left, "0") == 0)
-        return (agreement){strcmp(cell_at(left, CELL_RADIUS), "0") || strcmp(cell_at(right, CELL_RADIUS), "0")
-                               ? BOTH_ZERO
-                               : EQUAL_EXACTLY,
+    if (is_zero(left))
+        return (agreement){is_zero(cell_at(left, CELL_RADIUS)) && is_zero(cell_at(right, CELL_RADIUS))
+                               ? EQUAL_EXACTLY
+                               : BOTH_ZERO,
                            0};
     return (agreement){*cell_at(left, CELL_EXACT) ? EQUAL_EXACTLY : EQUAL_DIGITS, digit_count(left)};
 }

@@ -160,15 +160,20 @@ static void drop_finished(work *w)
     w->count = kept;
 }
 
+/* Numbers are written in microseconds, and formulas in milliseconds. */
+static slong values_per_turn(const field *F)
+{
+    return F->kind == FIELD_BALL || F->kind == FIELD_FRACTION ? 512 : 1;
+}
+
 /* Writes the cells of every pending value that the pass decides. `states` may be NULL for an exact pass. */
 static spinref_status write_cells(const work *w, const pass *p, bool last, cells_state *states)
 {
     const solver *S = w->solver;
-    const bool quick = p->field->kind == FIELD_BALL || p->field->kind == FIELD_FRACTION;
-#pragma omp parallel num_threads(quick && w->count < 1000 ? 1 : S->threads)
+#pragma omp parallel num_threads(w->count > values_per_turn(p->field) ? S->threads : 1)
     {
         text cells = {0};
-#pragma omp for schedule(dynamic, quick ? 64 : 1)
+#pragma omp for schedule(dynamic, values_per_turn(p->field))
         for (slong i = w->count - 1; i >= 0; i--) {
             const slong index = w->pending[i];
             const void *value = field_at(p->field, p->values, i);

@@ -9,6 +9,7 @@ enum { MOST_OPTIONS = 96, MOST_GROUPS = 12 };
 typedef struct {
     struct poptOption groups[MOST_GROUPS], options[MOST_OPTIONS];
     char *values[MOST_OPTIONS];
+    bool given[MOST_OPTIONS];
     int help;
 } option_table;
 
@@ -40,11 +41,12 @@ static int read_options(option_table *table, poptContext context, const command 
     int code = 0;
     while ((code = poptGetNextOpt(context)) > 0) {
         const struct poptOption *option = table->options + code - 1;
-        char *value = option->argInfo == POPT_ARG_NONE ? strdup("true") : poptGetOptArg(context);
+        char *value = poptGetOptArg(context); /* NULL for a switch */
         char **kept = table->values + code - 1;
         bool differs = value && *kept && strcmp(value, *kept) != 0;
         free(*kept);
         *kept = value;
+        table->given[code - 1] = true;
         if (differs) {
             char flag[40];
             snprintf(flag, sizeof flag, "--%s", option->longName);
@@ -76,8 +78,9 @@ static spinref_status apply_options(spinref_job *job, const option_table *table)
     spinref_status status = SPINREF_OK;
     for (int files = 0; files < 2; files++)
         for (int i = 0; !status && i < MOST_OPTIONS; i++) {
-            const char *name = table->options[i].longName, *value = table->values[i];
-            if (name && value && names_a_file(name, value) == files)
+            const char *name = table->options[i].longName,
+                       *value = table->values[i] ? table->values[i] : "true";
+            if (name && table->given[i] && names_a_file(name, value) == files)
                 status = (files ? read_file : spinref_job_set)(job, name, value);
         }
     return status;
@@ -86,7 +89,8 @@ static spinref_status apply_options(spinref_job *job, const option_table *table)
 static bool asks_for_goldens(const option_table *table)
 {
     for (int i = 0; i < MOST_OPTIONS; i++)
-        if (table->values[i] && strcmp(table->options[i].longName, "format") == 0)
+        if (table->values[i] && table->options[i].longName &&
+            strcmp(table->options[i].longName, "format") == 0)
             return strcmp(table->values[i], "c") == 0 || strcmp(table->values[i], "coq") == 0;
     return false;
 }

@@ -16,6 +16,7 @@ typedef struct {
 typedef struct {
     slong sites;
     query *queries; /* the keys other than m, by target, then by source, then by s */
+    const query *firsts[2 * MASTER_MOST_SITES]; /* of each target */
     slong count, targets, response_steps;
     slong last_time, last_lag;
     slong *time_slot, *lag_slot; /* where a vector is kept, or UNUSED */
@@ -79,7 +80,8 @@ static bool plan_init(plan *p, slong sites, const row_key *keys, slong count)
     p->lags = number_slots(p->lag_slot, horizon + 1);
     qsort(p->queries, (size_t)p->count, sizeof(query), compare_queries);
     for (const query *q = p->queries; q < p->queries + p->count; q++) {
-        p->targets += q == p->queries || q->target != q[-1].target;
+        if (q == p->queries || q->target != q[-1].target)
+            p->firsts[p->targets++] = q;
         p->response_steps += q->key->observable == OBS_TG && (q == p->queries || compare_queries(q, q - 1));
     }
     return true;
@@ -247,19 +249,24 @@ static void answer_target(const master *M, const query *first, void *futures, vo
     }
 }
 
-static void answer_targets(const master *M, const query *const *firsts)
+static int target_threads(const master *M)
+{
+    const double steps = (double)(M->plan.targets * M->plan.last_lag);
+    return threads_for(steps * layer_step_products(M->layers.width),
+                       (int)FLINT_MIN(M->crew->threads, M->plan.targets));
+}
+
+static void answer_targets(const master *M)
 {
     const ring *R = M->layers.table->ring;
     const slong size = (2 * M->plan.lags + TARGET_SPARES) * M->layers.states;
-    const double products =
-        (double)(M->plan.targets * M->plan.last_lag) * layer_step_products(M->layers.width);
-#pragma omp parallel num_threads(threads_for(products, (int)FLINT_MIN(M->crew->threads, M->plan.targets)))
+#pragma omp parallel num_threads(target_threads(M))
     {
         void *vectors = crew_needs(M->crew, ring_new(R, size));
 #pragma omp for schedule(dynamic)
         for (slong i = 0; i < M->plan.targets; i++)
             if (monitor_running(M->crew->monitor))
-                answer_target(M, firsts[i], vectors, vector_at(M, vectors, 2 * M->plan.lags));
+                answer_target(M, M->plan.firsts[i], vectors, vector_at(M, vectors, 2 * M->plan.lags));
         ring_free(R, vectors, size);
     }
 }
@@ -274,12 +281,8 @@ static void run(const weight_table *T, const row_key *keys, slong count, void *m
     if (crew_needs(c, ready ? M.history : NULL)) {
         /* The keys for m take the room that the queries leave. */
         run_forward(&M, vector_at(&M, M.history, kept), M.plan.queries + M.plan.count);
-        const query *firsts[4 * MOST_WIDTH];
-        for (slong i = 0, found = 0; i < M.plan.count; i++)
-            if (i == 0 || M.plan.queries[i].target != M.plan.queries[i - 1].target)
-                firsts[found++] = M.plan.queries + i;
         if (M.plan.targets)
-            answer_targets(&M, firsts);
+            answer_targets(&M);
     }
     ring_free(T->ring, M.history, size);
     layers_clear(&M.layers);
