@@ -1,6 +1,6 @@
 (** Each theorem applied to the rational model, which shows that its hypotheses can be met. *)
 
-From Spinref Require Import Theorems Rationals Check.
+From Spinref Require Import Theorems GroundState Check.
 
 Definition ratio (p : Z) (q : positive) : Qc := Q2Qc (Qmake p q).
 Ltac compute_equal := apply Qc_is_canon; vm_compute; reflexivity.
@@ -66,6 +66,19 @@ Example instance_5 (x : Qc) N J theta : (0 < x)%Qc ->
 Proof.
   intros Hx. split; [now apply equilibrium_total|].
   exact (theorem_5_equilibrium _ _ N _ _ (rational_heat_bath x Hx) (theorem_5_rings N J theta)).
+Qed.
+
+(** And at T = 0. *)
+Example instance_5_ground_state N J theta :
+  let start := initial 0 ground_state N (ring_field N J theta) in
+  let v := sample 0 N ground_state J theta in
+  sum (configurations N) start = 1
+  /\ detailed_balance (heat_bath 0) N (ring_field N J theta) start
+  /\ forall i j t s, j < N -> 1 <= s < t -> v (TG i j t s) = v (C i j t (s + 1)) - v (C i j t (s - 1)).
+Proof.
+  pose proof (ground_state_balanced N _ (theorem_5_rings N J theta)) as Hbalance.
+  split; [apply ground_state_total|]. split; [exact Hbalance|].
+  apply (fluctuation_dissipation _ N _ _ Hbalance). intros h. now apply heat_bath_sums_to_one.
 Qed.
 
 (** Equilibrium is needed. This evaluates Model.v as it stands, as a sum over all histories. *)

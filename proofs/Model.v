@@ -76,15 +76,28 @@ Section Rational.
     let y := power (Z.abs h) in
     Qcdiv (if (0 <=? (sign s * h)%num)%Z then 1 else y) (1 + y)%num.
 
-  Inductive initial_state := independent (m0 : list Qc) | equilibrium.
+  (** As x goes to 0, only the lowest power of x in Peretto's weight is left. *)
+  Definition power_of_x N (field : configuration -> nat -> Z) c : Z :=
+    \sum_(i <- below N) (match c@i with up => 0 | down => field (repeat up N) i end + Z.min 0 (field c i)).
+
+  Definition ground_weight N field : configuration -> Qc :=
+    let lowest :=
+      fold_right Z.min (power_of_x N field (repeat up N)) (map (power_of_x N field) (tuples spins N)) in
+    fun c => if (power_of_x N field c =? lowest)%Z
+             then \prod_(i <- below N) (if (field c i =? 0)%Z then 2 else 1) else 0.
+
+  Inductive initial_state := independent (m0 : list Qc) | equilibrium | ground_state.
 
   Definition biased (m0 : Qc) (s : spin) : Qc := Qcdiv (1 + sign s * m0)%num 2%num.
+
+  Definition normalise N (weight : configuration -> Qc) : configuration -> Qc :=
+    let total := sum (tuples spins N) weight in fun c => Qcdiv (weight c) total.
 
   Definition initial (state : initial_state) N (field : configuration -> nat -> Z) :=
     match state with
     | independent m0 => fun c => \prod_(i <- below N) biased (nth i m0 0) c@i
-    | equilibrium => let total := sum (tuples spins N) (peretto N field power) in
-                     fun c => Qcdiv (peretto N field power c) total
+    | equilibrium => normalise N (peretto N field power)
+    | ground_state => normalise N (ground_weight N field)
     end.
 
   Definition sample N state (J theta : list Z) : observable -> Qc :=

@@ -33,6 +33,9 @@ MODELS = {
     "T = 0 with ties": "--joint 1@0:1/2,1@2:1/4,-1@-2:1/4 --temperature 0 --m0 1/2 --tmax 2",
     "T = 0 with long decimals":
         "--sample-bonds 0.123456789012,-0.7 --sample-fields 0.3,0,-0.7 --temperature 0 --m0 1/2 --tmax 3",
+    "ground states": f"{CELL} --ring --temperature 0 --start equilibrium --tmax 3",
+    "averaged ground states": f"{JOINT} --sites 3 --temperature 0 --start equilibrium --tmax 2",
+    "ground states of the chain": "--bonds 1:1/2,0:1/6,-2:1/3 --temperature 0 --start equilibrium --times 1",
     "beta = 0": f"{JOINT} --beta 0 --m0 1/3 --tmax 2",
 }
 

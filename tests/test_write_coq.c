@@ -88,7 +88,7 @@ static void jobs_are_judged_before_they_run(void **state)
                 {"--beta 1000000*log(2) --tmax 1", "too long"},
                 {"--bonds 1000000 --fields 1 --beta log(2) --tmax 1", "too long"},
                 {"--fields 1/2,-1/2 --beta log(2) --start equilibrium --tmax 1", "with fields"},
-                {"--sites 2 --temperature 0 --start equilibrium --tmax 1", "T = 0"},
+                {"--sites 2 --temperature 0 --start equilibrium --tmax 1", NULL},
                 {"--temperature 1 --tmax 1", "irrational"}};
     for (size_t i = 0; i < sizeof jobs / sizeof *jobs; i++) {
         spinref_job *job = job_from("%s --exact", jobs[i].flags);

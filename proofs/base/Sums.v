@@ -31,6 +31,9 @@ Proof.
   intros (a & b & -> & Ha & Hb)%in_pairs Hi. destruct i; simpl; [exact Ha|]. apply IH; [exact Hb|lia].
 Qed.
 
+Lemma in_tuples {A} (l t : list A) : (forall a, In a l) -> In t (tuples l (length t)).
+Proof. intros Hl. induction t as [|a t IH]; [now left|]. apply in_flat_map. eauto using in_map. Qed.
+
 Lemma tuples_choices {A} (l : list A) n : tuples l n = choices (repeat l n).
 Proof. induction n; simpl; congruence. Qed.
 

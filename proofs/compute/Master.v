@@ -136,7 +136,7 @@ Section Samples.
     let weight draw := product (fst draw) bond_weight * product (snd draw) snd in
     let d := common_denominator (map weight draws) in
     let solve :=
-      match state with independent _ => sample_with (fun _ => bath) | equilibrium => quick_sample end in
+      match state with independent _ => sample_with (fun _ => bath) | _ => quick_sample end in
     let solved := map (fun draw =>
       (over d (weight draw), solve (cut (map bond (fst draw))) (map fst (snd draw)))) draws in
     fun o => \sum_(draw <- solved) fst draw * snd draw o.
@@ -148,7 +148,7 @@ Section Samples.
     intros Ho. unfold quick_average. rewrite reduce_sum, sum_map, sum_flat_map.
     apply sum_ext. intros bonds _. rewrite sum_map. apply sum_ext. intros fields _. cbn [fst snd].
     rewrite reduce_mul, reduce_over. apply f_equal.
-    generalize state at 1. intros [m0|]; [|exact (quick_sample_correct _ _ o Ho)].
+    generalize state at 1. intros [m0| |]; [|exact (quick_sample_correct _ _ o Ho)..].
     exact (sample_with_correct _ _ _ o (fun _ => quick_bath_correct x _) Ho).
   Qed.
 End Samples.

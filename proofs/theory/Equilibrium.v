@@ -59,9 +59,9 @@ Section Equilibrium.
       induction l as [|a l IH]; simpl; [apply Hbath|]. now rewrite (factor_add _ _ Hbath), IH.
     Qed.
 
-    Let is_down (s : spin) : E := match s with up => 0 | down => 1 end.
+    Definition is_down (s : spin) : E := match s with up => 0 | down => 1 end.
 
-    Let energy (c c' : configuration) : E :=
+    Definition energy (c c' : configuration) : E :=
       \sum_(i <- below N) (is_down c@i * field (repeat up N) i + is_down c'@i * field c i).
 
     Lemma pair_weight c c' : peretto N field X c * transition W N field c c' = X (energy c c').

@@ -80,7 +80,7 @@ Section Temperature.
 
   Theorem equilibrium_total N field : sum (configurations N) (initial x equilibrium N field) = 1.
   Proof.
-    cbn [initial]. set (weight := peretto N field (power x)).
+    cbn [initial]. unfold normalise. set (weight := peretto N field (power x)).
     etransitivity; [symmetry; apply (sum_mul (configurations N) weight)|].
     apply Qcmult_inv_r, positive_nonzero.
     assert (Hsome : exists c l, configurations N = c :: l).

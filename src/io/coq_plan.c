@@ -163,8 +163,6 @@ static double cone_seconds(const model *m, const row_key *keys, slong count, dou
 static spinref_status choose_subject(coq_plan *plan, const model *m, extent e, spinref_error *error)
 {
     bool infinite = m->geometry == GEOMETRY_CHAIN || m->geometry == GEOMETRY_PERIODIC;
-    if (m->equilibrium && fmpq_is_zero(plan->x))
-        return REFUSE(error, "--format coq cannot state --start equilibrium at T = 0");
     /* Without fields, a stretch of the chain has the equilibrium of an open chain. */
     if (m->equilibrium && infinite && !model_has_zero_field(m) && !fmpq_is_one(plan->x))
         return REFUSE(error, "--format coq cannot state the equilibrium of an infinite chain with fields");

@@ -118,7 +118,7 @@ static void put_disorder(const model *m, FILE *out)
 static void put_start(const model *m, slong first, slong sites, FILE *out)
 {
     if (m->equilibrium) {
-        fputs("equilibrium", out);
+        fputs(m->temperature.form == BETA_INFINITE ? "ground_state" : "equilibrium", out);
         return;
     }
     for (slong i = 0; i < sites; i++) {
