@@ -77,6 +77,26 @@ static void jobs_run_at_once_as_they_do_alone(void **state)
     }
 }
 
+static int count_finished(void *data, uint64_t *words, size_t count)
+{
+    size_t finished = 0;
+    for (size_t i = 0; i < count; i++)
+        finished += words[i] != 0;
+    *(double *)data = (double)finished / (double)count;
+    return 1;
+}
+
+static void a_rank_does_its_share_and_reports_a_failed_exchange(void **state)
+{
+    spinref_job *job = job_from("--fields 1/2,-1/2 --m0 1/2 --symbolic --tmax 6 --observables m");
+    spinref_result *result = NULL;
+    double share = 0;
+    spinref_job_set_team(job, 1, 3, count_finished, &share);
+    assert_int_equal(spinref_solve(job, &result), SPINREF_FAULT);
+    assert_true(share > 0.3 && share < 0.37);
+    spinref_job_free(job);
+}
+
 static void misuse_gets_a_status(void **state)
 {
     spinref_job *job = job_from("--beta 1 --tmax 1");
@@ -132,6 +152,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(long_jobs_can_be_cancelled),
                                        cmocka_unit_test(jobs_run_at_once_as_they_do_alone),
+                                       cmocka_unit_test(a_rank_does_its_share_and_reports_a_failed_exchange),
                                        cmocka_unit_test(misuse_gets_a_status),
                                        cmocka_unit_test(the_least_cgroup_limit_on_the_way_up_counts)};
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -8,6 +8,7 @@ enum {
     LIMIT_UNIT_BITS = 1 << 14,  /* the common denominator of all bonds and fields */
     LIMIT_DISORDER_VALUES = 4096,
     LIMIT_SITES = 1000000,
+    LIMIT_SITES_FOR_LENGTH = 200, /* of a sample in equilibrium, where xi needs every pair of sites */
     LIMIT_TIME = 1000000,
     LIMIT_DISTANCE = 1000000,
     LIMIT_DISTANCES = 100000,

@@ -49,7 +49,7 @@ static spinref_status evaluate(const solver *S, const void *data, const slong *w
     (void)undefined;
     const field *F = S->field;
     /* Each side is a difference of two: TG - 0 or C - C. The spare key repeats the first. */
-    row_key *keys = malloc(2 * (size_t)count * sizeof *keys);
+    row_key *keys = calloc(2 * (size_t)count, sizeof *keys);
     void *terms = out ? ring_new(&F->ring, 2 * count) : NULL;
     spinref_status status = keys && (terms || !out) ? SPINREF_OK : OUT_OF_MEMORY(S->error);
     for (slong i = 0; !status && i < 2 * count; i++) {

@@ -24,7 +24,7 @@ static inline void *path_vector(const path_space *space, slong i)
 /* The length of a vector. */
 static inline double path_vector_size(const model *m, slong horizon)
 {
-    return operator_measure(m, horizon, false).elements / 3;
+    return operator_size(m, horizon, false);
 }
 
 /* Refuses to print more values than the limit. */

@@ -2,7 +2,7 @@
 #ifndef SPINREF_ENGINE_ENGINE_H
 #define SPINREF_ENGINE_ENGINE_H
 
-#include "base/monitor.h"
+#include "engine/crew.h"
 #include "engine/weights.h"
 #include "model/rows.h"
 
@@ -22,25 +22,6 @@ static inline void workload_add(workload *total, workload part, double times)
     total->products += times * part.products;
     total->calls += times * part.calls;
     total->elements = FLINT_MAX(total->elements, part.elements);
-}
-
-typedef struct {
-    int threads;
-    monitor *monitor;
-    double progress_per_product;
-} crew;
-
-static inline bool crew_report(const crew *c, double products)
-{
-    return monitor_advance(c->monitor, products * c->progress_per_product);
-}
-
-/* Returns `block`, and stops the job if it is NULL. */
-static inline void *crew_needs(const crew *c, void *block)
-{
-    if (!block)
-        monitor_out_of_memory(c->monitor);
-    return block;
 }
 
 /* A value is a sum of products of table slots. At most this many factors of each product come from one site.

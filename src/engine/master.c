@@ -4,7 +4,6 @@
 #include <stdlib.h>
 
 #include "engine/layer.h"
-#include "engine/step.h"
 
 enum { MOST_WIDTH = MASTER_MOST_SITES / 2, UNUSED = -1 };
 
@@ -249,26 +248,15 @@ static void answer_target(const master *M, const query *first, void *futures, vo
     }
 }
 
-static int target_threads(const master *M)
+static void answer_targets(const void *data, task_list *tasks)
 {
-    const double steps = (double)(M->plan.targets * M->plan.last_lag);
-    return threads_for(steps * layer_step_products(M->layers.width),
-                       (int)FLINT_MIN(M->crew->threads, M->plan.targets));
-}
-
-static void answer_targets(const master *M)
-{
+    const master *M = data;
     const ring *R = M->layers.table->ring;
     const slong size = (2 * M->plan.lags + TARGET_SPARES) * M->layers.states;
-#pragma omp parallel num_threads(target_threads(M))
-    {
-        void *vectors = crew_needs(M->crew, ring_new(R, size));
-#pragma omp for schedule(dynamic)
-        for (slong i = 0; i < M->plan.targets; i++)
-            if (monitor_running(M->crew->monitor))
-                answer_target(M, M->plan.firsts[i], vectors, vector_at(M, vectors, 2 * M->plan.lags));
-        ring_free(R, vectors, size);
-    }
+    void *vectors = crew_needs(M->crew, ring_new(R, size));
+    for (slong i = 0; take_task(tasks, &i);)
+        answer_target(M, M->plan.firsts[i], vectors, vector_at(M, vectors, 2 * M->plan.lags));
+    ring_free(R, vectors, size);
 }
 
 static void run(const weight_table *T, const row_key *keys, slong count, void *masses, const crew *c)
@@ -281,8 +269,10 @@ static void run(const weight_table *T, const row_key *keys, slong count, void *m
     if (crew_needs(c, ready ? M.history : NULL)) {
         /* The keys for m take the room that the queries leave. */
         run_forward(&M, vector_at(&M, M.history, kept), M.plan.queries + M.plan.count);
+        const double products =
+            (double)(M.plan.targets * M.plan.last_lag) * layer_step_products(M.layers.width);
         if (M.plan.targets)
-            answer_targets(&M);
+            crew_share(&(task_list){c, M.plan.targets, products, false, 0}, answer_targets, &M);
     }
     ring_free(T->ring, M.history, size);
     layers_clear(&M.layers);

@@ -7,12 +7,17 @@ static slong path_bits(slong horizon, bool for_trace)
     return for_trace && horizon ? horizon : horizon + 1;
 }
 
+double operator_size(const model *m, slong horizon, bool for_trace)
+{
+    return ldexp((double)bond_classes(m), 2 * (int)path_bits(horizon, for_trace));
+}
+
 workload operator_measure(const model *m, slong horizon, bool for_trace)
 {
     const int bits = (int)FLINT_MIN(path_bits(horizon, for_trace), 500);
     const double rows = ldexp((double)cases_per_site(m), bits);
     return (workload){ldexp(rows * (2 * bits + 2), bits), rows * (bits + 3),
-                      ldexp(3 * (double)bond_classes(m), 2 * bits)};
+                      3 * operator_size(m, horizon, for_trace)};
 }
 
 bool operator_init(path_operator *M, const weight_table *T, slong horizon, bool for_trace)

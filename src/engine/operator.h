@@ -30,6 +30,9 @@ void operator_message(const path_operator *M, void *out, void *spare, slong site
 /* out += the sum of P(theta | J) P[path | ...] left right over everything, at one site. */
 void operator_close(const path_operator *M, void *out, const void *left, const void *right, slong site);
 
+/* The length of a vector, however vast. */
+double operator_size(const model *m, slong horizon, bool for_trace);
+
 /* For one application, with two vectors. */
 workload operator_measure(const model *m, slong horizon, bool for_trace);
 

@@ -14,7 +14,11 @@ typedef struct {
     const message *far;
     distribution *out;
     void *factors;
+    slong slice_value;
 } readout;
+
+/* Odd, so that multiplying by it permutes a power of two of tasks. */
+enum { SPREAD = 9 };
 
 static bool is_halved(const readout_shape *shape)
 {
@@ -122,33 +126,38 @@ static void add_paths(const readout *r, walker *w, void *scratch, slong first_in
     }
 }
 
-static void add_slice(const readout *r, slong slice_value, const crew *c)
+/* A task is one inherited path, with its mark. */
+static void add_tasks(const void *data, task_list *tasks)
+{
+    const readout *r = data;
+    const column *col = r->column;
+    const ring *R = col->table->ring;
+    const slong slices = readout_slices(&r->out->shape), per_mark = tasks->count / col->in->marks;
+    const slong size = 2 * FLINT_MAX(WORD(1) << col->in->columns.count, 4) + 4;
+    walker w;
+    void *scratch = crew_needs(tasks->crew, ring_new(R, size));
+    crew_needs(tasks->crew, walker_init(&w, col, r->out->shape.responses, (slice){0}) ? &w : NULL);
+    for (slong task = 0; take_task(tasks, &task);) {
+        /* Threads work far apart, since neighbouring paths share a cache line of the result. */
+        const slong i = task * SPREAD % tasks->count;
+        const slong path = (i / per_mark * slices + r->slice_value) * per_mark + i % per_mark;
+        for (slong j = 0; j < col->table->cases_per_site; j++)
+            add_paths(r, &w, scratch, path * walker_variants(&w), col->first_case + j);
+    }
+    walker_clear(&w);
+    ring_free(R, scratch, size);
+}
+
+static void add_slice(const readout *r, const crew *c)
 {
     const column *col = r->column;
     const ring *R = col->table->ring;
     const distribution *d = r->out;
-    const slong slices = readout_slices(&d->shape), marks = col->in->marks;
+    const slong slices = readout_slices(&d->shape), parts = slices * (is_halved(&d->shape) ? 2 : 1);
     const double products = readout_measure(col->table->model, &d->shape, 0, 1).products / (double)slices;
-    const slong variants = WORD(1) << (col->levels.count - col->shared);
-    const slong count = d->length / variants / (is_halved(&d->shape) ? 2 : 1) / slices,
-                per_mark = count / marks;
-    const slong size = 2 * FLINT_MAX(WORD(1) << col->in->columns.count, 4) + 4;
-#pragma omp parallel num_threads(threads_for(products, c->threads))
-    {
-        walker w;
-        void *scratch = crew_needs(c, ring_new(R, size));
-        crew_needs(c, walker_init(&w, col, d->shape.responses, (slice){0}) ? &w : NULL);
-#pragma omp for schedule(dynamic, 8)
-        for (slong i = 0; i < count; i++)
-            if (crew_report(c, products / (double)count))
-                for (slong j = 0; j < col->table->cases_per_site; j++)
-                    add_paths(r, &w, scratch,
-                              ((i / per_mark * slices + slice_value) * per_mark + i % per_mark) * variants,
-                              col->first_case + j);
-        walker_clear(&w);
-        ring_free(R, scratch, size);
-    }
-    for (slong part = 0; is_halved(&d->shape) && slice_value == slices - 1 && part < d->parts; part++)
+    const slong count = (d->length >> (col->levels.count - col->shared)) / parts;
+    crew_share(&(task_list){c, count, products, true, 0}, add_tasks, r);
+    for (slong part = 0; is_halved(&d->shape) && r->slice_value == slices - 1 && part < d->parts; part++)
         R->ops->reverse(R, ring_at(R, d->probabilities, part * d->length + d->length / 2),
                         ring_at(R, d->probabilities, part * d->length), d->length / 2);
 }
@@ -173,11 +182,11 @@ void readout_run(distribution *d, const weight_table *T, slong site, bool rightw
     bool ready = column_init(&col, T, site, shape->own, near, rightward, SLOT_PAIR);
     if (slice_value == 0)
         distribution_init(d, &col, shape);
-    readout r = {&col, far, d, ring_new(R, factor_count)};
+    readout r = {&col, far, d, ring_new(R, factor_count), slice_value};
     if (crew_needs(c, ready && d->probabilities ? r.factors : NULL)) {
         for (slong i = 0; i < 2 * T->cases_per_site; i++)
             fill_factors(&r, col.first_case + i / 2, (int)(i % 2), ring_at(R, r.factors, i * FACTOR_COUNT));
-        add_slice(&r, slice_value, c);
+        add_slice(&r, c);
     }
     ring_free(R, r.factors, factor_count);
     column_clear(&col);

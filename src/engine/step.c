@@ -87,23 +87,18 @@ static void make_tile(const step *s, walker *w, void *tiles, slong tile)
                           WORD(1) << s->tile_bits, s->row_length);
 }
 
-static void make_tiles(const step *s, double products, const crew *c)
+static void make_tiles(const void *data, task_list *tasks)
 {
+    const step *s = data;
     const ring *R = s->column->table->ring;
-    const slong count = WORD(1) << (s->out->columns.count - s->out->halved - s->tile_bits);
-    const slong size = s->out->size / count;
-#pragma omp parallel num_threads(threads_for(products, c->threads))
-    {
-        walker w;
-        void *tiles = crew_needs(c, ring_new(R, size));
-        crew_needs(c, walker_init(&w, s->column, false, s->shape->slice) ? &w : NULL);
-#pragma omp for schedule(dynamic)
-        for (slong tile = 0; tile < count; tile++)
-            if (crew_report(c, products / (double)count))
-                make_tile(s, &w, tiles, tile);
-        walker_clear(&w);
-        ring_free(R, tiles, size);
-    }
+    const slong size = s->out->size / tasks->count;
+    walker w;
+    void *tiles = crew_needs(tasks->crew, ring_new(R, size));
+    crew_needs(tasks->crew, walker_init(&w, s->column, false, s->shape->slice) ? &w : NULL);
+    for (slong tile = 0; take_task(tasks, &tile);)
+        make_tile(s, &w, tiles, tile);
+    walker_clear(&w);
+    ring_free(R, tiles, size);
 }
 
 message step_run(void *data, const message *in, const weight_table *T, slong site, bool rightward,
@@ -128,7 +123,8 @@ message step_run(void *data, const message *in, const weight_table *T, slong sit
                   WORD(1) << out.rows.count,
                   shape->own & ~out.sender};
         s.varying |= path_of_index(&out.columns, (1 << s.tile_bits) - 1);
-        make_tiles(&s, products, c);
+        const slong tiles = WORD(1) << (out.columns.count - out.halved - s.tile_bits);
+        crew_share(&(task_list){c, tiles, products, true, 0}, make_tiles, &s);
     }
     column_clear(&col);
     return out;

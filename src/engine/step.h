@@ -24,10 +24,4 @@ message step_run(void *data, const message *in, const weight_table *T, slong sit
 /* Its `elements` leave out both messages; *size is that of the new one. */
 workload step_measure(const model *m, const step_shape *shape, int threads, double *size);
 
-/* Threads are not worth waking for a few products. */
-static inline int threads_for(double products, int threads)
-{
-    return products < 1e5 ? 1 : threads;
-}
-
 #endif

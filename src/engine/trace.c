@@ -2,12 +2,12 @@
 #include <math.h>
 
 #include "engine/operator.h"
-#include "engine/step.h"
 
 static workload measure(const model *m, const row_key *keys, slong count, int threads)
 {
     workload w = operator_measure(m, keys->t, true);
-    double applications = w.elements / 3 * (double)keys[count - 1].r * (double)cell_length(m);
+    double applications =
+        operator_size(m, keys->t, true) * (double)keys[count - 1].r * (double)cell_length(m);
     return (workload){w.products * applications, w.calls * applications, w.elements * threads};
 }
 
@@ -32,24 +32,34 @@ static void add_diagonal(const path_operator *M, const row_key *keys, slong coun
     }
 }
 
+typedef struct {
+    const weight_table *table;
+    const row_key *keys;
+    slong count;
+    void *masses;
+} traces;
+
+static void add_diagonals(const void *data, task_list *tasks)
+{
+    const traces *all = data;
+    const ring *R = all->table->ring;
+    path_operator M;
+    crew_needs(tasks->crew, operator_init(&M, all->table, all->keys->t, true) ? &M : NULL);
+    void *work = crew_needs(tasks->crew, ring_new(R, 2 * M.size + all->count));
+    for (slong index = 0; take_task(tasks, &index);)
+        add_diagonal(&M, all->keys, all->count, work, index, tasks->crew);
+#pragma omp critical(spinref_trace)
+    for (slong i = 0; work && i < all->count; i++)
+        R->ops->add(R, ring_at(R, all->masses, MASS_STRIDE * i), ring_at(R, work, 2 * M.size + i), 1);
+    ring_free(R, work, 2 * M.size + all->count);
+    operator_clear(&M);
+}
+
 static void run(const weight_table *T, const row_key *keys, slong count, void *masses, const crew *c)
 {
-    const ring *R = T->ring;
-#pragma omp parallel num_threads(threads_for(measure(T->model, keys, count, 1).products, c->threads))
-    {
-        path_operator M;
-        crew_needs(c, operator_init(&M, T, keys->t, true) ? &M : NULL);
-        void *work = crew_needs(c, ring_new(R, 2 * M.size + count));
-#pragma omp for schedule(dynamic)
-        for (slong index = 0; index < M.size; index++)
-            if (monitor_running(c->monitor))
-                add_diagonal(&M, keys, count, work, index, c);
-#pragma omp critical(spinref_trace)
-        for (slong i = 0; work && i < count; i++)
-            R->ops->add(R, ring_at(R, masses, MASS_STRIDE * i), ring_at(R, work, 2 * M.size + i), 1);
-        ring_free(R, work, 2 * M.size + count);
-        operator_clear(&M);
-    }
+    const slong size = (slong)operator_size(T->model, keys->t, true);
+    crew_share(&(task_list){c, size, measure(T->model, keys, count, 1).products, false, 0}, add_diagonals,
+               &(traces){T, keys, count, masses});
 }
 
 static void extent(const model *m, const row_key *keys, slong count, slong *first, slong *last)

@@ -57,7 +57,7 @@ spinref_status write_table(const spinref_result *result, FILE *out, spinref_erro
         }
 
     write_preamble(result, out);
-    for (slong row = -1; row < rows && !ferror(out); row++) {
+    for (slong row = -1; rows && row < rows && !ferror(out); row++) {
         size_t owed = 0; /* blanks, written only if text follows */
         for (int i = 0; i < columns; i++) {
             if (!widths[i])

@@ -156,6 +156,11 @@ static spinref_status parse_observables(request *q, spinref_job *job, const mode
         return REFUSE(&job->error, "--observables: G %s; ask for TG", obstacle);
     if (q->wanted[OBS_XI] && q->form >= FORM_SYMBOLIC)
         return REFUSE(&job->error, "--observables: xi is a square root, not a rational function; ask for Cc");
+    if (q->wanted[OBS_XI] && m->equilibrium && m->sites > LIMIT_SITES_FOR_LENGTH)
+        return REFUSE(
+            &job->error,
+            "--observables: xi in equilibrium needs every pair of sites, and is limited to %d; ask for Cc",
+            LIMIT_SITES_FOR_LENGTH);
     if (q->wanted[OBS_X] && q->form == FORM_SERIES)
         return REFUSE(&job->error, "--observables: X is a quotient whose series loses terms; use --symbolic");
     return SPINREF_OK;
