@@ -115,7 +115,7 @@ static spinref_status run(const solver *S, spinref_job *job, slong horizon, spin
     spinref_status status = path_space_admit(S, 12 * (double)sites * path_vector_size(S->model, horizon));
     if (status)
         return status;
-    const slong paths = WORD(2) << horizon, rows = bond_classes(S->model) * paths;
+    const slong paths = WORD(2) << horizon, rows = S->model->bond_classes * paths;
     const slong per_site[FAMILIES] = {1, 2 * paths, 2 * rows * (2 * paths - 2), 2 * rows * paths};
     families f = {.horizon = horizon};
     for (int i = 0; i < FAMILIES; i++)

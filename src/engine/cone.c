@@ -114,7 +114,7 @@ workload cone_measure(const cone *k, const model *m, int threads, double *room)
     double entering = 0, slices = 0;
     *room = 0;
     for (slong side = 1; side > 1 - 2 * cone_sides(k); side -= 2) {
-        double old = aligned((double)bond_classes(m)), size = 0;
+        double old = aligned((double)m->bond_classes), size = 0;
         for (slong offset = cone_outermost(k, side); offset; offset -= side) {
             const step_shape shape = cone_step(k, offset, 0);
             workload_add(&total, step_measure(m, &shape, threads, &size),

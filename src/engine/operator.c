@@ -9,7 +9,7 @@ static slong path_bits(slong horizon, bool for_trace)
 
 double operator_size(const model *m, slong horizon, bool for_trace)
 {
-    return ldexp((double)bond_classes(m), 2 * (int)path_bits(horizon, for_trace));
+    return ldexp((double)m->bond_classes, 2 * (int)path_bits(horizon, for_trace));
 }
 
 workload operator_measure(const model *m, slong horizon, bool for_trace)

@@ -154,11 +154,11 @@ static bool leading_eigenvectors(ising *I, void *left, void *right, const void *
 static bool cell_boundaries(ising *I, void *left, void *right)
 {
     const model *m = I->T->model;
-    if (fmpq_is_zero(m->bond))
+    if (m->geometry == GEOMETRY_OPEN)
         return true;
     void *cell = matrix_at(I, I->work, 1), *longer = matrix_at(I, I->work, 2);
     const ring *R = &I->F->ring;
-    bool is_cut = false;
+    bool is_cut = fmpq_is_zero(m->bond);
     R->ops->copy(R, cell, I->steps, 4);
     for (slong i = 1; i < m->entries; i++) {
         multiply(I, longer, cell, 2, matrix_at(I, I->steps, i));

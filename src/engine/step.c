@@ -26,7 +26,7 @@ workload step_measure(const model *m, const step_shape *shape, int threads, doub
 {
     const message out = outgoing(shape);
     const ulong inherited = shape->own & shape->previous >> 1;
-    const double layers = (double)(out.marks * bond_classes(m)), row = ldexp(1, count_of(out.receiver));
+    const double layers = (double)(out.marks * m->bond_classes), row = ldexp(1, count_of(out.receiver));
     double walks = ldexp((double)cases_per_site(m), count_of(inherited) - out.halved);
     walks *= shape->marked_time == NO_MARK ? (double)out.marks : 1;
     *size = ldexp(layers * row, count_of(out.sender) - out.halved - shape->slice.bits);

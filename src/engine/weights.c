@@ -9,17 +9,9 @@ static bool begins_class(const model *m, slong entry)
     return entry > 0 && !model_is_sample(m) && !fmpq_equal(m->bond + entry, m->bond + entry - 1);
 }
 
-slong bond_classes(const model *m)
-{
-    slong classes = 1;
-    for (slong i = 1; !model_is_sample(m) && i < m->entries; i++)
-        classes += begins_class(m, i);
-    return classes;
-}
-
 bool weights_init(weight_table *T, const model *m, const ring *R)
 {
-    slong classes = bond_classes(m);
+    slong classes = m->bond_classes;
     *T = (weight_table){m, R, classes, cases_per_site(m), m->entries * classes, NULL, NULL};
     T->class_of_entry = calloc((size_t)m->entries, sizeof *T->class_of_entry);
     T->slots = ring_new(R, T->cases * SLOT_COUNT);

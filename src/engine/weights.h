@@ -37,17 +37,15 @@ typedef struct {
     void *slots;
 } weight_table;
 
-slong bond_classes(const model *m);
-
 static inline slong cases_per_site(const model *m)
 {
-    return model_is_sample(m) ? 1 : m->entries * bond_classes(m);
+    return model_is_sample(m) ? 1 : m->entries * m->bond_classes;
 }
 
 /* The number of elements in the model's table. */
 static inline double weights_size(const model *m)
 {
-    return (double)m->entries * (double)bond_classes(m) * SLOT_COUNT;
+    return (double)m->entries * (double)m->bond_classes * SLOT_COUNT;
 }
 
 /* A table of zeros. Returns false when out of memory; clear it either way. */

@@ -10,6 +10,7 @@ void model_init(model *m)
 void model_allocate(model *m, slong entries)
 {
     m->entries = entries;
+    m->bond_classes = 1;
     m->bond = _fmpq_vec_init(4 * entries);
     m->field = m->bond + entries;
     m->weight = m->field + entries;
@@ -93,30 +94,43 @@ bool model_is_mirror_symmetric(const model *m)
     return independent;
 }
 
-/* Whether each draw is as likely as the one with `negated` negated and `kept` kept. */
-static bool is_even_in(const model *m, const fmpq *negated, const fmpq *kept)
+static bool has_draw(const model *m, const fmpq_t bond, const fmpq_t field, const fmpq_t weight)
 {
-    for (slong i = 0; i < m->entries; i++) {
-        bool found = false;
-        for (slong j = 0; !found && j < m->entries; j++)
-            found = fmpq_sgn(negated + i) == -fmpq_sgn(negated + j) && same_size(negated + i, negated + j) &&
-                    fmpq_equal(kept + i, kept + j) && fmpq_equal(m->weight + i, m->weight + j);
-        if (!found)
-            return false;
+    for (slong low = 0, high = m->entries; low < high;) {
+        slong middle = (low + high) / 2;
+        int order = fmpq_cmp(bond, m->bond + middle);
+        order = order ? order : fmpq_cmp(field, m->field + middle);
+        if (order == 0)
+            return fmpq_equal(weight, m->weight + middle);
+        *(order < 0 ? &high : &low) = middle + (order > 0);
     }
-    return true;
+    return false;
+}
+
+/* Whether each draw is as likely as the one with its bond, or else its field, negated. */
+static bool is_even_in(const model *m, bool bonds)
+{
+    fmpq_t negated;
+    fmpq_init(negated);
+    bool even = true;
+    for (slong i = 0; even && i < m->entries; i++) {
+        fmpq_neg(negated, (bonds ? m->bond : m->field) + i);
+        even = has_draw(m, bonds ? negated : m->bond + i, bonds ? m->field + i : negated, m->weight + i);
+    }
+    fmpq_clear(negated);
+    return even;
 }
 
 bool model_is_flip_symmetric(const model *m)
 {
     if (!all_zero(m->m0, m->entries))
         return false;
-    return model_is_sample(m) ? model_has_zero_field(m) : is_even_in(m, m->field, m->bond);
+    return model_is_sample(m) ? model_has_zero_field(m) : is_even_in(m, false);
 }
 
 bool model_is_gauge_symmetric(const model *m)
 {
-    return !model_is_sample(m) && model_is_flip_symmetric(m) && is_even_in(m, m->bond, m->field);
+    return !model_is_sample(m) && model_is_flip_symmetric(m) && is_even_in(m, true);
 }
 
 void model_in_units(fmpz_t k, const model *m, const fmpq_t value)

@@ -18,7 +18,8 @@ typedef struct {
     geometry geometry;
     slong sites; /* 0 for the infinite chain */
     slong entries;
-    fmpq *bond; /* to the left neighbour */
+    slong bond_classes; /* the distinct bonds of the disorder; 1 in a sample */
+    fmpq *bond;         /* to the left neighbour */
     fmpq *field;
     fmpq *weight; /* positive; 1 in a sample */
     fmpq *m0;     /* the same for all draws; 0 in equilibrium */

@@ -149,6 +149,7 @@ static void store_draws(model *m, distribution *d)
     for (slong i = 0, entry = 0; i < d->count; i++)
         if (!fmpq_is_zero(&d->draws[i].weight)) {
             fmpq_set(m->bond + entry, &d->draws[i].bond);
+            m->bond_classes += entry && !fmpq_equal(m->bond + entry, m->bond + entry - 1);
             fmpq_set(m->field + entry, &d->draws[i].field);
             fmpq_set(m->weight + entry++, &d->draws[i].weight);
         }
