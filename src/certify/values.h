@@ -1,5 +1,5 @@
 /* From quantities that can be evaluated in any field to their printed cells, in the form that the request
-   asks for. Digits come from one loop: compute, try to round, raise the precision (docs/error-bounds.md). */
+   asks for. */
 #ifndef SPINREF_CERTIFY_VALUES_H
 #define SPINREF_CERTIFY_VALUES_H
 
