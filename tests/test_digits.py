@@ -120,3 +120,14 @@ def test_the_suggested_beta_works_and_is_near():
         beta = message.split("'")[1]
         assert rows(common, "--exact", "--beta", beta)[1]["exact"]
         assert float(sympy.sympify(beta)) * float(temperature) == pytest.approx(1, rel=0.03)
+
+
+def test_tight_memory_changes_no_row():
+    line = "solve --fields 3 --temperature 0 --times 20 --observables m --digits 5"
+    assert rows(line + " --max-memory 30M") == rows(line) and rows(line)[0]["radius"] == "0"
+
+
+def test_one_vast_field_among_many_is_priced():
+    for fields in ("-1e9,0,1", "1e9,0,-1"):
+        done = run(f"solve --fields {fields} --sites 2 --beta log(2) --exact", status=2)
+        assert "size limit" in done.stderr

@@ -167,22 +167,12 @@ void field_x_power(const field *F, void *z, const fmpz_t k)
     }
 }
 
-/* FLINT's sum and difference of rational functions are safe only when the output is neither operand. */
-static void function_add(fmpz_poly_q_t z, const fmpz_poly_q_t x, const fmpz_poly_q_t y, int sign)
-{
-    fmpz_poly_q_t sum;
-    fmpz_poly_q_init(sum);
-    (sign > 0 ? fmpz_poly_q_add : fmpz_poly_q_sub)(sum, x, y);
-    fmpz_poly_q_swap(z, sum);
-    fmpz_poly_q_clear(sum);
-}
-
 void field_add(const field *F, void *z, const void *x, const void *y)
 {
     switch (F->kind) {
     case FIELD_BALL: arb_add(z, x, y, F->precision); break;
     case FIELD_FRACTION: fmpq_add(z, x, y); break;
-    case FIELD_FUNCTION: function_add(z, x, y, 1); break;
+    case FIELD_FUNCTION: fmpz_poly_q_add(z, x, y); break;
     case FIELD_SERIES: series_add(z, x, y, 1, F->precision); break;
     case FIELD_RESIDUE: *(ulong *)z = nmod_add(word(x), word(y), F->modulus); break;
     }
@@ -193,7 +183,7 @@ void field_sub(const field *F, void *z, const void *x, const void *y)
     switch (F->kind) {
     case FIELD_BALL: arb_sub(z, x, y, F->precision); break;
     case FIELD_FRACTION: fmpq_sub(z, x, y); break;
-    case FIELD_FUNCTION: function_add(z, x, y, -1); break;
+    case FIELD_FUNCTION: fmpz_poly_q_sub(z, x, y); break;
     case FIELD_SERIES: series_add(z, x, y, -1, F->precision); break;
     case FIELD_RESIDUE: *(ulong *)z = nmod_sub(word(x), word(y), F->modulus); break;
     }

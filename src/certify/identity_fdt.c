@@ -24,6 +24,8 @@ static spinref_status adapt(spinref_job *job, const problem *given, spinref_resu
         return SPINREF_OK;
     }
     char note[80] = "from equilibrium", sites[8];
+    if (job_get(job, "m0"))
+        result_note(result, "m0", "fdt ignores --m0 unless --start product is given");
     spinref_job_set(job, "m0", NULL);
     spinref_status status = spinref_job_set(job, "start", "equilibrium");
     if (!status && needs_ring(m, &given->request) && model_is_sample(m)) {

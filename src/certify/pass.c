@@ -13,6 +13,13 @@ spinref_status pass_estimate(const solver *S, const quantities *q, const slong *
     return status;
 }
 
+spinref_status pass_admit(const solver *S, const quantities *q, const slong *which, slong count)
+{
+    cost c;
+    spinref_status status = pass_estimate(S, q, which, count, &c);
+    return status ? status : cost_admit(S, c);
+}
+
 void pass_clear(pass *p)
 {
     ring_free(&p->field->ring, p->values, p->count);
@@ -22,10 +29,7 @@ void pass_clear(pass *p)
 spinref_status pass_run(pass *p, const solver *S, const quantities *q, const slong *which, slong count)
 {
     *p = (pass){S->field, count, NULL, NULL};
-    cost c;
-    spinref_status status = pass_estimate(S, q, which, count, &c);
-    if (!status)
-        status = cost_admit(S, c);
+    spinref_status status = pass_admit(S, q, which, count);
     if (status)
         return status;
     p->values = ring_new(&S->field->ring, count);

@@ -21,7 +21,10 @@ typedef struct {
 
 spinref_status pass_estimate(const solver *S, const quantities *q, const slong *which, slong count, cost *c);
 
-/* Refuses a pass that does not fit. Clear it either way. */
+/* Refuses a pass that does not fit. */
+spinref_status pass_admit(const solver *S, const quantities *q, const slong *which, slong count);
+
+/* Does so too. Clear it either way. */
 spinref_status pass_run(pass *p, const solver *S, const quantities *q, const slong *which, slong count);
 void pass_clear(pass *p);
 

@@ -125,9 +125,8 @@ static spinref_status climb_one(work *w, ladder *l, rung *r)
 static bool fits(const work *w, rung r)
 {
     field F;
-    cost c;
     const solver S = solver_on(w->solver, &F, r);
-    bool admitted = !pass_estimate(&S, w->quantities, w->pending, w->count, &c) && !cost_admit(&S, c);
+    bool admitted = !pass_admit(&S, w->quantities, w->pending, w->count);
     field_clear(&F);
     return admitted;
 }

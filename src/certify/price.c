@@ -8,7 +8,7 @@
 
 static const double nanosecond = 1e-9;
 
-static double in_units(const model *m, const fmpq_t value)
+double price_in_units(const model *m, const fmpq_t value)
 {
     fmpz_t k;
     fmpz_init(k);
@@ -46,14 +46,14 @@ static growth growth_of(const model *m)
     growth g = {0};
     slong count = 0;
     for (slong i = 0; i < m->entries; i++) {
-        double left = in_units(m, m->bond + i), own = in_units(m, m->field + i);
+        double left = price_in_units(m, m->bond + i), own = price_in_units(m, m->field + i);
         energy += fabs(left) + fabs(own);
         g.update_degree = fmax(g.update_degree, fabs(left) + fabs(own));
         count = sample ? 0 : count;
         for (slong j = 0; j < (sample ? 1 : m->entries) && count < 4L * MOST_CASES; j++) {
             if (!sample && j && fmpq_equal(m->bond + j, m->bond + j - 1))
                 continue;
-            double right = in_units(m, m->bond + (sample ? (i + 1) % m->entries : j));
+            double right = price_in_units(m, m->bond + (sample ? (i + 1) % m->entries : j));
             for (int pair = 0; pair < 4; pair++)
                 sizes[count++] = fabs(own + (pair & 2 ? -left : left) + (pair & 1 ? -right : right));
         }

@@ -10,6 +10,9 @@ typedef struct {
     double degree, bits;
 } exact_size;
 
+/* A bond or field in units of u, roughly. */
+double price_in_units(const model *m, const fmpq_t value);
+
 /* For a sum of products of this many table slots. Refuses what is out of reach. */
 spinref_status price_size(const solver *S, factor_counts factors, exact_size *size);
 

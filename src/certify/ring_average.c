@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "certify/observables.h"
+#include "certify/price.h"
 
 /* The least rotation of a draw, and the number of its distinct rotations. */
 typedef struct {
@@ -108,12 +109,26 @@ static spinref_status add_all(const average *a, int workers, void *values, spinr
     return status;
 }
 
+/* The entry whose bond and field make exact values largest. */
+static slong strongest_entry(const model *m)
+{
+    slong strongest = 0;
+    double most = 0;
+    for (slong i = 0; i < m->entries; i++) {
+        double strength = 2 * fabs(price_in_units(m, m->bond + i)) + fabs(price_in_units(m, m->field + i));
+        strongest = strength > most ? i : strongest;
+        most = fmax(most, strength);
+    }
+    return strongest;
+}
+
 spinref_status ring_average(const solver *S, slong sites, const row_key *keys, slong count, void *values)
 {
     const slong entries = S->model->entries;
     necklace typical = {.period = entries > 1 ? sites : 1};
     for (slong i = 0; i < sites; i++)
         typical.draw[i] = entries - 1 - i * entries / sites;
+    typical.draw[0] = strongest_entry(S->model);
     row_key *all_keys = malloc((size_t)(typical.period * count) * sizeof *all_keys);
     if (!all_keys)
         return OUT_OF_MEMORY(S->error);

@@ -1,6 +1,5 @@
 #include "certify/values.h"
 
-#include <math.h>
 #include <stdlib.h>
 
 #include "certify/precision.h"
@@ -53,34 +52,53 @@ spinref_status values_estimate(const solver *S, const quantities *q, cost *c)
     return status;
 }
 
-/* With a limit, does nothing if the job would take longer or has no value in fractions. */
-static spinref_status compute_exactly(work *w, double most_seconds)
+static spinref_status compute_exactly(work *w, const solver *S)
+{
+    pass p;
+    spinref_status status = pass_run(&p, S, w->quantities, w->pending, w->count);
+    if (!status)
+        status = write_cells(w, &p, false, NULL);
+    pass_clear(&p);
+    drop_finished(w);
+    return status;
+}
+
+/* Fractions give sharper rows than balls, so the choice must not depend on the kernel, the threads or the
+   memory. Does nothing if the job is not cheap, or has no value in fractions. */
+static spinref_status try_exact_shortcut(work *w, solver S)
+{
+    request changed = *S.request;
+    const kernel_choice asked = changed.kernel;
+    S.request = &changed;
+    S.team = &(team){.size = 1};
+    changed.kernel = KERNEL_AUTO;
+    cost c;
+    spinref_status status = pass_estimate(&S, w->quantities, w->pending, w->count, &c);
+    if (status || c.seconds > exact_shortcut_seconds)
+        return status == SPINREF_BAD_INPUT ? SPINREF_OK : status;
+    changed.kernel = asked;
+    if (pass_admit(&S, w->quantities, w->pending, w->count)) {
+        /* This takes less memory than any ball. */
+        changed.kernel = KERNEL_SCALAR;
+        S.threads = 1;
+        status = pass_admit(&S, w->quantities, w->pending, w->count);
+    }
+    if (status)
+        return status;
+    status = compute_exactly(w, &S);
+    return status == SPINREF_BAD_INPUT ? SPINREF_OK : status;
+}
+
+static spinref_status compute_in_exact_field(work *w)
 {
     field F;
     exact_field_init(&F, w->solver);
     solver S = *w->solver;
     S.field = &F;
-    spinref_status status = SPINREF_OK;
-    if (isfinite(most_seconds)) {
-        /* Judged as for the default kernel, so that every kernel gives the same rows. */
-        request usual = *S.request;
-        usual.kernel = KERNEL_AUTO;
-        solver judge = S;
-        judge.request = &usual;
-        cost c;
-        status = pass_estimate(&judge, w->quantities, w->pending, w->count, &c);
-        status = !status && c.seconds > most_seconds ? SPINREF_BAD_INPUT : status;
-    }
-    if (!status) {
-        pass p;
-        status = pass_run(&p, &S, w->quantities, w->pending, w->count);
-        if (!status)
-            status = write_cells(w, &p, false, NULL);
-        pass_clear(&p);
-    }
+    spinref_status status =
+        S.request->form == FORM_DIGITS ? try_exact_shortcut(w, S) : compute_exactly(w, &S);
     field_clear(&F);
-    drop_finished(w);
-    return status == SPINREF_BAD_INPUT && isfinite(most_seconds) ? SPINREF_OK : status;
+    return status;
 }
 
 static void write_known(work *w)
@@ -112,7 +130,7 @@ spinref_status values_compute(values *v, const solver *S, const quantities *q)
     if (!status && digits && q->known)
         write_known(&w);
     if (!status && w.count && (!digits || x_is_rational(&S->model->temperature, S->model->unit)))
-        status = compute_exactly(&w, digits ? exact_shortcut_seconds : HUGE_VAL);
+        status = compute_in_exact_field(&w);
     if (!status && w.count)
         status = compute_digits(&w);
     free(w.pending);

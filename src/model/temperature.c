@@ -202,8 +202,8 @@ spinref_status require_rational_x(const temperature *t, const fmpq_t unit, spinr
     text_add_fmpq(&beta, base);
     text_add_fmpq(&u, unit);
     error_set(error,
-              "--exact: at this temperature x = exp(-2*beta*u), with u = %.80s, is irrational, so the values "
-              "are not fractions. A nearby temperature that works is --beta '%.400s)'",
+              "--exact needs a rational x = exp(-2*beta*u), with u = %.80s, and at this temperature x is "
+              "irrational. A nearby temperature that works is --beta '%.400s)'",
               text_string(&u), text_string(&beta));
     text_clear(&beta);
     text_clear(&u);
