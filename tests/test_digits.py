@@ -131,3 +131,11 @@ def test_one_vast_field_among_many_is_priced():
     for fields in ("-1e9,0,1", "1e9,0,-1"):
         done = run(f"solve --fields {fields} --sites 2 --beta log(2) --exact", status=2)
         assert "size limit" in done.stderr
+
+
+def test_long_denominators_are_factored_into_irreducibles():
+    [row] = rows("solve --fields 0.01 --m0 1/2 --times 1 --observables m --symbolic")
+    script = (f"f = {row['exact']}; g = 9/16*tanh(201/2*y) + 6/16*tanh(y/2) - 1/16*tanh(199/2*y) + O(y^9);"
+              "print(subst(f, x, exp(-y + O(y^12))) == g); print(vecsum(factor(denominator(f))[, 2]))")
+    answers = subprocess.run(["gp", "-q", "-f"], input=script, capture_output=True, text=True).stdout.split()
+    assert answers == ["1", str(row["exact"].split("/")[1].count(")*(") + 1)]

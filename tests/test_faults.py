@@ -47,6 +47,7 @@ def limit(which, size):
         ("check fdt --beta 1 --tmax 1", "at least 2"),
         ("cavity --beta 1 --tmax 70", "limit"),
         ("melt", "not a command"),
+        ("solve --exact --symbolic --format coq", "conflicts"),
     ],
 )
 def test_refusals_name_the_cause(line, words):

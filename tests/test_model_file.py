@@ -119,3 +119,10 @@ def test_limits(tmp_path):
     assert "not a text file" in refusal("--beta 1 --sample-file /dev/zero")
     assert "title lines" in refusal("--beta 1 --sample-file -", input="y\n" * 2000)
     assert "longer than the limit of 64 MiB" in refusal("--beta 1 --sample-file -", input="1" * (65 << 20))
+
+
+def test_an_integer_beyond_64_bits_in_a_json_sample_is_never_clamped(tmp_path):
+    path = tmp_path / "sample.json"
+    for sign in ("", "-"):
+        path.write_text('[{"bond": 1, "field": %s100000000000000000000}, {"bond": 1, "field": 0}]' % sign)
+        assert "line 1" in run("solve --ring --beta 1 --sample-file", path, status=2).stderr

@@ -31,6 +31,12 @@
 #include <arb.h>
 #endif
 
+/* For estimates. FLINT leaves the conversion of a larger integer undefined. */
+static inline double rough_double(const fmpz_t n)
+{
+    return fmpz_bits(n) < 900 ? fmpz_get_d(n) : 1e271 * fmpz_sgn(n);
+}
+
 _Static_assert(FLINT_BITS == 64, "spinref needs 64-bit words");
 
 #endif

@@ -69,7 +69,7 @@ void cells_of_exact(text *out, const field *F, const void *value, shape s, const
 {
     if (F->kind != FIELD_FRACTION) {
         end_cells(out, CELL_EXACT);
-        formula_write(out, F, value);
+        formula_write(out, F, value, m);
         end_cells(out, CELL_COUNT - CELL_EXACT);
         return;
     }

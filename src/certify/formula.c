@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "base/limits.h"
+
 /* Both readers recurse once for each term of a sum, so a long one is bracketed in runs. */
 enum { TERMS_IN_A_RUN = 200 };
 
@@ -64,11 +66,60 @@ static int compare_polynomials(const void *first, const void *second)
     return order;
 }
 
-static void write_factored(text *out, const fmpz_poly_t p)
+/* Moves the cyclotomic factors of 1 + x^k from `rest` to `factors`, unless their orders were tried before. */
+static void take_cyclotomic(fmpz_poly_factor_t factors, fmpz_poly_t rest, slong exponent, ulong k,
+                            bool *tried)
+{
+    fmpz_poly_t divisor, quotient;
+    fmpz_poly_init(divisor);
+    fmpz_poly_init(quotient);
+    for (ulong order = 2; order <= 2 * k; order += 2) {
+        if (2 * k % order || k % order == 0 || tried[order])
+            continue;
+        tried[order] = true;
+        fmpz_poly_cyclotomic(divisor, order);
+        if (fmpz_poly_divides(quotient, rest, divisor)) {
+            fmpz_poly_swap(rest, quotient);
+            fmpz_poly_factor_insert(factors, divisor, exponent);
+        }
+    }
+    fmpz_poly_clear(divisor);
+    fmpz_poly_clear(quotient);
+}
+
+/* General factoring is at its slowest on products of cyclotomic polynomials, and we know which can occur. */
+static void factor_denominator(fmpz_poly_factor_t factors, const fmpz_poly_t p, const model *m)
+{
+    enum { QUICK_DEGREE = 24 };
+    fmpz_poly_factor_t parts, others;
+    fmpz_poly_factor_init(parts);
+    fmpz_poly_factor_squarefree(parts, p);
+    fmpz_set(&factors->c, &parts->c);
+    for (slong i = 0; i < parts->num; i++) {
+        fmpz_poly_struct *rest = parts->p + i;
+        if (rest->length > QUICK_DEGREE) {
+            bool *present = flint_calloc(3 * LIMIT_DEGREE + 2, sizeof(bool)),
+                 *tried = present + LIMIT_DEGREE + 1;
+            model_mark_local_fields(present, LIMIT_DEGREE, m);
+            for (ulong k = 1; k <= LIMIT_DEGREE && rest->length > 1; k++)
+                if (present[k])
+                    take_cyclotomic(factors, rest, parts->exp[i], k, tried);
+            flint_free(present);
+        }
+        fmpz_poly_factor_init(others);
+        fmpz_poly_factor(others, rest);
+        for (slong j = 0; j < others->num; j++)
+            fmpz_poly_factor_insert(factors, others->p + j, parts->exp[i]);
+        fmpz_poly_factor_clear(others);
+    }
+    fmpz_poly_factor_clear(parts);
+}
+
+static void write_factored(text *out, const fmpz_poly_t p, const model *m)
 {
     fmpz_poly_factor_t factors;
     fmpz_poly_factor_init(factors);
-    fmpz_poly_factor(factors, p);
+    factor_denominator(factors, p, m);
     const fmpz_poly_struct **order = flint_malloc((size_t)factors->num * sizeof(fmpz_poly_struct *));
     for (slong i = 0; i < factors->num; i++)
         order[i] = factors->p + i;
@@ -90,7 +141,7 @@ static void write_factored(text *out, const fmpz_poly_t p)
     fmpz_poly_factor_clear(factors);
 }
 
-void formula_write(text *out, const field *F, const void *value)
+void formula_write(text *out, const field *F, const void *value, const model *m)
 {
     if (F->kind == FIELD_FRACTION) {
         text_add_fmpq(out, value);
@@ -104,7 +155,7 @@ void formula_write(text *out, const field *F, const void *value)
     } else {
         write_factor(out, quotient->num);
         text_add(out, "/");
-        write_factored(out, quotient->den);
+        write_factored(out, quotient->den, m);
     }
     fmpz_poly_q_clear(quotient);
 }

@@ -71,18 +71,30 @@ void heights_clear(heights *H)
     flint_free(H->bounds);
 }
 
+ulong evaluate_sparse(const fmpz_poly_t p, ulong point, nmod_t modulus)
+{
+    ulong value = 0;
+    for (slong k = p->length - 1, next = 0; k >= 0; k = next) {
+        next = k - 1;
+        while (next > 0 && fmpz_is_zero(p->coeffs + next))
+            next--;
+        value = nmod_add(value, fmpz_fdiv_ui(p->coeffs + k, modulus.n), modulus);
+        if (k > 0)
+            value = nmod_mul(value, nmod_pow_ui(point, (ulong)(k - next), modulus), modulus);
+    }
+    return value;
+}
+
+/* A common denominator vanishes only where one of the slots' own does, and those are sparse. */
 bool heights_allow(const heights *H, nmod_t modulus, const ulong *points, slong count)
 {
-    nmod_poly_t reduced;
-    nmod_poly_init(reduced, modulus.n);
-    bool allowed = true;
-    for (slong i = 0; allowed && i < H->sites * FACTOR_KINDS; i++) {
-        fmpz_poly_get_nmod_poly(reduced, H->bounds[i].denominator);
-        for (slong j = 0; allowed && j < (reduced->length > 1 ? count : 1); j++)
-            allowed = nmod_poly_evaluate_nmod(reduced, points[j]) != 0;
+    for (slong i = 0; i < H->slot_count; i++) {
+        const fmpz_poly_struct *denominator = H->slots[i].den;
+        for (slong j = 0; j < (denominator->length > 1 ? count : 1); j++)
+            if (evaluate_sparse(denominator, points[j], modulus) == 0)
+                return false;
     }
-    nmod_poly_clear(reduced);
-    return allowed;
+    return true;
 }
 
 void heights_bound(const heights *H, const engine *e, const row_key *keys, slong count, slong *degree,

@@ -24,6 +24,9 @@ typedef struct {
 void heights_init(heights *H, const weight_table *T, const field *F);
 void heights_clear(heights *H);
 
+/* Weights have few terms and can have a high degree, so this skips runs of zeros. */
+ulong evaluate_sparse(const fmpz_poly_t p, ulong point, nmod_t modulus);
+
 /* Whether no denominator vanishes modulo the prime at any of the points. */
 bool heights_allow(const heights *H, nmod_t modulus, const ulong *points, slong count);
 

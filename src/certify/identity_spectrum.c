@@ -85,7 +85,7 @@ static void write_eigenvalue(text *out, const image_walk *w, const basis *line)
     if (w->F->kind == FIELD_RESIDUE)
         text_format(out, "%lu", *(const ulong *)factor);
     else
-        formula_write(out, w->F, factor);
+        formula_write(out, w->F, factor, w->space.weights.model);
 }
 
 static void report_ranks(const image_walk *w, basis *bases, slong horizon, monitor *m, spinref_result *result)

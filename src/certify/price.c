@@ -13,7 +13,7 @@ double price_in_units(const model *m, const fmpq_t value)
     fmpz_t k;
     fmpz_init(k);
     model_in_units(k, m, value);
-    double units = fmpz_bits(k) < 900 ? fmpz_get_d(k) : 1e280 * fmpz_sgn(k);
+    double units = rough_double(k);
     fmpz_clear(k);
     return units;
 }
@@ -88,7 +88,7 @@ spinref_status price_size(const solver *S, factor_counts factors, exact_size *si
         size->degree = (double)F->precision - 1;
         size->bits += (updates + starts * S->model->equilibrium) * log2((double)F->precision);
     } else if (!fmpz_is_one(fmpq_denref(F->root))) {
-        double power = fmpz_bits(F->power) < 900 ? fmpz_get_d(F->power) : 1e280;
+        double power = rough_double(F->power);
         size->bits += fmax(degree, 1) * power * fmpz_dlog(fmpq_denref(F->root)) / log(2);
     }
     if (F->kind == FIELD_FUNCTION && !(size->degree <= LIMIT_DEGREE))

@@ -1,5 +1,6 @@
 #include "certify/residues.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "arith/kernel.h"
@@ -16,6 +17,7 @@ typedef struct {
     slong slots, words;
     double products;
     crew crew;
+    atomic_bool failed; /* to store a checkpoint */
 } blocks;
 
 static void import_lane(const residues *r, const residue_ring *R, const weight_table *T, int lane,
@@ -27,10 +29,10 @@ static void import_lane(const residues *r, const residue_ring *R, const weight_t
         if (fmpz_poly_is_zero(q->num))
             continue;
         void *element = ring_at(T->ring, T->slots, i);
-        ulong inverse = n_invmod(fmpz_poly_evaluate_mod(q->den, point, modulus.n), modulus.n);
+        ulong inverse = n_invmod(evaluate_sparse(q->den, point, modulus), modulus.n);
         for (slong term = 0; term < FLINT_MIN(r->terms, q->num->length); term++) {
             ulong numerator = r->terms > 1 ? fmpz_fdiv_ui(q->num->coeffs + term, modulus.n)
-                                           : fmpz_poly_evaluate_mod(q->num, point, modulus.n);
+                                           : evaluate_sparse(q->num, point, modulus);
             residue_set(R, element, term, lane, nmod_mul(numerator, inverse, modulus));
         }
     }
@@ -86,6 +88,19 @@ static spinref_status finish_block(const blocks *b, slong block, uint64_t *words
     return status;
 }
 
+static void finish_blocks(void *data, task_list *tasks)
+{
+    blocks *b = data;
+    const solver *S = b->r->solver;
+    uint64_t *words = crew_needs(&b->crew, calloc((size_t)b->words, sizeof *words));
+    spinref_error error;
+    for (slong i = 0; words && !b->failed && take_task(tasks, &i);)
+        if (finish_block(b, S->team->rank + i * S->team->size, words, &error) &&
+            !atomic_exchange(&b->failed, true))
+            *S->error = error;
+    free(words);
+}
+
 spinref_status residues_compute(const residues *r)
 {
     const solver *S = r->solver;
@@ -103,21 +118,11 @@ spinref_status residues_compute(const residues *r)
     if (S->checkpoint)
         b.id = fingerprint_of(S->model, S->field, r->keys, r->count);
 
-    _Atomic spinref_status status = SPINREF_OK;
-#pragma omp parallel num_threads(apart ? S->threads : 1)
-    {
-        uint64_t *words = crew_needs(&b.crew, calloc((size_t)b.words, sizeof *words));
-#pragma omp for schedule(dynamic)
-        for (slong block = ranks->rank; block < count; block += ranks->size) {
-            spinref_error error;
-            if (!status && words && monitor_running(S->monitor) && finish_block(&b, block, words, &error) &&
-                !atomic_exchange(&status, SPINREF_FAULT))
-                *S->error = error;
-        }
-        free(words);
-    }
-    if (status || !monitor_running(S->monitor))
-        return status ? status : monitor_status(S->monitor, S->error);
+    const crew by_block = {apart ? S->threads : 1, S->monitor, 0};
+    const slong own = (count - ranks->rank + ranks->size - 1) / ranks->size;
+    crew_share(&(task_list){&by_block, own, HUGE_VAL, false, 0}, finish_blocks, &b);
+    if (b.failed || !monitor_running(S->monitor))
+        return b.failed ? SPINREF_FAULT : monitor_status(S->monitor, S->error);
     if (ranks->size > 1 && ranks->sum(ranks->data, r->values, (size_t)(r->count * b.slots * r->terms)))
         return FAIL(S->error, SPINREF_FAULT, "the ranks could not exchange their residues");
     return SPINREF_OK;

@@ -33,6 +33,9 @@ typedef struct {
     const model *disorder;
     slong sites, count;
     const row_key *keys; /* those of site 0, then of site 1, ... */
+    void *values;
+    necklace next;
+    spinref_status status;
 } average;
 
 static void add_weighted(const average *a, const necklace *n, const void *values, void *sums)
@@ -75,38 +78,34 @@ static spinref_status add_necklace(const average *a, const necklace *n, void *su
     return status;
 }
 
-static spinref_status add_all(const average *a, int workers, void *values, spinref_error *error)
+static void add_necklaces(void *data, task_list *tasks)
 {
+    (void)tasks; /* their number is not known in advance */
+    average *a = data;
     const field *F = a->solver.field;
-    necklace next = {.period = 1};
-    spinref_status status = SPINREF_OK;
-#pragma omp parallel num_threads(workers)
-    {
-        void *sums = ring_new(&F->ring, a->count);
-        spinref_error own_error;
-        spinref_status own_status = sums ? SPINREF_OK : OUT_OF_MEMORY(&own_error);
-        for (necklace mine = {.period = 1}; !own_status && mine.period;) {
+    void *sums = ring_new(&F->ring, a->count);
+    spinref_error error;
+    spinref_status status = sums ? SPINREF_OK : OUT_OF_MEMORY(&error);
+    for (necklace mine = {.period = 1}; !status && mine.period;) {
 #pragma omp critical(spinref_ring_average)
-            {
-                mine = next;
-                if (next.period)
-                    next_necklace(&next, a->sites, a->disorder->entries);
-            }
+        {
+            mine = a->next;
             if (mine.period)
-                own_status = add_necklace(a, &mine, sums, NULL, &own_error);
+                next_necklace(&a->next, a->sites, a->disorder->entries);
         }
-#pragma omp critical(spinref_ring_average)
-        if (own_status) {
-            status = own_status;
-            *error = own_error;
-            next.period = 0;
-        } else {
-            for (slong i = 0; i < a->count; i++)
-                field_add(F, field_at(F, values, i), field_at(F, values, i), field_at(F, sums, i));
-        }
-        ring_free(&F->ring, sums, a->count);
+        if (mine.period)
+            status = add_necklace(a, &mine, sums, NULL, &error);
     }
-    return status;
+#pragma omp critical(spinref_ring_average)
+    if (status) {
+        a->status = status;
+        *a->solver.error = error;
+        a->next.period = 0;
+    } else {
+        for (slong i = 0; i < a->count; i++)
+            field_add(F, field_at(F, a->values, i), field_at(F, a->values, i), field_at(F, sums, i));
+    }
+    ring_free(&F->ring, sums, a->count);
 }
 
 /* The entry whose bond and field make exact values largest. */
@@ -141,15 +140,18 @@ spinref_status ring_average(const solver *S, slong sites, const row_key *keys, s
     const double necklaces = pow((double)entries, (double)sites) / (double)sites + (double)entries - 1;
     /* Ranks and checkpoints expect the draws in order. */
     const bool apart = necklaces >= 2.0 * S->threads && S->team->size == 1 && !S->checkpoint;
-    average a = {*S, S->model, sites, count, all_keys};
+    average a = {*S, S->model, sites, count, all_keys, values, {.period = 1}, SPINREF_OK};
     a.solver.request = &by_master;
     a.solver.threads = apart ? 1 : S->threads;
     a.solver.share = S->share / fmax(necklaces, 1);
 
     cost one = {0};
-    spinref_status status = S->estimate ? add_necklace(&a, &typical, NULL, &one, S->error)
-                                        : add_all(&a, apart ? S->threads : 1, values, S->error);
-    if (!status && S->estimate) {
+    const crew by_draw = {apart ? S->threads : 1, S->monitor, 0};
+    if (S->estimate)
+        a.status = add_necklace(&a, &typical, NULL, &one, S->error);
+    else
+        crew_share(&(task_list){&by_draw, S->threads, HUGE_VAL, false, 0}, add_necklaces, &a);
+    if (!a.status && S->estimate) {
         one.seconds = (one.seconds + 1e-6 * (double)(typical.period * count)) * fmax(necklaces, 1);
         one.bytes *= apart ? S->threads : 1;
         /* In equilibrium each draw brings its own partition function into the denominator. */
@@ -157,5 +159,5 @@ spinref_status ring_average(const solver *S, slong sites, const row_key *keys, s
         cost_add(S->estimate, one);
     }
     free(all_keys);
-    return status;
+    return a.status;
 }

@@ -34,7 +34,7 @@ typedef struct {
 } task_list;
 
 /* Calls `worker` on each of as many threads as the tasks are worth. */
-void crew_share(task_list *tasks, void (*worker)(const void *data, task_list *tasks), const void *data);
+void crew_share(task_list *tasks, void (*worker)(void *data, task_list *tasks), void *data);
 
 /* Returns false when no task is left, or the job must stop. */
 static inline bool take_task(task_list *tasks, slong *task)

@@ -248,7 +248,7 @@ static void answer_target(const master *M, const query *first, void *futures, vo
     }
 }
 
-static void answer_targets(const void *data, task_list *tasks)
+static void answer_targets(void *data, task_list *tasks)
 {
     const master *M = data;
     const ring *R = M->layers.table->ring;

@@ -127,7 +127,7 @@ static void add_paths(const readout *r, walker *w, void *scratch, slong first_in
 }
 
 /* A task is one inherited path, with its mark. */
-static void add_tasks(const void *data, task_list *tasks)
+static void add_tasks(void *data, task_list *tasks)
 {
     const readout *r = data;
     const column *col = r->column;
@@ -148,7 +148,7 @@ static void add_tasks(const void *data, task_list *tasks)
     ring_free(R, scratch, size);
 }
 
-static void add_slice(const readout *r, const crew *c)
+static void add_slice(readout *r, const crew *c)
 {
     const column *col = r->column;
     const ring *R = col->table->ring;

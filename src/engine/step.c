@@ -87,7 +87,7 @@ static void make_tile(const step *s, walker *w, void *tiles, slong tile)
                           WORD(1) << s->tile_bits, s->row_length);
 }
 
-static void make_tiles(const void *data, task_list *tasks)
+static void make_tiles(void *data, task_list *tasks)
 {
     const step *s = data;
     const ring *R = s->column->table->ring;

@@ -39,7 +39,7 @@ typedef struct {
     void *masses;
 } traces;
 
-static void add_diagonals(const void *data, task_list *tasks)
+static void add_diagonals(void *data, task_list *tasks)
 {
     const traces *all = data;
     const ring *R = all->table->ring;

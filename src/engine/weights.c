@@ -59,25 +59,14 @@ bool update_probabilities(const field *F, void *plus, void *minus, const fmpz_t 
 
 static bool fill_updates(weight_table *T, const field *F, slong c)
 {
-    const model *m = T->model;
-    fmpz_t left, right, own, k;
-    fmpz_init(left);
-    fmpz_init(right);
-    fmpz_init(own);
+    fmpz_t k;
     fmpz_init(k);
-    model_in_units(left, m, m->bond + entry_of_case(T, c));
-    model_in_units(right, m, m->bond + right_entry(T, c));
-    model_in_units(own, m, m->field + entry_of_case(T, c));
     bool divided = true;
     for (int pair = 0; pair < 4; pair++) {
-        (pair & 2 ? fmpz_sub : fmpz_add)(k, own, left);
-        (pair & 1 ? fmpz_sub : fmpz_add)(k, k, right);
+        model_local_field(k, T->model, entry_of_case(T, c), right_entry(T, c), pair);
         divided &= update_probabilities(F, weight_at(T, c, SLOT_UPDATE + pair),
                                         weight_at(T, c, SLOT_UPDATE + 4 + pair), k);
     }
-    fmpz_clear(left);
-    fmpz_clear(right);
-    fmpz_clear(own);
     fmpz_clear(k);
     return divided;
 }
@@ -122,11 +111,10 @@ spinref_status weights_build(weight_table *T, const model *m, const field *F, bo
 void weights_corrupt(weight_table *T, const field *F)
 {
     /* The likelier outcome, so that the change shows at any temperature. */
-    fmpq_t h;
-    fmpq_init(h);
-    fmpq_add(h, T->model->bond, T->model->bond + right_entry(T, 0));
-    fmpq_add(h, h, T->model->field);
-    void *weight = weight_at(T, 0, SLOT_UPDATE + (fmpq_sgn(h) < 0 ? 4 : 0));
+    fmpz_t k;
+    fmpz_init(k);
+    model_local_field(k, T->model, 0, right_entry(T, 0), 0);
+    void *weight = weight_at(T, 0, SLOT_UPDATE + (fmpz_sgn(k) < 0 ? 4 : 0));
     field_scale(F, weight, weight, 1023, 1024);
-    fmpq_clear(h);
+    fmpz_clear(k);
 }

@@ -54,7 +54,7 @@ static spinref_status choose_x(fmpq_t x, const model *m, spinref_error *error)
     spinref_status status = SPINREF_OK;
     if (!x_as_power(x, power, &m->temperature, m->unit))
         status = REFUSE(error, "--format coq needs a temperature at which x = exp(-2*beta*u) is a fraction");
-    else if (fmpz_get_d(power) * (double)(fmpz_bits(fmpq_denref(x)) - 1) > MOST_WEIGHT_BITS)
+    else if (rough_double(power) * (double)(fmpz_bits(fmpq_denref(x)) - 1) > MOST_WEIGHT_BITS)
         status = REFUSE(error, "--format coq: x = exp(-2*beta*u) is too long a fraction for Coq");
     else
         fmpq_pow_si(x, x, fmpz_get_si(power));
@@ -66,27 +66,23 @@ static spinref_status choose_x(fmpq_t x, const model *m, spinref_error *error)
    Returns false if one is too long. */
 static bool widen_denominator(fmpz_t common, const model *m, const fmpq_t x, slong own, slong next)
 {
-    fmpq_t h, weight;
+    fmpq_t weight;
     fmpz_t k;
-    fmpq_init(h);
     fmpq_init(weight);
     fmpz_init(k);
     bool fits = true;
     for (int signs = 0; fits && signs < 4; signs++) {
-        (signs & 1 ? fmpq_add : fmpq_sub)(h, m->field + own, m->bond + own);
-        (signs & 2 ? fmpq_add : fmpq_sub)(h, h, m->bond + next);
-        model_in_units(k, m, h);
+        model_local_field(k, m, own, next, signs);
         fmpz_abs(k, k);
         if (fmpz_is_one(fmpq_denref(x))) /* x is 0 or 1 */
             fmpz_set_ui(k, !fmpz_is_zero(k));
-        fits = fmpz_get_d(k) * (double)(fmpz_bits(fmpq_denref(x)) - 1) <= MOST_WEIGHT_BITS;
+        fits = rough_double(k) * (double)(fmpz_bits(fmpq_denref(x)) - 1) <= MOST_WEIGHT_BITS;
         if (fits) {
             fmpq_pow_si(weight, x, fmpz_get_si(k));
             fmpq_add_si(weight, weight, 1);
             fmpz_lcm(common, common, fmpq_numref(weight));
         }
     }
-    fmpq_clear(h);
     fmpq_clear(weight);
     fmpz_clear(k);
     return fits && fmpz_bits(common) <= MOST_WEIGHT_BITS;
@@ -253,8 +249,6 @@ spinref_status coq_prepare(spinref_job *job, slong default_tmax)
     model_init(&m);
     coq_plan_init(&plan);
     spinref_status status = model_parse(&m, job);
-    if (!status)
-        status = require_rational_x(&m.temperature, m.unit, &job->error);
     if (!status)
         status = request_parse(&q, job, &m, default_tmax);
     if (!status) {

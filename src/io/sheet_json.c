@@ -5,6 +5,13 @@
 #include "io/sheet.h"
 #include "io/write.h"
 
+/* json-c before 0.17 silently gives the nearest integer of 64 bits. */
+static bool may_be_clamped(const json_object *cell)
+{
+    return json_object_is_type(cell, json_type_int) &&
+           (json_object_get_uint64(cell) == UINT64_MAX || json_object_get_int64(cell) == INT64_MIN);
+}
+
 static void add_row(sheet *t, cell_list *keys, json_object *row, size_t line)
 {
     struct json_object_iterator end = json_object_iter_end(row);
@@ -19,6 +26,8 @@ static void add_row(sheet *t, cell_list *keys, json_object *row, size_t line)
     for (size_t i = 0; i < cells_count(keys); i++) {
         json_object *cell = NULL;
         found += json_object_object_get_ex(row, cells_at(keys, i), &cell);
+        if (may_be_clamped(cell))
+            source_complain(t->in, line, "an integer is too long for JSON readers: put it in quotes");
         /* json-c keeps the digits of a decimal as they were written. */
         const char *string = cell ? json_object_get_string(cell) : "";
         if (!source_check(t->in, !string) && string)

@@ -141,3 +141,28 @@ void model_in_units(fmpz_t k, const model *m, const fmpq_t value)
     fmpz_set(k, fmpq_numref(ratio));
     fmpq_clear(ratio);
 }
+
+void model_local_field(fmpz_t k, const model *m, slong entry, slong right, int neighbours)
+{
+    fmpq_t h;
+    fmpq_init(h);
+    (neighbours & 2 ? fmpq_sub : fmpq_add)(h, m->field + entry, m->bond + entry);
+    (neighbours & 1 ? fmpq_sub : fmpq_add)(h, h, m->bond + right);
+    model_in_units(k, m, h);
+    fmpq_clear(h);
+}
+
+void model_mark_local_fields(bool *present, ulong most, const model *m)
+{
+    const bool sample = model_is_sample(m);
+    fmpz_t k;
+    fmpz_init(k);
+    for (slong entry = 0; entry < m->entries; entry++)
+        for (slong i = 0; i < 4 * (sample ? 1 : m->entries); i++) {
+            model_local_field(k, m, entry, sample ? (entry + 1) % m->entries : i / 4, (int)(i % 4));
+            fmpz_abs(k, k);
+            if (fmpz_cmp_ui(k, most) <= 0)
+                present[fmpz_get_ui(k)] = true;
+        }
+    fmpz_clear(k);
+}

@@ -83,4 +83,11 @@ bool model_is_gauge_symmetric(const model *m);
 /* value / u, for a sum of bonds and fields. */
 void model_in_units(fmpz_t k, const model *m, const fmpq_t value);
 
+/* The local field of an entry in units of u, where its right bond is that of the entry `right`. Bit 1 of
+   `neighbours` is set if the left neighbour is -1, and bit 0 if the right one is. */
+void model_local_field(fmpz_t k, const model *m, slong entry, slong right, int neighbours);
+
+/* Sets present[|k|] for every local field k u with |k| <= most. */
+void model_mark_local_fields(bool *present, ulong most, const model *m);
+
 #endif

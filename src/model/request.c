@@ -179,7 +179,8 @@ static spinref_status parse_bytes(double *bytes, const char *given, spinref_erro
     fmpq_t value;
     fmpq_init(value);
     bool valid = !parse_rational(value, number, "max-memory", error) && fmpq_sgn(value) > 0;
-    *bytes = ldexp(fmpq_get_d(value), prefix ? 10 * (int)((prefix - prefixes) / 2 + 1) : 0);
+    *bytes = ldexp(rough_double(fmpq_numref(value)) / rough_double(fmpq_denref(value)),
+                   prefix ? 10 * (int)((prefix - prefixes) / 2 + 1) : 0);
     fmpq_clear(value);
     return valid ? SPINREF_OK
                  : REFUSE(error, "--max-memory: '%.60s' is not a size such as 500M or 8G", given);
