@@ -24,9 +24,9 @@ class Run(NamedTuple):
 
 
 def measure(command: list[str]) -> Run:
-    """The fastest of up to nine runs, within about six seconds."""
+    """The fastest of up to nine runs, within about four seconds."""
     runs: list[Run] = []
-    while len(runs) < 9 and sum(run.seconds for run in runs) < 6:
+    while len(runs) < 9 and sum(run.seconds for run in runs) < 4:
         start = time.perf_counter()
         child = subprocess.Popen(command, stdout=subprocess.DEVNULL)
         _, status, usage = os.wait4(child.pid, 0)
@@ -89,7 +89,7 @@ def exact(b: Bench) -> None:
     b.row("fractions, t = 22, m and C", f"{EXACT}{MEANS} --tmax 22")
     b.row("formulas, t = 14", f"{SYMBOLIC}{SAME} --tmax 14")
     b.row("formulas, t = 8, both sublattices", f"{SYMBOLIC} --tmax 8")
-    for order in (5, 20):
+    for order in (5, 10):
         b.row(f"series to x^{order}, t = 18", f"{FIELDS} --m0 1/2 --series {order}{SAME} --tmax 18")
     print(f"\nResidues are {plain / modular:.0f} times as fast as plain fractions.")
 
@@ -113,7 +113,7 @@ def geometries(b: Bench) -> None:
     b.heading("job")
     b.row("open sample of 2,000 sites, t = 12", sample(2000) + " --tmax 12")
     b.row("ring of 20, t = 20", sample(20) + " --ring --tmax 20")
-    b.row("ring of 19, t = 10", sample(19) + " --ring --tmax 10")
+    b.row("ring of 17, t = 10", sample(17) + " --ring --tmax 10")
     b.row("ring of 8, m to t = 10,000", sample(8) + " --ring --tmax 10000 --observables m")
     b.row("`--sites 12`, t = 8", BIASED + " --sites 12 --tmax 8")
     b.row("zero field, every 100th time to 10,000",

@@ -91,8 +91,13 @@ INLINE void sum_add(sum *s, const number *x, int limbs)
 INLINE void sum_add_product(sum *s, const number *x, const number *y, int limbs)
 {
     for (slong c = 0; c < limbs; c++) {
+        /* In a long product, columns that start from zero need not wait for each other. */
+        const bool apart = limbs > FEWEST_UNROLLED_LIMBS + 2;
+        wide part[2] = {apart ? (wide){0} : s->column[c], apart ? (wide){0} : s->column[c + 1]};
         for (slong i = 0; i < limbs - c; i++)
-            multiply_add(s->column + c, x->limb[c + i], y->limb[limbs - 1 - i], c == 0);
+            multiply_add(part, x->limb[c + i], y->limb[limbs - 1 - i], c == 0);
+        s->column[c] = apart ? s->column[c] + part[0] : part[0];
+        s->column[c + 1] = apart ? s->column[c + 1] + part[1] : part[1];
     }
 }
 
@@ -320,6 +325,8 @@ static int limbs_of(const ring *R)
     case 2: operation(__VA_ARGS__, FEWEST_UNROLLED_LIMBS + 2); break;                                        \
     case 3: operation(__VA_ARGS__, FEWEST_UNROLLED_LIMBS + 3); break;                                        \
     case 4: operation(__VA_ARGS__, FEWEST_UNROLLED_LIMBS + 4); break;                                        \
+    case 5: operation(__VA_ARGS__, FEWEST_UNROLLED_LIMBS + 5); break;                                        \
+    case 6: operation(__VA_ARGS__, FEWEST_UNROLLED_LIMBS + 6); break;                                        \
     default: operation(__VA_ARGS__, limbs_of(R));                                                            \
     }
 

@@ -211,6 +211,8 @@ spinref_status observables_evaluate(const solver *S, const row_key *keys, slong 
         status = OUT_OF_MEMORY(S->error);
     if (!status && moment_count)
         status = moments_evaluate(S, wanted_keys(&c), moment_count, c.moments);
+    if (S->estimate)
+        S->estimate->bytes += (double)(c.wanted.capacity + (size_t)moment_count * c.F->ring.block_bytes);
     if (!status && !S->estimate) {
 #pragma omp parallel for num_threads(count > 1000 || c.F->kind == FIELD_FUNCTION ? S->threads : 1)           \
     schedule(dynamic, 16)

@@ -9,7 +9,7 @@ spinref_status pass_estimate(const solver *S, const quantities *q, const slong *
     solver dry = *S;
     dry.estimate = c;
     spinref_status status = count ? q->evaluate(&dry, q->data, which, count, NULL, NULL) : SPINREF_OK;
-    c->bytes += values_bytes(S->request, (double)q->count, c->value_bytes);
+    c->bytes = values_bytes(S->request, (double)q->count, (double)count, *c);
     return status;
 }
 

@@ -106,7 +106,7 @@ spinref_status price_size(const solver *S, factor_counts factors, exact_size *si
     return SPINREF_OK;
 }
 
-/* Seconds for a product, and bytes for an element. */
+/* Seconds for a product, and bytes for an element. The average result is well below the largest possible. */
 static cost price_element(const field *F, exact_size size)
 {
     const double limbs = F->kind == FIELD_BALL ? ceil((double)F->precision / 64) : size.bits / 64 + 1;
@@ -116,14 +116,14 @@ static cost price_element(const field *F, exact_size size)
         return (cost){(35 + 4 * limbs + 1.5 * pow(limbs, 1.6)) * nanosecond,
                       sizeof(arb_struct) + (limbs > 2 ? 8 * limbs + 16 : 0), 0, NULL};
     case FIELD_FRACTION:
-        return (cost){(150 + 60 * pow(limbs, 1.3)) * nanosecond, 16 + 2 * (heap + 16 + 8 * limbs), 16 * limbs,
+        return (cost){(150 + 60 * pow(limbs, 1.3)) * nanosecond, 16 + 2 * (heap + 16 + 8 * limbs), 7 * limbs,
                       NULL};
     case FIELD_FUNCTION:
         return (cost){(3000 + 200 * pow(words, 1.2)) * nanosecond,
-                      5 * heap + 2 * (8 * words + heap * size.degree), 8 * words, NULL};
+                      5 * heap + 2 * (8 * words + heap * size.degree), 2.2 * words, NULL};
     case FIELD_SERIES:
         return (cost){(800 + 30 * pow(words, 1.2)) * nanosecond, 2 * heap + 4 * words + 8 * size.degree,
-                      4 * words, NULL};
+                      0.5 * words, NULL};
     case FIELD_RESIDUE:
         break;
     }
@@ -172,9 +172,9 @@ cost price_residues(const solver *S, workload w, exact_size size, slong count)
     c.seconds +=
         blocks * (w.products * terms * (terms + 1) / 2 + 10 * w.calls + 300 * tables * terms) * nanosecond;
     c.seconds += (double)count * (100 * words * nanosecond + value.seconds);
-    c.bytes += (residue_block_is_small(w, (slong)terms) ? S->threads : 1) * (w.elements + tables) * 8 *
+    c.bytes += (blocks_go_apart(S, w, (slong)terms, blocks) ? S->threads : 1) * (w.elements + tables) * 8 *
                lanes * terms;
-    c.bytes += 8 * words * (double)count + 150 * tables;
+    c.bytes += 8 * words * (double)count + 50 * tables;
     c.value_bytes = value.value_bytes;
     return c;
 }

@@ -22,10 +22,10 @@ cost price_plain(const solver *S, workload w, exact_size size);
 cost price_fixed(const solver *S, workload w, slong bits);
 cost price_residues(const solver *S, workload w, exact_size size, slong count);
 
-/* Blocks of residues go to a thread each, rather than all threads to one block, while they are this small. */
-static inline bool residue_block_is_small(workload w, slong terms)
+/* Blocks of residues that are many and small go to a thread each, rather than all threads to one block. */
+static inline bool blocks_go_apart(const solver *S, workload w, slong terms, double blocks)
 {
-    return w.elements * (double)terms < 1e6;
+    return w.elements * (double)terms < 1e6 && blocks >= 2.0 * S->threads * S->team->size;
 }
 
 /* For work that runs only in the solver's field: adds its cost to the estimate, if there is one. */

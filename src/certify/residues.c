@@ -112,7 +112,7 @@ spinref_status residues_compute(const residues *r)
                 .words = LABELS + BLOCK_SLOTS * r->count * r->terms,
                 .products = w.products};
     const slong count = (b.slots + BLOCK_SLOTS - 1) / BLOCK_SLOTS;
-    const bool apart = residue_block_is_small(w, r->terms) && count >= 2L * S->threads * ranks->size;
+    const bool apart = blocks_go_apart(S, w, r->terms, (double)count);
     b.crew = solver_crew(S, w.products * (double)(count * BLOCK_SLOTS) / b.kernel->lanes / ranks->size);
     b.crew.threads = apart ? 1 : S->threads;
     if (S->checkpoint)

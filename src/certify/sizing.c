@@ -7,6 +7,9 @@
 /* More rows than this take too long to list for a job that may be refused. */
 static const double few_rows = 1e5;
 
+/* Of the rows; symmetry gives the rest. */
+static const double computed_share = 0.6;
+
 /* The program, its libraries and their first allocations. */
 static const double resident_bytes = 8 << 20;
 
@@ -39,9 +42,10 @@ static spinref_status estimate_roughly(const solver *S, const request *q, cost *
         part.distances.count--;
     }
     const double rows = rows_count(S->model, &part), other_rows = rows_count(S->model, q) - rows;
-    *c = (cost){.bytes = values_bytes(q, rows, 0)};
+    *c = (cost){.bytes = values_bytes(q, rows, computed_share * rows, (cost){0})};
     spinref_status status = rows >= 1 && rows <= 10 * few_rows ? estimate(S, &part, c) : SPINREF_OK;
-    c->bytes += values_bytes(q, other_rows, c->value_bytes / 4);
+    c->bytes +=
+        values_bytes(q, other_rows, computed_share * other_rows, (cost){.value_bytes = c->value_bytes});
     return status;
 }
 

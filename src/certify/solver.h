@@ -8,7 +8,7 @@
 typedef struct {
     double seconds;     /* on one core of a nominal CPU, so that no choice depends on the real one */
     double bytes;       /* at the peak */
-    double value_bytes; /* of the largest exact value */
+    double value_bytes; /* of an average exact value */
     const char *engine;
 } cost;
 

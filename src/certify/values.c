@@ -1,5 +1,6 @@
 #include "certify/values.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "certify/precision.h"
@@ -18,12 +19,15 @@ static void exact_field_init(field *F, const solver *S)
                S->model);
 }
 
-double values_bytes(const request *q, double count, double exact_bytes)
+double values_bytes(const request *q, double count, double computed, cost engine_cost)
 {
-    double text_bytes =
-        (q->form <= FORM_EXACT ? (double)q->digits + 16 : 0) + (q->doubles ? 66 : 0) + 2.4 * exact_bytes;
-    double number_bytes = q->form == FORM_DIGITS ? 96 + 0.42 * (double)q->digits : 64 + exact_bytes;
-    return count * (140 + 2 * number_bytes + text_bytes);
+    const double exact = engine_cost.value_bytes, digits = q->form <= FORM_EXACT ? (double)q->digits : 0;
+    const double cells = 32 + digits + (q->doubles ? 60 : 0) + 2.4 * exact;
+    const double limbs = q->form == FORM_DIGITS ? 20 + 0.42 * digits : 64 + exact;
+    /* The peak comes while the engine runs, or else while the cells are copied into the result. */
+    const double held = 37 * count + 32 * (count - computed);
+    return held + fmax(engine_cost.bytes + 70 * computed,
+                       (q->doubles ? 45 : 24) * count + (2 * cells + limbs) * computed);
 }
 
 static slong *all_indices(slong count)
@@ -46,7 +50,14 @@ spinref_status values_estimate(const solver *S, const quantities *q, cost *c)
         first = solver_on(S, &F, first_rung(S, q));
     else
         exact_field_init(&F, S);
-    spinref_status status = pass_estimate(&first, q, which, q->count, c);
+    slong count = 0;
+    fmpq_t known;
+    fmpq_init(known);
+    for (slong i = 0; i < q->count; i++)
+        if (S->request->form != FORM_DIGITS || !q->known || !q->known(q->data, i, known))
+            which[count++] = i;
+    fmpq_clear(known);
+    spinref_status status = pass_estimate(&first, q, which, count, c);
     field_clear(&F);
     free(which);
     return status;

@@ -33,8 +33,8 @@ typedef struct {
 /* The cost of the first pass, and the memory for all the cells. */
 spinref_status values_estimate(const solver *S, const quantities *q, cost *c);
 
-/* The memory that so many values take, apart from the engine's. */
-double values_bytes(const request *q, double count, double exact_bytes);
+/* The peak memory for `count` values, of which some are `computed` at this cost and the rest are known. */
+double values_bytes(const request *q, double count, double computed, cost engine_cost);
 
 /* Clear them either way. */
 spinref_status values_compute(values *v, const solver *S, const quantities *q);
