@@ -3,8 +3,8 @@
 #include <math.h>
 
 /* The last message is twice the one before, so in quarters it adds no more to the peak than the step before.
- */
-enum { MOST_SLICE_BITS = 2, FEWEST_SPINS_TO_SLICE = 6, ROOM_ALIGNMENT = 8 };
+   Where symmetry halves the others, it needs eighths. */
+enum { SLICE_BITS = 2, FEWEST_SPINS_TO_SLICE = 6, ROOM_ALIGNMENT = 8 };
 
 static int sort_of(const row_key *key)
 {
@@ -46,11 +46,10 @@ ulong cone_times(const cone *k, slong offset)
 
 /* A slice fixes the earliest spins. With two later spins of its parity above it, a spin is among the highest
    bits of the rows on both sides, and its gates are among the first. */
-static int slice_bits(ulong own)
+static int slice_bits(ulong own, int most)
 {
     int bits = 0;
-    for (ulong rest = own;
-         count_of(own) >= FEWEST_SPINS_TO_SLICE && bits < MOST_SLICE_BITS && (rest & -rest & own >> 4);
+    for (ulong rest = own; count_of(own) >= FEWEST_SPINS_TO_SLICE && bits < most && (rest & -rest & own >> 4);
          rest &= rest - 1)
         bits++;
     return bits;
@@ -71,7 +70,7 @@ bool cone_init(cone *k, const row_key *keys, slong count, int sort, bool mirror_
         }
     k->source.own = cone_times(k, 0);
     k->source.previous = cone_times(k, 1);
-    k->source.slice_bits = slice_bits(k->source.own);
+    k->source.slice_bits = slice_bits(k->source.own, SLICE_BITS + (flip_symmetric && !k->distance));
     return k->answered > 0;
 }
 

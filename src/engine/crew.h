@@ -44,4 +44,10 @@ static inline bool take_task(task_list *tasks, slong *task)
            crew_report(tasks->crew, tasks->reports ? tasks->products / (double)tasks->count : 0);
 }
 
+/* Permutes a power of two of tasks, so that those taken at one time write far apart in memory. */
+static inline slong spread(slong task, slong count)
+{
+    return task * 9 % count;
+}
+
 #endif

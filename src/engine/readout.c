@@ -17,9 +17,6 @@ typedef struct {
     slong slice_value;
 } readout;
 
-/* Odd, so that multiplying by it permutes a power of two of tasks. */
-enum { SPREAD = 9 };
-
 static bool is_halved(const readout_shape *shape)
 {
     return shape->flip_symmetric && (shape->marked || (shape->own & shape->previous >> 1));
@@ -138,8 +135,7 @@ static void add_tasks(void *data, task_list *tasks)
     void *scratch = crew_needs(tasks->crew, ring_new(R, size));
     crew_needs(tasks->crew, walker_init(&w, col, r->out->shape.responses, (slice){0}) ? &w : NULL);
     for (slong task = 0; take_task(tasks, &task);) {
-        /* Threads work far apart, since neighbouring paths share a cache line of the result. */
-        const slong i = task * SPREAD % tasks->count;
+        const slong i = spread(task, tasks->count);
         const slong path = (i / per_mark * slices + r->slice_value) * per_mark + i % per_mark;
         for (slong j = 0; j < col->table->cases_per_site; j++)
             add_paths(r, &w, scratch, path * walker_variants(&w), col->first_case + j);

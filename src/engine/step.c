@@ -96,7 +96,7 @@ static void make_tiles(void *data, task_list *tasks)
     void *tiles = crew_needs(tasks->crew, ring_new(R, size));
     crew_needs(tasks->crew, walker_init(&w, s->column, false, s->shape->slice) ? &w : NULL);
     for (slong tile = 0; take_task(tasks, &tile);)
-        make_tile(s, &w, tiles, tile);
+        make_tile(s, &w, tiles, spread(tile, tasks->count));
     walker_clear(&w);
     ring_free(R, tiles, size);
 }
