@@ -77,8 +77,14 @@ static void jobs_run_at_once_as_they_do_alone(void **state)
     }
 }
 
+/* As one of three ranks: agrees on the job, and then fails to exchange the residues. */
 static int count_finished(void *data, uint64_t *words, size_t count)
 {
+    if (count == 4) {
+        for (size_t i = 0; i < count; i++)
+            words[i] *= 3;
+        return 0;
+    }
     size_t finished = 0;
     for (size_t i = 0; i < count; i++)
         finished += words[i] != 0;
@@ -94,6 +100,8 @@ static void a_rank_does_its_share_and_reports_a_failed_exchange(void **state)
     spinref_job_set_team(job, 1, 3, count_finished, &share);
     assert_int_equal(spinref_solve(job, &result), SPINREF_FAULT);
     assert_true(share > 0.3 && share < 0.37);
+    spinref_job_set_team(job, 1, 2, count_finished, &share);
+    assert_refused(spinref_solve(job, &result), job, "different jobs");
     spinref_job_free(job);
 }
 

@@ -101,6 +101,28 @@ static void finish_blocks(void *data, task_list *tasks)
     free(words);
 }
 
+static spinref_status exchange(const solver *S, uint64_t *words, slong count)
+{
+    if (S->team->size > 1 && S->team->sum(S->team->data, words, (size_t)count))
+        return FAIL(S->error, SPINREF_FAULT, "the ranks could not exchange their residues");
+    return SPINREF_OK;
+}
+
+/* Residues of different jobs would add up to a wrong value without any sign of it. */
+static spinref_status require_same_job(const blocks *b)
+{
+    const residues *r = b->r;
+    const uint64_t own[] = {b->id.words[0], b->id.words[1], (uint64_t)r->point_count,
+                            r->primes[r->prime_count - 1]};
+    uint64_t sums[] = {own[0], own[1], own[2], own[3]};
+    spinref_status status = exchange(r->solver, sums, 4);
+    for (int i = 0; !status && i < 4; i++)
+        if (sums[i] != own[i] * (uint64_t)r->solver->team->size)
+            status =
+                REFUSE(r->solver->error, "the ranks were given different jobs; they must all run the same");
+    return status;
+}
+
 spinref_status residues_compute(const residues *r)
 {
     const solver *S = r->solver;
@@ -115,15 +137,16 @@ spinref_status residues_compute(const residues *r)
     const bool apart = blocks_go_apart(S, w, r->terms, (double)count);
     b.crew = solver_crew(S, w.products * (double)(count * BLOCK_SLOTS) / b.kernel->lanes / ranks->size);
     b.crew.threads = apart ? 1 : S->threads;
-    if (S->checkpoint)
+    if (S->checkpoint || ranks->size > 1)
         b.id = fingerprint_of(S->model, S->field, r->keys, r->count);
+    spinref_status status = require_same_job(&b);
+    if (status)
+        return status;
 
     const crew by_block = {apart ? S->threads : 1, S->monitor, 0};
     const slong own = (count - ranks->rank + ranks->size - 1) / ranks->size;
     crew_share(&(task_list){&by_block, own, HUGE_VAL, false, 0}, finish_blocks, &b);
     if (b.failed || !monitor_running(S->monitor))
         return b.failed ? SPINREF_FAULT : monitor_status(S->monitor, S->error);
-    if (ranks->size > 1 && ranks->sum(ranks->data, r->values, (size_t)(r->count * b.slots * r->terms)))
-        return FAIL(S->error, SPINREF_FAULT, "the ranks could not exchange their residues");
-    return SPINREF_OK;
+    return exchange(S, r->values, r->count * b.slots * r->terms);
 }
