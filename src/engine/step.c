@@ -1,5 +1,6 @@
 #include "engine/step.h"
 
+#include <assert.h>
 #include <math.h>
 
 /* New rows are columns of the next message, so they are written eight at a time, as whole cache lines. */
@@ -123,6 +124,7 @@ message step_run(void *data, const message *in, const weight_table *T, slong sit
                   WORD(1) << out.rows.count,
                   shape->own & ~out.sender};
         s.varying |= path_of_index(&out.columns, (1 << s.tile_bits) - 1);
+        assert(out.columns.count >= out.halved + s.tile_bits);
         const slong tiles = WORD(1) << (out.columns.count - out.halved - s.tile_bits);
         crew_share(&(task_list){c, tiles, products, true, 0}, make_tiles, &s);
     }
