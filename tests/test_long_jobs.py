@@ -34,15 +34,14 @@ def test_a_killed_job_resumes(tmp_path):
 
 
 def test_a_full_disk_is_a_fault_and_the_job_resumes(tmp_path):
-    done = run(
-        SMALL,
-        "--checkpoint",
-        tmp_path,
-        status=3,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (300, 300)),
-    )
+    def fill_disk():
+        # Less than a block, but enough for the file that LLVM's OpenMP makes when it starts.
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1024, 1024))
+
+    line = SMALL.replace("--tmax 3", "--tmax 4")
+    done = run(line, "--checkpoint", tmp_path, status=3, preexec_fn=fill_disk)
     assert "cannot write" in done.stderr and done.stdout == "" and os.listdir(tmp_path) == []
-    assert rows(SMALL, "--checkpoint", tmp_path) == rows(SMALL)
+    assert rows(line, "--checkpoint", tmp_path) == rows(line)
 
 
 @pytest.mark.parametrize(
