@@ -38,8 +38,8 @@ else()
 endif()
 
 # The library's objects, with their internal symbols. Tests link these.
-file(GLOB library_sources CONFIGURE_DEPENDS
-  src/base/*.c src/model/*.c src/arith/*.c src/engine/*.c src/certify/*.c src/io/*.c)
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} src/*.c)
+list(FILTER library_sources EXCLUDE REGEX "^src/cli/")
 add_library(spinref_objects OBJECT ${library_sources})
 target_include_directories(spinref_objects PUBLIC include src)
 target_compile_definitions(spinref_objects PUBLIC _GNU_SOURCE PRIVATE SPINREF_VERSION="${PROJECT_VERSION}")

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "arith/kernel.h"
-#include "certify/observables.h"
+#include "evaluate/observables.h"
 #include "support/solving.h"
 
 typedef struct {

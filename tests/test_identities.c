@@ -1,7 +1,7 @@
 /* The identities hold, and each check fails when a weight is spoilt. */
 #include <string.h>
 
-#include "certify/identity.h"
+#include "command/check/identity.h"
 #include "support/solving.h"
 
 static const char *const names[] = {"trace", "spectrum", "gamma", "fdt"};

@@ -1,5 +1,5 @@
 /* Every row operation of every kernel, against plain fractions. */
-#include "arith/field.h"
+#include "arith/domain.h"
 #include "arith/kernel.h"
 #include "support/testing.h"
 

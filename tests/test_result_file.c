@@ -2,10 +2,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "certify/judge.h"
-#include "certify/numeral.h"
-#include "io/cell.h"
-#include "io/result_file.h"
+#include "command/compare/judge.h"
+#include "io/read/number_text.h"
+#include "io/read/user_file.h"
+#include "result/numeral.h"
 #include "support/testing.h"
 
 /* Lists the readings as "m 3 = 1/2; C 0:1 2 1 = nan +- 1/8", with site:r, t and s. */

@@ -2,8 +2,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "io/coq_plan.h"
-#include "io/write.h"
+#include "io/write/coq_plan.h"
+#include "io/write/write.h"
 #include "support/testing.h"
 
 enum { KEY_CELLS = 5 };

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "certify/solver.h"
+#include "evaluate/context.h"
 
 static void zero(const ring *R, void *out, slong n)
 {

@@ -4,7 +4,7 @@
 #ifndef SPINREF_ARITH_FIXED_H
 #define SPINREF_ARITH_FIXED_H
 
-#include "arith/ring.h"
+#include "arith/algebra.h"
 
 enum { FIXED_MOST_LIMBS = 64, FIXED_MOST_BITS = 3072 };
 

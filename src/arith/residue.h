@@ -4,7 +4,7 @@
 #ifndef SPINREF_ARITH_RESIDUE_H
 #define SPINREF_ARITH_RESIDUE_H
 
-#include "arith/ring.h"
+#include "arith/algebra.h"
 
 enum { PRIME_BITS = 50, RESIDUE_MOST_LANES = 8 };
 #define PRIME_CEILING (UWORD(1) << PRIME_BITS)

@@ -2,7 +2,7 @@
 #ifndef SPINREF_CERTIFY_FORMULA_H
 #define SPINREF_CERTIFY_FORMULA_H
 
-#include "arith/field.h"
+#include "arith/domain.h"
 #include "base/text.h"
 
 /* For a fraction, a function or a series. Equal values give equal text. */

@@ -2,7 +2,7 @@
 #ifndef SPINREF_CERTIFY_PRECISION_H
 #define SPINREF_CERTIFY_PRECISION_H
 
-#include "certify/pass.h"
+#include "certify/attempt.h"
 
 typedef struct {
     slong bits;

@@ -3,9 +3,9 @@
 #ifndef SPINREF_CERTIFY_VALUES_H
 #define SPINREF_CERTIFY_VALUES_H
 
-#include "certify/cells.h"
-#include "certify/result.h"
-#include "certify/solver.h"
+#include "certify/printed.h"
+#include "evaluate/context.h"
+#include "result/result.h"
 
 typedef struct quantities {
     slong count;

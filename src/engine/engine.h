@@ -2,8 +2,8 @@
 #ifndef SPINREF_ENGINE_ENGINE_H
 #define SPINREF_ENGINE_ENGINE_H
 
-#include "engine/crew.h"
 #include "engine/weights.h"
+#include "engine/workers.h"
 #include "model/rows.h"
 
 /* For each key an engine gives the probabilities that an observable is +1, -1 and 0. m and C are the

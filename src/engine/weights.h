@@ -6,7 +6,7 @@
 #ifndef SPINREF_ENGINE_WEIGHTS_H
 #define SPINREF_ENGINE_WEIGHTS_H
 
-#include "arith/field.h"
+#include "arith/domain.h"
 
 /* The slots of a case. J is its left bond, K its right one; a and b are its left and right neighbours. */
 enum {

@@ -2,11 +2,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "certify/reference.h"
 #include "harness.h"
-#include "io/certificate.h"
-#include "io/model_file.h"
-#include "io/write.h"
+#include "io/read/certificate.h"
+#include "io/read/model_file.h"
+#include "io/write/write.h"
+#include "result/reference.h"
 
 static spinref_result *read_certificate(const void *data, size_t size, spinref_job *job)
 {

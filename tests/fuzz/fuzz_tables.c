@@ -2,12 +2,12 @@
 #include <math.h>
 #include <string.h>
 
-#include "certify/judge.h"
-#include "certify/numeral.h"
+#include "command/compare/judge.h"
 #include "harness.h"
-#include "io/cell.h"
-#include "io/model_file.h"
-#include "io/result_file.h"
+#include "io/read/model_file.h"
+#include "io/read/number_text.h"
+#include "io/read/user_file.h"
+#include "result/numeral.h"
 
 static void judge_readings(const readings *list)
 {

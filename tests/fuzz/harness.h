@@ -3,7 +3,7 @@
 #define SPINREF_TESTS_FUZZ_HARNESS_H
 
 #include "base/job.h"
-#include "io/source.h"
+#include "io/read/source.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

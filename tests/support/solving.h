@@ -2,7 +2,7 @@
 #ifndef SPINREF_TESTS_SOLVING_H
 #define SPINREF_TESTS_SOLVING_H
 
-#include "certify/result.h"
+#include "result/result.h"
 #include "support/testing.h"
 
 /* Fails the test if the job does. */

@@ -1,0 +1,91 @@
+/* The number types as the engines see them: rows of probabilities, to be added and multiplied. Nothing here
+   subtracts, so a type that rounds down gives lower bounds throughout (docs/error-bounds.md).
+
+   Lengths are powers of two, and a row starts at a multiple of its length within its vector. A single element
+   is a row of length 1. An output is the same row as an input or apart from it, and the former is
+   allowed unless it says otherwise. */
+#ifndef SPINREF_ARITH_ALGEBRA_H
+#define SPINREF_ARITH_ALGEBRA_H
+
+#include "base/flint.h"
+
+/* For the kernels, whose loops unroll only once their constants are in sight. */
+#define INLINE static inline __attribute__((always_inline))
+
+typedef struct ring ring;
+
+enum { NO_CONTROL = -1 };
+
+/* A 2x2 matrix that acts on one bit of the index: out[o] = sum over i of matrix[2 o + i] in[i]. Where the
+   control bit is set, the next four elements are the matrix. */
+typedef struct {
+    const void *matrix;
+    int bit, control;
+    bool transposed;
+} gate;
+
+typedef struct {
+    void (*zero)(const ring *R, void *out, slong n);
+    void (*copy)(const ring *R, void *out, const void *v, slong n);
+    /* out[i] = v[n - 1 - i], in separate rows */
+    void (*reverse)(const ring *R, void *out, const void *v, slong n);
+    /* vector[first + j stride + i] = tile[i columns + j]; first and stride are multiples of rows */
+    void (*transpose)(const ring *R, void *vector, slong first, slong stride, const void *tile, slong rows,
+                      slong columns);
+    /* out += v */
+    void (*add)(const ring *R, void *out, const void *v, slong n);
+    /* out[i] = u[i] v[i] */
+    void (*mul)(const ring *R, void *out, const void *u, const void *v, slong n);
+    /* out += factor v, in separate rows */
+    void (*addmul)(const ring *R, void *out, const void *v, const void *factor, slong n);
+    void (*apply)(const ring *R, void *out, const void *v, slong n, const gate *g);
+    /* out[0] += sum of u[i] v[i] */
+    void (*dot)(const ring *R, void *out, const void *u, const void *v, slong n);
+    /* out[2 a + b] += sum of u[i] v[j] over i and j that have a and b at `bit` and agree elsewhere */
+    void (*environment)(const ring *R, void *out, const void *u, const void *v, slong n, int bit);
+    /* out[parity of (i & mask)] += v[i] */
+    void (*tally)(const ring *R, void *out, const void *v, slong n, ulong mask);
+} row_operations;
+
+struct ring {
+    const row_operations *ops;
+    /* Elements are interleaved in blocks of 2^lane_bits, one word apart. */
+    int lane_bits;
+    size_t block_bytes;
+    /* NULL where zeroed memory holds zeros and nothing is to be freed. */
+    void (*init)(const ring *R, void *v, slong n);
+    void (*clear)(const ring *R, void *v, slong n);
+    bool rounds_down;
+};
+
+/* The element i places after v. Blocks are aligned, so an address tells its lane. */
+static inline void *ring_at(const ring *R, const void *v, slong i)
+{
+    const size_t last_lane = ((size_t)1 << R->lane_bits) - 1,
+                 lane = (uintptr_t)v / sizeof(uint64_t) & last_lane;
+    const size_t index = lane + (size_t)i;
+    return (char *)v - lane * sizeof(uint64_t) + (index >> R->lane_bits) * R->block_bytes +
+           (index & last_lane) * sizeof(uint64_t);
+}
+
+/* A vector of n zeros, of any length, or NULL when out of memory. */
+void *ring_new(const ring *R, slong n);
+
+/* The same, with the first touch of a large vector shared between threads. */
+void *ring_new_shared(const ring *R, slong n, int threads);
+
+void ring_free(const ring *R, void *v, slong n);
+
+/* The next index after i, in steps of `step`, that has none of the bits in `held`. */
+static inline slong next_without(slong i, slong held, slong step)
+{
+    return ((i | held) + step) & ~held;
+}
+
+/* Where a gate keeps the entry for this control, output and input. */
+static inline int gate_entry(const gate *g, int control, int out, int in)
+{
+    return 4 * control + (g->transposed ? 2 * in + out : 2 * out + in);
+}
+
+#endif

@@ -1,0 +1,248 @@
+#include "certify/printed.h"
+
+#include <string.h>
+
+#include "certify/binary64.h"
+#include "certify/decimal.h"
+#include "certify/formula.h"
+
+static void end_cells(text *out, int count)
+{
+    while (count--)
+        text_add_bytes(out, "", 1);
+}
+
+const char *cell_at(const char *cells, int index)
+{
+    while (index--)
+        cells += strlen(cells) + 1;
+    return cells;
+}
+
+void cells_of_word(text *out, const char *word)
+{
+    text_add(out, word);
+    end_cells(out, CELL_COUNT);
+}
+
+/* `exact` and `doubles` may be NULL. */
+static void write_number(text *out, const decimal *d, const fmpq *exact, const binary64 *doubles)
+{
+    decimal_write(out, d);
+    end_cells(out, 1);
+    decimal_write_radius(out, d);
+    end_cells(out, 1);
+    if (exact)
+        text_add_fmpq(out, exact);
+    end_cells(out, 1);
+    if (doubles)
+        binary64_write(out, *doubles);
+    else
+        end_cells(out, CELL_COUNT - CELL_DOUBLE);
+}
+
+static void write_fraction(text *out, const fmpq_t x, const request *q)
+{
+    decimal d;
+    decimal_init(&d);
+    decimal_from_fraction(&d, x, q->digits);
+    binary64 doubles = q->doubles ? binary64_from_fraction(x) : (binary64){0};
+    write_number(out, &d, q->form == FORM_DIGITS ? NULL : x, q->doubles ? &doubles : NULL);
+    decimal_clear(&d);
+}
+
+/* Whether the printed number is a fraction too. */
+static bool apply_shape_exactly(fmpq_t out, const field *F, const fmpq_t x, shape s, const model *m)
+{
+    fmpq_set(out, x);
+    if (s.kind == SHAPE_PLAIN || fmpq_is_zero(x))
+        return true;
+    if (s.kind == SHAPE_ROOT)
+        return field_sqrt(F, out, x);
+    if (s.kind == SHAPE_OVER_TWO_PI)
+        return s.power == 0;
+    fmpq_mul(out, x, m->temperature.factor);
+    return m->temperature.form == BETA_RATIONAL;
+}
+
+void cells_of_exact(text *out, const field *F, const void *value, shape s, const model *m, const request *q)
+{
+    if (F->kind != FIELD_FRACTION) {
+        end_cells(out, CELL_EXACT);
+        formula_write(out, F, value, m);
+        end_cells(out, CELL_COUNT - CELL_EXACT);
+        return;
+    }
+    fmpq_t printed;
+    arb_t ball;
+    fmpq_init(printed);
+    arb_init(ball);
+    if (apply_shape_exactly(printed, F, value, s, m)) {
+        write_fraction(out, printed, q);
+    } else {
+        /* The printed number is irrational, so some precision decides it. */
+        cells_state state = CELLS_WANT_PRECISION;
+        for (slong precision = 4 * q->digits + 128; state != CELLS_DONE; precision *= 2) {
+            arb_set_fmpq(ball, value, precision);
+            state = cells_of_ball(out, ball, precision, s, NULL, false, m, q);
+        }
+    }
+    fmpq_clear(printed);
+    arb_clear(ball);
+}
+
+static void apply_shape(arb_t y, const arb_t x, shape s, const model *m, slong precision)
+{
+    if (s.kind == SHAPE_PLAIN) {
+        arb_set(y, x);
+    } else if (s.kind == SHAPE_ROOT) {
+        arb_sqrtpos(y, x, precision);
+    } else if (s.kind == SHAPE_TIMES_BETA) {
+        beta_ball(y, &m->temperature, precision);
+        arb_mul(y, y, x, precision);
+    } else {
+        arb_const_pi(y, precision);
+        arb_mul_2exp_si(y, y, 1);
+        arb_pow_ui(y, y, (ulong)s.power, precision);
+        arb_div(y, x, y, precision);
+    }
+}
+
+typedef struct {
+    shape shape;
+    const witness *witness;
+    bool last;
+    const model *model;
+    const request *request;
+} circumstances;
+
+/* What to do about a ball that holds the printed number `candidate`, which would be hard to round. */
+static cells_state consult_witness(const circumstances *c, const fmpq_t candidate)
+{
+    const witness *w = c->witness;
+    if (!w)
+        return c->last ? CELLS_AT_LIMIT : CELLS_WANT_WITNESS;
+    const temperature *t = &c->model->temperature;
+    ulong residue = 0, seen = w->value, beta = 0;
+    field_set_fmpq(w->field, &residue, candidate);
+    if (c->shape.kind == SHAPE_ROOT)
+        field_mul(w->field, &residue, &residue, &residue);
+    if (c->shape.kind == SHAPE_TIMES_BETA && t->form == BETA_RATIONAL) {
+        field_set_fmpq(w->field, &beta, t->factor);
+        field_mul(w->field, &seen, &seen, &beta);
+    }
+    bool transcendental = (c->shape.kind == SHAPE_TIMES_BETA && t->form != BETA_RATIONAL) ||
+                          (c->shape.kind == SHAPE_OVER_TWO_PI && c->shape.power);
+    if (!w->undefined && seen == residue && (!transcendental || residue == 0))
+        return CELLS_DONE;
+    return c->last ? CELLS_AT_LIMIT : CELLS_WANT_PRECISION;
+}
+
+static bool is_final(cells_state state)
+{
+    return state == CELLS_DONE || state == CELLS_AT_LIMIT;
+}
+
+static cells_state unresolved(text *out, const circumstances *c)
+{
+    if (c->last)
+        cells_of_word(out, "unresolved");
+    return c->last ? CELLS_AT_LIMIT : CELLS_WANT_PRECISION;
+}
+
+static cells_state write_near_zero(text *out, const arb_t y, cells_state state, const circumstances *c)
+{
+    decimal d;
+    arb_t range;
+    decimal_init(&d);
+    arb_init(range);
+    if (decimal_zero_for(&d, y, c->request->digits)) {
+        /* The doubles enclose the printed radius, not the ball, which differs between kernels. */
+        arb_ui_pow_ui(range, 10, (ulong)c->request->digits, 128);
+        arb_inv(range, range, 128);
+        binary64 doubles = binary64_from_ball(range);
+        doubles = (binary64){0, -doubles.above, doubles.above, true};
+        write_number(out, &d, NULL, c->request->doubles ? &doubles : NULL);
+    } else {
+        state = unresolved(out, c);
+    }
+    decimal_clear(&d);
+    arb_clear(range);
+    return state;
+}
+
+static cells_state find_doubles(binary64 *doubles, const arb_t y, const circumstances *c)
+{
+    arf_t boundary;
+    fmpq_t candidate;
+    arf_init(boundary);
+    fmpq_init(candidate);
+    boundary_state place = binary64_boundary(boundary, y);
+    /* Far outside the range of doubles there are no boundaries. */
+    if (arf_cmpabs_2exp_si(boundary, -1100) < 0 || arf_cmpabs_2exp_si(boundary, 1100) > 0)
+        place = BOUNDARY_CLEAR;
+    cells_state state = place != BOUNDARY_UNKNOWN || c->last ? CELLS_DONE : CELLS_WANT_PRECISION;
+    if (place == BOUNDARY_POSSIBLE) {
+        arf_get_fmpq(candidate, boundary);
+        state = c->last ? CELLS_DONE : consult_witness(c, candidate);
+    }
+    *doubles = place == BOUNDARY_POSSIBLE || place == BOUNDARY_TOUCHING ? binary64_around(boundary)
+                                                                        : binary64_from_ball(y);
+    arf_clear(boundary);
+    fmpq_clear(candidate);
+    return state;
+}
+
+static cells_state write_nonzero(text *out, const arb_t y, const circumstances *c)
+{
+    decimal d;
+    fmpq_t tie;
+    decimal_init(&d);
+    fmpq_init(tie);
+    binary64 doubles = {0};
+    rounding outcome = decimal_from_ball(&d, tie, y, c->request->digits);
+    cells_state state = outcome == ROUNDED ? CELLS_DONE : CELLS_WANT_PRECISION;
+    if (outcome == ROUNDS_TIED)
+        state = consult_witness(c, tie);
+    if (is_final(state) && c->request->doubles) {
+        cells_state of_doubles = find_doubles(&doubles, y, c);
+        state = is_final(of_doubles) ? state : of_doubles;
+    }
+    if (is_final(state))
+        write_number(out, &d, NULL, c->request->doubles ? &doubles : NULL);
+    else if (c->last)
+        state = write_near_zero(out, y, CELLS_AT_LIMIT, c);
+    decimal_clear(&d);
+    fmpq_clear(tie);
+    return state;
+}
+
+cells_state cells_of_ball(text *out, const arb_t value, slong precision, shape s, const witness *w, bool last,
+                          const model *m, const request *q)
+{
+    const circumstances c = {s, w, last, m, q};
+    if ((!arb_is_finite(value) && w && w->undefined) || (s.kind == SHAPE_ROOT && arb_is_negative(value))) {
+        cells_of_word(out, "undefined");
+        return CELLS_DONE;
+    }
+    if (!arb_is_finite(value))
+        return w || last ? unresolved(out, &c) : CELLS_WANT_WITNESS;
+
+    arb_t y;
+    fmpq_t zero;
+    arb_init(y);
+    fmpq_init(zero);
+    apply_shape(y, value, s, m, precision + 16);
+    cells_state state = CELLS_DONE;
+    if (arb_is_zero(y)) {
+        write_fraction(out, zero, q);
+    } else if (arb_contains_zero(value)) {
+        state = consult_witness(&c, zero);
+        state = is_final(state) ? write_near_zero(out, y, state, &c) : state;
+    } else {
+        state = write_nonzero(out, y, &c);
+    }
+    arb_clear(y);
+    fmpq_clear(zero);
+    return state;
+}

@@ -1,0 +1,101 @@
+/* Runs the identities, each at a horizon that it can afford. */
+#include <string.h>
+
+#include "command/check/identity.h"
+
+static const identity *const identities[] = {&trace_identity, &spectrum_identity, &gamma_identity,
+                                             &fdt_identity};
+
+enum { IDENTITY_COUNT = 4, LATEST_AFFORDABLE_HORIZON = 1000 };
+
+/* For each identity: by default, and when all are asked for up to some --tmax. */
+static const double usual_seconds = 0.7, patient_seconds = 20;
+
+static spinref_status admit(const identity *of, const solver *S, spinref_job *job, slong horizon, cost *c)
+{
+    *c = (cost){0};
+    solver dry = *S;
+    dry.estimate = c;
+    spinref_status status = of->run(&dry, job, horizon, NULL);
+    return status ? status : cost_admit(S, *c);
+}
+
+static slong affordable_horizon(const identity *of, const solver *S, spinref_job *job, slong wish,
+                                double seconds)
+{
+    slong horizon = FLINT_MIN(of->least_horizon, wish);
+    for (cost c; horizon < FLINT_MIN(wish, LATEST_AFFORDABLE_HORIZON); horizon++)
+        if (admit(of, S, job, horizon + 1, &c) || c.seconds > seconds)
+            break;
+    return horizon;
+}
+
+static spinref_status run_adapted(const identity *of, spinref_job *job, bool alone, bool corrupt,
+                                  spinref_result *result)
+{
+    problem p;
+    spinref_status status = problem_init(&p, job, of->usual_horizon);
+    if (!status) {
+        p.request.doubles = false;
+        p.solver.corrupt = corrupt;
+        const bool given = job_get(job, "tmax");
+        slong horizon = alone ? p.request.tmax : FLINT_MAX(p.request.tmax, of->least_horizon);
+        if (!alone)
+            spinref_job_set(job, "tmax", NULL); /* it is only a wish */
+        if (!given || !alone)
+            horizon =
+                affordable_horizon(of, &p.solver, job, horizon, given ? patient_seconds : usual_seconds);
+        cost c;
+        status = admit(of, &p.solver, job, horizon, &c);
+        if (status && given && alone && horizon > of->least_horizon)
+            error_set(&job->error, "%s; try a lower --tmax", job->error.message);
+        if (!status)
+            status = of->run(&p.solver, job, horizon, result);
+    }
+    problem_clear(&p);
+    return status;
+}
+
+static spinref_status run_one(const identity *of, spinref_job *job, const problem *given, bool alone,
+                              bool corrupt, spinref_result *result)
+{
+    spinref_job *adapted = job_copy(job);
+    if (!adapted)
+        return OUT_OF_MEMORY(&job->error);
+    spinref_status status = of->adapt(adapted, given, result);
+    if (!status)
+        status = run_adapted(of, adapted, alone, corrupt, result);
+    if (status)
+        error_set(&job->error, "%s: %s", of->name, adapted->error.message);
+    spinref_job_free(adapted);
+    return status;
+}
+
+spinref_status check_run(spinref_job *job, const char *name, bool corrupt, spinref_result **result)
+{
+    int named = 0;
+    while (name && named < IDENTITY_COUNT && strcmp(name, identities[named]->name) != 0)
+        named++;
+    problem given;
+    spinref_status status = problem_init(&given, job, 0);
+    if (named == IDENTITY_COUNT)
+        status =
+            REFUSE(&job->error, "'%.60s' is not an identity: choose trace, spectrum, gamma or fdt", name);
+    if (!status && given.request.form == FORM_SERIES)
+        status = REFUSE(&job->error, "--series is for solve; --symbolic checks every temperature at once");
+    spinref_result *rows = status ? NULL : result_new(&check_layout, job);
+    for (int i = 0; rows && !status && i < IDENTITY_COUNT; i++)
+        if (!name || i == named)
+            status = run_one(identities[i], job, &given, name != NULL, corrupt, rows);
+    if (rows && !status) {
+        values_annotate(&(values){0}, &given.solver, rows);
+        result_note(rows, "verdict", rows->passed ? "every identity holds" : "FAILED");
+    }
+    problem_clear(&given);
+    return result_finish(result, rows, status, &job->error);
+}
+
+spinref_status spinref_check(spinref_job *job, const char *name, spinref_result **result)
+{
+    return check_run(job, name, false, result);
+}

@@ -1,0 +1,39 @@
+/* What the identity checks share. Each computes both sides on its own, without fixed point, and rounds each
+   correctly; they agree if they then read the same. See docs/identities.md. */
+#ifndef SPINREF_COMMAND_CHECK_IDENTITY_H
+#define SPINREF_COMMAND_CHECK_IDENTITY_H
+
+#include "certify/values.h"
+
+typedef struct {
+    const char *name;
+    slong least_horizon, usual_horizon;
+    /* Changes a copy of the job into the one that the identity is about. `given` is the user's model. */
+    spinref_status (*adapt)(spinref_job *job, const problem *given, spinref_result *result);
+    /* Adds its rows to the result, or, if the solver only estimates, its cost to the estimate. */
+    spinref_status (*run)(const solver *S, spinref_job *job, slong horizon, spinref_result *result);
+} identity;
+
+extern const identity trace_identity, spectrum_identity, gamma_identity, fdt_identity;
+
+/* For the identities of the transfer operator, which is built on independent spins. */
+spinref_status adapt_to_product_start(spinref_job *job, const problem *given, spinref_result *result);
+
+/* Computes the sides, where quantities 2i and 2i + 1 should be equal. Leaves `sides` empty if the solver only
+   estimates. Clear them either way. */
+spinref_status sides_compute(values *sides, const solver *S, const quantities *q);
+
+/* One row for the pairs from `first` on, which shows the worst of them. */
+void report_pairs(spinref_result *result, const identity *of, slong horizon, const char *statement,
+                  const values *sides, slong first, slong count);
+
+/* A row without a `right` only informs. */
+void report_exact(spinref_result *result, const identity *of, slong horizon, const char *statement,
+                  const char *left, const char *right);
+
+extern const result_layout check_layout;
+
+/* spinref_check, with one weight spoilt if `corrupt` is set. */
+spinref_status check_run(spinref_job *job, const char *name, bool corrupt, spinref_result **result);
+
+#endif

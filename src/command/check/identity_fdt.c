@@ -1,0 +1,125 @@
+/* TG(r; t, s) = C(r; t, s + 1) - C(r; t, s - 1) for 1 <= s < t. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/limits.h"
+#include "command/check/identity.h"
+#include "evaluate/observables.h"
+
+enum { USUAL_SITES = 6, USUAL_DRAWS = 5000, LATEST_BY_SWEEP = 10 };
+
+/* Whether the infinite chain's equilibrium is out of reach in this form. */
+static bool needs_ring(const model *m, const request *q)
+{
+    const bool infinite = m->geometry == GEOMETRY_CHAIN || m->geometry == GEOMETRY_PERIODIC;
+    const bool has_roots = q->form == FORM_DIGITS && m->temperature.form != BETA_INFINITE;
+    return infinite && !model_has_zero_field(m) && (model_is_random(m) || !has_roots);
+}
+
+static spinref_status adapt(spinref_job *job, const problem *given, spinref_result *result)
+{
+    const model *m = &given->model;
+    if (job_get(job, "start") && !m->equilibrium) {
+        result_note(result, "fdt", "from independent spins, where the theorem does not apply");
+        return SPINREF_OK;
+    }
+    char note[80] = "from equilibrium", sites[8];
+    if (job_get(job, "m0"))
+        result_note(result, "m0", "fdt ignores --m0 unless --start product is given");
+    spinref_job_set(job, "m0", NULL);
+    spinref_status status = spinref_job_set(job, "start", "equilibrium");
+    if (!status && needs_ring(m, &given->request) && model_is_sample(m)) {
+        spinref_job_set(job, "periodic", NULL);
+        status = spinref_job_set(job, "ring", "true");
+        snprintf(note, sizeof note, "from equilibrium, with the cell closed into a ring");
+    } else if (!status && needs_ring(m, &given->request)) {
+        int count = USUAL_SITES;
+        while (count > 2 && pow((double)m->entries, count) > USUAL_DRAWS)
+            count--;
+        snprintf(sites, sizeof sites, "%c", '0' + count);
+        status = spinref_job_set(job, "sites", sites);
+        snprintf(note, sizeof note, "from equilibrium, averaged over a ring of %s sites (--sites %s)", sites,
+                 sites);
+    }
+    result_note(result, "fdt", note);
+    return status;
+}
+
+static spinref_status evaluate(const solver *S, const void *data, const slong *which, slong count, void *out,
+                               bool *undefined)
+{
+    (void)undefined;
+    const field *F = S->field;
+    /* Each side is a difference of two: TG - 0 or C - C. The spare key repeats the first. */
+    row_key *keys = calloc(2 * (size_t)count, sizeof *keys);
+    void *terms = out ? ring_new(&F->ring, 2 * count) : NULL;
+    spinref_status status = keys && (terms || !out) ? SPINREF_OK : OUT_OF_MEMORY(S->error);
+    for (slong i = 0; !status && i < 2 * count; i++) {
+        const bool right = which[i / 2] % 2;
+        keys[i] = ((const row_key *)data)[which[i / 2] / 2];
+        keys[i].observable = right ? OBS_C : OBS_TG;
+        keys[i].s += !right ? 0 : i % 2 ? -1 : 1;
+    }
+    if (!status)
+        status = observables_evaluate(S, keys, 2 * count, terms, NULL);
+    for (slong i = 0; !status && out && i < count; i++) {
+        void *side = field_at(F, out, i);
+        field_set(F, side, field_at(F, terms, 2 * i));
+        if (which[i] % 2)
+            field_sub(F, side, side, field_at(F, terms, 2 * i + 1));
+    }
+    free(keys);
+    ring_free(&F->ring, terms, 2 * count);
+    return status;
+}
+
+static void report(const solver *S, const row_key *key, slong horizon, const values *sides, slong pair,
+                   spinref_result *result)
+{
+    text statement = {0};
+    text_format(&statement, "TG(%d;%d,%d) = C(%d;%d,%d) - C(%d;%d,%d)", key->r, key->t, key->s, key->r,
+                key->t, key->s + 1, key->r, key->t, key->s - 1);
+    if (model_is_sample(S->model))
+        text_format(&statement, " at site %d", key->site);
+    report_pairs(result, &fdt_identity, horizon, text_string(&statement), sides, pair, 1);
+    text_clear(&statement);
+}
+
+static spinref_status run(const solver *S, spinref_job *job, slong horizon, spinref_result *result)
+{
+    (void)job;
+    if (horizon < 2)
+        return REFUSE(S->error, "--tmax must be at least 2, since the theorem is about times 1 <= s < t");
+    /* The pairs of times are those of the ratio X. */
+    request pairs = *S->request;
+    pairs.times = (integer_set){flint_malloc((size_t)horizon * sizeof(slong)), horizon};
+    for (slong i = 0; i < horizon; i++)
+        pairs.times.values[i] = i + 1;
+    for (observable o = 0; o < OBS_COUNT; o++)
+        pairs.wanted[o] = o == OBS_X;
+    /* The linear engine draws both sides from one sequence, so the sweep is the better witness. */
+    if (pairs.engine == ENGINE_AUTO && S->model->geometry == GEOMETRY_CHAIN && horizon <= LATEST_BY_SWEEP)
+        pairs.engine = ENGINE_TRANSFER;
+    solver on_pairs = *S;
+    on_pairs.request = &pairs;
+
+    row_key *keys = NULL;
+    slong count = 0;
+    values sides = {0};
+    spinref_status status = rows_count(S->model, &pairs) > LIMIT_CHECK_ROWS
+                                ? REFUSE(S->error, "more than the limit of %d rows", LIMIT_CHECK_ROWS)
+                                : rows_list(&keys, &count, S->model, &pairs, S->error);
+    if (!status)
+        status = sides_compute(&sides, &on_pairs,
+                               &(quantities){.count = 2 * count, .data = keys, .evaluate = evaluate});
+    for (slong i = 0; !status && result && i < count; i++)
+        report(S, keys + i, horizon, &sides, i, result);
+    if (!status && result)
+        values_annotate(&sides, S, result);
+    values_clear(&sides);
+    free(keys);
+    flint_free(pairs.times.values);
+    return status;
+}
+
+const identity fdt_identity = {"fdt", 2, 5, adapt, run};

@@ -1,0 +1,142 @@
+/* gamma = (2 pi)^-t_m from its defining sum, and that the messages in it are normalised, causal fixed points.
+ */
+#include "command/check/identity.h"
+#include "command/check/paths.h"
+
+enum { GAMMA, NORMALISED, CAUSAL, FIXED_POINT, FAMILIES };
+
+typedef struct {
+    slong horizon;
+    slong first[FAMILIES + 1]; /* pair of each family */
+} families;
+
+enum { LEFT, RIGHT, IMAGE, SPARE, VECTORS };
+
+typedef struct {
+    const field *F;
+    path_space space;
+    void *sides;
+    slong next[FAMILIES];
+} collector;
+
+/* A NULL `right` is 1. */
+static void add_pair(collector *c, int family, const void *left, const void *right)
+{
+    const slong pair = c->next[family]++;
+    field_set(c->F, field_at(c->F, c->sides, 2 * pair), left);
+    field_set(c->F, field_at(c->F, c->sides, 2 * pair + 1),
+              right ? right : weight_at(&c->space.weights, 0, SLOT_ONE));
+}
+
+/* Sums out the sender's spins from the last down, in place. What is left of the spins up to time k must not
+   depend on the receiver's from time k on, and in the end must be 1. */
+static void add_marginals(collector *c, void *message)
+{
+    const ring *R = &c->F->ring;
+    const slong paths = c->space.M.paths, rows = c->space.M.size / paths;
+    for (slong kept = paths; kept > 1; kept /= 2) {
+        for (slong row = 0; row < rows; row++)
+            for (slong i = 0; i < kept; i++)
+                add_pair(c, CAUSAL, ring_at(R, message, row * paths + i),
+                         ring_at(R, message, (row - row % paths + row % (kept / 2)) * paths + i));
+        for (slong row = 0; row < rows; row++)
+            R->ops->add(R, ring_at(R, message, row * paths), ring_at(R, message, row * paths + kept / 2),
+                        kept / 2);
+    }
+    for (slong row = paths; row < rows; row++)
+        R->ops->add(R, ring_at(R, message, row % paths * paths), ring_at(R, message, row * paths), 1);
+    for (slong row = 0; row < paths; row++)
+        add_pair(c, NORMALISED, ring_at(R, message, row * paths), NULL);
+}
+
+static void add_site(collector *c, slong site)
+{
+    const path_operator *M = &c->space.M;
+    void *image = path_vector(&c->space, IMAGE), *own = path_vector(&c->space, SPARE);
+    for (int side = LEFT; side <= RIGHT; side++) {
+        void *incoming = path_vector(&c->space, side);
+        operator_message(M, incoming, image, side == LEFT ? site - 1 : site + 1, side == LEFT);
+        operator_message(M, own, image, site, side == LEFT);
+        operator_apply(M, image, incoming, site, side == LEFT);
+        for (slong i = 0; i < M->size; i++)
+            add_pair(c, FIXED_POINT, field_at(c->F, image, i), field_at(c->F, own, i));
+        add_marginals(c, own);
+    }
+    field_set_si(c->F, own, 0, 1);
+    operator_close(M, own, path_vector(&c->space, LEFT), path_vector(&c->space, RIGHT), site);
+    add_pair(c, GAMMA, own, NULL);
+}
+
+static spinref_status price(const solver *S, slong horizon)
+{
+    const double sites = (double)cell_length(S->model);
+    return path_space_price(S, horizon, sites * (double)(4 * horizon + 7),
+                            12 * sites * path_vector_size(S->model, horizon));
+}
+
+static spinref_status evaluate(const solver *S, const void *data, const slong *which, slong count, void *out,
+                               bool *undefined)
+{
+    (void)undefined;
+    const families *f = data;
+    if (S->estimate)
+        return price(S, f->horizon);
+    const field *F = S->field;
+    const slong sites = cell_length(S->model), total = 2 * f->first[FAMILIES];
+    collector c = {.F = F, .sides = ring_new(&F->ring, total)};
+    for (int i = 0; i < FAMILIES; i++)
+        c.next[i] = f->first[i];
+    spinref_status status = path_space_init(&c.space, S, f->horizon, VECTORS);
+    if (!status && !c.sides)
+        status = OUT_OF_MEMORY(S->error);
+    for (slong site = 0; !status && site < sites; site++) {
+        add_site(&c, site);
+        monitor_advance(S->monitor, S->share / (double)sites);
+        status = monitor_status(S->monitor, S->error);
+    }
+    for (slong i = 0; !status && i < count; i++)
+        field_set(F, field_at(F, out, i), field_at(F, c.sides, which[i]));
+    path_space_clear(&c.space);
+    ring_free(&F->ring, c.sides, total);
+    return status;
+}
+
+/* The factor is the same on both sides, so exact forms leave it out. */
+static shape shape_of(const void *data, slong index)
+{
+    const families *f = data;
+    return (shape){index / 2 < f->first[GAMMA + 1] ? SHAPE_OVER_TWO_PI : SHAPE_PLAIN, f->horizon};
+}
+
+static spinref_status run(const solver *S, spinref_job *job, slong horizon, spinref_result *result)
+{
+    (void)job;
+    const slong sites = cell_length(S->model);
+    spinref_status status = path_space_admit(S, 12 * (double)sites * path_vector_size(S->model, horizon));
+    if (status)
+        return status;
+    const slong paths = WORD(2) << horizon, rows = S->model->bond_classes * paths;
+    const slong per_site[FAMILIES] = {1, 2 * paths, 2 * rows * (2 * paths - 2), 2 * rows * paths};
+    families f = {.horizon = horizon};
+    for (int i = 0; i < FAMILIES; i++)
+        f.first[i + 1] = f.first[i] + sites * per_site[i];
+
+    const bool digits = S->request->form == FORM_DIGITS;
+    const char *const statements[FAMILIES] = {digits ? "gamma = (2 pi)^-t_m" : "gamma (2 pi)^t_m = 1",
+                                              "phi is normalised", "phi is causal", "M phi = phi"};
+    values sides;
+    status = sides_compute(&sides, S,
+                           &(quantities){.count = 2 * f.first[FAMILIES],
+                                         .data = &f,
+                                         .evaluate = evaluate,
+                                         .shape_of = digits ? shape_of : NULL});
+    for (int i = 0; !status && result && i < FAMILIES; i++)
+        report_pairs(result, &gamma_identity, horizon, statements[i], &sides, f.first[i],
+                     f.first[i + 1] - f.first[i]);
+    if (!status && result)
+        values_annotate(&sides, S, result);
+    values_clear(&sides);
+    return status;
+}
+
+const identity gamma_identity = {"gamma", 1, 5, adapt_to_product_start, run};

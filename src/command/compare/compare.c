@@ -1,0 +1,189 @@
+/* Judges every reading, and sums up by observable. */
+#include "command/compare/compare.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "result/numeral.h"
+
+static void classify(row_class *class, const reading *r)
+{
+    size_t at = FLINT_MIN(class->count, MOST_SHOWN);
+    class->count++;
+    for (; at && time_of(r) < time_of(class->earliest[at - 1]); at--)
+        if (at < MOST_SHOWN)
+            class->earliest[at] = class->earliest[at - 1];
+    if (at < MOST_SHOWN)
+        class->earliest[at] = r;
+}
+
+void judge_at(findings *f, const reading *r, slong row)
+{
+    const comparison *c = &f->comparison;
+    const char *value = reading_value(c->list, r);
+    judgement *j = &f->judgement;
+    slong precision =
+        row < 0 ? numeral_precision(value, "") : reference_precision(c->reference, (size_t)row, value);
+    arb_zero(j->radius);
+    if (row < 0)
+        numeral_ball(j->expected, value, precision);
+    else
+        reference_value(j->expected, j->radius, c->reference, (size_t)row, precision);
+    judge(j, &c->criterion, c->list, r, precision);
+}
+
+/* Where a solver may well have nothing to say. */
+static bool may_be_undefined(const row_key *key)
+{
+    bool is_response = key->observable == OBS_G || key->observable == OBS_TG;
+    return key->observable == OBS_X || key->observable == OBS_XI || (is_response && key->s >= key->t);
+}
+
+/* In units of the last place of the binary64 numbers around the expected value. */
+static void record_ulps(summary *s, const judgement *j)
+{
+    enum { SIGNIFICAND_BITS = 53, LEAST_EXPONENT = -1021 };
+    fmpz_t exponent;
+    arb_t ulps;
+    fmpz_init_set(exponent, ARF_EXPREF(arb_midref(j->expected)));
+    arb_init(ulps);
+    if (fmpz_cmp_si(exponent, LEAST_EXPONENT) < 0)
+        fmpz_set_si(exponent, LEAST_EXPONENT);
+    fmpz_neg(exponent, exponent);
+    fmpz_add_ui(exponent, exponent, SIGNIFICAND_BITS);
+    arb_mul_2exp_fmpz(ulps, j->difference, exponent);
+    if (arf_cmp(arb_midref(ulps), arb_midref(s->ulps)) > 0)
+        arb_swap(s->ulps, ulps);
+    s->has_ulps = true;
+    fmpz_clear(exponent);
+    arb_clear(ulps);
+}
+
+static void record_accuracy(findings *f, const reading *r, size_t row)
+{
+    const comparison *c = &f->comparison;
+    const judgement *j = &f->judgement;
+    summary *s = f->summaries + r->key.observable;
+    double digits = reference_digits(c->reference, row, reading_value(c->list, r));
+    s->digits = fmin(s->digits, digits);
+    s->sigmas = fmax(s->sigmas, j->sigmas);
+    if (isnan(j->sigmas) && !isnan(digits) && j->outcome != NOT_FINITE)
+        record_ulps(s, j);
+
+    /* Among rows that pass on a tolerance, the worst is the one that has the fewest digits. */
+    outcome rank = is_failure(j->outcome) ? j->outcome : AGREES;
+    double severity = rank || !isnan(j->sigmas) ? j->severity : isnan(digits) ? -HUGE_VAL : -digits;
+    if (!s->worst || rank > s->worst_outcome || (rank == s->worst_outcome && severity > s->worst_severity)) {
+        s->worst = r;
+        s->worst_outcome = rank;
+        s->worst_severity = severity;
+    }
+}
+
+static void record(findings *f, size_t index)
+{
+    const comparison *c = &f->comparison;
+    const reading *r = readings_at(c->list, index);
+    summary *s = f->summaries + r->key.observable;
+    slong row = reference_find(c->reference, r->key);
+    /* pandas writes NaN as an empty cell, so one counts unless another line has the value. */
+    if (!*reading_value(c->list, r) && (row < 0 || f->covered[row]))
+        return;
+    judge_at(f, r, row);
+    outcome o = f->judgement.outcome;
+    if (row < 0 && (!is_failure(o) || may_be_undefined(&r->key))) {
+        s->no_reference++;
+        classify(&f->no_reference, r);
+        return;
+    }
+    s->rows++;
+    if (row >= 0) {
+        f->matched++;
+        record_accuracy(f, r, (size_t)row);
+    }
+    if (is_failure(o)) {
+        c->failed[index] = true;
+        s->departs = s->failed++ ? FLINT_MIN(s->departs, time_of(r)) : time_of(r);
+        classify(&f->failures, r);
+    }
+    s->absolute_only += o == AGREES_ABSOLUTELY;
+    if (o == NOT_FINITE || o == AGREES_ABSOLUTELY || o == AGREES_COARSELY)
+        classify(o == NOT_FINITE ? &f->not_finite : o == AGREES_COARSELY ? &f->coarse : &f->absolute_only, r);
+}
+
+static void judge_all(findings *f)
+{
+    const comparison *c = &f->comparison;
+    for (size_t i = 0; i < readings_count(c->list); i++) {
+        const reading *r = readings_at(c->list, i);
+        slong row = *reading_value(c->list, r) ? reference_find(c->reference, r->key) : -1;
+        if (row >= 0 && !f->covered[row]) {
+            f->covered[row] = true;
+            f->rows_covered++;
+        }
+    }
+    for (size_t i = 0; i < readings_count(c->list); i++)
+        record(f, i);
+}
+
+static spinref_status refuse_unmatched(const comparison *c)
+{
+    text ours = {0}, theirs = {0};
+    if (c->reference->count)
+        text_add_key(&ours, &c->reference->rows[c->reference->count - 1].key);
+    if (readings_count(c->list))
+        text_add_key(&theirs, &readings_at(c->list, 0)->key);
+    error_set(&c->job->error,
+              "no row of the file matches a row of the certificate: the file begins with %s, and the "
+              "certificate ends with %s",
+              theirs.length ? theirs.data : "no known observable", ours.length ? ours.data : "no row");
+    text_clear(&ours);
+    text_clear(&theirs);
+    return SPINREF_BAD_INPUT;
+}
+
+static spinref_status compare(spinref_result **result, spinref_job *job, const reference *ref,
+                              const readings *list)
+{
+    findings f = {.comparison = {.job = job, .reference = ref, .list = list}};
+    comparison *c = &f.comparison;
+    judgement_init(&f.judgement);
+    for (int o = 0; o < OBS_COUNT; o++) {
+        f.summaries[o].digits = f.summaries[o].sigmas = NAN;
+        arb_init(f.summaries[o].ulps);
+    }
+    c->failed = calloc(readings_count(list) + 1, sizeof *c->failed);
+    f.covered = calloc(ref->count + 1, sizeof *f.covered);
+    *result = result_new(&compare_layout, ref->result->job);
+    spinref_status status = criterion_init(&c->criterion, job, ref, list);
+    if (!status && !(c->failed && f.covered && *result))
+        status = OUT_OF_MEMORY(&job->error);
+    if (!status) {
+        judge_all(&f);
+        status = f.matched ? report_findings(*result, &f) : refuse_unmatched(c);
+    }
+    criterion_clear(&c->criterion);
+    free(c->failed);
+    free(f.covered);
+    for (int o = 0; o < OBS_COUNT; o++)
+        arb_clear(f.summaries[o].ulps);
+    judgement_clear(&f.judgement);
+    return status;
+}
+
+spinref_status compare_readings(spinref_job *job, const spinref_result *certificate, readings *list,
+                                spinref_result **result)
+{
+    reference ref;
+    spinref_result *table = NULL;
+    spinref_status status = reference_init(&ref, certificate, &job->error);
+    if (!status && ref.request.form >= FORM_SYMBOLIC)
+        status = REFUSE(&job->error, "the certificate holds formulas, not numbers: solve at a temperature");
+    if (!status)
+        status = reference_adopt(&ref, list, &job->error);
+    if (!status)
+        status = compare(&table, job, &ref, list);
+    reference_clear(&ref);
+    return result_finish(result, table, status, &job->error);
+}

@@ -1,0 +1,223 @@
+#include "command/compare/mistaken_model.h"
+
+#include <string.h>
+
+#include "command/solve/solve.h"
+
+enum { VARIANT_DIGITS = 30, INVERSE_BITS = 128 };
+
+/* By the estimate, which is the same on every machine, so that the report is too. */
+static const double most_seconds = 0.5;
+
+spinref_job *job_for_stored(const spinref_job *stored, const spinref_job *caller)
+{
+    spinref_job *job = spinref_job_new();
+    for (size_t i = 0; job && i < setting_count; i++) {
+        const char *name = settings[i].name;
+        bool is_resource = strcmp(name, "threads") == 0 || strcmp(name, "max-memory") == 0;
+        if ((is_resource || settings[i].group != SETTING_RUN) &&
+            spinref_job_set(job, name, (is_resource ? caller : stored)->values[i])) {
+            spinref_job_free(job);
+            return NULL;
+        }
+    }
+    if (job)
+        spinref_job_set_progress(job, caller->progress, caller->progress_data);
+    return job;
+}
+
+static bool beta_is_ordinary(const temperature *t)
+{
+    return t->form == BETA_LOGARITHM || (t->form == BETA_RATIONAL && !beta_is_zero(t));
+}
+
+/* The inverse of a logarithm is rounded, far below any tolerance. */
+static bool multiplier_fraction(fmpq_t value, multiplier factor, const temperature *t)
+{
+    if (factor < OVER_BETA) {
+        fmpq_set_si(value,
+                    factor == TIMES_MINUS_ONE ? -1
+                    : factor == TIMES_TWO     ? 2
+                                              : 1,
+                    factor == TIMES_HALF ? 2 : 1);
+        return true;
+    }
+    if (!beta_is_ordinary(t))
+        return false;
+    fmpq_set(value, t->factor);
+    if (t->form == BETA_LOGARITHM) {
+        arb_t beta;
+        arb_init(beta);
+        beta_ball(beta, t, INVERSE_BITS);
+        arf_get_fmpq(value, arb_midref(beta));
+        arb_clear(beta);
+    }
+    if (fmpq_is_zero(value) || fmpq_is_one(value))
+        return false;
+    fmpq_pow_si(value, value, factor == OVER_BETA ? -1 : -2);
+    return true;
+}
+
+bool multiplier_ball(arb_t value, multiplier factor, const temperature *t, slong precision)
+{
+    fmpq_t q;
+    fmpq_init(q);
+    bool exists = multiplier_fraction(q, factor, t);
+    arb_set_fmpq(value, q, precision);
+    fmpq_clear(q);
+    return exists;
+}
+
+/* A job being rewritten. */
+typedef struct {
+    spinref_job *job;
+    text value;
+    bool failed;
+} editor;
+
+static void set(editor *e, const char *name, const char *value)
+{
+    e->failed |= e->value.failed || spinref_job_set(e->job, name, value) != SPINREF_OK;
+}
+
+static void flush(editor *e, const char *name)
+{
+    set(e, name, text_string(&e->value));
+    text_reset(&e->value);
+}
+
+static void add_product(text *t, const char *before, const fmpq_t value, const fmpq_t factor)
+{
+    fmpq_t product;
+    fmpq_init(product);
+    fmpq_mul(product, value, factor);
+    text_add(t, t->length ? before : "");
+    text_add_fmpq(t, product);
+    fmpq_clear(product);
+}
+
+static void write_disorder(editor *e, const model *m, const fmpq_t bonds, const fmpq_t fields)
+{
+    for (slong i = 0; i < m->entries; i++) {
+        add_product(&e->value, ",", m->bond + i, bonds);
+        add_product(&e->value, "@", m->field + i, fields);
+        text_add(&e->value, ":");
+        text_add_fmpq(&e->value, m->weight + i);
+    }
+    flush(e, "joint");
+    set(e, "bonds", NULL);
+    set(e, "fields", NULL);
+}
+
+static void write_sample(editor *e, const model *m, const fmpq_t bonds, const fmpq_t fields, reshaping how)
+{
+    geometry g = how == PERIODIC_AS_RING   ? GEOMETRY_RING
+                 : how == RING_AS_PERIODIC ? GEOMETRY_PERIODIC
+                 : how == RING_AS_OPEN     ? GEOMETRY_OPEN
+                                           : m->geometry;
+    for (slong k = 0; k < m->sites - (g == GEOMETRY_OPEN); k++)
+        add_product(&e->value, ",", m->bond + (k + 1 + (how == BONDS_TO_THE_LEFT)) % m->sites, bonds);
+    flush(e, "sample-bonds");
+    for (slong i = 0; i < m->sites; i++)
+        add_product(&e->value, ",", m->field + i, fields);
+    flush(e, "sample-fields");
+    set(e, "ring", g == GEOMETRY_RING ? "true" : NULL);
+    set(e, "periodic", g == GEOMETRY_PERIODIC ? "true" : NULL);
+}
+
+static void write_beta(editor *e, const temperature *t, const fmpq_t factor)
+{
+    add_product(&e->value, "", t->factor, factor);
+    if (t->form == BETA_LOGARITHM) {
+        text_add(&e->value, "*log(");
+        text_add_fmpq(&e->value, t->base);
+        text_add(&e->value, ")");
+    }
+    flush(e, "beta");
+    set(e, "temperature", NULL);
+}
+
+static bool applies(const variant *v, const model *m)
+{
+    bool is_closed = m->geometry == GEOMETRY_RING || m->geometry == GEOMETRY_PERIODIC;
+    bool shape_fits = v->shape == SAME_SHAPE          ? true
+                      : v->shape == BONDS_TO_THE_LEFT ? is_closed
+                      : v->shape == PERIODIC_AS_RING  ? m->geometry == GEOMETRY_PERIODIC
+                                                      : m->geometry == GEOMETRY_RING;
+    return shape_fits && (!v->beta || beta_is_ordinary(&m->temperature)) &&
+           (!v->fields || v->bonds || !model_has_zero_field(m)) && (!v->m0 || !m->equilibrium);
+}
+
+static bool write_model(editor *e, const variant *v, const model *m)
+{
+    fmpq *factors = _fmpq_vec_init(4), *beta = factors, *bonds = beta + 1, *fields = beta + 2, *m0 = beta + 3;
+    const temperature *t = &m->temperature;
+    bool exists = applies(v, m) && multiplier_fraction(beta, v->beta, t) &&
+                  multiplier_fraction(bonds, v->bonds, t) && multiplier_fraction(fields, v->fields, t) &&
+                  multiplier_fraction(m0, v->m0, t);
+    if (exists && v->beta)
+        write_beta(e, t, beta);
+    if (exists && model_is_sample(m))
+        write_sample(e, m, bonds, fields, v->shape);
+    else if (exists && (v->bonds || v->fields))
+        write_disorder(e, m, bonds, fields);
+    if (exists && v->m0) {
+        for (slong i = 0; i < (model_is_sample(m) ? m->sites : 1); i++)
+            add_product(&e->value, ",", m->m0 + i, m0);
+        flush(e, "m0");
+    }
+    _fmpq_vec_clear(factors, 4);
+    return exists;
+}
+
+static void write_request(editor *e, const request *q, const bool wanted[OBS_COUNT], slong tmax)
+{
+    for (observable o = 0; o < OBS_COUNT; o++)
+        if (wanted[o])
+            text_format(&e->value, "%s%s", e->value.length ? "," : "", observable_names[o]);
+    flush(e, "observables");
+    for (slong i = 0; i < q->times.count && q->times.values[i] <= tmax; i++)
+        text_format(&e->value, "%s%ld", i ? "," : "", q->times.values[i]);
+    flush(e, "times");
+    text_format(&e->value, "%ld", FLINT_MIN(q->digits, VARIANT_DIGITS));
+    flush(e, "digits");
+    set(e, "exact", NULL);
+    set(e, "format", "csv");
+    /* A slip does not hang on whether a value is tiny or zero. */
+    set(e, "max-precision", "512");
+}
+
+spinref_status variant_solve(solved_variant *solved, const variant *v, const reference *original,
+                             const bool wanted[OBS_COUNT], slong tmax, spinref_job *job)
+{
+    *solved = (solved_variant){0};
+    editor e = {.job = job_for_stored(original->result->job, job)};
+    if (!e.job)
+        return OUT_OF_MEMORY(&job->error);
+    bool exists = write_model(&e, v, &original->model), affordable = false;
+    for (; exists && !affordable && tmax > 0; tmax -= 1 + tmax / 4) {
+        double seconds = 0;
+        write_request(&e, &original->request, wanted, tmax);
+        affordable = !e.failed && !solve_seconds(e.job, &seconds) && seconds <= most_seconds;
+    }
+    spinref_status status = affordable ? spinref_solve(e.job, &solved->result) : SPINREF_OK;
+    if (e.failed)
+        status = OUT_OF_MEMORY(&e.job->error);
+    if (solved->result)
+        status = reference_init(&solved->reference, solved->result, &e.job->error);
+    else if (status == SPINREF_BAD_INPUT)
+        status = SPINREF_OK;
+    solved->out_of_reach = exists && !solved->result;
+    if (status)
+        job->error = e.job->error;
+    text_clear(&e.value);
+    spinref_job_free(e.job);
+    return status;
+}
+
+void variant_clear(solved_variant *solved)
+{
+    if (solved->result)
+        reference_clear(&solved->reference);
+    spinref_result_free(solved->result);
+}

@@ -1,0 +1,42 @@
+/* Models that a solver may have solved by mistake. */
+#ifndef SPINREF_COMMAND_COMPARE_MISTAKEN_MODEL_H
+#define SPINREF_COMMAND_COMPARE_MISTAKEN_MODEL_H
+
+#include "result/reference.h"
+
+typedef enum { TIMES_ONE, TIMES_MINUS_ONE, TIMES_HALF, TIMES_TWO, OVER_BETA, OVER_BETA_SQUARED } multiplier;
+
+typedef enum {
+    SAME_SHAPE,
+    PERIODIC_AS_RING,
+    RING_AS_PERIODIC,
+    RING_AS_OPEN,
+    BONDS_TO_THE_LEFT /* bond k joins sites k - 1 and k */
+} reshaping;
+
+/* {0} is the model itself. */
+typedef struct {
+    multiplier beta, bonds, fields, m0;
+    reshaping shape;
+} variant;
+
+typedef struct {
+    spinref_result *result; /* NULL if the variant makes no sense here, or costs too much */
+    reference reference;
+    bool out_of_reach; /* it makes sense, but was not solved */
+} solved_variant;
+
+/* Solves for those of the original's rows that are `wanted`, up to `tmax`, or up to an earlier time if that
+   would take long. `job` gives the resources and takes the message. Call variant_clear even if this fails. */
+spinref_status variant_solve(solved_variant *solved, const variant *v, const reference *original,
+                             const bool wanted[OBS_COUNT], slong tmax, spinref_job *job);
+void variant_clear(solved_variant *solved);
+
+/* False if it has no finite, nonzero value at this beta. */
+bool multiplier_ball(arb_t value, multiplier factor, const temperature *t, slong precision);
+
+/* The model and request of `stored`, with the resources and the progress callback of `caller`. NULL when out
+   of memory. */
+spinref_job *job_for_stored(const spinref_job *stored, const spinref_job *caller);
+
+#endif

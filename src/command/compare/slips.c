@@ -1,0 +1,235 @@
+/* The usual slips. One explains a failure if, had the reference made it too, no row would fail. */
+#include <string.h>
+
+#include "command/compare/compare.h"
+#include "command/compare/mistaken_model.h"
+#include "result/numeral.h"
+
+/* What is done to the values of the observables that failed. */
+typedef enum {
+    UNCHANGED,
+    NEGATED,
+    ZERO_ONE_SPINS,
+    CONNECTED,
+    NOT_CONNECTED,
+    RESPONSE_TIMES_BETA,
+    RESPONSE_OVER_BETA,
+    RESPONSE_TO_OWN_FIELD /* the derivative by the field as the variant scales it */
+} conversion;
+
+typedef struct {
+    const char *advice; /* follows "it would agree" */
+    int time, site;     /* added to the file's */
+    bool mirrored;
+    conversion conversion;
+    variant variant;
+} slip;
+
+/* Those that need no solving come first. */
+static const slip slips[] = {
+    {"with time shifted by one: the file counts time from 1, and the initial state is t = 0", .time = -1},
+    {"with time shifted by one: the file's t = 0 is the state after the first step", .time = 1},
+    {"with sites shifted by one: the file counts sites from 1, and the first site is 0", .site = -1},
+    {"with time and sites shifted by one: the file counts both from 1", .time = -1, .site = -1},
+    {"with the sign of r flipped: r is the later spin's site less the earlier one's", .mirrored = true},
+    {"with the sign of the values flipped", .conversion = NEGATED},
+    {"with 0/1 spins: the file seems to hold averages of (1 + sigma)/2", .conversion = ZERO_ONE_SPINS},
+    {"if C were the connected correlation, C - m(t) m(s); that is Cc", .conversion = CONNECTED},
+    {"if Cc were the plain correlation C, not the connected one", .conversion = NOT_CONNECTED},
+    {"if TG were G: the file's values are beta times too large", .conversion = RESPONSE_TIMES_BETA},
+    {"if G were TG: the file's values lack the factor beta", .conversion = RESPONSE_OVER_BETA},
+    {"at half the beta: the rule is W = 1/(1 + exp(-2 beta sigma h))", .variant.beta = TIMES_HALF},
+    {"at twice the beta: the rule is W = 1/(1 + exp(-2 beta sigma h))", .variant.beta = TIMES_TWO},
+    {"if the fields were not multiplied by beta", .variant.fields = OVER_BETA},
+    {"if the bonds were not multiplied by beta", .variant.bonds = OVER_BETA},
+    {"with the temperature in place of beta", .variant.beta = OVER_BETA_SQUARED},
+    {"with the sign of the fields flipped", .variant.fields = TIMES_MINUS_ONE},
+    {"with the sign of the bonds flipped", .variant.bonds = TIMES_MINUS_ONE},
+    {"with the sign of beta, or of the whole local field, flipped",
+     .variant = {.bonds = TIMES_MINUS_ONE, .fields = TIMES_MINUS_ONE}},
+    {"with the sign of m0 flipped", .variant.m0 = TIMES_MINUS_ONE},
+    {"on a ring (--ring), not the periodic infinite chain", .variant.shape = PERIODIC_AS_RING},
+    {"on the periodic infinite chain (--periodic), not a ring", .variant.shape = RING_AS_PERIODIC},
+    {"on a chain with open ends, not a ring", .variant.shape = RING_AS_OPEN},
+    {"if bond k joined sites k - 1 and k; it joins k and k + 1", .variant.shape = BONDS_TO_THE_LEFT},
+};
+
+typedef struct {
+    const comparison *comparison;
+    bool present[OBS_COUNT], failing[OBS_COUNT];
+    slong tmax;             /* the latest time that the file and the certificate share */
+    const reference *means; /* has m; NULL until it is needed */
+    solved_variant solved_means;
+    int untried;
+    judgement judgement;
+    arb_t later, earlier, spread;
+} search;
+
+/* Adds the radius to the ball. */
+static bool mean_at(arb_t mean, search *s, slong site, int32_t t, slong precision)
+{
+    const model *m = &s->means->model;
+    row_key key = {OBS_M, model_is_sample(m) ? (int32_t)wrap(site, m->sites) : NO_SITE, 0, t, t};
+    slong row = reference_find(s->means, key);
+    bool found = row >= 0 && reference_value(mean, s->spread, s->means, (size_t)row, precision);
+    arb_add_error(mean, s->spread);
+    return found;
+}
+
+static bool convert_correlation(arb_t value, search *s, conversion how, const row_key *key, slong precision)
+{
+    if (!s->means || !mean_at(s->later, s, (slong)key->site + key->r, key->t, precision) ||
+        !mean_at(s->earlier, s, key->site, key->s, precision))
+        return false;
+    if (how == ZERO_ONE_SPINS) {
+        arb_add(value, value, s->later, precision);
+        arb_add(value, value, s->earlier, precision);
+        arb_add_ui(value, value, 1, precision);
+        arb_mul_2exp_si(value, value, -2);
+    } else {
+        (how == CONNECTED ? arb_submul : arb_addmul)(value, s->later, s->earlier, precision);
+    }
+    return true;
+}
+
+/* False if a mean that it needs is missing. */
+static bool convert(arb_t value, search *s, const slip *p, const row_key *key, slong precision)
+{
+    const comparison *c = s->comparison;
+    conversion how = s->failing[key->observable] ? p->conversion : UNCHANGED;
+    observable o = key->observable;
+    bool is_response = o == OBS_G || o == OBS_TG;
+    if (((how == ZERO_ONE_SPINS || how == CONNECTED) && o == OBS_C) || (how == NOT_CONNECTED && o == OBS_CC))
+        return convert_correlation(value, s, how, key, precision);
+    if (how == NEGATED) {
+        arb_neg(value, value);
+    } else if (how == ZERO_ONE_SPINS && (o == OBS_M || o == OBS_CC || is_response)) {
+        arb_add_ui(value, value, o == OBS_M, precision);
+        arb_mul_2exp_si(value, value, o == OBS_CC ? -2 : -1);
+    } else if (how == RESPONSE_TIMES_BETA && o == OBS_TG && !arb_is_zero(c->criterion.beta)) {
+        arb_mul(value, value, c->criterion.beta, precision);
+    } else if (how == RESPONSE_OVER_BETA && o == OBS_G && !arb_is_zero(c->criterion.beta)) {
+        arb_div(value, value, c->criterion.beta, precision);
+    } else if (how == RESPONSE_TO_OWN_FIELD && is_response) {
+        multiplier_ball(s->spread, p->variant.fields, &c->reference->model.temperature, precision);
+        arb_mul(value, value, s->spread, precision);
+    }
+    return true;
+}
+
+/* False if the file has a key that the slip cannot have made. */
+static bool move_key(row_key *key, const slip *p)
+{
+    if (p->site && key->site < 1)
+        return false;
+    key->site += p->site;
+    key->r = p->mirrored ? -key->r : key->r;
+    key->t += p->time;
+    key->s += p->time;
+    return key->t >= 0 && key->s >= 0;
+}
+
+static bool set_expected(search *s, const slip *p, const reference *ref, const row_key *key, size_t row,
+                         slong precision)
+{
+    judgement *j = &s->judgement;
+    reference_value(j->expected, j->radius, ref, row, precision);
+    arb_add_error(j->expected, j->radius);
+    bool known = convert(j->expected, s, p, key, precision);
+    arb_get_rad_arb(j->radius, j->expected);
+    mag_zero(arb_radref(j->expected));
+    return known;
+}
+
+/* A slip may leave rows without a reference, but it must mend most of those that failed. */
+static bool explains(search *s, const slip *p, const reference *ref)
+{
+    const comparison *c = s->comparison;
+    size_t failed = 0, mended = 0;
+    for (size_t i = 0; i < readings_count(c->list); i++) {
+        const reading *r = readings_at(c->list, i);
+        const char *value = reading_value(c->list, r);
+        row_key key = r->key;
+        if (!*value)
+            continue;
+        if (!move_key(&key, p))
+            return false;
+        failed += c->failed[i] && time_of(r) <= ref->request.tmax;
+        slong row = reference_find(ref, key);
+        slong precision = row < 0 ? 0 : reference_precision(ref, (size_t)row, value);
+        if (row < 0 || !set_expected(s, p, ref, &key, (size_t)row, precision))
+            continue;
+        judge(&s->judgement, &c->criterion, c->list, r, precision);
+        if (is_failure(s->judgement.outcome))
+            return false;
+        mended += c->failed[i];
+    }
+    return mended && 2 * mended >= failed;
+}
+
+static spinref_status find_means(search *s)
+{
+    const comparison *c = s->comparison;
+    s->means = c->reference->request.wanted[OBS_M] ? c->reference : NULL;
+    if (s->means || !(s->failing[OBS_C] || s->failing[OBS_CC]))
+        return SPINREF_OK;
+    spinref_status status = variant_solve(&s->solved_means, &(variant){0}, c->reference,
+                                          (bool[OBS_COUNT]){[OBS_M] = true}, s->tmax, c->job);
+    s->means = !status && s->solved_means.result ? &s->solved_means.reference : NULL;
+    return status;
+}
+
+static spinref_status try_slip(text *finding, search *s, const slip *p)
+{
+    const comparison *c = s->comparison;
+    if (memcmp(&p->variant, &(variant){0}, sizeof(variant)) == 0) {
+        if (explains(s, p, c->reference))
+            text_format(finding, "it would agree %s", p->advice);
+        return SPINREF_OK;
+    }
+    solved_variant solved;
+    spinref_status status = variant_solve(&solved, &p->variant, c->reference, s->present, s->tmax, c->job);
+    s->untried += solved.out_of_reach;
+    slip own_field = *p;
+    own_field.conversion = RESPONSE_TO_OWN_FIELD;
+    if (!status && solved.result &&
+        (explains(s, p, &solved.reference) ||
+         (p->variant.fields && explains(s, &own_field, &solved.reference)))) {
+        text_format(finding, "it would agree %s", p->advice);
+        if (solved.reference.request.tmax < s->tmax)
+            text_format(finding, " (tried up to t = %ld)", solved.reference.request.tmax);
+    }
+    variant_clear(&solved);
+    return status;
+}
+
+spinref_status find_slip(text *finding, const comparison *c)
+{
+    search s = {.comparison = c};
+    for (size_t i = 0; i < readings_count(c->list); i++) {
+        const reading *r = readings_at(c->list, i);
+        s.failing[r->key.observable] |= c->failed[i];
+        if (reference_find(c->reference, r->key) >= 0) {
+            s.present[r->key.observable] = true;
+            s.tmax = FLINT_MAX(s.tmax, time_of(r));
+        }
+    }
+    judgement_init(&s.judgement);
+    arb_init(s.later);
+    arb_init(s.earlier);
+    arb_init(s.spread);
+    spinref_status status = find_means(&s);
+    for (size_t i = 0; !status && !finding->length && i < sizeof slips / sizeof *slips; i++)
+        status = try_slip(finding, &s, slips + i);
+    if (!finding->length) {
+        text_add(finding, "none of the usual slips explains it");
+        if (s.untried)
+            text_format(finding, " (%d were too costly to try)", s.untried);
+    }
+    variant_clear(&s.solved_means);
+    judgement_clear(&s.judgement);
+    arb_clear(s.later);
+    arb_clear(s.earlier);
+    arb_clear(s.spread);
+    return status;
+}

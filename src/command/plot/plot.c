@@ -1,0 +1,190 @@
+/* Reads what a figure needs, has gnuplot draw it, and stores the picture. */
+#include "command/plot/plot.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <unistd.h>
+
+#include "base/limits.h"
+#include "base/whole_file.h"
+#include "command/plot/gnuplot.h"
+#include "io/read/user_file.h"
+#include "model/number.h"
+
+static const char *const panel_names[PANEL_COUNT] = {"m", "overlap", "ageing", "response", "digits"};
+static const char *const panel_needs[PANEL_COUNT] = {"m", "C(t, 0)", "C(t, s) with s > 0",
+                                                     "C, and G or TG, at consecutive times",
+                                                     "a FILE with rows whose certified value is not 0"};
+
+/* `path` is NULL for the caller's stream. */
+static spinref_status choose_format(figure *f, spinref_job *job, const char *path, FILE *stream)
+{
+    static const char *const formats[] = {"svg", "png", NULL};
+    const char *ending = path ? strrchr(path, '.') : NULL;
+    int format = path ? -1 : 0;
+    for (int i = 0; ending && formats[i]; i++)
+        if (strcasecmp(ending + 1, formats[i]) == 0)
+            format = i;
+    spinref_status status = job_choice(job, "format", formats, &format);
+    f->is_png = format == 1;
+    if (status)
+        return status;
+    if (format < 0)
+        return REFUSE(&job->error, "'%.200s' ends in neither .svg nor .png: rename it or give --format",
+                      path);
+    if (!path && (!stream || isatty(fileno(stream))))
+        return REFUSE(&job->error, "a picture needs a file: give -o FILE.svg or -o FILE.png");
+    return path ? whole_file_probe(path, &job->error) : SPINREF_OK;
+}
+
+static spinref_status choose_view(plot_view *view, spinref_job *job)
+{
+    const model *m = &view->reference->model;
+    const request *q = &view->reference->request;
+    if (q->form >= FORM_SYMBOLIC)
+        return REFUSE(&job->error, "the certificate holds formulas: solve at a temperature to plot numbers");
+    if (job_get(job, "site") && !model_is_sample(m))
+        return REFUSE(&job->error, "--site: the certificate holds averages, not the sites of a sample");
+    view->distance = q->distances.values[0];
+    for (slong i = 1; i < q->distances.count; i++)
+        if (FLINT_ABS(q->distances.values[i]) <= FLINT_ABS(view->distance))
+            view->distance = q->distances.values[i];
+    spinref_status status = job_integer(job, "distance", -LIMIT_DISTANCE, LIMIT_DISTANCE, &view->distance);
+    if (status)
+        return status;
+    bool found = false;
+    for (slong i = 0; i < q->distances.count; i++)
+        found |= q->distances.values[i] == view->distance;
+    if (!found)
+        return REFUSE(&job->error, "--distance: the certificate has no rows with r = %ld", view->distance);
+    if (m->geometry == GEOMETRY_OPEN && view->distance < 0 && -view->distance < m->sites)
+        view->site = -view->distance;
+    return job_integer(job, "site", 0, m->sites - 1, &view->site);
+}
+
+static spinref_status read_layer(plot_layer *layer, const plot_view *view, const char *path, spinref_job *job)
+{
+    const char *slash = strrchr(path, '/');
+    layer->label = strcmp(path, "-") == 0 ? "standard input" : slash ? slash + 1 : path;
+    readings list = {0};
+    spinref_status status = result_file_read(&list, path, job);
+    if (!status)
+        status = reference_adopt(view->reference, &list, &job->error);
+    if (!status && !layer_from_readings(layer, view, &list))
+        status = OUT_OF_MEMORY(&job->error);
+    readings_clear(&list);
+    bool shows = false;
+    for (panel_kind panel = 0; panel < PANEL_COUNT; panel++)
+        shows |= layer_shows(layer, panel);
+    if (!status && !shows)
+        return REFUSE(&job->error, "'%.200s' has nothing to draw at this site and distance", path);
+    return status;
+}
+
+/* The digits of a simulation say little, so they are drawn only on request. */
+static bool has_points(const figure *f, panel_kind panel, bool requested)
+{
+    for (size_t i = 0; i < f->layer_count; i++)
+        if (layer_shows(f->layers + i, panel) &&
+            (requested || panel != PANEL_DIGITS || !f->layers[i].has_errors))
+            return true;
+    return false;
+}
+
+static spinref_status add_panel(figure *f, span name, spinref_error *error)
+{
+    panel_kind panel = 0;
+    while (panel < PANEL_COUNT && !span_is(name, panel_names[panel]))
+        panel++;
+    if (panel == PANEL_COUNT)
+        return REFUSE(error, "--panels: '%.*s' is not one of m, overlap, ageing, response, digits",
+                      span_width(name), name.start);
+    if (!has_points(f, panel, true))
+        return REFUSE(error, "--panels: %s needs %s", panel_names[panel], panel_needs[panel]);
+    for (int i = 0; i < f->panel_count; i++)
+        if (f->panels[i] == panel)
+            return SPINREF_OK;
+    f->panels[f->panel_count++] = panel;
+    return SPINREF_OK;
+}
+
+static spinref_status choose_panels(figure *f, spinref_job *job)
+{
+    const char *list = job_get(job, "panels");
+    spinref_status status = SPINREF_OK;
+    for (span rest = span_of(list ? list : ""); list && !status && rest.start;)
+        status = add_panel(f, span_take(&rest, ','), &job->error);
+    for (panel_kind panel = 0; !list && panel < PANEL_COUNT; panel++)
+        if (has_points(f, panel, false))
+            f->panels[f->panel_count++] = panel;
+    if (!status && !f->panel_count)
+        return REFUSE(&job->error, "there is nothing to draw: the certificate has neither m nor C");
+    return status;
+}
+
+static spinref_status store(const text *picture, const char *path, FILE *stream, spinref_error *error)
+{
+    if (!path) {
+        if (fwrite(picture->data, 1, picture->length, stream) < picture->length || fflush(stream) != 0)
+            return FAIL(error, SPINREF_FAULT, "cannot write the picture: %s", strerror(errno));
+        return SPINREF_OK;
+    }
+    whole_file file;
+    spinref_status status = whole_file_open(&file, path, error);
+    if (status)
+        return status;
+    fwrite(picture->data, 1, picture->length, file.stream);
+    return whole_file_close(&file, SPINREF_OK, error);
+}
+
+static spinref_status read_layers(figure *f, const char *const *files, spinref_job *job)
+{
+    size_t count = 1;
+    while (files && files[count - 1])
+        count++;
+    f->layers = calloc(count, sizeof *f->layers);
+    if (!f->layers)
+        return OUT_OF_MEMORY(&job->error);
+    f->layer_count = count;
+    f->layers->label = "certified";
+    if (!layer_from_certificate(f->layers, &f->view))
+        return OUT_OF_MEMORY(&job->error);
+    spinref_status status = SPINREF_OK;
+    for (size_t i = 1; !status && i < count; i++)
+        status = read_layer(f->layers + i, &f->view, files[i - 1], job);
+    return status;
+}
+
+spinref_status spinref_plot(spinref_job *job, const spinref_result *certificate, const char *const *files,
+                            FILE *stream)
+{
+    const char *path = job_get(job, "output");
+    path = path && strcmp(path, "-") != 0 ? path : NULL;
+    reference ref;
+    figure f = {.view.reference = &ref, .title = job_get(job, "title")};
+    text script = {0}, picture = {0};
+    spinref_status status = reference_init(&ref, certificate, &job->error);
+    if (!status)
+        status = choose_format(&f, job, path, stream);
+    if (!status)
+        status = choose_view(&f.view, job);
+    if (!status)
+        status = read_layers(&f, files, job);
+    if (!status)
+        status = choose_panels(&f, job);
+    if (!status) {
+        figure_script(&script, &f);
+        status = gnuplot_run(&picture, &script, &job->error);
+    }
+    if (!status)
+        status = store(&picture, path, stream, &job->error);
+    text_clear(&script);
+    text_clear(&picture);
+    for (size_t i = 0; i < f.layer_count; i++)
+        layer_clear(f.layers + i);
+    free(f.layers);
+    reference_clear(&ref);
+    return status;
+}

@@ -1,0 +1,220 @@
+/* Lays a simulation out in blocks, sizes it, and tabulates its chances. */
+#include <math.h>
+
+#include "base/limits.h"
+#include "base/machine.h"
+#include "command/simulate/gibbs.h"
+#include "model/number.h"
+
+enum {
+    DEFAULT_SPINS = 1000000,
+    FEWEST_BLOCKS = 64,  /* whose scatter gives a standard error */
+    AMPLE_BLOCKS = 1024, /* with these, longer rings are better than more of them */
+    AMPLE_WORDS = 16,
+    SEAM_LANES = 4, /* the most that go unmeasured on each side of a seam */
+    MOST_PAIRED_ENTRIES = 128
+};
+
+static slong divide_up(slong n, slong d)
+{
+    return (n + d - 1) / d;
+}
+
+static slong farthest(const request *q)
+{
+    return FLINT_MAX(-q->distances.values[0], q->distances.values[q->distances.count - 1]);
+}
+
+/* From independent spins, a ring this long has exactly the values of the infinite chain. */
+static slong causal_length(const request *q)
+{
+    return 2 * q->tmax + farthest(q) + 2;
+}
+
+/* Chooses the length of the rings that stand for an infinite chain. */
+static void pack_sites(simulation *s, slong spins, slong replicas)
+{
+    /* A stretch of the chain in equilibrium does not close up, so the ring has a seam to keep away from. */
+    slong margin = s->model->equilibrium ? s->request->tmax + farthest(s->request) + 1 : 0;
+    slong least = FLINT_MAX(divide_up(causal_length(s->request), LANES), divide_up(margin, SEAM_LANES));
+    slong wanted = !spins     ? AMPLE_WORDS
+                   : replicas ? divide_up(spins, LANES * FLINT_MAX(replicas, FEWEST_BLOCKS))
+                              : FLINT_MIN(spins / LANES / AMPLE_BLOCKS, AMPLE_WORDS);
+    s->packing = PACK_SITES;
+    s->words = s->cell * FLINT_MAX(divide_up(FLINT_MAX(least, wanted), s->cell), 1);
+    slong skipped = divide_up(margin, s->words);
+    s->measured = UINT64_MAX << 2 * skipped >> skipped;
+}
+
+static spinref_status lay_out(simulation *s, spinref_job *job)
+{
+    const model *m = s->model;
+    bool infinite = m->geometry == GEOMETRY_CHAIN || m->geometry == GEOMETRY_PERIODIC;
+    slong spins = job_get(job, "replicas") ? 0 : DEFAULT_SPINS, replicas = 0;
+    spinref_status status = job_integer(job, "spins", 1, LIMIT_SPINS, &spins);
+    if (!status)
+        status = job_integer(job, "replicas", 1, LIMIT_SPINS / LIMIT_SITES * LANES, &replicas);
+    if (!status && !infinite)
+        status = job_conflict(job, "spins", "replicas", "the length of a replica is fixed, so give one");
+    if (status)
+        return status;
+    if (replicas && !infinite)
+        spins = replicas * m->sites;
+
+    s->cell = model_is_sample(m) ? m->sites : 1;
+    s->words = m->sites;
+    s->measured = UINT64_MAX;
+    if (m->geometry == GEOMETRY_AVERAGED_RING && !m->equilibrium && m->sites > FEWEST_BLOCKS &&
+        m->sites >= causal_length(s->request))
+        pack_sites(s, spins, 0);
+    else if (infinite)
+        pack_sites(s, spins, replicas);
+
+    slong asked = infinite && replicas ? replicas : divide_up(spins, LANES * s->words);
+    s->blocks = FLINT_MAX(asked, simulation_has_single_terms(s) ? 1 : FEWEST_BLOCKS);
+    s->enlarged = s->blocks > asked && (replicas || job_get(job, "spins"));
+    if (simulation_length(s) > LIMIT_RING)
+        return REFUSE(&job->error, "--spins: rings of %ld sites are beyond the limit of %d: add --replicas",
+                      simulation_length(s), LIMIT_RING);
+    if ((double)s->blocks * (double)(LANES * s->words) > 2.0 * LIMIT_SPINS)
+        return REFUSE(&job->error, "--replicas: together they pass the limit of %ld spins", LIMIT_SPINS);
+    return SPINREF_OK;
+}
+
+/* Uses fewer threads if that makes the job fit. */
+static spinref_status check_size(simulation *s, double row_bytes, spinref_error *error)
+{
+    const request *q = s->request;
+    double rows = rows_count(s->model, q), each = simulation_thread_bytes(s, rows);
+    double shared = rows * (row_bytes + sizeof(row_key) + sizeof(tally)) + gibbs_shared_bytes(s) +
+                    (double)s->model->entries * (sizeof(spin_rule) + 4 * sizeof(chance));
+    if (shared + each > q->max_memory)
+        return REFUSE(error,
+                      "the simulation needs %s of memory, and %s may be used: choose --times, or fewer "
+                      "--observables or --distances",
+                      format_bytes(shared + each).text, format_bytes(q->max_memory).text);
+    s->threads = (int)fmin((double)FLINT_MIN(q->threads, s->blocks), (q->max_memory - shared) / each);
+    double days = (double)s->blocks * simulation_block_work(s, rows) / 86400e9;
+    if (days > LIMIT_DAYS)
+        return REFUSE(error,
+                      "the simulation would take %.0f days on one core, beyond the limit of %d: use fewer "
+                      "--spins or earlier times",
+                      days, LIMIT_DAYS);
+    return SPINREF_OK;
+}
+
+/* W(+1 | k u). The field is summed exactly, so that a tie is a tie at any temperature. */
+static chance chance_up(const simulation *s, const fmpz_t k)
+{
+    if (fmpz_is_zero(k))
+        return chance_of(0.5);
+    arf_t y;
+    arf_init(y);
+    arf_mul_fmpz(y, s->exponent, k, 53, ARF_RND_NEAR);
+    chance against = chance_of(1 / (1 + exp(fabs(arf_get_d(y, ARF_RND_NEAR)))));
+    arf_clear(y);
+    return fmpz_sgn(k) > 0 ? chance_of(1) - against : against;
+}
+
+static spin_rule compute_rule(const simulation *s, slong entry, slong right_entry)
+{
+    spin_rule rule;
+    fmpz_t k;
+    fmpz_init(k);
+    for (int i = 0; i < 4; i++) {
+        (i & 1 ? fmpz_add : fmpz_sub)(k, s->field + entry, s->bond + entry);
+        (i & 2 ? fmpz_add : fmpz_sub)(k, k, s->bond + right_entry);
+        rule.up[i] = chance_up(s, k);
+    }
+    fmpz_clear(k);
+    return rule;
+}
+
+spin_rule simulation_rule(const simulation *s, slong entry, slong right_entry)
+{
+    if (!s->rules)
+        return compute_rule(s, entry, right_entry);
+    return s->rules[model_is_random(s->model) ? entry * s->model->entries + right_entry : entry];
+}
+
+slong simulation_draw_entry(const simulation *s, random_stream *stream)
+{
+    chance drawn = random_chance(stream);
+    slong first = 0;
+    for (slong count = s->model->entries; count > 1; count -= count / 2)
+        first += drawn >= s->drawn[first + count / 2 - 1] ? count / 2 : 0;
+    return first;
+}
+
+static void find_exponent(simulation *s)
+{
+    const slong precision = 128;
+    arb_t beta, unit;
+    arb_init(beta);
+    arb_init(unit);
+    beta_ball(beta, &s->model->temperature, precision);
+    arb_set_fmpq(unit, s->model->unit, precision);
+    arb_mul(beta, beta, unit, precision);
+    arf_mul_2exp_si(s->exponent, arb_midref(beta), 1);
+    if (s->model->temperature.form == BETA_INFINITE)
+        arf_pos_inf(s->exponent);
+    arb_clear(beta);
+    arb_clear(unit);
+}
+
+static void tabulate(simulation *s)
+{
+    const model *m = s->model;
+    slong n = m->entries;
+    find_exponent(s);
+    s->bond = _fmpz_vec_init(2 * n);
+    s->field = s->bond + n;
+    s->drawn = flint_malloc(2 * (size_t)n * sizeof(chance));
+    s->starts_up = s->drawn + n;
+    double weight = 0;
+    for (slong i = 0; i < n; i++) {
+        model_in_units(s->bond + i, m, m->bond + i);
+        model_in_units(s->field + i, m, m->field + i);
+        weight += fmpq_get_d(m->weight + i);
+        s->drawn[i] = chance_of(fmin(weight, 1));
+        s->starts_up[i] = chance_of((1 + fmpq_get_d(m->m0 + i)) / 2);
+    }
+    bool paired = model_is_random(m);
+    if (paired && n > MOST_PAIRED_ENTRIES)
+        return;
+    slong count = paired ? n * n : n;
+    s->rules = flint_malloc((size_t)count * sizeof *s->rules);
+    for (slong i = 0; i < count; i++)
+        s->rules[i] = paired ? compute_rule(s, i / n, i % n) : compute_rule(s, i, (i + 1) % n);
+}
+
+spinref_status simulation_init(simulation *s, spinref_job *job, const model *m, const request *q,
+                               double row_bytes)
+{
+    *s = (simulation){.model = m, .request = q};
+    arf_init(s->exponent);
+    slong seed = 1;
+    spinref_status status = job_integer(job, "seed", 0, WORD_MAX, &seed);
+    s->seed = (uint64_t)seed;
+    if (!status)
+        status = lay_out(s, job);
+    if (!status)
+        status = check_size(s, row_bytes, &job->error);
+    if (status)
+        return status;
+    tabulate(s);
+    if (m->equilibrium)
+        status = gibbs_new(&s->gibbs, s, &job->error);
+    /* Only now is it known how far the chain in equilibrium must be followed. */
+    return status || !m->equilibrium ? status : check_size(s, row_bytes, &job->error);
+}
+
+void simulation_clear(simulation *s)
+{
+    gibbs_free(s->gibbs);
+    if (s->bond)
+        _fmpz_vec_clear(s->bond, 2 * s->model->entries);
+    flint_free(s->drawn);
+    flint_free(s->rules);
+    arf_clear(s->exponent);
+}

@@ -1,0 +1,109 @@
+/* Monte Carlo of the same dynamics, which shares no code with the certified engines. See docs/simulate.md.
+
+   The work is cut into independent blocks, each with its own stream of random numbers, and all that is summed
+   over blocks is whole numbers. So the result does not depend on which thread ran which block. */
+#ifndef SPINREF_COMMAND_SIMULATE_SIMULATION_H
+#define SPINREF_COMMAND_SIMULATE_SIMULATION_H
+
+#include "base/monitor.h"
+#include "command/simulate/random.h"
+#include "model/rows.h"
+
+enum { LANES = 64 };
+
+/* A block at one time is `words` words, and a set bit is a spin +1. */
+typedef enum {
+    /* Bit b of word w is site w of replica b. */
+    PACK_REPLICAS,
+    /* It is site b * words + w of a single ring, too long for anything to travel around it. */
+    PACK_SITES
+} spin_packing;
+
+/* The chance that a spin is +1, given two other spins a and b, at index a + 2b. */
+typedef struct {
+    chance up[4];
+} spin_rule;
+
+typedef struct gibbs_chain gibbs_chain;
+
+typedef struct {
+    const model *model;
+    const request *request;
+    uint64_t seed;
+    int threads;
+
+    spin_packing packing;
+    slong words, blocks;
+    slong cell;        /* the sites that have rows of their own: those of a sample, or else 1 */
+    uint64_t measured; /* the bits of a word that count */
+    bool enlarged;     /* beyond what was asked for, by more than rounding */
+
+    arf_t exponent;     /* 2 beta u, which may be infinite */
+    fmpz *bond, *field; /* by entry, in units of u */
+    chance *drawn;      /* by entry: that this one or an earlier one is drawn */
+    chance *starts_up;  /* by entry */
+    spin_rule *rules;   /* by entry; with few random entries, by entry and right neighbour; or else NULL */
+    gibbs_chain *gibbs; /* for a start in equilibrium */
+} simulation;
+
+/* Reads --seed, --spins and --replicas, and refuses a job that is too large. `row_bytes` is what the caller
+   will need for each row. Call simulation_clear whatever the status. */
+spinref_status simulation_init(simulation *s, spinref_job *job, const model *m, const request *q,
+                               double row_bytes);
+void simulation_clear(simulation *s);
+
+static inline slong simulation_replicas(const simulation *s)
+{
+    return s->packing == PACK_REPLICAS ? LANES * s->blocks : s->blocks;
+}
+
+/* The sites of one replica. */
+static inline slong simulation_length(const simulation *s)
+{
+    return s->packing == PACK_SITES ? LANES * s->words : s->words;
+}
+
+/* How many terms a row is the mean of. */
+static inline slong simulation_terms(const simulation *s)
+{
+    return s->blocks * (s->words / s->cell) * __builtin_popcountll(s->measured);
+}
+
+/* Whether a row has one term in each replica, so that its variance needs no blocks. */
+static inline bool simulation_has_single_terms(const simulation *s)
+{
+    return s->packing == PACK_REPLICAS && s->words == s->cell;
+}
+
+static inline bool simulation_wants_response(const simulation *s)
+{
+    return s->request->wanted[OBS_G] || s->request->wanted[OBS_TG];
+}
+
+/* The update of a site, given its left and right neighbours. */
+spin_rule simulation_rule(const simulation *s, slong entry, slong right_entry);
+
+slong simulation_draw_entry(const simulation *s, random_stream *stream);
+
+__extension__ typedef __int128 wide_integer;
+
+/* Over independent units, which are blocks or single terms: the powers of each unit's sum of terms. A term of
+   m or C is 1 or -1, and a term of TG / 2 may also be 0. */
+typedef struct {
+    wide_integer sum, squares, cubes;
+} tally;
+
+/* Adds to tallies[i] what row keys[i] measures. A row of G is measured as TG. */
+void simulation_run(tally *tallies, const simulation *s, const row_key *keys, slong rows, monitor *progress);
+
+/* What each thread of simulation_run allocates, and its estimated nanoseconds for one block. */
+double simulation_thread_bytes(const simulation *s, double rows);
+double simulation_block_work(const simulation *s, double rows);
+
+typedef struct {
+    double mean, standard_error;
+} estimate;
+
+estimate simulation_estimate(const simulation *s, const row_key *key, const tally *t);
+
+#endif

@@ -1,0 +1,62 @@
+/* From sums to a mean and its standard error. See "Standard errors" in docs/simulate.md. */
+#include <math.h>
+
+#include "command/simulate/simulation.h"
+
+/* The error is made to hold this many standard deviations out, where a test of many rows draws its line. */
+static const double far_out = 6;
+
+/* A chain with a variance v for each term is taken to have no quiet stretches longer than this over v. */
+static const double quiet_stretch = 8;
+
+/* The terms of a row that one rare event can change. At worst it turns over a domain that fills its light
+   cone. Two spins on one sublattice then differ only where a wall has passed between them, and a response
+   lives on the two walls alone. */
+static double terms_in_reach(const simulation *s, const row_key *key)
+{
+    double sites = key->t + 1.0;
+    if (key->observable == OBS_C && (key_crosses(key) || model_is_odd_ring(s->model)))
+        sites += key->s + 1.0;
+    else if (key->observable == OBS_C)
+        sites = fmin(key->t - key->s + fabs((double)key->r) + 1, 2 * sites);
+    else if (key->observable != OBS_M)
+        return simulation_has_single_terms(s) ? 1 : 2;
+    if (model_is_random(s->model))
+        sites *= 2; /* disorder acts on both sublattices */
+    return ceil(fmin(sites, (double)simulation_length(s)) / (double)s->cell);
+}
+
+static bool is_spin_squared(const simulation *s, const row_key *key)
+{
+    slong r = model_is_ring(s->model) ? key->r % s->model->sites : key->r;
+    return key->observable == OBS_C && key->t == key->s && r == 0;
+}
+
+estimate simulation_estimate(const simulation *s, const row_key *key, const tally *t)
+{
+    slong units = simulation_has_single_terms(s) ? simulation_replicas(s) : s->blocks;
+    double n = (double)units, terms = (double)simulation_terms(s);
+    bool is_response = key->observable == OBS_G || key->observable == OBS_TG;
+    double scale = (is_response ? 2 : 1) / terms, step = is_response ? 1 : 2;
+    estimate e = {scale * (double)t->sum, 0};
+    if (is_spin_squared(s, key))
+        return e;
+
+    /* Moments about a whole number near the mean are exact, and leave nothing to cancel. */
+    wide_integer c = llround((double)t->sum / n);
+    double first = (double)(t->sum - c * units);
+    double second = (double)(t->squares - c * (2 * t->sum - c * units));
+    double third = (double)(t->cubes - c * (3 * t->squares - c * (3 * t->sum - c * units)));
+    third -= first / n * (3 * second - 2 * first * first / n);
+    second = fmax(second - first * first / n, 0);
+
+    double spread = far_out * far_out / (n - 1);
+    double variance = second * n / (n - 1) * expm1(spread) / spread; /* with Student's tails */
+    double reach = terms_in_reach(s, key);
+    if (variance > 0)
+        reach = fmin(reach, fmax(quiet_stretch * terms / variance, 1));
+    double unseen = far_out / 2 * step * reach;
+    double skew = second > 0 ? far_out / 3 * fabs(third) / second : 0;
+    e.standard_error = scale * (sqrt(variance + unseen * unseen) + skew);
+    return e;
+}

@@ -1,0 +1,141 @@
+#include "command/solve/solve.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "command/solve/sizing.h"
+#include "evaluate/observables.h"
+
+enum { PILOT_LEAD = 6 };
+
+static spinref_status evaluate_rows(const solver *S, const void *data, const slong *which, slong count,
+                                    void *out, bool *undefined)
+{
+    const solve_rows *rows = data;
+    row_key *keys = malloc((size_t)count * sizeof *keys);
+    if (!keys)
+        return OUT_OF_MEMORY(S->error);
+    for (slong i = 0; i < count; i++)
+        keys[i] = rows->keys[which[i]];
+    spinref_status status = observables_evaluate(S, keys, count, out, undefined);
+    free(keys);
+    return status;
+}
+
+static shape shape_of_row(const void *data, slong index)
+{
+    observable o = ((const solve_rows *)data)->keys[index].observable;
+    return (shape){o == OBS_G ? SHAPE_TIMES_BETA : o == OBS_XI ? SHAPE_ROOT : SHAPE_PLAIN, 0};
+}
+
+static bool known_row(const void *data, slong index, fmpq_t value)
+{
+    const solve_rows *rows = data;
+    const row_key key = symmetry_canonical(&rows->symmetries, rows->keys[index]);
+    return symmetry_value(&rows->symmetries, &key, value);
+}
+
+spinref_status solve_rows_init(solve_rows *rows, const solver *S)
+{
+    *rows = (solve_rows){
+        {0, rows, evaluate_rows, shape_of_row, known_row, true, 0, 0}, symmetries_of(S->model), NULL};
+    return rows_list(&rows->keys, &rows->quantities.count, S->model, S->request, S->error);
+}
+
+void solve_rows_clear(solve_rows *rows)
+{
+    free(rows->keys);
+}
+
+/* The sweep's cost doubles with each step, so a few steps short of the end it shows for next to nothing how
+   small the values are. A long run then starts at the right precision. */
+static void choose_pilot(solve_rows *rows, const request *q, cost c)
+{
+    if (c.seconds < 0.05 || !c.engine || strcmp(c.engine, transfer_engine.name) != 0)
+        return;
+    for (slong i = 0; i < rows->quantities.count; i++) {
+        rows->quantities.pilot_first += rows->keys[i].t < q->tmax - PILOT_LEAD - 1;
+        rows->quantities.pilot_end += rows->keys[i].t <= q->tmax - PILOT_LEAD;
+    }
+}
+
+static spinref_status open_checkpoint(problem *p, const spinref_job *job, checkpoint *kept)
+{
+    const char *folder = job_get(job, "checkpoint");
+    if (!folder)
+        return SPINREF_OK;
+    const request *q = &p->request;
+    if (q->form == FORM_DIGITS || q->kernel == KERNEL_PLAIN || q->engine == ENGINE_LINEAR)
+        return REFUSE(p->solver.error,
+                      "--checkpoint keeps residues, so it needs --exact, --symbolic or --series, "
+                      "without --kernel plain or --engine linear");
+    p->solver.checkpoint = kept;
+    return checkpoint_open(kept, folder, p->solver.error);
+}
+
+static void annotate(spinref_result *result, const solver *S, cost c)
+{
+    result_note(result, "engine", c.engine ? c.engine : "none");
+    if (S->request->kernel == KERNEL_PLAIN)
+        result_note(result, "kernel", kernel_names[KERNEL_PLAIN]);
+    const checkpoint *kept = S->checkpoint;
+    if (kept && kept->damaged)
+        result_warn(result, "some checkpoint files were damaged; they were not used, and have been replaced");
+    else if (kept && kept->had_files && !kept->reused && S->team->size == 1)
+        result_warn(result,
+                    "the checkpoint folder holds residues of another model or request; they were not used");
+}
+
+static spinref_status solve(const solver *S, spinref_result *result)
+{
+    cost c;
+    spinref_status status = sizing_admit(S, &c);
+    if (status)
+        return status;
+    solve_rows rows;
+    values v = {0};
+    status = solve_rows_init(&rows, S);
+    if (!status) {
+        choose_pilot(&rows, S->request, c);
+        status = values_compute(&v, S, &rows.quantities);
+    }
+    if (!status) {
+        annotate(result, S, c);
+        values_annotate(&v, S, result);
+        for (slong i = 0; i < v.count; i++) {
+            result_add_key(result, rows.keys + i, model_is_sample(S->model));
+            values_add_cells(&v, i, CELL_COUNT, result);
+        }
+    }
+    values_clear(&v);
+    solve_rows_clear(&rows);
+    return status;
+}
+
+spinref_status spinref_solve(spinref_job *job, spinref_result **result)
+{
+    problem p;
+    checkpoint kept;
+    spinref_result *table_of_rows = NULL;
+    spinref_status status = problem_init(&p, job, DEFAULT_TMAX);
+    if (!status)
+        status = open_checkpoint(&p, job, &kept);
+    if (!status)
+        table_of_rows = result_new(&solve_layout, job);
+    if (table_of_rows)
+        status = solve(&p.solver, table_of_rows);
+    problem_clear(&p);
+    return result_finish(result, table_of_rows, status, &job->error);
+}
+
+spinref_status solve_seconds(spinref_job *job, double *seconds)
+{
+    problem p;
+    cost c = {0};
+    spinref_status status = problem_init(&p, job, DEFAULT_TMAX);
+    if (!status)
+        status = sizing_admit(&p.solver, &c);
+    *seconds = c.seconds;
+    problem_clear(&p);
+    return status;
+}

@@ -1,0 +1,154 @@
+#include "command/verify/plan.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/limits.h"
+#include "command/compare/mistaken_model.h"
+#include "command/solve/solve.h"
+#include "model/number.h"
+
+/* A way is affordable if its estimate is within these seconds, or this many times that of `solve`. */
+static const double engine_seconds = 5, arithmetic_seconds = 60, affordable_ratio = 20;
+
+static spinref_job *job_for(recomputation how, const reference *stored, const spinref_job *caller)
+{
+    spinref_job *job = job_for_stored(stored->result->job, caller);
+    /* A result that was solved for a table or CSV has no doubles. One that was read has no format, and has.
+     */
+    bool doubles = stored->request.doubles && !how.finer;
+    bool failed = !job || spinref_job_set(job, "engine", engine_names[how.engine]) ||
+                  spinref_job_set(job, "kernel", kernel_names[how.kernel]) ||
+                  spinref_job_set(job, "format", doubles ? "json" : "csv");
+    if (!failed && how.finer) {
+        char digits[24], precision[24];
+        const request *q = &stored->request;
+        snprintf(digits, sizeof digits, "%ld", q->digits + EXTRA_DIGITS);
+        snprintf(precision, sizeof precision, "%ld",
+                 FLINT_MIN(q->max_precision + 4 * EXTRA_DIGITS, LIMIT_PRECISION));
+        failed = spinref_job_set(job, "digits", digits) || spinref_job_set(job, "max-precision", precision) ||
+                 spinref_job_set(job, "exact", NULL);
+    }
+    if (failed)
+        spinref_job_free(job);
+    return failed ? NULL : job;
+}
+
+spinref_status recompute(spinref_result **fresh, recomputation how, const reference *stored, spinref_job *job)
+{
+    *fresh = NULL;
+    spinref_job *own = job_for(how, stored, job);
+    if (!own)
+        return OUT_OF_MEMORY(&job->error);
+    spinref_status status = spinref_solve(own, fresh);
+    if (status)
+        error_set(&job->error, "cannot recompute the certificate: %s", own->error.message);
+    spinref_job_free(own);
+    return status;
+}
+
+/* Infinite if it would be refused. */
+static double seconds_for(recomputation how, const reference *stored, const spinref_job *caller)
+{
+    double seconds = 0;
+    spinref_job *job = job_for(how, stored, caller);
+    bool possible = job && !solve_seconds(job, &seconds);
+    spinref_job_free(job);
+    return possible ? seconds : HUGE_VAL;
+}
+
+recomputation stated_origin(const spinref_result *certificate)
+{
+    const char *name = result_find_note(certificate, "engine"),
+               *kernel = result_find_note(certificate, "kernel");
+    recomputation origin = {.kernel = kernel && strcmp(kernel, "plain") == 0 ? KERNEL_PLAIN : KERNEL_AUTO};
+    for (engine_choice e = ENGINE_TRANSFER; name && engine_names[e]; e++)
+        if (strcmp(name, engine_names[e]) == 0)
+            origin.engine = e;
+    return origin;
+}
+
+/* The cheapest other engine, in other arithmetic too if that is affordable. */
+static bool plan_other_engine(verify_plan *plan, const reference *stored, const spinref_job *job,
+                              double budget)
+{
+    for (int plain = plan->original.kernel != KERNEL_PLAIN; plain >= 0 && !plan->count; plain--)
+        for (engine_choice e = ENGINE_TRANSFER; engine_names[e]; e++) {
+            recomputation how = {e, plain ? KERNEL_PLAIN : KERNEL_AUTO, false};
+            double seconds = e == plan->original.engine ? HUGE_VAL : seconds_for(how, stored, job);
+            if (seconds <= budget) {
+                budget = seconds;
+                plan->passes[0] = how;
+                plan->count = 1;
+            }
+        }
+    return plan->count;
+}
+
+/* A certificate does not say which arithmetic `solve` chose, so both kinds are run: one of them is another.
+ */
+static void plan_other_arithmetic(verify_plan *plan, const reference *stored, const spinref_job *job,
+                                  double budget)
+{
+    recomputation plain = {plan->original.engine, KERNEL_PLAIN, false}, words = plain, finer = plain;
+    words.kernel = KERNEL_SCALAR;
+    finer.finer = true;
+    double plain_seconds = seconds_for(plain, stored, job);
+    /* The same estimate means that the kernel plays no part, as in the linear engine or at very many digits.
+     */
+    bool has_words = plain.engine != ENGINE_LINEAR &&
+                     (isinf(plain_seconds) || seconds_for(words, stored, job) != plain_seconds);
+    if (!has_words || plain_seconds <= budget)
+        plan->passes[plan->count++] = plain;
+    if (has_words)
+        plan->passes[plan->count++] = words;
+    else if (stored->request.form <= FORM_EXACT && isfinite(seconds_for(finer, stored, job)))
+        plan->passes[plan->count++] = finer;
+}
+
+spinref_status verify_plan_make(verify_plan *plan, const reference *stored, spinref_job *job)
+{
+    *plan = (verify_plan){.original = stated_origin(stored->result)};
+    int engine_named = ENGINE_AUTO, kernel_named = KERNEL_AUTO;
+    spinref_status status = job_choice(job, "engine", engine_names, &engine_named);
+    if (!status)
+        status = job_choice(job, "kernel", kernel_names, &kernel_named);
+    if (status)
+        return status;
+    if (engine_named || kernel_named) {
+        plan->passes[plan->count++] =
+            (recomputation){(engine_choice)engine_named, (kernel_choice)kernel_named, false};
+        return SPINREF_OK;
+    }
+    double usual = seconds_for((recomputation){0}, stored, job);
+    double budget = isfinite(usual) ? affordable_ratio * usual : 0;
+    if (!plan->original.engine || !plan_other_engine(plan, stored, job, fmax(budget, engine_seconds)))
+        plan_other_arithmetic(plan, stored, job, fmax(budget, arithmetic_seconds));
+    return SPINREF_OK;
+}
+
+void text_add_plan(text *t, const verify_plan *plan)
+{
+    engine_choice e = plan->passes[0].engine;
+    if (!e) {
+        text_add(t, "the model's start and symmetries, which fix every row");
+        return;
+    }
+    if (plan->original.engine)
+        text_format(t, "%s engine, %s,", e == plan->original.engine ? "the same" : "another",
+                    engine_names[e]);
+    else
+        text_format(t, "the engine %s,", engine_names[e]);
+    for (int i = 0; i < plan->count; i++) {
+        const recomputation *how = plan->passes + i;
+        text_add(t, i ? " and again" : "");
+        if (how->finer)
+            text_format(t, " in Arb's balls with %d more digits", EXTRA_DIGITS);
+        else if (how->kernel == KERNEL_PLAIN || e == ENGINE_LINEAR)
+            text_add(t, " in FLINT's plain arithmetic");
+        else if (how->kernel)
+            text_format(t, " in the word arithmetic of the %s kernel", kernel_names[how->kernel]);
+        else
+            text_add(t, " in the fastest arithmetic");
+    }
+}

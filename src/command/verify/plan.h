@@ -1,0 +1,32 @@
+/* How to recompute a certificate as independently as can be afforded. See docs/compare.md. */
+#ifndef SPINREF_COMMAND_VERIFY_PLAN_H
+#define SPINREF_COMMAND_VERIFY_PLAN_H
+
+#include "result/reference.h"
+
+enum { EXTRA_DIGITS = 20 };
+
+typedef struct {
+    engine_choice engine;
+    kernel_choice kernel;
+    bool finer; /* in balls, with EXTRA_DIGITS more */
+} recomputation;
+
+typedef struct {
+    recomputation original; /* as far as the certificate says */
+    recomputation passes[2];
+    int count;
+} verify_plan;
+
+/* By its notes. */
+recomputation stated_origin(const spinref_result *certificate);
+
+/* `job` gives the resources, may insist on an engine or a kernel, and takes the message. */
+spinref_status verify_plan_make(verify_plan *plan, const reference *stored, spinref_job *job);
+
+spinref_status recompute(spinref_result **fresh, recomputation how, const reference *stored,
+                         spinref_job *job);
+
+void text_add_plan(text *t, const verify_plan *plan);
+
+#endif

@@ -1,0 +1,297 @@
+/* The master equation. The distribution runs forward once. For each target, the later spin of a key, its
+   conditional probabilities run backward once, since they depend on t - s alone. A key joins the two. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "engine/master/layer.h"
+
+enum { MOST_WIDTH = MASTER_MOST_SITES / 2, UNUSED = -1 };
+
+typedef struct {
+    slong target; /* 2 site + layer */
+    const row_key *key;
+} query;
+
+typedef struct {
+    slong sites;
+    query *queries; /* the keys other than m, by target, then by source, then by s */
+    const query *firsts[2 * MASTER_MOST_SITES]; /* of each target */
+    slong count, targets, response_steps;
+    slong last_time, last_lag;
+    slong *time_slot, *lag_slot; /* where a vector is kept, or UNUSED */
+    slong times, lags;
+} plan;
+
+static int layer_of(slong sites, slong site, slong time)
+{
+    return (int)((sites % 2 ? time : site) & 1);
+}
+
+static slong lag_of(const row_key *key)
+{
+    return key->t - source_time(key);
+}
+
+static int compare_queries(const void *first, const void *second)
+{
+    const query *a = first, *b = second;
+    if (a->target != b->target)
+        return a->target < b->target ? -1 : 1;
+    if (a->key->site != b->key->site)
+        return a->key->site - b->key->site;
+    return a->key->s != b->key->s ? a->key->s - b->key->s : (int)a->key->observable - (int)b->key->observable;
+}
+
+static slong number_slots(slong *slots, slong count)
+{
+    slong used = 0;
+    for (slong i = 0; i < count; i++)
+        slots[i] = slots[i] ? used++ : UNUSED;
+    return used;
+}
+
+static void plan_clear(plan *p)
+{
+    free(p->queries);
+    free(p->time_slot);
+}
+
+static bool plan_init(plan *p, slong sites, const row_key *keys, slong count)
+{
+    *p = (plan){.sites = sites, .queries = malloc((size_t)count * sizeof(query))};
+    slong horizon = 0;
+    for (slong i = 0; i < count; i++)
+        horizon = FLINT_MAX(horizon, keys[i].t);
+    p->time_slot = calloc(2 * (size_t)(horizon + 1), sizeof(slong));
+    if (!p->queries || !p->time_slot)
+        return false;
+    p->lag_slot = p->time_slot + horizon + 1;
+    for (const row_key *key = keys; key < keys + count; key++) {
+        p->last_time = FLINT_MAX(p->last_time, key->s);
+        if (key->observable == OBS_M)
+            continue;
+        slong site = wrap(key->site + key->r, sites);
+        p->queries[p->count++] = (query){2 * site + layer_of(sites, site, key->t), key};
+        p->time_slot[key->s] = p->lag_slot[lag_of(key)] = 1;
+        p->last_lag = FLINT_MAX(p->last_lag, lag_of(key));
+    }
+    p->times = number_slots(p->time_slot, horizon + 1);
+    p->lags = number_slots(p->lag_slot, horizon + 1);
+    qsort(p->queries, (size_t)p->count, sizeof(query), compare_queries);
+    for (const query *q = p->queries; q < p->queries + p->count; q++) {
+        if (q == p->queries || q->target != q[-1].target)
+            p->firsts[p->targets++] = q;
+        p->response_steps += q->key->observable == OBS_TG && (q == p->queries || compare_queries(q, q - 1));
+    }
+    return true;
+}
+
+/* An even ring has two independent processes, one on each layer at any time. An odd ring has one. */
+static slong processes(slong sites)
+{
+    return 2 - sites % 2;
+}
+
+enum { FORWARD_SPARES = 5, TARGET_SPARES = 6 };
+
+static workload measure(const model *m, const row_key *keys, slong count, int threads)
+{
+    const slong width = layer_width(m->sites);
+    plan p = {0};
+    workload w = {HUGE_VAL, HUGE_VAL, HUGE_VAL};
+    if (width <= MOST_WIDTH && plan_init(&p, m->sites, keys, count)) {
+        double steps =
+            (double)(processes(m->sites) * p.last_time + 2 * (p.targets * p.last_lag + p.response_steps));
+        double states = ldexp(1, (int)width), workers = (double)FLINT_MIN(threads, p.targets);
+        w.products = steps * layer_step_products(width) + 4 * states * (double)count;
+        w.calls = steps * (double)(2 * width + 1) + 5 * (double)count + 4 * states + 200 * (double)width;
+        w.elements = states * ((double)(processes(m->sites) * p.times + FORWARD_SPARES) +
+                               workers * (double)(2 * p.lags + TARGET_SPARES));
+    }
+    plan_clear(&p);
+    return w;
+}
+
+typedef struct {
+    layers layers;
+    plan plan;
+    const row_key *keys;
+    slong count;
+    void *masses, *history; /* the distributions at the times s */
+    const crew *crew;
+} master;
+
+static void *vector_at(const master *M, const void *vectors, slong i)
+{
+    return ring_at(M->layers.table->ring, vectors, i * M->layers.states);
+}
+
+static void *masses_of(const master *M, const row_key *key)
+{
+    return ring_at(M->layers.table->ring, M->masses, MASS_STRIDE * (key - M->keys));
+}
+
+/* The process in which this site is found at this time. Process i starts on layer i. */
+static slong process_of(const master *M, slong site, slong time)
+{
+    return (layer_of(M->plan.sites, site, time) + time) % 2;
+}
+
+static void *history_at(const master *M, slong process, slong time)
+{
+    return vector_at(M, M->history, M->plan.time_slot[time] * processes(M->plan.sites) + process);
+}
+
+static int compare_times(const void *first, const void *second)
+{
+    return ((const query *)first)->key->t - ((const query *)second)->key->t;
+}
+
+/* `spares` holds two vectors for each process, in turn, and one more. */
+static void run_forward(const master *M, void *spares, query *means)
+{
+    const layers *L = &M->layers;
+    const ring *R = L->table->ring;
+    slong count = 0;
+    for (slong i = 0; i < M->count; i++)
+        if (M->keys[i].observable == OBS_M)
+            means[count++] = (query){0, M->keys + i};
+    qsort(means, (size_t)count, sizeof *means, compare_times);
+    for (slong t = 0, next = 0; t <= M->plan.last_time && monitor_running(M->crew->monitor); t++) {
+        for (slong process = 0; process < processes(M->plan.sites); process++) {
+            void *now = vector_at(M, spares, 2 * process + t % 2);
+            if (t == 0)
+                layer_start(L, now, (int)process);
+            else
+                layer_forward(L, now, vector_at(M, spares, 2 * process + (t + 1) % 2),
+                              vector_at(M, spares, 4), (int)((process + t - 1) % 2), 0, UPDATE_PLAIN);
+            if (M->plan.time_slot[t] != UNUSED)
+                R->ops->copy(R, history_at(M, process, t), now, L->states);
+            crew_report(M->crew, layer_step_products(L->width));
+        }
+        for (; next < count && means[next].key->t == t; next++) {
+            const row_key *key = means[next].key;
+            R->ops->tally(R, masses_of(M, key), vector_at(M, spares, 2 * process_of(M, key->site, t) + t % 2),
+                          L->states,
+                          UWORD(1) << layer_bit(L, layer_of(M->plan.sites, key->site, t), key->site));
+        }
+    }
+}
+
+/* For each lag, the probabilities that the target will be +1 and -1, given the state that long before. */
+static void run_backward(const master *M, slong target, void *futures, void *spares)
+{
+    const layers *L = &M->layers;
+    const ring *R = L->table->ring;
+    const int layer = (int)(target % 2), bit = layer_bit(L, layer, target / 2);
+    for (slong spin = 0; spin < 2; spin++) {
+        R->ops->zero(R, spares, L->states);
+        for (slong i = 0; i < L->states; i = next_without(i, WORD(1) << bit, 1))
+            R->ops->copy(R, ring_at(R, spares, i + (spin << bit)), weight_at(L->table, 0, SLOT_ONE), 1);
+        for (slong lag = 0; lag <= M->plan.last_lag; lag++) {
+            void *now = vector_at(M, spares, lag % 2);
+            if (lag && !crew_report(M->crew, layer_step_products(L->width)))
+                return;
+            if (lag)
+                layer_backward(L, now, vector_at(M, spares, (lag + 1) % 2), vector_at(M, spares, 2),
+                               (int)((layer + lag) % 2));
+            if (M->plan.lag_slot[lag] != UNUSED)
+                R->ops->copy(R, vector_at(M, futures, 2 * M->plan.lag_slot[lag] + spin), now, L->states);
+        }
+    }
+}
+
+/* Sums the past times the future by the signs of the two spins. */
+static void join(const master *M, const row_key *key, const void *past, const void *futures, void *spares)
+{
+    const layers *L = &M->layers;
+    const ring *R = L->table->ring;
+    const int bit = layer_bit(L, layer_of(M->plan.sites, key->site, source_time(key)), key->site);
+    void *product = vector_at(M, spares, 0), *pair = vector_at(M, spares, 1),
+         *swapped = vector_at(M, spares, 2);
+    R->ops->zero(R, pair, 2);
+    for (slong spin = 0; spin < 2; spin++) {
+        R->ops->mul(R, product, past, vector_at(M, futures, 2 * M->plan.lag_slot[lag_of(key)] + spin),
+                    L->states);
+        R->ops->tally(R, spin ? pair : masses_of(M, key), product, L->states, UWORD(1) << bit);
+    }
+    R->ops->reverse(R, swapped, pair, 2);
+    R->ops->add(R, masses_of(M, key), swapped, 2);
+}
+
+static void answer_target(const master *M, const query *first, void *futures, void *spares)
+{
+    const layers *L = &M->layers;
+    const ring *R = L->table->ring;
+    void *changed = vector_at(M, spares, 3), *unchanged = vector_at(M, spares, 4),
+         *neutral = vector_at(M, spares, 5);
+    run_backward(M, first->target, futures, spares);
+    for (const query *q = first; q < M->plan.queries + M->plan.count && q->target == first->target; q++) {
+        const row_key *key = q->key;
+        const slong time = source_time(key);
+        const void *past = history_at(M, process_of(M, key->site, time), key->s);
+        if (!crew_report(M->crew, 4 * (double)L->states))
+            return;
+        if (key->observable == OBS_TG && (q == first || compare_queries(q, q - 1))) {
+            int layer = layer_of(M->plan.sites, key->site, time), bit = layer_bit(L, layer, key->site);
+            layer_forward(L, changed, past, spares, !layer, bit, UPDATE_CHANGED);
+            R->ops->zero(R, neutral, 2);
+            if (R->rounds_down) {
+                layer_forward(L, unchanged, past, spares, !layer, bit, UPDATE_UNCHANGED);
+                R->ops->tally(R, neutral, unchanged, L->states, 0);
+            }
+            crew_report(M->crew, 2 * layer_step_products(L->width));
+        }
+        if (key->observable == OBS_TG)
+            R->ops->copy(R, ring_at(R, masses_of(M, key), MASS_NEUTRAL), neutral, 1);
+        join(M, key, key->observable == OBS_TG ? changed : past, futures, spares);
+    }
+}
+
+static void answer_targets(void *data, task_list *tasks)
+{
+    const master *M = data;
+    const ring *R = M->layers.table->ring;
+    const slong size = (2 * M->plan.lags + TARGET_SPARES) * M->layers.states;
+    void *vectors = crew_needs(M->crew, ring_new(R, size));
+    for (slong i = 0; take_task(tasks, &i);)
+        answer_target(M, M->plan.firsts[i], vectors, vector_at(M, vectors, 2 * M->plan.lags));
+    ring_free(R, vectors, size);
+}
+
+static void run(const weight_table *T, const row_key *keys, slong count, void *masses, const crew *c)
+{
+    master M = {.keys = keys, .count = count, .masses = masses, .crew = c};
+    bool ready = plan_init(&M.plan, T->cases, keys, count);
+    ready &= layers_init(&M.layers, T);
+    const slong kept = processes(T->cases) * M.plan.times, size = (kept + FORWARD_SPARES) * M.layers.states;
+    M.history = ring_new(T->ring, size);
+    if (crew_needs(c, ready ? M.history : NULL)) {
+        /* The keys for m take the room that the queries leave. */
+        run_forward(&M, vector_at(&M, M.history, kept), M.plan.queries + M.plan.count);
+        const double products =
+            (double)(M.plan.targets * M.plan.last_lag) * layer_step_products(M.layers.width);
+        if (M.plan.targets)
+            crew_share(&(task_list){c, M.plan.targets, products, false, 0}, answer_targets, &M);
+    }
+    ring_free(T->ring, M.history, size);
+    layers_clear(&M.layers);
+    plan_clear(&M.plan);
+}
+
+static void extent(const model *m, const row_key *keys, slong count, slong *first, slong *last)
+{
+    (void)keys;
+    (void)count;
+    *first = 0;
+    *last = m->sites - 1;
+}
+
+/* A process updates each site of an even ring at every second step. */
+static factor_counts factors(const model *m, const row_key *keys, slong count, slong site)
+{
+    (void)count;
+    return (factor_counts){(m->sites % 2 ? keys->t : (keys->t + 1) / 2) + (site == keys->site), 1, 0};
+}
+
+const engine master_engine = {"master", true, measure, run, extent, factors};

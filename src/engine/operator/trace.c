@@ -1,0 +1,81 @@
+/* Tr M^N: every unit vector is sent through M, and its own entry is read off after each power. */
+#include <math.h>
+
+#include "engine/operator/operator.h"
+
+static workload measure(const model *m, const row_key *keys, slong count, int threads)
+{
+    workload w = operator_measure(m, keys->t, true);
+    double applications =
+        operator_size(m, keys->t, true) * (double)keys[count - 1].r * (double)cell_length(m);
+    return (workload){w.products * applications, w.calls * applications, w.elements * threads};
+}
+
+/* `work` holds two vectors, and then a sum for each key. */
+static void add_diagonal(const path_operator *M, const row_key *keys, slong count, void *work, slong index,
+                         const crew *c)
+{
+    const ring *R = M->table->ring;
+    const slong cell = cell_length(M->table->model);
+    const double products = operator_measure(M->table->model, keys->t, true).products;
+    void *vectors[] = {work, ring_at(R, work, M->size)};
+    for (slong i = 0; i < M->size; i += M->paths)
+        R->ops->zero(R, ring_at(R, work, i), M->paths);
+    R->ops->copy(R, ring_at(R, work, index), weight_at(M->table, 0, SLOT_ONE), 1);
+    for (slong i = 0, site = 0; i < count; i++) {
+        for (; site < keys[i].r * cell; site++) {
+            if (!crew_report(c, products))
+                return;
+            operator_apply(M, vectors[(site + 1) % 2], vectors[site % 2], site, true);
+        }
+        R->ops->add(R, ring_at(R, work, 2 * M->size + i), ring_at(R, vectors[site % 2], index), 1);
+    }
+}
+
+typedef struct {
+    const weight_table *table;
+    const row_key *keys;
+    slong count;
+    void *masses;
+} traces;
+
+static void add_diagonals(void *data, task_list *tasks)
+{
+    const traces *all = data;
+    const ring *R = all->table->ring;
+    path_operator M;
+    crew_needs(tasks->crew, operator_init(&M, all->table, all->keys->t, true) ? &M : NULL);
+    void *work = crew_needs(tasks->crew, ring_new(R, 2 * M.size + all->count));
+    for (slong index = 0; take_task(tasks, &index);)
+        add_diagonal(&M, all->keys, all->count, work, index, tasks->crew);
+#pragma omp critical(spinref_trace)
+    for (slong i = 0; work && i < all->count; i++)
+        R->ops->add(R, ring_at(R, all->masses, MASS_STRIDE * i), ring_at(R, work, 2 * M.size + i), 1);
+    ring_free(R, work, 2 * M.size + all->count);
+    operator_clear(&M);
+}
+
+static void run(const weight_table *T, const row_key *keys, slong count, void *masses, const crew *c)
+{
+    const slong size = (slong)operator_size(T->model, keys->t, true);
+    crew_share(&(task_list){c, size, measure(T->model, keys, count, 1).products, false, 0}, add_diagonals,
+               &(traces){T, keys, count, masses});
+}
+
+static void extent(const model *m, const row_key *keys, slong count, slong *first, slong *last)
+{
+    (void)keys;
+    (void)count;
+    *first = 0;
+    *last = cell_length(m) - 1;
+}
+
+static factor_counts factors(const model *m, const row_key *keys, slong count, slong site)
+{
+    (void)m;
+    (void)count;
+    (void)site;
+    return (factor_counts){(slong)keys->t * keys->r, keys->r, keys->r};
+}
+
+const engine trace_engine = {"trace", false, measure, run, extent, factors};

@@ -1,0 +1,111 @@
+/* One site of the light cone, and the messages that pass it (docs/method.md, "The sweep").
+
+   A set of a site's spins is a mask with one bit for each time, and so is a path: a bit is set where the spin
+   is -1. A site that holds the times `own` needs the times own >> 1 of both its neighbours. */
+#ifndef SPINREF_ENGINE_SWEEP_COLUMN_H
+#define SPINREF_ENGINE_SWEEP_COLUMN_H
+
+#include "engine/engine.h"
+
+enum { MOST_TIMES = 63 };
+
+static inline int count_of(ulong times)
+{
+    return __builtin_popcountl(times);
+}
+
+/* The time that each bit of an index stands for. */
+typedef struct {
+    int count;
+    unsigned char time[MOST_TIMES];
+} spin_order;
+
+/* The latest time of each parity comes first, since paths that differ only there share most of their work. */
+spin_order order_of(ulong times);
+slong index_of_path(const spin_order *order, ulong path);
+ulong path_of_index(const spin_order *order, slong index);
+
+/* The paths of a receiver whose earliest `bits` spins spell `value`, the earliest in its highest bit. */
+typedef struct {
+    int bits;
+    slong value;
+} slice;
+
+/* For each layer and each path of the receiver, a row over the sender's paths: their probabilities given that
+   path and the sender's own spin at time 0. A layer is a mark and a bond class. */
+typedef struct {
+    ulong sender, receiver;
+    spin_order columns, rows; /* the rows of a slice leave out its spins */
+    slong marks;              /* 2 if the message tells the value of a marked spin, else 1 */
+    bool halved; /* only the first half of each row is kept; the rest follows by flipping all spins */
+    void *data;  /* borrowed */
+    slong size;
+} message;
+
+typedef struct {
+    const weight_table *table;
+    const message *in;
+    bool rightward; /* the message comes from the left */
+    slong first_case;
+    /* The site's spins in the order of their gates. The incoming row depends on the first `shared`, which
+       rise in time. */
+    spin_order levels;
+    int shared;
+    ulong inherited;
+    int bit[MOST_TIMES]; /* of the row, for each level */
+    void *first_gates;   /* for each case, the update at time 1 with the neighbours' start in it */
+} column;
+
+/* `start_slot` says which part of the start this site supplies. Returns false when out of memory. */
+bool column_init(column *c, const weight_table *T, slong site, ulong own, const message *in, bool rightward,
+                 int start_slot);
+void column_clear(column *c);
+
+static inline slong incoming_class(const column *c, slong case_index)
+{
+    return c->rightward ? left_class(c->table, case_index) : right_class(c->table, case_index);
+}
+
+static inline slong outgoing_class(const column *c, slong case_index)
+{
+    return c->rightward ? right_class(c->table, case_index) : left_class(c->table, case_index);
+}
+
+/* It turns the sender's spin, one step before this level's, into the receiver's. */
+gate column_gate(const column *c, slong case_index, int level, ulong path);
+
+/* A whole row of a message. `spare` is used if it has to be put together. */
+const void *message_row(const ring *R, const message *msg, slong layer, ulong path, void *spare);
+
+/* One thread's way through the gates of a column. */
+typedef struct {
+    const column *column;
+    bool keeps_stages;
+    slice slice; /* of the outgoing row that is wanted */
+    slong row_length, rows;
+    void *scratch;
+    const void *stage[MOST_TIMES + 1]; /* before each level, and after the last */
+} walker;
+
+slong walker_rows(int levels, int shared, bool keeps_stages);
+bool walker_init(walker *w, const column *c, bool keeps_stages, slice part);
+void walker_clear(walker *w);
+
+/* The unshared spins take each `variant` in turn, from 0 to walker_variants - 1, with the other arguments
+   unchanged. Returns the whole path, whose outgoing row is then walker_row. */
+ulong walker_run(walker *w, slong mark, slong case_index, ulong inherited_path, slong variant);
+
+static inline slong walker_variants(const walker *w)
+{
+    return WORD(1) << (w->column->levels.count - w->column->shared);
+}
+
+static inline const void *walker_row(const walker *w)
+{
+    return w->stage[w->column->levels.count];
+}
+
+/* The products in walking through all variants of one row, for one slice. */
+double walk_products(ulong own, ulong inherited, int slice_bits);
+
+#endif

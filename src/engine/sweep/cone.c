@@ -1,0 +1,129 @@
+#include "engine/sweep/cone.h"
+
+#include <math.h>
+
+/* The last message is twice the one before, so in quarters it adds no more to the peak than the step before.
+   Where symmetry halves the others, it needs eighths. */
+enum { SLICE_BITS = 2, FEWEST_SPINS_TO_SLICE = 6, ROOM_ALIGNMENT = 8 };
+
+static int sort_of(const row_key *key)
+{
+    return spans_sublattices(key) ? 2 : key->r == 0 ? key->t % 2 : 0;
+}
+
+bool cone_answers(const cone *k, const row_key *key)
+{
+    return sort_of(key) == k->sort;
+}
+
+slong cone_run_length(const row_key *keys, slong count)
+{
+    slong n = group_length(keys, count);
+    while (keys->r == 0 && n < count && keys[n].site == keys->site && keys[n].r == 0)
+        n++;
+    return n;
+}
+
+/* The times t, t - 2, ... */
+static ulong times_up_to(slong t)
+{
+    return UWORD(0x5555555555555555) << t % 2 & ((UWORD(2) << t) - 1);
+}
+
+static ulong seen_from(ulong times, slong distance)
+{
+    return FLINT_ABS(distance) < FLINT_BITS ? times >> FLINT_ABS(distance) : 0;
+}
+
+ulong cone_times(const cone *k, slong offset)
+{
+    ulong times = seen_from(k->source.own, offset) | seen_from(k->target, offset - k->distance);
+    /* The start links the target to the source even where their cones do not meet. */
+    if (k->distance && offset >= 0 && offset <= k->distance)
+        times |= UWORD(1) << (k->keys->t + k->distance - offset) % 2;
+    return times;
+}
+
+/* A slice fixes the earliest spins. With two later spins of its parity above it, a spin is among the highest
+   bits of the rows on both sides, and its gates are among the first. */
+static int slice_bits(ulong own, int most)
+{
+    int bits = 0;
+    for (ulong rest = own; count_of(own) >= FEWEST_SPINS_TO_SLICE && bits < most && (rest & -rest & own >> 4);
+         rest &= rest - 1)
+        bits++;
+    return bits;
+}
+
+bool cone_init(cone *k, const row_key *keys, slong count, int sort, bool mirror_symmetric,
+               bool flip_symmetric)
+{
+    *k = (cone){.keys = keys, .count = count, .sort = sort, .distance = FLINT_ABS(keys->r)};
+    k->mirrored = mirror_symmetric && !k->distance;
+    k->source = (readout_shape){.marked = k->distance != 0, .flip_symmetric = flip_symmetric};
+    for (const row_key *key = keys; key < keys + count; key++)
+        if (cone_answers(k, key)) {
+            k->answered++;
+            k->source.own |= times_up_to(source_time(key));
+            *(k->distance ? &k->target : &k->source.own) |= times_up_to(key->t);
+            k->source.responses |= (ulong)(key->observable == OBS_TG) << source_time(key);
+        }
+    k->source.own = cone_times(k, 0);
+    k->source.previous = cone_times(k, 1);
+    k->source.slice_bits = slice_bits(k->source.own, SLICE_BITS + (flip_symmetric && !k->distance));
+    return k->answered > 0;
+}
+
+slong cone_outermost(const cone *k, slong side)
+{
+    slong offset = side > 0 ? FLINT_MAX(k->distance, 1) : -1;
+    while (cone_times(k, offset + side))
+        offset += side;
+    return offset;
+}
+
+step_shape cone_step(const cone *k, slong offset, slong slice_value)
+{
+    slong side = offset > 0 ? 1 : -1;
+    return (step_shape){cone_times(k, offset + side),
+                        cone_times(k, offset),
+                        cone_times(k, offset - side),
+                        offset == k->distance ? k->keys->t : NO_MARK,
+                        offset > 0 && offset <= k->distance,
+                        k->source.flip_symmetric,
+                        {offset == side ? k->source.slice_bits : 0, slice_value}};
+}
+
+static double aligned(double size)
+{
+    return ROOM_ALIGNMENT * ceil(size / ROOM_ALIGNMENT);
+}
+
+double cone_message_room(const cone *k, const model *m, slong offset)
+{
+    const step_shape shape = cone_step(k, offset, 0);
+    double size = 0;
+    step_measure(m, &shape, 1, &size);
+    return aligned(size);
+}
+
+workload cone_measure(const cone *k, const model *m, int threads, double *room)
+{
+    workload total = readout_measure(m, &k->source, k->answered, threads);
+    double entering = 0, slices = 0;
+    *room = 0;
+    for (slong side = 1; side > 1 - 2 * cone_sides(k); side -= 2) {
+        double old = aligned((double)m->bond_classes), size = 0;
+        for (slong offset = cone_outermost(k, side); offset; offset -= side) {
+            const step_shape shape = cone_step(k, offset, 0);
+            workload_add(&total, step_measure(m, &shape, threads, &size),
+                         offset == side ? (double)readout_slices(&k->source) : 1);
+            *room = fmax(*room, entering + old + aligned(size));
+            old = offset == side ? old : aligned(size);
+        }
+        entering += old;
+        slices += aligned(size);
+    }
+    *room = fmax(*room, entering + slices);
+    return total;
+}

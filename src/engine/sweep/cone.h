@@ -1,0 +1,53 @@
+/* The plan of one sweep: which spins of which sites a set of keys depends on (docs/method.md, "The sweep").
+
+   A cone ends at the source, the site of the earlier spins. If r is not 0 its keys share one later spin, the
+   target, which the near message carries as a mark. Offsets count from the source towards the target, so the
+   near side is +1 and the far side -1. */
+#ifndef SPINREF_ENGINE_SWEEP_CONE_H
+#define SPINREF_ENGINE_SWEEP_CONE_H
+
+#include "engine/sweep/readout.h"
+
+/* A run of keys needs a cone for each sublattice, and one for the keys that span both. */
+enum { CONE_SORTS = 3 };
+
+typedef struct {
+    const row_key *keys;
+    slong count, answered;
+    int sort;
+    slong distance;
+    ulong target;
+    bool mirrored; /* the far message equals the near one */
+    readout_shape source;
+} cone;
+
+/* The keys from the first on that share their cones: those of one site, r and t, or, if r is 0, of any t. */
+slong cone_run_length(const row_key *keys, slong count);
+
+/* Returns whether any key is of this sort. */
+bool cone_init(cone *k, const row_key *keys, slong count, int sort, bool mirror_symmetric,
+               bool flip_symmetric);
+
+bool cone_answers(const cone *k, const row_key *key);
+
+static inline slong cone_sides(const cone *k)
+{
+    return k->mirrored ? 1 : 2;
+}
+
+/* The times held at a site. */
+ulong cone_times(const cone *k, slong offset);
+
+/* The offset at which a side's sweep begins; never 0. */
+slong cone_outermost(const cone *k, slong side);
+
+/* The source's neighbours make their messages one slice at a time. */
+step_shape cone_step(const cone *k, slong offset, slong slice_value);
+
+/* The elements to set aside for the message that leaves a site. */
+double cone_message_room(const cone *k, const model *m, slong offset);
+
+/* Its `elements` leave out the messages, which need *room. */
+workload cone_measure(const cone *k, const model *m, int threads, double *room);
+
+#endif

@@ -1,0 +1,27 @@
+/* Passing a message through one site. */
+#ifndef SPINREF_ENGINE_SWEEP_STEP_H
+#define SPINREF_ENGINE_SWEEP_STEP_H
+
+#include "engine/sweep/column.h"
+
+enum { NO_MARK = -1 };
+
+typedef struct {
+    ulong previous, own, next; /* the times held at three successive sites */
+    int marked_time;           /* of the spin that this site marks, or NO_MARK */
+    bool carries_mark;         /* from this site or an earlier one */
+    bool flip_symmetric;       /* then the mark -1 is left out, or half of an unmarked message */
+    slice slice;               /* of the outgoing message that is wanted */
+} step_shape;
+
+/* The message from beyond the light cone, which says nothing. It takes one element for each bond class. */
+message message_empty(const weight_table *T, void *data);
+
+/* The next message, written to `data`. Failure shows in the crew's monitor. */
+message step_run(void *data, const message *in, const weight_table *T, slong site, bool rightward,
+                 const step_shape *shape, const crew *c);
+
+/* Its `elements` leave out both messages; *size is that of the new one. */
+workload step_measure(const model *m, const step_shape *shape, int threads, double *size);
+
+#endif

@@ -1,0 +1,177 @@
+/* The light-cone sweep: runs the cones that the keys need (docs/method.md, "The sweep"). */
+#include <math.h>
+#include <omp.h>
+#include <stdlib.h>
+
+#include "engine/sweep/cone.h"
+
+/* Room for messages, taken from either end in turn. Fresh memory can cost more than the arithmetic done in
+   it, so successive cones use the same. */
+typedef struct {
+    void *elements;
+    slong size;
+} arena;
+
+typedef struct {
+    const weight_table *table;
+    const row_key *keys;
+    void *masses;
+    bool mirror_symmetric, flip_symmetric;
+} sweeps;
+
+static message take_step(void *data, const message *in, const cone *k, const weight_table *T, slong offset,
+                         slong slice_value, const crew *c)
+{
+    const slong direction = k->keys->r > 0 ? 1 : -1;
+    const step_shape shape = cone_step(k, offset, slice_value);
+    return step_run(data, in, T, k->keys->site + direction * offset, direction * offset < 0, &shape, c);
+}
+
+/* Returns the message that enters the source's neighbour, and takes it off the low end of the room. */
+static message sweep(arena *room, const cone *k, const weight_table *T, slong side, const crew *c)
+{
+    const ring *R = T->ring;
+    const slong outermost = cone_outermost(k, side);
+    message msg = {0};
+    for (slong offset = outermost + side; offset != side && monitor_running(c->monitor); offset -= side) {
+        slong size = (slong)cone_message_room(k, T->model, offset);
+        void *data = ring_at(R, room->elements, offset % 2 ? room->size - size : 0);
+        msg = offset == outermost + side ? message_empty(T, data) : take_step(data, &msg, k, T, offset, 0, c);
+    }
+    const slong kept = (slong)cone_message_room(k, T->model, 2 * side);
+    *room = (arena){ring_at(R, room->elements, kept), room->size - kept};
+    return msg;
+}
+
+static void cone_run(const cone *k, const sweeps *s, arena room, const crew *c)
+{
+    const weight_table *T = s->table;
+    const slong sides = cone_sides(k);
+    message entering[2], last[2];
+    for (slong i = 0; i < sides; i++)
+        entering[i] = sweep(&room, k, T, 1 - 2 * i, c);
+    void *places[] = {room.elements,
+                      ring_at(T->ring, room.elements, (slong)cone_message_room(k, T->model, 1))};
+    distribution d = {0};
+    for (slong value = 0; value < readout_slices(&k->source) && monitor_running(c->monitor); value++) {
+        for (slong i = 0; i < sides; i++)
+            last[i] = take_step(places[i], entering + i, k, T, 1 - 2 * i, value, c);
+        readout_run(&d, T, k->keys->site, k->keys->r <= 0, &k->source, value, last, last + sides - 1, c);
+    }
+    for (slong i = 0; i < k->count && monitor_running(c->monitor); i++)
+        if (cone_answers(k, k->keys + i))
+            distribution_tally(&d, k->keys + i,
+                               ring_at(T->ring, s->masses, MASS_STRIDE * (k->keys + i - s->keys)));
+    distribution_clear(&d);
+}
+
+static workload measure(const model *m, const row_key *keys, slong count, int threads)
+{
+    const bool mirror_symmetric = model_is_mirror_symmetric(m), flip_symmetric = model_is_flip_symmetric(m);
+    workload total = {0};
+    double most_room = 0, room = 0;
+    for (slong i = 0, n = 0; i < count; i += n) {
+        n = cone_run_length(keys + i, count - i);
+        if (keys[i + n - 1].t >= MOST_TIMES)
+            return (workload){HUGE_VAL, HUGE_VAL, HUGE_VAL};
+        cone k;
+        for (int sort = 0; sort < CONE_SORTS; sort++)
+            if (cone_init(&k, keys + i, n, sort, mirror_symmetric, flip_symmetric)) {
+                workload_add(&total, cone_measure(&k, m, threads, &room), 1);
+                most_room = fmax(most_room, room);
+            }
+    }
+    total.elements += most_room;
+    return total;
+}
+
+/* Cones below this many products go to a thread each, if there are many. */
+static const double small_cone = 2e7;
+
+/* Runs those cones of one run of keys whose products lie in the range. Without room, only returns what they
+ * need. */
+static slong run_cones(const sweeps *s, const slong *bounds, double least, double most, arena room,
+                       const crew *c)
+{
+    double needed = 0, own_room = 0;
+    cone k;
+    for (int sort = 0; sort < CONE_SORTS && monitor_running(c->monitor); sort++) {
+        if (!cone_init(&k, s->keys + bounds[0], bounds[1] - bounds[0], sort, s->mirror_symmetric,
+                       s->flip_symmetric))
+            continue;
+        const double products = cone_measure(&k, s->table->model, 1, &own_room).products;
+        if (products < least || products >= most)
+            continue;
+        needed = fmax(needed, own_room);
+        if (room.elements)
+            cone_run(&k, s, room, c);
+    }
+    return (slong)needed;
+}
+
+static void run_range(const sweeps *s, const slong *starts, slong runs, double least, double most,
+                      int workers, const crew *c)
+{
+    slong size = 0;
+    for (slong i = 0; i < runs; i++) {
+        slong needed = run_cones(s, starts + i, least, most, (arena){0}, c);
+        size = FLINT_MAX(size, needed);
+    }
+    if (!size)
+        return;
+    const crew each = {c->threads / workers, c->monitor, c->progress_per_product};
+    void *elements = crew_needs(c, ring_new_shared(s->table->ring, workers * size, each.threads));
+    if (workers == 1) {
+        for (slong i = 0; elements && i < runs; i++)
+            run_cones(s, starts + i, least, most, (arena){elements, size}, c);
+    } else if (elements) {
+#pragma omp parallel for num_threads(workers) schedule(dynamic)
+        for (slong i = 0; i < runs; i++)
+            run_cones(s, starts + i, least, most,
+                      (arena){ring_at(s->table->ring, elements, omp_get_thread_num() * size), size}, &each);
+    }
+    ring_free(s->table->ring, elements, workers * size);
+}
+
+static void run(const weight_table *T, const row_key *keys, slong count, void *masses, const crew *c)
+{
+    const sweeps s = {T, keys, masses, model_is_mirror_symmetric(T->model),
+                      model_is_flip_symmetric(T->model)};
+    slong *starts = crew_needs(c, malloc((size_t)(count + 1) * sizeof *starts)), runs = 0;
+    if (!starts)
+        return;
+    for (starts[0] = 0; starts[runs] < count; runs++)
+        starts[runs + 1] = starts[runs] + cone_run_length(keys + starts[runs], count - starts[runs]);
+    const bool many = c->threads > 1 && runs >= 4L * c->threads;
+    if (many)
+        run_range(&s, starts, runs, 0, small_cone, c->threads, c);
+    run_range(&s, starts, runs, many ? small_cone : 0, HUGE_VAL, 1, c);
+    free(starts);
+}
+
+static void extent(const model *m, const row_key *keys, slong count, slong *first, slong *last)
+{
+    (void)m;
+    (void)count;
+    *first = keys->site + FLINT_MIN(keys->r, 0) - keys->t - 1;
+    *last = keys->site + FLINT_MAX(keys->r, 0) + keys->t + 1;
+}
+
+/* Each value equals the sum over its own cone, whichever larger cone it was read from. */
+static factor_counts factors(const model *m, const row_key *keys, slong count, slong site)
+{
+    (void)m;
+    ulong times = 0;
+    bool has_response = false;
+    cone k;
+    for (int sort = 0; sort < CONE_SORTS; sort++)
+        if (cone_init(&k, keys, count, sort, false, false)) {
+            times |= cone_times(&k, (keys->r > 0 ? 1 : -1) * (site - keys->site));
+            has_response |= k.source.responses != 0;
+        }
+    bool is_source = site == keys->site;
+    return (factor_counts){count_of(times >> 1) + (is_source && has_response),
+                           count_of(times & (is_source ? 3 : 2)), times != 0};
+}
+
+const engine transfer_engine = {"transfer", false, measure, run, extent, factors};

@@ -1,0 +1,53 @@
+/* The threads that work on one pass, and how they share its tasks. */
+#ifndef SPINREF_ENGINE_WORKERS_H
+#define SPINREF_ENGINE_WORKERS_H
+
+#include "base/flint.h"
+#include "base/monitor.h"
+
+typedef struct {
+    int threads;
+    monitor *monitor;
+    double progress_per_product;
+} crew;
+
+static inline bool crew_report(const crew *c, double products)
+{
+    return monitor_advance(c->monitor, products * c->progress_per_product);
+}
+
+/* Returns `block`, and stops the job if it is NULL. */
+static inline void *crew_needs(const crew *c, void *block)
+{
+    if (!block)
+        monitor_out_of_memory(c->monitor);
+    return block;
+}
+
+/* Tasks 0 to count - 1, of equal size. */
+typedef struct {
+    const crew *crew;
+    slong count;
+    double products; /* of them all */
+    bool reports;    /* whether taking a task reports its products */
+    _Atomic slong next;
+} task_list;
+
+/* Calls `worker` on each of as many threads as the tasks are worth. */
+void crew_share(task_list *tasks, void (*worker)(void *data, task_list *tasks), void *data);
+
+/* Returns false when no task is left, or the job must stop. */
+static inline bool take_task(task_list *tasks, slong *task)
+{
+    *task = atomic_fetch_add(&tasks->next, 1);
+    return *task < tasks->count &&
+           crew_report(tasks->crew, tasks->reports ? tasks->products / (double)tasks->count : 0);
+}
+
+/* Permutes a power of two of tasks, so that those taken at one time write far apart in memory. */
+static inline slong spread(slong task, slong count)
+{
+    return task * 9 % count;
+}
+
+#endif

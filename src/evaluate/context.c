@@ -1,0 +1,64 @@
+#include "evaluate/context.h"
+
+#include <math.h>
+
+#include "arith/kernel.h"
+#include "base/limits.h"
+#include "base/machine.h"
+
+spinref_status problem_init(problem *p, spinref_job *job, slong default_tmax)
+{
+    model_init(&p->model);
+    p->request = (request){0};
+    monitor_init(&p->monitor, job);
+    spinref_status status = model_parse(&p->model, job);
+    if (!status)
+        status = request_parse(&p->request, job, &p->model, default_tmax);
+    if (!status && !kernel_is_available(p->request.kernel))
+        status = REFUSE(&job->error, "--kernel %s: this CPU lacks its instructions",
+                        kernel_names[p->request.kernel]);
+    p->solver = (solver){.model = &p->model,
+                         .request = &p->request,
+                         .threads = p->request.threads,
+                         .monitor = &p->monitor,
+                         .share = 1,
+                         .team = &job->team,
+                         .error = &job->error};
+    return status;
+}
+
+void problem_clear(problem *p)
+{
+    request_clear(&p->request);
+    model_clear(&p->model);
+}
+
+void cost_add(cost *total, cost part)
+{
+    total->seconds += part.seconds;
+    total->bytes = fmax(total->bytes, part.bytes);
+    total->value_bytes = fmax(total->value_bytes, part.value_bytes);
+    if (part.engine)
+        total->engine = part.engine;
+}
+
+spinref_status cost_admit(const solver *S, cost c)
+{
+    const double day = 86400;
+    if (!(c.bytes <= S->request->max_memory))
+        return REFUSE(S->error, "this job needs %s of memory, and %s are allowed", format_bytes(c.bytes).text,
+                      format_bytes(S->request->max_memory).text);
+    if (!(c.seconds <= LIMIT_DAYS * day))
+        return REFUSE(S->error, "this job would take %s%.0f days on one core, and the limit is %d",
+                      c.seconds < 1e9 * day ? "about " : "more than ", fmin(c.seconds / day, 1e9),
+                      LIMIT_DAYS);
+    return SPINREF_OK;
+}
+
+spinref_status solver_weights(const solver *S, weight_table *T, const field *F, bool on_ring)
+{
+    spinref_status status = weights_build(T, S->model, F, on_ring, S->error);
+    if (!status && S->corrupt)
+        weights_corrupt(T, F);
+    return status;
+}

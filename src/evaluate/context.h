@@ -1,0 +1,57 @@
+/* The setting of one evaluation: a model, the field in which its values are wanted, and the means. */
+#ifndef SPINREF_EVALUATE_CONTEXT_H
+#define SPINREF_EVALUATE_CONTEXT_H
+
+#include "engine/engine.h"
+#include "evaluate/checkpoint.h"
+
+typedef struct {
+    double seconds;     /* on one core of a nominal CPU, so that no choice depends on the real one */
+    double bytes;       /* at the peak */
+    double value_bytes; /* of an average exact value */
+    const char *engine;
+} cost;
+
+typedef struct {
+    const model *model;
+    const request *request;
+    const field *field;
+    slong fixed_bits; /* if not 0, balls come from fixed point with about this accuracy */
+    int threads;
+    monitor *monitor;
+    double share; /* of the progress bar */
+    const team *team;
+    checkpoint *checkpoint; /* may be NULL */
+    cost *estimate;         /* if not NULL, nothing is computed, and the cost is added here */
+    bool corrupt;           /* see weights_corrupt */
+    spinref_error *error;
+} solver;
+
+/* A model, a request and their means, as every command sets them up from its job. */
+typedef struct {
+    model model;
+    request request;
+    monitor monitor;
+    solver solver;
+} problem;
+
+/* Clear it either way. It must not be moved afterwards. */
+spinref_status problem_init(problem *p, spinref_job *job, slong default_tmax);
+void problem_clear(problem *p);
+
+/* Work that follows other work. */
+void cost_add(cost *total, cost part);
+
+/* Refuses a cost beyond the memory or the time allowed. */
+spinref_status cost_admit(const solver *S, cost c);
+
+/* The crew for `products` that fill the solver's share of the progress bar. */
+static inline crew solver_crew(const solver *S, double products)
+{
+    return (crew){S->threads, S->monitor, S->share / (products + 1)};
+}
+
+/* The table of the solver's model in its field. Clear it either way. */
+spinref_status solver_weights(const solver *S, weight_table *T, const field *F, bool on_ring);
+
+#endif

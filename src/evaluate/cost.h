@@ -1,0 +1,34 @@
+/* What arithmetic costs, estimated without doing any. The estimates choose between methods and refuse jobs;
+   no result depends on them being right. */
+#ifndef SPINREF_EVALUATE_COST_H
+#define SPINREF_EVALUATE_COST_H
+
+#include "evaluate/context.h"
+
+/* Of an exact numerator: its degree, and the bits of a coefficient. */
+typedef struct {
+    double degree, bits;
+} exact_size;
+
+/* A bond or field in units of u, roughly. */
+double price_in_units(const model *m, const fmpq_t value);
+
+/* For a sum of products of this many table slots. Refuses what is out of reach. */
+spinref_status price_size(const solver *S, factor_counts factors, exact_size *size);
+
+/* In the solver's field, with its table. */
+cost price_plain(const solver *S, workload w, exact_size size);
+
+cost price_fixed(const solver *S, workload w, slong bits);
+cost price_residues(const solver *S, workload w, exact_size size, slong count);
+
+/* Blocks of residues that are many and small go to a thread each, rather than all threads to one block. */
+static inline bool blocks_go_apart(const solver *S, workload w, slong terms, double blocks)
+{
+    return w.elements * (double)terms < 1e6 && blocks >= 2.0 * S->threads * S->team->size;
+}
+
+/* For work that runs only in the solver's field: adds its cost to the estimate, if there is one. */
+spinref_status price_field_work(const solver *S, workload w, factor_counts factors);
+
+#endif

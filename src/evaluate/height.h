@@ -1,0 +1,38 @@
+/* Denominators, degrees and sizes of exact values, proved before any is computed (docs/error-bounds.md,
+   "Exact values"). Fractions and truncated series are treated as quotients of integer polynomials too. */
+#ifndef SPINREF_EVALUATE_HEIGHT_H
+#define SPINREF_EVALUATE_HEIGHT_H
+
+#include "engine/engine.h"
+
+enum { FACTOR_KINDS = 3 };
+
+/* For one kind of slot at one site. */
+typedef struct {
+    fmpz_poly_t denominator; /* common to them all */
+    mag_t norm;              /* bounds the 1-norm of a numerator over it, times the number of outcomes */
+    slong degree;
+} factor_bound;
+
+typedef struct {
+    const model *model;
+    slong slot_count, sites;
+    fmpz_poly_q_struct *slots;
+    factor_bound *bounds; /* [site][kind] */
+} heights;
+
+void heights_init(heights *H, const weight_table *T, const field *F);
+void heights_clear(heights *H);
+
+/* Weights have few terms and can have a high degree, so this skips runs of zeros. */
+ulong evaluate_sparse(const fmpz_poly_t p, ulong point, nmod_t modulus);
+
+/* Whether no denominator vanishes modulo the prime at any of the points. */
+bool heights_allow(const heights *H, nmod_t modulus, const ulong *points, slong count);
+
+/* For keys that share site, r and t: each value times `denominator` is an integer polynomial of at most
+   `degree`, whose coefficients are below 2^bits in size. `denominator` may be NULL. */
+void heights_bound(const heights *H, const engine *e, const row_key *keys, slong count, slong *degree,
+                   slong *bits, fmpz_poly_t denominator);
+
+#endif

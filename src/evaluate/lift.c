@@ -1,0 +1,143 @@
+#include "evaluate/lift.h"
+
+#include <stdlib.h>
+
+#include "arith/residue.h"
+#include "evaluate/residues.h"
+
+/* Every prime exceeds 2^(PRIME_BITS - 1), and their product must exceed twice any coefficient. */
+static slong primes_for(slong bits)
+{
+    return (bits + 1) / (PRIME_BITS - 1) + 1;
+}
+
+static slong points_for(const residues *r, slong degree)
+{
+    return r->solver->field->kind == FIELD_FUNCTION ? degree + 1 : 1;
+}
+
+static bool choose_primes_and_points(residues *r)
+{
+    for (slong i = 0, n = 0; i < r->count; i += n) {
+        slong degree = 0, bits = 0;
+        n = group_length(r->keys + i, r->count - i);
+        heights_bound(&r->heights, r->engine, r->keys + i, n, &degree, &bits, NULL);
+        r->prime_count = FLINT_MAX(r->prime_count, primes_for(bits));
+        r->point_count = FLINT_MAX(r->point_count, points_for(r, degree));
+    }
+    r->primes = malloc((size_t)r->prime_count * sizeof(ulong));
+    r->points = malloc((size_t)r->point_count * sizeof(ulong));
+    r->values =
+        calloc((size_t)(r->count * r->prime_count), (size_t)(r->point_count * r->terms) * sizeof(ulong));
+    if (!r->primes || !r->points || !r->values)
+        return false;
+    /* A denominator is positive for x > 0, so only finitely many primes are skipped. */
+    for (slong i = 0; i < r->point_count; i++)
+        r->points[i] = (ulong)i + 1;
+    ulong prime = PRIME_CEILING;
+    for (slong found = 0; found < r->prime_count;) {
+        nmod_t modulus;
+        prime = prime_below(prime);
+        nmod_init(&modulus, prime);
+        if (heights_allow(&r->heights, modulus, r->points, r->point_count))
+            r->primes[found++] = prime;
+    }
+    return true;
+}
+
+/* Turns the values of some keys modulo one prime into the coefficients of their numerators, in place. */
+static void to_numerators(const residues *r, slong first, slong count, slong prime,
+                          const fmpz_poly_t denominator, slong points)
+{
+    nmod_poly_t reduced;
+    nmod_poly_init(reduced, r->primes[prime]);
+    fmpz_poly_get_nmod_poly(reduced, denominator);
+    const nmod_t modulus = reduced->mod;
+    if (points == 1) {
+        for (slong i = first; i < first + count; i++)
+            _nmod_vec_scalar_mul_nmod(residues_at(r, i, prime), residues_at(r, i, prime), r->terms,
+                                      reduced->coeffs[0], modulus);
+        nmod_poly_clear(reduced);
+        return;
+    }
+    ulong **tree = _nmod_poly_tree_alloc(points);
+    ulong *scales = _nmod_vec_init(3 * points), *weights = scales + points, *scaled = weights + points;
+    _nmod_poly_tree_build(tree, r->points, points, modulus);
+    _nmod_poly_interpolation_weights(weights, tree, points, modulus);
+    _nmod_poly_evaluate_nmod_vec_fast_precomp(scales, reduced->coeffs, reduced->length, tree, points,
+                                              modulus);
+    for (slong i = first; i < first + count; i++) {
+        ulong *values = residues_at(r, i, prime);
+        for (slong j = 0; j < points; j++)
+            scaled[j] = nmod_mul(values[j], scales[j], modulus);
+        _nmod_poly_interpolate_nmod_vec_fast_precomp(values, scaled, tree, weights, points, modulus);
+    }
+    _nmod_vec_clear(scales);
+    _nmod_poly_tree_free(tree, points);
+    nmod_poly_clear(reduced);
+}
+
+static void lift_value(const residues *r, slong key, const fmpz_comb_t comb, slong primes, slong length,
+                       const fmpz_poly_t denominator, void *value)
+{
+    ulong *column = _nmod_vec_init(primes);
+    fmpz_comb_temp_t scratch;
+    fmpz_poly_t numerator;
+    fmpz_comb_temp_init(scratch, comb);
+    fmpz_poly_init2(numerator, length);
+    for (slong k = 0; k < length; k++) {
+        for (slong prime = 0; prime < primes; prime++)
+            column[prime] = residues_at(r, key, prime)[k];
+        fmpz_multi_CRT_ui(numerator->coeffs + k, column, comb, scratch, 1);
+    }
+    _fmpz_poly_set_length(numerator, length);
+    _fmpz_poly_normalise(numerator);
+    field_set_quotient(r->solver->field, value, numerator, denominator);
+    fmpz_poly_clear(numerator);
+    fmpz_comb_temp_clear(scratch);
+    _nmod_vec_clear(column);
+}
+
+/* Keys that share site, r and t share a denominator, and use only the primes and points that they need. */
+static void lift_group(const residues *r, slong first, slong count, void *values)
+{
+    slong degree = 0, bits = 0;
+    fmpz_poly_t denominator;
+    fmpz_poly_init(denominator);
+    heights_bound(&r->heights, r->engine, r->keys + first, count, &degree, &bits, denominator);
+    const slong primes = primes_for(bits), points = points_for(r, degree);
+    for (slong prime = 0; prime < primes; prime++)
+        to_numerators(r, first, count, prime, denominator, points);
+    fmpz_comb_t comb;
+    fmpz_comb_init(comb, r->primes, primes);
+    for (slong i = first; i < first + count && monitor_advance(r->solver->monitor, 0); i++)
+        lift_value(r, i, comb, primes, points * r->terms, denominator, field_at(r->solver->field, values, i));
+    fmpz_comb_clear(comb);
+    fmpz_poly_clear(denominator);
+}
+
+spinref_status lift_run(const solver *S, const engine *e, const row_key *keys, slong count, void *values)
+{
+    residues r = {.solver = S, .engine = e, .keys = keys, .count = count, .prime_count = 1, .point_count = 1};
+    r.terms = S->field->kind == FIELD_SERIES ? S->field->precision : 1;
+    weight_table T;
+    spinref_status status = solver_weights(S, &T, S->field, e->on_ring);
+    if (!status)
+        heights_init(&r.heights, &T, S->field);
+    weights_clear(&T);
+    if (status)
+        return status;
+    status = choose_primes_and_points(&r) ? residues_compute(&r) : OUT_OF_MEMORY(S->error);
+    if (!status) {
+#pragma omp parallel for num_threads(S->threads) schedule(dynamic)
+        for (slong i = count - 1; i >= 0; i--)
+            if (i == 0 || group_length(keys + i - 1, 2) == 1)
+                lift_group(&r, i, group_length(keys + i, count - i), values);
+        status = monitor_status(S->monitor, S->error);
+    }
+    free(r.primes);
+    free(r.points);
+    free(r.values);
+    heights_clear(&r.heights);
+    return status;
+}

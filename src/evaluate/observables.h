@@ -1,0 +1,13 @@
+/* Every observable, from the m, C and TG that the engines give. */
+#ifndef SPINREF_EVALUATE_OBSERVABLES_H
+#define SPINREF_EVALUATE_OBSERVABLES_H
+
+#include "evaluate/context.h"
+
+/* Sets one value of the solver's field for each key, in any order. So that all stay in the field, G comes
+   without its factor beta, and xi squared. Where a divisor is exactly zero it sets undefined[i] instead;
+   `undefined` may be NULL if no key is X or xi. */
+spinref_status observables_evaluate(const solver *S, const row_key *keys, slong count, void *values,
+                                    bool *undefined);
+
+#endif

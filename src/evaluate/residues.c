@@ -1,0 +1,152 @@
+#include "evaluate/residues.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "arith/kernel.h"
+#include "evaluate/cost.h"
+
+/* A slot is a prime and a point. A block is eight slots, whatever the kernel, so that a checkpoint suits
+   every CPU. Its words are the slots' primes, their points, and then the values by slot, key and term. */
+enum { BLOCK_SLOTS = RESIDUE_MOST_LANES, LABELS = 2 * BLOCK_SLOTS };
+
+typedef struct {
+    const residues *r;
+    const residue_kernel *kernel;
+    fingerprint id;
+    slong slots, words;
+    double products;
+    crew crew;
+    atomic_bool failed; /* to store a checkpoint */
+} blocks;
+
+static void import_lane(const residues *r, const residue_ring *R, const weight_table *T, int lane,
+                        ulong point)
+{
+    const nmod_t modulus = R->modulus[lane];
+    for (slong i = 0; i < r->heights.slot_count; i++) {
+        const fmpz_poly_q_struct *q = r->heights.slots + i;
+        if (fmpz_poly_is_zero(q->num))
+            continue;
+        void *element = ring_at(T->ring, T->slots, i);
+        ulong inverse = n_invmod(evaluate_sparse(q->den, point, modulus), modulus.n);
+        for (slong term = 0; term < FLINT_MIN(r->terms, q->num->length); term++) {
+            ulong numerator = r->terms > 1 ? fmpz_fdiv_ui(q->num->coeffs + term, modulus.n)
+                                           : evaluate_sparse(q->num, point, modulus);
+            residue_set(R, element, term, lane, nmod_mul(numerator, inverse, modulus));
+        }
+    }
+}
+
+/* One pass of the engine, for the slots of the block from `first` on. */
+static void compute_lanes(const blocks *b, uint64_t *words, slong first)
+{
+    const residues *r = b->r;
+    residue_ring R;
+    weight_table T;
+    residue_ring_init(&R, b->kernel, words + first, r->terms);
+    void *masses = ring_new(&R.ring, MASS_STRIDE * r->count);
+    if (crew_needs(&b->crew, weights_init(&T, r->solver->model, &R.ring) ? masses : NULL)) {
+        for (int lane = 0; lane < b->kernel->lanes; lane++)
+            import_lane(r, &R, &T, lane, words[BLOCK_SLOTS + first + lane]);
+        r->engine->run(&T, r->keys, r->count, masses, &b->crew);
+        uint64_t *next = words + LABELS + first * r->count * r->terms;
+        for (int lane = 0; lane < b->kernel->lanes; lane++)
+            for (slong i = 0; i < r->count * r->terms; i++)
+                *next++ = residue_difference(&R, ring_at(&R.ring, masses, MASS_STRIDE * (i / r->terms)),
+                                             i % r->terms, lane);
+    }
+    weights_clear(&T);
+    ring_free(&R.ring, masses, MASS_STRIDE * r->count);
+}
+
+static spinref_status finish_block(const blocks *b, slong block, uint64_t *words, spinref_error *error)
+{
+    const residues *r = b->r;
+    checkpoint *kept = r->solver->checkpoint;
+    const slong first = block * BLOCK_SLOTS, used = FLINT_MIN(BLOCK_SLOTS, b->slots - first);
+    for (slong i = 0; i < BLOCK_SLOTS; i++) {
+        slong slot = first + FLINT_MIN(i, used - 1);
+        words[i] = r->primes[slot / r->point_count];
+        words[BLOCK_SLOTS + i] = r->points[slot % r->point_count];
+    }
+    const slong stored = LABELS + used * r->count * r->terms;
+    spinref_status status = SPINREF_OK;
+    if (kept && checkpoint_load(kept, b->id, block, words, LABELS, stored)) {
+        crew_report(&b->crew, b->products * BLOCK_SLOTS / b->kernel->lanes);
+    } else {
+        for (slong i = 0; i < used && monitor_running(b->crew.monitor); i += b->kernel->lanes)
+            compute_lanes(b, words, i);
+        if (kept && monitor_running(b->crew.monitor))
+            status = checkpoint_store(kept, b->id, block, words, stored, error);
+    }
+    const uint64_t *next = words + LABELS;
+    for (slong slot = first; slot < first + used; slot++)
+        for (slong i = 0; i < r->count * r->terms; i++)
+            residues_at(r, i / r->terms, slot / r->point_count)[slot % r->point_count + i % r->terms] =
+                *next++;
+    return status;
+}
+
+static void finish_blocks(void *data, task_list *tasks)
+{
+    blocks *b = data;
+    const solver *S = b->r->solver;
+    uint64_t *words = crew_needs(&b->crew, calloc((size_t)b->words, sizeof *words));
+    spinref_error error;
+    for (slong i = 0; words && !b->failed && take_task(tasks, &i);)
+        if (finish_block(b, S->team->rank + i * S->team->size, words, &error) &&
+            !atomic_exchange(&b->failed, true))
+            *S->error = error;
+    free(words);
+}
+
+static spinref_status exchange(const solver *S, uint64_t *words, slong count)
+{
+    if (S->team->size > 1 && S->team->sum(S->team->data, words, (size_t)count))
+        return FAIL(S->error, SPINREF_FAULT, "the ranks could not exchange their residues");
+    return SPINREF_OK;
+}
+
+/* Residues of different jobs would add up to a wrong value without any sign of it. */
+static spinref_status require_same_job(const blocks *b)
+{
+    const residues *r = b->r;
+    const uint64_t own[] = {b->id.words[0], b->id.words[1], (uint64_t)r->point_count,
+                            r->primes[r->prime_count - 1]};
+    uint64_t sums[] = {own[0], own[1], own[2], own[3]};
+    spinref_status status = exchange(r->solver, sums, 4);
+    for (int i = 0; !status && i < 4; i++)
+        if (sums[i] != own[i] * (uint64_t)r->solver->team->size)
+            status =
+                REFUSE(r->solver->error, "the ranks were given different jobs; they must all run the same");
+    return status;
+}
+
+spinref_status residues_compute(const residues *r)
+{
+    const solver *S = r->solver;
+    const team *ranks = S->team;
+    const workload w = r->engine->measure(S->model, r->keys, r->count, 1);
+    blocks b = {.r = r,
+                .kernel = residue_kernel_for(S->request->kernel),
+                .slots = r->prime_count * r->point_count,
+                .words = LABELS + BLOCK_SLOTS * r->count * r->terms,
+                .products = w.products};
+    const slong count = (b.slots + BLOCK_SLOTS - 1) / BLOCK_SLOTS;
+    const bool apart = blocks_go_apart(S, w, r->terms, (double)count);
+    b.crew = solver_crew(S, w.products * (double)(count * BLOCK_SLOTS) / b.kernel->lanes / ranks->size);
+    b.crew.threads = apart ? 1 : S->threads;
+    if (S->checkpoint || ranks->size > 1)
+        b.id = fingerprint_of(S->model, S->field, r->keys, r->count);
+    spinref_status status = require_same_job(&b);
+    if (status)
+        return status;
+
+    const crew by_block = {apart ? S->threads : 1, S->monitor, 0};
+    const slong own = (count - ranks->rank + ranks->size - 1) / ranks->size;
+    crew_share(&(task_list){&by_block, own, HUGE_VAL, false, 0}, finish_blocks, &b);
+    if (b.failed || !monitor_running(S->monitor))
+        return b.failed ? SPINREF_FAULT : monitor_status(S->monitor, S->error);
+    return exchange(S, r->values, r->count * b.slots * r->terms);
+}

@@ -1,0 +1,163 @@
+/* Site i of a draw is site 0 of its rotation, so one sample serves for each class of rotations. */
+#include "evaluate/ring_average.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "evaluate/cost.h"
+#include "evaluate/observables.h"
+
+/* The least rotation of a draw, and the number of its distinct rotations. */
+typedef struct {
+    slong draw[MASTER_MOST_SITES];
+    slong period; /* 0 after the last */
+} necklace;
+
+/* The algorithm of Fredricksen, Kessler and Maiorana. */
+static void next_necklace(necklace *n, slong sites, slong entries)
+{
+    do {
+        n->period = sites;
+        while (n->period && n->draw[n->period - 1] == entries - 1)
+            n->period--;
+        if (!n->period)
+            return;
+        n->draw[n->period - 1]++;
+        for (slong i = n->period; i < sites; i++)
+            n->draw[i] = n->draw[i - n->period];
+    } while (sites % n->period);
+}
+
+typedef struct {
+    solver solver; /* for one draw */
+    const model *disorder;
+    slong sites, count;
+    const row_key *keys; /* those of site 0, then of site 1, ... */
+    void *values;
+    necklace next;
+    spinref_status status;
+} average;
+
+static void add_weighted(const average *a, const necklace *n, const void *values, void *sums)
+{
+    const field *F = a->solver.field;
+    fmpq_t probability;
+    scalar weight;
+    fmpq_init(probability);
+    scalar_init(F, weight);
+    fmpq_one(probability);
+    for (slong i = 0; i < a->sites; i++)
+        fmpq_mul(probability, probability, a->disorder->weight + n->draw[i]);
+    field_set_fmpq(F, weight, probability);
+    for (slong i = 0; i < n->period * a->count; i++)
+        field_addmul(F, field_at(F, sums, i % a->count), field_at(F, values, i), weight);
+    fmpq_clear(probability);
+    scalar_clear(F, weight);
+}
+
+static spinref_status add_necklace(const average *a, const necklace *n, void *sums, cost *estimate,
+                                   spinref_error *error)
+{
+    const ring *R = &a->solver.field->ring;
+    const slong count = n->period * a->count;
+    void *values = estimate ? NULL : ring_new(R, count);
+    if (!estimate && !values)
+        return OUT_OF_MEMORY(error);
+    model sample;
+    model_init(&sample);
+    model_draw_ring(&sample, a->disorder, n->draw, a->sites);
+    solver S = a->solver;
+    S.model = &sample;
+    S.estimate = estimate;
+    S.error = error;
+    spinref_status status = observables_evaluate(&S, a->keys, count, values, NULL);
+    if (!status && !estimate)
+        add_weighted(a, n, values, sums);
+    model_clear(&sample);
+    ring_free(R, values, count);
+    return status;
+}
+
+static void add_necklaces(void *data, task_list *tasks)
+{
+    (void)tasks; /* their number is not known in advance */
+    average *a = data;
+    const field *F = a->solver.field;
+    void *sums = ring_new(&F->ring, a->count);
+    spinref_error error;
+    spinref_status status = sums ? SPINREF_OK : OUT_OF_MEMORY(&error);
+    for (necklace mine = {.period = 1}; !status && mine.period;) {
+#pragma omp critical(spinref_ring_average)
+        {
+            mine = a->next;
+            if (mine.period)
+                next_necklace(&a->next, a->sites, a->disorder->entries);
+        }
+        if (mine.period)
+            status = add_necklace(a, &mine, sums, NULL, &error);
+    }
+#pragma omp critical(spinref_ring_average)
+    if (status) {
+        a->status = status;
+        *a->solver.error = error;
+        a->next.period = 0;
+    } else {
+        for (slong i = 0; i < a->count; i++)
+            field_add(F, field_at(F, a->values, i), field_at(F, a->values, i), field_at(F, sums, i));
+    }
+    ring_free(&F->ring, sums, a->count);
+}
+
+/* The entry whose bond and field make exact values largest. */
+static slong strongest_entry(const model *m)
+{
+    slong strongest = 0;
+    double most = 0;
+    for (slong i = 0; i < m->entries; i++) {
+        double strength = 2 * fabs(price_in_units(m, m->bond + i)) + fabs(price_in_units(m, m->field + i));
+        strongest = strength > most ? i : strongest;
+        most = fmax(most, strength);
+    }
+    return strongest;
+}
+
+spinref_status ring_average(const solver *S, slong sites, const row_key *keys, slong count, void *values)
+{
+    const slong entries = S->model->entries;
+    necklace typical = {.period = entries > 1 ? sites : 1};
+    for (slong i = 0; i < sites; i++)
+        typical.draw[i] = entries - 1 - i * entries / sites;
+    typical.draw[0] = strongest_entry(S->model);
+    row_key *all_keys = malloc((size_t)(typical.period * count) * sizeof *all_keys);
+    if (!all_keys)
+        return OUT_OF_MEMORY(S->error);
+    for (slong i = 0; i < typical.period * count; i++) {
+        all_keys[i] = keys[i % count];
+        all_keys[i].site = (int32_t)(i / count);
+    }
+    request by_master = *S->request;
+    by_master.engine = ENGINE_MASTER;
+    const double necklaces = pow((double)entries, (double)sites) / (double)sites + (double)entries - 1;
+    /* Ranks and checkpoints expect the draws in order. */
+    const bool apart = necklaces >= 2.0 * S->threads && S->team->size == 1 && !S->checkpoint;
+    average a = {*S, S->model, sites, count, all_keys, values, {.period = 1}, SPINREF_OK};
+    a.solver.request = &by_master;
+    a.solver.threads = apart ? 1 : S->threads;
+    a.solver.share = S->share / fmax(necklaces, 1);
+
+    cost one = {0};
+    const crew by_draw = {apart ? S->threads : 1, S->monitor, 0};
+    if (S->estimate)
+        a.status = add_necklace(&a, &typical, NULL, &one, S->error);
+    else
+        crew_share(&(task_list){&by_draw, S->threads, HUGE_VAL, false, 0}, add_necklaces, &a);
+    if (!a.status && S->estimate) {
+        one.seconds = (one.seconds + 1e-6 * (double)(typical.period * count)) * fmax(necklaces, 1);
+        one.bytes *= apart ? S->threads : 1;
+        /* In equilibrium each draw brings its own partition function into the denominator. */
+        one.value_bytes *= S->model->equilibrium ? sqrt(fmax(necklaces, 1)) : (double)entries;
+        cost_add(S->estimate, one);
+    }
+    free(all_keys);
+    return a.status;
+}

@@ -1,0 +1,122 @@
+#include "evaluate/symmetry.h"
+
+#include <stdlib.h>
+
+symmetries symmetries_of(const model *m)
+{
+    return (symmetries){m, model_has_zero_field(m), model_is_flip_symmetric(m), model_is_gauge_symmetric(m),
+                        model_is_mirror_symmetric(m)};
+}
+
+row_key symmetry_canonical(const symmetries *sym, row_key key)
+{
+    const slong n = sym->model->sites;
+    if (model_is_ring(sym->model))
+        key.r = (int32_t)(wrap(key.r + (n - 1) / 2, n) - (n - 1) / 2);
+    if (sym->mirror)
+        key.r = abs(key.r);
+    return key;
+}
+
+bool sees_a_chain(const model *m, const row_key *key)
+{
+    return !model_is_ring(m) || (!m->equilibrium && m->sites > 2L * key->t + abs(key->r));
+}
+
+/* For each draw of the disorder, the two spins are then independent. */
+static bool on_separate_sublattices(const model *m, const row_key *key)
+{
+    return key_crosses(key) && (!model_is_odd_ring(m) || sees_a_chain(m, key));
+}
+
+bool spins_are_independent(const symmetries *sym, const row_key *key)
+{
+    const model *m = sym->model;
+    if (on_separate_sublattices(m, key) && (!model_is_random(m) || (key->s == 0 && !m->equilibrium)))
+        return true;
+    return !m->equilibrium && sees_a_chain(m, key) && abs(key->r) > key->t + key->s;
+}
+
+row_key later_mean(const model *m, const row_key *key)
+{
+    slong site = model_is_sample(m) ? wrap(key->site + key->r, m->sites) : 0;
+    return (row_key){OBS_M, (int32_t)site, 0, key->t, key->t};
+}
+
+row_key earlier_mean(const row_key *key)
+{
+    return (row_key){OBS_M, key->site, 0, key->s, key->s};
+}
+
+static bool known_mean(const symmetries *sym, row_key key, fmpq_t value)
+{
+    fmpq_set(value, sym->model->m0 + key.site);
+    return sym->flip || (key.t == 0 && !sym->model->equilibrium);
+}
+
+static bool known_product_of_means(const symmetries *sym, const row_key *key, fmpq_t value)
+{
+    fmpq_t earlier;
+    fmpq_init(earlier);
+    bool knows_later = known_mean(sym, later_mean(sym->model, key), value);
+    bool knows_earlier = known_mean(sym, earlier_mean(key), earlier);
+    bool known =
+        (knows_later && (knows_earlier || fmpq_is_zero(value))) || (knows_earlier && fmpq_is_zero(earlier));
+    fmpq_mul(value, value, earlier);
+    fmpq_clear(earlier);
+    return known;
+}
+
+static bool known_correlation(const symmetries *sym, const row_key *key, fmpq_t value)
+{
+    bool same_spin = key->r == 0 && key->t == key->s;
+    fmpq_set_si(value, same_spin, 1);
+    if (same_spin || (sym->gauge && key->r != 0) ||
+        (sym->zero_field && sym->flip && on_separate_sublattices(sym->model, key)))
+        return true;
+    return spins_are_independent(sym, key) && known_product_of_means(sym, key, value);
+}
+
+static bool known_connected(const symmetries *sym, const row_key *key, fmpq_t value)
+{
+    fmpq_zero(value);
+    if (spins_are_independent(sym, key))
+        return true;
+    fmpq_t product;
+    fmpq_init(product);
+    bool known = known_correlation(sym, key, value) && known_product_of_means(sym, key, product);
+    fmpq_sub(value, value, product);
+    fmpq_clear(product);
+    return known;
+}
+
+/* A change of field spreads one site at each step, along one sublattice. On an odd ring it also arrives from
+   the other side, with the other parity. */
+static bool response_vanishes(const symmetries *sym, const row_key *key)
+{
+    slong distance = abs(key->r);
+    if (!key_crosses(key) && !model_is_odd_ring(sym->model))
+        return true;
+    if (!key_crosses(key))
+        distance = sym->model->sites - distance;
+    return distance > key->t - key->s - 1 || (sym->gauge && key->r != 0);
+}
+
+bool symmetry_value(const symmetries *sym, const row_key *key, fmpq_t value)
+{
+    fmpq_zero(value);
+    switch (key->observable) {
+    case OBS_M:
+        return known_mean(sym, *key, value);
+    case OBS_C:
+        return known_correlation(sym, key, value);
+    case OBS_CC:
+        return known_connected(sym, key, value);
+    case OBS_G:
+        return beta_is_zero(&sym->model->temperature) || response_vanishes(sym, key);
+    case OBS_TG:
+        return response_vanishes(sym, key);
+    default:
+        return false;
+    }
+}

@@ -1,0 +1,30 @@
+/* What follows from symmetry and causality without any computing (docs/error-bounds.md, "Known values"). */
+#ifndef SPINREF_EVALUATE_SYMMETRY_H
+#define SPINREF_EVALUATE_SYMMETRY_H
+
+#include "model/rows.h"
+
+typedef struct {
+    const model *model;
+    bool zero_field, flip, gauge, mirror;
+} symmetries;
+
+symmetries symmetries_of(const model *m);
+
+/* The key with the same value and the simplest r. The functions below expect it. */
+row_key symmetry_canonical(const symmetries *sym, row_key key);
+
+/* Whether the key's light cone cannot tell that a ring is closed. True off rings. */
+bool sees_a_chain(const model *m, const row_key *key);
+
+/* Whether C is the product of the two magnetisations. */
+bool spins_are_independent(const symmetries *sym, const row_key *key);
+
+/* The keys of those magnetisations. */
+row_key later_mean(const model *m, const row_key *key);
+row_key earlier_mean(const row_key *key);
+
+/* Returns false if the value is not known. */
+bool symmetry_value(const symmetries *sym, const row_key *key, fmpq_t value);
+
+#endif

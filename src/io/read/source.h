@@ -1,0 +1,78 @@
+/* A file or standard input, seen through a window that moves forward. The one place that knows of byte-order
+   marks and UTF-16. A failure ends the input and is remembered, so readers check once, when they stop. */
+#ifndef SPINREF_IO_READ_SOURCE_H
+#define SPINREF_IO_READ_SOURCE_H
+
+#include <iconv.h>
+
+#include "base/text.h"
+
+typedef struct {
+    FILE *file;
+    bool owns_file, ended;
+    char name[200]; /* for messages */
+    size_t bytes_read, limit_mib;
+
+    bool is_wide; /* UTF-16 or UTF-32 */
+    bool has_decoder;
+    iconv_t decoder; /* from the wide encoding, or else from Windows-1252 */
+    text undecoded;
+
+    text window;
+    size_t position; /* in the window */
+    size_t line;     /* of that position, from 1 */
+    bool after_return;
+
+    spinref_status status;
+    spinref_error *error;
+} source;
+
+/* "-" is standard input. Call source_close even if this fails. */
+spinref_status source_open(source *in, const char *path, size_t limit_mib, spinref_error *error);
+
+/* The caller keeps the stream. */
+spinref_status source_attach(source *in, FILE *file, const char *name, size_t limit_mib,
+                             spinref_error *error);
+void source_close(source *in);
+
+/* Widens the window, which may move. False at the end of the input. */
+bool source_fill(source *in);
+
+/* The byte `ahead` places on, or EOF. */
+static inline int source_peek(source *in, size_t ahead)
+{
+    while (in->position + ahead >= in->window.length)
+        if (!source_fill(in))
+            return EOF;
+    return (unsigned char)in->window.data[in->position + ahead];
+}
+
+static inline const char *source_here(const source *in)
+{
+    return text_string(&in->window) + in->position;
+}
+
+bool source_starts_with(source *in, const char *bytes);
+
+/* Passes bytes that have been peeked at. */
+void source_skip(source *in, size_t count);
+
+/* The next line in UTF-8, without its ending. Bytes that are not UTF-8 are taken as Windows-1252. False at
+   the end of the input. */
+bool source_line(source *in, text *line);
+
+/* Records "NAME, line N: cause", or "NAME: cause" for line 0, unless an earlier failure stands. */
+void source_complain(source *in, size_t line, const char *format, ...) PRINTF_LIKE(3);
+
+/* Records a want of memory if `failed`, and returns the status. */
+spinref_status source_check(source *in, bool failed);
+
+static inline spinref_status source_failure(const source *in)
+{
+    return in->status == SPINREF_FAULT ? SPINREF_FAULT : SPINREF_BAD_INPUT;
+}
+
+#define REFUSE_LINE(in, line, ...) (source_complain(in, line, __VA_ARGS__), source_failure(in))
+#define REFUSE_HERE(in, ...) REFUSE_LINE(in, (in)->line, __VA_ARGS__)
+
+#endif

@@ -1,0 +1,50 @@
+/* What the columns of a result file mean. */
+#ifndef SPINREF_IO_READ_USER_COLUMNS_H
+#define SPINREF_IO_READ_USER_COLUMNS_H
+
+#include "io/read/table.h"
+#include "result/user_values.h"
+
+typedef enum {
+    ROLE_OBSERVABLE,
+    ROLE_SITE,
+    ROLE_R,
+    ROLE_T,
+    ROLE_S,
+    ROLE_VALUE,
+    ROLE_ERROR,
+    ROLE_DOUBTFUL, /* "error" may be a standard error or a deviation */
+    ROLE_SPARE,    /* spinref's own radius and the like */
+    ROLE_UNKNOWN
+} column_role;
+
+enum { KEY_ROLES = ROLE_VALUE, NO_COLUMN = -1, S_FROM_COLUMN = -1, S_EQUALS_T = -2 };
+
+typedef struct {
+    column_role role;
+    observable observable; /* of a value or error; OBS_COUNT if the name leaves it open */
+    int32_t site;          /* as in m_3, or NO_SITE */
+    int32_t s;             /* as in C(t,0), or one of the S_ rules */
+    slong error;           /* the column of a value's standard error */
+} file_column;
+
+typedef struct {
+    file_column *columns; /* the caller frees them */
+    size_t count;
+    slong key[KEY_ROLES];
+} column_plan;
+
+file_column column_named(const char *name);
+bool is_column_name(const char *name);
+
+/* OBS_COUNT if it is none. */
+observable observable_named(const char *name);
+
+/* Refuses a header that can be read in more than one way, or in none. */
+spinref_status plan_columns(column_plan *plan, sheet *t);
+
+/* Reads a table without a header as one observable: its rows are t, and its columns s, or the sites for m.
+   With OBS_COUNT, it must be recognisable as C(t, s). */
+spinref_status read_matrix(readings *list, sheet *t, observable o);
+
+#endif

@@ -1,0 +1,15 @@
+/* Reads the results of users' solvers, in the forms that docs/input-files.md lists. */
+#ifndef SPINREF_IO_READ_USER_FILE_H
+#define SPINREF_IO_READ_USER_FILE_H
+
+#include "io/read/source.h"
+#include "result/user_values.h"
+
+/* Follows the job's settings "columns" and "matrix". "-" is standard input. Start `list` from {0}, and clear
+   it even after a failure. */
+spinref_status result_file_read(readings *list, const char *path, spinref_job *job);
+
+/* The same, from an open source that reports to the job. */
+spinref_status result_file_parse(readings *list, source *in, spinref_job *job);
+
+#endif

@@ -1,0 +1,73 @@
+/* Chooses a writer and a destination. */
+#include <errno.h>
+#include <string.h>
+#include <strings.h>
+
+#include "base/whole_file.h"
+#include "io/write/coq_plan.h"
+#include "io/write/write.h"
+#include "model/number.h"
+
+enum { FORMAT_TABLE, FORMAT_CSV, FORMAT_JSON, FORMAT_C, FORMAT_COQ };
+
+static const char *const format_names[] = {"table", "csv", "json", "c", "coq", NULL};
+static const char *const format_endings[] = {".txt", ".csv", ".json", ".h", ".v"};
+static spinref_status (*const writers[])(const spinref_result *, FILE *, spinref_error *) = {
+    write_table, write_csv, write_json, write_c, write_coq};
+
+static spinref_status choose_format(spinref_job *job, int *format)
+{
+    const char *path = job_get(job, "output"), *ending = path ? strrchr(path, '.') : NULL;
+    *format = ending && strcasecmp(ending, ".c") == 0 ? FORMAT_C : FORMAT_TABLE;
+    for (int i = 0; ending && format_names[i]; i++)
+        if (strcasecmp(ending, format_endings[i]) == 0)
+            *format = i;
+    return job_choice(job, "format", format_names, format);
+}
+
+/* NULL for the caller's stream. */
+static const char *output_path(const spinref_job *job)
+{
+    const char *path = job_get(job, "output");
+    return path && strcmp(path, "-") != 0 ? path : NULL;
+}
+
+spinref_status spinref_prepare_output(spinref_job *job)
+{
+    int format = 0;
+    spinref_status status = choose_format(job, &format);
+    if (!status && format == FORMAT_COQ && !job_get(job, "exact"))
+        status = REFUSE(&job->error, "--format coq states fractions, so it needs --exact");
+    if (!status && format == FORMAT_COQ)
+        status = coq_prepare(job, DEFAULT_TMAX);
+    if (!status && format == FORMAT_C && (job_get(job, "symbolic") || job_get(job, "series")))
+        status = REFUSE(&job->error, "--format c holds numbers, not the formulas of --symbolic or --series");
+    if (!status)
+        status = spinref_job_set(job, "format", format_names[format]);
+    if (!status && output_path(job))
+        status = whole_file_probe(output_path(job), &job->error);
+    return status;
+}
+
+spinref_status spinref_write(spinref_job *job, const spinref_result *result, FILE *stream)
+{
+    int format = 0;
+    spinref_status status = choose_format(job, &format);
+    if (status)
+        return status;
+    if (format >= FORMAT_C && result->layout != &solve_layout)
+        return REFUSE(&job->error, "--format %s is for solve alone", format_names[format]);
+    if (output_path(job)) {
+        whole_file file;
+        status = whole_file_open(&file, output_path(job), &job->error);
+        if (status)
+            return status;
+        return whole_file_close(&file, writers[format](result, file.stream, &job->error), &job->error);
+    }
+    if (!stream)
+        return REFUSE(&job->error, "there is neither an output file nor a stream to write to");
+    status = writers[format](result, stream, &job->error);
+    if (!status && (fflush(stream) != 0 || ferror(stream)))
+        return FAIL(&job->error, SPINREF_FAULT, "cannot write the output: %s", strerror(errno));
+    return status;
+}

@@ -1,0 +1,112 @@
+/* JSON, streamed one row to a line, so that size costs no memory and files compare well. */
+#include <json.h>
+#include <string.h>
+
+#include "io/write/write.h"
+
+static const char *const conventions[][2] = {
+    {"dynamics", "all spins (+1 or -1) update at once: sigma_i(t+1) = s with probability "
+                 "W(s|h) = 1/(1 + exp(-2*beta*s*h)); at T = 0, W is 1, 1/2 or 0"},
+    {"local_field", "h_i(t) = J_i*sigma_(i-1)(t) + J_(i+1)*sigma_(i+1)(t) + theta_i"},
+    {"disorder", "each site draws its left bond J_i and its field theta_i; defaults: bonds 1, fields 0"},
+    {"sample", "sites count from 0; bond k joins sites k and k+1"},
+    {"start", "time 0 holds independent spins of mean m0 (default 0), or Peretto's equilibrium"},
+    {"m", "<sigma_i(t)>"},
+    {"C", "<sigma_(i+r)(t)*sigma_i(s)> for s <= t, not connected"},
+    {"G", "d<sigma_(i+r)(t)>/d theta_i(s) for s < t"},
+    {"TG", "G/beta"},
+    {"Cc", "C - m_(i+r)(t)*m_i(s)"},
+    {"X", "TG(r;t,s)/(C(r;t,s+1) - C(r;t,s-1)) for 1 <= s < t"},
+    {"xi", "sqrt(sum r^2*Cc(r;t,t)/(2*sum Cc(r;t,t)))"},
+    {"x", "exp(-2*beta*u), where u is the greatest common divisor of all bonds and fields"},
+    {"radius", "the true value lies within radius of value"},
+};
+
+typedef struct {
+    FILE *file;
+    bool failed;
+} stream;
+
+static bool needs_escapes(const char *string)
+{
+    for (; *string; string++)
+        if ((unsigned char)*string < ' ' || *string == '"' || *string == '\\')
+            return true;
+    return false;
+}
+
+static void put_string(stream *out, const char *string)
+{
+    if (!needs_escapes(string)) {
+        fprintf(out->file, "\"%s\"", string);
+        return;
+    }
+    json_object *object = json_object_new_string(string);
+    const char *json = object ? json_object_to_json_string_ext(object, JSON_C_TO_STRING_NOSLASHESCAPE) : NULL;
+    if (json)
+        fputs(json, out->file);
+    out->failed |= !json;
+    json_object_put(object);
+}
+
+/* A member of an inner object. A NULL value is `true`. */
+static void put_member(stream *out, bool first, const char *name, const char *value)
+{
+    fputs(first ? "\n    " : ",\n    ", out->file);
+    put_string(out, name);
+    fputs(value ? ": " : ": true", out->file);
+    if (value)
+        put_string(out, value);
+}
+
+static void put_settings(stream *out, const char *name, const spinref_job *job, setting_group group)
+{
+    fprintf(out->file, "  \"%s\": {", name);
+    bool first = true;
+    for (size_t i = 0; i < setting_count; i++)
+        if (settings[i].group == group && job->values[i]) {
+            put_member(out, first, settings[i].name, settings[i].is_switch ? NULL : job->values[i]);
+            first = false;
+        }
+    fputs("\n  },\n", out->file);
+}
+
+static void put_row(stream *out, const spinref_result *result, size_t row)
+{
+    for (int i = 0; i < result->layout->column_count; i++) {
+        const char *cell = result_cell(result, row, i);
+        fprintf(out->file, "%s\"%s\": ", i ? ", " : "{", result->layout->columns[i].name);
+        if (result->layout->columns[i].is_integer)
+            fputs(*cell ? cell : "null", out->file);
+        else
+            put_string(out, cell);
+    }
+    fputc('}', out->file);
+}
+
+spinref_status write_json(const spinref_result *result, FILE *out, spinref_error *error)
+{
+    stream json = {out, false};
+    fprintf(out, "{\n  \"format\": \"spinref-%s\",\n  \"version\": %d,\n", result->layout->command,
+            JSON_FORMAT_VERSION);
+    put_settings(&json, "model", result->job, SETTING_MODEL);
+    put_settings(&json, "request", result->job, SETTING_REQUEST);
+    fputs("  \"conventions\": {", out);
+    for (size_t i = 0; i < sizeof conventions / sizeof *conventions; i++)
+        put_member(&json, i == 0, conventions[i][0], conventions[i][1]);
+    fputs("\n  },\n  \"notes\": {", out);
+    for (size_t i = 0; i < result->notes.count; i += 2)
+        put_member(&json, i == 0, string_list_at(&result->notes, i), string_list_at(&result->notes, i + 1));
+    fputs("\n  },\n  \"warnings\": [", out);
+    for (size_t i = 0; i < result->warnings.count; i++) {
+        fputs(i ? ", " : "", out);
+        put_string(&json, string_list_at(&result->warnings, i));
+    }
+    fprintf(out, "],\n  \"passed\": %s,\n  \"rows\": [", result->passed ? "true" : "false");
+    for (size_t row = 0; row < spinref_result_rows(result) && !ferror(out); row++) {
+        fputs(row ? ",\n    " : "\n    ", out);
+        put_row(&json, result, row);
+    }
+    fputs("\n  ]\n}\n", out);
+    return json.failed ? OUT_OF_MEMORY(error) : SPINREF_OK;
+}

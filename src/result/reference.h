@@ -1,0 +1,50 @@
+/* The rows of a result of `solve`, found by their keys. */
+#ifndef SPINREF_RESULT_REFERENCE_H
+#define SPINREF_RESULT_REFERENCE_H
+
+#include "result/result.h"
+#include "result/user_values.h"
+
+typedef struct {
+    row_key key;
+    size_t row;
+} keyed_row;
+
+typedef struct {
+    const spinref_result *result;
+    model model;
+    request request;
+    keyed_row *rows; /* in the order of key_compare; the site is NO_SITE in a disorder average */
+    size_t count;
+} reference;
+
+/* The result must outlive the reference. Call reference_clear even if this fails. */
+spinref_status reference_init(reference *ref, const spinref_result *result, spinref_error *error);
+void reference_clear(reference *ref);
+
+/* The key of a row of `solve`. False if its first five cells are none. */
+bool result_key(row_key *key, const spinref_result *result, size_t row);
+
+/* The row with exactly this key, or -1. */
+slong reference_row(const reference *ref, row_key key);
+
+/* The row that holds a number for a user's key, or -1. A correlation may have its times in either order. */
+slong reference_find(const reference *ref, row_key key);
+
+/* Refuses readings whose sites do not suit the model, and fills in the site where there is only one. */
+spinref_status reference_adopt(const reference *ref, readings *list, spinref_error *error);
+
+/* -log10 of the relative error of a reading's value, from 0 to the digits of the reference. NAN where the
+   reference is 0. */
+double reference_digits(const reference *ref, size_t row, const char *value);
+
+/* A ball at the row's value or fraction, and its radius apart. False if the row holds no number. */
+bool reference_value(arb_t value, arb_t radius, const reference *ref, size_t row, slong precision);
+
+/* Bits that tell `value` from the row's number. */
+slong reference_precision(const reference *ref, size_t row, const char *value);
+
+/* Such as "C(site = 2, r = 1, t = 5, s = 3)". */
+void text_add_key(text *t, const row_key *key);
+
+#endif

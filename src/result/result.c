@@ -1,0 +1,147 @@
+#include "result/result.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static const result_column solve_columns[] = {{"observable", false}, {"site", true},   {"r", true},
+                                              {"t", true},           {"s", true},      {"value", false},
+                                              {"radius", false},     {"exact", false}, {"double", false},
+                                              {"below", false},      {"above", false}, {"flag", false}};
+
+const result_layout solve_layout = {"solve", solve_columns, COLUMN_FLAG + 1, COLUMN_DOUBLE};
+
+static void string_list_add(string_list *list, const char *string)
+{
+    text_add_bytes(&list->bytes, string, strlen(string) + 1);
+    list->count += !list->bytes.failed;
+}
+
+static const char *skip_strings(const char *string, size_t count)
+{
+    while (count--)
+        string += strlen(string) + 1;
+    return string;
+}
+
+const char *string_list_at(const string_list *list, size_t index)
+{
+    return index < list->count ? skip_strings(list->bytes.data, index) : NULL;
+}
+
+spinref_result *result_new(const result_layout *layout, const spinref_job *job)
+{
+    spinref_result *result = malloc(sizeof *result);
+    if (!result)
+        return NULL;
+    *result = (spinref_result){.layout = layout, .job = job_copy(job), .passed = true};
+    if (!result->job) {
+        free(result);
+        return NULL;
+    }
+    return result;
+}
+
+void spinref_result_free(spinref_result *result)
+{
+    if (!result)
+        return;
+    spinref_job_free(result->job);
+    text_clear(&result->notes.bytes);
+    text_clear(&result->warnings.bytes);
+    text_clear(&result->cells.bytes);
+    text_clear(&result->row_starts);
+    free(result);
+}
+
+void result_add(spinref_result *result, const char *cell)
+{
+    if (result->cells.count % (size_t)result->layout->column_count == 0)
+        text_add_bytes(&result->row_starts, (const char *)&result->cells.bytes.length, sizeof(size_t));
+    string_list_add(&result->cells, cell);
+}
+
+void result_add_integer(spinref_result *result, slong n)
+{
+    char digits[24];
+    snprintf(digits, sizeof digits, "%ld", n);
+    result_add(result, digits);
+}
+
+static void add_integer_if(spinref_result *result, bool present, slong n)
+{
+    if (present)
+        result_add_integer(result, n);
+    else
+        result_add(result, "");
+}
+
+void result_add_key(spinref_result *result, const row_key *key, bool with_site)
+{
+    bool is_pair = !observable_has_one_time(key->observable);
+    result_add(result, observable_names[key->observable]);
+    add_integer_if(result, with_site, key->site);
+    add_integer_if(result, is_pair, key->r);
+    result_add_integer(result, key->t);
+    add_integer_if(result, is_pair, key->s);
+}
+
+void result_note(spinref_result *result, const char *name, const char *note)
+{
+    string_list_add(&result->notes, name);
+    string_list_add(&result->notes, note);
+}
+
+void result_warn(spinref_result *result, const char *warning)
+{
+    string_list_add(&result->warnings, warning);
+}
+
+const char *result_find_note(const spinref_result *result, const char *name)
+{
+    for (size_t i = 0; i < result->notes.count; i += 2)
+        if (strcmp(string_list_at(&result->notes, i), name) == 0)
+            return string_list_at(&result->notes, i + 1);
+    return NULL;
+}
+
+spinref_status result_finish(spinref_result **out, spinref_result *result, spinref_status status,
+                             spinref_error *error)
+{
+    if (!status && (!result || result->notes.bytes.failed || result->warnings.bytes.failed ||
+                    result->cells.bytes.failed || result->row_starts.failed))
+        status = OUT_OF_MEMORY(error);
+    if (status)
+        spinref_result_free(result);
+    *out = status ? NULL : result;
+    return status;
+}
+
+size_t spinref_result_rows(const spinref_result *result)
+{
+    return result->cells.count / (size_t)result->layout->column_count;
+}
+
+const char *result_cell(const spinref_result *result, size_t row, int column)
+{
+    size_t start = 0;
+    memcpy(&start, result->row_starts.data + row * sizeof start, sizeof start);
+    return skip_strings(result->cells.bytes.data + start, (size_t)column);
+}
+
+const char *spinref_result_cell(const spinref_result *result, size_t row, const char *column)
+{
+    for (int i = 0; column && row < spinref_result_rows(result) && i < result->layout->column_count; i++)
+        if (strcmp(result->layout->columns[i].name, column) == 0)
+            return result_cell(result, row, i);
+    return NULL;
+}
+
+const char *spinref_result_warning(const spinref_result *result, size_t index)
+{
+    return string_list_at(&result->warnings, index);
+}
+
+int spinref_result_passed(const spinref_result *result)
+{
+    return result->passed;
+}

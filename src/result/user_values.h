@@ -1,0 +1,56 @@
+/* The values that a user's solver gave, each with the row that it claims to be. */
+#ifndef SPINREF_RESULT_USER_VALUES_H
+#define SPINREF_RESULT_USER_VALUES_H
+
+#include "base/text.h"
+#include "model/rows.h"
+
+enum { NO_SITE = -1 };
+
+typedef struct {
+    row_key key;         /* as the file has it: the site may be NO_SITE, and s may exceed t */
+    size_t line;         /* 0 in a binary file */
+    size_t value, error; /* into the list's strings */
+} reading;
+
+/* Start from {0}. */
+typedef struct {
+    text items, strings;
+    text form;      /* how the file was understood, in words */
+    size_t foreign; /* rows of observables that spinref does not have */
+    double samples; /* behind each mean, if the file says so, or 0 */
+} readings;
+
+void readings_clear(readings *list);
+
+/* Running out of memory shows in readings_failed. */
+void readings_add(readings *list, row_key key, size_t line, const char *value, const char *error);
+
+static inline bool readings_failed(const readings *list)
+{
+    return list->items.failed || list->strings.failed || list->form.failed;
+}
+
+static inline size_t readings_count(const readings *list)
+{
+    return list->items.length / sizeof(reading);
+}
+
+static inline reading *readings_at(const readings *list, size_t index)
+{
+    return (reading *)(void *)list->items.data + index;
+}
+
+/* A numeral (result/numeral.h), "nan", "inf", "-inf", or "" for an empty cell. */
+static inline const char *reading_value(const readings *list, const reading *r)
+{
+    return list->strings.data + r->value;
+}
+
+/* The standard error, likewise; "" if there is none. */
+static inline const char *reading_error(const readings *list, const reading *r)
+{
+    return list->strings.data + r->error;
+}
+
+#endif
