@@ -9,7 +9,7 @@
 typedef struct {
     spinref_job *job;
     problem problem;
-    field fractions;
+    domain fractions;
     row_key *keys;
     slong count;
     fmpq *truth;
@@ -26,17 +26,17 @@ static void require(bool holds, const trial *t, slong i, const char *what)
 }
 
 /* Returns NULL if the engine does not apply, or would take long. */
-static void *evaluate(trial *t, const field *F, slong fixed_bits, double most_seconds)
+static void *evaluate(trial *t, const domain *D, slong fixed_bits, double most_seconds)
 {
     cost c = {0};
-    solver S = t->problem.solver;
-    S.field = F;
+    context S = t->problem.context;
+    S.domain = D;
     S.fixed_bits = fixed_bits;
     S.estimate = &c;
     if (observables_evaluate(&S, t->keys, t->count, NULL, NULL) || c.seconds > most_seconds)
         return NULL;
     S.estimate = NULL;
-    void *values = ring_new(&F->ring, t->count);
+    void *values = algebra_new(&D->algebra, t->count);
     assert_done(observables_evaluate(&S, t->keys, t->count, values, NULL), t->job);
     return values;
 }
@@ -46,35 +46,35 @@ static bool try_fractions(trial *t)
     fmpq *values = evaluate(t, &t->fractions, 0, 0.1);
     for (slong i = 0; values && i < t->count; i++)
         require(fmpq_equal(values + i, t->truth + i), t, i, "another fraction");
-    ring_free(&t->fractions.ring, values, t->count);
+    algebra_free(&t->fractions.algebra, values, t->count);
     return values != NULL;
 }
 
 static bool try_balls(trial *t, slong bits)
 {
-    field F;
-    field_init(&F, FIELD_BALL, bits + 16, &t->problem.model);
-    arb_ptr values = evaluate(t, &F, t->problem.request.kernel == KERNEL_PLAIN ? 0 : bits, 0.1);
+    domain D;
+    domain_init(&D, DOMAIN_BALL, bits + 16, &t->problem.model);
+    arb_ptr values = evaluate(t, &D, t->problem.request.kernel == KERNEL_PLAIN ? 0 : bits, 0.1);
     for (slong i = 0; values && i < t->count; i++) {
         require(arb_contains_fmpq(values + i, t->truth + i), t, i, "the ball misses");
         require(mag_cmp_2exp_si(arb_radref(values + i), 16 - bits) < 0, t, i, "the ball is wide");
     }
-    ring_free(&F.ring, values, t->count);
-    field_clear(&F);
+    algebra_free(&D.algebra, values, t->count);
+    domain_clear(&D);
     return values != NULL;
 }
 
 static void try_residues(trial *t)
 {
-    field F;
-    field_init_residues(&F, &t->problem.model, 0);
-    ulong *values = evaluate(t, &F, 0, 0.1), expected = 0;
+    domain D;
+    domain_init_residues(&D, &t->problem.model, 0);
+    ulong *values = evaluate(t, &D, 0, 0.1), expected = 0;
     for (slong i = 0; values && i < t->count; i++) {
-        field_set_fmpq(&F, &expected, t->truth + i);
+        domain_set_fmpq(&D, &expected, t->truth + i);
         require(values[i] == expected, t, i, "another residue");
     }
-    ring_free(&F.ring, values, t->count);
-    field_clear(&F);
+    algebra_free(&D.algebra, values, t->count);
+    domain_clear(&D);
 }
 
 /* The function must take the fraction's value at x, and its expansion must be the series. */
@@ -82,10 +82,10 @@ static bool try_formulas(trial *t, slong terms)
 {
     model variable = t->problem.model; /* borrows its numbers */
     variable.temperature.form = BETA_SYMBOLIC;
-    t->problem.solver.model = &variable;
-    field functions, expansions;
-    field_init(&functions, FIELD_FUNCTION, 0, &variable);
-    field_init(&expansions, FIELD_SERIES, terms, &variable);
+    t->problem.context.model = &variable;
+    domain functions, expansions;
+    domain_init(&functions, DOMAIN_FUNCTION, 0, &variable);
+    domain_init(&expansions, DOMAIN_SERIES, terms, &variable);
     fmpz_poly_q_struct *f = evaluate(t, &functions, 0, 0.3);
     series *s = f ? evaluate(t, &expansions, 0, 0.3) : NULL;
     fmpq_t x, top, bottom;
@@ -95,7 +95,7 @@ static bool try_formulas(trial *t, slong terms)
     fmpq_init(bottom);
     fmpq_poly_init(a);
     fmpq_poly_init(b);
-    field_x_power(&t->fractions, x, &(fmpz){1});
+    domain_x_power(&t->fractions, x, &(fmpz){1});
     for (slong i = 0; s && i < t->count; i++) {
         fmpz_poly_evaluate_fmpq(top, f[i].num, x);
         fmpz_poly_evaluate_fmpq(bottom, f[i].den, x);
@@ -112,11 +112,11 @@ static bool try_formulas(trial *t, slong terms)
     fmpq_clear(bottom);
     fmpq_poly_clear(a);
     fmpq_poly_clear(b);
-    ring_free(&functions.ring, f, t->count);
-    ring_free(&expansions.ring, s, t->count);
-    field_clear(&functions);
-    field_clear(&expansions);
-    t->problem.solver.model = &t->problem.model;
+    algebra_free(&functions.algebra, f, t->count);
+    algebra_free(&expansions.algebra, s, t->count);
+    domain_clear(&functions);
+    domain_clear(&expansions);
+    t->problem.context.model = &t->problem.model;
     return s != NULL;
 }
 
@@ -130,11 +130,11 @@ static void try_model(const char *flags, uint64_t *seed, coverage *covered)
     request *q = &t.problem.request;
     assert_done(problem_init(&t.problem, t.job, 0), t.job);
     assert_done(rows_list(&t.keys, &t.count, &t.problem.model, q, &t.job->error), t.job);
-    field_init(&t.fractions, FIELD_FRACTION, 0, &t.problem.model);
+    domain_init(&t.fractions, DOMAIN_FRACTION, 0, &t.problem.model);
     q->kernel = KERNEL_PLAIN;
     t.truth = evaluate(&t, &t.fractions, 0, 0.3);
     covered->models += t.truth != NULL;
-    for (q->engine = ENGINE_TRANSFER; t.truth && q->engine <= ENGINE_LINEAR; q->engine++) {
+    for (q->engine = ENGINE_SWEEP; t.truth && q->engine <= ENGINE_LINEAR; q->engine++) {
         for (q->kernel = KERNEL_PLAIN; q->kernel <= KERNEL_IFMA; q->kernel++)
             if (kernel_is_available(q->kernel)) {
                 covered->fractions[q->engine] += try_fractions(&t);
@@ -147,8 +147,8 @@ static void try_model(const char *flags, uint64_t *seed, coverage *covered)
         try_residues(&t);
         covered->formulas += try_formulas(&t, 1 + random_below(seed, 9));
     }
-    ring_free(&t.fractions.ring, t.truth, t.count);
-    field_clear(&t.fractions);
+    algebra_free(&t.fractions.algebra, t.truth, t.count);
+    domain_clear(&t.fractions);
     free(t.keys);
     problem_clear(&t.problem);
     spinref_job_free(t.job);
@@ -175,7 +175,7 @@ static void no_ball_misses_and_all_exact_forms_agree(void **state)
                   "balls; %ld as formulas\n",
                   covered.models, covered.fractions[1], covered.fractions[2], covered.fractions[3],
                   covered.balls[1], covered.balls[2], covered.balls[3], covered.formulas);
-    for (int e = ENGINE_TRANSFER; e <= ENGINE_LINEAR; e++)
+    for (int e = ENGINE_SWEEP; e <= ENGINE_LINEAR; e++)
         assert_true(covered.fractions[e] > covered.models / 10 && covered.balls[e] > covered.models / 10);
     assert_true(covered.formulas > covered.models / 2);
 }

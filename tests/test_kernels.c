@@ -26,45 +26,45 @@ static call random_call(uint64_t *seed)
     return c;
 }
 
-static void perform(const ring *R, void *all, call c)
+static void perform(const algebra *A, void *all, call c)
 {
-    void *out = ring_at(R, all, c.offset);
-    const void *u = ring_at(R, all, c.part + c.offset), *v = ring_at(R, all, 2 * c.part);
-    c.gate.matrix = ring_at(R, all, 3 * c.part + (c.gate.control == NO_CONTROL ? 4 : 8));
+    void *out = algebra_at(A, all, c.offset);
+    const void *u = algebra_at(A, all, c.part + c.offset), *v = algebra_at(A, all, 2 * c.part);
+    c.gate.matrix = algebra_at(A, all, 3 * c.part + (c.gate.control == NO_CONTROL ? 4 : 8));
     const slong rows = WORD(1) << c.gate.bit;
     switch (c.operation) {
     case 0:
-        R->ops->zero(R, out, c.n);
+        A->ops->zero(A, out, c.n);
         break;
     case 1:
-        R->ops->copy(R, out, u, c.n);
+        A->ops->copy(A, out, u, c.n);
         break;
     case 2:
-        R->ops->reverse(R, out, u, c.n);
+        A->ops->reverse(A, out, u, c.n);
         break;
     case 3:
-        R->ops->transpose(R, all, rows, 2 * rows, u, rows, c.n / rows);
+        A->ops->transpose(A, all, rows, 2 * rows, u, rows, c.n / rows);
         break;
     case 4:
-        R->ops->add(R, out, u, c.n);
+        A->ops->add(A, out, u, c.n);
         break;
     case 5:
-        R->ops->mul(R, out, u, v, c.n);
+        A->ops->mul(A, out, u, v, c.n);
         break;
     case 6:
-        R->ops->addmul(R, out, u, ring_at(R, v, 1), c.n);
+        A->ops->addmul(A, out, u, algebra_at(A, v, 1), c.n);
         break;
     case 7:
-        R->ops->apply(R, out, c.mask % 2 ? out : u, c.n, &c.gate);
+        A->ops->apply(A, out, c.mask % 2 ? out : u, c.n, &c.gate);
         break;
     case 8:
-        R->ops->dot(R, ring_at(R, out, 1), u, v, c.n);
+        A->ops->dot(A, algebra_at(A, out, 1), u, v, c.n);
         break;
     case 9:
-        R->ops->environment(R, out, u, v, c.n, c.gate.bit);
+        A->ops->environment(A, out, u, v, c.n, c.gate.bit);
         break;
     default:
-        R->ops->tally(R, out, u, c.n, c.mask);
+        A->ops->tally(A, out, u, c.n, c.mask);
     }
 }
 
@@ -79,15 +79,15 @@ static void random_operands(fmpq *all, call c, uint64_t *seed)
     }
 }
 
-static void fixed_point_stays_just_below(const field *F, kernel_choice choice, uint64_t *seed)
+static void fixed_point_stays_just_below(const domain *D, kernel_choice choice, uint64_t *seed)
 {
     const call c = random_call(seed);
     const slong bits = 1 + random_below(seed, random_below(seed, 10) ? 400 : FIXED_MOST_BITS + 64),
                 size = 4 * c.part;
-    fixed_ring R;
-    fixed_ring_init(&R, fixed_kernel_for(choice, bits), bits);
-    fmpq *exact = ring_new(&F->ring, size);
-    void *fixed = ring_new(&R.ring, size);
+    fixed_algebra A;
+    fixed_algebra_init(&A, fixed_kernel_for(choice, bits), bits);
+    fmpq *exact = algebra_new(&D->algebra, size);
+    void *fixed = algebra_new(&A.algebra, size);
     arb_t ball;
     fmpq_t loss;
     arb_init(ball);
@@ -95,23 +95,23 @@ static void fixed_point_stays_just_below(const field *F, kernel_choice choice, u
     random_operands(exact, c, seed);
     for (slong i = 0; i < size; i++) {
         arb_set_fmpq(ball, exact + i, bits + 200);
-        fixed_set_below(&R, ring_at(&R.ring, fixed, i), ball);
+        fixed_set_below(&A, algebra_at(&A.algebra, fixed, i), ball);
     }
-    perform(&F->ring, exact, c);
-    perform(&R.ring, fixed, c);
+    perform(&D->algebra, exact, c);
+    perform(&A.algebra, fixed, c);
     for (slong i = 0; i < size; i++) {
-        fixed_get_arf(&R, arb_midref(ball), ring_at(&R.ring, fixed, i));
+        fixed_get_arf(&A, arb_midref(ball), algebra_at(&A.algebra, fixed, i));
         arf_get_fmpq(loss, arb_midref(ball));
         fmpq_sub(loss, exact + i, loss);
-        fmpq_mul_2exp(loss, loss, (ulong)R.limbs * (ulong)R.limb_bits);
-        if (fmpq_sgn(loss) != fmpq_sgn(exact + i) || fmpq_cmp_ui(loss, (ulong)(c.n * (2 * R.limbs + 4))) > 0)
+        fmpq_mul_2exp(loss, loss, (ulong)A.limbs * (ulong)A.limb_bits);
+        if (fmpq_sgn(loss) != fmpq_sgn(exact + i) || fmpq_cmp_ui(loss, (ulong)(c.n * (2 * A.limbs + 4))) > 0)
             fail_msg("%s, operation %d, n = %ld, %d limbs: element %ld", kernel_names[choice], c.operation,
-                     c.n, R.limbs, i);
+                     c.n, A.limbs, i);
     }
     arb_clear(ball);
     fmpq_clear(loss);
-    ring_free(&F->ring, exact, size);
-    ring_free(&R.ring, fixed, size);
+    algebra_free(&D->algebra, exact, size);
+    algebra_free(&A.algebra, fixed, size);
 }
 
 static ulong reduced(const fmpq_t q, nmod_t modulus)
@@ -120,69 +120,70 @@ static ulong reduced(const fmpq_t q, nmod_t modulus)
                     modulus);
 }
 
-static void residues_are_exact(const field *F, kernel_choice choice, uint64_t *seed)
+static void residues_are_exact(const domain *D, kernel_choice choice, uint64_t *seed)
 {
     const call c = random_call(seed);
     const slong size = 4 * c.part;
     ulong primes[RESIDUE_MOST_LANES];
     for (int lane = 0; lane < RESIDUE_MOST_LANES; lane++)
         primes[lane] = prime_below(lane ? primes[lane - 1] : PRIME_CEILING);
-    residue_ring R;
-    residue_ring_init(&R, residue_kernel_for(choice), primes, 1);
-    fmpq *exact = ring_new(&F->ring, size);
-    void *residues = ring_new(&R.ring, size);
+    residue_algebra A;
+    residue_algebra_init(&A, residue_kernel_for(choice), primes, 1);
+    fmpq *exact = algebra_new(&D->algebra, size);
+    void *residues = algebra_new(&A.algebra, size);
     random_operands(exact, c, seed);
     for (slong i = 0; i < size; i++)
-        for (int lane = 0; lane < R.kernel->lanes; lane++)
-            residue_set(&R, ring_at(&R.ring, residues, i), 0, lane, reduced(exact + i, R.modulus[lane]));
-    perform(&F->ring, exact, c);
-    perform(&R.ring, residues, c);
+        for (int lane = 0; lane < A.kernel->lanes; lane++)
+            residue_set(&A, algebra_at(&A.algebra, residues, i), 0, lane,
+                        reduced(exact + i, A.modulus[lane]));
+    perform(&D->algebra, exact, c);
+    perform(&A.algebra, residues, c);
     for (slong i = 0; i < size; i++)
-        for (int lane = 0; lane < R.kernel->lanes; lane++)
-            if (residue_get(&R, ring_at(&R.ring, residues, i), 0, lane) !=
-                reduced(exact + i, R.modulus[lane]))
+        for (int lane = 0; lane < A.kernel->lanes; lane++)
+            if (residue_get(&A, algebra_at(&A.algebra, residues, i), 0, lane) !=
+                reduced(exact + i, A.modulus[lane]))
                 fail_msg("%s, operation %d, n = %ld: element %ld", kernel_names[choice], c.operation, c.n, i);
-    ring_free(&F->ring, exact, size);
-    ring_free(&R.ring, residues, size);
+    algebra_free(&D->algebra, exact, size);
+    algebra_free(&A.algebra, residues, size);
 }
 
 static void every_kernel_agrees_with_fractions(void **state)
 {
     model m;
-    field F;
+    domain D;
     model_init(&m);
-    field_init(&F, FIELD_FRACTION, 0, &m);
+    domain_init(&D, DOMAIN_FRACTION, 0, &m);
     uint64_t seed = 7;
     for (kernel_choice choice = KERNEL_SCALAR; choice <= KERNEL_IFMA; choice++) {
         print_message("%s%s\n", kernel_names[choice], kernel_is_available(choice) ? "" : ": not on this CPU");
         for (slong round = 0; kernel_is_available(choice) && round < rounds(600); round++) {
-            fixed_point_stays_just_below(&F, choice, &seed);
+            fixed_point_stays_just_below(&D, choice, &seed);
             if (round % 3 == 0)
-                residues_are_exact(&F, choice, &seed);
+                residues_are_exact(&D, choice, &seed);
         }
     }
-    field_clear(&F);
+    domain_clear(&D);
     model_clear(&m);
 }
 
 static void masses_that_are_no_lower_bounds_certify_nothing(void **state)
 {
-    fixed_ring R;
-    fixed_ring_init(&R, &fixed_scalar, 100);
-    void *masses = ring_new(&R.ring, 4);
+    fixed_algebra A;
+    fixed_algebra_init(&A, &fixed_scalar, 100);
+    void *masses = algebra_new(&A.algebra, 4);
     arb_t x;
     arb_init(x);
     arb_set_d(x, 0.25);
-    fixed_set_below(&R, masses, x);
-    fixed_set_below(&R, ring_at(&R.ring, masses, 2), x);
-    fixed_enclose(&R, x, masses);
+    fixed_set_below(&A, masses, x);
+    fixed_set_below(&A, algebra_at(&A.algebra, masses, 2), x);
+    fixed_enclose(&A, x, masses);
     assert_true(arb_contains_si(x, 0) && !arb_contains_si(x, 1));
     arb_one(x);
-    fixed_set_below(&R, masses, x);
-    fixed_enclose(&R, x, masses);
+    fixed_set_below(&A, masses, x);
+    fixed_enclose(&A, x, masses);
     assert_false(arb_is_finite(x));
     arb_clear(x);
-    ring_free(&R.ring, masses, 4);
+    algebra_free(&A.algebra, masses, 4);
 }
 
 int main(void)

@@ -12,20 +12,20 @@
 static spinref_status read_bytes(text *listing, const char *bytes, size_t size, spinref_job *job)
 {
     FILE *file = fmemopen((void *)bytes, size, "r");
-    readings list = {0};
+    user_values list = {0};
     source in;
     spinref_status status = source_attach(&in, file, "input", 1, &job->error);
     if (!status)
-        status = result_file_parse(&list, &in, job);
+        status = user_file_parse(&list, &in, job);
     fmpq_t q;
     fmpq_init(q);
-    for (size_t i = 0; i < readings_count(&list); i++) {
-        const reading *r = readings_at(&list, i);
+    for (size_t i = 0; i < user_values_count(&list); i++) {
+        const user_value *r = user_values_at(&list, i);
         text_format(listing, "%s%s ", i ? "; " : "", observable_names[r->key.observable]);
         if (r->key.site != NO_SITE || r->key.r)
             text_format(listing, "%d:%d ", r->key.site, r->key.r);
         text_format(listing, r->key.observable == OBS_M ? "%d" : "%d %d", r->key.t, r->key.s);
-        const char *numbers[] = {reading_value(&list, r), reading_error(&list, r)};
+        const char *numbers[] = {user_value_text(&list, r), user_value_error(&list, r)};
         for (int k = 0; k < 2 && (k == 0 || *numbers[k]); k++) {
             text_add(listing, k ? " +- " : " = ");
             if (numeral_fraction(q, numbers[k]))
@@ -35,7 +35,7 @@ static spinref_status read_bytes(text *listing, const char *bytes, size_t size, 
         }
     }
     fmpq_clear(q);
-    readings_clear(&list);
+    user_values_clear(&list);
     source_close(&in);
     fclose(file);
     return status;
@@ -214,7 +214,7 @@ static void printed_doubles_are_read_exactly(void **state)
             cell[2] = ',';
         if (round % 4 == 3 && strlen(letter) == 5)
             memmove(letter, letter + 1, 5);
-        assert_int_equal(cell_read(&numeral, cell), CELL_NUMBER);
+        assert_int_equal(number_text_read(&numeral, cell), NUMBER_FINITE);
         assert_true(numeral_fraction(read, numeral.data) && fmpq_equal(read, expected));
         assert_int_equal(numeral_sign(numeral.data), (x > 0) - (x < 0));
     }

@@ -5,35 +5,35 @@
 
 #include "evaluate/context.h"
 
-static void zero(const ring *R, void *out, slong n)
+static void zero(const algebra *A, void *out, slong n)
 {
-    memset(out, 0, (size_t)n * R->block_bytes);
+    memset(out, 0, (size_t)n * A->block_bytes);
 }
 
-static void transpose(const ring *R, void *vector, slong first, slong stride, const void *tile, slong rows,
+static void transpose(const algebra *A, void *vector, slong first, slong stride, const void *tile, slong rows,
                       slong columns)
 {
-    (void)R;
+    (void)A;
     for (slong j = 0; j < columns; j++)
         for (slong i = 0; i < rows; i++)
             ((double *)vector)[first + j * stride + i] = ((const double *)tile)[i * columns + j];
 }
 
-static void copy(const ring *R, void *out, const void *v, slong n)
+static void copy(const algebra *A, void *out, const void *v, slong n)
 {
-    memmove(out, v, (size_t)n * R->block_bytes);
+    memmove(out, v, (size_t)n * A->block_bytes);
 }
 
-static void mul(const ring *R, void *out, const void *u, const void *v, slong n)
+static void mul(const algebra *A, void *out, const void *u, const void *v, slong n)
 {
-    (void)R;
+    (void)A;
     for (slong i = 0; i < n; i++)
         ((double *)out)[i] = ((const double *)u)[i] * ((const double *)v)[i];
 }
 
-static void addmul(const ring *R, void *out, const void *v, const void *factor, slong n)
+static void addmul(const algebra *A, void *out, const void *v, const void *factor, slong n)
 {
-    (void)R;
+    (void)A;
     const double f = *(const double *)factor;
     for (slong i = 0; i < n; i++)
         ((double *)out)[i] += f * ((const double *)v)[i];
@@ -51,9 +51,9 @@ INLINE void butterflies(double *z, const double *x, slong n, slong partner, cons
         }
 }
 
-static void apply(const ring *R, void *out, const void *v, slong n, const gate *g)
+static void apply(const algebra *A, void *out, const void *v, slong n, const gate *g)
 {
-    (void)R;
+    (void)A;
     double w[4];
     for (int e = 0; e < 4; e++)
         w[e] = ((const double *)g->matrix)[gate_entry(g, 0, e / 2, e % 2)];
@@ -68,9 +68,9 @@ static void apply(const ring *R, void *out, const void *v, slong n, const gate *
         butterflies(out, v, n, WORD(1) << g->bit, w);
 }
 
-static void dot(const ring *R, void *out, const void *u, const void *v, slong n)
+static void dot(const algebra *A, void *out, const void *u, const void *v, slong n)
 {
-    (void)R;
+    (void)A;
     double sum = 0;
 #pragma omp simd reduction(+ : sum)
     for (slong i = 0; i < n; i++)
@@ -78,9 +78,9 @@ static void dot(const ring *R, void *out, const void *u, const void *v, slong n)
     *(double *)out += sum;
 }
 
-static void tally(const ring *R, void *out, const void *v, slong n, ulong mask)
+static void tally(const algebra *A, void *out, const void *v, slong n, ulong mask)
 {
-    (void)R;
+    (void)A;
     for (slong i = 0; i < n; i++)
         ((double *)out)[__builtin_parityl((ulong)i & mask)] += ((const double *)v)[i];
 }
@@ -94,20 +94,20 @@ static const row_operations operations = {.zero = zero,
                                           .apply = apply,
                                           .dot = dot,
                                           .tally = tally};
-static const ring doubles = {.ops = &operations, .block_bytes = sizeof(double)};
+static const algebra doubles = {.ops = &operations, .block_bytes = sizeof(double)};
 
 static void print_mean(problem *p, const row_key *keys, slong count)
 {
-    field balls;
+    domain balls;
     weight_table exact, rounded;
-    field_init(&balls, FIELD_BALL, 128, &p->model);
-    double *masses = ring_new(&doubles, MASS_STRIDE * count);
-    if (weights_build(&exact, &p->model, &balls, false, p->solver.error) ||
+    domain_init(&balls, DOMAIN_BALL, 128, &p->model);
+    double *masses = algebra_new(&doubles, MASS_STRIDE * count);
+    if (weights_build(&exact, &p->model, &balls, false, p->context.error) ||
         !weights_init(&rounded, &p->model, &doubles) || !masses)
         exit(SPINREF_FAULT);
     for (slong i = 0; i < exact.cases * SLOT_COUNT; i++)
         ((double *)rounded.slots)[i] = arf_get_d(arb_midref((arb_ptr)exact.slots + i), ARF_RND_NEAR);
-    transfer_engine.run(&rounded, keys, count, masses, &(crew){1, &p->monitor, 0});
+    sweep_engine.run(&rounded, keys, count, masses, &(workers){1, &p->monitor, 0});
     for (slong i = 0; i < count; i++)
         if (keys[i].observable == OBS_M && keys[i].t == p->request.tmax)
             printf("%.17g\n", masses[MASS_STRIDE * i + MASS_PLUS] - masses[MASS_STRIDE * i + MASS_MINUS]);

@@ -11,10 +11,10 @@ static size_t round_up(size_t bytes, size_t multiple)
     return (bytes + multiple - 1) / multiple * multiple;
 }
 
-static size_t bytes_for(const ring *R, slong n)
+static size_t bytes_for(const algebra *A, slong n)
 {
-    size_t blocks = ((size_t)FLINT_MAX(n, 1) - 1) / ((size_t)1 << R->lane_bits) + 1;
-    size_t bytes = blocks * R->block_bytes;
+    size_t blocks = ((size_t)FLINT_MAX(n, 1) - 1) / ((size_t)1 << A->lane_bits) + 1;
+    size_t bytes = blocks * A->block_bytes;
     return round_up(bytes, bytes < HUGE_PAGE ? CACHE_LINE : HUGE_PAGE);
 }
 
@@ -32,9 +32,9 @@ static char *map_aligned(size_t bytes)
     return start + lead;
 }
 
-void *ring_new_shared(const ring *R, slong n, int threads)
+void *algebra_new_shared(const algebra *A, slong n, int threads)
 {
-    size_t bytes = bytes_for(R, n);
+    size_t bytes = bytes_for(A, n);
     char *v = bytes < HUGE_PAGE ? aligned_alloc(CACHE_LINE, bytes) : map_aligned(bytes);
     if (!v)
         return NULL;
@@ -45,23 +45,23 @@ void *ring_new_shared(const ring *R, slong n, int threads)
         for (size_t page = 0; page < bytes / SMALL_PAGE; page++)
             v[page * SMALL_PAGE] = 0;
     }
-    if (R->init)
-        R->init(R, v, n);
+    if (A->init)
+        A->init(A, v, n);
     return v;
 }
 
-void *ring_new(const ring *R, slong n)
+void *algebra_new(const algebra *A, slong n)
 {
-    return ring_new_shared(R, n, 1);
+    return algebra_new_shared(A, n, 1);
 }
 
-void ring_free(const ring *R, void *v, slong n)
+void algebra_free(const algebra *A, void *v, slong n)
 {
     if (!v)
         return;
-    if (R->clear)
-        R->clear(R, v, n);
-    size_t bytes = bytes_for(R, n);
+    if (A->clear)
+        A->clear(A, v, n);
+    size_t bytes = bytes_for(A, n);
     if (bytes < HUGE_PAGE)
         free(v);
     else

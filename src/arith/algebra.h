@@ -12,7 +12,7 @@
 /* For the kernels, whose loops unroll only once their constants are in sight. */
 #define INLINE static inline __attribute__((always_inline))
 
-typedef struct ring ring;
+typedef struct algebra algebra;
 
 enum { NO_CONTROL = -1 };
 
@@ -25,56 +25,56 @@ typedef struct {
 } gate;
 
 typedef struct {
-    void (*zero)(const ring *R, void *out, slong n);
-    void (*copy)(const ring *R, void *out, const void *v, slong n);
+    void (*zero)(const algebra *A, void *out, slong n);
+    void (*copy)(const algebra *A, void *out, const void *v, slong n);
     /* out[i] = v[n - 1 - i], in separate rows */
-    void (*reverse)(const ring *R, void *out, const void *v, slong n);
+    void (*reverse)(const algebra *A, void *out, const void *v, slong n);
     /* vector[first + j stride + i] = tile[i columns + j]; first and stride are multiples of rows */
-    void (*transpose)(const ring *R, void *vector, slong first, slong stride, const void *tile, slong rows,
+    void (*transpose)(const algebra *A, void *vector, slong first, slong stride, const void *tile, slong rows,
                       slong columns);
     /* out += v */
-    void (*add)(const ring *R, void *out, const void *v, slong n);
+    void (*add)(const algebra *A, void *out, const void *v, slong n);
     /* out[i] = u[i] v[i] */
-    void (*mul)(const ring *R, void *out, const void *u, const void *v, slong n);
+    void (*mul)(const algebra *A, void *out, const void *u, const void *v, slong n);
     /* out += factor v, in separate rows */
-    void (*addmul)(const ring *R, void *out, const void *v, const void *factor, slong n);
-    void (*apply)(const ring *R, void *out, const void *v, slong n, const gate *g);
+    void (*addmul)(const algebra *A, void *out, const void *v, const void *factor, slong n);
+    void (*apply)(const algebra *A, void *out, const void *v, slong n, const gate *g);
     /* out[0] += sum of u[i] v[i] */
-    void (*dot)(const ring *R, void *out, const void *u, const void *v, slong n);
+    void (*dot)(const algebra *A, void *out, const void *u, const void *v, slong n);
     /* out[2 a + b] += sum of u[i] v[j] over i and j that have a and b at `bit` and agree elsewhere */
-    void (*environment)(const ring *R, void *out, const void *u, const void *v, slong n, int bit);
+    void (*environment)(const algebra *A, void *out, const void *u, const void *v, slong n, int bit);
     /* out[parity of (i & mask)] += v[i] */
-    void (*tally)(const ring *R, void *out, const void *v, slong n, ulong mask);
+    void (*tally)(const algebra *A, void *out, const void *v, slong n, ulong mask);
 } row_operations;
 
-struct ring {
+struct algebra {
     const row_operations *ops;
     /* Elements are interleaved in blocks of 2^lane_bits, one word apart. */
     int lane_bits;
     size_t block_bytes;
     /* NULL where zeroed memory holds zeros and nothing is to be freed. */
-    void (*init)(const ring *R, void *v, slong n);
-    void (*clear)(const ring *R, void *v, slong n);
+    void (*init)(const algebra *A, void *v, slong n);
+    void (*clear)(const algebra *A, void *v, slong n);
     bool rounds_down;
 };
 
 /* The element i places after v. Blocks are aligned, so an address tells its lane. */
-static inline void *ring_at(const ring *R, const void *v, slong i)
+static inline void *algebra_at(const algebra *A, const void *v, slong i)
 {
-    const size_t last_lane = ((size_t)1 << R->lane_bits) - 1,
+    const size_t last_lane = ((size_t)1 << A->lane_bits) - 1,
                  lane = (uintptr_t)v / sizeof(uint64_t) & last_lane;
     const size_t index = lane + (size_t)i;
-    return (char *)v - lane * sizeof(uint64_t) + (index >> R->lane_bits) * R->block_bytes +
+    return (char *)v - lane * sizeof(uint64_t) + (index >> A->lane_bits) * A->block_bytes +
            (index & last_lane) * sizeof(uint64_t);
 }
 
 /* A vector of n zeros, of any length, or NULL when out of memory. */
-void *ring_new(const ring *R, slong n);
+void *algebra_new(const algebra *A, slong n);
 
 /* The same, with the first touch of a large vector shared between threads. */
-void *ring_new_shared(const ring *R, slong n, int threads);
+void *algebra_new_shared(const algebra *A, slong n, int threads);
 
-void ring_free(const ring *R, void *v, slong n);
+void algebra_free(const algebra *A, void *v, slong n);
 
 /* The next index after i, in steps of `step`, that has none of the bits in `held`. */
 static inline slong next_without(slong i, slong held, slong step)

@@ -1,55 +1,55 @@
 #include "arith/fixed.h"
 
-void fixed_ring_init(fixed_ring *R, const fixed_kernel *kernel, slong bits)
+void fixed_algebra_init(fixed_algebra *A, const fixed_kernel *kernel, slong bits)
 {
     int limbs = (int)FLINT_MAX(2, (bits + kernel->limb_bits - 1) / kernel->limb_bits);
     size_t block_bytes = ((size_t)limbs * sizeof(uint64_t)) << kernel->lane_bits;
-    *R = (fixed_ring){
+    *A = (fixed_algebra){
         {kernel->ops, kernel->lane_bits, block_bytes, NULL, NULL, true}, kernel->limb_bits, limbs};
 }
 
-static slong fraction_bits(const fixed_ring *R)
+static slong fraction_bits(const fixed_algebra *A)
 {
-    return (slong)R->limb_bits * R->limbs;
+    return (slong)A->limb_bits * A->limbs;
 }
 
-void fixed_set_below(const fixed_ring *R, void *out, const arb_t probability)
+void fixed_set_below(const fixed_algebra *A, void *out, const arb_t probability)
 {
     arf_t lower;
     fmpz_t units;
     arf_init(lower);
     fmpz_init(units);
     if (arb_is_finite(probability))
-        arb_get_lbound_arf(lower, probability, fraction_bits(R) + 8);
+        arb_get_lbound_arf(lower, probability, fraction_bits(A) + 8);
     if (arf_cmp_si(lower, 1) > 0)
         arf_one(lower);
-    arf_mul_2exp_si(lower, lower, fraction_bits(R));
+    arf_mul_2exp_si(lower, lower, fraction_bits(A));
     if (arf_cmp_si(lower, 1) > 0) {
         arf_get_fmpz(units, lower, ARF_RND_CEIL);
         fmpz_sub_ui(units, units, 1);
     }
-    for (slong k = 0; k < R->limbs; k++) {
-        ((uint64_t *)out)[k << R->ring.lane_bits] = fmpz_fdiv_ui(units, UWORD(1) << R->limb_bits);
-        fmpz_fdiv_q_2exp(units, units, (ulong)R->limb_bits);
+    for (slong k = 0; k < A->limbs; k++) {
+        ((uint64_t *)out)[k << A->algebra.lane_bits] = fmpz_fdiv_ui(units, UWORD(1) << A->limb_bits);
+        fmpz_fdiv_q_2exp(units, units, (ulong)A->limb_bits);
     }
     arf_clear(lower);
     fmpz_clear(units);
 }
 
-void fixed_get_arf(const fixed_ring *R, arf_t out, const void *element)
+void fixed_get_arf(const fixed_algebra *A, arf_t out, const void *element)
 {
     fmpz_t units;
     fmpz_init(units);
-    for (slong k = R->limbs - 1; k >= 0; k--) {
-        fmpz_mul_2exp(units, units, (ulong)R->limb_bits);
-        fmpz_add_ui(units, units, ((const uint64_t *)element)[k << R->ring.lane_bits]);
+    for (slong k = A->limbs - 1; k >= 0; k--) {
+        fmpz_mul_2exp(units, units, (ulong)A->limb_bits);
+        fmpz_add_ui(units, units, ((const uint64_t *)element)[k << A->algebra.lane_bits]);
     }
     arf_set_fmpz(out, units);
-    arf_mul_2exp_si(out, out, -fraction_bits(R));
+    arf_mul_2exp_si(out, out, -fraction_bits(A));
     fmpz_clear(units);
 }
 
-void fixed_enclose(const fixed_ring *R, arb_t expectation, const void *masses)
+void fixed_enclose(const fixed_algebra *A, arb_t expectation, const void *masses)
 {
     static const int signs[] = {1, -1, 0};
     arf_t mass, missing;
@@ -58,7 +58,7 @@ void fixed_enclose(const fixed_ring *R, arb_t expectation, const void *masses)
     arf_one(missing);
     arb_zero(expectation);
     for (int i = 0; i < 3; i++) {
-        fixed_get_arf(R, mass, ring_at(&R->ring, masses, i));
+        fixed_get_arf(A, mass, algebra_at(&A->algebra, masses, i));
         arf_addmul_si(arb_midref(expectation), mass, signs[i], ARF_PREC_EXACT, ARF_RND_DOWN);
         arf_sub(missing, missing, mass, ARF_PREC_EXACT, ARF_RND_DOWN);
     }

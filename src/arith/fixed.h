@@ -16,19 +16,19 @@ typedef struct {
 extern const fixed_kernel fixed_scalar, fixed_avx2, fixed_ifma;
 
 typedef struct {
-    ring ring;
+    algebra algebra;
     int limb_bits, limbs;
-} fixed_ring;
+} fixed_algebra;
 
 /* At least `bits` bits after the point. */
-void fixed_ring_init(fixed_ring *R, const fixed_kernel *kernel, slong bits);
+void fixed_algebra_init(fixed_algebra *A, const fixed_kernel *kernel, slong bits);
 
 /* For a ball that contains a probability. */
-void fixed_set_below(const fixed_ring *R, void *out, const arb_t probability);
+void fixed_set_below(const fixed_algebra *A, void *out, const arb_t probability);
 
-void fixed_get_arf(const fixed_ring *R, arf_t out, const void *element);
+void fixed_get_arf(const fixed_algebra *A, arf_t out, const void *element);
 
 /* From lower bounds on the probabilities that an observable is +1, -1 and 0, a ball for its expectation. */
-void fixed_enclose(const fixed_ring *R, arb_t expectation, const void *masses);
+void fixed_enclose(const fixed_algebra *A, arb_t expectation, const void *masses);
 
 #endif

@@ -312,14 +312,14 @@ INLINE void tally_rows(void *out, const void *v, slong n, ulong mask, int limbs)
         }
 }
 
-static int limbs_of(const ring *R)
+static int limbs_of(const algebra *A)
 {
-    return ((const fixed_ring *)R)->limbs;
+    return ((const fixed_algebra *)A)->limbs;
 }
 
 /* Short numbers get code of their own, which keeps them in registers. */
-#define WITH_LIMBS(R, operation, ...)                                                                        \
-    switch (limbs_of(R) - FEWEST_UNROLLED_LIMBS) {                                                           \
+#define WITH_LIMBS(A, operation, ...)                                                                        \
+    switch (limbs_of(A) - FEWEST_UNROLLED_LIMBS) {                                                           \
     case 0: operation(__VA_ARGS__, FEWEST_UNROLLED_LIMBS); break;                                            \
     case 1: operation(__VA_ARGS__, FEWEST_UNROLLED_LIMBS + 1); break;                                        \
     case 2: operation(__VA_ARGS__, FEWEST_UNROLLED_LIMBS + 2); break;                                        \
@@ -327,65 +327,65 @@ static int limbs_of(const ring *R)
     case 4: operation(__VA_ARGS__, FEWEST_UNROLLED_LIMBS + 4); break;                                        \
     case 5: operation(__VA_ARGS__, FEWEST_UNROLLED_LIMBS + 5); break;                                        \
     case 6: operation(__VA_ARGS__, FEWEST_UNROLLED_LIMBS + 6); break;                                        \
-    default: operation(__VA_ARGS__, limbs_of(R));                                                            \
+    default: operation(__VA_ARGS__, limbs_of(A));                                                            \
     }
 
-static void add(const ring *R, void *out, const void *v, slong n)
+static void add(const algebra *A, void *out, const void *v, slong n)
 {
-    add_rows(out, v, n, limbs_of(R));
+    add_rows(out, v, n, limbs_of(A));
 }
 
-static void mul(const ring *R, void *out, const void *u, const void *v, slong n)
+static void mul(const algebra *A, void *out, const void *u, const void *v, slong n)
 {
-    WITH_LIMBS(R, mul_rows, out, u, v, n)
+    WITH_LIMBS(A, mul_rows, out, u, v, n)
 }
 
-static void addmul(const ring *R, void *out, const void *v, const void *factor, slong n)
+static void addmul(const algebra *A, void *out, const void *v, const void *factor, slong n)
 {
-    WITH_LIMBS(R, addmul_rows, out, v, factor, n)
+    WITH_LIMBS(A, addmul_rows, out, v, factor, n)
 }
 
-static void apply(const ring *R, void *out, const void *v, slong n, const gate *g)
+static void apply(const algebra *A, void *out, const void *v, slong n, const gate *g)
 {
-    WITH_LIMBS(R, apply_rows, out, v, n, g)
+    WITH_LIMBS(A, apply_rows, out, v, n, g)
 }
 
-static void dot(const ring *R, void *out, const void *u, const void *v, slong n)
+static void dot(const algebra *A, void *out, const void *u, const void *v, slong n)
 {
-    WITH_LIMBS(R, dot_rows, out, u, v, n)
+    WITH_LIMBS(A, dot_rows, out, u, v, n)
 }
 
-static void environment(const ring *R, void *out, const void *u, const void *v, slong n, int bit)
+static void environment(const algebra *A, void *out, const void *u, const void *v, slong n, int bit)
 {
-    WITH_LIMBS(R, environment_rows, out, u, v, n, bit)
+    WITH_LIMBS(A, environment_rows, out, u, v, n, bit)
 }
 
-static void tally(const ring *R, void *out, const void *v, slong n, ulong mask)
+static void tally(const algebra *A, void *out, const void *v, slong n, ulong mask)
 {
-    tally_rows(out, v, n, mask, limbs_of(R));
+    tally_rows(out, v, n, mask, limbs_of(A));
 }
 
-static void zero(const ring *R, void *out, slong n)
+static void zero(const algebra *A, void *out, slong n)
 {
     if (n >= LANES)
-        memset(out, 0, (size_t)(n / LANES) * R->block_bytes);
+        memset(out, 0, (size_t)(n / LANES) * A->block_bytes);
     else
-        for (slong k = 0; k < limbs_of(R); k++)
+        for (slong k = 0; k < limbs_of(A); k++)
             store((uint64_t *)out + k * LANES, broadcast(0), n);
 }
 
-static void copy(const ring *R, void *out, const void *v, slong n)
+static void copy(const algebra *A, void *out, const void *v, slong n)
 {
     if (n >= LANES)
-        memmove(out, v, (size_t)(n / LANES) * R->block_bytes);
+        memmove(out, v, (size_t)(n / LANES) * A->block_bytes);
     else
-        for (slong k = 0; k < limbs_of(R); k++)
+        for (slong k = 0; k < limbs_of(A); k++)
             store((uint64_t *)out + k * LANES, load((const uint64_t *)v + k * LANES, n), n);
 }
 
-static void reverse(const ring *R, void *out, const void *v, slong n)
+static void reverse(const algebra *A, void *out, const void *v, slong n)
 {
-    const int limbs = limbs_of(R);
+    const int limbs = limbs_of(A);
     const slong width = FLINT_MIN(n, LANES);
     for (slong i = 0; i < n; i += LANES)
         for (slong k = 0; k < limbs; k++) {
@@ -394,14 +394,14 @@ static void reverse(const ring *R, void *out, const void *v, slong n)
         }
 }
 
-static void transpose(const ring *R, void *vector, slong first, slong stride, const void *tile, slong rows,
+static void transpose(const algebra *A, void *vector, slong first, slong stride, const void *tile, slong rows,
                       slong columns)
 {
-    const int limbs = limbs_of(R);
+    const int limbs = limbs_of(A);
     if (rows < LANES || columns < LANES) {
         for (slong j = 0; j < columns; j++)
             for (slong i = 0; i < rows; i++)
-                copy(R, words_at(vector, first + j * stride + i, limbs),
+                copy(A, words_at(vector, first + j * stride + i, limbs),
                      words_at(tile, i * columns + j, limbs), 1);
         return;
     }

@@ -19,22 +19,22 @@ typedef struct {
 extern const residue_kernel residue_scalar, residue_avx2, residue_ifma;
 
 typedef struct {
-    ring ring;
+    algebra algebra;
     const residue_kernel *kernel;
     slong terms;
     uint64_t prime[RESIDUE_MOST_LANES], inverse[RESIDUE_MOST_LANES]; /* the inverse modulo 2^64 */
     nmod_t modulus[RESIDUE_MOST_LANES];
     ulong scale[RESIDUE_MOST_LANES], unscale[RESIDUE_MOST_LANES];
-} residue_ring;
+} residue_algebra;
 
 /* Takes one odd prime below PRIME_CEILING for each lane of the kernel. */
-void residue_ring_init(residue_ring *R, const residue_kernel *kernel, const ulong *primes, slong terms);
+void residue_algebra_init(residue_algebra *A, const residue_kernel *kernel, const ulong *primes, slong terms);
 
-void residue_set(const residue_ring *R, void *element, slong term, int lane, ulong value);
-ulong residue_get(const residue_ring *R, const void *element, slong term, int lane);
+void residue_set(const residue_algebra *A, void *element, slong term, int lane, ulong value);
+ulong residue_get(const residue_algebra *A, const void *element, slong term, int lane);
 
 /* The first element of a row less the second. */
-ulong residue_difference(const residue_ring *R, const void *row, slong term, int lane);
+ulong residue_difference(const residue_algebra *A, const void *row, slong term, int lane);
 
 ulong prime_below(ulong n);
 

@@ -10,9 +10,9 @@ typedef struct {
     lanes prime, reciprocal;
 } moduli;
 
-INLINE moduli moduli_of(const residue_ring *R)
+INLINE moduli moduli_of(const residue_algebra *A)
 {
-    lanes prime = {(double)R->prime[0], (double)R->prime[1], (double)R->prime[2], (double)R->prime[3]};
+    lanes prime = {(double)A->prime[0], (double)A->prime[1], (double)A->prime[2], (double)A->prime[3]};
     return (moduli){prime, 1 / prime};
 }
 

@@ -10,9 +10,9 @@ typedef struct {
     lanes prime, inverse;
 } moduli;
 
-INLINE moduli moduli_of(const residue_ring *R)
+INLINE moduli moduli_of(const residue_algebra *A)
 {
-    return (moduli){_mm512_loadu_si512(R->prime), _mm512_loadu_si512(R->inverse)};
+    return (moduli){_mm512_loadu_si512(A->prime), _mm512_loadu_si512(A->inverse)};
 }
 
 /* From (-p, p) to [0, p). */

@@ -9,9 +9,9 @@
 
 #include "arith/residue.h"
 
-static slong terms_of(const ring *R)
+static slong terms_of(const algebra *A)
 {
-    return ((const residue_ring *)R)->terms;
+    return ((const residue_algebra *)A)->terms;
 }
 
 /* Coefficient k of the series a x + b y. */
@@ -33,14 +33,14 @@ INLINE lanes product_series(const lanes *a, const lanes *x, slong k, moduli m)
     return sum;
 }
 
-static void zero(const ring *R, void *out, slong n)
+static void zero(const algebra *A, void *out, slong n)
 {
-    memset(out, 0, (size_t)n * R->block_bytes);
+    memset(out, 0, (size_t)n * A->block_bytes);
 }
 
-static void copy(const ring *R, void *out, const void *v, slong n)
+static void copy(const algebra *A, void *out, const void *v, slong n)
 {
-    memmove(out, v, (size_t)n * R->block_bytes);
+    memmove(out, v, (size_t)n * A->block_bytes);
 }
 
 INLINE void copy_element(lanes *out, const lanes *x, slong terms)
@@ -50,29 +50,29 @@ INLINE void copy_element(lanes *out, const lanes *x, slong terms)
         memcpy(out, x, (size_t)terms * sizeof *x);
 }
 
-static void reverse(const ring *R, void *out, const void *v, slong n)
+static void reverse(const algebra *A, void *out, const void *v, slong n)
 {
-    const slong terms = terms_of(R);
+    const slong terms = terms_of(A);
     for (slong i = 0; i < n; i++)
         copy_element((lanes *)out + i * terms, (const lanes *)v + (n - 1 - i) * terms, terms);
 }
 
-static void transpose(const ring *R, void *vector, slong first, slong stride, const void *tile, slong rows,
+static void transpose(const algebra *A, void *vector, slong first, slong stride, const void *tile, slong rows,
                       slong columns)
 {
-    const slong terms = terms_of(R);
+    const slong terms = terms_of(A);
     for (slong j = 0; j < columns; j++)
         for (slong i = 0; i < rows; i++)
             copy_element((lanes *)vector + (first + j * stride + i) * terms,
                          (const lanes *)tile + (i * columns + j) * terms, terms);
 }
 
-static void add(const ring *R, void *out, const void *v, slong n)
+static void add(const algebra *A, void *out, const void *v, slong n)
 {
-    const moduli m = moduli_of((const residue_ring *)R);
+    const moduli m = moduli_of((const residue_algebra *)A);
     lanes *z = out;
     const lanes *x = v;
-    for (slong i = 0, count = n * terms_of(R); i < count; i++)
+    for (slong i = 0, count = n * terms_of(A); i < count; i++)
         z[i] = plus(z[i], x[i], m);
 }
 
@@ -136,41 +136,41 @@ INLINE void environment_rows(lanes *z, const lanes *x, const lanes *y, slong n, 
 }
 
 /* Plain residues get code of their own, without the loops over terms. */
-#define WITH_TERMS(R, operation, ...)                                                                        \
-    if (terms_of(R) == 1)                                                                                    \
-        operation(__VA_ARGS__, moduli_of((const residue_ring *)(R)), 1);                                     \
+#define WITH_TERMS(A, operation, ...)                                                                        \
+    if (terms_of(A) == 1)                                                                                    \
+        operation(__VA_ARGS__, moduli_of((const residue_algebra *)(A)), 1);                                  \
     else                                                                                                     \
-        operation(__VA_ARGS__, moduli_of((const residue_ring *)(R)), terms_of(R));
+        operation(__VA_ARGS__, moduli_of((const residue_algebra *)(A)), terms_of(A));
 
-static void mul(const ring *R, void *out, const void *u, const void *v, slong n)
+static void mul(const algebra *A, void *out, const void *u, const void *v, slong n)
 {
-    WITH_TERMS(R, mul_rows, out, u, v, n)
+    WITH_TERMS(A, mul_rows, out, u, v, n)
 }
 
-static void addmul(const ring *R, void *out, const void *v, const void *factor, slong n)
+static void addmul(const algebra *A, void *out, const void *v, const void *factor, slong n)
 {
-    WITH_TERMS(R, addmul_rows, out, v, factor, n)
+    WITH_TERMS(A, addmul_rows, out, v, factor, n)
 }
 
-static void apply(const ring *R, void *out, const void *v, slong n, const gate *g)
+static void apply(const algebra *A, void *out, const void *v, slong n, const gate *g)
 {
-    WITH_TERMS(R, apply_rows, out, v, n, g)
+    WITH_TERMS(A, apply_rows, out, v, n, g)
 }
 
-static void dot(const ring *R, void *out, const void *u, const void *v, slong n)
+static void dot(const algebra *A, void *out, const void *u, const void *v, slong n)
 {
-    WITH_TERMS(R, correlate, out, u, v, n, 0)
+    WITH_TERMS(A, correlate, out, u, v, n, 0)
 }
 
-static void environment(const ring *R, void *out, const void *u, const void *v, slong n, int bit)
+static void environment(const algebra *A, void *out, const void *u, const void *v, slong n, int bit)
 {
-    WITH_TERMS(R, environment_rows, out, u, v, n, bit)
+    WITH_TERMS(A, environment_rows, out, u, v, n, bit)
 }
 
-static void tally(const ring *R, void *out, const void *v, slong n, ulong mask)
+static void tally(const algebra *A, void *out, const void *v, slong n, ulong mask)
 {
-    const moduli m = moduli_of((const residue_ring *)R);
-    const slong terms = terms_of(R);
+    const moduli m = moduli_of((const residue_algebra *)A);
+    const slong terms = terms_of(A);
     for (slong i = 0; i < n; i++) {
         lanes *z = (lanes *)out + __builtin_parityl((ulong)i & mask) * terms;
         for (slong k = 0; k < terms; k++)

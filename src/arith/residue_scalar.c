@@ -8,9 +8,9 @@ typedef struct {
     uint64_t prime, inverse;
 } moduli;
 
-INLINE moduli moduli_of(const residue_ring *R)
+INLINE moduli moduli_of(const residue_algebra *A)
 {
-    return (moduli){R->prime[0], R->inverse[0]};
+    return (moduli){A->prime[0], A->inverse[0]};
 }
 
 /* From (-p, p) to [0, p). */

@@ -3,36 +3,37 @@
 #include <stdlib.h>
 #include <string.h>
 
-spinref_status pass_estimate(const solver *S, const quantities *q, const slong *which, slong count, cost *c)
+spinref_status attempt_estimate(const context *S, const quantities *q, const slong *which, slong count,
+                                cost *c)
 {
     *c = (cost){0};
-    solver dry = *S;
+    context dry = *S;
     dry.estimate = c;
     spinref_status status = count ? q->evaluate(&dry, q->data, which, count, NULL, NULL) : SPINREF_OK;
     c->bytes = values_bytes(S->request, (double)q->count, (double)count, *c);
     return status;
 }
 
-spinref_status pass_admit(const solver *S, const quantities *q, const slong *which, slong count)
+spinref_status attempt_admit(const context *S, const quantities *q, const slong *which, slong count)
 {
     cost c;
-    spinref_status status = pass_estimate(S, q, which, count, &c);
+    spinref_status status = attempt_estimate(S, q, which, count, &c);
     return status ? status : cost_admit(S, c);
 }
 
-void pass_clear(pass *p)
+void attempt_clear(attempt *p)
 {
-    ring_free(&p->field->ring, p->values, p->count);
+    algebra_free(&p->domain->algebra, p->values, p->count);
     free(p->undefined);
 }
 
-spinref_status pass_run(pass *p, const solver *S, const quantities *q, const slong *which, slong count)
+spinref_status attempt_run(attempt *p, const context *S, const quantities *q, const slong *which, slong count)
 {
-    *p = (pass){S->field, count, NULL, NULL};
-    spinref_status status = pass_admit(S, q, which, count);
+    *p = (attempt){S->domain, count, NULL, NULL};
+    spinref_status status = attempt_admit(S, q, which, count);
     if (status)
         return status;
-    p->values = ring_new(&S->field->ring, count);
+    p->values = algebra_new(&S->domain->algebra, count);
     p->undefined = calloc((size_t)count, sizeof(bool));
     if (!p->values || !p->undefined)
         return OUT_OF_MEMORY(S->error);
@@ -53,7 +54,7 @@ void keep_cells(const work *w, slong index, const text *cells)
     if (copy)
         memcpy(copy, cells->data, cells->length);
     else
-        monitor_out_of_memory(w->solver->monitor);
+        monitor_out_of_memory(w->context->monitor);
     w->out->cells[index] = copy;
 }
 
@@ -67,33 +68,34 @@ void drop_finished(work *w)
 }
 
 /* Numbers are written in microseconds, and formulas in milliseconds. */
-static slong values_per_turn(const field *F)
+static slong values_per_turn(const domain *D)
 {
-    return F->kind == FIELD_BALL || F->kind == FIELD_FRACTION ? 512 : 1;
+    return D->kind == DOMAIN_BALL || D->kind == DOMAIN_FRACTION ? 512 : 1;
 }
 
-spinref_status write_cells(const work *w, const pass *p, bool last, cells_state *states)
+spinref_status write_cells(const work *w, const attempt *p, bool last, printed_state *states)
 {
-    const solver *S = w->solver;
-#pragma omp parallel num_threads(w->count > values_per_turn(p->field) ? S->threads : 1)
+    const context *S = w->context;
+#pragma omp parallel num_threads(w->count > values_per_turn(p->domain) ? S->threads : 1)
     {
         text cells = {0};
-#pragma omp for schedule(dynamic, values_per_turn(p->field))
+#pragma omp for schedule(dynamic, values_per_turn(p->domain))
         for (slong i = w->count - 1; i >= 0; i--) {
             const slong index = w->pending[i];
-            const void *value = field_at(p->field, p->values, i);
+            const void *value = domain_at(p->domain, p->values, i);
             if (w->out->cells[index] || !monitor_advance(S->monitor, 0))
                 continue;
             text_reset(&cells);
             if (p->undefined[i]) {
-                cells_of_word(&cells, "undefined");
-            } else if (p->field->kind != FIELD_BALL) {
-                cells_of_exact(&cells, p->field, value, shape_at(w, index), S->model, S->request);
+                printed_word(&cells, "undefined");
+            } else if (p->domain->kind != DOMAIN_BALL) {
+                printed_exact(&cells, p->domain, value, shape_at(w, index), S->model, S->request);
             } else {
-                const witness *seen = w->witnesses && w->witnesses[index].field ? w->witnesses + index : NULL;
-                states[i] = cells_of_ball(&cells, value, p->field->precision, shape_at(w, index), seen, last,
-                                          S->model, S->request);
-                w->out->at_limit[index] = states[i] == CELLS_AT_LIMIT;
+                const witness *seen =
+                    w->witnesses && w->witnesses[index].domain ? w->witnesses + index : NULL;
+                states[i] = printed_ball(&cells, value, p->domain->precision, shape_at(w, index), seen, last,
+                                         S->model, S->request);
+                w->out->at_limit[index] = states[i] == PRINTED_AT_LIMIT;
             }
             if (cells.length || cells.failed)
                 keep_cells(w, index, &cells);

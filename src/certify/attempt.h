@@ -1,35 +1,37 @@
-/* One evaluation of the values that still lack their cells, in one field. */
+/* One evaluation of the values that still lack their cells, in one domain. */
 #ifndef SPINREF_CERTIFY_ATTEMPT_H
 #define SPINREF_CERTIFY_ATTEMPT_H
 
 #include "certify/values.h"
 
 typedef struct {
-    const solver *solver;
+    const context *context;
     const quantities *quantities;
     values *out;
     slong *pending, count; /* the indices still without cells */
-    witness *witnesses;    /* by index, or NULL; without a field until one is fetched */
+    witness *witnesses;    /* by index, or NULL; without a domain until one is fetched */
 } work;
 
 typedef struct {
-    const field *field;
+    const domain *domain;
     slong count;
     void *values;
     bool *undefined;
-} pass;
+} attempt;
 
-spinref_status pass_estimate(const solver *S, const quantities *q, const slong *which, slong count, cost *c);
+spinref_status attempt_estimate(const context *S, const quantities *q, const slong *which, slong count,
+                                cost *c);
 
 /* Refuses a pass that does not fit. */
-spinref_status pass_admit(const solver *S, const quantities *q, const slong *which, slong count);
+spinref_status attempt_admit(const context *S, const quantities *q, const slong *which, slong count);
 
 /* Does so too. Clear it either way. */
-spinref_status pass_run(pass *p, const solver *S, const quantities *q, const slong *which, slong count);
-void pass_clear(pass *p);
+spinref_status attempt_run(attempt *p, const context *S, const quantities *q, const slong *which,
+                           slong count);
+void attempt_clear(attempt *p);
 
 /* Writes the cells of every pending value that the pass decides. `states` may be NULL for an exact pass. */
-spinref_status write_cells(const work *w, const pass *p, bool last, cells_state *states);
+spinref_status write_cells(const work *w, const attempt *p, bool last, printed_state *states);
 
 void keep_cells(const work *w, slong index, const text *cells);
 void drop_finished(work *w);

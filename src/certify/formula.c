@@ -141,15 +141,15 @@ static void write_factored(text *out, const fmpz_poly_t p, const model *m)
     fmpz_poly_factor_clear(factors);
 }
 
-void formula_write(text *out, const field *F, const void *value, const model *m)
+void formula_write(text *out, const domain *D, const void *value, const model *m)
 {
-    if (F->kind == FIELD_FRACTION) {
+    if (D->kind == DOMAIN_FRACTION) {
         text_add_fmpq(out, value);
         return;
     }
     fmpz_poly_q_t quotient;
     fmpz_poly_q_init(quotient);
-    field_get_quotient(F, quotient, value);
+    domain_get_quotient(D, quotient, value);
     if (quotient->den->length == 1) {
         write_polynomial(out, quotient->num, quotient->den->coeffs);
     } else {

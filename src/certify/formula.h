@@ -6,6 +6,6 @@
 #include "base/text.h"
 
 /* For a fraction, a function or a series. Equal values give equal text. */
-void formula_write(text *out, const field *F, const void *value, const model *m);
+void formula_write(text *out, const domain *D, const void *value, const model *m);
 
 #endif

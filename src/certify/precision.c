@@ -10,12 +10,12 @@
 enum { WITNESS_ATTEMPTS = 40 };
 
 typedef struct {
-    field witness_field;
+    domain witness_domain;
     int witness_attempt;
     rung pilot; /* the highest that a pilot value needed */
 } ladder;
 
-rung first_rung(const solver *S, const quantities *q)
+rung first_rung(const context *S, const quantities *q)
 {
     slong bits = (slong)ceil((double)S->request->digits * log2(10));
     bits = FLINT_MAX(bits, S->request->doubles ? DBL_MANT_DIG + 8 : 0) + 12;
@@ -23,50 +23,50 @@ rung first_rung(const solver *S, const quantities *q)
                   q->allows_fixed_point && S->request->kernel != KERNEL_PLAIN && bits <= FIXED_MOST_BITS};
 }
 
-solver solver_on(const solver *S, field *F, rung r)
+context context_on(const context *S, domain *D, rung r)
 {
-    field_init(F, FIELD_BALL, r.bits + (r.fixed_point ? 128 : 16), S->model);
-    solver on = *S;
-    on.field = F;
+    domain_init(D, DOMAIN_BALL, r.bits + (r.fixed_point ? 128 : 16), S->model);
+    context on = *S;
+    on.domain = D;
     on.fixed_bits = r.fixed_point ? r.bits : 0;
     return on;
 }
 
 /* An attempt fails if a divisor vanishes modulo its prime, or a square root is missing. */
-static spinref_status evaluate_witnesses(work *w, ladder *l, pass *p, const slong *which, slong count)
+static spinref_status evaluate_witnesses(work *w, ladder *l, attempt *p, const slong *which, slong count)
 {
-    solver S = *w->solver;
-    S.field = &l->witness_field;
+    context S = *w->context;
+    S.domain = &l->witness_domain;
     for (;;) {
-        spinref_status status = pass_run(p, &S, w->quantities, which, count);
+        spinref_status status = attempt_run(p, &S, w->quantities, which, count);
         if (status != SPINREF_BAD_INPUT || l->witness_attempt == WITNESS_ATTEMPTS)
             return status;
-        pass_clear(p);
-        field_clear(&l->witness_field);
-        field_init_residues(&l->witness_field, S.model, ++l->witness_attempt);
+        attempt_clear(p);
+        domain_clear(&l->witness_domain);
+        domain_init_residues(&l->witness_domain, S.model, ++l->witness_attempt);
     }
 }
 
-static spinref_status fetch_witnesses(work *w, ladder *l, const cells_state *states, bool *fetched)
+static spinref_status fetch_witnesses(work *w, ladder *l, const printed_state *states, bool *fetched)
 {
     slong *which = malloc((size_t)w->count * sizeof *which), count = 0;
     for (slong i = 0; which && i < w->count; i++)
-        if (states[i] == CELLS_WANT_WITNESS)
+        if (states[i] == PRINTED_WANT_WITNESS)
             which[count++] = w->pending[i];
     *fetched = count > 0;
     if (count && !w->witnesses) {
         w->witnesses = calloc((size_t)w->quantities->count, sizeof *w->witnesses);
         if (w->witnesses)
-            field_init_residues(&l->witness_field, w->solver->model, 0);
+            domain_init_residues(&l->witness_domain, w->context->model, 0);
     }
-    spinref_status status = which && (!count || w->witnesses) ? SPINREF_OK : OUT_OF_MEMORY(w->solver->error);
+    spinref_status status = which && (!count || w->witnesses) ? SPINREF_OK : OUT_OF_MEMORY(w->context->error);
     if (!status && count) {
-        pass p;
+        attempt p;
         status = evaluate_witnesses(w, l, &p, which, count);
         for (slong i = 0; !status && i < count; i++)
             w->witnesses[which[i]] =
-                (witness){&l->witness_field, ((const ulong *)p.values)[i], p.undefined[i]};
-        pass_clear(&p);
+                (witness){&l->witness_domain, ((const ulong *)p.values)[i], p.undefined[i]};
+        attempt_clear(&p);
     }
     free(which);
     return status;
@@ -74,18 +74,18 @@ static spinref_status fetch_witnesses(work *w, ladder *l, const cells_state *sta
 
 /* Adds what the widest ball lacks, or doubles the precision if that is unknown. Where fixed point ends, balls
    start again from the bottom, since their relative precision finds tiny values cheaply. */
-static rung next_rung(const work *w, const pass *p, rung now)
+static rung next_rung(const work *w, const attempt *p, rung now)
 {
-    const rung first = first_rung(w->solver, w->quantities);
+    const rung first = first_rung(w->context, w->quantities);
     slong more = 0;
     for (slong i = 0; i < w->count; i++) {
         if (w->out->cells[w->pending[i]])
             continue;
-        slong accuracy = arb_rel_accuracy_bits(field_at(p->field, p->values, i));
+        slong accuracy = arb_rel_accuracy_bits(domain_at(p->domain, p->values, i));
         more = FLINT_MAX(more,
                          accuracy > 0 && accuracy < first.bits + 16 ? first.bits - accuracy + 48 : now.bits);
     }
-    const slong limit = w->solver->request->max_precision, bits = now.bits + more;
+    const slong limit = w->context->request->max_precision, bits = now.bits + more;
     /* Fixed point has spare bits that differ between kernels, so it stops short of the limit. */
     const slong ceiling = now.fixed_point ? FLINT_MIN(FIXED_MOST_BITS, limit - 256) : limit;
     if (now.fixed_point && now.bits >= ceiling)
@@ -95,12 +95,12 @@ static rung next_rung(const work *w, const pass *p, rung now)
 
 static spinref_status climb_one(work *w, ladder *l, rung *r)
 {
-    field F;
-    pass p;
-    const solver S = solver_on(w->solver, &F, *r);
+    domain D;
+    attempt p;
+    const context S = context_on(w->context, &D, *r);
     const bool last = !r->fixed_point && r->bits >= S.request->max_precision;
-    cells_state *states = calloc((size_t)w->count, sizeof *states);
-    spinref_status status = pass_run(&p, &S, w->quantities, w->pending, w->count);
+    printed_state *states = calloc((size_t)w->count, sizeof *states);
+    spinref_status status = attempt_run(&p, &S, w->quantities, w->pending, w->count);
     if (status == SPINREF_BAD_INPUT && r->bits > first_rung(&S, w->quantities).bits)
         error_set(S.error, "some values need %ld bits of precision; then %s", r->bits, S.error->message);
     if (!status)
@@ -115,8 +115,8 @@ static spinref_status climb_one(work *w, ladder *l, rung *r)
             l->pilot = *r;
     if (!status)
         *r = next_rung(w, &p, *r);
-    pass_clear(&p);
-    field_clear(&F);
+    attempt_clear(&p);
+    domain_clear(&D);
     free(states);
     drop_finished(w);
     return status;
@@ -124,16 +124,16 @@ static spinref_status climb_one(work *w, ladder *l, rung *r)
 
 static bool fits(const work *w, rung r)
 {
-    field F;
-    const solver S = solver_on(w->solver, &F, r);
-    bool admitted = !pass_admit(&S, w->quantities, w->pending, w->count);
-    field_clear(&F);
+    domain D;
+    const context S = context_on(w->context, &D, r);
+    bool admitted = !attempt_admit(&S, w->quantities, w->pending, w->count);
+    domain_clear(&D);
     return admitted;
 }
 
 spinref_status compute_digits(work *w)
 {
-    const rung first = first_rung(w->solver, w->quantities);
+    const rung first = first_rung(w->context, w->quantities);
     slong *const all = w->pending, total = w->count;
     spinref_status status = SPINREF_OK;
     ladder state = {.pilot = first}, *l = &state;
@@ -148,7 +148,7 @@ spinref_status compute_digits(work *w)
     for (rung r = l->pilot.bits > first.bits && fits(w, l->pilot) ? l->pilot : first; !status && w->count;)
         status = climb_one(w, l, &r);
     if (w->witnesses)
-        field_clear(&l->witness_field);
+        domain_clear(&l->witness_domain);
     free(w->witnesses);
     w->witnesses = NULL;
     return status;

@@ -10,10 +10,11 @@ typedef struct {
 } rung;
 
 /* High enough that rounding seldom fails in any of the values. */
-rung first_rung(const solver *S, const quantities *q);
+rung first_rung(const context *S, const quantities *q);
 
-/* The solver for a rung, in a field that it initialises. Balls made from fixed point keep its spare bits. */
-solver solver_on(const solver *S, field *F, rung r);
+/* The context for a rung, in a domain that it initialises. Balls made from fixed point keep its spare bits.
+ */
+context context_on(const context *S, domain *D, rung r);
 
 /* Gives every pending value its cells. */
 spinref_status compute_digits(work *w);

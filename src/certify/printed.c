@@ -12,14 +12,14 @@ static void end_cells(text *out, int count)
         text_add_bytes(out, "", 1);
 }
 
-const char *cell_at(const char *cells, int index)
+const char *printed_cell(const char *cells, int index)
 {
     while (index--)
         cells += strlen(cells) + 1;
     return cells;
 }
 
-void cells_of_word(text *out, const char *word)
+void printed_word(text *out, const char *word)
 {
     text_add(out, word);
     end_cells(out, CELL_COUNT);
@@ -52,24 +52,24 @@ static void write_fraction(text *out, const fmpq_t x, const request *q)
 }
 
 /* Whether the printed number is a fraction too. */
-static bool apply_shape_exactly(fmpq_t out, const field *F, const fmpq_t x, shape s, const model *m)
+static bool apply_shape_exactly(fmpq_t out, const domain *D, const fmpq_t x, shape s, const model *m)
 {
     fmpq_set(out, x);
     if (s.kind == SHAPE_PLAIN || fmpq_is_zero(x))
         return true;
     if (s.kind == SHAPE_ROOT)
-        return field_sqrt(F, out, x);
+        return domain_sqrt(D, out, x);
     if (s.kind == SHAPE_OVER_TWO_PI)
         return s.power == 0;
     fmpq_mul(out, x, m->temperature.factor);
     return m->temperature.form == BETA_RATIONAL;
 }
 
-void cells_of_exact(text *out, const field *F, const void *value, shape s, const model *m, const request *q)
+void printed_exact(text *out, const domain *D, const void *value, shape s, const model *m, const request *q)
 {
-    if (F->kind != FIELD_FRACTION) {
+    if (D->kind != DOMAIN_FRACTION) {
         end_cells(out, CELL_EXACT);
-        formula_write(out, F, value, m);
+        formula_write(out, D, value, m);
         end_cells(out, CELL_COUNT - CELL_EXACT);
         return;
     }
@@ -77,14 +77,14 @@ void cells_of_exact(text *out, const field *F, const void *value, shape s, const
     arb_t ball;
     fmpq_init(printed);
     arb_init(ball);
-    if (apply_shape_exactly(printed, F, value, s, m)) {
+    if (apply_shape_exactly(printed, D, value, s, m)) {
         write_fraction(out, printed, q);
     } else {
         /* The printed number is irrational, so some precision decides it. */
-        cells_state state = CELLS_WANT_PRECISION;
-        for (slong precision = 4 * q->digits + 128; state != CELLS_DONE; precision *= 2) {
+        printed_state state = PRINTED_WANT_PRECISION;
+        for (slong precision = 4 * q->digits + 128; state != PRINTED_DONE; precision *= 2) {
             arb_set_fmpq(ball, value, precision);
-            state = cells_of_ball(out, ball, precision, s, NULL, false, m, q);
+            state = printed_ball(out, ball, precision, s, NULL, false, m, q);
         }
     }
     fmpq_clear(printed);
@@ -117,40 +117,40 @@ typedef struct {
 } circumstances;
 
 /* What to do about a ball that holds the printed number `candidate`, which would be hard to round. */
-static cells_state consult_witness(const circumstances *c, const fmpq_t candidate)
+static printed_state consult_witness(const circumstances *c, const fmpq_t candidate)
 {
     const witness *w = c->witness;
     if (!w)
-        return c->last ? CELLS_AT_LIMIT : CELLS_WANT_WITNESS;
+        return c->last ? PRINTED_AT_LIMIT : PRINTED_WANT_WITNESS;
     const temperature *t = &c->model->temperature;
     ulong residue = 0, seen = w->value, beta = 0;
-    field_set_fmpq(w->field, &residue, candidate);
+    domain_set_fmpq(w->domain, &residue, candidate);
     if (c->shape.kind == SHAPE_ROOT)
-        field_mul(w->field, &residue, &residue, &residue);
+        domain_mul(w->domain, &residue, &residue, &residue);
     if (c->shape.kind == SHAPE_TIMES_BETA && t->form == BETA_RATIONAL) {
-        field_set_fmpq(w->field, &beta, t->factor);
-        field_mul(w->field, &seen, &seen, &beta);
+        domain_set_fmpq(w->domain, &beta, t->factor);
+        domain_mul(w->domain, &seen, &seen, &beta);
     }
     bool transcendental = (c->shape.kind == SHAPE_TIMES_BETA && t->form != BETA_RATIONAL) ||
                           (c->shape.kind == SHAPE_OVER_TWO_PI && c->shape.power);
     if (!w->undefined && seen == residue && (!transcendental || residue == 0))
-        return CELLS_DONE;
-    return c->last ? CELLS_AT_LIMIT : CELLS_WANT_PRECISION;
+        return PRINTED_DONE;
+    return c->last ? PRINTED_AT_LIMIT : PRINTED_WANT_PRECISION;
 }
 
-static bool is_final(cells_state state)
+static bool is_final(printed_state state)
 {
-    return state == CELLS_DONE || state == CELLS_AT_LIMIT;
+    return state == PRINTED_DONE || state == PRINTED_AT_LIMIT;
 }
 
-static cells_state unresolved(text *out, const circumstances *c)
+static printed_state unresolved(text *out, const circumstances *c)
 {
     if (c->last)
-        cells_of_word(out, "unresolved");
-    return c->last ? CELLS_AT_LIMIT : CELLS_WANT_PRECISION;
+        printed_word(out, "unresolved");
+    return c->last ? PRINTED_AT_LIMIT : PRINTED_WANT_PRECISION;
 }
 
-static cells_state write_near_zero(text *out, const arb_t y, cells_state state, const circumstances *c)
+static printed_state write_near_zero(text *out, const arb_t y, printed_state state, const circumstances *c)
 {
     decimal d;
     arb_t range;
@@ -171,7 +171,7 @@ static cells_state write_near_zero(text *out, const arb_t y, cells_state state, 
     return state;
 }
 
-static cells_state find_doubles(binary64 *doubles, const arb_t y, const circumstances *c)
+static printed_state find_doubles(binary64 *doubles, const arb_t y, const circumstances *c)
 {
     arf_t boundary;
     fmpq_t candidate;
@@ -181,10 +181,10 @@ static cells_state find_doubles(binary64 *doubles, const arb_t y, const circumst
     /* Far outside the range of doubles there are no boundaries. */
     if (arf_cmpabs_2exp_si(boundary, -1100) < 0 || arf_cmpabs_2exp_si(boundary, 1100) > 0)
         place = BOUNDARY_CLEAR;
-    cells_state state = place != BOUNDARY_UNKNOWN || c->last ? CELLS_DONE : CELLS_WANT_PRECISION;
+    printed_state state = place != BOUNDARY_UNKNOWN || c->last ? PRINTED_DONE : PRINTED_WANT_PRECISION;
     if (place == BOUNDARY_POSSIBLE) {
         arf_get_fmpq(candidate, boundary);
-        state = c->last ? CELLS_DONE : consult_witness(c, candidate);
+        state = c->last ? PRINTED_DONE : consult_witness(c, candidate);
     }
     *doubles = place == BOUNDARY_POSSIBLE || place == BOUNDARY_TOUCHING ? binary64_around(boundary)
                                                                         : binary64_from_ball(y);
@@ -193,7 +193,7 @@ static cells_state find_doubles(binary64 *doubles, const arb_t y, const circumst
     return state;
 }
 
-static cells_state write_nonzero(text *out, const arb_t y, const circumstances *c)
+static printed_state write_nonzero(text *out, const arb_t y, const circumstances *c)
 {
     decimal d;
     fmpq_t tie;
@@ -201,39 +201,39 @@ static cells_state write_nonzero(text *out, const arb_t y, const circumstances *
     fmpq_init(tie);
     binary64 doubles = {0};
     rounding outcome = decimal_from_ball(&d, tie, y, c->request->digits);
-    cells_state state = outcome == ROUNDED ? CELLS_DONE : CELLS_WANT_PRECISION;
+    printed_state state = outcome == ROUNDED ? PRINTED_DONE : PRINTED_WANT_PRECISION;
     if (outcome == ROUNDS_TIED)
         state = consult_witness(c, tie);
     if (is_final(state) && c->request->doubles) {
-        cells_state of_doubles = find_doubles(&doubles, y, c);
+        printed_state of_doubles = find_doubles(&doubles, y, c);
         state = is_final(of_doubles) ? state : of_doubles;
     }
     if (is_final(state))
         write_number(out, &d, NULL, c->request->doubles ? &doubles : NULL);
     else if (c->last)
-        state = write_near_zero(out, y, CELLS_AT_LIMIT, c);
+        state = write_near_zero(out, y, PRINTED_AT_LIMIT, c);
     decimal_clear(&d);
     fmpq_clear(tie);
     return state;
 }
 
-cells_state cells_of_ball(text *out, const arb_t value, slong precision, shape s, const witness *w, bool last,
-                          const model *m, const request *q)
+printed_state printed_ball(text *out, const arb_t value, slong precision, shape s, const witness *w,
+                           bool last, const model *m, const request *q)
 {
     const circumstances c = {s, w, last, m, q};
     if ((!arb_is_finite(value) && w && w->undefined) || (s.kind == SHAPE_ROOT && arb_is_negative(value))) {
-        cells_of_word(out, "undefined");
-        return CELLS_DONE;
+        printed_word(out, "undefined");
+        return PRINTED_DONE;
     }
     if (!arb_is_finite(value))
-        return w || last ? unresolved(out, &c) : CELLS_WANT_WITNESS;
+        return w || last ? unresolved(out, &c) : PRINTED_WANT_WITNESS;
 
     arb_t y;
     fmpq_t zero;
     arb_init(y);
     fmpq_init(zero);
     apply_shape(y, value, s, m, precision + 16);
-    cells_state state = CELLS_DONE;
+    printed_state state = PRINTED_DONE;
     if (arb_is_zero(y)) {
         write_fraction(out, zero, q);
     } else if (arb_contains_zero(value)) {

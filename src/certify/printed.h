@@ -10,7 +10,7 @@
 
 enum { CELL_VALUE, CELL_RADIUS, CELL_EXACT, CELL_DOUBLE, CELL_COUNT = CELL_DOUBLE + 4 };
 
-/* What is computed stays in the field. This is how the printed number follows from it. */
+/* What is computed stays in the domain. This is how the printed number follows from it. */
 typedef struct {
     enum { SHAPE_PLAIN, SHAPE_TIMES_BETA, SHAPE_ROOT, SHAPE_OVER_TWO_PI } kind;
     slong power; /* of 2 pi */
@@ -19,27 +19,27 @@ typedef struct {
 /* The value modulo a prime, at the true x or a random one. It cannot prove an equality, but it disproves one,
    and so tells a search that will end from one that will not. */
 typedef struct {
-    const field *field;
+    const domain *domain;
     ulong value;
     bool undefined;
 } witness;
 
 typedef enum {
-    CELLS_DONE,
-    CELLS_AT_LIMIT,     /* done, but less well than more precision might have allowed */
-    CELLS_WANT_WITNESS, /* more precision may never decide */
-    CELLS_WANT_PRECISION
-} cells_state;
+    PRINTED_DONE,
+    PRINTED_AT_LIMIT,     /* done, but less well than more precision might have allowed */
+    PRINTED_WANT_WITNESS, /* more precision may never decide */
+    PRINTED_WANT_PRECISION
+} printed_state;
 
-void cells_of_word(text *out, const char *word);
+void printed_word(text *out, const char *word);
 
 /* For a fraction, a function or a series. */
-void cells_of_exact(text *out, const field *F, const void *value, shape s, const model *m, const request *q);
+void printed_exact(text *out, const domain *D, const void *value, shape s, const model *m, const request *q);
 
 /* `w` may be NULL. With `last`, the cells are always written. */
-cells_state cells_of_ball(text *out, const arb_t value, slong precision, shape s, const witness *w, bool last,
-                          const model *m, const request *q);
+printed_state printed_ball(text *out, const arb_t value, slong precision, shape s, const witness *w,
+                           bool last, const model *m, const request *q);
 
-const char *cell_at(const char *cells, int index);
+const char *printed_cell(const char *cells, int index);
 
 #endif

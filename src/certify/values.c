@@ -8,15 +8,17 @@
 /* With a rational x, a job this cheap is done in fractions, which decide every zero and tie. */
 static const double exact_shortcut_seconds = 0.25;
 
-static field_kind exact_kind(const request *q)
+static domain_kind exact_kind(const request *q)
 {
-    return q->form == FORM_SYMBOLIC ? FIELD_FUNCTION : q->form == FORM_SERIES ? FIELD_SERIES : FIELD_FRACTION;
+    return q->form == FORM_SYMBOLIC ? DOMAIN_FUNCTION
+           : q->form == FORM_SERIES ? DOMAIN_SERIES
+                                    : DOMAIN_FRACTION;
 }
 
-static void exact_field_init(field *F, const solver *S)
+static void exact_domain_init(domain *D, const context *S)
 {
-    field_init(F, exact_kind(S->request), S->request->form == FORM_SERIES ? S->request->series_order + 1 : 0,
-               S->model);
+    domain_init(D, exact_kind(S->request), S->request->form == FORM_SERIES ? S->request->series_order + 1 : 0,
+                S->model);
 }
 
 double values_bytes(const request *q, double count, double computed, cost engine_cost)
@@ -38,18 +40,18 @@ static slong *all_indices(slong count)
     return indices;
 }
 
-spinref_status values_estimate(const solver *S, const quantities *q, cost *c)
+spinref_status values_estimate(const context *S, const quantities *q, cost *c)
 {
     slong *which = all_indices(q->count);
     if (!which)
         return OUT_OF_MEMORY(S->error);
-    field F;
-    solver first = *S;
-    first.field = &F;
+    domain D;
+    context first = *S;
+    first.domain = &D;
     if (S->request->form == FORM_DIGITS)
-        first = solver_on(S, &F, first_rung(S, q));
+        first = context_on(S, &D, first_rung(S, q));
     else
-        exact_field_init(&F, S);
+        exact_domain_init(&D, S);
     slong count = 0;
     fmpq_t known;
     fmpq_init(known);
@@ -57,26 +59,26 @@ spinref_status values_estimate(const solver *S, const quantities *q, cost *c)
         if (S->request->form != FORM_DIGITS || !q->known || !q->known(q->data, i, known))
             which[count++] = i;
     fmpq_clear(known);
-    spinref_status status = pass_estimate(&first, q, which, count, c);
-    field_clear(&F);
+    spinref_status status = attempt_estimate(&first, q, which, count, c);
+    domain_clear(&D);
     free(which);
     return status;
 }
 
-static spinref_status compute_exactly(work *w, const solver *S)
+static spinref_status compute_exactly(work *w, const context *S)
 {
-    pass p;
-    spinref_status status = pass_run(&p, S, w->quantities, w->pending, w->count);
+    attempt p;
+    spinref_status status = attempt_run(&p, S, w->quantities, w->pending, w->count);
     if (!status)
         status = write_cells(w, &p, false, NULL);
-    pass_clear(&p);
+    attempt_clear(&p);
     drop_finished(w);
     return status;
 }
 
 /* Fractions give sharper rows than balls, so the choice must not depend on the kernel, the threads or the
    memory. Does nothing if the job is not cheap, or has no value in fractions. */
-static spinref_status try_exact_shortcut(work *w, solver S)
+static spinref_status try_exact_shortcut(work *w, context S)
 {
     request changed = *S.request;
     const kernel_choice asked = changed.kernel;
@@ -84,15 +86,15 @@ static spinref_status try_exact_shortcut(work *w, solver S)
     S.team = &(team){.size = 1};
     changed.kernel = KERNEL_AUTO;
     cost c;
-    spinref_status status = pass_estimate(&S, w->quantities, w->pending, w->count, &c);
+    spinref_status status = attempt_estimate(&S, w->quantities, w->pending, w->count, &c);
     if (status || c.seconds > exact_shortcut_seconds)
         return status == SPINREF_BAD_INPUT ? SPINREF_OK : status;
     changed.kernel = asked;
-    if (pass_admit(&S, w->quantities, w->pending, w->count)) {
+    if (attempt_admit(&S, w->quantities, w->pending, w->count)) {
         /* This takes less memory than any ball. */
         changed.kernel = KERNEL_SCALAR;
         S.threads = 1;
-        status = pass_admit(&S, w->quantities, w->pending, w->count);
+        status = attempt_admit(&S, w->quantities, w->pending, w->count);
     }
     if (status)
         return status;
@@ -100,48 +102,48 @@ static spinref_status try_exact_shortcut(work *w, solver S)
     return status == SPINREF_BAD_INPUT ? SPINREF_OK : status;
 }
 
-static spinref_status compute_in_exact_field(work *w)
+static spinref_status compute_in_exact_domain(work *w)
 {
-    field F;
-    exact_field_init(&F, w->solver);
-    solver S = *w->solver;
-    S.field = &F;
+    domain D;
+    exact_domain_init(&D, w->context);
+    context S = *w->context;
+    S.domain = &D;
     spinref_status status =
         S.request->form == FORM_DIGITS ? try_exact_shortcut(w, S) : compute_exactly(w, &S);
-    field_clear(&F);
+    domain_clear(&D);
     return status;
 }
 
 static void write_known(work *w)
 {
-    const solver *S = w->solver;
-    field fractions;
+    const context *S = w->context;
+    domain fractions;
     fmpq_t value;
     text cells = {0};
-    field_init(&fractions, FIELD_FRACTION, 0, S->model);
+    domain_init(&fractions, DOMAIN_FRACTION, 0, S->model);
     fmpq_init(value);
     for (slong i = 0; i < w->count; i++)
         if (w->quantities->known(w->quantities->data, i, value)) {
             text_reset(&cells);
-            cells_of_exact(&cells, &fractions, value, (shape){SHAPE_PLAIN, 0}, S->model, S->request);
+            printed_exact(&cells, &fractions, value, (shape){SHAPE_PLAIN, 0}, S->model, S->request);
             keep_cells(w, i, &cells);
         }
     text_clear(&cells);
     fmpq_clear(value);
-    field_clear(&fractions);
+    domain_clear(&fractions);
     drop_finished(w);
 }
 
-spinref_status values_compute(values *v, const solver *S, const quantities *q)
+spinref_status values_compute(values *v, const context *S, const quantities *q)
 {
     *v = (values){q->count, calloc((size_t)q->count, sizeof(char *)), calloc((size_t)q->count, sizeof(bool))};
-    work w = {.solver = S, .quantities = q, .out = v, .pending = all_indices(q->count), .count = q->count};
+    work w = {.context = S, .quantities = q, .out = v, .pending = all_indices(q->count), .count = q->count};
     const bool digits = S->request->form == FORM_DIGITS;
     spinref_status status = v->cells && v->at_limit && w.pending ? SPINREF_OK : OUT_OF_MEMORY(S->error);
     if (!status && digits && q->known)
         write_known(&w);
     if (!status && w.count && (!digits || x_is_rational(&S->model->temperature, S->model->unit)))
-        status = compute_in_exact_field(&w);
+        status = compute_in_exact_domain(&w);
     if (!status && w.count)
         status = compute_digits(&w);
     free(w.pending);
@@ -159,11 +161,11 @@ void values_clear(values *v)
 void values_add_cells(const values *v, slong index, int count, spinref_result *result)
 {
     const char *cell = v->cells[index];
-    for (int i = 0; i < count; i++, cell = cell_at(cell, 1))
+    for (int i = 0; i < count; i++, cell = printed_cell(cell, 1))
         result_add(result, cell);
 }
 
-void values_annotate(const values *v, const solver *S, spinref_result *result)
+void values_annotate(const values *v, const context *S, spinref_result *result)
 {
     const request *q = S->request;
     text note = {0};

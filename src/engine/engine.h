@@ -1,4 +1,4 @@
-/* What the engines that run over any ring have in common. */
+/* What the engines that run over any algebra have in common. */
 #ifndef SPINREF_ENGINE_ENGINE_H
 #define SPINREF_ENGINE_ENGINE_H
 
@@ -8,7 +8,7 @@
 
 /* For each key an engine gives the probabilities that an observable is +1, -1 and 0. m and C are the
    difference of the first two, and TG is twice that (docs/error-bounds.md, "The response"). The third is
-   computed only in a ring that rounds down. */
+   computed only in an algebra that rounds down. */
 enum { MASS_PLUS, MASS_MINUS, MASS_NEUTRAL, MASS_STRIDE = 4 };
 
 typedef struct {
@@ -35,15 +35,15 @@ typedef struct {
     const char *name;
     bool on_ring; /* how it wants the start */
     workload (*measure)(const model *m, const row_key *keys, slong count, int threads);
-    /* Adds to `masses`, which start at zero. Failure shows in the crew's monitor. */
-    void (*run)(const weight_table *T, const row_key *keys, slong count, void *masses, const crew *c);
+    /* Adds to `masses`, which start at zero. Failure shows in the workers' monitor. */
+    void (*run)(const weight_table *T, const row_key *keys, slong count, void *masses, const workers *c);
     /* For keys that share site, r and t: the sites from *first to *last contribute factors, and how many. */
     void (*extent)(const model *m, const row_key *keys, slong count, slong *first, slong *last);
     factor_counts (*factors)(const model *m, const row_key *keys, slong count, slong site);
 } engine;
 
 /* Across space, for chains. A ring longer than the light cone is the same as its periodic chain. */
-extern const engine transfer_engine;
+extern const engine sweep_engine;
 
 /* Across time, for a ring sample. On an even ring the two spins of a key must share a sublattice. */
 extern const engine master_engine;

@@ -1,31 +1,31 @@
 #include "engine/start.h"
 
-static void set_initial_spin(const field *F, void *out, const fmpq_t m0, int spin)
+static void set_initial_spin(const domain *D, void *out, const fmpq_t m0, int spin)
 {
-    field_set_fmpq(F, out, m0);
-    field_scale(F, out, out, spin ? -1 : 1, 1);
+    domain_set_fmpq(D, out, m0);
+    domain_scale(D, out, out, spin ? -1 : 1, 1);
     scalar one;
-    scalar_init(F, one);
-    field_set_si(F, one, 1, 1);
-    field_add(F, out, out, one);
-    field_scale(F, out, out, 1, 2);
-    scalar_clear(F, one);
+    scalar_init(D, one);
+    domain_set_si(D, one, 1, 1);
+    domain_add(D, out, out, one);
+    domain_scale(D, out, out, 1, 2);
+    scalar_clear(D, one);
 }
 
-static void fill_product(weight_table *T, const field *F, bool on_ring)
+static void fill_product(weight_table *T, const domain *D, bool on_ring)
 {
     for (slong c = 0; c < T->cases; c++)
         for (int spin = 0; spin < 2; spin++)
-            set_initial_spin(F, weight_at(T, c, SLOT_SPIN + spin), T->model->m0 + entry_of_case(T, c), spin);
+            set_initial_spin(D, weight_at(T, c, SLOT_SPIN + spin), T->model->m0 + entry_of_case(T, c), spin);
     for (slong c = 0; c < T->cases; c++) {
         for (int i = 0; on_ring && i < 8; i++)
-            field_set(F, weight_at(T, c, SLOT_NEXT_ON_RING + i), weight_at(T, c, SLOT_SPIN + i % 2));
+            domain_set(D, weight_at(T, c, SLOT_NEXT_ON_RING + i), weight_at(T, c, SLOT_SPIN + i % 2));
         for (int pair = 0; !on_ring && pair < 4; pair++) {
             const void *left = weight_at(T, first_case(T, c - 1), SLOT_SPIN + pair / 2);
             const void *right = weight_at(T, first_case(T, c + 1), SLOT_SPIN + pair % 2);
-            field_set(F, weight_at(T, c, SLOT_LEFT_GIVEN_RIGHT + pair), left);
-            field_set(F, weight_at(T, c, SLOT_RIGHT_GIVEN_LEFT + pair), right);
-            field_mul(F, weight_at(T, c, SLOT_PAIR + pair), left, right);
+            domain_set(D, weight_at(T, c, SLOT_LEFT_GIVEN_RIGHT + pair), left);
+            domain_set(D, weight_at(T, c, SLOT_RIGHT_GIVEN_LEFT + pair), right);
+            domain_mul(D, weight_at(T, c, SLOT_PAIR + pair), left, right);
         }
     }
 }
@@ -33,7 +33,7 @@ static void fill_product(weight_table *T, const field *F, bool on_ring)
 /* Peretto's state on one sublattice is every second spin of an ordinary Ising chain with the same bonds and
    fields. All weights below are sums of powers of x, so nothing cancels. */
 typedef struct {
-    const field *F;
+    const domain *D;
     weight_table *T;
     void *steps; /* for each entry, [a][b]: the weight of its bond between a and b, and of its field on b */
     void *work;  /* matrices */
@@ -44,12 +44,12 @@ enum { WORK_MATRICES = 3 };
 
 static void *matrix_at(const ising *I, const void *matrices, slong i)
 {
-    return field_at(I->F, matrices, 4 * i);
+    return domain_at(I->D, matrices, 4 * i);
 }
 
 static void *at(const ising *I, const void *v, slong i)
 {
-    return field_at(I->F, v, i);
+    return domain_at(I->D, v, i);
 }
 
 /* The energy of a bond or field above its least, in units of 2u. */
@@ -72,7 +72,7 @@ static void fill_steps(ising *I)
         fmpz_zero(k);
         add_frustration(k, m, m->bond + i / 4, (i ^ i >> 1) & 1);
         add_frustration(k, m, m->field + i / 4, i & 1);
-        field_x_power(I->F, at(I, I->steps, i), k);
+        domain_x_power(I->D, at(I, I->steps, i), k);
     }
     fmpz_clear(k);
 }
@@ -81,39 +81,39 @@ static void fill_steps(ising *I)
 static void multiply(const ising *I, void *out, const void *a, slong rows, const void *b)
 {
     for (slong i = 0; i < 2 * rows; i++)
-        field_dot(I->F, at(I, out, i), at(I, a, i - i % 2), at(I, b, i % 2), 2, 2);
+        domain_dot(I->D, at(I, out, i), at(I, a, i - i % 2), at(I, b, i % 2), 2, 2);
 }
 
 static void multiply_column(const ising *I, void *out, const void *a, const void *column)
 {
     for (slong i = 0; i < 2; i++)
-        field_dot(I->F, at(I, out, i), at(I, a, 2 * i), column, 1, 2);
+        domain_dot(I->D, at(I, out, i), at(I, a, 2 * i), column, 1, 2);
 }
 
 /* Divides `count` weights, `step` apart, by their sum. */
 static void normalise(ising *I, void *out, const void *weights, slong step, slong count)
 {
     scalar total;
-    scalar_init(I->F, total);
+    scalar_init(I->D, total);
     for (slong i = 0; i < count; i++)
-        field_add(I->F, total, total, at(I, weights, i * step));
+        domain_add(I->D, total, total, at(I, weights, i * step));
     for (slong i = 0; i < count; i++)
-        I->divided &= field_div(I->F, at(I, out, i * step), at(I, weights, i * step), total);
-    scalar_clear(I->F, total);
+        I->divided &= domain_div(I->D, at(I, out, i * step), at(I, weights, i * step), total);
+    scalar_clear(I->D, total);
 }
 
 /* `left` weighs the left neighbour with all that lies beyond it and its own field; `right` weighs the right
    neighbour with all that lies beyond it. */
 static void fill_chain_case(ising *I, slong c, const void *left, const void *right)
 {
-    const field *F = I->F;
+    const domain *D = I->D;
     const void *own = matrix_at(I, I->steps, entry_of_case(I->T, c));
     const void *next = matrix_at(I, I->steps, right_entry(I->T, c));
     void *pair = matrix_at(I, I->work, 0), *spin = matrix_at(I, I->work, 1);
     multiply(I, pair, own, 2, next);
     for (slong i = 0; i < 4; i++) {
-        field_mul(F, at(I, pair, i), at(I, pair, i), at(I, left, i / 2));
-        field_mul(F, at(I, pair, i), at(I, pair, i), at(I, right, i % 2));
+        domain_mul(D, at(I, pair, i), at(I, pair, i), at(I, left, i / 2));
+        domain_mul(D, at(I, pair, i), at(I, pair, i), at(I, right, i % 2));
     }
     normalise(I, weight_at(I->T, c, SLOT_PAIR), pair, 1, 4);
     for (int i = 0; i < 2; i++) {
@@ -122,7 +122,7 @@ static void fill_chain_case(ising *I, slong c, const void *left, const void *rig
     }
     multiply(I, spin, left, 1, own);
     multiply_column(I, at(I, spin, 2), next, right);
-    F->ring.ops->mul(&F->ring, spin, spin, at(I, spin, 2), 2);
+    D->algebra.ops->mul(&D->algebra, spin, spin, at(I, spin, 2), 2);
     normalise(I, weight_at(I->T, c, SLOT_SPIN), spin, 1, 2);
 }
 
@@ -131,22 +131,22 @@ static void fill_chain_case(ising *I, slong c, const void *left, const void *rig
    the choice only avoids cancellation. */
 static bool leading_eigenvectors(ising *I, void *left, void *right, const void *matrix)
 {
-    const field *F = I->F;
+    const domain *D = I->D;
     void *gap = at(I, I->work, 0), *e = at(I, I->work, 1), *b = at(I, I->work, 2), *c = at(I, I->work, 3);
-    field_scale(F, b, at(I, matrix, 1), 2, 1);
-    field_scale(F, c, at(I, matrix, 2), 2, 1);
-    field_sub(F, gap, at(I, matrix, 3), at(I, matrix, 0));
-    bool first_leads = F->kind == FIELD_BALL && arf_sgn(arb_midref((arb_ptr)gap)) < 0;
-    field_scale(F, gap, gap, first_leads ? -1 : 1, 1);
-    field_mul(F, e, gap, gap);
-    field_addmul(F, e, b, c);
-    if (!field_sqrt(F, e, e))
+    domain_scale(D, b, at(I, matrix, 1), 2, 1);
+    domain_scale(D, c, at(I, matrix, 2), 2, 1);
+    domain_sub(D, gap, at(I, matrix, 3), at(I, matrix, 0));
+    bool first_leads = D->kind == DOMAIN_BALL && arf_sgn(arb_midref((arb_ptr)gap)) < 0;
+    domain_scale(D, gap, gap, first_leads ? -1 : 1, 1);
+    domain_mul(D, e, gap, gap);
+    domain_addmul(D, e, b, c);
+    if (!domain_sqrt(D, e, e))
         return false;
-    field_add(F, e, e, gap);
-    field_set(F, at(I, left, !first_leads), e);
-    field_set(F, at(I, right, !first_leads), e);
-    field_set(F, at(I, left, first_leads), first_leads ? b : c);
-    field_set(F, at(I, right, first_leads), first_leads ? c : b);
+    domain_add(D, e, e, gap);
+    domain_set(D, at(I, left, !first_leads), e);
+    domain_set(D, at(I, right, !first_leads), e);
+    domain_set(D, at(I, left, first_leads), first_leads ? b : c);
+    domain_set(D, at(I, right, first_leads), first_leads ? c : b);
     return true;
 }
 
@@ -157,12 +157,12 @@ static bool cell_boundaries(ising *I, void *left, void *right)
     if (m->geometry == GEOMETRY_OPEN)
         return true;
     void *cell = matrix_at(I, I->work, 1), *longer = matrix_at(I, I->work, 2);
-    const ring *R = &I->F->ring;
+    const algebra *A = &I->D->algebra;
     bool is_cut = fmpq_is_zero(m->bond);
-    R->ops->copy(R, cell, I->steps, 4);
+    A->ops->copy(A, cell, I->steps, 4);
     for (slong i = 1; i < m->entries; i++) {
         multiply(I, longer, cell, 2, matrix_at(I, I->steps, i));
-        R->ops->copy(R, cell, longer, 4);
+        A->ops->copy(A, cell, longer, 4);
         is_cut |= fmpq_is_zero(m->bond + i);
     }
     if (!is_cut)
@@ -170,8 +170,8 @@ static bool cell_boundaries(ising *I, void *left, void *right)
     /* The cell has rank one, so one product reaches its eigenvectors. */
     multiply(I, longer, left, 1, cell);
     multiply_column(I, at(I, longer, 2), cell, right);
-    R->ops->copy(R, left, longer, 2);
-    R->ops->copy(R, right, at(I, longer, 2), 2);
+    A->ops->copy(A, left, longer, 2);
+    A->ops->copy(A, right, at(I, longer, 2), 2);
     return true;
 }
 
@@ -182,8 +182,8 @@ static bool fill_chain(ising *I, void *sides)
     const slong n = m->entries;
     void *lefts = sides, *rights = at(I, sides, 2 * n + 2); /* of sites -1 to n - 1 */
     for (slong i = 0; i < 2; i++) {
-        field_set_si(I->F, at(I, lefts, i), 1, 1);
-        field_set_si(I->F, at(I, rights, 2 * n + i), 1, 1);
+        domain_set_si(I->D, at(I, lefts, i), 1, 1);
+        domain_set_si(I->D, at(I, rights, 2 * n + i), 1, 1);
     }
     if (model_has_zero_field(m)) {
         for (slong c = 0; c < I->T->cases; c++)
@@ -205,31 +205,31 @@ static bool fill_chain(ising *I, void *sides)
    site round to the first. */
 static void fill_cycle(ising *I, slong first, slong length)
 {
-    const field *F = I->F;
+    const domain *D = I->D;
     const slong n = I->T->cases;
     void *link = matrix_at(I, I->work, 0), *rest = matrix_at(I, I->work, 1), *next = matrix_at(I, I->work, 2);
     for (slong i = 0; i < 4; i++)
-        field_set_si(F, at(I, rest, i), i % 3 == 0, 1);
+        domain_set_si(D, at(I, rest, i), i % 3 == 0, 1);
     for (slong k = length; k > 0; k--) {
         slong site = (first + 2 * k) % n;
         multiply(I, link, matrix_at(I, I->steps, wrap(site - 1, n)), 2, matrix_at(I, I->steps, site));
         for (int i = 0; k < length && i < 8; i += 2) {
             void *out = weight_at(I->T, site, SLOT_NEXT_ON_RING + i);
             for (slong spin = 0; spin < 2; spin++)
-                field_mul(F, at(I, out, spin), at(I, link, (i & 2) + spin), at(I, rest, 2 * spin + i / 4));
+                domain_mul(D, at(I, out, spin), at(I, link, (i & 2) + spin), at(I, rest, 2 * spin + i / 4));
             normalise(I, out, out, 1, 2);
         }
         multiply(I, next, link, 2, rest);
-        F->ring.ops->copy(&F->ring, rest, next, 4);
+        D->algebra.ops->copy(&D->algebra, rest, next, 4);
     }
-    field_set(F, at(I, rest, 1), at(I, rest, 3));
+    domain_set(D, at(I, rest, 1), at(I, rest, 3));
     normalise(I, weight_at(I->T, first, SLOT_SPIN), rest, 1, 2);
 }
 
-static spinref_status fill_equilibrium(weight_table *T, const field *F, bool on_ring, spinref_error *error)
+static spinref_status fill_equilibrium(weight_table *T, const domain *D, bool on_ring, spinref_error *error)
 {
     const slong n = T->model->entries, size = 4 * (WORK_MATRICES + n + n + 1);
-    ising I = {F, T, NULL, ring_new(&F->ring, size), true};
+    ising I = {D, T, NULL, algebra_new(&D->algebra, size), true};
     if (!I.work)
         return OUT_OF_MEMORY(error);
     I.steps = matrix_at(&I, I.work, WORK_MATRICES);
@@ -237,7 +237,7 @@ static spinref_status fill_equilibrium(weight_table *T, const field *F, bool on_
     bool has_root = on_ring || fill_chain(&I, matrix_at(&I, I.steps, n));
     for (slong first = 0; on_ring && first < 2 - n % 2; first++)
         fill_cycle(&I, first, n % 2 ? n : n / 2);
-    ring_free(&F->ring, I.work, size);
+    algebra_free(&D->algebra, I.work, size);
     if (!has_root)
         return REFUSE(error,
                       "--start equilibrium: an infinite chain in a field brings in a square root, so it "
@@ -246,38 +246,38 @@ static spinref_status fill_equilibrium(weight_table *T, const field *F, bool on_
 }
 
 /* Equilibrium at T = 0 is the limit x -> 0: the constant terms of the series. */
-static spinref_status fill_ground_state(weight_table *T, const field *F, bool on_ring, spinref_error *error)
+static spinref_status fill_ground_state(weight_table *T, const domain *D, bool on_ring, spinref_error *error)
 {
-    field leading;
+    domain leading;
     weight_table limit;
     fmpq_poly_t constant;
     fmpq_t value;
-    field_init(&leading, FIELD_SERIES, 1, T->model);
+    domain_init(&leading, DOMAIN_SERIES, 1, T->model);
     fmpq_poly_init(constant);
     fmpq_init(value);
-    spinref_status status = weights_init(&limit, T->model, &leading.ring)
+    spinref_status status = weights_init(&limit, T->model, &leading.algebra)
                                 ? fill_equilibrium(&limit, &leading, on_ring, error)
                                 : OUT_OF_MEMORY(error);
     for (slong c = 0; !status && c < T->cases; c++)
         for (int slot = SLOT_START; slot < SLOT_WEIGHTS; slot++) {
             series_get_polynomial(constant, weight_at(&limit, c, slot), 1);
             fmpq_poly_get_coeff_fmpq(value, constant, 0);
-            field_set_fmpq(F, weight_at(T, c, slot), value);
+            domain_set_fmpq(D, weight_at(T, c, slot), value);
         }
     weights_clear(&limit);
-    field_clear(&leading);
+    domain_clear(&leading);
     fmpq_poly_clear(constant);
     fmpq_clear(value);
     return status;
 }
 
-spinref_status start_fill(weight_table *T, const field *F, bool on_ring, spinref_error *error)
+spinref_status start_fill(weight_table *T, const domain *D, bool on_ring, spinref_error *error)
 {
     if (!T->model->equilibrium) {
-        fill_product(T, F, on_ring);
+        fill_product(T, D, on_ring);
         return SPINREF_OK;
     }
     if (T->model->temperature.form == BETA_INFINITE)
-        return fill_ground_state(T, F, on_ring, error);
-    return fill_equilibrium(T, F, on_ring, error);
+        return fill_ground_state(T, D, on_ring, error);
+    return fill_equilibrium(T, D, on_ring, error);
 }

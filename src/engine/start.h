@@ -5,6 +5,6 @@
 #include "engine/weights.h"
 
 /* Fills the slots from SLOT_START to SLOT_WEIGHTS. Equilibrium with disorder needs zero fields. */
-spinref_status start_fill(weight_table *T, const field *F, bool on_ring, spinref_error *error);
+spinref_status start_fill(weight_table *T, const domain *D, bool on_ring, spinref_error *error);
 
 #endif

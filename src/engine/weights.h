@@ -31,7 +31,7 @@ enum {
 
 typedef struct {
     const model *model;
-    const ring *ring;
+    const algebra *algebra;
     slong classes, cases_per_site, cases;
     slong *class_of_entry;
     void *slots;
@@ -49,15 +49,15 @@ static inline double weights_size(const model *m)
 }
 
 /* A table of zeros. Returns false when out of memory; clear it either way. */
-bool weights_init(weight_table *T, const model *m, const ring *R);
+bool weights_init(weight_table *T, const model *m, const algebra *A);
 void weights_clear(weight_table *T);
 
-/* Builds the table in a field, with the start laid out for a ring or for a chain. Clear it either way. */
-spinref_status weights_build(weight_table *T, const model *m, const field *F, bool on_ring,
+/* Builds the table in a domain, with the start laid out for a ring or for a chain. Clear it either way. */
+spinref_status weights_build(weight_table *T, const model *m, const domain *D, bool on_ring,
                              spinref_error *error);
 
 /* Spoils one weight by a part in 1024, to show that a check can fail. */
-void weights_corrupt(weight_table *T, const field *F);
+void weights_corrupt(weight_table *T, const domain *D);
 
 static inline slong first_case(const weight_table *T, slong site)
 {
@@ -66,7 +66,7 @@ static inline slong first_case(const weight_table *T, slong site)
 
 static inline void *weight_at(const weight_table *T, slong c, int slot)
 {
-    return ring_at(T->ring, T->slots, c * SLOT_COUNT + slot);
+    return algebra_at(T->algebra, T->slots, c * SLOT_COUNT + slot);
 }
 
 static inline slong entry_of_case(const weight_table *T, slong c)
@@ -90,7 +90,7 @@ slong entry_of_class(const weight_table *T, slong bond_class);
 /* An entry whose bond is the case's right one. */
 slong right_entry(const weight_table *T, slong c);
 
-/* W(+1 | k u) = 1 / (1 + x^k) and W(-1 | k u). False if the field cannot divide. */
-bool update_probabilities(const field *F, void *plus, void *minus, const fmpz_t k);
+/* W(+1 | k u) = 1 / (1 + x^k) and W(-1 | k u). False if the domain cannot divide. */
+bool update_probabilities(const domain *D, void *plus, void *minus, const fmpz_t k);
 
 #endif

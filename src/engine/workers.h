@@ -9,15 +9,15 @@ typedef struct {
     int threads;
     monitor *monitor;
     double progress_per_product;
-} crew;
+} workers;
 
-static inline bool crew_report(const crew *c, double products)
+static inline bool workers_report(const workers *c, double products)
 {
     return monitor_advance(c->monitor, products * c->progress_per_product);
 }
 
 /* Returns `block`, and stops the job if it is NULL. */
-static inline void *crew_needs(const crew *c, void *block)
+static inline void *workers_need(const workers *c, void *block)
 {
     if (!block)
         monitor_out_of_memory(c->monitor);
@@ -26,7 +26,7 @@ static inline void *crew_needs(const crew *c, void *block)
 
 /* Tasks 0 to count - 1, of equal size. */
 typedef struct {
-    const crew *crew;
+    const workers *workers;
     slong count;
     double products; /* of them all */
     bool reports;    /* whether taking a task reports its products */
@@ -34,14 +34,14 @@ typedef struct {
 } task_list;
 
 /* Calls `worker` on each of as many threads as the tasks are worth. */
-void crew_share(task_list *tasks, void (*worker)(void *data, task_list *tasks), void *data);
+void workers_share(task_list *tasks, void (*worker)(void *data, task_list *tasks), void *data);
 
 /* Returns false when no task is left, or the job must stop. */
 static inline bool take_task(task_list *tasks, slong *task)
 {
     *task = atomic_fetch_add(&tasks->next, 1);
     return *task < tasks->count &&
-           crew_report(tasks->crew, tasks->reports ? tasks->products / (double)tasks->count : 0);
+           workers_report(tasks->workers, tasks->reports ? tasks->products / (double)tasks->count : 0);
 }
 
 /* Permutes a power of two of tasks, so that those taken at one time write far apart in memory. */

@@ -41,15 +41,15 @@ static void hash_fraction(hash *h, const fmpq_t q)
     hash_integer(h, fmpq_denref(q));
 }
 
-fingerprint fingerprint_of(const model *m, const field *F, const row_key *keys, slong count)
+fingerprint fingerprint_of(const model *m, const domain *D, const row_key *keys, slong count)
 {
     hash h = empty_hash;
-    const slong facts[] = {m->geometry, m->sites, m->entries, m->equilibrium, F->kind, F->precision, count};
+    const slong facts[] = {m->geometry, m->sites, m->entries, m->equilibrium, D->kind, D->precision, count};
     for (size_t i = 0; i < sizeof facts / sizeof *facts; i++)
         hash_word(&h, (uint64_t)facts[i]);
     hash_fraction(&h, m->unit);
-    hash_fraction(&h, F->root);
-    hash_integer(&h, F->power);
+    hash_fraction(&h, D->root);
+    hash_integer(&h, D->power);
     for (slong i = 0; i < m->entries; i++) {
         hash_fraction(&h, m->bond + i);
         hash_fraction(&h, m->field + i);

@@ -21,7 +21,7 @@ typedef struct {
 spinref_status checkpoint_open(checkpoint *c, const char *folder, spinref_error *error);
 
 /* Of everything that the residues depend on, other than their primes and points. */
-fingerprint fingerprint_of(const model *m, const field *F, const row_key *keys, slong count);
+fingerprint fingerprint_of(const model *m, const domain *D, const row_key *keys, slong count);
 
 /* A block's first `labels` words name its primes and points. Loading succeeds, and fills in the rest, only if
    a whole file has the same fingerprint, size and labels. */

@@ -5,6 +5,6 @@
 #include "evaluate/context.h"
 
 /* Keys are canonical, distinct and sorted, and none follows from symmetry. The values start as zeros. */
-spinref_status moments_evaluate(const solver *S, const row_key *keys, slong count, void *values);
+spinref_status moments_evaluate(const context *S, const row_key *keys, slong count, void *values);
 
 #endif

@@ -17,13 +17,13 @@ spinref_status problem_init(problem *p, spinref_job *job, slong default_tmax)
     if (!status && !kernel_is_available(p->request.kernel))
         status = REFUSE(&job->error, "--kernel %s: this CPU lacks its instructions",
                         kernel_names[p->request.kernel]);
-    p->solver = (solver){.model = &p->model,
-                         .request = &p->request,
-                         .threads = p->request.threads,
-                         .monitor = &p->monitor,
-                         .share = 1,
-                         .team = &job->team,
-                         .error = &job->error};
+    p->context = (context){.model = &p->model,
+                           .request = &p->request,
+                           .threads = p->request.threads,
+                           .monitor = &p->monitor,
+                           .share = 1,
+                           .team = &job->team,
+                           .error = &job->error};
     return status;
 }
 
@@ -42,7 +42,7 @@ void cost_add(cost *total, cost part)
         total->engine = part.engine;
 }
 
-spinref_status cost_admit(const solver *S, cost c)
+spinref_status cost_admit(const context *S, cost c)
 {
     const double day = 86400;
     if (!(c.bytes <= S->request->max_memory))
@@ -55,10 +55,10 @@ spinref_status cost_admit(const solver *S, cost c)
     return SPINREF_OK;
 }
 
-spinref_status solver_weights(const solver *S, weight_table *T, const field *F, bool on_ring)
+spinref_status context_weights(const context *S, weight_table *T, const domain *D, bool on_ring)
 {
-    spinref_status status = weights_build(T, S->model, F, on_ring, S->error);
+    spinref_status status = weights_build(T, S->model, D, on_ring, S->error);
     if (!status && S->corrupt)
-        weights_corrupt(T, F);
+        weights_corrupt(T, D);
     return status;
 }

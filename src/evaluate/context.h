@@ -1,4 +1,4 @@
-/* The setting of one evaluation: a model, the field in which its values are wanted, and the means. */
+/* The setting of one evaluation: a model, the domain in which its values are wanted, and the means. */
 #ifndef SPINREF_EVALUATE_CONTEXT_H
 #define SPINREF_EVALUATE_CONTEXT_H
 
@@ -15,7 +15,7 @@ typedef struct {
 typedef struct {
     const model *model;
     const request *request;
-    const field *field;
+    const domain *domain;
     slong fixed_bits; /* if not 0, balls come from fixed point with about this accuracy */
     int threads;
     monitor *monitor;
@@ -25,14 +25,14 @@ typedef struct {
     cost *estimate;         /* if not NULL, nothing is computed, and the cost is added here */
     bool corrupt;           /* see weights_corrupt */
     spinref_error *error;
-} solver;
+} context;
 
 /* A model, a request and their means, as every command sets them up from its job. */
 typedef struct {
     model model;
     request request;
     monitor monitor;
-    solver solver;
+    context context;
 } problem;
 
 /* Clear it either way. It must not be moved afterwards. */
@@ -43,15 +43,15 @@ void problem_clear(problem *p);
 void cost_add(cost *total, cost part);
 
 /* Refuses a cost beyond the memory or the time allowed. */
-spinref_status cost_admit(const solver *S, cost c);
+spinref_status cost_admit(const context *S, cost c);
 
-/* The crew for `products` that fill the solver's share of the progress bar. */
-static inline crew solver_crew(const solver *S, double products)
+/* The workers for `products` that fill the context's share of the progress bar. */
+static inline workers context_workers(const context *S, double products)
 {
-    return (crew){S->threads, S->monitor, S->share / (products + 1)};
+    return (workers){S->threads, S->monitor, S->share / (products + 1)};
 }
 
-/* The table of the solver's model in its field. Clear it either way. */
-spinref_status solver_weights(const solver *S, weight_table *T, const field *F, bool on_ring);
+/* The table of the context's model in its domain. Clear it either way. */
+spinref_status context_weights(const context *S, weight_table *T, const domain *D, bool on_ring);
 
 #endif

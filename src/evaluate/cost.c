@@ -8,7 +8,7 @@
 
 static const double nanosecond = 1e-9;
 
-double price_in_units(const model *m, const fmpq_t value)
+double rough_units(const model *m, const fmpq_t value)
 {
     fmpz_t k;
     fmpz_init(k);
@@ -46,14 +46,14 @@ static growth growth_of(const model *m)
     growth g = {0};
     slong count = 0;
     for (slong i = 0; i < m->entries; i++) {
-        double left = price_in_units(m, m->bond + i), own = price_in_units(m, m->field + i);
+        double left = rough_units(m, m->bond + i), own = rough_units(m, m->field + i);
         energy += fabs(left) + fabs(own);
         g.update_degree = fmax(g.update_degree, fabs(left) + fabs(own));
         count = sample ? 0 : count;
         for (slong j = 0; j < (sample ? 1 : m->entries) && count < 4L * MOST_CASES; j++) {
             if (!sample && j && fmpq_equal(m->bond + j, m->bond + j - 1))
                 continue;
-            double right = price_in_units(m, m->bond + (sample ? (i + 1) % m->entries : j));
+            double right = rough_units(m, m->bond + (sample ? (i + 1) % m->entries : j));
             for (int pair = 0; pair < 4; pair++)
                 sizes[count++] = fabs(own + (pair & 2 ? -left : left) + (pair & 1 ? -right : right));
         }
@@ -70,28 +70,28 @@ static growth growth_of(const model *m)
     return g;
 }
 
-spinref_status price_size(const solver *S, factor_counts factors, exact_size *size)
+spinref_status exact_size_of(const context *S, factor_counts factors, exact_size *size)
 {
-    const field *F = S->field;
+    const domain *D = S->domain;
     *size = (exact_size){0};
-    if (F->kind == FIELD_BALL || F->kind == FIELD_RESIDUE)
+    if (D->kind == DOMAIN_BALL || D->kind == DOMAIN_RESIDUE)
         return SPINREF_OK;
     const growth g = growth_of(S->model);
     const double updates = (double)FLINT_MAX(factors.updates, 1),
                  starts = (double)FLINT_MAX(factors.starts, 1);
     const double degree = updates * g.update_degree + starts * g.start_degree;
     size->bits = 2 * updates + starts * g.start_bits + (double)factors.weights * g.weight_bits;
-    if (F->kind == FIELD_FUNCTION) {
+    if (D->kind == DOMAIN_FUNCTION) {
         size->degree = degree;
         size->bits += updates * log2(g.update_degree + 1);
-    } else if (F->kind == FIELD_SERIES) {
-        size->degree = (double)F->precision - 1;
-        size->bits += (updates + starts * S->model->equilibrium) * log2((double)F->precision);
-    } else if (!fmpz_is_one(fmpq_denref(F->root))) {
-        double power = rough_double(F->power);
-        size->bits += fmax(degree, 1) * power * fmpz_dlog(fmpq_denref(F->root)) / log(2);
+    } else if (D->kind == DOMAIN_SERIES) {
+        size->degree = (double)D->precision - 1;
+        size->bits += (updates + starts * S->model->equilibrium) * log2((double)D->precision);
+    } else if (!fmpz_is_one(fmpq_denref(D->root))) {
+        double power = rough_double(D->power);
+        size->bits += fmax(degree, 1) * power * fmpz_dlog(fmpq_denref(D->root)) / log(2);
     }
-    if (F->kind == FIELD_FUNCTION && !(size->degree <= LIMIT_DEGREE))
+    if (D->kind == DOMAIN_FUNCTION && !(size->degree <= LIMIT_DEGREE))
         return REFUSE(
             S->error,
             "the formulas would reach a degree of about %.3g in x, beyond the limit of %d: the degree "
@@ -107,68 +107,68 @@ spinref_status price_size(const solver *S, factor_counts factors, exact_size *si
 }
 
 /* Seconds for a product, and bytes for an element. The average result is well below the largest possible. */
-static cost price_element(const field *F, exact_size size)
+static cost cost_of_element(const domain *D, exact_size size)
 {
-    const double limbs = F->kind == FIELD_BALL ? ceil((double)F->precision / 64) : size.bits / 64 + 1;
+    const double limbs = D->kind == DOMAIN_BALL ? ceil((double)D->precision / 64) : size.bits / 64 + 1;
     const double words = (size.degree + 1) * limbs, heap = 32;
-    switch (F->kind) {
-    case FIELD_BALL:
+    switch (D->kind) {
+    case DOMAIN_BALL:
         return (cost){(35 + 4 * limbs + 1.5 * pow(limbs, 1.6)) * nanosecond,
                       sizeof(arb_struct) + (limbs > 2 ? 8 * limbs + 16 : 0), 0, NULL};
-    case FIELD_FRACTION:
+    case DOMAIN_FRACTION:
         return (cost){(150 + 60 * pow(limbs, 1.3)) * nanosecond, 16 + 2 * (heap + 16 + 8 * limbs), 7 * limbs,
                       NULL};
-    case FIELD_FUNCTION:
+    case DOMAIN_FUNCTION:
         return (cost){(3000 + 200 * pow(words, 1.2)) * nanosecond,
                       5 * heap + 2 * (8 * words + heap * size.degree), 2.2 * words, NULL};
-    case FIELD_SERIES:
+    case DOMAIN_SERIES:
         return (cost){(800 + 30 * pow(words, 1.2)) * nanosecond, 2 * heap + 4 * words + 8 * size.degree,
                       0.5 * words, NULL};
-    case FIELD_RESIDUE:
+    case DOMAIN_RESIDUE:
         break;
     }
     return (cost){10 * nanosecond, sizeof(ulong), 0, NULL};
 }
 
-static cost price_table(const solver *S, exact_size size)
+static cost cost_of_table(const context *S, exact_size size)
 {
     /* Only the start of a sample in equilibrium has large entries. */
     bool large = S->model->equilibrium && model_is_sample(S->model);
-    cost c = price_element(S->field, large ? size : (exact_size){fmin(size.degree, 10), 64});
+    cost c = cost_of_element(S->domain, large ? size : (exact_size){fmin(size.degree, 10), 64});
     return (cost){10 * weights_size(S->model) * c.seconds, weights_size(S->model) * c.bytes, 0, NULL};
 }
 
-cost price_plain(const solver *S, workload w, exact_size size)
+cost cost_of_plain(const context *S, workload w, exact_size size)
 {
-    const cost one = price_element(S->field, size), weights = price_table(S, size);
+    const cost one = cost_of_element(S->domain, size), weights = cost_of_table(S, size);
     return (cost){weights.seconds + w.products * one.seconds, weights.bytes + w.elements * one.bytes,
                   one.value_bytes, NULL};
 }
 
-cost price_fixed(const solver *S, workload w, slong bits)
+cost cost_of_fixed(const context *S, workload w, slong bits)
 {
-    fixed_ring R;
-    fixed_ring_init(&R, fixed_kernel_for(S->request->kernel, bits), bits);
+    fixed_algebra A;
+    fixed_algebra_init(&A, fixed_kernel_for(S->request->kernel, bits), bits);
     const double limbs = ceil((double)bits / 52);
-    cost c = price_table(S, (exact_size){0});
+    cost c = cost_of_table(S, (exact_size){0});
     c.seconds += (w.products * 0.04 * limbs * limbs + w.calls * 8 * limbs) * nanosecond;
-    c.bytes += (w.elements + weights_size(S->model)) * 8 * R.limbs;
+    c.bytes += (w.elements + weights_size(S->model)) * 8 * A.limbs;
     return c;
 }
 
-cost price_residues(const solver *S, workload w, exact_size size, slong count)
+cost cost_of_residues(const context *S, workload w, exact_size size, slong count)
 {
-    cost c = price_table(S, size);
-    if (S->field->kind == FIELD_RESIDUE) {
+    cost c = cost_of_table(S, size);
+    if (S->domain->kind == DOMAIN_RESIDUE) {
         c.seconds += (w.products + 10 * w.calls) * nanosecond;
         c.bytes += 8 * (w.elements + weights_size(S->model));
         return c;
     }
-    const double terms = S->field->kind == FIELD_SERIES ? (double)S->field->precision : 1;
+    const double terms = S->domain->kind == DOMAIN_SERIES ? (double)S->domain->precision : 1;
     const double words = ceil(size.bits / (PRIME_BITS - 1)) * (size.degree + 1);
     const double blocks = ceil(words / terms / RESIDUE_MOST_LANES), tables = weights_size(S->model);
     const double lanes = residue_kernel_for(S->request->kernel)->lanes;
-    const cost value = price_element(S->field, size);
+    const cost value = cost_of_element(S->domain, size);
     c.seconds +=
         blocks * (w.products * terms * (terms + 1) / 2 + 10 * w.calls + 300 * tables * terms) * nanosecond;
     c.seconds += (double)count * (100 * words * nanosecond + value.seconds);
@@ -179,11 +179,11 @@ cost price_residues(const solver *S, workload w, exact_size size, slong count)
     return c;
 }
 
-spinref_status price_field_work(const solver *S, workload w, factor_counts factors)
+spinref_status cost_of_domain_work(const context *S, workload w, factor_counts factors)
 {
     exact_size size;
-    spinref_status status = price_size(S, factors, &size);
+    spinref_status status = exact_size_of(S, factors, &size);
     if (!status && S->estimate)
-        cost_add(S->estimate, price_plain(S, w, size));
+        cost_add(S->estimate, cost_of_plain(S, w, size));
     return status;
 }

@@ -11,24 +11,24 @@ typedef struct {
 } exact_size;
 
 /* A bond or field in units of u, roughly. */
-double price_in_units(const model *m, const fmpq_t value);
+double rough_units(const model *m, const fmpq_t value);
 
 /* For a sum of products of this many table slots. Refuses what is out of reach. */
-spinref_status price_size(const solver *S, factor_counts factors, exact_size *size);
+spinref_status exact_size_of(const context *S, factor_counts factors, exact_size *size);
 
-/* In the solver's field, with its table. */
-cost price_plain(const solver *S, workload w, exact_size size);
+/* In the context's domain, with its table. */
+cost cost_of_plain(const context *S, workload w, exact_size size);
 
-cost price_fixed(const solver *S, workload w, slong bits);
-cost price_residues(const solver *S, workload w, exact_size size, slong count);
+cost cost_of_fixed(const context *S, workload w, slong bits);
+cost cost_of_residues(const context *S, workload w, exact_size size, slong count);
 
 /* Blocks of residues that are many and small go to a thread each, rather than all threads to one block. */
-static inline bool blocks_go_apart(const solver *S, workload w, slong terms, double blocks)
+static inline bool blocks_go_apart(const context *S, workload w, slong terms, double blocks)
 {
     return w.elements * (double)terms < 1e6 && blocks >= 2.0 * S->threads * S->team->size;
 }
 
-/* For work that runs only in the solver's field: adds its cost to the estimate, if there is one. */
-spinref_status price_field_work(const solver *S, workload w, factor_counts factors);
+/* For work that runs only in the context's domain: adds its cost to the estimate, if there is one. */
+spinref_status cost_of_domain_work(const context *S, workload w, factor_counts factors);
 
 #endif

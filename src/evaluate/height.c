@@ -45,14 +45,14 @@ static void bound_init(factor_bound *b, const fmpz_poly_q_struct *slots, slong c
     fmpz_poly_clear(part);
 }
 
-void heights_init(heights *H, const weight_table *T, const field *F)
+void heights_init(heights *H, const weight_table *T, const domain *D)
 {
     *H = (heights){T->model, T->cases * SLOT_COUNT, T->cases / T->cases_per_site, NULL, NULL};
     H->slots = flint_malloc((size_t)H->slot_count * sizeof *H->slots);
     H->bounds = flint_malloc((size_t)H->sites * FACTOR_KINDS * sizeof *H->bounds);
     for (slong i = 0; i < H->slot_count; i++) {
         fmpz_poly_q_init(H->slots + i);
-        field_get_quotient(F, H->slots + i, field_at(F, T->slots, i));
+        domain_get_quotient(D, H->slots + i, domain_at(D, T->slots, i));
     }
     for (slong i = 0; i < H->sites * FACTOR_KINDS; i++)
         bound_init(H->bounds + i, H->slots + i / FACTOR_KINDS * SLOT_COUNT, T->cases_per_site,

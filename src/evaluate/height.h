@@ -21,7 +21,7 @@ typedef struct {
     factor_bound *bounds; /* [site][kind] */
 } heights;
 
-void heights_init(heights *H, const weight_table *T, const field *F);
+void heights_init(heights *H, const weight_table *T, const domain *D);
 void heights_clear(heights *H);
 
 /* Weights have few terms and can have a high degree, so this skips runs of zeros. */

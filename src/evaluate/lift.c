@@ -13,7 +13,7 @@ static slong primes_for(slong bits)
 
 static slong points_for(const residues *r, slong degree)
 {
-    return r->solver->field->kind == FIELD_FUNCTION ? degree + 1 : 1;
+    return r->context->domain->kind == DOMAIN_FUNCTION ? degree + 1 : 1;
 }
 
 static bool choose_primes_and_points(residues *r)
@@ -92,7 +92,7 @@ static void lift_value(const residues *r, slong key, const fmpz_comb_t comb, slo
     }
     _fmpz_poly_set_length(numerator, length);
     _fmpz_poly_normalise(numerator);
-    field_set_quotient(r->solver->field, value, numerator, denominator);
+    domain_set_quotient(r->context->domain, value, numerator, denominator);
     fmpz_poly_clear(numerator);
     fmpz_comb_temp_clear(scratch);
     _nmod_vec_clear(column);
@@ -110,20 +110,22 @@ static void lift_group(const residues *r, slong first, slong count, void *values
         to_numerators(r, first, count, prime, denominator, points);
     fmpz_comb_t comb;
     fmpz_comb_init(comb, r->primes, primes);
-    for (slong i = first; i < first + count && monitor_advance(r->solver->monitor, 0); i++)
-        lift_value(r, i, comb, primes, points * r->terms, denominator, field_at(r->solver->field, values, i));
+    for (slong i = first; i < first + count && monitor_advance(r->context->monitor, 0); i++)
+        lift_value(r, i, comb, primes, points * r->terms, denominator,
+                   domain_at(r->context->domain, values, i));
     fmpz_comb_clear(comb);
     fmpz_poly_clear(denominator);
 }
 
-spinref_status lift_run(const solver *S, const engine *e, const row_key *keys, slong count, void *values)
+spinref_status lift_run(const context *S, const engine *e, const row_key *keys, slong count, void *values)
 {
-    residues r = {.solver = S, .engine = e, .keys = keys, .count = count, .prime_count = 1, .point_count = 1};
-    r.terms = S->field->kind == FIELD_SERIES ? S->field->precision : 1;
+    residues r = {
+        .context = S, .engine = e, .keys = keys, .count = count, .prime_count = 1, .point_count = 1};
+    r.terms = S->domain->kind == DOMAIN_SERIES ? S->domain->precision : 1;
     weight_table T;
-    spinref_status status = solver_weights(S, &T, S->field, e->on_ring);
+    spinref_status status = context_weights(S, &T, S->domain, e->on_ring);
     if (!status)
-        heights_init(&r.heights, &T, S->field);
+        heights_init(&r.heights, &T, S->domain);
     weights_clear(&T);
     if (status)
         return status;

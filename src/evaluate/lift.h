@@ -6,7 +6,7 @@
 
 #include "evaluate/context.h"
 
-/* Sets MASS_PLUS less MASS_MINUS for each key, in a field of fractions, functions or series. */
-spinref_status lift_run(const solver *S, const engine *e, const row_key *keys, slong count, void *values);
+/* Sets MASS_PLUS less MASS_MINUS for each key, in a domain of fractions, functions or series. */
+spinref_status lift_run(const context *S, const engine *e, const row_key *keys, slong count, void *values);
 
 #endif

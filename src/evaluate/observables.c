@@ -11,22 +11,22 @@
 
 typedef struct {
     symmetries sym;
-    const field *F;
+    const domain *D;
     text wanted;   /* of row_key */
     void *moments; /* NULL in the first run */
-} context;
+} formulas;
 
-static row_key *wanted_keys(const context *c)
+static row_key *wanted_keys(const formulas *c)
 {
     return (row_key *)(void *)c->wanted.data;
 }
 
-static slong wanted_count(const context *c)
+static slong wanted_count(const formulas *c)
 {
     return (slong)(c->wanted.length / sizeof(row_key));
 }
 
-static bool evaluate(context *c, void *out, row_key key);
+static bool evaluate(formulas *c, void *out, row_key key);
 
 static row_key with(row_key key, observable o, slong s)
 {
@@ -35,93 +35,93 @@ static row_key with(row_key key, observable o, slong s)
     return key;
 }
 
-static void get_moment(context *c, void *out, const row_key *key)
+static void get_moment(formulas *c, void *out, const row_key *key)
 {
     if (!c->moments) {
         text_add_bytes(&c->wanted, (const char *)key, sizeof *key);
         return;
     }
     const row_key *found = bsearch(key, wanted_keys(c), (size_t)wanted_count(c), sizeof *key, key_compare);
-    field_set(c->F, out, field_at(c->F, c->moments, found - wanted_keys(c)));
+    domain_set(c->D, out, domain_at(c->D, c->moments, found - wanted_keys(c)));
 }
 
-static void product_of_means(context *c, void *out, const row_key *key)
+static void product_of_means(formulas *c, void *out, const row_key *key)
 {
     scalar earlier;
-    scalar_init(c->F, earlier);
+    scalar_init(c->D, earlier);
     evaluate(c, out, later_mean(c->sym.model, key));
     evaluate(c, earlier, earlier_mean(key));
-    field_mul(c->F, out, out, earlier);
-    scalar_clear(c->F, earlier);
+    domain_mul(c->D, out, out, earlier);
+    scalar_clear(c->D, earlier);
 }
 
-static void connected(context *c, void *out, row_key key)
+static void connected(formulas *c, void *out, row_key key)
 {
     scalar product;
-    scalar_init(c->F, product);
+    scalar_init(c->D, product);
     evaluate(c, out, with(key, OBS_C, key.s));
     product_of_means(c, product, &key);
-    field_sub(c->F, out, out, product);
-    scalar_clear(c->F, product);
+    domain_sub(c->D, out, out, product);
+    scalar_clear(c->D, product);
 }
 
-static bool ratio(context *c, void *out, row_key key)
+static bool ratio(formulas *c, void *out, row_key key)
 {
     scalar step;
-    scalar_init(c->F, step);
+    scalar_init(c->D, step);
     evaluate(c, step, with(key, OBS_C, key.s + 1));
     evaluate(c, out, with(key, OBS_C, key.s - 1));
-    field_sub(c->F, step, step, out);
+    domain_sub(c->D, step, step, out);
     evaluate(c, out, with(key, OBS_TG, key.s));
-    bool defined = field_div(c->F, out, out, step);
-    scalar_clear(c->F, step);
+    bool defined = domain_div(c->D, out, out, step);
+    scalar_clear(c->D, step);
     return defined;
 }
 
 /* sums[k] += |r|^k Cc(r; t, t) for k = 0, 1, 2, over first <= r <= last but not 0. */
-static void add_spatial_moments(context *c, void *sums, row_key key, slong first, slong last)
+static void add_spatial_moments(formulas *c, void *sums, row_key key, slong first, slong last)
 {
     scalar term;
-    scalar_init(c->F, term);
+    scalar_init(c->D, term);
     for (slong r = first; r <= last && wanted_count(c) <= LIMIT_ROWS; r++) {
         if (r == 0)
             continue;
         evaluate(c, term, (row_key){OBS_CC, key.site, (int32_t)r, key.t, key.t});
         for (slong k = 0; k < 3; k++) {
-            field_add(c->F, field_at(c->F, sums, k), field_at(c->F, sums, k), term);
-            field_scale(c->F, term, term, FLINT_ABS(r), 1);
+            domain_add(c->D, domain_at(c->D, sums, k), domain_at(c->D, sums, k), term);
+            domain_scale(c->D, term, term, FLINT_ABS(r), 1);
         }
     }
-    scalar_clear(c->F, term);
+    scalar_clear(c->D, term);
 }
 
 /* In equilibrium Cc falls by one factor L with each further period P. With g = L/(1 - L), summing over all
    periods multiplies the three sums s0, s1, s2 of the first into (1 + g) s0 and
    (1 + g) (s2 + 2 P g s1 + P^2 g (1 + 2 g) s0). */
-static bool sum_all_periods(context *c, void *sums, row_key key, const void *variance, slong period)
+static bool sum_all_periods(formulas *c, void *sums, row_key key, const void *variance, slong period)
 {
-    const field *F = c->F;
-    void *s1 = field_at(F, sums, 1), *s2 = field_at(F, sums, 2), *g = field_at(F, sums, 3),
-         *term = field_at(F, sums, 4);
+    const domain *D = c->D;
+    void *s1 = domain_at(D, sums, 1), *s2 = domain_at(D, sums, 2), *g = domain_at(D, sums, 3),
+         *term = domain_at(D, sums, 4);
     evaluate(c, g, (row_key){OBS_CC, key.site, (int32_t)period, key.t, key.t});
-    field_sub(F, term, variance, g);
-    bool converges = field_div(F, g, g, term);
-    field_mul(F, term, g, sums);
-    field_scale(F, term, term, 2, 1);
-    field_add(F, term, term, sums);
-    field_scale(F, term, term, period, 1);
-    field_scale(F, s1, s1, 2, 1);
-    field_add(F, term, term, s1);
-    field_scale(F, term, term, period, 1);
-    field_addmul(F, s2, term, g);
-    field_set(F, term, s2);
-    field_addmul(F, s2, term, g);
-    field_set(F, term, sums);
-    field_addmul(F, sums, term, g);
+    domain_sub(D, term, variance, g);
+    bool converges = domain_div(D, g, g, term);
+    domain_mul(D, term, g, sums);
+    domain_scale(D, term, term, 2, 1);
+    domain_add(D, term, term, sums);
+    domain_scale(D, term, term, period, 1);
+    domain_scale(D, s1, s1, 2, 1);
+    domain_add(D, term, term, s1);
+    domain_scale(D, term, term, period, 1);
+    domain_addmul(D, s2, term, g);
+    domain_set(D, term, s2);
+    domain_addmul(D, s2, term, g);
+    domain_set(D, term, sums);
+    domain_addmul(D, sums, term, g);
     return converges;
 }
 
-static bool length_squared(context *c, void *out, row_key key)
+static bool length_squared(formulas *c, void *out, row_key key)
 {
     enum { SCALARS = 5 };
     const model *m = c->sym.model;
@@ -134,26 +134,26 @@ static bool length_squared(context *c, void *out, row_key key)
     }
     key.t = m->equilibrium ? 0 : key.t; /* it does not change */
     void *sums = flint_malloc(SCALARS * sizeof(scalar));
-    c->F->ring.init(&c->F->ring, sums, SCALARS);
+    c->D->algebra.init(&c->D->algebra, sums, SCALARS);
     evaluate(c, out, with(key, OBS_CC, key.t));
     add_spatial_moments(c, sums, key, first, last);
     bool defined = !endless || sum_all_periods(c, sums, key, out, last);
-    field_add(c->F, out, out, sums);
-    field_scale(c->F, out, out, 2, 1);
-    defined = defined && field_div(c->F, out, field_at(c->F, sums, 2), out);
-    c->F->ring.clear(&c->F->ring, sums, SCALARS);
+    domain_add(c->D, out, out, sums);
+    domain_scale(c->D, out, out, 2, 1);
+    defined = defined && domain_div(c->D, out, domain_at(c->D, sums, 2), out);
+    c->D->algebra.clear(&c->D->algebra, sums, SCALARS);
     flint_free(sums);
     return defined;
 }
 
-static bool evaluate(context *c, void *out, row_key key)
+static bool evaluate(formulas *c, void *out, row_key key)
 {
     key = symmetry_canonical(&c->sym, key);
     fmpq_t value;
     fmpq_init(value);
     bool known = symmetry_value(&c->sym, &key, value);
     if (known)
-        field_set_fmpq(c->F, out, value);
+        domain_set_fmpq(c->D, out, value);
     fmpq_clear(value);
     if (known)
         return true;
@@ -171,18 +171,18 @@ static bool evaluate(context *c, void *out, row_key key)
     return true;
 }
 
-static void collect_moments(context *c, const row_key *keys, slong count)
+static void collect_moments(formulas *c, const row_key *keys, slong count)
 {
-    field dummies;
+    domain dummies;
     scalar dummy;
-    field_init(&dummies, FIELD_RESIDUE, 0, c->sym.model);
+    domain_init(&dummies, DOMAIN_RESIDUE, 0, c->sym.model);
     nmod_init(&dummies.modulus, 3);
     scalar_init(&dummies, dummy);
-    c->F = &dummies;
+    c->D = &dummies;
     for (slong i = 0; i < count && wanted_count(c) <= LIMIT_ROWS; i++)
         evaluate(c, dummy, keys[i]);
-    c->F = NULL;
-    field_clear(&dummies);
+    c->D = NULL;
+    domain_clear(&dummies);
     if (!wanted_count(c) || wanted_count(c) > LIMIT_ROWS)
         return;
 
@@ -195,32 +195,32 @@ static void collect_moments(context *c, const row_key *keys, slong count)
     c->wanted.length = distinct * sizeof *wanted;
 }
 
-spinref_status observables_evaluate(const solver *S, const row_key *keys, slong count, void *values,
+spinref_status observables_evaluate(const context *S, const row_key *keys, slong count, void *values,
                                     bool *undefined)
 {
-    context c = {.sym = symmetries_of(S->model)};
+    formulas c = {.sym = symmetries_of(S->model)};
     collect_moments(&c, keys, count);
     const slong moment_count = wanted_count(&c);
-    c.F = S->field;
+    c.D = S->domain;
     spinref_status status = SPINREF_OK;
     if (moment_count > LIMIT_ROWS)
         status = REFUSE(S->error, "these rows need more than the limit of %d correlations", LIMIT_ROWS);
     if (!status && !S->estimate)
-        c.moments = ring_new(&c.F->ring, moment_count);
+        c.moments = algebra_new(&c.D->algebra, moment_count);
     if (!status && (c.wanted.failed || (!S->estimate && !c.moments)))
         status = OUT_OF_MEMORY(S->error);
     if (!status && moment_count)
         status = moments_evaluate(S, wanted_keys(&c), moment_count, c.moments);
     if (S->estimate)
-        S->estimate->bytes += (double)(c.wanted.capacity + (size_t)moment_count * c.F->ring.block_bytes);
+        S->estimate->bytes += (double)(c.wanted.capacity + (size_t)moment_count * c.D->algebra.block_bytes);
     if (!status && !S->estimate) {
-#pragma omp parallel for num_threads(count > 1000 || c.F->kind == FIELD_FUNCTION ? S->threads : 1)           \
+#pragma omp parallel for num_threads(count > 1000 || c.D->kind == DOMAIN_FUNCTION ? S->threads : 1)          \
     schedule(dynamic, 16)
         for (slong i = 0; i < count; i++)
-            if (!evaluate(&c, field_at(c.F, values, i), keys[i]))
+            if (!evaluate(&c, domain_at(c.D, values, i), keys[i]))
                 undefined[i] = true;
     }
-    ring_free(&c.F->ring, c.moments, moment_count);
+    algebra_free(&c.D->algebra, c.moments, moment_count);
     text_clear(&c.wanted);
     return status;
 }

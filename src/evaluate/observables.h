@@ -4,10 +4,10 @@
 
 #include "evaluate/context.h"
 
-/* Sets one value of the solver's field for each key, in any order. So that all stay in the field, G comes
+/* Sets one value of the context's domain for each key, in any order. So that all stay in the domain, G comes
    without its factor beta, and xi squared. Where a divisor is exactly zero it sets undefined[i] instead;
    `undefined` may be NULL if no key is X or xi. */
-spinref_status observables_evaluate(const solver *S, const row_key *keys, slong count, void *values,
+spinref_status observables_evaluate(const context *S, const row_key *keys, slong count, void *values,
                                     bool *undefined);
 
 #endif

@@ -16,24 +16,24 @@ typedef struct {
     fingerprint id;
     slong slots, words;
     double products;
-    crew crew;
+    workers workers;
     atomic_bool failed; /* to store a checkpoint */
 } blocks;
 
-static void import_lane(const residues *r, const residue_ring *R, const weight_table *T, int lane,
+static void import_lane(const residues *r, const residue_algebra *A, const weight_table *T, int lane,
                         ulong point)
 {
-    const nmod_t modulus = R->modulus[lane];
+    const nmod_t modulus = A->modulus[lane];
     for (slong i = 0; i < r->heights.slot_count; i++) {
         const fmpz_poly_q_struct *q = r->heights.slots + i;
         if (fmpz_poly_is_zero(q->num))
             continue;
-        void *element = ring_at(T->ring, T->slots, i);
+        void *element = algebra_at(T->algebra, T->slots, i);
         ulong inverse = n_invmod(evaluate_sparse(q->den, point, modulus), modulus.n);
         for (slong term = 0; term < FLINT_MIN(r->terms, q->num->length); term++) {
             ulong numerator = r->terms > 1 ? fmpz_fdiv_ui(q->num->coeffs + term, modulus.n)
                                            : evaluate_sparse(q->num, point, modulus);
-            residue_set(R, element, term, lane, nmod_mul(numerator, inverse, modulus));
+            residue_set(A, element, term, lane, nmod_mul(numerator, inverse, modulus));
         }
     }
 }
@@ -42,28 +42,28 @@ static void import_lane(const residues *r, const residue_ring *R, const weight_t
 static void compute_lanes(const blocks *b, uint64_t *words, slong first)
 {
     const residues *r = b->r;
-    residue_ring R;
+    residue_algebra A;
     weight_table T;
-    residue_ring_init(&R, b->kernel, words + first, r->terms);
-    void *masses = ring_new(&R.ring, MASS_STRIDE * r->count);
-    if (crew_needs(&b->crew, weights_init(&T, r->solver->model, &R.ring) ? masses : NULL)) {
+    residue_algebra_init(&A, b->kernel, words + first, r->terms);
+    void *masses = algebra_new(&A.algebra, MASS_STRIDE * r->count);
+    if (workers_need(&b->workers, weights_init(&T, r->context->model, &A.algebra) ? masses : NULL)) {
         for (int lane = 0; lane < b->kernel->lanes; lane++)
-            import_lane(r, &R, &T, lane, words[BLOCK_SLOTS + first + lane]);
-        r->engine->run(&T, r->keys, r->count, masses, &b->crew);
+            import_lane(r, &A, &T, lane, words[BLOCK_SLOTS + first + lane]);
+        r->engine->run(&T, r->keys, r->count, masses, &b->workers);
         uint64_t *next = words + LABELS + first * r->count * r->terms;
         for (int lane = 0; lane < b->kernel->lanes; lane++)
             for (slong i = 0; i < r->count * r->terms; i++)
-                *next++ = residue_difference(&R, ring_at(&R.ring, masses, MASS_STRIDE * (i / r->terms)),
+                *next++ = residue_difference(&A, algebra_at(&A.algebra, masses, MASS_STRIDE * (i / r->terms)),
                                              i % r->terms, lane);
     }
     weights_clear(&T);
-    ring_free(&R.ring, masses, MASS_STRIDE * r->count);
+    algebra_free(&A.algebra, masses, MASS_STRIDE * r->count);
 }
 
 static spinref_status finish_block(const blocks *b, slong block, uint64_t *words, spinref_error *error)
 {
     const residues *r = b->r;
-    checkpoint *kept = r->solver->checkpoint;
+    checkpoint *kept = r->context->checkpoint;
     const slong first = block * BLOCK_SLOTS, used = FLINT_MIN(BLOCK_SLOTS, b->slots - first);
     for (slong i = 0; i < BLOCK_SLOTS; i++) {
         slong slot = first + FLINT_MIN(i, used - 1);
@@ -73,11 +73,11 @@ static spinref_status finish_block(const blocks *b, slong block, uint64_t *words
     const slong stored = LABELS + used * r->count * r->terms;
     spinref_status status = SPINREF_OK;
     if (kept && checkpoint_load(kept, b->id, block, words, LABELS, stored)) {
-        crew_report(&b->crew, b->products * BLOCK_SLOTS / b->kernel->lanes);
+        workers_report(&b->workers, b->products * BLOCK_SLOTS / b->kernel->lanes);
     } else {
-        for (slong i = 0; i < used && monitor_running(b->crew.monitor); i += b->kernel->lanes)
+        for (slong i = 0; i < used && monitor_running(b->workers.monitor); i += b->kernel->lanes)
             compute_lanes(b, words, i);
-        if (kept && monitor_running(b->crew.monitor))
+        if (kept && monitor_running(b->workers.monitor))
             status = checkpoint_store(kept, b->id, block, words, stored, error);
     }
     const uint64_t *next = words + LABELS;
@@ -91,8 +91,8 @@ static spinref_status finish_block(const blocks *b, slong block, uint64_t *words
 static void finish_blocks(void *data, task_list *tasks)
 {
     blocks *b = data;
-    const solver *S = b->r->solver;
-    uint64_t *words = crew_needs(&b->crew, calloc((size_t)b->words, sizeof *words));
+    const context *S = b->r->context;
+    uint64_t *words = workers_need(&b->workers, calloc((size_t)b->words, sizeof *words));
     spinref_error error;
     for (slong i = 0; words && !b->failed && take_task(tasks, &i);)
         if (finish_block(b, S->team->rank + i * S->team->size, words, &error) &&
@@ -101,7 +101,7 @@ static void finish_blocks(void *data, task_list *tasks)
     free(words);
 }
 
-static spinref_status exchange(const solver *S, uint64_t *words, slong count)
+static spinref_status exchange(const context *S, uint64_t *words, slong count)
 {
     if (S->team->size > 1 && S->team->sum(S->team->data, words, (size_t)count))
         return FAIL(S->error, SPINREF_FAULT, "the ranks could not exchange their residues");
@@ -115,17 +115,17 @@ static spinref_status require_same_job(const blocks *b)
     const uint64_t own[] = {b->id.words[0], b->id.words[1], (uint64_t)r->point_count,
                             r->primes[r->prime_count - 1]};
     uint64_t sums[] = {own[0], own[1], own[2], own[3]};
-    spinref_status status = exchange(r->solver, sums, 4);
+    spinref_status status = exchange(r->context, sums, 4);
     for (int i = 0; !status && i < 4; i++)
-        if (sums[i] != own[i] * (uint64_t)r->solver->team->size)
+        if (sums[i] != own[i] * (uint64_t)r->context->team->size)
             status =
-                REFUSE(r->solver->error, "the ranks were given different jobs; they must all run the same");
+                REFUSE(r->context->error, "the ranks were given different jobs; they must all run the same");
     return status;
 }
 
 spinref_status residues_compute(const residues *r)
 {
-    const solver *S = r->solver;
+    const context *S = r->context;
     const team *ranks = S->team;
     const workload w = r->engine->measure(S->model, r->keys, r->count, 1);
     blocks b = {.r = r,
@@ -135,17 +135,18 @@ spinref_status residues_compute(const residues *r)
                 .products = w.products};
     const slong count = (b.slots + BLOCK_SLOTS - 1) / BLOCK_SLOTS;
     const bool apart = blocks_go_apart(S, w, r->terms, (double)count);
-    b.crew = solver_crew(S, w.products * (double)(count * BLOCK_SLOTS) / b.kernel->lanes / ranks->size);
-    b.crew.threads = apart ? 1 : S->threads;
+    b.workers =
+        context_workers(S, w.products * (double)(count * BLOCK_SLOTS) / b.kernel->lanes / ranks->size);
+    b.workers.threads = apart ? 1 : S->threads;
     if (S->checkpoint || ranks->size > 1)
-        b.id = fingerprint_of(S->model, S->field, r->keys, r->count);
+        b.id = fingerprint_of(S->model, S->domain, r->keys, r->count);
     spinref_status status = require_same_job(&b);
     if (status)
         return status;
 
-    const crew by_block = {apart ? S->threads : 1, S->monitor, 0};
+    const workers by_block = {apart ? S->threads : 1, S->monitor, 0};
     const slong own = (count - ranks->rank + ranks->size - 1) / ranks->size;
-    crew_share(&(task_list){&by_block, own, HUGE_VAL, false, 0}, finish_blocks, &b);
+    workers_share(&(task_list){&by_block, own, HUGE_VAL, false, 0}, finish_blocks, &b);
     if (b.failed || !monitor_running(S->monitor))
         return b.failed ? SPINREF_FAULT : monitor_status(S->monitor, S->error);
     return exchange(S, r->values, r->count * b.slots * r->terms);

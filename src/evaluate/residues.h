@@ -6,7 +6,7 @@
 #include "evaluate/height.h"
 
 typedef struct {
-    const solver *solver;
+    const context *context;
     const engine *engine;
     const row_key *keys;
     slong count;

@@ -29,7 +29,7 @@ static void next_necklace(necklace *n, slong sites, slong entries)
 }
 
 typedef struct {
-    solver solver; /* for one draw */
+    context context; /* for one draw */
     const model *disorder;
     slong sites, count;
     const row_key *keys; /* those of site 0, then of site 1, ... */
@@ -40,33 +40,33 @@ typedef struct {
 
 static void add_weighted(const average *a, const necklace *n, const void *values, void *sums)
 {
-    const field *F = a->solver.field;
+    const domain *D = a->context.domain;
     fmpq_t probability;
     scalar weight;
     fmpq_init(probability);
-    scalar_init(F, weight);
+    scalar_init(D, weight);
     fmpq_one(probability);
     for (slong i = 0; i < a->sites; i++)
         fmpq_mul(probability, probability, a->disorder->weight + n->draw[i]);
-    field_set_fmpq(F, weight, probability);
+    domain_set_fmpq(D, weight, probability);
     for (slong i = 0; i < n->period * a->count; i++)
-        field_addmul(F, field_at(F, sums, i % a->count), field_at(F, values, i), weight);
+        domain_addmul(D, domain_at(D, sums, i % a->count), domain_at(D, values, i), weight);
     fmpq_clear(probability);
-    scalar_clear(F, weight);
+    scalar_clear(D, weight);
 }
 
 static spinref_status add_necklace(const average *a, const necklace *n, void *sums, cost *estimate,
                                    spinref_error *error)
 {
-    const ring *R = &a->solver.field->ring;
+    const algebra *A = &a->context.domain->algebra;
     const slong count = n->period * a->count;
-    void *values = estimate ? NULL : ring_new(R, count);
+    void *values = estimate ? NULL : algebra_new(A, count);
     if (!estimate && !values)
         return OUT_OF_MEMORY(error);
     model sample;
     model_init(&sample);
     model_draw_ring(&sample, a->disorder, n->draw, a->sites);
-    solver S = a->solver;
+    context S = a->context;
     S.model = &sample;
     S.estimate = estimate;
     S.error = error;
@@ -74,7 +74,7 @@ static spinref_status add_necklace(const average *a, const necklace *n, void *su
     if (!status && !estimate)
         add_weighted(a, n, values, sums);
     model_clear(&sample);
-    ring_free(R, values, count);
+    algebra_free(A, values, count);
     return status;
 }
 
@@ -82,8 +82,8 @@ static void add_necklaces(void *data, task_list *tasks)
 {
     (void)tasks; /* their number is not known in advance */
     average *a = data;
-    const field *F = a->solver.field;
-    void *sums = ring_new(&F->ring, a->count);
+    const domain *D = a->context.domain;
+    void *sums = algebra_new(&D->algebra, a->count);
     spinref_error error;
     spinref_status status = sums ? SPINREF_OK : OUT_OF_MEMORY(&error);
     for (necklace mine = {.period = 1}; !status && mine.period;) {
@@ -99,13 +99,13 @@ static void add_necklaces(void *data, task_list *tasks)
 #pragma omp critical(spinref_ring_average)
     if (status) {
         a->status = status;
-        *a->solver.error = error;
+        *a->context.error = error;
         a->next.period = 0;
     } else {
         for (slong i = 0; i < a->count; i++)
-            field_add(F, field_at(F, a->values, i), field_at(F, a->values, i), field_at(F, sums, i));
+            domain_add(D, domain_at(D, a->values, i), domain_at(D, a->values, i), domain_at(D, sums, i));
     }
-    ring_free(&F->ring, sums, a->count);
+    algebra_free(&D->algebra, sums, a->count);
 }
 
 /* The entry whose bond and field make exact values largest. */
@@ -114,14 +114,14 @@ static slong strongest_entry(const model *m)
     slong strongest = 0;
     double most = 0;
     for (slong i = 0; i < m->entries; i++) {
-        double strength = 2 * fabs(price_in_units(m, m->bond + i)) + fabs(price_in_units(m, m->field + i));
+        double strength = 2 * fabs(rough_units(m, m->bond + i)) + fabs(rough_units(m, m->field + i));
         strongest = strength > most ? i : strongest;
         most = fmax(most, strength);
     }
     return strongest;
 }
 
-spinref_status ring_average(const solver *S, slong sites, const row_key *keys, slong count, void *values)
+spinref_status ring_average(const context *S, slong sites, const row_key *keys, slong count, void *values)
 {
     const slong entries = S->model->entries;
     necklace typical = {.period = entries > 1 ? sites : 1};
@@ -141,16 +141,16 @@ spinref_status ring_average(const solver *S, slong sites, const row_key *keys, s
     /* Ranks and checkpoints expect the draws in order. */
     const bool apart = necklaces >= 2.0 * S->threads && S->team->size == 1 && !S->checkpoint;
     average a = {*S, S->model, sites, count, all_keys, values, {.period = 1}, SPINREF_OK};
-    a.solver.request = &by_master;
-    a.solver.threads = apart ? 1 : S->threads;
-    a.solver.share = S->share / fmax(necklaces, 1);
+    a.context.request = &by_master;
+    a.context.threads = apart ? 1 : S->threads;
+    a.context.share = S->share / fmax(necklaces, 1);
 
     cost one = {0};
-    const crew by_draw = {apart ? S->threads : 1, S->monitor, 0};
+    const workers by_draw = {apart ? S->threads : 1, S->monitor, 0};
     if (S->estimate)
         a.status = add_necklace(&a, &typical, NULL, &one, S->error);
     else
-        crew_share(&(task_list){&by_draw, S->threads, HUGE_VAL, false, 0}, add_necklaces, &a);
+        workers_share(&(task_list){&by_draw, S->threads, HUGE_VAL, false, 0}, add_necklaces, &a);
     if (!a.status && S->estimate) {
         one.seconds = (one.seconds + 1e-6 * (double)(typical.period * count)) * fmax(necklaces, 1);
         one.bytes *= apart ? S->threads : 1;

@@ -5,6 +5,6 @@
 #include "evaluate/context.h"
 
 /* Adds the averages of m, C or TG to the values. `sites` is at most MASTER_MOST_SITES. */
-spinref_status ring_average(const solver *S, slong sites, const row_key *keys, slong count, void *values);
+spinref_status ring_average(const context *S, slong sites, const row_key *keys, slong count, void *values);
 
 #endif

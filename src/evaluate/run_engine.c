@@ -6,71 +6,72 @@
 #include "evaluate/cost.h"
 #include "evaluate/lift.h"
 
-/* A ring for the engine, and the ways into it and out of it. */
+/* An algebra for the engine, and the ways into it and out of it. */
 typedef struct arithmetic {
-    const ring *ring;
+    const algebra *algebra;
     void (*import)(const struct arithmetic *a, void *element, const void *weight);
     void (*expectation)(const struct arithmetic *a, void *value, const void *masses);
-    const field *weights, *values;
+    const domain *weights, *values;
 } arithmetic;
 
 static void plain_expectation(const arithmetic *a, void *value, const void *masses)
 {
-    field_sub(a->values, value, ring_at(a->ring, masses, MASS_PLUS), ring_at(a->ring, masses, MASS_MINUS));
+    domain_sub(a->values, value, algebra_at(a->algebra, masses, MASS_PLUS),
+               algebra_at(a->algebra, masses, MASS_MINUS));
 }
 
 static void fixed_import(const arithmetic *a, void *element, const void *weight)
 {
-    fixed_set_below((const fixed_ring *)a->ring, element, weight);
+    fixed_set_below((const fixed_algebra *)a->algebra, element, weight);
 }
 
 static void fixed_expectation(const arithmetic *a, void *value, const void *masses)
 {
-    fixed_enclose((const fixed_ring *)a->ring, value, masses);
+    fixed_enclose((const fixed_algebra *)a->algebra, value, masses);
 }
 
 static void residue_import(const arithmetic *a, void *element, const void *weight)
 {
-    residue_set((const residue_ring *)a->ring, element, 0, 0, *(const ulong *)weight);
+    residue_set((const residue_algebra *)a->algebra, element, 0, 0, *(const ulong *)weight);
 }
 
 static void residue_expectation(const arithmetic *a, void *value, const void *masses)
 {
-    *(ulong *)value = residue_difference((const residue_ring *)a->ring, masses, 0, 0);
+    *(ulong *)value = residue_difference((const residue_algebra *)a->algebra, masses, 0, 0);
 }
 
-static spinref_status run_in(const solver *S, const arithmetic *a, const engine *e, const row_key *keys,
-                             slong count, void *values, const crew *c)
+static spinref_status run_in(const context *S, const arithmetic *a, const engine *e, const row_key *keys,
+                             slong count, void *values, const workers *c)
 {
-    weight_table weights, imported = {.ring = a->ring};
-    spinref_status status = solver_weights(S, &weights, a->weights, e->on_ring);
-    void *masses = ring_new(a->ring, MASS_STRIDE * count);
-    if (!status && (!masses || (a->import && !weights_init(&imported, S->model, a->ring))))
+    weight_table weights, imported = {.algebra = a->algebra};
+    spinref_status status = context_weights(S, &weights, a->weights, e->on_ring);
+    void *masses = algebra_new(a->algebra, MASS_STRIDE * count);
+    if (!status && (!masses || (a->import && !weights_init(&imported, S->model, a->algebra))))
         status = OUT_OF_MEMORY(S->error);
     if (!status) {
         for (slong i = 0; i < imported.cases * SLOT_COUNT; i++)
-            a->import(a, ring_at(a->ring, imported.slots, i), field_at(a->weights, weights.slots, i));
+            a->import(a, algebra_at(a->algebra, imported.slots, i), domain_at(a->weights, weights.slots, i));
         e->run(a->import ? &imported : &weights, keys, count, masses, c);
         status = monitor_status(S->monitor, S->error);
     }
     for (slong i = 0; !status && i < count; i++)
-        a->expectation(a, field_at(a->values, values, i), ring_at(a->ring, masses, MASS_STRIDE * i));
-    ring_free(a->ring, masses, MASS_STRIDE * count);
+        a->expectation(a, domain_at(a->values, values, i), algebra_at(a->algebra, masses, MASS_STRIDE * i));
+    algebra_free(a->algebra, masses, MASS_STRIDE * count);
     weights_clear(&weights);
     weights_clear(&imported);
     return status;
 }
 
-static spinref_status run_fixed(const solver *S, slong bits, const engine *e, const row_key *keys,
-                                slong count, void *values, const crew *c)
+static spinref_status run_fixed(const context *S, slong bits, const engine *e, const row_key *keys,
+                                slong count, void *values, const workers *c)
 {
-    fixed_ring R;
-    field weights;
-    fixed_ring_init(&R, fixed_kernel_for(S->request->kernel, bits), bits);
-    field_init(&weights, FIELD_BALL, (slong)R.limbs * R.limb_bits + 32, S->model);
-    arithmetic a = {&R.ring, fixed_import, fixed_expectation, &weights, S->field};
+    fixed_algebra A;
+    domain weights;
+    fixed_algebra_init(&A, fixed_kernel_for(S->request->kernel, bits), bits);
+    domain_init(&weights, DOMAIN_BALL, (slong)A.limbs * A.limb_bits + 32, S->model);
+    arithmetic a = {&A.algebra, fixed_import, fixed_expectation, &weights, S->domain};
     spinref_status status = run_in(S, &a, e, keys, count, values, c);
-    field_clear(&weights);
+    domain_clear(&weights);
     return status;
 }
 
@@ -98,7 +99,7 @@ static factor_counts most_factors(const model *m, const engine *e, const row_key
     return most;
 }
 
-typedef enum { BY_FIELD, BY_FIXED_POINT, BY_RESIDUES } method;
+typedef enum { BY_DOMAIN, BY_FIXED_POINT, BY_RESIDUES } method;
 
 /* The mass that fixed point loses grows about as a row's length, the square root of the work. A wrong guess
    only makes the precision loop go round again. */
@@ -107,22 +108,22 @@ static slong guard_bits(workload w)
     return (slong)(log2(fmin(w.products, 1e30) + 1) / 2) + 8;
 }
 
-static spinref_status choose_method(const solver *S, const engine *e, const row_key *keys, slong count,
+static spinref_status choose_method(const context *S, const engine *e, const row_key *keys, slong count,
                                     workload w, method *chosen, cost *c)
 {
-    const bool exact = S->field->kind != FIELD_BALL && S->field->kind != FIELD_RESIDUE;
+    const bool exact = S->domain->kind != DOMAIN_BALL && S->domain->kind != DOMAIN_RESIDUE;
     exact_size size = {0};
     spinref_status status = SPINREF_OK;
     if (exact && isfinite(w.products))
-        status = price_size(S, most_factors(S->model, e, keys, count), &size);
+        status = exact_size_of(S, most_factors(S->model, e, keys, count), &size);
     w.elements += MASS_STRIDE * (double)count;
-    *chosen = BY_FIELD;
-    *c = price_plain(S, w, size);
+    *chosen = BY_DOMAIN;
+    *c = cost_of_plain(S, w, size);
     if (S->fixed_bits) {
         *chosen = BY_FIXED_POINT;
-        *c = price_fixed(S, w, S->fixed_bits + guard_bits(w));
-    } else if (S->field->kind != FIELD_BALL && S->request->kernel != KERNEL_PLAIN) {
-        cost modular = price_residues(S, w, size, count);
+        *c = cost_of_fixed(S, w, S->fixed_bits + guard_bits(w));
+    } else if (S->domain->kind != DOMAIN_BALL && S->request->kernel != KERNEL_PLAIN) {
+        cost modular = cost_of_residues(S, w, size, count);
         if (modular.seconds < c->seconds || S->request->kernel != KERNEL_AUTO || S->checkpoint) {
             *chosen = BY_RESIDUES;
             *c = modular;
@@ -132,12 +133,12 @@ static spinref_status choose_method(const solver *S, const engine *e, const row_
     return status;
 }
 
-spinref_status backend_run(const solver *S, const engine *e, const row_key *keys, slong count, void *values)
+spinref_status run_engine(const context *S, const engine *e, const row_key *keys, slong count, void *values)
 {
-    const field *F = S->field;
+    const domain *D = S->domain;
     const workload w = e->measure(S->model, keys, count, S->threads);
-    const crew c = solver_crew(S, w.products);
-    method chosen = BY_FIELD;
+    const workers c = context_workers(S, w.products);
+    method chosen = BY_DOMAIN;
     cost needed;
     spinref_status status = choose_method(S, e, keys, count, w, &chosen, &needed);
     if (!status && S->estimate)
@@ -147,24 +148,24 @@ spinref_status backend_run(const solver *S, const engine *e, const row_key *keys
 
     if (chosen == BY_FIXED_POINT) {
         status = run_fixed(S, S->fixed_bits + guard_bits(w), e, keys, count, values, &c);
-    } else if (chosen == BY_FIELD) {
+    } else if (chosen == BY_DOMAIN) {
         status =
-            run_in(S, &(arithmetic){&F->ring, NULL, plain_expectation, F, F}, e, keys, count, values, &c);
-    } else if (F->kind == FIELD_RESIDUE) {
-        residue_ring R;
-        residue_ring_init(&R, &residue_scalar, &F->modulus.n, 1);
-        arithmetic a = {&R.ring, residue_import, residue_expectation, F, F};
+            run_in(S, &(arithmetic){&D->algebra, NULL, plain_expectation, D, D}, e, keys, count, values, &c);
+    } else if (D->kind == DOMAIN_RESIDUE) {
+        residue_algebra A;
+        residue_algebra_init(&A, &residue_scalar, &D->modulus.n, 1);
+        arithmetic a = {&A.algebra, residue_import, residue_expectation, D, D};
         status = run_in(S, &a, e, keys, count, values, &c);
     } else {
         status = lift_run(S, e, keys, count, values);
     }
     for (slong i = 0; !status && i < count; i++)
         if (keys[i].observable == OBS_TG)
-            field_scale(F, field_at(F, values, i), field_at(F, values, i), 2, 1);
+            domain_scale(D, domain_at(D, values, i), domain_at(D, values, i), 2, 1);
     return status;
 }
 
-spinref_status backend_beyond_reach(const solver *S, const engine *e)
+spinref_status beyond_reach(const context *S, const engine *e)
 {
     const cost vast = {HUGE_VAL, HUGE_VAL, 0, e->name};
     if (!S->estimate)

@@ -9,7 +9,7 @@ extern const char *const observable_names[OBS_COUNT];
 
 typedef enum { FORM_DIGITS, FORM_EXACT, FORM_SYMBOLIC, FORM_SERIES } value_form;
 
-typedef enum { ENGINE_AUTO, ENGINE_TRANSFER, ENGINE_MASTER, ENGINE_LINEAR } engine_choice;
+typedef enum { ENGINE_AUTO, ENGINE_SWEEP, ENGINE_MASTER, ENGINE_LINEAR } engine_choice;
 extern const char *const engine_names[];
 
 /* KERNEL_PLAIN is FLINT's own types, the reference for the others. */

@@ -104,11 +104,11 @@ slong reference_find(const reference *ref, row_key key)
     return row >= 0 && is_numeral(result_cell(ref->result, (size_t)row, COLUMN_VALUE)) ? row : -1;
 }
 
-spinref_status reference_adopt(const reference *ref, readings *list, spinref_error *error)
+spinref_status reference_adopt(const reference *ref, user_values *list, spinref_error *error)
 {
     bool is_sample = model_is_sample(&ref->model);
-    for (size_t i = 0; i < readings_count(list); i++) {
-        int32_t *site = &readings_at(list, i)->key.site;
+    for (size_t i = 0; i < user_values_count(list); i++) {
+        int32_t *site = &user_values_at(list, i)->key.site;
         if (is_sample && *site == NO_SITE && ref->model.sites > 1)
             return REFUSE(error,
                           "the certificate has values for each of %ld sites, but the file names no site: add "

@@ -32,7 +32,7 @@ slong reference_row(const reference *ref, row_key key);
 slong reference_find(const reference *ref, row_key key);
 
 /* Refuses readings whose sites do not suit the model, and fills in the site where there is only one. */
-spinref_status reference_adopt(const reference *ref, readings *list, spinref_error *error);
+spinref_status reference_adopt(const reference *ref, user_values *list, spinref_error *error);
 
 /* -log10 of the relative error of a reading's value, from 0 to the digits of the reference. NAN where the
    reference is 0. */

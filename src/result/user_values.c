@@ -2,24 +2,24 @@
 
 #include <string.h>
 
-void readings_clear(readings *list)
+void user_values_clear(user_values *list)
 {
     text_clear(&list->items);
     text_clear(&list->strings);
     text_clear(&list->form);
-    *list = (readings){0};
+    *list = (user_values){0};
 }
 
-static size_t keep(readings *list, const char *string)
+static size_t keep(user_values *list, const char *string)
 {
     size_t start = list->strings.length;
     text_add_bytes(&list->strings, string, strlen(string) + 1);
     return start;
 }
 
-void readings_add(readings *list, row_key key, size_t line, const char *value, const char *error)
+void user_values_add(user_values *list, row_key key, size_t line, const char *value, const char *error)
 {
-    reading r = {.key = key, .line = line};
+    user_value r = {.key = key, .line = line};
     r.value = keep(list, value);
     r.error = keep(list, error);
     if (!list->strings.failed)

@@ -11,7 +11,7 @@ typedef struct {
     row_key key;         /* as the file has it: the site may be NO_SITE, and s may exceed t */
     size_t line;         /* 0 in a binary file */
     size_t value, error; /* into the list's strings */
-} reading;
+} user_value;
 
 /* Start from {0}. */
 typedef struct {
@@ -19,36 +19,36 @@ typedef struct {
     text form;      /* how the file was understood, in words */
     size_t foreign; /* rows of observables that spinref does not have */
     double samples; /* behind each mean, if the file says so, or 0 */
-} readings;
+} user_values;
 
-void readings_clear(readings *list);
+void user_values_clear(user_values *list);
 
 /* Running out of memory shows in readings_failed. */
-void readings_add(readings *list, row_key key, size_t line, const char *value, const char *error);
+void user_values_add(user_values *list, row_key key, size_t line, const char *value, const char *error);
 
-static inline bool readings_failed(const readings *list)
+static inline bool user_values_failed(const user_values *list)
 {
     return list->items.failed || list->strings.failed || list->form.failed;
 }
 
-static inline size_t readings_count(const readings *list)
+static inline size_t user_values_count(const user_values *list)
 {
-    return list->items.length / sizeof(reading);
+    return list->items.length / sizeof(user_value);
 }
 
-static inline reading *readings_at(const readings *list, size_t index)
+static inline user_value *user_values_at(const user_values *list, size_t index)
 {
-    return (reading *)(void *)list->items.data + index;
+    return (user_value *)(void *)list->items.data + index;
 }
 
 /* A numeral (result/numeral.h), "nan", "inf", "-inf", or "" for an empty cell. */
-static inline const char *reading_value(const readings *list, const reading *r)
+static inline const char *user_value_text(const user_values *list, const user_value *r)
 {
     return list->strings.data + r->value;
 }
 
 /* The standard error, likewise; "" if there is none. */
-static inline const char *reading_error(const readings *list, const reading *r)
+static inline const char *user_value_error(const user_values *list, const user_value *r)
 {
     return list->strings.data + r->error;
 }

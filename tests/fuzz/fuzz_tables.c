@@ -9,15 +9,15 @@
 #include "io/read/user_file.h"
 #include "result/numeral.h"
 
-static void judge_readings(const readings *list)
+static void judge_user_values(const user_values *list)
 {
     criterion c = {.threshold = 5, .sample_size = 1000}; /* zeros are valid balls */
     judgement j;
     judgement_init(&j);
     arb_set_d(j.expected, 0.5);
-    for (size_t i = 0; i < readings_count(list); i++) {
-        const reading *r = readings_at(list, i);
-        const char *value = reading_value(list, r);
+    for (size_t i = 0; i < user_values_count(list); i++) {
+        const user_value *r = user_values_at(list, i);
+        const char *value = user_value_text(list, r);
         require(r->key.observable < OBS_COUNT && r->key.t >= 0 && r->key.s >= 0 && r->key.site >= NO_SITE,
                 "a valid key");
         require(!*value || is_numeral(value) || is_listed(value, "nan inf -inf"), "a clean value");
@@ -31,20 +31,20 @@ static void judge_readings(const readings *list)
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     spinref_job *job = take_flags(&data, &size);
-    readings list = {0};
+    user_values list = {0};
     for (int reader = 0; reader < 3; reader++) {
         source in;
         spinref_status status = open_bytes(&in, data, size, job);
         if (!status)
-            status = reader == 0   ? result_file_parse(&list, &in, job)
+            status = reader == 0   ? user_file_parse(&list, &in, job)
                      : reader == 1 ? sample_file_parse(job, &in, job_get(job, "columns"))
                                    : column_file_parse(job, &in, "sample-bonds");
         require_orderly(status, job);
         if (!status && reader == 0)
-            judge_readings(&list);
+            judge_user_values(&list);
         source_close(&in);
     }
-    readings_clear(&list);
+    user_values_clear(&list);
     spinref_job_free(job);
     return 0;
 }

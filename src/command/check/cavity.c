@@ -26,13 +26,13 @@ static slong sender_of(const messages *all, slong message)
     return (message / 2 + message % 2) % cell_length(all->model);
 }
 
-static spinref_status evaluate(const solver *S, const void *data, const slong *which, slong count, void *out,
+static spinref_status evaluate(const context *S, const void *data, const slong *which, slong count, void *out,
                                bool *undefined)
 {
     (void)undefined;
     const messages *all = data;
     if (S->estimate)
-        return path_space_price(S, all->horizon, (double)(all->count * (all->horizon + 1)), (double)count);
+        return path_space_cost(S, all->horizon, (double)(all->count * (all->horizon + 1)), (double)count);
     path_space space;
     spinref_status status = path_space_init(&space, S, all->horizon, 2);
     for (slong i = 0; !status && i < count; i++) {
@@ -43,8 +43,8 @@ static spinref_status evaluate(const solver *S, const void *data, const slong *w
             monitor_advance(S->monitor, S->share / (double)all->count);
             status = monitor_status(S->monitor, S->error);
         }
-        field_set(S->field, field_at(S->field, out, i),
-                  field_at(S->field, space.vectors, which[i] % all->size));
+        domain_set(S->domain, domain_at(S->domain, out, i),
+                   domain_at(S->domain, space.vectors, which[i] % all->size));
     }
     path_space_clear(&space);
     return status;
@@ -86,7 +86,7 @@ static void add_rows(spinref_result *result, const messages *all, const values *
     text_clear(&bond);
 }
 
-static spinref_status cavity(const solver *S, spinref_result *result)
+static spinref_status cavity(const context *S, spinref_result *result)
 {
     const model *m = S->model;
     if (m->equilibrium || m->geometry == GEOMETRY_AVERAGED_RING)
@@ -124,7 +124,7 @@ spinref_status spinref_cavity(spinref_job *job, spinref_result **result)
     spinref_result *rows = status ? NULL : result_new(&cavity_layout, job);
     p.request.doubles = false;
     if (rows)
-        status = cavity(&p.solver, rows);
+        status = cavity(&p.context, rows);
     problem_clear(&p);
     return result_finish(result, rows, status, &job->error);
 }

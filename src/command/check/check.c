@@ -11,16 +11,16 @@ enum { IDENTITY_COUNT = 4, LATEST_AFFORDABLE_HORIZON = 1000 };
 /* For each identity: by default, and when all are asked for up to some --tmax. */
 static const double usual_seconds = 0.7, patient_seconds = 20;
 
-static spinref_status admit(const identity *of, const solver *S, spinref_job *job, slong horizon, cost *c)
+static spinref_status admit(const identity *of, const context *S, spinref_job *job, slong horizon, cost *c)
 {
     *c = (cost){0};
-    solver dry = *S;
+    context dry = *S;
     dry.estimate = c;
     spinref_status status = of->run(&dry, job, horizon, NULL);
     return status ? status : cost_admit(S, *c);
 }
 
-static slong affordable_horizon(const identity *of, const solver *S, spinref_job *job, slong wish,
+static slong affordable_horizon(const identity *of, const context *S, spinref_job *job, slong wish,
                                 double seconds)
 {
     slong horizon = FLINT_MIN(of->least_horizon, wish);
@@ -37,20 +37,20 @@ static spinref_status run_adapted(const identity *of, spinref_job *job, bool alo
     spinref_status status = problem_init(&p, job, of->usual_horizon);
     if (!status) {
         p.request.doubles = false;
-        p.solver.corrupt = corrupt;
+        p.context.corrupt = corrupt;
         const bool given = job_get(job, "tmax");
         slong horizon = alone ? p.request.tmax : FLINT_MAX(p.request.tmax, of->least_horizon);
         if (!alone)
             spinref_job_set(job, "tmax", NULL); /* it is only a wish */
         if (!given || !alone)
             horizon =
-                affordable_horizon(of, &p.solver, job, horizon, given ? patient_seconds : usual_seconds);
+                affordable_horizon(of, &p.context, job, horizon, given ? patient_seconds : usual_seconds);
         cost c;
-        status = admit(of, &p.solver, job, horizon, &c);
+        status = admit(of, &p.context, job, horizon, &c);
         if (status && given && alone && horizon > of->least_horizon)
             error_set(&job->error, "%s; try a lower --tmax", job->error.message);
         if (!status)
-            status = of->run(&p.solver, job, horizon, result);
+            status = of->run(&p.context, job, horizon, result);
     }
     problem_clear(&p);
     return status;
@@ -88,7 +88,7 @@ spinref_status check_run(spinref_job *job, const char *name, bool corrupt, spinr
         if (!name || i == named)
             status = run_one(identities[i], job, &given, name != NULL, corrupt, rows);
     if (rows && !status) {
-        values_annotate(&(values){0}, &given.solver, rows);
+        values_annotate(&(values){0}, &given.context, rows);
         result_note(rows, "verdict", rows->passed ? "every identity holds" : "FAILED");
     }
     problem_clear(&given);

@@ -16,7 +16,7 @@ spinref_status adapt_to_product_start(spinref_job *job, const problem *given, sp
     return spinref_job_set(job, "start", NULL);
 }
 
-spinref_status sides_compute(values *sides, const solver *S, const quantities *q)
+spinref_status sides_compute(values *sides, const context *S, const quantities *q)
 {
     *sides = (values){0};
     if (!S->estimate)
@@ -76,7 +76,8 @@ static slong common_digits(const char *left, const char *right)
 
 static const char *shown(const char *cells)
 {
-    return *cell_at(cells, CELL_EXACT) ? cell_at(cells, CELL_EXACT) : cell_at(cells, CELL_VALUE);
+    return *printed_cell(cells, CELL_EXACT) ? printed_cell(cells, CELL_EXACT)
+                                            : printed_cell(cells, CELL_VALUE);
 }
 
 static bool is_zero(const char *cell)
@@ -93,11 +94,12 @@ static agreement agreement_of(const values *sides, slong pair)
     if (!same)
         return (agreement){UNEQUAL, common_digits(left, right)};
     if (is_zero(left))
-        return (agreement){is_zero(cell_at(left, CELL_RADIUS)) && is_zero(cell_at(right, CELL_RADIUS))
+        return (agreement){is_zero(printed_cell(left, CELL_RADIUS)) &&
+                                   is_zero(printed_cell(right, CELL_RADIUS))
                                ? EQUAL_EXACTLY
                                : BOTH_ZERO,
                            0};
-    return (agreement){*cell_at(left, CELL_EXACT) ? EQUAL_EXACTLY : EQUAL_DIGITS, digit_count(left)};
+    return (agreement){*printed_cell(left, CELL_EXACT) ? EQUAL_EXACTLY : EQUAL_DIGITS, digit_count(left)};
 }
 
 static void add_row(spinref_result *result, const identity *of, slong horizon, const char *const *texts,

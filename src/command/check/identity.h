@@ -10,8 +10,8 @@ typedef struct {
     slong least_horizon, usual_horizon;
     /* Changes a copy of the job into the one that the identity is about. `given` is the user's model. */
     spinref_status (*adapt)(spinref_job *job, const problem *given, spinref_result *result);
-    /* Adds its rows to the result, or, if the solver only estimates, its cost to the estimate. */
-    spinref_status (*run)(const solver *S, spinref_job *job, slong horizon, spinref_result *result);
+    /* Adds its rows to the result, or, if the context only estimates, its cost to the estimate. */
+    spinref_status (*run)(const context *S, spinref_job *job, slong horizon, spinref_result *result);
 } identity;
 
 extern const identity trace_identity, spectrum_identity, gamma_identity, fdt_identity;
@@ -19,9 +19,9 @@ extern const identity trace_identity, spectrum_identity, gamma_identity, fdt_ide
 /* For the identities of the transfer operator, which is built on independent spins. */
 spinref_status adapt_to_product_start(spinref_job *job, const problem *given, spinref_result *result);
 
-/* Computes the sides, where quantities 2i and 2i + 1 should be equal. Leaves `sides` empty if the solver only
-   estimates. Clear them either way. */
-spinref_status sides_compute(values *sides, const solver *S, const quantities *q);
+/* Computes the sides, where quantities 2i and 2i + 1 should be equal. Leaves `sides` empty if the context
+   only estimates. Clear them either way. */
+spinref_status sides_compute(values *sides, const context *S, const quantities *q);
 
 /* One row for the pairs from `first` on, which shows the worst of them. */
 void report_pairs(spinref_result *result, const identity *of, slong horizon, const char *statement,

@@ -45,14 +45,14 @@ static spinref_status adapt(spinref_job *job, const problem *given, spinref_resu
     return status;
 }
 
-static spinref_status evaluate(const solver *S, const void *data, const slong *which, slong count, void *out,
+static spinref_status evaluate(const context *S, const void *data, const slong *which, slong count, void *out,
                                bool *undefined)
 {
     (void)undefined;
-    const field *F = S->field;
+    const domain *D = S->domain;
     /* Each side is a difference of two: TG - 0 or C - C. The spare key repeats the first. */
     row_key *keys = calloc(2 * (size_t)count, sizeof *keys);
-    void *terms = out ? ring_new(&F->ring, 2 * count) : NULL;
+    void *terms = out ? algebra_new(&D->algebra, 2 * count) : NULL;
     spinref_status status = keys && (terms || !out) ? SPINREF_OK : OUT_OF_MEMORY(S->error);
     for (slong i = 0; !status && i < 2 * count; i++) {
         const bool right = which[i / 2] % 2;
@@ -63,17 +63,17 @@ static spinref_status evaluate(const solver *S, const void *data, const slong *w
     if (!status)
         status = observables_evaluate(S, keys, 2 * count, terms, NULL);
     for (slong i = 0; !status && out && i < count; i++) {
-        void *side = field_at(F, out, i);
-        field_set(F, side, field_at(F, terms, 2 * i));
+        void *side = domain_at(D, out, i);
+        domain_set(D, side, domain_at(D, terms, 2 * i));
         if (which[i] % 2)
-            field_sub(F, side, side, field_at(F, terms, 2 * i + 1));
+            domain_sub(D, side, side, domain_at(D, terms, 2 * i + 1));
     }
     free(keys);
-    ring_free(&F->ring, terms, 2 * count);
+    algebra_free(&D->algebra, terms, 2 * count);
     return status;
 }
 
-static void report(const solver *S, const row_key *key, slong horizon, const values *sides, slong pair,
+static void report(const context *S, const row_key *key, slong horizon, const values *sides, slong pair,
                    spinref_result *result)
 {
     text statement = {0};
@@ -85,7 +85,7 @@ static void report(const solver *S, const row_key *key, slong horizon, const val
     text_clear(&statement);
 }
 
-static spinref_status run(const solver *S, spinref_job *job, slong horizon, spinref_result *result)
+static spinref_status run(const context *S, spinref_job *job, slong horizon, spinref_result *result)
 {
     (void)job;
     if (horizon < 2)
@@ -99,8 +99,8 @@ static spinref_status run(const solver *S, spinref_job *job, slong horizon, spin
         pairs.wanted[o] = o == OBS_X;
     /* The linear engine draws both sides from one sequence, so the sweep is the better witness. */
     if (pairs.engine == ENGINE_AUTO && S->model->geometry == GEOMETRY_CHAIN && horizon <= LATEST_BY_SWEEP)
-        pairs.engine = ENGINE_TRANSFER;
-    solver on_pairs = *S;
+        pairs.engine = ENGINE_SWEEP;
+    context on_pairs = *S;
     on_pairs.request = &pairs;
 
     row_key *keys = NULL;

@@ -13,7 +13,7 @@ typedef struct {
 enum { LEFT, RIGHT, IMAGE, SPARE, VECTORS };
 
 typedef struct {
-    const field *F;
+    const domain *D;
     path_space space;
     void *sides;
     slong next[FAMILIES];
@@ -23,30 +23,30 @@ typedef struct {
 static void add_pair(collector *c, int family, const void *left, const void *right)
 {
     const slong pair = c->next[family]++;
-    field_set(c->F, field_at(c->F, c->sides, 2 * pair), left);
-    field_set(c->F, field_at(c->F, c->sides, 2 * pair + 1),
-              right ? right : weight_at(&c->space.weights, 0, SLOT_ONE));
+    domain_set(c->D, domain_at(c->D, c->sides, 2 * pair), left);
+    domain_set(c->D, domain_at(c->D, c->sides, 2 * pair + 1),
+               right ? right : weight_at(&c->space.weights, 0, SLOT_ONE));
 }
 
 /* Sums out the sender's spins from the last down, in place. What is left of the spins up to time k must not
    depend on the receiver's from time k on, and in the end must be 1. */
 static void add_marginals(collector *c, void *message)
 {
-    const ring *R = &c->F->ring;
+    const algebra *A = &c->D->algebra;
     const slong paths = c->space.M.paths, rows = c->space.M.size / paths;
     for (slong kept = paths; kept > 1; kept /= 2) {
         for (slong row = 0; row < rows; row++)
             for (slong i = 0; i < kept; i++)
-                add_pair(c, CAUSAL, ring_at(R, message, row * paths + i),
-                         ring_at(R, message, (row - row % paths + row % (kept / 2)) * paths + i));
+                add_pair(c, CAUSAL, algebra_at(A, message, row * paths + i),
+                         algebra_at(A, message, (row - row % paths + row % (kept / 2)) * paths + i));
         for (slong row = 0; row < rows; row++)
-            R->ops->add(R, ring_at(R, message, row * paths), ring_at(R, message, row * paths + kept / 2),
-                        kept / 2);
+            A->ops->add(A, algebra_at(A, message, row * paths),
+                        algebra_at(A, message, row * paths + kept / 2), kept / 2);
     }
     for (slong row = paths; row < rows; row++)
-        R->ops->add(R, ring_at(R, message, row % paths * paths), ring_at(R, message, row * paths), 1);
+        A->ops->add(A, algebra_at(A, message, row % paths * paths), algebra_at(A, message, row * paths), 1);
     for (slong row = 0; row < paths; row++)
-        add_pair(c, NORMALISED, ring_at(R, message, row * paths), NULL);
+        add_pair(c, NORMALISED, algebra_at(A, message, row * paths), NULL);
 }
 
 static void add_site(collector *c, slong site)
@@ -59,31 +59,31 @@ static void add_site(collector *c, slong site)
         operator_message(M, own, image, site, side == LEFT);
         operator_apply(M, image, incoming, site, side == LEFT);
         for (slong i = 0; i < M->size; i++)
-            add_pair(c, FIXED_POINT, field_at(c->F, image, i), field_at(c->F, own, i));
+            add_pair(c, FIXED_POINT, domain_at(c->D, image, i), domain_at(c->D, own, i));
         add_marginals(c, own);
     }
-    field_set_si(c->F, own, 0, 1);
+    domain_set_si(c->D, own, 0, 1);
     operator_close(M, own, path_vector(&c->space, LEFT), path_vector(&c->space, RIGHT), site);
     add_pair(c, GAMMA, own, NULL);
 }
 
-static spinref_status price(const solver *S, slong horizon)
+static spinref_status price(const context *S, slong horizon)
 {
     const double sites = (double)cell_length(S->model);
-    return path_space_price(S, horizon, sites * (double)(4 * horizon + 7),
-                            12 * sites * path_vector_size(S->model, horizon));
+    return path_space_cost(S, horizon, sites * (double)(4 * horizon + 7),
+                           12 * sites * path_vector_size(S->model, horizon));
 }
 
-static spinref_status evaluate(const solver *S, const void *data, const slong *which, slong count, void *out,
+static spinref_status evaluate(const context *S, const void *data, const slong *which, slong count, void *out,
                                bool *undefined)
 {
     (void)undefined;
     const families *f = data;
     if (S->estimate)
         return price(S, f->horizon);
-    const field *F = S->field;
+    const domain *D = S->domain;
     const slong sites = cell_length(S->model), total = 2 * f->first[FAMILIES];
-    collector c = {.F = F, .sides = ring_new(&F->ring, total)};
+    collector c = {.D = D, .sides = algebra_new(&D->algebra, total)};
     for (int i = 0; i < FAMILIES; i++)
         c.next[i] = f->first[i];
     spinref_status status = path_space_init(&c.space, S, f->horizon, VECTORS);
@@ -95,9 +95,9 @@ static spinref_status evaluate(const solver *S, const void *data, const slong *w
         status = monitor_status(S->monitor, S->error);
     }
     for (slong i = 0; !status && i < count; i++)
-        field_set(F, field_at(F, out, i), field_at(F, c.sides, which[i]));
+        domain_set(D, domain_at(D, out, i), domain_at(D, c.sides, which[i]));
     path_space_clear(&c.space);
-    ring_free(&F->ring, c.sides, total);
+    algebra_free(&D->algebra, c.sides, total);
     return status;
 }
 
@@ -108,7 +108,7 @@ static shape shape_of(const void *data, slong index)
     return (shape){index / 2 < f->first[GAMMA + 1] ? SHAPE_OVER_TWO_PI : SHAPE_PLAIN, f->horizon};
 }
 
-static spinref_status run(const solver *S, spinref_job *job, slong horizon, spinref_result *result)
+static spinref_status run(const context *S, spinref_job *job, slong horizon, spinref_result *result)
 {
     (void)job;
     const slong sites = cell_length(S->model);

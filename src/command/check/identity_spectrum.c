@@ -15,45 +15,45 @@ typedef struct {
 } basis;
 
 typedef struct {
-    const field *F;
+    const domain *D;
     path_space space;
     slong size;
 } image_walk;
 
 static void *entry(const image_walk *w, const void *vectors, slong i, slong j)
 {
-    return field_at(w->F, vectors, i * w->size + j);
+    return domain_at(w->D, vectors, i * w->size + j);
 }
 
 /* Clears v at the pivot of u. */
 static void eliminate(const image_walk *w, void *v, const void *u, slong pivot)
 {
-    const field *F = w->F;
-    if (field_is_zero(F, field_at(F, v, pivot)))
+    const domain *D = w->D;
+    if (domain_is_zero(D, domain_at(D, v, pivot)))
         return;
     scalar factor;
-    scalar_init(F, factor);
-    field_scale(F, factor, field_at(F, v, pivot), -1, 1);
+    scalar_init(D, factor);
+    domain_scale(D, factor, domain_at(D, v, pivot), -1, 1);
     for (slong j = 0; j < w->size; j++)
-        if (!field_is_zero(F, field_at(F, u, j)))
-            field_addmul(F, field_at(F, v, j), field_at(F, u, j), factor);
-    scalar_clear(F, factor);
+        if (!domain_is_zero(D, domain_at(D, u, j)))
+            domain_addmul(D, domain_at(D, v, j), domain_at(D, u, j), factor);
+    scalar_clear(D, factor);
 }
 
 /* Spoils v. */
 static void extend(const image_walk *w, basis *b, void *v)
 {
-    const field *F = w->F;
+    const domain *D = w->D;
     for (slong i = 0; i < b->rank; i++)
         eliminate(w, v, entry(w, b->vectors, i, 0), b->pivots[i]);
     slong pivot = 0;
-    while (pivot < w->size && field_is_zero(F, field_at(F, v, pivot)))
+    while (pivot < w->size && domain_is_zero(D, domain_at(D, v, pivot)))
         pivot++;
     if (pivot == w->size)
         return;
     void *added = entry(w, b->vectors, b->rank, 0);
     for (slong j = 0; j < w->size; j++)
-        field_div(F, field_at(F, added, j), field_at(F, v, j), field_at(F, v, pivot));
+        domain_div(D, domain_at(D, added, j), domain_at(D, v, j), domain_at(D, v, pivot));
     for (slong i = 0; i < b->rank; i++)
         eliminate(w, entry(w, b->vectors, i, 0), added, pivot);
     b->pivots[b->rank++] = pivot;
@@ -62,12 +62,12 @@ static void extend(const image_walk *w, basis *b, void *v)
 /* The image of the basis `from`, or of the whole space if that is NULL, under one site's operator. */
 static bool map_basis(const image_walk *w, basis *to, const basis *from, slong site, monitor *m)
 {
-    const ring *R = &w->F->ring;
+    const algebra *A = &w->D->algebra;
     void *unit = path_vector(&w->space, 0), *image = path_vector(&w->space, 1);
     to->rank = 0;
     for (slong i = 0; i < (from ? from->rank : w->size) && monitor_advance(m, 0); i++) {
         for (slong j = 0; !from && j < w->size; j++)
-            field_set_si(w->F, ring_at(R, unit, j), i == j, 1);
+            domain_set_si(w->D, algebra_at(A, unit, j), i == j, 1);
         operator_apply(&w->space.M, image, from ? entry(w, from->vectors, i, 0) : unit, site, true);
         extend(w, to, image);
     }
@@ -81,11 +81,11 @@ static void write_eigenvalue(text *out, const image_walk *w, const basis *line)
     for (slong site = 0; site < cell; site++)
         operator_apply(&w->space.M, path_vector(&w->space, site % 2),
                        site ? path_vector(&w->space, (site + 1) % 2) : line->vectors, site, true);
-    const void *factor = field_at(w->F, path_vector(&w->space, (cell - 1) % 2), line->pivots[0]);
-    if (w->F->kind == FIELD_RESIDUE)
+    const void *factor = domain_at(w->D, path_vector(&w->space, (cell - 1) % 2), line->pivots[0]);
+    if (w->D->kind == DOMAIN_RESIDUE)
         text_format(out, "%lu", *(const ulong *)factor);
     else
-        formula_write(out, w->F, factor, w->space.weights.model);
+        formula_write(out, w->D, factor, w->space.weights.model);
 }
 
 static void report_ranks(const image_walk *w, basis *bases, slong horizon, monitor *m, spinref_result *result)
@@ -114,28 +114,28 @@ static void report_ranks(const image_walk *w, basis *bases, slong horizon, monit
 }
 
 /* The image of M has at most half the dimension of the space, since M ignores the sender's last spin. */
-static spinref_status price(const solver *S, slong horizon)
+static spinref_status price(const context *S, slong horizon)
 {
     const double size = path_vector_size(S->model, horizon);
     workload w = operator_measure(S->model, horizon, false);
     /* Most products in the elimination have a zero in them. */
     w.products = w.products * (size / 8 + (double)cell_length(S->model)) + pow(size, 3) / 240;
     w.elements += size * size / 8;
-    if (S->field->kind == FIELD_RESIDUE)
+    if (S->domain->kind == DOMAIN_RESIDUE)
         w.elements += size * size;
     const slong sites = FLINT_MAX(horizon + 1, cell_length(S->model) > 1 ? 2 * horizon + 2 : 0);
-    return price_field_work(S, w, (factor_counts){horizon * sites, sites, sites});
+    return cost_of_domain_work(S, w, (factor_counts){horizon * sites, sites, sites});
 }
 
-static spinref_status run_in(const solver *S, slong horizon, spinref_result *result)
+static spinref_status run_in(const context *S, slong horizon, spinref_result *result)
 {
-    image_walk w = {.F = S->field};
+    image_walk w = {.D = S->domain};
     basis bases[2] = {{0}};
     spinref_status status = path_space_init(&w.space, S, horizon, 2);
     w.size = w.space.M.size;
     for (int i = 0; !status && i < 2; i++) {
-        bases[i] =
-            (basis){ring_new(&w.F->ring, w.size * w.size / 2), calloc((size_t)w.size, sizeof(slong)), 0};
+        bases[i] = (basis){algebra_new(&w.D->algebra, w.size * w.size / 2),
+                           calloc((size_t)w.size, sizeof(slong)), 0};
         status = bases[i].vectors && bases[i].pivots ? SPINREF_OK : OUT_OF_MEMORY(S->error);
     }
     if (!status) {
@@ -144,7 +144,7 @@ static spinref_status run_in(const solver *S, slong horizon, spinref_result *res
         status = monitor_status(S->monitor, S->error);
     }
     for (int i = 0; i < 2; i++) {
-        ring_free(&w.F->ring, bases[i].vectors, w.size * w.size / 2);
+        algebra_free(&w.D->algebra, bases[i].vectors, w.size * w.size / 2);
         free(bases[i].pivots);
     }
     path_space_clear(&w.space);
@@ -152,36 +152,36 @@ static spinref_status run_in(const solver *S, slong horizon, spinref_result *res
 }
 
 /* Ranks need exact arithmetic. A transcendental x is as good as a variable. Returns a note for the reader. */
-static const char *choose_field(field *F, const solver *S, slong needed_horizon)
+static const char *choose_domain(domain *D, const context *S, slong needed_horizon)
 {
     const model *m = S->model;
     const bool rational = x_is_rational(&m->temperature, m->unit);
-    field_init(F, rational ? FIELD_FRACTION : FIELD_FUNCTION, 0, m);
+    domain_init(D, rational ? DOMAIN_FRACTION : DOMAIN_FUNCTION, 0, m);
     cost least = {0};
-    solver dry = *S;
-    dry.field = F;
+    context dry = *S;
+    dry.domain = D;
     dry.estimate = &least;
     if (S->request->form != FORM_DIGITS || (!price(&dry, needed_horizon) && least.seconds < 120))
         return rational ? "exact ranks at this temperature"
                : m->temperature.form == BETA_RATIONAL
                    ? "exact ranks over Q(x), and so at this temperature, where x is transcendental"
                    : "exact ranks over Q(x); at a single algebraic x they may fall sooner";
-    field_clear(F);
-    field_init_residues(F, m, 0);
+    domain_clear(D);
+    domain_init_residues(D, m, 0);
     return "exact arithmetic is out of reach here, so these ranks are modulo a prime: "
            "strong evidence, but no proof";
 }
 
-static spinref_status run(const solver *S, spinref_job *job, slong horizon, spinref_result *result)
+static spinref_status run(const context *S, spinref_job *job, slong horizon, spinref_result *result)
 {
-    field F;
-    solver exact = *S;
-    exact.field = &F;
-    const char *note = choose_field(&F, S, job_get(job, "tmax") ? horizon : 1);
+    domain D;
+    context exact = *S;
+    exact.domain = &D;
+    const char *note = choose_domain(&D, S, job_get(job, "tmax") ? horizon : 1);
     if (result)
         result_note(result, spectrum_identity.name, note);
     spinref_status status = S->estimate ? price(&exact, horizon) : run_in(&exact, horizon, result);
-    field_clear(&F);
+    domain_clear(&D);
     return status;
 }
 

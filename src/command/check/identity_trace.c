@@ -11,14 +11,14 @@ typedef struct {
     slong horizon, first_power;
 } powers;
 
-static spinref_status evaluate(const solver *S, const void *data, const slong *which, slong count, void *out,
+static spinref_status evaluate(const context *S, const void *data, const slong *which, slong count, void *out,
                                bool *undefined)
 {
     (void)undefined;
     const powers *p = data;
-    const field *F = S->field;
+    const domain *D = S->domain;
     row_key *keys = malloc((size_t)count * sizeof *keys);
-    void *traces = ring_new(&F->ring, count);
+    void *traces = algebra_new(&D->algebra, count);
     spinref_status status = keys && traces ? SPINREF_OK : OUT_OF_MEMORY(S->error);
     slong used = 0;
     for (slong i = 0; !status && i < count; i++)
@@ -26,19 +26,19 @@ static spinref_status evaluate(const solver *S, const void *data, const slong *w
             keys[used++] =
                 (row_key){OBS_M, 0, (int32_t)(p->first_power + which[i] / 2), (int32_t)p->horizon, 0};
     if (used)
-        status = backend_run(S, &trace_engine, keys, used, traces);
+        status = run_engine(S, &trace_engine, keys, used, traces);
     for (slong i = 0, next = 0; !status && out && i < count; i++) {
         if (which[i] % 2)
-            field_set_si(F, field_at(F, out, i), 1, 1);
+            domain_set_si(D, domain_at(D, out, i), 1, 1);
         else
-            field_set(F, field_at(F, out, i), field_at(F, traces, next++));
+            domain_set(D, domain_at(D, out, i), domain_at(D, traces, next++));
     }
     free(keys);
-    ring_free(&F->ring, traces, count);
+    algebra_free(&D->algebra, traces, count);
     return status;
 }
 
-static spinref_status run(const solver *S, spinref_job *job, slong horizon, spinref_result *result)
+static spinref_status run(const context *S, spinref_job *job, slong horizon, spinref_result *result)
 {
     slong asked = S->model->geometry == GEOMETRY_AVERAGED_RING ? S->model->sites : 0;
     spinref_status status = job_integer(job, "power", 1, LIMIT_SITES, &asked);

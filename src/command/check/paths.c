@@ -3,23 +3,23 @@
 #include "base/limits.h"
 #include "evaluate/cost.h"
 
-spinref_status path_space_init(path_space *space, const solver *S, slong horizon, slong vector_count)
+spinref_status path_space_init(path_space *space, const context *S, slong horizon, slong vector_count)
 {
     *space = (path_space){.M.table = &space->weights, .vector_count = vector_count};
-    spinref_status status = solver_weights(S, &space->weights, S->field, false);
+    spinref_status status = context_weights(S, &space->weights, S->domain, false);
     if (!status && operator_init(&space->M, &space->weights, horizon, false))
-        space->vectors = ring_new(&S->field->ring, vector_count * space->M.size);
+        space->vectors = algebra_new(&S->domain->algebra, vector_count * space->M.size);
     return status || space->vectors ? status : OUT_OF_MEMORY(S->error);
 }
 
 void path_space_clear(path_space *space)
 {
-    ring_free(space->weights.ring, space->vectors, space->vector_count * space->M.size);
+    algebra_free(space->weights.algebra, space->vectors, space->vector_count * space->M.size);
     operator_clear(&space->M);
     weights_clear(&space->weights);
 }
 
-spinref_status path_space_admit(const solver *S, double printed)
+spinref_status path_space_admit(const context *S, double printed)
 {
     if (printed > LIMIT_CHECK_ROWS)
         return REFUSE(S->error,
@@ -28,10 +28,10 @@ spinref_status path_space_admit(const solver *S, double printed)
     return SPINREF_OK;
 }
 
-spinref_status path_space_price(const solver *S, slong horizon, double applications, double printed)
+spinref_status path_space_cost(const context *S, slong horizon, double applications, double printed)
 {
     workload w = operator_measure(S->model, horizon, false);
     w.products = w.products * applications + 20 * printed;
     w.elements = 2 * w.elements + printed;
-    return price_field_work(S, w, (factor_counts){horizon * (horizon + 1) / 2, horizon + 1, horizon + 1});
+    return cost_of_domain_work(S, w, (factor_counts){horizon * (horizon + 1) / 2, horizon + 1, horizon + 1});
 }

@@ -1,4 +1,4 @@
-/* The operator over whole paths in the solver's field, for the commands that look at its vectors. */
+/* The operator over whole paths in the context's domain, for the commands that look at its vectors. */
 #ifndef SPINREF_COMMAND_CHECK_PATHS_H
 #define SPINREF_COMMAND_CHECK_PATHS_H
 
@@ -13,12 +13,12 @@ typedef struct {
 } path_space;
 
 /* Clear it either way. It must not be moved. */
-spinref_status path_space_init(path_space *space, const solver *S, slong horizon, slong vector_count);
+spinref_status path_space_init(path_space *space, const context *S, slong horizon, slong vector_count);
 void path_space_clear(path_space *space);
 
 static inline void *path_vector(const path_space *space, slong i)
 {
-    return ring_at(space->weights.ring, space->vectors, i * space->M.size);
+    return algebra_at(space->weights.algebra, space->vectors, i * space->M.size);
 }
 
 /* The length of a vector. */
@@ -28,9 +28,9 @@ static inline double path_vector_size(const model *m, slong horizon)
 }
 
 /* Refuses to print more values than the limit. */
-spinref_status path_space_admit(const solver *S, double printed);
+spinref_status path_space_admit(const context *S, double printed);
 
 /* Prices `applications` of M to messages, and the printing of `printed` values. */
-spinref_status path_space_price(const solver *S, slong horizon, double applications, double printed);
+spinref_status path_space_cost(const context *S, slong horizon, double applications, double printed);
 
 #endif

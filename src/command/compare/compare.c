@@ -7,7 +7,7 @@
 
 #include "result/numeral.h"
 
-static void classify(row_class *class, const reading *r)
+static void classify(row_class *class, const user_value *r)
 {
     size_t at = FLINT_MIN(class->count, MOST_SHOWN);
     class->count++;
@@ -18,10 +18,10 @@ static void classify(row_class *class, const reading *r)
         class->earliest[at] = r;
 }
 
-void judge_at(findings *f, const reading *r, slong row)
+void judge_at(findings *f, const user_value *r, slong row)
 {
     const comparison *c = &f->comparison;
-    const char *value = reading_value(c->list, r);
+    const char *value = user_value_text(c->list, r);
     judgement *j = &f->judgement;
     slong precision =
         row < 0 ? numeral_precision(value, "") : reference_precision(c->reference, (size_t)row, value);
@@ -60,12 +60,12 @@ static void record_ulps(summary *s, const judgement *j)
     arb_clear(ulps);
 }
 
-static void record_accuracy(findings *f, const reading *r, size_t row)
+static void record_accuracy(findings *f, const user_value *r, size_t row)
 {
     const comparison *c = &f->comparison;
     const judgement *j = &f->judgement;
     summary *s = f->summaries + r->key.observable;
-    double digits = reference_digits(c->reference, row, reading_value(c->list, r));
+    double digits = reference_digits(c->reference, row, user_value_text(c->list, r));
     s->digits = fmin(s->digits, digits);
     s->sigmas = fmax(s->sigmas, j->sigmas);
     if (isnan(j->sigmas) && !isnan(digits) && j->outcome != NOT_FINITE)
@@ -84,11 +84,11 @@ static void record_accuracy(findings *f, const reading *r, size_t row)
 static void record(findings *f, size_t index)
 {
     const comparison *c = &f->comparison;
-    const reading *r = readings_at(c->list, index);
+    const user_value *r = user_values_at(c->list, index);
     summary *s = f->summaries + r->key.observable;
     slong row = reference_find(c->reference, r->key);
     /* pandas writes NaN as an empty cell, so one counts unless another line has the value. */
-    if (!*reading_value(c->list, r) && (row < 0 || f->covered[row]))
+    if (!*user_value_text(c->list, r) && (row < 0 || f->covered[row]))
         return;
     judge_at(f, r, row);
     outcome o = f->judgement.outcome;
@@ -115,15 +115,15 @@ static void record(findings *f, size_t index)
 static void judge_all(findings *f)
 {
     const comparison *c = &f->comparison;
-    for (size_t i = 0; i < readings_count(c->list); i++) {
-        const reading *r = readings_at(c->list, i);
-        slong row = *reading_value(c->list, r) ? reference_find(c->reference, r->key) : -1;
+    for (size_t i = 0; i < user_values_count(c->list); i++) {
+        const user_value *r = user_values_at(c->list, i);
+        slong row = *user_value_text(c->list, r) ? reference_find(c->reference, r->key) : -1;
         if (row >= 0 && !f->covered[row]) {
             f->covered[row] = true;
             f->rows_covered++;
         }
     }
-    for (size_t i = 0; i < readings_count(c->list); i++)
+    for (size_t i = 0; i < user_values_count(c->list); i++)
         record(f, i);
 }
 
@@ -132,8 +132,8 @@ static spinref_status refuse_unmatched(const comparison *c)
     text ours = {0}, theirs = {0};
     if (c->reference->count)
         text_add_key(&ours, &c->reference->rows[c->reference->count - 1].key);
-    if (readings_count(c->list))
-        text_add_key(&theirs, &readings_at(c->list, 0)->key);
+    if (user_values_count(c->list))
+        text_add_key(&theirs, &user_values_at(c->list, 0)->key);
     error_set(&c->job->error,
               "no row of the file matches a row of the certificate: the file begins with %s, and the "
               "certificate ends with %s",
@@ -144,7 +144,7 @@ static spinref_status refuse_unmatched(const comparison *c)
 }
 
 static spinref_status compare(spinref_result **result, spinref_job *job, const reference *ref,
-                              const readings *list)
+                              const user_values *list)
 {
     findings f = {.comparison = {.job = job, .reference = ref, .list = list}};
     comparison *c = &f.comparison;
@@ -153,7 +153,7 @@ static spinref_status compare(spinref_result **result, spinref_job *job, const r
         f.summaries[o].digits = f.summaries[o].sigmas = NAN;
         arb_init(f.summaries[o].ulps);
     }
-    c->failed = calloc(readings_count(list) + 1, sizeof *c->failed);
+    c->failed = calloc(user_values_count(list) + 1, sizeof *c->failed);
     f.covered = calloc(ref->count + 1, sizeof *f.covered);
     *result = result_new(&compare_layout, ref->result->job);
     spinref_status status = criterion_init(&c->criterion, job, ref, list);
@@ -172,8 +172,8 @@ static spinref_status compare(spinref_result **result, spinref_job *job, const r
     return status;
 }
 
-spinref_status compare_readings(spinref_job *job, const spinref_result *certificate, readings *list,
-                                spinref_result **result)
+spinref_status compare_user_values(spinref_job *job, const spinref_result *certificate, user_values *list,
+                                   spinref_result **result)
 {
     reference ref;
     spinref_result *table = NULL;

@@ -7,7 +7,7 @@
 typedef struct {
     spinref_job *job;
     const reference *reference;
-    const readings *list;
+    const user_values *list;
     criterion criterion;
     bool *failed; /* for each reading */
 } comparison;
@@ -17,7 +17,7 @@ enum { MOST_SHOWN = 5 };
 /* A kind of row: how many there are, and the earliest few. */
 typedef struct {
     size_t count;
-    const reading *earliest[MOST_SHOWN];
+    const user_value *earliest[MOST_SHOWN];
 } row_class;
 
 typedef struct {
@@ -26,7 +26,7 @@ typedef struct {
     arb_t ulps;
     bool has_ulps;
     int32_t departs;
-    const reading *worst;
+    const user_value *worst;
     outcome worst_outcome;
     double worst_severity;
 } summary;
@@ -40,17 +40,17 @@ typedef struct {
     judgement judgement;
 } findings;
 
-static inline int32_t time_of(const reading *r)
+static inline int32_t time_of(const user_value *r)
 {
     return FLINT_MAX(r->key.t, r->key.s);
 }
 
 /* The readings may be changed by reference_adopt. */
-spinref_status compare_readings(spinref_job *job, const spinref_result *certificate, readings *list,
-                                spinref_result **result);
+spinref_status compare_user_values(spinref_job *job, const spinref_result *certificate, user_values *list,
+                                   spinref_result **result);
 
 /* Fills f->judgement. With row -1 the value is held against itself, which shows whether it is possible. */
-void judge_at(findings *f, const reading *r, slong row);
+void judge_at(findings *f, const user_value *r, slong row);
 
 extern const result_layout compare_layout;
 spinref_status report_findings(spinref_result *result, findings *f);

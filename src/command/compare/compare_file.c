@@ -4,11 +4,11 @@
 spinref_status spinref_compare(spinref_job *job, const spinref_result *certificate, const char *path,
                                spinref_result **result)
 {
-    readings list = {0};
+    user_values list = {0};
     *result = NULL;
-    spinref_status status = result_file_read(&list, path, job);
+    spinref_status status = user_file_read(&list, path, job);
     if (!status)
-        status = compare_readings(job, certificate, &list, result);
-    readings_clear(&list);
+        status = compare_user_values(job, certificate, &list, result);
+    user_values_clear(&list);
     return status;
 }

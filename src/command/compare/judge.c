@@ -48,30 +48,31 @@ static int compare_doubles(const void *first, const void *second)
 }
 
 /* The mean of N independent signs has the variance (1 - mean^2) / N. */
-static double implied_sample_size(const readings *list, const reading *r)
+static double implied_sample_size(const user_values *list, const user_value *r)
 {
     arb_t mean, error;
     arb_init(mean);
     arb_init(error);
     double size = 0;
     if ((r->key.observable == OBS_M || r->key.observable == OBS_C) &&
-        numeral_ball(mean, reading_value(list, r), ROUGH) &&
-        numeral_ball(error, reading_error(list, r), ROUGH))
+        numeral_ball(mean, user_value_text(list, r), ROUGH) &&
+        numeral_ball(error, user_value_error(list, r), ROUGH))
         size = (1 - midpoint(mean) * midpoint(mean)) / (midpoint(error) * midpoint(error));
     arb_clear(mean);
     arb_clear(error);
     return isfinite(size) ? size : 0;
 }
 
-static spinref_status survey(criterion *c, const reference *ref, const readings *list, spinref_error *error)
+static spinref_status survey(criterion *c, const reference *ref, const user_values *list,
+                             spinref_error *error)
 {
-    double *sizes = malloc((readings_count(list) + 1) * sizeof *sizes);
+    double *sizes = malloc((user_values_count(list) + 1) * sizeof *sizes);
     if (!sizes)
         return OUT_OF_MEMORY(error);
     size_t known = 0;
-    for (size_t i = 0; i < readings_count(list); i++) {
-        const reading *r = readings_at(list, i);
-        if (!*reading_error(list, r) || reference_find(ref, r->key) < 0)
+    for (size_t i = 0; i < user_values_count(list); i++) {
+        const user_value *r = user_values_at(list, i);
+        if (!*user_value_error(list, r) || reference_find(ref, r->key) < 0)
             continue;
         c->estimates++;
         sizes[known] = implied_sample_size(list, r);
@@ -85,7 +86,7 @@ static spinref_status survey(criterion *c, const reference *ref, const readings 
     return SPINREF_OK;
 }
 
-spinref_status criterion_init(criterion *c, spinref_job *job, const reference *ref, const readings *list)
+spinref_status criterion_init(criterion *c, spinref_job *job, const reference *ref, const user_values *list)
 {
     *c = (criterion){0};
     arb_init(c->rtol);
@@ -191,9 +192,9 @@ static void weigh(judgement *j, const criterion *c, observable o, const arb_stru
     arb_clear(gap);
 }
 
-void judge(judgement *j, const criterion *c, const readings *list, const reading *r, slong precision)
+void judge(judgement *j, const criterion *c, const user_values *list, const user_value *r, slong precision)
 {
-    const char *error = reading_error(list, r);
+    const char *error = user_value_error(list, r);
     arb_t value, standard_error;
     arb_init(value);
     arb_init(standard_error);
@@ -201,7 +202,7 @@ void judge(judgement *j, const criterion *c, const readings *list, const reading
     j->sigmas = NAN;
     j->severity = HUGE_VAL;
     arb_zero(j->difference);
-    if (numeral_ball(value, reading_value(list, r), precision) &&
+    if (numeral_ball(value, user_value_text(list, r), precision) &&
         (!*error || numeral_ball(standard_error, error, ROUGH))) {
         arb_sub(j->difference, value, j->expected, precision);
         arb_abs(j->difference, j->difference);

@@ -13,7 +13,7 @@ typedef struct {
 } criterion;
 
 /* From the job's "rtol", "atol" and "sample-size". Call criterion_clear even if this fails. */
-spinref_status criterion_init(criterion *c, spinref_job *job, const reference *ref, const readings *list);
+spinref_status criterion_init(criterion *c, spinref_job *job, const reference *ref, const user_values *list);
 void criterion_clear(criterion *c);
 
 /* A normal variable exceeds this in size, in any of `rows` draws, at most once in 10^4. */
@@ -45,6 +45,6 @@ typedef struct {
 void judgement_init(judgement *j);
 void judgement_clear(judgement *j);
 
-void judge(judgement *j, const criterion *c, const readings *list, const reading *r, slong precision);
+void judge(judgement *j, const criterion *c, const user_values *list, const user_value *r, slong precision);
 
 #endif

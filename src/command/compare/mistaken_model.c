@@ -4,7 +4,7 @@
 
 #include "command/solve/solve.h"
 
-enum { VARIANT_DIGITS = 30, INVERSE_BITS = 128 };
+enum { MISTAKE_DIGITS = 30, INVERSE_BITS = 128 };
 
 /* By the estimate, which is the same on every machine, so that the report is too. */
 static const double most_seconds = 0.5;
@@ -137,7 +137,7 @@ static void write_beta(editor *e, const temperature *t, const fmpq_t factor)
     set(e, "temperature", NULL);
 }
 
-static bool applies(const variant *v, const model *m)
+static bool applies(const mistaken_model *v, const model *m)
 {
     bool is_closed = m->geometry == GEOMETRY_RING || m->geometry == GEOMETRY_PERIODIC;
     bool shape_fits = v->shape == SAME_SHAPE          ? true
@@ -148,7 +148,7 @@ static bool applies(const variant *v, const model *m)
            (!v->fields || v->bonds || !model_has_zero_field(m)) && (!v->m0 || !m->equilibrium);
 }
 
-static bool write_model(editor *e, const variant *v, const model *m)
+static bool write_model(editor *e, const mistaken_model *v, const model *m)
 {
     fmpq *factors = _fmpq_vec_init(4), *beta = factors, *bonds = beta + 1, *fields = beta + 2, *m0 = beta + 3;
     const temperature *t = &m->temperature;
@@ -179,7 +179,7 @@ static void write_request(editor *e, const request *q, const bool wanted[OBS_COU
     for (slong i = 0; i < q->times.count && q->times.values[i] <= tmax; i++)
         text_format(&e->value, "%s%ld", i ? "," : "", q->times.values[i]);
     flush(e, "times");
-    text_format(&e->value, "%ld", FLINT_MIN(q->digits, VARIANT_DIGITS));
+    text_format(&e->value, "%ld", FLINT_MIN(q->digits, MISTAKE_DIGITS));
     flush(e, "digits");
     set(e, "exact", NULL);
     set(e, "format", "csv");
@@ -187,10 +187,10 @@ static void write_request(editor *e, const request *q, const bool wanted[OBS_COU
     set(e, "max-precision", "512");
 }
 
-spinref_status variant_solve(solved_variant *solved, const variant *v, const reference *original,
+spinref_status mistake_solve(solved_mistake *solved, const mistaken_model *v, const reference *original,
                              const bool wanted[OBS_COUNT], slong tmax, spinref_job *job)
 {
-    *solved = (solved_variant){0};
+    *solved = (solved_mistake){0};
     editor e = {.job = job_for_stored(original->result->job, job)};
     if (!e.job)
         return OUT_OF_MEMORY(&job->error);
@@ -215,7 +215,7 @@ spinref_status variant_solve(solved_variant *solved, const variant *v, const ref
     return status;
 }
 
-void variant_clear(solved_variant *solved)
+void mistake_clear(solved_mistake *solved)
 {
     if (solved->result)
         reference_clear(&solved->reference);

@@ -18,19 +18,19 @@ typedef enum {
 typedef struct {
     multiplier beta, bonds, fields, m0;
     reshaping shape;
-} variant;
+} mistaken_model;
 
 typedef struct {
     spinref_result *result; /* NULL if the variant makes no sense here, or costs too much */
     reference reference;
     bool out_of_reach; /* it makes sense, but was not solved */
-} solved_variant;
+} solved_mistake;
 
 /* Solves for those of the original's rows that are `wanted`, up to `tmax`, or up to an earlier time if that
    would take long. `job` gives the resources and takes the message. Call variant_clear even if this fails. */
-spinref_status variant_solve(solved_variant *solved, const variant *v, const reference *original,
+spinref_status mistake_solve(solved_mistake *solved, const mistaken_model *v, const reference *original,
                              const bool wanted[OBS_COUNT], slong tmax, spinref_job *job);
-void variant_clear(solved_variant *solved);
+void mistake_clear(solved_mistake *solved);
 
 /* False if it has no finite, nonzero value at this beta. */
 bool multiplier_ball(arb_t value, multiplier factor, const temperature *t, slong precision);

@@ -37,24 +37,24 @@ static void add_double(text *t, double x, slong digits)
     arb_clear(value);
 }
 
-static void add_place(text *t, const reading *r)
+static void add_place(text *t, const user_value *r)
 {
     text_add_key(t, &r->key);
     if (r->line)
         text_format(t, " on line %zu", r->line);
 }
 
-static void describe_failure(text *t, findings *f, const reading *r)
+static void describe_failure(text *t, findings *f, const user_value *r)
 {
     const comparison *c = &f->comparison;
     slong row = reference_find(c->reference, r->key);
     judge_at(f, r, row);
     add_place(t, r);
     text_add(t, " is ");
-    add_number(t, reading_value(c->list, r));
-    if (*reading_error(c->list, r)) {
+    add_number(t, user_value_text(c->list, r));
+    if (*user_value_error(c->list, r)) {
         text_add(t, " +- ");
-        add_number(t, reading_error(c->list, r));
+        add_number(t, user_value_error(c->list, r));
     }
     if (f->judgement.outcome == OUT_OF_RANGE)
         text_add(t, ", and |m| > 1 is impossible");
@@ -187,7 +187,7 @@ static void write_summary(spinref_result *result, const comparison *c, observabl
         text_add_key(t, &s->worst->key);
     flush_cell(result, t);
     if (s->worst)
-        add_number(t, reading_value(c->list, s->worst));
+        add_number(t, user_value_text(c->list, s->worst));
     flush_cell(result, t);
     if (s->worst)
         add_number(t, result_cell(c->reference->result, (size_t)reference_find(c->reference, s->worst->key),

@@ -22,7 +22,7 @@ typedef struct {
     int time, site;     /* added to the file's */
     bool mirrored;
     conversion conversion;
-    variant variant;
+    mistaken_model mistaken_model;
 } slip;
 
 /* Those that need no solving come first. */
@@ -38,20 +38,20 @@ static const slip slips[] = {
     {"if Cc were the plain correlation C, not the connected one", .conversion = NOT_CONNECTED},
     {"if TG were G: the file's values are beta times too large", .conversion = RESPONSE_TIMES_BETA},
     {"if G were TG: the file's values lack the factor beta", .conversion = RESPONSE_OVER_BETA},
-    {"at half the beta: the rule is W = 1/(1 + exp(-2 beta sigma h))", .variant.beta = TIMES_HALF},
-    {"at twice the beta: the rule is W = 1/(1 + exp(-2 beta sigma h))", .variant.beta = TIMES_TWO},
-    {"if the fields were not multiplied by beta", .variant.fields = OVER_BETA},
-    {"if the bonds were not multiplied by beta", .variant.bonds = OVER_BETA},
-    {"with the temperature in place of beta", .variant.beta = OVER_BETA_SQUARED},
-    {"with the sign of the fields flipped", .variant.fields = TIMES_MINUS_ONE},
-    {"with the sign of the bonds flipped", .variant.bonds = TIMES_MINUS_ONE},
+    {"at half the beta: the rule is W = 1/(1 + exp(-2 beta sigma h))", .mistaken_model.beta = TIMES_HALF},
+    {"at twice the beta: the rule is W = 1/(1 + exp(-2 beta sigma h))", .mistaken_model.beta = TIMES_TWO},
+    {"if the fields were not multiplied by beta", .mistaken_model.fields = OVER_BETA},
+    {"if the bonds were not multiplied by beta", .mistaken_model.bonds = OVER_BETA},
+    {"with the temperature in place of beta", .mistaken_model.beta = OVER_BETA_SQUARED},
+    {"with the sign of the fields flipped", .mistaken_model.fields = TIMES_MINUS_ONE},
+    {"with the sign of the bonds flipped", .mistaken_model.bonds = TIMES_MINUS_ONE},
     {"with the sign of beta, or of the whole local field, flipped",
-     .variant = {.bonds = TIMES_MINUS_ONE, .fields = TIMES_MINUS_ONE}},
-    {"with the sign of m0 flipped", .variant.m0 = TIMES_MINUS_ONE},
-    {"on a ring (--ring), not the periodic infinite chain", .variant.shape = PERIODIC_AS_RING},
-    {"on the periodic infinite chain (--periodic), not a ring", .variant.shape = RING_AS_PERIODIC},
-    {"on a chain with open ends, not a ring", .variant.shape = RING_AS_OPEN},
-    {"if bond k joined sites k - 1 and k; it joins k and k + 1", .variant.shape = BONDS_TO_THE_LEFT},
+     .mistaken_model = {.bonds = TIMES_MINUS_ONE, .fields = TIMES_MINUS_ONE}},
+    {"with the sign of m0 flipped", .mistaken_model.m0 = TIMES_MINUS_ONE},
+    {"on a ring (--ring), not the periodic infinite chain", .mistaken_model.shape = PERIODIC_AS_RING},
+    {"on the periodic infinite chain (--periodic), not a ring", .mistaken_model.shape = RING_AS_PERIODIC},
+    {"on a chain with open ends, not a ring", .mistaken_model.shape = RING_AS_OPEN},
+    {"if bond k joined sites k - 1 and k; it joins k and k + 1", .mistaken_model.shape = BONDS_TO_THE_LEFT},
 };
 
 typedef struct {
@@ -59,7 +59,7 @@ typedef struct {
     bool present[OBS_COUNT], failing[OBS_COUNT];
     slong tmax;             /* the latest time that the file and the certificate share */
     const reference *means; /* has m; NULL until it is needed */
-    solved_variant solved_means;
+    solved_mistake solved_means;
     int untried;
     judgement judgement;
     arb_t later, earlier, spread;
@@ -111,7 +111,7 @@ static bool convert(arb_t value, search *s, const slip *p, const row_key *key, s
     } else if (how == RESPONSE_OVER_BETA && o == OBS_G && !arb_is_zero(c->criterion.beta)) {
         arb_div(value, value, c->criterion.beta, precision);
     } else if (how == RESPONSE_TO_OWN_FIELD && is_response) {
-        multiplier_ball(s->spread, p->variant.fields, &c->reference->model.temperature, precision);
+        multiplier_ball(s->spread, p->mistaken_model.fields, &c->reference->model.temperature, precision);
         arb_mul(value, value, s->spread, precision);
     }
     return true;
@@ -146,9 +146,9 @@ static bool explains(search *s, const slip *p, const reference *ref)
 {
     const comparison *c = s->comparison;
     size_t failed = 0, mended = 0;
-    for (size_t i = 0; i < readings_count(c->list); i++) {
-        const reading *r = readings_at(c->list, i);
-        const char *value = reading_value(c->list, r);
+    for (size_t i = 0; i < user_values_count(c->list); i++) {
+        const user_value *r = user_values_at(c->list, i);
+        const char *value = user_value_text(c->list, r);
         row_key key = r->key;
         if (!*value)
             continue;
@@ -173,7 +173,7 @@ static spinref_status find_means(search *s)
     s->means = c->reference->request.wanted[OBS_M] ? c->reference : NULL;
     if (s->means || !(s->failing[OBS_C] || s->failing[OBS_CC]))
         return SPINREF_OK;
-    spinref_status status = variant_solve(&s->solved_means, &(variant){0}, c->reference,
+    spinref_status status = mistake_solve(&s->solved_means, &(mistaken_model){0}, c->reference,
                                           (bool[OBS_COUNT]){[OBS_M] = true}, s->tmax, c->job);
     s->means = !status && s->solved_means.result ? &s->solved_means.reference : NULL;
     return status;
@@ -182,32 +182,33 @@ static spinref_status find_means(search *s)
 static spinref_status try_slip(text *finding, search *s, const slip *p)
 {
     const comparison *c = s->comparison;
-    if (memcmp(&p->variant, &(variant){0}, sizeof(variant)) == 0) {
+    if (memcmp(&p->mistaken_model, &(mistaken_model){0}, sizeof(mistaken_model)) == 0) {
         if (explains(s, p, c->reference))
             text_format(finding, "it would agree %s", p->advice);
         return SPINREF_OK;
     }
-    solved_variant solved;
-    spinref_status status = variant_solve(&solved, &p->variant, c->reference, s->present, s->tmax, c->job);
+    solved_mistake solved;
+    spinref_status status =
+        mistake_solve(&solved, &p->mistaken_model, c->reference, s->present, s->tmax, c->job);
     s->untried += solved.out_of_reach;
     slip own_field = *p;
     own_field.conversion = RESPONSE_TO_OWN_FIELD;
     if (!status && solved.result &&
         (explains(s, p, &solved.reference) ||
-         (p->variant.fields && explains(s, &own_field, &solved.reference)))) {
+         (p->mistaken_model.fields && explains(s, &own_field, &solved.reference)))) {
         text_format(finding, "it would agree %s", p->advice);
         if (solved.reference.request.tmax < s->tmax)
             text_format(finding, " (tried up to t = %ld)", solved.reference.request.tmax);
     }
-    variant_clear(&solved);
+    mistake_clear(&solved);
     return status;
 }
 
 spinref_status find_slip(text *finding, const comparison *c)
 {
     search s = {.comparison = c};
-    for (size_t i = 0; i < readings_count(c->list); i++) {
-        const reading *r = readings_at(c->list, i);
+    for (size_t i = 0; i < user_values_count(c->list); i++) {
+        const user_value *r = user_values_at(c->list, i);
         s.failing[r->key.observable] |= c->failed[i];
         if (reference_find(c->reference, r->key) >= 0) {
             s.present[r->key.observable] = true;
@@ -226,7 +227,7 @@ spinref_status find_slip(text *finding, const comparison *c)
         if (s.untried)
             text_format(finding, " (%d were too costly to try)", s.untried);
     }
-    variant_clear(&s.solved_means);
+    mistake_clear(&s.solved_means);
     judgement_clear(&s.judgement);
     arb_clear(s.later);
     arb_clear(s.earlier);

@@ -114,7 +114,7 @@ bool layer_from_certificate(plot_layer *layer, const plot_view *view)
 }
 
 /* The fewest correct digits at each time, over all sites, distances and earlier times. */
-static bool add_digits(plot_layer *layer, const reference *ref, const readings *list)
+static bool add_digits(plot_layer *layer, const reference *ref, const user_values *list)
 {
     size_t times = (size_t)ref->request.tmax + 1;
     double *fewest = calloc(OBS_COUNT * times, sizeof *fewest);
@@ -122,13 +122,13 @@ static bool add_digits(plot_layer *layer, const reference *ref, const readings *
         return false;
     for (size_t i = 0; i < OBS_COUNT * times; i++)
         fewest[i] = NAN;
-    for (size_t i = 0; i < readings_count(list); i++) {
-        const reading *r = readings_at(list, i);
-        slong row = *reading_value(list, r) ? reference_find(ref, r->key) : -1;
+    for (size_t i = 0; i < user_values_count(list); i++) {
+        const user_value *r = user_values_at(list, i);
+        slong row = *user_value_text(list, r) ? reference_find(ref, r->key) : -1;
         size_t t = (size_t)FLINT_MAX(r->key.t, r->key.s);
         if (row >= 0 && t < times) {
             double *digits = fewest + r->key.observable * times + t;
-            *digits = fmin(*digits, reference_digits(ref, (size_t)row, reading_value(list, r)));
+            *digits = fmin(*digits, reference_digits(ref, (size_t)row, user_value_text(list, r)));
         }
     }
     bool failed = false;
@@ -142,13 +142,13 @@ static bool add_digits(plot_layer *layer, const reference *ref, const readings *
     return !failed;
 }
 
-bool layer_from_readings(plot_layer *layer, const plot_view *view, const readings *list)
+bool layer_from_user_values(plot_layer *layer, const plot_view *view, const user_values *list)
 {
     text rows = {0};
-    for (size_t i = 0; i < readings_count(list); i++) {
-        const reading *r = readings_at(list, i);
-        keep_row(&rows, view, r->key, reading_value(list, r), reading_error(list, r));
-        layer->has_errors |= *reading_error(list, r) != '\0';
+    for (size_t i = 0; i < user_values_count(list); i++) {
+        const user_value *r = user_values_at(list, i);
+        keep_row(&rows, view, r->key, user_value_text(list, r), user_value_error(list, r));
+        layer->has_errors |= *user_value_error(list, r) != '\0';
     }
     return add_panels(layer, view, &rows) && add_digits(layer, view->reference, list);
 }

@@ -68,13 +68,13 @@ static spinref_status read_layer(plot_layer *layer, const plot_view *view, const
 {
     const char *slash = strrchr(path, '/');
     layer->label = strcmp(path, "-") == 0 ? "standard input" : slash ? slash + 1 : path;
-    readings list = {0};
-    spinref_status status = result_file_read(&list, path, job);
+    user_values list = {0};
+    spinref_status status = user_file_read(&list, path, job);
     if (!status)
         status = reference_adopt(view->reference, &list, &job->error);
-    if (!status && !layer_from_readings(layer, view, &list))
+    if (!status && !layer_from_user_values(layer, view, &list))
         status = OUT_OF_MEMORY(&job->error);
-    readings_clear(&list);
+    user_values_clear(&list);
     bool shows = false;
     for (panel_kind panel = 0; panel < PANEL_COUNT; panel++)
         shows |= layer_shows(layer, panel);

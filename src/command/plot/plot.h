@@ -26,7 +26,7 @@ typedef struct {
 
 /* These return false when out of memory. */
 bool layer_from_certificate(plot_layer *layer, const plot_view *view);
-bool layer_from_readings(plot_layer *layer, const plot_view *view, const readings *list);
+bool layer_from_user_values(plot_layer *layer, const plot_view *view, const user_values *list);
 void layer_clear(plot_layer *layer);
 
 /* Whether the layer has something to draw in the panel. */

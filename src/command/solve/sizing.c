@@ -13,9 +13,9 @@ static const double computed_share = 0.6;
 /* The program, its libraries and their first allocations. */
 static const double resident_bytes = 8 << 20;
 
-static spinref_status estimate(const solver *S, const request *q, cost *c)
+static spinref_status estimate(const context *S, const request *q, cost *c)
 {
-    solver asking = *S;
+    context asking = *S;
     asking.request = q;
     solve_rows rows;
     *c = (cost){0};
@@ -30,7 +30,7 @@ static spinref_status estimate(const solver *S, const request *q, cost *c)
 
 /* A quick lower estimate: the work of the last times and the nearest distances, and the memory of all rows.
  */
-static spinref_status estimate_roughly(const solver *S, const request *q, cost *c)
+static spinref_status estimate_roughly(const context *S, const request *q, cost *c)
 {
     enum { KEPT = 3 };
     request part = *q;
@@ -49,7 +49,7 @@ static spinref_status estimate_roughly(const solver *S, const request *q, cost *
     return status;
 }
 
-static spinref_status admit(const solver *S, const request *q, bool thorough, cost *c)
+static spinref_status admit(const context *S, const request *q, bool thorough, cost *c)
 {
     spinref_status status = SPINREF_OK;
     const bool many = rows_count(S->model, q) > few_rows;
@@ -63,7 +63,7 @@ static spinref_status admit(const solver *S, const request *q, bool thorough, co
 }
 
 /* The latest time up to which the request fits, or -1. */
-static slong latest_that_fits(const solver *S, request q)
+static slong latest_that_fits(const context *S, request q)
 {
     slong low = 0, high = q.times.count; /* the first `low` times fit, and the first `high` do not */
     while (high - low > 1) {
@@ -75,10 +75,10 @@ static slong latest_that_fits(const solver *S, request q)
     return low ? q.times.values[low - 1] : -1;
 }
 
-static void suggest(const solver *S)
+static void suggest(const context *S)
 {
     spinref_error ignored;
-    solver quiet = *S;
+    context quiet = *S;
     quiet.error = &ignored;
     cost c;
     request same = *S->request;
@@ -102,7 +102,7 @@ static void suggest(const solver *S)
     text_clear(&advice);
 }
 
-spinref_status sizing_admit(const solver *S, cost *c)
+spinref_status sizing_admit(const context *S, cost *c)
 {
     spinref_status status = admit(S, S->request, true, c);
     /* Only a job that was sized is helped by being smaller. */

@@ -5,6 +5,6 @@
 #include "evaluate/context.h"
 
 /* Estimates the job, or refuses it with what it needs and what would fit. */
-spinref_status sizing_admit(const solver *S, cost *c);
+spinref_status sizing_admit(const context *S, cost *c);
 
 #endif

@@ -8,7 +8,7 @@
 
 enum { PILOT_LEAD = 6 };
 
-static spinref_status evaluate_rows(const solver *S, const void *data, const slong *which, slong count,
+static spinref_status evaluate_rows(const context *S, const void *data, const slong *which, slong count,
                                     void *out, bool *undefined)
 {
     const solve_rows *rows = data;
@@ -35,7 +35,7 @@ static bool known_row(const void *data, slong index, fmpq_t value)
     return symmetry_value(&rows->symmetries, &key, value);
 }
 
-spinref_status solve_rows_init(solve_rows *rows, const solver *S)
+spinref_status solve_rows_init(solve_rows *rows, const context *S)
 {
     *rows = (solve_rows){
         {0, rows, evaluate_rows, shape_of_row, known_row, true, 0, 0}, symmetries_of(S->model), NULL};
@@ -51,7 +51,7 @@ void solve_rows_clear(solve_rows *rows)
    small the values are. A long run then starts at the right precision. */
 static void choose_pilot(solve_rows *rows, const request *q, cost c)
 {
-    if (c.seconds < 0.05 || !c.engine || strcmp(c.engine, transfer_engine.name) != 0)
+    if (c.seconds < 0.05 || !c.engine || strcmp(c.engine, sweep_engine.name) != 0)
         return;
     for (slong i = 0; i < rows->quantities.count; i++) {
         rows->quantities.pilot_first += rows->keys[i].t < q->tmax - PILOT_LEAD - 1;
@@ -66,14 +66,14 @@ static spinref_status open_checkpoint(problem *p, const spinref_job *job, checkp
         return SPINREF_OK;
     const request *q = &p->request;
     if (q->form == FORM_DIGITS || q->kernel == KERNEL_PLAIN || q->engine == ENGINE_LINEAR)
-        return REFUSE(p->solver.error,
+        return REFUSE(p->context.error,
                       "--checkpoint keeps residues, so it needs --exact, --symbolic or --series, "
                       "without --kernel plain or --engine linear");
-    p->solver.checkpoint = kept;
-    return checkpoint_open(kept, folder, p->solver.error);
+    p->context.checkpoint = kept;
+    return checkpoint_open(kept, folder, p->context.error);
 }
 
-static void annotate(spinref_result *result, const solver *S, cost c)
+static void annotate(spinref_result *result, const context *S, cost c)
 {
     result_note(result, "engine", c.engine ? c.engine : "none");
     if (S->request->kernel == KERNEL_PLAIN)
@@ -86,7 +86,7 @@ static void annotate(spinref_result *result, const solver *S, cost c)
                     "the checkpoint folder holds residues of another model or request; they were not used");
 }
 
-static spinref_status solve(const solver *S, spinref_result *result)
+static spinref_status solve(const context *S, spinref_result *result)
 {
     cost c;
     spinref_status status = sizing_admit(S, &c);
@@ -123,7 +123,7 @@ spinref_status spinref_solve(spinref_job *job, spinref_result **result)
     if (!status)
         table_of_rows = result_new(&solve_layout, job);
     if (table_of_rows)
-        status = solve(&p.solver, table_of_rows);
+        status = solve(&p.context, table_of_rows);
     problem_clear(&p);
     return result_finish(result, table_of_rows, status, &job->error);
 }
@@ -134,7 +134,7 @@ spinref_status solve_seconds(spinref_job *job, double *seconds)
     cost c = {0};
     spinref_status status = problem_init(&p, job, DEFAULT_TMAX);
     if (!status)
-        status = sizing_admit(&p.solver, &c);
+        status = sizing_admit(&p.context, &c);
     *seconds = c.seconds;
     problem_clear(&p);
     return status;

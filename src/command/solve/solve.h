@@ -12,7 +12,7 @@ typedef struct {
 } solve_rows;
 
 /* Clear them either way. They must not be moved. */
-spinref_status solve_rows_init(solve_rows *rows, const solver *S);
+spinref_status solve_rows_init(solve_rows *rows, const context *S);
 void solve_rows_clear(solve_rows *rows);
 
 /* The time that spinref_solve would take on one core of a nominal CPU. Fails as that would before it starts.

@@ -62,7 +62,7 @@ recomputation stated_origin(const spinref_result *certificate)
     const char *name = result_find_note(certificate, "engine"),
                *kernel = result_find_note(certificate, "kernel");
     recomputation origin = {.kernel = kernel && strcmp(kernel, "plain") == 0 ? KERNEL_PLAIN : KERNEL_AUTO};
-    for (engine_choice e = ENGINE_TRANSFER; name && engine_names[e]; e++)
+    for (engine_choice e = ENGINE_SWEEP; name && engine_names[e]; e++)
         if (strcmp(name, engine_names[e]) == 0)
             origin.engine = e;
     return origin;
@@ -73,7 +73,7 @@ static bool plan_other_engine(verify_plan *plan, const reference *stored, const 
                               double budget)
 {
     for (int plain = plan->original.kernel != KERNEL_PLAIN; plain >= 0 && !plan->count; plain--)
-        for (engine_choice e = ENGINE_TRANSFER; engine_names[e]; e++) {
+        for (engine_choice e = ENGINE_SWEEP; engine_names[e]; e++) {
             recomputation how = {e, plain ? KERNEL_PLAIN : KERNEL_AUTO, false};
             double seconds = e == plan->original.engine ? HUGE_VAL : seconds_for(how, stored, job);
             if (seconds <= budget) {

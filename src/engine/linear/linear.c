@@ -7,8 +7,8 @@
 
 typedef struct {
     const model *model;
-    const field *F;
-    const crew *crew;
+    const domain *D;
+    const workers *workers;
     slong horizon;
     void *storage;
     void *a, *eta, *q, *amplitude; /* the start has correlations amplitude q^|d| */
@@ -19,7 +19,7 @@ typedef struct {
 
 static void *at(const linear *L, const void *v, slong i)
 {
-    return field_at(L->F, v, i);
+    return domain_at(L->D, v, i);
 }
 
 static slong storage_size(slong horizon)
@@ -84,15 +84,15 @@ workload linear_measure(const model *m, const row_key *keys, slong count)
 /* The half-difference of the two update probabilities in the field k u. */
 static void set_half_tanh(const linear *L, void *out, const fmpz_t k)
 {
-    update_probabilities(L->F, out, L->kernel, k);
-    field_sub(L->F, out, out, L->kernel);
-    field_scale(L->F, out, out, 1, 2);
+    update_probabilities(L->D, out, L->kernel, k);
+    domain_sub(L->D, out, out, L->kernel);
+    domain_scale(L->D, out, out, 1, 2);
 }
 
 static void set_constants(const linear *L, const fmpz_t bond)
 {
     const model *m = L->model;
-    const field *F = L->F;
+    const domain *D = L->D;
     fmpz_t twice;
     fmpq_t eta;
     fmpz_init(twice);
@@ -101,19 +101,19 @@ static void set_constants(const linear *L, const fmpz_t bond)
     set_half_tanh(L, L->a, twice);
     for (slong i = 0; i < m->entries; i++)
         (fmpq_sgn(m->bond + i) < 0 ? fmpq_sub : fmpq_add)(eta, eta, m->weight + i);
-    field_set_fmpq(F, L->eta, eta);
+    domain_set_fmpq(D, L->eta, eta);
     if (m->equilibrium) {
         set_half_tanh(L, L->q, bond);
-        field_scale(F, L->q, L->q, 2, 1);
-        field_set_si(F, L->amplitude, 1, 1);
+        domain_scale(D, L->q, L->q, 2, 1);
+        domain_set_si(D, L->amplitude, 1, 1);
     } else {
-        field_set(F, L->q, L->eta);
-        field_set_fmpq(F, L->amplitude, m->m0);
-        field_mul(F, L->amplitude, L->amplitude, L->amplitude);
+        domain_set(D, L->q, L->eta);
+        domain_set_fmpq(D, L->amplitude, m->m0);
+        domain_mul(D, L->amplitude, L->amplitude, L->amplitude);
     }
-    field_set_si(F, L->a_powers, 1, 1);
+    domain_set_si(D, L->a_powers, 1, 1);
     for (slong n = 1; n <= 2 * L->horizon; n++)
-        field_mul(F, at(L, L->a_powers, n), at(L, L->a_powers, n - 1), L->a);
+        domain_mul(D, at(L, L->a_powers, n), at(L, L->a_powers, n - 1), L->a);
     fmpz_clear(twice);
     fmpq_clear(eta);
 }
@@ -123,63 +123,63 @@ static void set_central(const linear *L, void *central, void *root)
 {
     for (slong n = 0; n <= L->horizon; n++) {
         if (n)
-            field_scale(L->F, at(L, central, n), at(L, central, n - 1), 4 * n - 2, (ulong)n);
+            domain_scale(L->D, at(L, central, n), at(L, central, n - 1), 4 * n - 2, (ulong)n);
         else
-            field_set_si(L->F, central, 1, 1);
-        field_scale(L->F, at(L, root, n), at(L, central, n), n ? -1 : 1, (ulong)FLINT_ABS(2 * n - 1));
+            domain_set_si(L->D, central, 1, 1);
+        domain_scale(L->D, at(L, root, n), at(L, central, n), n ? -1 : 1, (ulong)FLINT_ABS(2 * n - 1));
     }
 }
 
 /* mu and the bias of the noise, both downwards from the horizon, the direction in which errors shrink. */
 static void set_biased_parts(const linear *L, const void *central, const void *root, void *scalars)
 {
-    const field *F = L->F;
+    const domain *D = L->D;
     const slong T = L->horizon;
     void *g = scalars, *c = at(L, scalars, 1), *bias = at(L, scalars, 2), *term = at(L, scalars, 3);
-    field_set_si(F, c, 1, 1);
-    field_mul(F, g, L->q, L->q);
-    field_add(F, term, c, g);
-    field_sub(F, c, c, g);
-    field_div(F, c, c, term);
-    field_div(F, g, L->q, term);
-    crew_needs(L->crew, walk_mean(F, at(L, L->mu, 2 * T), L->q, 0, 2 * T) ? g : NULL);
+    domain_set_si(D, c, 1, 1);
+    domain_mul(D, g, L->q, L->q);
+    domain_add(D, term, c, g);
+    domain_sub(D, c, c, g);
+    domain_div(D, c, c, term);
+    domain_div(D, g, L->q, term);
+    workers_need(L->workers, walk_mean(D, at(L, L->mu, 2 * T), L->q, 0, 2 * T) ? g : NULL);
     for (slong n = 2 * T - 1; n >= 0; n--) {
-        field_mul(F, at(L, L->mu, n), at(L, L->mu, n + 1), g);
+        domain_mul(D, at(L, L->mu, n), at(L, L->mu, n + 1), g);
         if (n % 2 == 0)
-            field_addmul(F, at(L, L->mu, n), c, at(L, central, n / 2));
+            domain_addmul(D, at(L, L->mu, n), c, at(L, central, n / 2));
     }
-    field_mul(F, g, g, g);
-    field_dot(F, bias, root, at(L, L->mu, 2 * T), -2, T + 1);
+    domain_mul(D, g, g, g);
+    domain_dot(D, bias, root, at(L, L->mu, 2 * T), -2, T + 1);
     for (slong u = T; u >= 0; u--) {
         if (u == 0)
-            field_set_si(F, bias, 1, 1);
-        field_mul(F, term, bias, at(L, L->a_powers, 2 * u));
-        field_mul(F, term, term, L->amplitude);
-        field_sub(F, at(L, L->noise, u), at(L, L->unbiased_noise, u), term);
-        field_sub(F, bias, bias, at(L, root, u));
-        field_mul(F, bias, bias, g);
+            domain_set_si(D, bias, 1, 1);
+        domain_mul(D, term, bias, at(L, L->a_powers, 2 * u));
+        domain_mul(D, term, term, L->amplitude);
+        domain_sub(D, at(L, L->noise, u), at(L, L->unbiased_noise, u), term);
+        domain_sub(D, bias, bias, at(L, root, u));
+        domain_mul(D, bias, bias, g);
     }
 }
 
 static void set_sequences(const linear *L)
 {
-    const field *F = L->F;
+    const domain *D = L->D;
     const slong size = L->horizon + 5;
-    void *root = crew_needs(L->crew, ring_new(&F->ring, size)), *central = L->kernel;
+    void *root = workers_need(L->workers, algebra_new(&D->algebra, size)), *central = L->kernel;
     if (!root)
         return;
     set_central(L, central, root);
     for (slong u = 0; u <= L->horizon; u++) {
         void *sum = at(L, L->unbiased_noise, u);
-        field_mul(F, sum, at(L, root, u), at(L, L->a_powers, 2 * u));
+        domain_mul(D, sum, at(L, root, u), at(L, L->a_powers, 2 * u));
         if (u)
-            field_add(F, sum, sum, at(L, L->unbiased_noise, u - 1));
+            domain_add(D, sum, sum, at(L, L->unbiased_noise, u - 1));
     }
-    if (field_is_zero(F, L->amplitude))
-        F->ring.ops->copy(&F->ring, L->noise, L->unbiased_noise, L->horizon + 1);
+    if (domain_is_zero(D, L->amplitude))
+        D->algebra.ops->copy(&D->algebra, L->noise, L->unbiased_noise, L->horizon + 1);
     else
         set_biased_parts(L, central, root, at(L, root, L->horizon + 1));
-    ring_free(&F->ring, root, size);
+    algebra_free(&D->algebra, root, size);
 }
 
 static void set_kernel(const linear *L, slong distance, slong horizon)
@@ -187,11 +187,11 @@ static void set_kernel(const linear *L, slong distance, slong horizon)
     for (slong k = 0, n = distance; n <= 2 * horizon; k++, n += 2) {
         void *entry = at(L, L->kernel, k);
         if (k == 0) {
-            field_set(L->F, entry, at(L, L->a_powers, n));
+            domain_set(L->D, entry, at(L, L->a_powers, n));
             continue;
         }
-        field_mul(L->F, entry, at(L, L->kernel, k - 1), at(L, L->a_powers, 2));
-        field_scale(L->F, entry, entry, n * (n - 1), (ulong)(k * (k + distance)));
+        domain_mul(L->D, entry, at(L, L->kernel, k - 1), at(L, L->a_powers, 2));
+        domain_scale(L->D, entry, entry, n * (n - 1), (ulong)(k * (k + distance)));
     }
 }
 
@@ -199,14 +199,14 @@ static void set_kernel(const linear *L, slong distance, slong horizon)
 static void add_pairs(const linear *L, void *value, slong factor, slong steps, slong r, walk first,
                       walk second)
 {
-    const field *F = L->F;
+    const domain *D = L->D;
     scalar sum;
-    scalar_init(F, sum);
-    crew_needs(L->crew, walk_pair_mean(F, sum, L->eta, r, first, second) ? sum : NULL);
-    field_scale(F, sum, sum, factor, 1);
-    field_mul(F, sum, sum, L->amplitude);
-    field_addmul(F, value, sum, at(L, L->a_powers, steps));
-    scalar_clear(F, sum);
+    scalar_init(D, sum);
+    workers_need(L->workers, walk_pair_mean(D, sum, L->eta, r, first, second) ? sum : NULL);
+    domain_scale(D, sum, sum, factor, 1);
+    domain_mul(D, sum, sum, L->amplitude);
+    domain_addmul(D, value, sum, at(L, L->a_powers, steps));
+    scalar_clear(D, sum);
 }
 
 static void set_response(const linear *L, void *value, const row_key *key, const void *sign)
@@ -215,60 +215,60 @@ static void set_response(const linear *L, void *value, const row_key *key, const
     const bool pairs = needs_pairs(L->model, key->r);
     if (spare_steps < 0 || spare_steps % 2)
         return;
-    field_mul(L->F, value, sign, at(L, pairs ? L->unbiased_noise : L->noise, key->s + 1));
+    domain_mul(L->D, value, sign, at(L, pairs ? L->unbiased_noise : L->noise, key->s + 1));
     if (pairs)
         add_pairs(L, value, -2, 2L * key->s + 2, key->r, (walk){1, key->s}, (walk){-1, key->s});
-    field_mul(L->F, value, value, at(L, L->kernel, spare_steps / 2));
+    domain_mul(L->D, value, value, at(L, L->kernel, spare_steps / 2));
 }
 
 /* What is left of the start's correlations on the diagonal n. */
 static void set_memory(const linear *L, void *out, slong r, slong n)
 {
-    if (field_is_zero(L->F, L->amplitude) || needs_pairs(L->model, r) ||
+    if (domain_is_zero(L->D, L->amplitude) || needs_pairs(L->model, r) ||
         (L->model->equilibrium && (r + n) % 2))
         return;
     if (r == 0)
-        field_set(L->F, out, at(L, L->mu, n));
+        domain_set(L->D, out, at(L, L->mu, n));
     else
-        crew_needs(L->crew, walk_mean(L->F, out, L->q, r, n) ? out : NULL);
-    field_mul(L->F, out, out, L->amplitude);
-    field_mul(L->F, out, out, at(L, L->a_powers, n));
+        workers_need(L->workers, walk_mean(L->D, out, L->q, r, n) ? out : NULL);
+    domain_mul(L->D, out, out, L->amplitude);
+    domain_mul(L->D, out, out, at(L, L->a_powers, n));
 }
 
 static void answer_diagonal(const linear *L, const row_key *const *diagonal, slong count, const row_key *keys,
                             void *values, const void *sign)
 {
-    const field *F = L->F;
+    const domain *D = L->D;
     const slong r = diagonal[0]->r, n = diagonal[0]->t + diagonal[0]->s, spare_steps = n - FLINT_ABS(r);
     const bool pairs = needs_pairs(L->model, r);
     scalar sum, part;
-    scalar_init(F, sum);
-    scalar_init(F, part);
+    scalar_init(D, sum);
+    scalar_init(D, part);
     set_memory(L, sum, r, n);
     for (slong i = 0, summed = 0; i < count; i++) {
         const row_key *key = diagonal[i];
         void *value = at(L, values, key - keys);
         if (key->observable == OBS_M) {
-            field_set_fmpq(F, value, L->model->m0);
-            field_mul(F, value, value, at(L, L->mu, key->t));
-            field_mul(F, value, value, at(L, L->a_powers, key->t));
+            domain_set_fmpq(D, value, L->model->m0);
+            domain_mul(D, value, value, at(L, L->mu, key->t));
+            domain_mul(D, value, value, at(L, L->a_powers, key->t));
         } else if (key->observable == OBS_TG) {
             set_response(L, value, key, sign);
         } else {
             slong end = spare_steps < 0 || spare_steps % 2 ? 0 : FLINT_MIN(key->s, spare_steps / 2) + 1;
             if (end > summed) {
-                field_dot(F, part, at(L, pairs ? L->unbiased_noise : L->noise, summed),
-                          at(L, L->kernel, spare_steps / 2 - summed), -1, end - summed);
-                field_add(F, sum, sum, part);
+                domain_dot(D, part, at(L, pairs ? L->unbiased_noise : L->noise, summed),
+                           at(L, L->kernel, spare_steps / 2 - summed), -1, end - summed);
+                domain_add(D, sum, sum, part);
                 summed = end;
             }
-            field_mul(F, value, sum, sign);
+            domain_mul(D, value, sum, sign);
             if (pairs)
                 add_pairs(L, value, 1, n, r, (walk){r, key->t}, (walk){0, key->s});
         }
     }
-    scalar_clear(F, sum);
-    scalar_clear(F, part);
+    scalar_clear(D, sum);
+    scalar_clear(D, part);
 }
 
 static bool same_diagonal(const row_key *a, const row_key *b)
@@ -281,23 +281,23 @@ static void answer_distance(const linear *L, const row_key *keys, slong count, v
 {
     const double products = distance_products(L->model, keys, count);
     scalar sign;
-    scalar_init(L->F, sign);
-    field_pow(L->F, sign, L->eta, (ulong)abs(keys->r));
+    scalar_init(L->D, sign);
+    domain_pow(L->D, sign, L->eta, (ulong)abs(keys->r));
     set_kernel(L, abs(keys->r), keys[count - 1].t);
     for (slong i = 0; i < count; i++)
         order[i] = keys + i;
     qsort(order, (size_t)count, sizeof(const row_key *), compare_diagonals);
-#pragma omp parallel for num_threads(products > 1e4 ? L->crew->threads : 1) schedule(dynamic)
+#pragma omp parallel for num_threads(products > 1e4 ? L->workers->threads : 1) schedule(dynamic)
     for (slong i = 0; i < count; i++) {
         if (i && same_diagonal(order[i], order[i - 1]))
             continue;
         slong length = 1;
         while (i + length < count && same_diagonal(order[i], order[i + length]))
             length++;
-        if (crew_report(L->crew, products * (double)length / (double)count))
+        if (workers_report(L->workers, products * (double)length / (double)count))
             answer_diagonal(L, order + i, length, keys, values, sign);
     }
-    scalar_clear(L->F, sign);
+    scalar_clear(L->D, sign);
 }
 
 static void lay_out(linear *L)
@@ -314,11 +314,12 @@ static void lay_out(linear *L)
     L->kernel = at(L, L->unbiased_noise, length);
 }
 
-void linear_run(const model *m, const field *F, const row_key *keys, slong count, void *values, const crew *c)
+void linear_run(const model *m, const domain *D, const row_key *keys, slong count, void *values,
+                const workers *c)
 {
-    linear L = {.model = m, .F = F, .crew = c, .horizon = horizon_of(keys, count)};
-    L.storage = crew_needs(c, ring_new(&F->ring, storage_size(L.horizon)));
-    const row_key **order = crew_needs(c, malloc((size_t)count * sizeof(const row_key *)));
+    linear L = {.model = m, .D = D, .workers = c, .horizon = horizon_of(keys, count)};
+    L.storage = workers_need(c, algebra_new(&D->algebra, storage_size(L.horizon)));
+    const row_key **order = workers_need(c, malloc((size_t)count * sizeof(const row_key *)));
     if (L.storage && order) {
         const fmpz bond = !fmpq_is_zero(m->bond); /* in units of u */
         lay_out(&L);
@@ -330,5 +331,5 @@ void linear_run(const model *m, const field *F, const row_key *keys, slong count
         }
     }
     free(order);
-    ring_free(&F->ring, L.storage, storage_size(L.horizon));
+    algebra_free(&D->algebra, L.storage, storage_size(L.horizon));
 }

@@ -12,8 +12,8 @@ static inline bool linear_serves(const model *m)
 
 workload linear_measure(const model *m, const row_key *keys, slong count);
 
-/* Sets one value for each key: m, C or TG, sorted by key_compare. Failure shows in the crew's monitor. */
-void linear_run(const model *m, const field *F, const row_key *keys, slong count, void *values,
-                const crew *c);
+/* Sets one value for each key: m, C or TG, sorted by key_compare. Failure shows in the workers' monitor. */
+void linear_run(const model *m, const domain *D, const row_key *keys, slong count, void *values,
+                const workers *c);
 
 #endif

@@ -6,7 +6,7 @@
 #include "arith/domain.h"
 
 /* The sum of q^|end| over the walks of `steps` steps from `start`. */
-bool walk_mean(const field *F, void *out, const void *q, slong start, slong steps);
+bool walk_mean(const domain *D, void *out, const void *q, slong start, slong steps);
 
 typedef struct {
     slong start, steps;
@@ -14,6 +14,6 @@ typedef struct {
 
 /* Two walks end together; the first may be longer. Sums over the pairs that never meet, ending at i and j,
    the mean of tau_0 tau_r tau_i tau_j, where the signs tau_k tau_(k+1) are independent with mean eta. */
-bool walk_pair_mean(const field *F, void *out, const void *eta, slong r, walk first, walk second);
+bool walk_pair_mean(const domain *D, void *out, const void *eta, slong r, walk first, walk second);
 
 #endif

@@ -17,13 +17,13 @@ static int bit_of_gate(const layers *L, int from, int number)
 static void *matrices(const layers *L, int from, int number, update_kind kind, int first_spin)
 {
     slong index = (((slong)from * L->width + number) * UPDATE_KINDS + kind) * 2 + first_spin;
-    return ring_at(L->table->ring, L->gates, 8 * index);
+    return algebra_at(L->table->algebra, L->gates, 8 * index);
 }
 
 static void fill_gate(const layers *L, int from, int number, update_kind kind, int first_spin)
 {
     const weight_table *T = L->table;
-    const ring *R = T->ring;
+    const algebra *A = T->algebra;
     const slong site = first_case(T, 2L * bit_of_gate(L, from, number) + !from);
     for (int i = 0; i < 8; i++) {
         int control = number == L->width - 1 ? first_spin : i >> 2, spin = i >> 1 & 1, old = i & 1;
@@ -31,10 +31,10 @@ static void fill_gate(const layers *L, int from, int number, update_kind kind, i
             continue;
         int neighbours = from ? 2 * control + old : 2 * old + control;
         int redrawn = kind == UPDATE_CHANGED ? !spin : spin;
-        void *entry = ring_at(R, matrices(L, from, number, kind, first_spin), i);
-        R->ops->copy(R, entry, weight_at(T, site, SLOT_UPDATE + 4 * spin + neighbours), 1);
+        void *entry = algebra_at(A, matrices(L, from, number, kind, first_spin), i);
+        A->ops->copy(A, entry, weight_at(T, site, SLOT_UPDATE + 4 * spin + neighbours), 1);
         if (kind != UPDATE_PLAIN)
-            R->ops->mul(R, entry, entry, weight_at(T, site, SLOT_UPDATE + 4 * redrawn + neighbours), 1);
+            A->ops->mul(A, entry, entry, weight_at(T, site, SLOT_UPDATE + 4 * redrawn + neighbours), 1);
     }
 }
 
@@ -42,7 +42,7 @@ bool layers_init(layers *L, const weight_table *T)
 {
     const int width = (int)layer_width(T->cases);
     *L = (layers){T, width, WORD(1) << width, NULL};
-    L->gates = ring_new(T->ring, 8 * gate_count(L));
+    L->gates = algebra_new(T->algebra, 8 * gate_count(L));
     for (int i = 0; L->gates && i < 4; i++)
         for (int number = 0; number < width; number++)
             for (update_kind kind = 0; kind < UPDATE_KINDS; kind++)
@@ -52,7 +52,7 @@ bool layers_init(layers *L, const weight_table *T)
 
 void layers_clear(layers *L)
 {
-    ring_free(L->table->ring, L->gates, 8 * gate_count(L));
+    algebra_free(L->table->algebra, L->gates, 8 * gate_count(L));
 }
 
 int layer_bit(const layers *L, int layer, slong site)
@@ -64,14 +64,15 @@ int layer_bit(const layers *L, int layer, slong site)
 void layer_start(const layers *L, void *out, int layer)
 {
     const weight_table *T = L->table;
-    const ring *R = T->ring;
-    R->ops->copy(R, out, weight_at(T, first_case(T, layer), SLOT_SPIN), 2);
+    const algebra *A = T->algebra;
+    A->ops->copy(A, out, weight_at(T, first_case(T, layer), SLOT_SPIN), 2);
     for (int bit = 1; bit < L->width; bit++) {
         slong site = first_case(T, 2L * bit + layer), length = WORD(1) << bit;
         for (slong i = 0; i < length; i++) {
             int slot = SLOT_NEXT_ON_RING + 4 * (int)(i & 1) + 2 * (int)(i >> (bit - 1));
-            R->ops->mul(R, ring_at(R, out, length + i), ring_at(R, out, i), weight_at(T, site, slot + 1), 1);
-            R->ops->mul(R, ring_at(R, out, i), ring_at(R, out, i), weight_at(T, site, slot), 1);
+            A->ops->mul(A, algebra_at(A, out, length + i), algebra_at(A, out, i),
+                        weight_at(T, site, slot + 1), 1);
+            A->ops->mul(A, algebra_at(A, out, i), algebra_at(A, out, i), weight_at(T, site, slot), 1);
         }
     }
 }
@@ -79,17 +80,17 @@ void layer_start(const layers *L, void *out, int layer)
 static void run_step(const layers *L, void *out, const void *in, void *spare, int from, bool backward,
                      int special_bit, update_kind kind)
 {
-    const ring *R = L->table->ring;
+    const algebra *A = L->table->algebra;
     for (int first_spin = 0; first_spin < 2; first_spin++) {
         void *half = first_spin ? spare : out;
         for (int i = 0; i < L->width; i++) {
             int number = backward ? L->width - 1 - i : i, bit = bit_of_gate(L, from, number);
             gate g = {matrices(L, from, number, bit == special_bit ? kind : UPDATE_PLAIN, first_spin), bit,
                       number == L->width - 1 ? NO_CONTROL : bit_of_gate(L, from, number + 1), backward};
-            R->ops->apply(R, half, i ? half : in, L->states, &g);
+            A->ops->apply(A, half, i ? half : in, L->states, &g);
         }
     }
-    R->ops->add(R, out, spare, L->states);
+    A->ops->add(A, out, spare, L->states);
 }
 
 void layer_forward(const layers *L, void *out, const void *in, void *spare, int from, int bit,

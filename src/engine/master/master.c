@@ -102,11 +102,11 @@ static workload measure(const model *m, const row_key *keys, slong count, int th
     if (width <= MOST_WIDTH && plan_init(&p, m->sites, keys, count)) {
         double steps =
             (double)(processes(m->sites) * p.last_time + 2 * (p.targets * p.last_lag + p.response_steps));
-        double states = ldexp(1, (int)width), workers = (double)FLINT_MIN(threads, p.targets);
+        double states = ldexp(1, (int)width), busy = (double)FLINT_MIN(threads, p.targets);
         w.products = steps * layer_step_products(width) + 4 * states * (double)count;
         w.calls = steps * (double)(2 * width + 1) + 5 * (double)count + 4 * states + 200 * (double)width;
         w.elements = states * ((double)(processes(m->sites) * p.times + FORWARD_SPARES) +
-                               workers * (double)(2 * p.lags + TARGET_SPARES));
+                               busy * (double)(2 * p.lags + TARGET_SPARES));
     }
     plan_clear(&p);
     return w;
@@ -118,17 +118,17 @@ typedef struct {
     const row_key *keys;
     slong count;
     void *masses, *history; /* the distributions at the times s */
-    const crew *crew;
+    const workers *workers;
 } master;
 
 static void *vector_at(const master *M, const void *vectors, slong i)
 {
-    return ring_at(M->layers.table->ring, vectors, i * M->layers.states);
+    return algebra_at(M->layers.table->algebra, vectors, i * M->layers.states);
 }
 
 static void *masses_of(const master *M, const row_key *key)
 {
-    return ring_at(M->layers.table->ring, M->masses, MASS_STRIDE * (key - M->keys));
+    return algebra_at(M->layers.table->algebra, M->masses, MASS_STRIDE * (key - M->keys));
 }
 
 /* The process in which this site is found at this time. Process i starts on layer i. */
@@ -151,13 +151,13 @@ static int compare_times(const void *first, const void *second)
 static void run_forward(const master *M, void *spares, query *means)
 {
     const layers *L = &M->layers;
-    const ring *R = L->table->ring;
+    const algebra *A = L->table->algebra;
     slong count = 0;
     for (slong i = 0; i < M->count; i++)
         if (M->keys[i].observable == OBS_M)
             means[count++] = (query){0, M->keys + i};
     qsort(means, (size_t)count, sizeof *means, compare_times);
-    for (slong t = 0, next = 0; t <= M->plan.last_time && monitor_running(M->crew->monitor); t++) {
+    for (slong t = 0, next = 0; t <= M->plan.last_time && monitor_running(M->workers->monitor); t++) {
         for (slong process = 0; process < processes(M->plan.sites); process++) {
             void *now = vector_at(M, spares, 2 * process + t % 2);
             if (t == 0)
@@ -166,12 +166,12 @@ static void run_forward(const master *M, void *spares, query *means)
                 layer_forward(L, now, vector_at(M, spares, 2 * process + (t + 1) % 2),
                               vector_at(M, spares, 4), (int)((process + t - 1) % 2), 0, UPDATE_PLAIN);
             if (M->plan.time_slot[t] != UNUSED)
-                R->ops->copy(R, history_at(M, process, t), now, L->states);
-            crew_report(M->crew, layer_step_products(L->width));
+                A->ops->copy(A, history_at(M, process, t), now, L->states);
+            workers_report(M->workers, layer_step_products(L->width));
         }
         for (; next < count && means[next].key->t == t; next++) {
             const row_key *key = means[next].key;
-            R->ops->tally(R, masses_of(M, key), vector_at(M, spares, 2 * process_of(M, key->site, t) + t % 2),
+            A->ops->tally(A, masses_of(M, key), vector_at(M, spares, 2 * process_of(M, key->site, t) + t % 2),
                           L->states,
                           UWORD(1) << layer_bit(L, layer_of(M->plan.sites, key->site, t), key->site));
         }
@@ -182,21 +182,21 @@ static void run_forward(const master *M, void *spares, query *means)
 static void run_backward(const master *M, slong target, void *futures, void *spares)
 {
     const layers *L = &M->layers;
-    const ring *R = L->table->ring;
+    const algebra *A = L->table->algebra;
     const int layer = (int)(target % 2), bit = layer_bit(L, layer, target / 2);
     for (slong spin = 0; spin < 2; spin++) {
-        R->ops->zero(R, spares, L->states);
+        A->ops->zero(A, spares, L->states);
         for (slong i = 0; i < L->states; i = next_without(i, WORD(1) << bit, 1))
-            R->ops->copy(R, ring_at(R, spares, i + (spin << bit)), weight_at(L->table, 0, SLOT_ONE), 1);
+            A->ops->copy(A, algebra_at(A, spares, i + (spin << bit)), weight_at(L->table, 0, SLOT_ONE), 1);
         for (slong lag = 0; lag <= M->plan.last_lag; lag++) {
             void *now = vector_at(M, spares, lag % 2);
-            if (lag && !crew_report(M->crew, layer_step_products(L->width)))
+            if (lag && !workers_report(M->workers, layer_step_products(L->width)))
                 return;
             if (lag)
                 layer_backward(L, now, vector_at(M, spares, (lag + 1) % 2), vector_at(M, spares, 2),
                                (int)((layer + lag) % 2));
             if (M->plan.lag_slot[lag] != UNUSED)
-                R->ops->copy(R, vector_at(M, futures, 2 * M->plan.lag_slot[lag] + spin), now, L->states);
+                A->ops->copy(A, vector_at(M, futures, 2 * M->plan.lag_slot[lag] + spin), now, L->states);
         }
     }
 }
@@ -205,24 +205,24 @@ static void run_backward(const master *M, slong target, void *futures, void *spa
 static void join(const master *M, const row_key *key, const void *past, const void *futures, void *spares)
 {
     const layers *L = &M->layers;
-    const ring *R = L->table->ring;
+    const algebra *A = L->table->algebra;
     const int bit = layer_bit(L, layer_of(M->plan.sites, key->site, source_time(key)), key->site);
     void *product = vector_at(M, spares, 0), *pair = vector_at(M, spares, 1),
          *swapped = vector_at(M, spares, 2);
-    R->ops->zero(R, pair, 2);
+    A->ops->zero(A, pair, 2);
     for (slong spin = 0; spin < 2; spin++) {
-        R->ops->mul(R, product, past, vector_at(M, futures, 2 * M->plan.lag_slot[lag_of(key)] + spin),
+        A->ops->mul(A, product, past, vector_at(M, futures, 2 * M->plan.lag_slot[lag_of(key)] + spin),
                     L->states);
-        R->ops->tally(R, spin ? pair : masses_of(M, key), product, L->states, UWORD(1) << bit);
+        A->ops->tally(A, spin ? pair : masses_of(M, key), product, L->states, UWORD(1) << bit);
     }
-    R->ops->reverse(R, swapped, pair, 2);
-    R->ops->add(R, masses_of(M, key), swapped, 2);
+    A->ops->reverse(A, swapped, pair, 2);
+    A->ops->add(A, masses_of(M, key), swapped, 2);
 }
 
 static void answer_target(const master *M, const query *first, void *futures, void *spares)
 {
     const layers *L = &M->layers;
-    const ring *R = L->table->ring;
+    const algebra *A = L->table->algebra;
     void *changed = vector_at(M, spares, 3), *unchanged = vector_at(M, spares, 4),
          *neutral = vector_at(M, spares, 5);
     run_backward(M, first->target, futures, spares);
@@ -230,20 +230,20 @@ static void answer_target(const master *M, const query *first, void *futures, vo
         const row_key *key = q->key;
         const slong time = source_time(key);
         const void *past = history_at(M, process_of(M, key->site, time), key->s);
-        if (!crew_report(M->crew, 4 * (double)L->states))
+        if (!workers_report(M->workers, 4 * (double)L->states))
             return;
         if (key->observable == OBS_TG && (q == first || compare_queries(q, q - 1))) {
             int layer = layer_of(M->plan.sites, key->site, time), bit = layer_bit(L, layer, key->site);
             layer_forward(L, changed, past, spares, !layer, bit, UPDATE_CHANGED);
-            R->ops->zero(R, neutral, 2);
-            if (R->rounds_down) {
+            A->ops->zero(A, neutral, 2);
+            if (A->rounds_down) {
                 layer_forward(L, unchanged, past, spares, !layer, bit, UPDATE_UNCHANGED);
-                R->ops->tally(R, neutral, unchanged, L->states, 0);
+                A->ops->tally(A, neutral, unchanged, L->states, 0);
             }
-            crew_report(M->crew, 2 * layer_step_products(L->width));
+            workers_report(M->workers, 2 * layer_step_products(L->width));
         }
         if (key->observable == OBS_TG)
-            R->ops->copy(R, ring_at(R, masses_of(M, key), MASS_NEUTRAL), neutral, 1);
+            A->ops->copy(A, algebra_at(A, masses_of(M, key), MASS_NEUTRAL), neutral, 1);
         join(M, key, key->observable == OBS_TG ? changed : past, futures, spares);
     }
 }
@@ -251,30 +251,30 @@ static void answer_target(const master *M, const query *first, void *futures, vo
 static void answer_targets(void *data, task_list *tasks)
 {
     const master *M = data;
-    const ring *R = M->layers.table->ring;
+    const algebra *A = M->layers.table->algebra;
     const slong size = (2 * M->plan.lags + TARGET_SPARES) * M->layers.states;
-    void *vectors = crew_needs(M->crew, ring_new(R, size));
+    void *vectors = workers_need(M->workers, algebra_new(A, size));
     for (slong i = 0; take_task(tasks, &i);)
         answer_target(M, M->plan.firsts[i], vectors, vector_at(M, vectors, 2 * M->plan.lags));
-    ring_free(R, vectors, size);
+    algebra_free(A, vectors, size);
 }
 
-static void run(const weight_table *T, const row_key *keys, slong count, void *masses, const crew *c)
+static void run(const weight_table *T, const row_key *keys, slong count, void *masses, const workers *c)
 {
-    master M = {.keys = keys, .count = count, .masses = masses, .crew = c};
+    master M = {.keys = keys, .count = count, .masses = masses, .workers = c};
     bool ready = plan_init(&M.plan, T->cases, keys, count);
     ready &= layers_init(&M.layers, T);
     const slong kept = processes(T->cases) * M.plan.times, size = (kept + FORWARD_SPARES) * M.layers.states;
-    M.history = ring_new(T->ring, size);
-    if (crew_needs(c, ready ? M.history : NULL)) {
+    M.history = algebra_new(T->algebra, size);
+    if (workers_need(c, ready ? M.history : NULL)) {
         /* The keys for m take the room that the queries leave. */
         run_forward(&M, vector_at(&M, M.history, kept), M.plan.queries + M.plan.count);
         const double products =
             (double)(M.plan.targets * M.plan.last_lag) * layer_step_products(M.layers.width);
         if (M.plan.targets)
-            crew_share(&(task_list){c, M.plan.targets, products, false, 0}, answer_targets, &M);
+            workers_share(&(task_list){c, M.plan.targets, products, false, 0}, answer_targets, &M);
     }
-    ring_free(T->ring, M.history, size);
+    algebra_free(T->algebra, M.history, size);
     layers_clear(&M.layers);
     plan_clear(&M.plan);
 }

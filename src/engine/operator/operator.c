@@ -22,31 +22,31 @@ workload operator_measure(const model *m, slong horizon, bool for_trace)
 
 bool operator_init(path_operator *M, const weight_table *T, slong horizon, bool for_trace)
 {
-    const ring *R = T->ring;
+    const algebra *A = T->algebra;
     const int bits = (int)path_bits(horizon, for_trace);
     *M = (path_operator){T, bits, WORD(1) << bits, T->classes << 2 * bits, NULL, NULL};
-    M->last_gates = ring_new(R, 4 * T->cases);
-    M->scratch = ring_new(R, M->size + 2 * M->paths);
+    M->last_gates = algebra_new(A, 4 * T->cases);
+    M->scratch = algebra_new(A, M->size + 2 * M->paths);
     for (slong i = 0; M->last_gates && i < 4 * T->cases; i++) {
-        void *entry = ring_at(R, M->last_gates, i);
+        void *entry = algebra_at(A, M->last_gates, i);
         if (bits > horizon)
-            R->ops->copy(R, entry, weight_at(T, 0, SLOT_ONE), 1);
+            A->ops->copy(A, entry, weight_at(T, 0, SLOT_ONE), 1);
         else
             for (int spin = 0; spin < 2; spin++)
-                R->ops->add(R, entry, weight_at(T, i / 4, SLOT_UPDATE + 4 * spin + (int)(i % 4)), 1);
+                A->ops->add(A, entry, weight_at(T, i / 4, SLOT_UPDATE + 4 * spin + (int)(i % 4)), 1);
     }
     return M->last_gates && M->scratch;
 }
 
 void operator_clear(path_operator *M)
 {
-    ring_free(M->table->ring, M->last_gates, 4 * M->table->cases);
-    ring_free(M->table->ring, M->scratch, M->size + 2 * M->paths);
+    algebra_free(M->table->algebra, M->last_gates, 4 * M->table->cases);
+    algebra_free(M->table->algebra, M->scratch, M->size + 2 * M->paths);
 }
 
 static void *row_of(const path_operator *M, const void *vector, slong bond_class, slong path)
 {
-    return ring_at(M->table->ring, vector, (bond_class * M->paths + path) * M->paths);
+    return algebra_at(M->table->algebra, vector, (bond_class * M->paths + path) * M->paths);
 }
 
 /* For one case and one path of the site: sums the incoming row against P[path | both neighbours], and returns
@@ -55,15 +55,15 @@ static const void *pass_row(const path_operator *M, const void *in, slong c, slo
                             int weight_slot, const void **factor)
 {
     const weight_table *T = M->table;
-    const ring *R = T->ring;
-    void *row = ring_at(R, M->scratch, M->size), *weight = ring_at(R, M->scratch, M->size + M->paths);
+    const algebra *A = T->algebra;
+    void *row = algebra_at(A, M->scratch, M->size), *weight = algebra_at(A, M->scratch, M->size + M->paths);
     const void *source = row_of(M, in, rightward ? left_class(T, c) : right_class(T, c), path);
     for (int t = 0; t < M->bits; t++) {
         const void *matrix = t + 1 < M->bits ? weight_at(T, c, SLOT_UPDATE + 4 * (int)(path >> (t + 1) & 1))
-                                             : ring_at(R, M->last_gates, 4 * c);
-        R->ops->apply(R, row, t ? row : source, M->paths, &(gate){matrix, t, NO_CONTROL, rightward});
+                                             : algebra_at(A, M->last_gates, 4 * c);
+        A->ops->apply(A, row, t ? row : source, M->paths, &(gate){matrix, t, NO_CONTROL, rightward});
     }
-    R->ops->mul(R, weight, weight_at(T, c, weight_slot), weight_at(T, c, SLOT_SPIN + (int)(path & 1)), 1);
+    A->ops->mul(A, weight, weight_at(T, c, weight_slot), weight_at(T, c, SLOT_SPIN + (int)(path & 1)), 1);
     *factor = weight;
     return row;
 }
@@ -71,33 +71,33 @@ static const void *pass_row(const path_operator *M, const void *in, slong c, slo
 void operator_apply(const path_operator *M, void *out, const void *in, slong site, bool rightward)
 {
     const weight_table *T = M->table;
-    const ring *R = T->ring;
+    const algebra *A = T->algebra;
     const slong square = M->paths * M->paths;
     for (slong k = 0; k < T->classes; k++)
-        R->ops->zero(R, row_of(M, M->scratch, k, 0), square);
+        A->ops->zero(A, row_of(M, M->scratch, k, 0), square);
     for (slong c = first_case(T, site); c < first_case(T, site) + T->cases_per_site; c++)
         for (slong path = 0; path < M->paths; path++) {
             const void *factor = NULL;
             const void *row =
                 pass_row(M, in, c, path, rightward, rightward ? SLOT_FIELD_AND_RIGHT : SLOT_DRAW, &factor);
-            R->ops->addmul(R, row_of(M, M->scratch, rightward ? right_class(T, c) : left_class(T, c), path),
+            A->ops->addmul(A, row_of(M, M->scratch, rightward ? right_class(T, c) : left_class(T, c), path),
                            row, factor, M->paths);
         }
     for (slong k = 0; k < T->classes; k++)
-        R->ops->transpose(R, out, k * square, M->paths, row_of(M, M->scratch, k, 0), M->paths, M->paths);
+        A->ops->transpose(A, out, k * square, M->paths, row_of(M, M->scratch, k, 0), M->paths, M->paths);
 }
 
 void operator_message(const path_operator *M, void *out, void *spare, slong site, bool rightward)
 {
-    const ring *R = M->table->ring;
+    const algebra *A = M->table->algebra;
     /* Each site fixes one more time step, whatever normalised and causal message comes first. Here the first
        sender's spins are all +1. */
     const slong steps = M->bits;
     void *vectors[] = {out, spare};
     for (slong k = 0; k < M->table->classes; k++)
-        R->ops->zero(R, row_of(M, vectors[steps % 2], k, 0), M->paths * M->paths);
+        A->ops->zero(A, row_of(M, vectors[steps % 2], k, 0), M->paths * M->paths);
     for (slong path = 0; path < M->paths; path++)
-        R->ops->copy(R, row_of(M, vectors[steps % 2], 0, path), weight_at(M->table, 0, SLOT_ONE), 1);
+        A->ops->copy(A, row_of(M, vectors[steps % 2], 0, path), weight_at(M->table, 0, SLOT_ONE), 1);
     for (slong left = steps - 1; left >= 0; left--)
         operator_apply(M, vectors[left % 2], vectors[(left + 1) % 2], rightward ? site - left : site + left,
                        rightward);
@@ -106,13 +106,13 @@ void operator_message(const path_operator *M, void *out, void *spare, slong site
 void operator_close(const path_operator *M, void *out, const void *left, const void *right, slong site)
 {
     const weight_table *T = M->table;
-    const ring *R = T->ring;
+    const algebra *A = T->algebra;
     void *overlap = M->scratch;
     for (slong c = first_case(T, site); c < first_case(T, site) + T->cases_per_site; c++)
         for (slong path = 0; path < M->paths; path++) {
             const void *factor = NULL, *row = pass_row(M, left, c, path, true, SLOT_FIELD, &factor);
-            R->ops->zero(R, overlap, 1);
-            R->ops->dot(R, overlap, row, row_of(M, right, right_class(T, c), path), M->paths);
-            R->ops->addmul(R, out, overlap, factor, 1);
+            A->ops->zero(A, overlap, 1);
+            A->ops->dot(A, overlap, row, row_of(M, right, right_class(T, c), path), M->paths);
+            A->ops->addmul(A, out, overlap, factor, 1);
         }
 }

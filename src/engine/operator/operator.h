@@ -48,7 +48,7 @@ static inline slong settling_power(const model *m, slong horizon)
     return (2 * horizon + 1) / cell_length(m) + 1;
 }
 
-/* Tr M^N as MASS_PLUS, for keys with r = N and one t, the horizon. Not for rings that round down. */
+/* Tr M^N as MASS_PLUS, for keys with r = N and one t, the horizon. Not for algebras that round down. */
 extern const engine trace_engine;
 
 #endif

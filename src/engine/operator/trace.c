@@ -13,22 +13,22 @@ static workload measure(const model *m, const row_key *keys, slong count, int th
 
 /* `work` holds two vectors, and then a sum for each key. */
 static void add_diagonal(const path_operator *M, const row_key *keys, slong count, void *work, slong index,
-                         const crew *c)
+                         const workers *c)
 {
-    const ring *R = M->table->ring;
+    const algebra *A = M->table->algebra;
     const slong cell = cell_length(M->table->model);
     const double products = operator_measure(M->table->model, keys->t, true).products;
-    void *vectors[] = {work, ring_at(R, work, M->size)};
+    void *vectors[] = {work, algebra_at(A, work, M->size)};
     for (slong i = 0; i < M->size; i += M->paths)
-        R->ops->zero(R, ring_at(R, work, i), M->paths);
-    R->ops->copy(R, ring_at(R, work, index), weight_at(M->table, 0, SLOT_ONE), 1);
+        A->ops->zero(A, algebra_at(A, work, i), M->paths);
+    A->ops->copy(A, algebra_at(A, work, index), weight_at(M->table, 0, SLOT_ONE), 1);
     for (slong i = 0, site = 0; i < count; i++) {
         for (; site < keys[i].r * cell; site++) {
-            if (!crew_report(c, products))
+            if (!workers_report(c, products))
                 return;
             operator_apply(M, vectors[(site + 1) % 2], vectors[site % 2], site, true);
         }
-        R->ops->add(R, ring_at(R, work, 2 * M->size + i), ring_at(R, vectors[site % 2], index), 1);
+        A->ops->add(A, algebra_at(A, work, 2 * M->size + i), algebra_at(A, vectors[site % 2], index), 1);
     }
 }
 
@@ -42,24 +42,24 @@ typedef struct {
 static void add_diagonals(void *data, task_list *tasks)
 {
     const traces *all = data;
-    const ring *R = all->table->ring;
+    const algebra *A = all->table->algebra;
     path_operator M;
-    crew_needs(tasks->crew, operator_init(&M, all->table, all->keys->t, true) ? &M : NULL);
-    void *work = crew_needs(tasks->crew, ring_new(R, 2 * M.size + all->count));
+    workers_need(tasks->workers, operator_init(&M, all->table, all->keys->t, true) ? &M : NULL);
+    void *work = workers_need(tasks->workers, algebra_new(A, 2 * M.size + all->count));
     for (slong index = 0; take_task(tasks, &index);)
-        add_diagonal(&M, all->keys, all->count, work, index, tasks->crew);
+        add_diagonal(&M, all->keys, all->count, work, index, tasks->workers);
 #pragma omp critical(spinref_trace)
     for (slong i = 0; work && i < all->count; i++)
-        R->ops->add(R, ring_at(R, all->masses, MASS_STRIDE * i), ring_at(R, work, 2 * M.size + i), 1);
-    ring_free(R, work, 2 * M.size + all->count);
+        A->ops->add(A, algebra_at(A, all->masses, MASS_STRIDE * i), algebra_at(A, work, 2 * M.size + i), 1);
+    algebra_free(A, work, 2 * M.size + all->count);
     operator_clear(&M);
 }
 
-static void run(const weight_table *T, const row_key *keys, slong count, void *masses, const crew *c)
+static void run(const weight_table *T, const row_key *keys, slong count, void *masses, const workers *c)
 {
     const slong size = (slong)operator_size(T->model, keys->t, true);
-    crew_share(&(task_list){c, size, measure(T->model, keys, count, 1).products, false, 0}, add_diagonals,
-               &(traces){T, keys, count, masses});
+    workers_share(&(task_list){c, size, measure(T->model, keys, count, 1).products, false, 0}, add_diagonals,
+                  &(traces){T, keys, count, masses});
 }
 
 static void extent(const model *m, const row_key *keys, slong count, slong *first, slong *last)

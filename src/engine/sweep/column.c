@@ -36,7 +36,7 @@ ulong path_of_index(const spin_order *order, slong index)
 bool column_init(column *c, const weight_table *T, slong site, ulong own, const message *in, bool rightward,
                  int start_slot)
 {
-    const ring *R = T->ring;
+    const algebra *A = T->algebra;
     *c = (column){.table = T, .in = in, .rightward = rightward, .first_case = first_case(T, site)};
     c->inherited = in->receiver;
     for (ulong rest = c->inherited; rest; rest &= rest - 1)
@@ -48,10 +48,10 @@ bool column_init(column *c, const weight_table *T, slong site, ulong own, const 
             if (in->columns.time[bit] + 1 == c->levels.time[level])
                 c->bit[level] = bit;
 
-    c->first_gates = ring_new(R, 8 * T->cases_per_site);
+    c->first_gates = algebra_new(A, 8 * T->cases_per_site);
     for (slong i = 0; c->first_gates && i < 2 * T->cases_per_site; i++) {
         slong case_index = c->first_case + i / 2;
-        R->ops->mul(R, ring_at(R, c->first_gates, 4 * i),
+        A->ops->mul(A, algebra_at(A, c->first_gates, 4 * i),
                     weight_at(T, case_index, SLOT_UPDATE + 4 * (int)(i % 2)),
                     weight_at(T, case_index, start_slot), 4);
     }
@@ -60,66 +60,67 @@ bool column_init(column *c, const weight_table *T, slong site, ulong own, const 
 
 void column_clear(column *c)
 {
-    ring_free(c->table->ring, c->first_gates, 8 * c->table->cases_per_site);
+    algebra_free(c->table->algebra, c->first_gates, 8 * c->table->cases_per_site);
 }
 
 gate column_gate(const column *c, slong case_index, int level, ulong path)
 {
     int time = c->levels.time[level], offset = 4 * (int)(path >> time & 1);
     const void *matrix =
-        time == 1 ? ring_at(c->table->ring, c->first_gates, 8 * (case_index - c->first_case) + offset)
+        time == 1 ? algebra_at(c->table->algebra, c->first_gates, 8 * (case_index - c->first_case) + offset)
                   : weight_at(c->table, case_index, SLOT_UPDATE + offset);
     return (gate){matrix, c->bit[level], NO_CONTROL, c->rightward};
 }
 
-const void *message_row(const ring *R, const message *msg, slong layer, ulong path, void *spare)
+const void *message_row(const algebra *A, const message *msg, slong layer, ulong path, void *spare)
 {
     const int stored_bits = msg->columns.count - msg->halved;
     const slong first = layer << msg->rows.count, length = WORD(1) << stored_bits;
-    const void *row = ring_at(R, msg->data, (first + index_of_path(&msg->rows, path)) << stored_bits);
+    const void *row = algebra_at(A, msg->data, (first + index_of_path(&msg->rows, path)) << stored_bits);
     if (!msg->halved)
         return row;
-    const void *flipped = ring_at(R, msg->data, (first + index_of_path(&msg->rows, ~path)) << stored_bits);
-    R->ops->copy(R, spare, row, length);
-    R->ops->reverse(R, ring_at(R, spare, length), flipped, length);
+    const void *flipped = algebra_at(A, msg->data, (first + index_of_path(&msg->rows, ~path)) << stored_bits);
+    A->ops->copy(A, spare, row, length);
+    A->ops->reverse(A, algebra_at(A, spare, length), flipped, length);
     return spare;
 }
 
-slong walker_rows(int levels, int shared, bool keeps_stages)
+slong gate_chain_rows(int levels, int shared, bool keeps_stages)
 {
     return 1 + (keeps_stages ? levels : levels - shared + 1);
 }
 
-bool walker_init(walker *w, const column *c, bool keeps_stages, slice part)
+bool gate_chain_init(gate_chain *w, const column *c, bool keeps_stages, slice part)
 {
-    *w = (walker){.column = c,
-                  .keeps_stages = keeps_stages,
-                  .slice = part,
-                  .row_length = WORD(1) << c->in->columns.count};
-    w->rows = walker_rows(c->levels.count, c->shared, keeps_stages);
-    w->scratch = ring_new(c->table->ring, w->rows * w->row_length);
+    *w = (gate_chain){.column = c,
+                      .keeps_stages = keeps_stages,
+                      .slice = part,
+                      .row_length = WORD(1) << c->in->columns.count};
+    w->rows = gate_chain_rows(c->levels.count, c->shared, keeps_stages);
+    w->scratch = algebra_new(c->table->algebra, w->rows * w->row_length);
     return w->scratch != NULL;
 }
 
-void walker_clear(walker *w)
+void gate_chain_clear(gate_chain *w)
 {
-    ring_free(w->column->table->ring, w->scratch, w->rows * w->row_length);
+    algebra_free(w->column->table->algebra, w->scratch, w->rows * w->row_length);
 }
 
-ulong walker_run(walker *w, slong mark, slong case_index, ulong inherited_path, slong variant)
+ulong gate_chain_run(gate_chain *w, slong mark, slong case_index, ulong inherited_path, slong mistaken_model)
 {
     const column *c = w->column;
-    const ring *R = c->table->ring;
+    const algebra *A = c->table->algebra;
     const int count = c->levels.count;
     ulong path = inherited_path;
     for (int level = c->shared; level < count; level++)
-        path |= ((ulong)variant >> (count - 1 - level) & 1) << c->levels.time[level];
+        path |= ((ulong)mistaken_model >> (count - 1 - level) & 1) << c->levels.time[level];
 
-    if (variant == 0)
+    if (mistaken_model == 0)
         w->stage[0] =
-            message_row(R, c->in, mark * c->table->classes + incoming_class(c, case_index), path, w->scratch);
-    int uncut = variant ? 0 : w->slice.bits;
-    for (int level = variant ? count - 1 - __builtin_ctzl((ulong)variant) : 0; level < count; level++) {
+            message_row(A, c->in, mark * c->table->classes + incoming_class(c, case_index), path, w->scratch);
+    int uncut = mistaken_model ? 0 : w->slice.bits;
+    for (int level = mistaken_model ? count - 1 - __builtin_ctzl((ulong)mistaken_model) : 0; level < count;
+         level++) {
         if (c->levels.time[level] == 0) {
             w->stage[level + 1] = w->stage[level];
             continue;
@@ -128,12 +129,12 @@ ulong walker_run(walker *w, slong mark, slong case_index, ulong inherited_path, 
         slong length = w->row_length >> (w->slice.bits - uncut);
         /* Shared gates work in place, within the slice. */
         bool in_place = !w->keeps_stages && level < c->shared && w->stage[level] != w->stage[0];
-        void *out = in_place ? (void *)w->stage[level] : ring_at(R, w->scratch, row * w->row_length);
+        void *out = in_place ? (void *)w->stage[level] : algebra_at(A, w->scratch, row * w->row_length);
         gate g = column_gate(c, case_index, level, path);
-        R->ops->apply(R, out, w->stage[level], length, &g);
+        A->ops->apply(A, out, w->stage[level], length, &g);
         /* The first gates act on the highest bits, so a slice is one half of each result. */
         w->stage[level + 1] =
-            uncut && (w->slice.value >> (uncut - 1) & 1) ? ring_at(R, out, length / 2) : out;
+            uncut && (w->slice.value >> (uncut - 1) & 1) ? algebra_at(A, out, length / 2) : out;
         uncut -= uncut > 0;
     }
     return path;

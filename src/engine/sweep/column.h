@@ -75,7 +75,7 @@ static inline slong outgoing_class(const column *c, slong case_index)
 gate column_gate(const column *c, slong case_index, int level, ulong path);
 
 /* A whole row of a message. `spare` is used if it has to be put together. */
-const void *message_row(const ring *R, const message *msg, slong layer, ulong path, void *spare);
+const void *message_row(const algebra *A, const message *msg, slong layer, ulong path, void *spare);
 
 /* One thread's way through the gates of a column. */
 typedef struct {
@@ -85,22 +85,22 @@ typedef struct {
     slong row_length, rows;
     void *scratch;
     const void *stage[MOST_TIMES + 1]; /* before each level, and after the last */
-} walker;
+} gate_chain;
 
-slong walker_rows(int levels, int shared, bool keeps_stages);
-bool walker_init(walker *w, const column *c, bool keeps_stages, slice part);
-void walker_clear(walker *w);
+slong gate_chain_rows(int levels, int shared, bool keeps_stages);
+bool gate_chain_init(gate_chain *w, const column *c, bool keeps_stages, slice part);
+void gate_chain_clear(gate_chain *w);
 
 /* The unshared spins take each `variant` in turn, from 0 to walker_variants - 1, with the other arguments
    unchanged. Returns the whole path, whose outgoing row is then walker_row. */
-ulong walker_run(walker *w, slong mark, slong case_index, ulong inherited_path, slong variant);
+ulong gate_chain_run(gate_chain *w, slong mark, slong case_index, ulong inherited_path, slong mistaken_model);
 
-static inline slong walker_variants(const walker *w)
+static inline slong gate_chain_variants(const gate_chain *w)
 {
     return WORD(1) << (w->column->levels.count - w->column->shared);
 }
 
-static inline const void *walker_row(const walker *w)
+static inline const void *gate_chain_row(const gate_chain *w)
 {
     return w->stage[w->column->levels.count];
 }

@@ -13,7 +13,7 @@ typedef struct {
 } readout_shape;
 
 typedef struct {
-    const ring *ring;
+    const algebra *algebra;
     readout_shape shape;
     spin_order order; /* a mark is one more bit, above these */
     slong length, parts;
@@ -26,10 +26,10 @@ typedef struct {
 slong readout_slices(const readout_shape *shape);
 
 /* Adds one slice to a distribution, which starts as {0}. Slices come in order, each with its own messages.
-   Failure shows in the crew's monitor. */
+   Failure shows in the workers' monitor. */
 void readout_run(distribution *d, const weight_table *T, slong site, bool rightward,
                  const readout_shape *shape, slong slice_value, const message *near, const message *far,
-                 const crew *c);
+                 const workers *c);
 void distribution_clear(distribution *d);
 
 /* Adds to the three masses of a key. */

@@ -9,7 +9,7 @@ enum { TILE_BITS = 3, FEWEST_BITS_TO_HALVE = 5 };
 message message_empty(const weight_table *T, void *data)
 {
     for (slong i = 0; i < T->classes; i++)
-        T->ring->ops->copy(T->ring, ring_at(T->ring, data, i), weight_at(T, 0, SLOT_ONE), 1);
+        T->algebra->ops->copy(T->algebra, algebra_at(T->algebra, data, i), weight_at(T, 0, SLOT_ONE), 1);
     return (message){.marks = 1, .data = data, .size = T->classes};
 }
 
@@ -31,7 +31,7 @@ workload step_measure(const model *m, const step_shape *shape, int threads, doub
     double walks = ldexp((double)cases_per_site(m), count_of(inherited) - out.halved);
     walks *= shape->marked_time == NO_MARK ? (double)out.marks : 1;
     *size = ldexp(layers * row, count_of(out.sender) - out.halved - shape->slice.bits);
-    double rows = (double)walker_rows(count_of(shape->own), count_of(inherited), false);
+    double rows = (double)gate_chain_rows(count_of(shape->own), count_of(inherited), false);
     return (workload){walks * walk_products(shape->own, inherited, shape->slice.bits) + *size,
                       walks * (count_of(shape->own) + 4) + 40,
                       threads * row * (rows + layers * (1 << TILE_BITS))};
@@ -47,32 +47,33 @@ typedef struct {
 } step;
 
 /* Adds the outgoing rows of every variant of one inherited path to the tiles of their layers. */
-static void add_to_tiles(const step *s, walker *w, void *tiles, slong mark, slong case_index, ulong inherited)
+static void add_to_tiles(const step *s, gate_chain *w, void *tiles, slong mark, slong case_index,
+                         ulong inherited)
 {
     const weight_table *T = s->column->table;
-    const ring *R = T->ring;
-    for (slong variant = 0; variant < walker_variants(w); variant++) {
-        ulong path = walker_run(w, mark, case_index, inherited, variant);
+    const algebra *A = T->algebra;
+    for (slong mistaken_model = 0; mistaken_model < gate_chain_variants(w); mistaken_model++) {
+        ulong path = gate_chain_run(w, mark, case_index, inherited, mistaken_model);
         slong new_mark = s->shape->marked_time == NO_MARK ? mark : (slong)(path >> s->shape->marked_time & 1);
         if (new_mark >= s->out->marks)
             continue;
         slong layer = new_mark * T->classes + outgoing_class(s->column, case_index);
         slong row =
             layer << s->tile_bits | (index_of_path(&s->out->columns, path) & ((1 << s->tile_bits) - 1));
-        R->ops->addmul(R, ring_at(R, tiles, row * s->row_length), walker_row(w),
+        A->ops->addmul(A, algebra_at(A, tiles, row * s->row_length), gate_chain_row(w),
                        weight_at(T, case_index, s->weight_slot), s->row_length);
     }
 }
 
-static void make_tile(const step *s, walker *w, void *tiles, slong tile)
+static void make_tile(const step *s, gate_chain *w, void *tiles, slong tile)
 {
     const column *c = s->column;
-    const ring *R = c->table->ring;
+    const algebra *A = c->table->algebra;
     const slong layers = s->out->marks * c->table->classes, tile_size = s->row_length << s->tile_bits;
     const ulong common = path_of_index(&s->out->columns, tile << s->tile_bits),
                 choices = s->varying & c->inherited;
     for (slong layer = 0; layer < layers; layer++)
-        R->ops->zero(R, ring_at(R, tiles, layer * tile_size), tile_size);
+        A->ops->zero(A, algebra_at(A, tiles, layer * tile_size), tile_size);
     ulong chosen = 0;
     do {
         for (slong mark = 0; mark < c->in->marks; mark++)
@@ -83,27 +84,27 @@ static void make_tile(const step *s, walker *w, void *tiles, slong tile)
 
     const slong layer_size = s->out->size / layers;
     for (slong layer = 0; layer < layers; layer++)
-        R->ops->transpose(R, s->out->data, layer * layer_size + (tile << s->tile_bits),
-                          layer_size / s->row_length, ring_at(R, tiles, layer * tile_size),
+        A->ops->transpose(A, s->out->data, layer * layer_size + (tile << s->tile_bits),
+                          layer_size / s->row_length, algebra_at(A, tiles, layer * tile_size),
                           WORD(1) << s->tile_bits, s->row_length);
 }
 
 static void make_tiles(void *data, task_list *tasks)
 {
     const step *s = data;
-    const ring *R = s->column->table->ring;
+    const algebra *A = s->column->table->algebra;
     const slong size = s->out->size / tasks->count;
-    walker w;
-    void *tiles = crew_needs(tasks->crew, ring_new(R, size));
-    crew_needs(tasks->crew, walker_init(&w, s->column, false, s->shape->slice) ? &w : NULL);
+    gate_chain w;
+    void *tiles = workers_need(tasks->workers, algebra_new(A, size));
+    workers_need(tasks->workers, gate_chain_init(&w, s->column, false, s->shape->slice) ? &w : NULL);
     for (slong tile = 0; take_task(tasks, &tile);)
         make_tile(s, &w, tiles, spread(tile, tasks->count));
-    walker_clear(&w);
-    ring_free(R, tiles, size);
+    gate_chain_clear(&w);
+    algebra_free(A, tiles, size);
 }
 
 message step_run(void *data, const message *in, const weight_table *T, slong site, bool rightward,
-                 const step_shape *shape, const crew *c)
+                 const step_shape *shape, const workers *c)
 {
     double size = 0, products = step_measure(T->model, shape, 1, &size).products;
     message out = outgoing(shape);
@@ -115,7 +116,7 @@ message step_run(void *data, const message *in, const weight_table *T, slong sit
 
     column col;
     int start_slot = rightward ? SLOT_LEFT_GIVEN_RIGHT : SLOT_RIGHT_GIVEN_LEFT;
-    if (crew_needs(c, column_init(&col, T, site, shape->own, in, rightward, start_slot) ? &col : NULL)) {
+    if (workers_need(c, column_init(&col, T, site, shape->own, in, rightward, start_slot) ? &col : NULL)) {
         step s = {&col,
                   &out,
                   shape,
@@ -126,7 +127,7 @@ message step_run(void *data, const message *in, const weight_table *T, slong sit
         s.varying |= path_of_index(&out.columns, (1 << s.tile_bits) - 1);
         assert(out.columns.count >= out.halved + s.tile_bits);
         const slong tiles = WORD(1) << (out.columns.count - out.halved - s.tile_bits);
-        crew_share(&(task_list){c, tiles, products, true, 0}, make_tiles, &s);
+        workers_share(&(task_list){c, tiles, products, true, 0}, make_tiles, &s);
     }
     column_clear(&col);
     return out;

@@ -17,9 +17,9 @@ typedef struct {
 /* The message from beyond the light cone, which says nothing. It takes one element for each bond class. */
 message message_empty(const weight_table *T, void *data);
 
-/* The next message, written to `data`. Failure shows in the crew's monitor. */
+/* The next message, written to `data`. Failure shows in the workers' monitor. */
 message step_run(void *data, const message *in, const weight_table *T, slong site, bool rightward,
-                 const step_shape *shape, const crew *c);
+                 const step_shape *shape, const workers *c);
 
 /* Its `elements` leave out both messages; *size is that of the new one. */
 workload step_measure(const model *m, const step_shape *shape, int threads, double *size);

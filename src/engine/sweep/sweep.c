@@ -20,7 +20,7 @@ typedef struct {
 } sweeps;
 
 static message take_step(void *data, const message *in, const cone *k, const weight_table *T, slong offset,
-                         slong slice_value, const crew *c)
+                         slong slice_value, const workers *c)
 {
     const slong direction = k->keys->r > 0 ? 1 : -1;
     const step_shape shape = cone_step(k, offset, slice_value);
@@ -28,22 +28,22 @@ static message take_step(void *data, const message *in, const cone *k, const wei
 }
 
 /* Returns the message that enters the source's neighbour, and takes it off the low end of the room. */
-static message sweep(arena *room, const cone *k, const weight_table *T, slong side, const crew *c)
+static message sweep(arena *room, const cone *k, const weight_table *T, slong side, const workers *c)
 {
-    const ring *R = T->ring;
+    const algebra *A = T->algebra;
     const slong outermost = cone_outermost(k, side);
     message msg = {0};
     for (slong offset = outermost + side; offset != side && monitor_running(c->monitor); offset -= side) {
         slong size = (slong)cone_message_room(k, T->model, offset);
-        void *data = ring_at(R, room->elements, offset % 2 ? room->size - size : 0);
+        void *data = algebra_at(A, room->elements, offset % 2 ? room->size - size : 0);
         msg = offset == outermost + side ? message_empty(T, data) : take_step(data, &msg, k, T, offset, 0, c);
     }
     const slong kept = (slong)cone_message_room(k, T->model, 2 * side);
-    *room = (arena){ring_at(R, room->elements, kept), room->size - kept};
+    *room = (arena){algebra_at(A, room->elements, kept), room->size - kept};
     return msg;
 }
 
-static void cone_run(const cone *k, const sweeps *s, arena room, const crew *c)
+static void cone_run(const cone *k, const sweeps *s, arena room, const workers *c)
 {
     const weight_table *T = s->table;
     const slong sides = cone_sides(k);
@@ -51,7 +51,7 @@ static void cone_run(const cone *k, const sweeps *s, arena room, const crew *c)
     for (slong i = 0; i < sides; i++)
         entering[i] = sweep(&room, k, T, 1 - 2 * i, c);
     void *places[] = {room.elements,
-                      ring_at(T->ring, room.elements, (slong)cone_message_room(k, T->model, 1))};
+                      algebra_at(T->algebra, room.elements, (slong)cone_message_room(k, T->model, 1))};
     distribution d = {0};
     for (slong value = 0; value < readout_slices(&k->source) && monitor_running(c->monitor); value++) {
         for (slong i = 0; i < sides; i++)
@@ -61,7 +61,7 @@ static void cone_run(const cone *k, const sweeps *s, arena room, const crew *c)
     for (slong i = 0; i < k->count && monitor_running(c->monitor); i++)
         if (cone_answers(k, k->keys + i))
             distribution_tally(&d, k->keys + i,
-                               ring_at(T->ring, s->masses, MASS_STRIDE * (k->keys + i - s->keys)));
+                               algebra_at(T->algebra, s->masses, MASS_STRIDE * (k->keys + i - s->keys)));
     distribution_clear(&d);
 }
 
@@ -91,7 +91,7 @@ static const double small_cone = 2e7;
 /* Runs those cones of one run of keys whose products lie in the range. Without room, only returns what they
  * need. */
 static slong run_cones(const sweeps *s, const slong *bounds, double least, double most, arena room,
-                       const crew *c)
+                       const workers *c)
 {
     double needed = 0, own_room = 0;
     cone k;
@@ -109,8 +109,8 @@ static slong run_cones(const sweeps *s, const slong *bounds, double least, doubl
     return (slong)needed;
 }
 
-static void run_range(const sweeps *s, const slong *starts, slong runs, double least, double most,
-                      int workers, const crew *c)
+static void run_range(const sweeps *s, const slong *starts, slong runs, double least, double most, int busy,
+                      const workers *c)
 {
     slong size = 0;
     for (slong i = 0; i < runs; i++) {
@@ -119,25 +119,26 @@ static void run_range(const sweeps *s, const slong *starts, slong runs, double l
     }
     if (!size)
         return;
-    const crew each = {c->threads / workers, c->monitor, c->progress_per_product};
-    void *elements = crew_needs(c, ring_new_shared(s->table->ring, workers * size, each.threads));
-    if (workers == 1) {
+    const workers each = {c->threads / busy, c->monitor, c->progress_per_product};
+    void *elements = workers_need(c, algebra_new_shared(s->table->algebra, busy * size, each.threads));
+    if (busy == 1) {
         for (slong i = 0; elements && i < runs; i++)
             run_cones(s, starts + i, least, most, (arena){elements, size}, c);
     } else if (elements) {
-#pragma omp parallel for num_threads(workers) schedule(dynamic)
+#pragma omp parallel for num_threads(busy) schedule(dynamic)
         for (slong i = 0; i < runs; i++)
             run_cones(s, starts + i, least, most,
-                      (arena){ring_at(s->table->ring, elements, omp_get_thread_num() * size), size}, &each);
+                      (arena){algebra_at(s->table->algebra, elements, omp_get_thread_num() * size), size},
+                      &each);
     }
-    ring_free(s->table->ring, elements, workers * size);
+    algebra_free(s->table->algebra, elements, busy * size);
 }
 
-static void run(const weight_table *T, const row_key *keys, slong count, void *masses, const crew *c)
+static void run(const weight_table *T, const row_key *keys, slong count, void *masses, const workers *c)
 {
     const sweeps s = {T, keys, masses, model_is_mirror_symmetric(T->model),
                       model_is_flip_symmetric(T->model)};
-    slong *starts = crew_needs(c, malloc((size_t)(count + 1) * sizeof *starts)), runs = 0;
+    slong *starts = workers_need(c, malloc((size_t)(count + 1) * sizeof *starts)), runs = 0;
     if (!starts)
         return;
     for (starts[0] = 0; starts[runs] < count; runs++)
@@ -174,4 +175,4 @@ static factor_counts factors(const model *m, const row_key *keys, slong count, s
                            count_of(times & (is_source ? 3 : 2)), times != 0};
 }
 
-const engine transfer_engine = {"transfer", false, measure, run, extent, factors};
+const engine sweep_engine = {"transfer", false, measure, run, extent, factors};

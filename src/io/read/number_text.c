@@ -98,28 +98,28 @@ static void add_numeral(text *out, const char *s)
     add_tail(out, s + whole + has_point + places, has_point);
 }
 
-cell_kind cell_read(text *numeral, const char *cell)
+number_kind number_text_read(text *numeral, const char *cell)
 {
     text_reset(numeral);
     if (!*cell)
-        return CELL_EMPTY;
+        return NUMBER_MISSING;
     if (is_numeral(cell)) {
         text_add(numeral, cell);
-        return CELL_NUMBER;
+        return NUMBER_FINITE;
     }
     text folded = {0};
     add_folded(&folded, cell);
     numeral->failed |= folded.failed;
     const char *s = folded.failed ? "" : unwrap(folded.data);
     add_numeral(numeral, s);
-    cell_kind kind = is_numeral(text_string(numeral)) ? CELL_NUMBER : CELL_TEXT;
-    const char *special = kind == CELL_NUMBER                   ? NULL
+    number_kind kind = is_numeral(text_string(numeral)) ? NUMBER_FINITE : NUMBER_IS_TEXT;
+    const char *special = kind == NUMBER_FINITE                 ? NULL
                           : starts_with_spreadsheet_error(cell) ? "nan"
                                                                 : special_value(s);
     if (special) {
         text_reset(numeral);
         text_add(numeral, special);
-        kind = *special == 'n' ? CELL_NOT_A_NUMBER : CELL_INFINITE;
+        kind = *special == 'n' ? NUMBER_NAN : NUMBER_INFINITE;
     }
     text_clear(&folded);
     return kind;

@@ -5,15 +5,15 @@
 #include "base/text.h"
 
 typedef enum {
-    CELL_EMPTY,
-    CELL_NUMBER,
-    CELL_NOT_A_NUMBER, /* NaN, NA, a spreadsheet's error, Fortran's asterisks */
-    CELL_INFINITE,
-    CELL_TEXT
-} cell_kind;
+    NUMBER_MISSING,
+    NUMBER_FINITE,
+    NUMBER_NAN, /* NaN, NA, a spreadsheet's error, Fortran's asterisks */
+    NUMBER_INFINITE,
+    NUMBER_IS_TEXT
+} number_kind;
 
 /* Rewrites the cell as a numeral (result/numeral.h) of the same value, or as "nan", "inf", "-inf" or "". */
-cell_kind cell_read(text *numeral, const char *cell);
+number_kind number_text_read(text *numeral, const char *cell);
 
 /* Whether the cell is one of a spreadsheet's errors, such as #DIV/0!, and perhaps more after it. */
 bool starts_with_spreadsheet_error(const char *cell);

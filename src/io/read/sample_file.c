@@ -33,15 +33,15 @@ static bool is_quantity_name(const char *name)
     return quantity_named(name) < QUANTITY_COUNT;
 }
 
-static const sheet_kind samples = {is_quantity_name, LIMIT_SITES};
+static const table_kind samples = {is_quantity_name, LIMIT_SITES};
 
 /* Adds a cell to a list as a flag would spell it. A binary number becomes the fraction that it is. */
-static void add_value(text *list, sheet *t, size_t row, size_t column, text *numeral)
+static void add_value(text *list, table *t, size_t row, size_t column, text *numeral)
 {
-    size_t line = sheet_row_at(t, row)->line;
-    if (sheet_number(t, row, column, numeral) != CELL_NUMBER) {
+    size_t line = table_row_at(t, row)->line;
+    if (table_number(t, row, column, numeral) != NUMBER_FINITE) {
         source_complain(t->in, line, "row %zu needs a number in column %zu, not '%.60s'", row + 1, column + 1,
-                        sheet_cell(t, row, column));
+                        table_cell(t, row, column));
         return;
     }
     fmpq_t value;
@@ -59,7 +59,7 @@ static void add_value(text *list, sheet *t, size_t row, size_t column, text *num
 }
 
 /* Sets `count` cells that run down a column, or else along the first row. */
-static void set_list(spinref_job *found, quantity q, sheet *t, size_t column, size_t count, bool along_row)
+static void set_list(spinref_job *found, quantity q, table *t, size_t column, size_t count, bool along_row)
 {
     text list = {0}, numeral = {0};
     if (count > LIMIT_SITES)
@@ -73,34 +73,34 @@ static void set_list(spinref_job *found, quantity q, sheet *t, size_t column, si
 }
 
 /* An open chain has no bond after its last site. */
-static void set_column(spinref_job *found, quantity q, sheet *t, size_t column)
+static void set_column(spinref_job *found, quantity q, table *t, size_t column)
 {
     text numeral = {0};
-    size_t height = sheet_height(t);
-    cell_kind last = cell_read(&numeral, sheet_cell(t, height - 1, column));
+    size_t height = table_height(t);
+    number_kind last = number_text_read(&numeral, table_cell(t, height - 1, column));
     text_clear(&numeral);
-    bool is_open = q == BONDS && (last == CELL_EMPTY || last == CELL_NOT_A_NUMBER);
+    bool is_open = q == BONDS && (last == NUMBER_MISSING || last == NUMBER_NAN);
     set_list(found, q, t, column, height - is_open, false);
 }
 
-static void check_order(sheet *t, size_t column)
+static void check_order(table *t, size_t column)
 {
     text numeral = {0};
     slong first = 0, site = 0;
-    for (size_t row = 0; row < sheet_height(t) && !t->in->status; row++) {
-        bool whole = sheet_number(t, row, column, &numeral) == CELL_NUMBER &&
+    for (size_t row = 0; row < table_height(t) && !t->in->status; row++) {
+        bool whole = table_number(t, row, column, &numeral) == NUMBER_FINITE &&
                      numeral_integer(&site, numeral.data, LIMIT_INDEX);
         first = row ? first : site;
         if (!whole || (first != 0 && first != 1) || site != first + (slong)row)
-            source_complain(t->in, sheet_row_at(t, row)->line,
+            source_complain(t->in, table_row_at(t, row)->line,
                             "site '%.60s' is out of order: list each site once, from 0 or 1 upward",
-                            sheet_cell(t, row, column));
+                            table_cell(t, row, column));
     }
     text_clear(&numeral);
 }
 
 /* Reads the column of `only`, or with QUANTITY_COUNT all that there are. */
-static void read_named(spinref_job *found, sheet *t, quantity only)
+static void read_named(spinref_job *found, table *t, quantity only)
 {
     bool seen[QUANTITY_COUNT] = {false};
     size_t unknown = SIZE_MAX;
@@ -134,50 +134,50 @@ static void read_named(spinref_job *found, sheet *t, quantity only)
 
 spinref_status sample_file_parse(spinref_job *found, source *in, const char *columns)
 {
-    sheet t;
-    if (!sheet_read(&t, in, &samples, columns)) {
+    table t;
+    if (!table_read(&t, in, &samples, columns)) {
         if (!cells_count(&t.names))
-            source_complain(in, t.title_line ? t.title_line : sheet_row_at(&t, 0)->line,
+            source_complain(in, t.title_line ? t.title_line : table_row_at(&t, 0)->line,
                             "no header names the columns bond, field and m0: add one, or give --columns "
                             "bond,field");
-        else if (!sheet_check_widths(&t))
+        else if (!table_check_widths(&t))
             read_named(found, &t, QUANTITY_COUNT);
     }
-    sheet_clear(&t);
+    table_clear(&t);
     return in->status;
 }
 
 /* One column, or one row. */
-static void read_unnamed(spinref_job *found, sheet *t, quantity q)
+static void read_unnamed(spinref_job *found, table *t, quantity q)
 {
     if (t->title_line)
         source_complain(t->in, t->title_line,
                         "this is neither a number nor bond, field or m0: if it is a title, put # before it");
-    size_t width = sheet_filled_width(t, 0);
+    size_t width = table_filled_width(t, 0);
     /* A lone "1,5" may be two numbers or one. */
     bool is_doubtful =
-        width == 2 && !strpbrk(sheet_cell(t, 0, 0), "./x") && !strpbrk(sheet_cell(t, 0, 1), "./x-");
-    if (sheet_height(t) == 1 && !is_doubtful) {
+        width == 2 && !strpbrk(table_cell(t, 0, 0), "./x") && !strpbrk(table_cell(t, 0, 1), "./x-");
+    if (table_height(t) == 1 && !is_doubtful) {
         set_list(found, q, t, 0, width, true);
         return;
     }
-    for (size_t row = 0; row < sheet_height(t); row++)
-        if (sheet_filled_width(t, row) > 1)
-            source_complain(t->in, sheet_row_at(t, row)->line,
+    for (size_t row = 0; row < table_height(t); row++)
+        if (table_filled_width(t, row) > 1)
+            source_complain(t->in, table_row_at(t, row)->line,
                             "one number a line is expected; for several columns, or decimal commas, add a "
                             "header that says bond, field or m0");
-    set_list(found, q, t, 0, sheet_height(t), false);
+    set_list(found, q, t, 0, table_height(t), false);
 }
 
 spinref_status column_file_parse(spinref_job *found, source *in, const char *name)
 {
-    sheet t;
-    if (!sheet_read(&t, in, &samples, NULL)) {
+    table t;
+    if (!table_read(&t, in, &samples, NULL)) {
         if (!cells_count(&t.names))
             read_unnamed(found, &t, quantity_named(name));
-        else if (!sheet_check_widths(&t))
+        else if (!table_check_widths(&t))
             read_named(found, &t, quantity_named(name));
     }
-    sheet_clear(&t);
+    table_clear(&t);
     return in->status;
 }

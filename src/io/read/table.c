@@ -39,61 +39,61 @@ const char *cells_at(const cell_list *list, size_t index)
                                      : "";
 }
 
-void sheet_clear(sheet *t)
+void table_clear(table *t)
 {
     cells_clear(&t->names);
     cells_clear(&t->cells);
     text_clear(&t->rows);
 }
 
-size_t sheet_height(const sheet *t)
+size_t table_height(const table *t)
 {
-    return t->rows.length / sizeof(sheet_row);
+    return t->rows.length / sizeof(table_row);
 }
 
-const sheet_row *sheet_row_at(const sheet *t, size_t row)
+const table_row *table_row_at(const table *t, size_t row)
 {
-    return (const sheet_row *)(void *)t->rows.data + row;
+    return (const table_row *)(void *)t->rows.data + row;
 }
 
-const char *sheet_cell(const sheet *t, size_t row, size_t column)
+const char *table_cell(const table *t, size_t row, size_t column)
 {
-    const sheet_row *r = sheet_row_at(t, row);
+    const table_row *r = table_row_at(t, row);
     return column < r->width ? cells_at(&t->cells, r->first + column) : "";
 }
 
-size_t sheet_filled_width(const sheet *t, size_t row)
+size_t table_filled_width(const table *t, size_t row)
 {
-    size_t width = sheet_row_at(t, row)->width;
-    while (width && !*sheet_cell(t, row, width - 1))
+    size_t width = table_row_at(t, row)->width;
+    while (width && !*table_cell(t, row, width - 1))
         width--;
     return width;
 }
 
-void sheet_end_row(sheet *t, size_t line)
+void table_end_row(table *t, size_t line)
 {
-    const sheet_row *last = sheet_height(t) ? sheet_row_at(t, sheet_height(t) - 1) : NULL;
+    const table_row *last = table_height(t) ? table_row_at(t, table_height(t) - 1) : NULL;
     size_t first = last ? last->first + last->width : 0;
-    sheet_row row = {first, cells_count(&t->cells) - first, line};
+    table_row row = {first, cells_count(&t->cells) - first, line};
     text_add_bytes(&t->rows, (const char *)&row, sizeof row);
-    if (sheet_height(t) > t->kind->most_rows)
+    if (table_height(t) > t->kind->most_rows)
         source_complain(t->in, line, "more rows than the limit of %zu", t->kind->most_rows);
     source_check(t->in, t->rows.failed || t->cells.bytes.failed);
 }
 
-void sheet_state_sample_size(sheet *t, const char *cell)
+void table_state_sample_size(table *t, const char *cell)
 {
     slong size = 0;
     if (numeral_integer(&size, cell, WORD_MAX) && size > 0)
         t->sample_size = (double)size;
 }
 
-spinref_status sheet_check_widths(sheet *t)
+spinref_status table_check_widths(table *t)
 {
     size_t names = cells_count(&t->names);
-    for (size_t row = 0; row < sheet_height(t); row++) {
-        const sheet_row *r = sheet_row_at(t, row);
-        size_t filled = sheet_filled_width(t, row);
+    for (size_t row = 0; row < table_height(t); row++) {
+        const table_row *r = table_row_at(t, row);
+        size_t filled = table_filled_width(t, row);
         if (r->width < names || filled > names)
             return REFUSE_LINE(t->in, r->line, "the row has %zu cells, but %s names %zu%s",
                                filled > names ? filled : r->width,
@@ -104,30 +104,30 @@ spinref_status sheet_check_widths(sheet *t)
     return SPINREF_OK;
 }
 
-cell_kind sheet_number(sheet *t, size_t row, size_t column, text *numeral)
+number_kind table_number(table *t, size_t row, size_t column, text *numeral)
 {
-    const char *cell = sheet_cell(t, row, column);
-    size_t line = sheet_row_at(t, row)->line;
+    const char *cell = table_cell(t, row, column);
+    size_t line = table_row_at(t, row)->line;
     if (strlen(cell) > LIMIT_CELL_LENGTH) {
         source_complain(t->in, line, "a cell is longer than the limit of %d characters", LIMIT_CELL_LENGTH);
-        return CELL_TEXT;
+        return NUMBER_IS_TEXT;
     }
-    cell_kind kind = cell_read(numeral, cell);
+    number_kind kind = number_text_read(numeral, cell);
     if (source_check(t->in, numeral->failed))
-        return CELL_TEXT;
-    if (kind == CELL_TEXT)
+        return NUMBER_IS_TEXT;
+    if (kind == NUMBER_IS_TEXT)
         source_complain(t->in, line, "'%.60s' in column %zu is not a number", cell, column + 1);
-    if (kind == CELL_NUMBER && strchr(text_string(numeral), '.'))
+    if (kind == NUMBER_FINITE && strchr(text_string(numeral), '.'))
         *(strchr(cell, ',') ? &t->comma_line : &t->point_line) = line;
     if (t->comma_line && t->point_line)
         source_complain(t->in, line,
                         "'%.60s': line %zu has a decimal comma and line %zu a decimal point, so one of them "
                         "may mark thousands or separate cells",
                         cell, t->comma_line, t->point_line);
-    return t->in->status ? CELL_TEXT : kind;
+    return t->in->status ? NUMBER_IS_TEXT : kind;
 }
 
-static void take_given_names(sheet *t, const char *columns)
+static void take_given_names(table *t, const char *columns)
 {
     t->names_are_given = true;
     split_line(&t->names, columns, strchr(columns, ',') ? ',' : ' ', NULL);
@@ -151,14 +151,14 @@ static bool looks_like_json(source *in)
     return source_peek(in, at) == '{' && brackets <= 1;
 }
 
-spinref_status sheet_read(sheet *t, source *in, const sheet_kind *kind, const char *columns)
+spinref_status table_read(table *t, source *in, const table_kind *kind, const char *columns)
 {
     static const char *const unread[][2] = {{"PK\3\4", "a workbook, .npz or other zip archive"},
                                             {"\x1f\x8b", "compressed"},
                                             {"\x89HDF", "an HDF5 file"},
                                             {"\xd0\xcf\x11\xe0", "a workbook"},
                                             {"MATLAB 5", "a MAT file"}};
-    *t = (sheet){.in = in, .kind = kind};
+    *t = (table){.in = in, .kind = kind};
     for (size_t i = 0; i < sizeof unread / sizeof *unread; i++)
         if (source_starts_with(in, unread[i][0]))
             return REFUSE_LINE(in, 0, "this is %s: save the values as CSV or .npy", unread[i][1]);
@@ -167,12 +167,12 @@ spinref_status sheet_read(sheet *t, source *in, const sheet_kind *kind, const ch
     if (in->status)
         return in->status;
     if (source_starts_with(in, "\x93NUMPY"))
-        sheet_read_npy(t);
+        table_read_npy(t);
     else if (looks_like_json(in))
-        sheet_read_json(t);
+        table_read_json(t);
     else
-        sheet_read_text(t);
-    if (!source_check(in, t->names.bytes.failed) && !sheet_height(t))
+        table_read_text(t);
+    if (!source_check(in, t->names.bytes.failed) && !table_height(t))
         return REFUSE_LINE(in, 0, "there is no row of numbers");
     return in->status;
 }

@@ -22,17 +22,17 @@ const char *cells_at(const cell_list *list, size_t index);
 typedef struct {
     size_t first, width; /* among the cells */
     size_t line;         /* 0 in a binary file */
-} sheet_row;
+} table_row;
 
 /* What the caller expects. */
 typedef struct {
     bool (*is_name)(const char *cell); /* whether it knows a column by this name */
     size_t most_rows;
-} sheet_kind;
+} table_kind;
 
 typedef struct {
     source *in;
-    const sheet_kind *kind;
+    const table_kind *kind;
 
     cell_list names; /* none without a header */
     bool names_are_given;
@@ -43,33 +43,33 @@ typedef struct {
     double sample_size; /* if a comment or note states it, or 0 */
 
     size_t point_line, comma_line; /* where each decimal mark was met */
-} sheet;
+} table;
 
 /* `columns` is a list of names that stands for the header, or NULL. A table without rows is refused. Call
    sheet_clear even if this fails. */
-spinref_status sheet_read(sheet *t, source *in, const sheet_kind *kind, const char *columns);
-void sheet_clear(sheet *t);
+spinref_status table_read(table *t, source *in, const table_kind *kind, const char *columns);
+void table_clear(table *t);
 
-size_t sheet_height(const sheet *t);
-const sheet_row *sheet_row_at(const sheet *t, size_t row);
+size_t table_height(const table *t);
+const table_row *table_row_at(const table *t, size_t row);
 
 /* "" past the end of the row. */
-const char *sheet_cell(const sheet *t, size_t row, size_t column);
+const char *table_cell(const table *t, size_t row, size_t column);
 
 /* The row's width without its trailing empty cells. */
-size_t sheet_filled_width(const sheet *t, size_t row);
+size_t table_filled_width(const table *t, size_t row);
 
 /* Refuses rows that do not have a cell for each name. */
-spinref_status sheet_check_widths(sheet *t);
+spinref_status table_check_widths(table *t);
 
 /* As cell_read, but text is a failure of the source, and so is a second kind of decimal mark. */
-cell_kind sheet_number(sheet *t, size_t row, size_t column, text *numeral);
+number_kind table_number(table *t, size_t row, size_t column, text *numeral);
 
 /* For the three readers. A row is the cells added since the last one. */
-void sheet_end_row(sheet *t, size_t line);
-void sheet_state_sample_size(sheet *t, const char *cell);
-void sheet_read_text(sheet *t);
-void sheet_read_json(sheet *t);
-void sheet_read_npy(sheet *t);
+void table_end_row(table *t, size_t line);
+void table_state_sample_size(table *t, const char *cell);
+void table_read_text(table *t);
+void table_read_json(table *t);
+void table_read_npy(table *t);
 
 #endif

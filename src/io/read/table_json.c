@@ -12,11 +12,11 @@ static bool may_be_clamped(const json_object *cell)
            (json_object_get_uint64(cell) == UINT64_MAX || json_object_get_int64(cell) == INT64_MIN);
 }
 
-static void add_row(sheet *t, cell_list *keys, json_object *row, size_t line)
+static void add_row(table *t, cell_list *keys, json_object *row, size_t line)
 {
     struct json_object_iterator end = json_object_iter_end(row);
     for (struct json_object_iterator i = json_object_iter_begin(row);
-         !sheet_height(t) && !json_object_iter_equal(&i, &end); json_object_iter_next(&i)) {
+         !table_height(t) && !json_object_iter_equal(&i, &end); json_object_iter_next(&i)) {
         const char *name = json_object_iter_peek_name(&i);
         cells_add(keys, name, strlen(name));
         if (!t->names_are_given)
@@ -35,13 +35,13 @@ static void add_row(sheet *t, cell_list *keys, json_object *row, size_t line)
     }
     if (found != json_object_object_length(row))
         source_complain(t->in, line, "this row has a member that the first row lacks");
-    sheet_end_row(t, line);
+    table_end_row(t, line);
 }
 
-static void read_rows(sheet *t, cursor *c)
+static void read_rows(table *t, cursor *c)
 {
     cell_list keys = {0};
-    if (sheet_height(t))
+    if (table_height(t))
         source_complain(t->in, t->in->line, "\"rows\" is given twice");
     for (cursor_enter(c, '['); cursor_item(c);) {
         size_t line = t->in->line;
@@ -54,17 +54,17 @@ static void read_rows(sheet *t, cursor *c)
     cells_clear(&keys);
 }
 
-static void read_notes(sheet *t, cursor *c)
+static void read_notes(table *t, cursor *c)
 {
     for (cursor_enter(c, '{'); cursor_member(c);) {
         if (!cursor_name_is(c, "sample-size"))
             cursor_skip(c);
         else if (cursor_scalar(c))
-            sheet_state_sample_size(t, text_string(&c->value));
+            table_state_sample_size(t, text_string(&c->value));
     }
 }
 
-static void read_document(sheet *t, cursor *c)
+static void read_document(table *t, cursor *c)
 {
     bool is_ours = false; /* the version of another program's file is its own affair */
     for (cursor_enter(c, '{'); cursor_member(c);) {
@@ -79,11 +79,11 @@ static void read_document(sheet *t, cursor *c)
         else
             cursor_skip(c);
     }
-    if (!sheet_height(t))
+    if (!table_height(t))
         source_complain(t->in, 0, "the JSON has no \"rows\", such as [{\"t\": 0, \"m\": 0.5}, ...]");
 }
 
-void sheet_read_json(sheet *t)
+void table_read_json(table *t)
 {
     cursor c;
     cursor_init(&c, t->in);

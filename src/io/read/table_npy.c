@@ -62,7 +62,7 @@ static bool take_type(array *a, const char **c)
     return strchr("iuSU", type->kind) && size >= 1 && size <= (strchr("iu", type->kind) ? 8 : LONGEST_ITEM);
 }
 
-static bool parse_types(array *a, sheet *t, const char *c)
+static bool parse_types(array *a, table *t, const char *c)
 {
     a->has_names = take(&c, "[");
     if (!a->has_names)
@@ -89,7 +89,7 @@ static bool parse_shape(array *a, const char *c)
     return take(&c, ")");
 }
 
-static void parse_header(array *a, sheet *t, char *header)
+static void parse_header(array *a, table *t, char *header)
 {
     for (char *c = header; *c; c++)
         if ((unsigned char)*c > '~')
@@ -104,7 +104,7 @@ static void parse_header(array *a, sheet *t, char *header)
         source_complain(t->in, 0, "the array is not a vector or a matrix: save a table with one value a row");
 }
 
-static bool read_header(array *a, sheet *t)
+static bool read_header(array *a, table *t)
 {
     source *in = t->in;
     int version = source_peek(in, 6);
@@ -183,7 +183,7 @@ static void add_word(text *cell, const item_type *type, const unsigned char *byt
     }
 }
 
-static void add_record(sheet *t, const array *a, const unsigned char *bytes, text *cell)
+static void add_record(table *t, const array *a, const unsigned char *bytes, text *cell)
 {
     for (const item_type *type = a->fields; type < a->fields + a->field_count; bytes += type++->size) {
         text_reset(cell);
@@ -192,7 +192,7 @@ static void add_record(sheet *t, const array *a, const unsigned char *bytes, tex
     }
 }
 
-void sheet_read_npy(sheet *t)
+void table_read_npy(table *t)
 {
     source *in = t->in;
     array a = {0};
@@ -214,7 +214,7 @@ void sheet_read_npy(sheet *t)
             size_t index = a.by_columns ? j * rows + i : i * columns + j;
             add_record(t, &a, (const unsigned char *)source_here(in) + index * a.record_size, &cell);
         }
-        sheet_end_row(t, 0);
+        table_end_row(t, 0);
     }
     source_check(in, cell.failed);
     text_clear(&cell);

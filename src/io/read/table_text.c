@@ -12,7 +12,7 @@ typedef struct {
 } held_line;
 
 typedef struct {
-    sheet *sheet;
+    table *table;
     text line, numeral;
     cell_list cells; /* of the line in hand */
 
@@ -57,10 +57,10 @@ static census take_census(reader *r)
     census found = {0};
     for (size_t i = 0; i < cells_count(&r->cells); i++) {
         const char *cell = cells_at(&r->cells, i);
-        cell_kind kind = cell_read(&r->numeral, cell);
-        found.filled += kind != CELL_EMPTY;
-        found.numbers += kind != CELL_EMPTY && kind != CELL_TEXT && strcmp(cell, "-") != 0;
-        found.names += kind == CELL_TEXT && r->sheet->kind->is_name(cell);
+        number_kind kind = number_text_read(&r->numeral, cell);
+        found.filled += kind != NUMBER_MISSING;
+        found.numbers += kind != NUMBER_MISSING && kind != NUMBER_IS_TEXT && strcmp(cell, "-") != 0;
+        found.names += kind == NUMBER_IS_TEXT && r->table->kind->is_name(cell);
     }
     return found;
 }
@@ -92,8 +92,8 @@ static const char *comment_of(const char *line)
 
 static bool next_line(reader *r, size_t *number)
 {
-    *number = r->sheet->in->line;
-    if (!source_line(r->sheet->in, &r->line))
+    *number = r->table->in->line;
+    if (!source_line(r->table->in, &r->line))
         return false;
     blank_out_oddities(r->line.data);
     return true;
@@ -103,7 +103,7 @@ static void hold(reader *r, const char *line, held_line facts)
 {
     cells_add(&r->held_text, line, strlen(line));
     text_add_bytes(&r->held, (const char *)&facts, sizeof facts);
-    source_check(r->sheet->in, r->held.failed || r->held_text.bytes.failed);
+    source_check(r->table->in, r->held.failed || r->held_text.bytes.failed);
 }
 
 /* A comment matters if it may be the header, as "# t m" or "# columns: t, m". */
@@ -111,7 +111,7 @@ static bool hold_comment(reader *r, const char *comment, size_t number)
 {
     static const char label[] = "sample-size: ";
     if (strncmp(comment, label, strlen(label)) == 0)
-        sheet_state_sample_size(r->sheet, comment + strlen(label));
+        table_state_sample_size(r->table, comment + strlen(label));
     const char *colon = strchr(comment, ':'), *names = colon ? colon + 1 : comment;
     split(r, names, guess_separator(names));
     census found = take_census(r);
@@ -125,7 +125,7 @@ static bool hold_comment(reader *r, const char *comment, size_t number)
    mostly numbers too. */
 static void hold_opening(reader *r)
 {
-    size_t number = 0, count = 0, given = cells_count(&r->sheet->names);
+    size_t number = 0, count = 0, given = cells_count(&r->table->names);
     bool follows_gap = false, has_names = false, has_row = false;
     while (count <= LIMIT_TITLE_LINES && next_line(r, &number)) {
         const char *line = text_string(&r->line), *comment = comment_of(line);
@@ -202,7 +202,7 @@ static size_t rank_header(reader *r, size_t index, const row_shape *shape, const
 
 static void adopt_header(reader *r, size_t index, const row_shape *shape, const char *row)
 {
-    sheet *t = r->sheet;
+    table *t = r->table;
     char separator = 0;
     rank_header(r, index, shape, row, &separator);
     t->header_line = held_at(r, index)->number;
@@ -234,9 +234,9 @@ static void check_title(reader *r, size_t first)
         return;
     const held_line *above = held_at(r, first - 1);
     const char *line = cells_at(&r->held_text, first - 1);
-    r->sheet->title_line = above->number;
+    r->table->title_line = above->number;
     if (holds_number(r, first - 1) && !strpbrk(line, "=:"))
-        source_complain(r->sheet->in, above->number,
+        source_complain(r->table->in, above->number,
                         "'%.60s' may be a title or a row: mend the row, or put # before the title", line);
 }
 
@@ -256,7 +256,7 @@ static bool add_aligned_row(reader *r, const char *line)
                 next < count && (cells[next].start == names[i].start || cells[next].end == names[i].end);
             const char *cell = here ? cells_at(&r->cells, next++) : "";
             if (adding)
-                cells_add(&r->sheet->cells, cell, strlen(cell));
+                cells_add(&r->table->cells, cell, strlen(cell));
         }
         aligned = next == count;
     }
@@ -267,19 +267,19 @@ static bool add_aligned_row(reader *r, const char *line)
 static void add_row(reader *r, const char *line, size_t number)
 {
     enum { WIDEST_ALIGNED = 32 };
-    sheet *t = r->sheet;
+    table *t = r->table;
     if (strcmp(line, text_string(&r->header)) == 0)
         return;
     size_t named = r->header_extents.length / sizeof(extent);
     bool aligned = r->separator == ' ' && named && named <= WIDEST_ALIGNED && add_aligned_row(r, line);
     if (!aligned && !split_line(&t->cells, line, r->separator, NULL))
         source_complain(t->in, number, "a quote is not closed on its line");
-    sheet_end_row(t, number);
+    table_end_row(t, number);
 }
 
 static void read_opening(reader *r)
 {
-    sheet *t = r->sheet;
+    table *t = r->table;
     size_t count = cells_count(&r->held_text), model = count;
     for (size_t i = 0; i < count; i++)
         if (held_at(r, i)->numbers)
@@ -326,9 +326,9 @@ static void read_opening(reader *r)
     }
 }
 
-void sheet_read_text(sheet *t)
+void table_read_text(table *t)
 {
-    reader r = {.sheet = t};
+    reader r = {.table = t};
     hold_opening(&r);
     if (!t->in->status)
         read_opening(&r);

@@ -132,7 +132,7 @@ bool is_column_name(const char *name)
     return column_named(name).role != ROLE_UNKNOWN;
 }
 
-static spinref_status refuse_pair(sheet *t, slong first, slong second)
+static spinref_status refuse_pair(table *t, slong first, slong second)
 {
     return REFUSE_LINE(t->in, t->header_line,
                        "the columns '%.40s' and '%.40s' mean the same: choose one with --columns, writing - "
@@ -141,12 +141,12 @@ static spinref_status refuse_pair(sheet *t, slong first, slong second)
 }
 
 /* Beside a plain t, T is the temperature, and beside "site", i counts something else. */
-static bool gives_way(const sheet *t, slong index)
+static bool gives_way(const table *t, slong index)
 {
     return is_listed(cells_at(&t->names, (size_t)index), "T S R i");
 }
 
-static spinref_status find_keys(column_plan *plan, sheet *t)
+static spinref_status find_keys(column_plan *plan, table *t)
 {
     for (slong i = 0; i < (slong)plan->count; i++) {
         column_role role = plan->columns[i].role;
@@ -182,7 +182,7 @@ static void drop_lookalikes(column_plan *plan)
     }
 }
 
-static spinref_status check_values(const column_plan *plan, sheet *t)
+static spinref_status check_values(const column_plan *plan, table *t)
 {
     slong seen[OBS_COUNT + 1], values = 0;
     for (int o = 0; o <= OBS_COUNT; o++)
@@ -216,7 +216,7 @@ static spinref_status check_values(const column_plan *plan, sheet *t)
 }
 
 /* A standard error belongs to the last value before it that its name allows, or else to the only one. */
-static spinref_status attach_errors(column_plan *plan, sheet *t)
+static spinref_status attach_errors(column_plan *plan, table *t)
 {
     slong last[OBS_COUNT + 1], count[OBS_COUNT + 1] = {0};
     for (int pass = 0; pass < 2; pass++) {
@@ -241,7 +241,7 @@ static spinref_status attach_errors(column_plan *plan, sheet *t)
     return SPINREF_OK;
 }
 
-spinref_status plan_columns(column_plan *plan, sheet *t)
+spinref_status plan_columns(column_plan *plan, table *t)
 {
     *plan = (column_plan){.count = cells_count(&t->names)};
     for (int role = 0; role < KEY_ROLES; role++)

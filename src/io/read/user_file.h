@@ -7,9 +7,9 @@
 
 /* Follows the job's settings "columns" and "matrix". "-" is standard input. Start `list` from {0}, and clear
    it even after a failure. */
-spinref_status result_file_read(readings *list, const char *path, spinref_job *job);
+spinref_status user_file_read(user_values *list, const char *path, spinref_job *job);
 
 /* The same, from an open source that reports to the job. */
-spinref_status result_file_parse(readings *list, source *in, spinref_job *job);
+spinref_status user_file_parse(user_values *list, source *in, spinref_job *job);
 
 #endif
