@@ -3,7 +3,8 @@
 #include <stdlib.h>
 
 #include "arith/kernel.h"
-#include "evaluate/observables.h"
+#include "evaluate/choose_engine.h"
+#include "evaluate/engines.h"
 #include "support/solving.h"
 
 typedef struct {
@@ -21,7 +22,7 @@ static void require(bool holds, const trial *t, slong i, const char *what)
     const row_key *k = t->keys + i;
     if (!holds)
         fail_msg("%s --engine %s --kernel %s: %s at %s site %d r %d t %d s %d", t->flags,
-                 engine_names[t->problem.request.engine], kernel_names[t->problem.request.kernel], what,
+                 t->problem.context.engine->name, kernel_names[t->problem.request.kernel], what,
                  observable_names[k->observable], k->site, k->r, k->t, k->s);
 }
 
@@ -33,11 +34,11 @@ static void *evaluate(trial *t, const domain *D, slong fixed_bits, double most_s
     S.domain = D;
     S.fixed_bits = fixed_bits;
     S.estimate = &c;
-    if (observables_evaluate(&S, t->keys, t->count, NULL, NULL) || c.seconds > most_seconds)
+    if (observables_evaluate(&S, moments_evaluate, t->keys, t->count, NULL, NULL) || c.seconds > most_seconds)
         return NULL;
     S.estimate = NULL;
     void *values = algebra_new(&D->algebra, t->count);
-    assert_done(observables_evaluate(&S, t->keys, t->count, values, NULL), t->job);
+    assert_done(observables_evaluate(&S, moments_evaluate, t->keys, t->count, values, NULL), t->job);
     return values;
 }
 
@@ -120,8 +121,10 @@ static bool try_formulas(trial *t, slong terms)
     return s != NULL;
 }
 
+enum { EXACT_ENGINES = 3 };
+
 typedef struct {
-    slong models, fractions[ENGINE_LINEAR + 1], balls[ENGINE_LINEAR + 1], formulas;
+    slong models, fractions[EXACT_ENGINES], balls[EXACT_ENGINES], formulas;
 } coverage;
 
 static void try_model(const char *flags, uint64_t *seed, coverage *covered)
@@ -134,11 +137,12 @@ static void try_model(const char *flags, uint64_t *seed, coverage *covered)
     q->kernel = KERNEL_PLAIN;
     t.truth = evaluate(&t, &t.fractions, 0, 0.3);
     covered->models += t.truth != NULL;
-    for (q->engine = ENGINE_SWEEP; t.truth && q->engine <= ENGINE_LINEAR; q->engine++) {
+    for (int e = 0; t.truth && e < EXACT_ENGINES; e++) {
+        t.problem.context.engine = engines[e];
         for (q->kernel = KERNEL_PLAIN; q->kernel <= KERNEL_IFMA; q->kernel++)
             if (kernel_is_available(q->kernel)) {
-                covered->fractions[q->engine] += try_fractions(&t);
-                covered->balls[q->engine] +=
+                covered->fractions[e] += try_fractions(&t);
+                covered->balls[e] +=
                     try_balls(&t, 30 + random_below(seed, random_below(seed, 8) ? 300 : 3000));
             }
         do
@@ -173,9 +177,9 @@ static void no_ball_misses_and_all_exact_forms_agree(void **state)
     }
     print_message("%ld models; runs of transfer, master and linear: %ld, %ld, %ld exact and %ld, %ld, %ld in "
                   "balls; %ld as formulas\n",
-                  covered.models, covered.fractions[1], covered.fractions[2], covered.fractions[3],
-                  covered.balls[1], covered.balls[2], covered.balls[3], covered.formulas);
-    for (int e = ENGINE_SWEEP; e <= ENGINE_LINEAR; e++)
+                  covered.models, covered.fractions[0], covered.fractions[1], covered.fractions[2],
+                  covered.balls[0], covered.balls[1], covered.balls[2], covered.formulas);
+    for (int e = 0; e < EXACT_ENGINES; e++)
         assert_true(covered.fractions[e] > covered.models / 10 && covered.balls[e] > covered.models / 10);
     assert_true(covered.formulas > covered.models / 2);
 }

@@ -1,6 +1,7 @@
 /* Reading models and requests. */
 #include <stdlib.h>
 
+#include "model/dynamics.h"
 #include "model/number.h"
 #include "model/rows.h"
 #include "support/testing.h"
@@ -98,9 +99,9 @@ static void symmetries_are_found_and_not_imagined(void **state)
         request q;
         spinref_job *job = job_from("--beta 1 %s", cases[i].flags);
         assert_done(parse(&m, &q, job), job);
-        assert_int_equal(model_is_mirror_symmetric(&m), cases[i].mirror);
-        assert_int_equal(model_is_flip_symmetric(&m), cases[i].flip);
-        assert_int_equal(model_is_gauge_symmetric(&m), cases[i].gauge);
+        assert_int_equal(dynamics_has(&m, MIRROR_SYMMETRY), cases[i].mirror);
+        assert_int_equal(dynamics_has(&m, FLIP_SYMMETRY), cases[i].flip);
+        assert_int_equal(dynamics_has(&m, GAUGE_SYMMETRY), cases[i].gauge);
         request_clear(&q);
         model_clear(&m);
         spinref_job_free(job);

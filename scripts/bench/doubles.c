@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "engine/weights_build.h"
 #include "evaluate/context.h"
 
 static void zero(const algebra *A, void *out, slong n)

@@ -16,6 +16,12 @@ void error_set(spinref_error *error, const char *format, ...) PRINTF_LIKE(2);
 /* Macros, so that compilers and analysers see which status comes back. */
 #define FAIL(error, status, ...) (error_set(error, __VA_ARGS__), (spinref_status)(status))
 #define REFUSE(error, ...) FAIL(error, SPINREF_BAD_INPUT, __VA_ARGS__)
+
+/* The input is good, but this engine or arithmetic cannot serve it, and another may. If none does, the user
+   sees a refusal: result_finish turns it into SPINREF_BAD_INPUT. */
+#define STATUS_UNABLE ((spinref_status)5)
+#define UNABLE(error, ...) FAIL(error, STATUS_UNABLE, __VA_ARGS__)
+
 #define OUT_OF_MEMORY(error) FAIL(error, SPINREF_FAULT, "out of memory")
 
 #endif

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/limits.h"
+#include "model/dynamics.h"
 
 /* Both readers recurse once for each term of a sum, so a long one is bracketed in runs. */
 enum { TERMS_IN_A_RUN = 200 };
@@ -100,7 +101,7 @@ static void factor_denominator(fmpz_poly_factor_t factors, const fmpz_poly_t p, 
         if (rest->length > QUICK_DEGREE) {
             bool *present = flint_calloc(3 * LIMIT_DEGREE + 2, sizeof(bool)),
                  *tried = present + LIMIT_DEGREE + 1;
-            model_mark_local_fields(present, LIMIT_DEGREE, m);
+            dynamics_mark_local_fields(present, LIMIT_DEGREE, m);
             for (ulong k = 1; k <= LIMIT_DEGREE && rest->length > 1; k++)
                 if (present[k])
                     take_cyclotomic(factors, rest, parts->exp[i], k, tried);

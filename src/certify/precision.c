@@ -39,7 +39,7 @@ static spinref_status evaluate_witnesses(work *w, ladder *l, attempt *p, const s
     S.domain = &l->witness_domain;
     for (;;) {
         spinref_status status = attempt_run(p, &S, w->quantities, which, count);
-        if (status != SPINREF_BAD_INPUT || l->witness_attempt == WITNESS_ATTEMPTS)
+        if (status != STATUS_UNABLE || l->witness_attempt == WITNESS_ATTEMPTS)
             return status;
         attempt_clear(p);
         domain_clear(&l->witness_domain);

@@ -88,7 +88,7 @@ static spinref_status try_exact_shortcut(work *w, context S)
     cost c;
     spinref_status status = attempt_estimate(&S, w->quantities, w->pending, w->count, &c);
     if (status || c.seconds > exact_shortcut_seconds)
-        return status == SPINREF_BAD_INPUT ? SPINREF_OK : status;
+        return status == SPINREF_BAD_INPUT || status == STATUS_UNABLE ? SPINREF_OK : status;
     changed.kernel = asked;
     if (attempt_admit(&S, w->quantities, w->pending, w->count)) {
         /* This takes less memory than any ball. */
@@ -99,7 +99,7 @@ static spinref_status try_exact_shortcut(work *w, context S)
     if (status)
         return status;
     status = compute_exactly(w, &S);
-    return status == SPINREF_BAD_INPUT ? SPINREF_OK : status;
+    return status == SPINREF_BAD_INPUT || status == STATUS_UNABLE ? SPINREF_OK : status;
 }
 
 static spinref_status compute_in_exact_domain(work *w)

@@ -1,9 +1,10 @@
-/* What the engines that run over any algebra have in common. */
+/* What an engine is. The engines themselves are listed in engines.c. */
 #ifndef SPINREF_ENGINE_ENGINE_H
 #define SPINREF_ENGINE_ENGINE_H
 
 #include "engine/weights.h"
 #include "engine/workers.h"
+#include "model/dynamics.h"
 #include "model/rows.h"
 
 /* For each key an engine gives the probabilities that an observable is +1, -1 and 0. m and C are the
@@ -30,24 +31,49 @@ typedef struct {
     slong updates, starts, weights;
 } factor_counts;
 
-/* Keys are m, C or TG, distinct and sorted by key_compare. */
+/* Keys are m, C or TG, distinct and sorted by key_compare. A failure while an engine runs shows in the
+   workers' monitor. */
 typedef struct {
-    const char *name;
-    bool on_ring; /* how it wants the start */
+    const char *name, *summary;
+    unsigned needs; /* properties of the dynamics */
+    /* Why else it cannot give these keys, or NULL. */
+    const char *(*obstacle)(const model *m, const row_key *keys, slong count);
+    /* If not 0, it takes only a ring sample, of at most this many sites. Other models are closed into one. */
+    slong ring_sites;
+    bool polynomial; /* its cost in t, so that it is taken wherever it serves */
+
     workload (*measure)(const model *m, const row_key *keys, slong count, int threads);
-    /* Adds to `masses`, which start at zero. Failure shows in the workers' monitor. */
-    void (*run)(const weight_table *T, const row_key *keys, slong count, void *masses, const workers *c);
     /* For keys that share site, r and t: the sites from *first to *last contribute factors, and how many. */
     void (*extent)(const model *m, const row_key *keys, slong count, slong *first, slong *last);
     factor_counts (*factors)(const model *m, const row_key *keys, slong count, slong site);
+
+    /* It has one of these. Either can be exact, or refined to any precision. */
+
+    /* Adds to `masses`, which start at zero, in any algebra. So it can use the kernels and checkpoints. */
+    void (*run)(const weight_table *T, const row_key *keys, slong count, void *masses, const workers *c);
+    /* Sets one value for each key, and may subtract. */
+    void (*run_in_domain)(const model *m, const domain *D, const row_key *keys, slong count, void *values,
+                          const workers *c);
 } engine;
 
-/* Across space, for chains. A ring longer than the light cone is the same as its periodic chain. */
-extern const engine sweep_engine;
+enum { MOST_RING_SITES = 96 };
 
-/* Across time, for a ring sample. On an even ring the two spins of a key must share a sublattice. */
-extern const engine master_engine;
-enum { MASTER_MOST_SITES = 96 };
+/* The least ring that no key's light cone goes round. */
+static inline slong unseen_ring(const row_key *keys, slong count)
+{
+    slong sites = 1;
+    for (slong i = 0; i < count; i++)
+        sites = FLINT_MAX(sites, 2L * keys[i].t + FLINT_ABS(keys[i].r) + 1);
+    return sites;
+}
+
+/* The obstacle of an engine for chains: a ring longer than the light cone is the same as its periodic chain.
+ */
+static inline const char *closed_cone(const model *m, const row_key *keys, slong count)
+{
+    const bool closed = model_is_ring(m) && (m->equilibrium || m->sites < unseen_ring(keys, count));
+    return closed ? "a ring must start from independent spins and have more than 2t + |r| sites" : NULL;
+}
 
 /* The time of the earlier spin in the observable: TG(t, s) involves the spin at s + 1. */
 static inline slong source_time(const row_key *key)

@@ -1,4 +1,5 @@
 #include "engine/start.h"
+#include "model/dynamics.h"
 
 static void set_initial_spin(const domain *D, void *out, const fmpq_t m0, int spin)
 {
@@ -239,10 +240,10 @@ static spinref_status fill_equilibrium(weight_table *T, const domain *D, bool on
         fill_cycle(&I, first, n % 2 ? n : n / 2);
     algebra_free(&D->algebra, I.work, size);
     if (!has_root)
-        return REFUSE(error,
+        return UNABLE(error,
                       "--start equilibrium: an infinite chain in a field brings in a square root, so it "
                       "needs --digits and T > 0; a ring (--sites N, --ring) does not");
-    return I.divided ? SPINREF_OK : REFUSE(error, "the equilibrium state has no value in this arithmetic");
+    return I.divided ? SPINREF_OK : UNABLE(error, "the equilibrium state has no value in this arithmetic");
 }
 
 /* Equilibrium at T = 0 is the limit x -> 0: the constant terms of the series. */
@@ -277,6 +278,8 @@ spinref_status start_fill(weight_table *T, const domain *D, bool on_ring, spinre
         fill_product(T, D, on_ring);
         return SPINREF_OK;
     }
+    if (!dynamics_has(T->model, DETAILED_BALANCE))
+        return REFUSE(error, "--start equilibrium: Peretto's state is not in balance under this dynamics");
     if (T->model->temperature.form == BETA_INFINITE)
         return fill_ground_state(T, D, on_ring, error);
     return fill_equilibrium(T, D, on_ring, error);

@@ -52,13 +52,6 @@ static inline double weights_size(const model *m)
 bool weights_init(weight_table *T, const model *m, const algebra *A);
 void weights_clear(weight_table *T);
 
-/* Builds the table in a domain, with the start laid out for a ring or for a chain. Clear it either way. */
-spinref_status weights_build(weight_table *T, const model *m, const domain *D, bool on_ring,
-                             spinref_error *error);
-
-/* Spoils one weight by a part in 1024, to show that a check can fail. */
-void weights_corrupt(weight_table *T, const domain *D);
-
 static inline slong first_case(const weight_table *T, slong site)
 {
     return model_is_sample(T->model) ? wrap(site, T->cases) : 0;
@@ -89,8 +82,5 @@ slong entry_of_class(const weight_table *T, slong bond_class);
 
 /* An entry whose bond is the case's right one. */
 slong right_entry(const weight_table *T, slong c);
-
-/* W(+1 | k u) = 1 / (1 + x^k) and W(-1 | k u). False if the domain cannot divide. */
-bool update_probabilities(const domain *D, void *plus, void *minus, const fmpz_t k);
 
 #endif

@@ -56,6 +56,8 @@ fingerprint fingerprint_of(const model *m, const domain *D, const row_key *keys,
         hash_fraction(&h, m->weight + i);
         hash_fraction(&h, m->m0 + i);
     }
+    for (const char *c = text_string(&m->further_settings); *c; c++)
+        hash_word(&h, (unsigned char)*c);
     for (const row_key *key = keys; key < keys + count; key++) {
         const slong parts[] = {key->observable, key->site, key->r, key->t, key->s};
         for (size_t i = 0; i < sizeof parts / sizeof *parts; i++)

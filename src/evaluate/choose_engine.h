@@ -2,9 +2,9 @@
 #ifndef SPINREF_EVALUATE_CHOOSE_ENGINE_H
 #define SPINREF_EVALUATE_CHOOSE_ENGINE_H
 
-#include "evaluate/context.h"
+#include "evaluate/observables.h"
 
-/* Keys are canonical, distinct and sorted, and none follows from symmetry. The values start as zeros. */
+/* A moment_source. */
 spinref_status moments_evaluate(const context *S, const row_key *keys, slong count, void *values);
 
 #endif

@@ -5,6 +5,8 @@
 #include "arith/kernel.h"
 #include "base/limits.h"
 #include "base/machine.h"
+#include "engine/weights_build.h"
+#include "evaluate/engines.h"
 
 spinref_status problem_init(problem *p, spinref_job *job, slong default_tmax)
 {
@@ -14,11 +16,15 @@ spinref_status problem_init(problem *p, spinref_job *job, slong default_tmax)
     spinref_status status = model_parse(&p->model, job);
     if (!status)
         status = request_parse(&p->request, job, &p->model, default_tmax);
+    const engine *chosen = NULL;
+    if (!status)
+        status = engine_parse(&chosen, job);
     if (!status && !kernel_is_available(p->request.kernel))
         status = REFUSE(&job->error, "--kernel %s: this CPU lacks its instructions",
                         kernel_names[p->request.kernel]);
     p->context = (context){.model = &p->model,
                            .request = &p->request,
+                           .engine = chosen,
                            .threads = p->request.threads,
                            .monitor = &p->monitor,
                            .share = 1,

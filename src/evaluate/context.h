@@ -9,14 +9,15 @@ typedef struct {
     double seconds;     /* on one core of a nominal CPU, so that no choice depends on the real one */
     double bytes;       /* at the peak */
     double value_bytes; /* of an average exact value */
-    const char *engine;
+    const engine *engine;
 } cost;
 
 typedef struct {
     const model *model;
     const request *request;
     const domain *domain;
-    slong fixed_bits; /* if not 0, balls come from fixed point with about this accuracy */
+    const engine *engine; /* NULL leaves the choice open */
+    slong fixed_bits;     /* if not 0, balls come from fixed point with about this accuracy */
     int threads;
     monitor *monitor;
     double share; /* of the progress bar */

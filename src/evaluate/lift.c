@@ -123,7 +123,7 @@ spinref_status lift_run(const context *S, const engine *e, const row_key *keys, 
         .context = S, .engine = e, .keys = keys, .count = count, .prime_count = 1, .point_count = 1};
     r.terms = S->domain->kind == DOMAIN_SERIES ? S->domain->precision : 1;
     weight_table T;
-    spinref_status status = context_weights(S, &T, S->domain, e->on_ring);
+    spinref_status status = context_weights(S, &T, S->domain, e->ring_sites);
     if (!status)
         heights_init(&r.heights, &T, S->domain);
     weights_clear(&T);

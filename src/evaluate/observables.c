@@ -6,7 +6,6 @@
 
 #include "base/limits.h"
 #include "base/text.h"
-#include "evaluate/choose_engine.h"
 #include "evaluate/symmetry.h"
 
 typedef struct {
@@ -195,8 +194,8 @@ static void collect_moments(formulas *c, const row_key *keys, slong count)
     c->wanted.length = distinct * sizeof *wanted;
 }
 
-spinref_status observables_evaluate(const context *S, const row_key *keys, slong count, void *values,
-                                    bool *undefined)
+spinref_status observables_evaluate(const context *S, moment_source *source, const row_key *keys, slong count,
+                                    void *values, bool *undefined)
 {
     formulas c = {.sym = symmetries_of(S->model)};
     collect_moments(&c, keys, count);
@@ -210,7 +209,7 @@ spinref_status observables_evaluate(const context *S, const row_key *keys, slong
     if (!status && (c.wanted.failed || (!S->estimate && !c.moments)))
         status = OUT_OF_MEMORY(S->error);
     if (!status && moment_count)
-        status = moments_evaluate(S, wanted_keys(&c), moment_count, c.moments);
+        status = source(S, wanted_keys(&c), moment_count, c.moments);
     if (S->estimate)
         S->estimate->bytes += (double)(c.wanted.capacity + (size_t)moment_count * c.D->algebra.block_bytes);
     if (!status && !S->estimate) {

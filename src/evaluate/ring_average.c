@@ -5,11 +5,10 @@
 #include <stdlib.h>
 
 #include "evaluate/cost.h"
-#include "evaluate/observables.h"
 
 /* The least rotation of a draw, and the number of its distinct rotations. */
 typedef struct {
-    slong draw[MASTER_MOST_SITES];
+    slong draw[MOST_RING_SITES];
     slong period; /* 0 after the last */
 } necklace;
 
@@ -30,6 +29,7 @@ static void next_necklace(necklace *n, slong sites, slong entries)
 
 typedef struct {
     context context; /* for one draw */
+    moment_source *source;
     const model *disorder;
     slong sites, count;
     const row_key *keys; /* those of site 0, then of site 1, ... */
@@ -70,7 +70,7 @@ static spinref_status add_necklace(const average *a, const necklace *n, void *su
     S.model = &sample;
     S.estimate = estimate;
     S.error = error;
-    spinref_status status = observables_evaluate(&S, a->keys, count, values, NULL);
+    spinref_status status = observables_evaluate(&S, a->source, a->keys, count, values, NULL);
     if (!status && !estimate)
         add_weighted(a, n, values, sums);
     model_clear(&sample);
@@ -121,7 +121,8 @@ static slong strongest_entry(const model *m)
     return strongest;
 }
 
-spinref_status ring_average(const context *S, slong sites, const row_key *keys, slong count, void *values)
+spinref_status ring_average(const context *S, moment_source *source, slong sites, const row_key *keys,
+                            slong count, void *values)
 {
     const slong entries = S->model->entries;
     necklace typical = {.period = entries > 1 ? sites : 1};
@@ -135,13 +136,10 @@ spinref_status ring_average(const context *S, slong sites, const row_key *keys, 
         all_keys[i] = keys[i % count];
         all_keys[i].site = (int32_t)(i / count);
     }
-    request by_master = *S->request;
-    by_master.engine = ENGINE_MASTER;
     const double necklaces = pow((double)entries, (double)sites) / (double)sites + (double)entries - 1;
     /* Ranks and checkpoints expect the draws in order. */
     const bool apart = necklaces >= 2.0 * S->threads && S->team->size == 1 && !S->checkpoint;
-    average a = {*S, S->model, sites, count, all_keys, values, {.period = 1}, SPINREF_OK};
-    a.context.request = &by_master;
+    average a = {*S, source, S->model, sites, count, all_keys, values, {.period = 1}, SPINREF_OK};
     a.context.threads = apart ? 1 : S->threads;
     a.context.share = S->share / fmax(necklaces, 1);
 

@@ -44,7 +44,7 @@ static spinref_status run_in(const context *S, const arithmetic *a, const engine
                              slong count, void *values, const workers *c)
 {
     weight_table weights, imported = {.algebra = a->algebra};
-    spinref_status status = context_weights(S, &weights, a->weights, e->on_ring);
+    spinref_status status = context_weights(S, &weights, a->weights, e->ring_sites);
     void *masses = algebra_new(a->algebra, MASS_STRIDE * count);
     if (!status && (!masses || (a->import && !weights_init(&imported, S->model, a->algebra))))
         status = OUT_OF_MEMORY(S->error);
@@ -99,7 +99,7 @@ static factor_counts most_factors(const model *m, const engine *e, const row_key
     return most;
 }
 
-typedef enum { BY_DOMAIN, BY_FIXED_POINT, BY_RESIDUES } method;
+typedef enum { BY_DOMAIN, BY_FIXED_POINT, BY_RESIDUES, BY_ITSELF } method;
 
 /* The mass that fixed point loses grows about as a row's length, the square root of the work. A wrong guess
    only makes the precision loop go round again. */
@@ -116,10 +116,12 @@ static spinref_status choose_method(const context *S, const engine *e, const row
     spinref_status status = SPINREF_OK;
     if (exact && isfinite(w.products))
         status = exact_size_of(S, most_factors(S->model, e, keys, count), &size);
-    w.elements += MASS_STRIDE * (double)count;
+    w.elements += e->run ? MASS_STRIDE * (double)count : 0;
     *chosen = BY_DOMAIN;
     *c = cost_of_plain(S, w, size);
-    if (S->fixed_bits) {
+    if (!e->run) {
+        *chosen = BY_ITSELF;
+    } else if (S->fixed_bits) {
         *chosen = BY_FIXED_POINT;
         *c = cost_of_fixed(S, w, S->fixed_bits + guard_bits(w));
     } else if (S->domain->kind != DOMAIN_BALL && S->request->kernel != KERNEL_PLAIN) {
@@ -129,7 +131,7 @@ static spinref_status choose_method(const context *S, const engine *e, const row
             *c = modular;
         }
     }
-    c->engine = e->name;
+    c->engine = e;
     return status;
 }
 
@@ -146,6 +148,10 @@ spinref_status run_engine(const context *S, const engine *e, const row_key *keys
     if (status || S->estimate)
         return status;
 
+    if (chosen == BY_ITSELF) {
+        e->run_in_domain(S->model, D, keys, count, values, &c);
+        return monitor_status(S->monitor, S->error);
+    }
     if (chosen == BY_FIXED_POINT) {
         status = run_fixed(S, S->fixed_bits + guard_bits(w), e, keys, count, values, &c);
     } else if (chosen == BY_DOMAIN) {
@@ -167,7 +173,7 @@ spinref_status run_engine(const context *S, const engine *e, const row_key *keys
 
 spinref_status beyond_reach(const context *S, const engine *e)
 {
-    const cost vast = {HUGE_VAL, HUGE_VAL, 0, e->name};
+    const cost vast = {HUGE_VAL, HUGE_VAL, 0, e};
     if (!S->estimate)
         return cost_admit(S, vast);
     cost_add(S->estimate, vast);

@@ -4,8 +4,8 @@
 
 symmetries symmetries_of(const model *m)
 {
-    return (symmetries){m, model_has_zero_field(m), model_is_flip_symmetric(m), model_is_gauge_symmetric(m),
-                        model_is_mirror_symmetric(m)};
+    return (symmetries){m, dynamics_has(m, SUBLATTICE_FLIP_SYMMETRY), dynamics_has(m, FLIP_SYMMETRY),
+                        dynamics_has(m, GAUGE_SYMMETRY), dynamics_has(m, MIRROR_SYMMETRY)};
 }
 
 row_key symmetry_canonical(const symmetries *sym, row_key key)
@@ -20,13 +20,15 @@ row_key symmetry_canonical(const symmetries *sym, row_key key)
 
 bool sees_a_chain(const model *m, const row_key *key)
 {
-    return !model_is_ring(m) || (!m->equilibrium && m->sites > 2L * key->t + abs(key->r));
+    return dynamics_has(m, LIGHT_CONE) &&
+           (!model_is_ring(m) || (!m->equilibrium && m->sites > 2L * key->t + abs(key->r)));
 }
 
 /* For each draw of the disorder, the two spins are then independent. */
 static bool on_separate_sublattices(const model *m, const row_key *key)
 {
-    return key_crosses(key) && (!model_is_odd_ring(m) || sees_a_chain(m, key));
+    return key_crosses(key) && dynamics_has(m, SEPARATE_SUBLATTICES) &&
+           (!model_is_odd_ring(m) || sees_a_chain(m, key));
 }
 
 bool spins_are_independent(const symmetries *sym, const row_key *key)
@@ -72,7 +74,7 @@ static bool known_correlation(const symmetries *sym, const row_key *key, fmpq_t 
     bool same_spin = key->r == 0 && key->t == key->s;
     fmpq_set_si(value, same_spin, 1);
     if (same_spin || (sym->gauge && key->r != 0) ||
-        (sym->zero_field && sym->flip && on_separate_sublattices(sym->model, key)))
+        (sym->sublattice_flip && on_separate_sublattices(sym->model, key)))
         return true;
     return spins_are_independent(sym, key) && known_product_of_means(sym, key, value);
 }
@@ -94,12 +96,12 @@ static bool known_connected(const symmetries *sym, const row_key *key, fmpq_t va
    the other side, with the other parity. */
 static bool response_vanishes(const symmetries *sym, const row_key *key)
 {
-    slong distance = abs(key->r);
-    if (!key_crosses(key) && !model_is_odd_ring(sym->model))
+    const model *m = sym->model;
+    const bool wrong_parity = !key_crosses(key) && dynamics_has(m, SEPARATE_SUBLATTICES);
+    if ((wrong_parity && !model_is_odd_ring(m)) || (sym->gauge && key->r != 0))
         return true;
-    if (!key_crosses(key))
-        distance = sym->model->sites - distance;
-    return distance > key->t - key->s - 1 || (sym->gauge && key->r != 0);
+    const slong distance = wrong_parity ? m->sites - abs(key->r) : abs(key->r);
+    return distance > key->t - key->s - 1 && dynamics_has(m, LIGHT_CONE);
 }
 
 bool symmetry_value(const symmetries *sym, const row_key *key, fmpq_t value)

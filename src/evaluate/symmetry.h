@@ -2,11 +2,12 @@
 #ifndef SPINREF_EVALUATE_SYMMETRY_H
 #define SPINREF_EVALUATE_SYMMETRY_H
 
+#include "model/dynamics.h"
 #include "model/rows.h"
 
 typedef struct {
     const model *model;
-    bool zero_field, flip, gauge, mirror;
+    bool sublattice_flip, flip, gauge, mirror;
 } symmetries;
 
 symmetries symmetries_of(const model *m);
@@ -14,7 +15,7 @@ symmetries symmetries_of(const model *m);
 /* The key with the same value and the simplest r. The functions below expect it. */
 row_key symmetry_canonical(const symmetries *sym, row_key key);
 
-/* Whether the key's light cone cannot tell that a ring is closed. True off rings. */
+/* Whether the key has a light cone, which on a ring cannot tell that it is closed. */
 bool sees_a_chain(const model *m, const row_key *key);
 
 /* Whether C is the product of the two magnetisations. */

@@ -1,7 +1,8 @@
-/* The dynamics, exactly: disorder or sample, geometry, temperature and start. See docs/model.md. */
+/* The problem, exactly: disorder or sample, geometry, temperature and start. See docs/model.md. */
 #ifndef SPINREF_MODEL_MODEL_H
 #define SPINREF_MODEL_MODEL_H
 
+#include "base/text.h"
 #include "model/temperature.h"
 
 typedef enum {
@@ -26,6 +27,10 @@ typedef struct {
     bool equilibrium;
     temperature temperature;
     fmpq_t unit; /* u, the greatest common divisor of all bonds and fields; 1 if all are 0 */
+
+    /* See dynamics_note_setting. */
+    unsigned admitted;
+    text further_settings;
 } model;
 
 void model_init(model *m);
@@ -69,25 +74,9 @@ static inline slong wrap(slong i, slong n)
 }
 
 bool model_has_zero_field(const model *m);
-bool model_has_constant_bond_size(const model *m);
-
-/* Whether bonds and fields are drawn independently, so that the chain looks the same from both sides. */
-bool model_is_mirror_symmetric(const model *m);
-
-/* Whether flipping every spin leaves the averaged dynamics and its start unchanged. */
-bool model_is_flip_symmetric(const model *m);
-
-/* Whether, besides, each bond is as likely as its negative. */
-bool model_is_gauge_symmetric(const model *m);
+bool model_starts_unbiased(const model *m);
 
 /* value / u, for a sum of bonds and fields. */
 void model_in_units(fmpz_t k, const model *m, const fmpq_t value);
-
-/* The local field of an entry in units of u, where its right bond is that of the entry `right`. Bit 1 of
-   `neighbours` is set if the left neighbour is -1, and bit 0 if the right one is. */
-void model_local_field(fmpz_t k, const model *m, slong entry, slong right, int neighbours);
-
-/* Sets present[|k|] for every local field k u with |k| <= most. */
-void model_mark_local_fields(bool *present, ulong most, const model *m);
 
 #endif

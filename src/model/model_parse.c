@@ -3,6 +3,7 @@
 
 #include "base/limits.h"
 #include "base/text.h"
+#include "model/dynamics.h"
 #include "model/model.h"
 #include "model/number.h"
 
@@ -264,7 +265,10 @@ static spinref_status check_conflicts(spinref_job *job)
 spinref_status model_parse(model *m, spinref_job *job)
 {
     bool sample = job_get(job, "sample-bonds") || job_get(job, "sample-fields");
-    spinref_status status = check_conflicts(job);
+    for (size_t i = 0; i < setting_count; i++)
+        if (settings[i].group == SETTING_MODEL && job->values[i])
+            dynamics_note_setting(m, settings[i].name, job->values[i]);
+    spinref_status status = m->further_settings.failed ? OUT_OF_MEMORY(&job->error) : check_conflicts(job);
     if (!status)
         status = sample ? parse_sample(m, job) : parse_disorder(m, job);
     if (!status)

@@ -10,7 +10,7 @@
 #include "model/number.h"
 
 const char *const observable_names[OBS_COUNT] = {"m", "C", "G", "TG", "Cc", "X", "xi"};
-const char *const engine_names[] = {"auto", "transfer", "master", "linear", NULL};
+
 const char *const kernel_names[] = {"auto", "plain", "scalar", "avx2", "ifma", NULL};
 
 enum { DEFAULT_DIGITS = 30, DEFAULT_EXTRA_PRECISION = 1 << 16 };
@@ -188,17 +188,14 @@ static spinref_status parse_bytes(double *bytes, const char *given, spinref_erro
 
 static spinref_status parse_resources(request *q, spinref_job *job)
 {
-    int engine = ENGINE_AUTO, kernel = KERNEL_AUTO;
+    int kernel = KERNEL_AUTO;
     slong threads = machine_threads();
     double ceiling = HUGE_VAL;
-    spinref_status status = job_choice(job, "engine", engine_names, &engine);
-    if (!status)
-        status = job_choice(job, "kernel", kernel_names, &kernel);
+    spinref_status status = job_choice(job, "kernel", kernel_names, &kernel);
     if (!status)
         status = job_integer(job, "threads", 1, LIMIT_THREADS, &threads);
     if (!status && job_get(job, "max-memory"))
         status = parse_bytes(&ceiling, job_get(job, "max-memory"), &job->error);
-    q->engine = (engine_choice)engine;
     q->kernel = (kernel_choice)kernel;
     q->threads = (int)threads;
     q->max_memory = fmin(ceiling, machine_memory(q->threads));

@@ -9,9 +9,6 @@ extern const char *const observable_names[OBS_COUNT];
 
 typedef enum { FORM_DIGITS, FORM_EXACT, FORM_SYMBOLIC, FORM_SERIES } value_form;
 
-typedef enum { ENGINE_AUTO, ENGINE_SWEEP, ENGINE_MASTER, ENGINE_LINEAR } engine_choice;
-extern const char *const engine_names[];
-
 /* KERNEL_PLAIN is FLINT's own types, the reference for the others. */
 typedef enum { KERNEL_AUTO, KERNEL_PLAIN, KERNEL_SCALAR, KERNEL_AVX2, KERNEL_IFMA } kernel_choice;
 extern const char *const kernel_names[];
@@ -32,7 +29,6 @@ typedef struct {
     slong digits, series_order, max_precision;
     bool doubles; /* whether the output format carries binary64 values */
 
-    engine_choice engine;
     kernel_choice kernel;
     int threads;
     double max_memory; /* bytes */

@@ -1,6 +1,7 @@
 /* The order parameter phi(J, sender's path | receiver's path) over whole paths. */
 #include "certify/values.h"
 #include "command/check/paths.h"
+#include "model/dynamics.h"
 
 enum { DEFAULT_HORIZON = 2 };
 
@@ -95,7 +96,7 @@ static spinref_status cavity(const context *S, spinref_result *result)
     messages all = {m, S->request->tmax, 0, 2 * (cell_length(m) - (m->geometry == GEOMETRY_OPEN))};
     if (!all.count)
         return REFUSE(S->error, "a single site with open ends sends no messages");
-    all.count = !model_is_sample(m) && model_is_mirror_symmetric(m) ? 1 : all.count;
+    all.count = !model_is_sample(m) && dynamics_has(m, MIRROR_SYMMETRY) ? 1 : all.count;
     const double size = path_vector_size(m, all.horizon);
     spinref_status status = path_space_admit(S, size * (double)all.count);
     if (status)
@@ -121,6 +122,8 @@ spinref_status spinref_cavity(spinref_job *job, spinref_result **result)
 {
     problem p;
     spinref_status status = problem_init(&p, job, DEFAULT_HORIZON);
+    if (!status)
+        status = dynamics_require(&p.model, PAPER_RULE, "cavity", &job->error);
     spinref_result *rows = status ? NULL : result_new(&cavity_layout, job);
     p.request.doubles = false;
     if (rows)

@@ -4,7 +4,8 @@
 
 #include "base/limits.h"
 #include "command/check/identity.h"
-#include "evaluate/observables.h"
+#include "engine/sweep/sweep.h"
+#include "evaluate/choose_engine.h"
 
 enum { USUAL_SITES = 6, USUAL_DRAWS = 5000, LATEST_BY_SWEEP = 10 };
 
@@ -61,7 +62,7 @@ static spinref_status evaluate(const context *S, const void *data, const slong *
         keys[i].s += !right ? 0 : i % 2 ? -1 : 1;
     }
     if (!status)
-        status = observables_evaluate(S, keys, 2 * count, terms, NULL);
+        status = observables_evaluate(S, moments_evaluate, keys, 2 * count, terms, NULL);
     for (slong i = 0; !status && out && i < count; i++) {
         void *side = domain_at(D, out, i);
         domain_set(D, side, domain_at(D, terms, 2 * i));
@@ -97,11 +98,11 @@ static spinref_status run(const context *S, spinref_job *job, slong horizon, spi
         pairs.times.values[i] = i + 1;
     for (observable o = 0; o < OBS_COUNT; o++)
         pairs.wanted[o] = o == OBS_X;
-    /* The linear engine draws both sides from one sequence, so the sweep is the better witness. */
-    if (pairs.engine == ENGINE_AUTO && S->model->geometry == GEOMETRY_CHAIN && horizon <= LATEST_BY_SWEEP)
-        pairs.engine = ENGINE_SWEEP;
     context on_pairs = *S;
     on_pairs.request = &pairs;
+    /* The linear engine draws both sides from one sequence, so the sweep is the better witness. */
+    if (!S->engine && S->model->geometry == GEOMETRY_CHAIN && horizon <= LATEST_BY_SWEEP)
+        on_pairs.engine = &sweep_engine;
 
     row_key *keys = NULL;
     slong count = 0;

@@ -4,6 +4,7 @@
 #include "base/limits.h"
 #include "base/machine.h"
 #include "command/simulate/gibbs.h"
+#include "model/dynamics.h"
 #include "model/number.h"
 
 enum {
@@ -122,8 +123,8 @@ static spin_rule compute_rule(const simulation *s, slong entry, slong right_entr
     fmpz_t k;
     fmpz_init(k);
     for (int i = 0; i < 4; i++) {
-        (i & 1 ? fmpz_add : fmpz_sub)(k, s->field + entry, s->bond + entry);
-        (i & 2 ? fmpz_add : fmpz_sub)(k, k, s->bond + right_entry);
+        const int neighbours = (i & 1 ? 0 : 2) | (i & 2 ? 0 : 1);
+        dynamics_exponent(k, s->bond + entry, s->bond + right_entry, s->field + entry, neighbours);
         rule.up[i] = chance_up(s, k);
     }
     fmpz_clear(k);
@@ -194,7 +195,9 @@ spinref_status simulation_init(simulation *s, spinref_job *job, const model *m, 
     *s = (simulation){.model = m, .request = q};
     arf_init(s->exponent);
     slong seed = 1;
-    spinref_status status = job_integer(job, "seed", 0, WORD_MAX, &seed);
+    spinref_status status = dynamics_require(m, PAPER_RULE, "simulate", &job->error);
+    if (!status)
+        status = job_integer(job, "seed", 0, WORD_MAX, &seed);
     s->seed = (uint64_t)seed;
     if (!status)
         status = lay_out(s, job);

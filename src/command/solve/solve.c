@@ -1,10 +1,10 @@
 #include "command/solve/solve.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "command/solve/sizing.h"
-#include "evaluate/observables.h"
+#include "engine/sweep/sweep.h"
+#include "evaluate/choose_engine.h"
 
 enum { PILOT_LEAD = 6 };
 
@@ -17,7 +17,7 @@ static spinref_status evaluate_rows(const context *S, const void *data, const sl
         return OUT_OF_MEMORY(S->error);
     for (slong i = 0; i < count; i++)
         keys[i] = rows->keys[which[i]];
-    spinref_status status = observables_evaluate(S, keys, count, out, undefined);
+    spinref_status status = observables_evaluate(S, moments_evaluate, keys, count, out, undefined);
     free(keys);
     return status;
 }
@@ -51,7 +51,7 @@ void solve_rows_clear(solve_rows *rows)
    small the values are. A long run then starts at the right precision. */
 static void choose_pilot(solve_rows *rows, const request *q, cost c)
 {
-    if (c.seconds < 0.05 || !c.engine || strcmp(c.engine, sweep_engine.name) != 0)
+    if (c.seconds < 0.05 || c.engine != &sweep_engine)
         return;
     for (slong i = 0; i < rows->quantities.count; i++) {
         rows->quantities.pilot_first += rows->keys[i].t < q->tmax - PILOT_LEAD - 1;
@@ -65,7 +65,7 @@ static spinref_status open_checkpoint(problem *p, const spinref_job *job, checkp
     if (!folder)
         return SPINREF_OK;
     const request *q = &p->request;
-    if (q->form == FORM_DIGITS || q->kernel == KERNEL_PLAIN || q->engine == ENGINE_LINEAR)
+    if (q->form == FORM_DIGITS || q->kernel == KERNEL_PLAIN || (p->context.engine && !p->context.engine->run))
         return REFUSE(p->context.error,
                       "--checkpoint keeps residues, so it needs --exact, --symbolic or --series, "
                       "without --kernel plain or --engine linear");
@@ -75,7 +75,7 @@ static spinref_status open_checkpoint(problem *p, const spinref_job *job, checkp
 
 static void annotate(spinref_result *result, const context *S, cost c)
 {
-    result_note(result, "engine", c.engine ? c.engine : "none");
+    result_note(result, "engine", c.engine ? c.engine->name : "none");
     if (S->request->kernel == KERNEL_PLAIN)
         result_note(result, "kernel", kernel_names[KERNEL_PLAIN]);
     const checkpoint *kept = S->checkpoint;

@@ -17,7 +17,7 @@ static spinref_job *job_for(recomputation how, const reference *stored, const sp
     /* A result that was solved for a table or CSV has no doubles. One that was read has no format, and has.
      */
     bool doubles = stored->request.doubles && !how.finer;
-    bool failed = !job || spinref_job_set(job, "engine", engine_names[how.engine]) ||
+    bool failed = !job || spinref_job_set(job, "engine", how.engine ? how.engine->name : NULL) ||
                   spinref_job_set(job, "kernel", kernel_names[how.kernel]) ||
                   spinref_job_set(job, "format", doubles ? "json" : "csv");
     if (!failed && how.finer) {
@@ -61,11 +61,8 @@ recomputation stated_origin(const spinref_result *certificate)
 {
     const char *name = result_find_note(certificate, "engine"),
                *kernel = result_find_note(certificate, "kernel");
-    recomputation origin = {.kernel = kernel && strcmp(kernel, "plain") == 0 ? KERNEL_PLAIN : KERNEL_AUTO};
-    for (engine_choice e = ENGINE_SWEEP; name && engine_names[e]; e++)
-        if (strcmp(name, engine_names[e]) == 0)
-            origin.engine = e;
-    return origin;
+    return (recomputation){name ? engine_named(name) : NULL,
+                           kernel && strcmp(kernel, "plain") == 0 ? KERNEL_PLAIN : KERNEL_AUTO, false};
 }
 
 /* The cheapest other engine, in other arithmetic too if that is affordable. */
@@ -73,9 +70,9 @@ static bool plan_other_engine(verify_plan *plan, const reference *stored, const 
                               double budget)
 {
     for (int plain = plan->original.kernel != KERNEL_PLAIN; plain >= 0 && !plan->count; plain--)
-        for (engine_choice e = ENGINE_SWEEP; engine_names[e]; e++) {
-            recomputation how = {e, plain ? KERNEL_PLAIN : KERNEL_AUTO, false};
-            double seconds = e == plan->original.engine ? HUGE_VAL : seconds_for(how, stored, job);
+        for (const engine *const *e = engines; *e; e++) {
+            recomputation how = {*e, plain ? KERNEL_PLAIN : KERNEL_AUTO, false};
+            double seconds = *e == plan->original.engine ? HUGE_VAL : seconds_for(how, stored, job);
             if (seconds <= budget) {
                 budget = seconds;
                 plan->passes[0] = how;
@@ -96,7 +93,7 @@ static void plan_other_arithmetic(verify_plan *plan, const reference *stored, co
     double plain_seconds = seconds_for(plain, stored, job);
     /* The same estimate means that the kernel plays no part, as in the linear engine or at very many digits.
      */
-    bool has_words = plain.engine != ENGINE_LINEAR &&
+    bool has_words = (!plain.engine || plain.engine->run) &&
                      (isinf(plain_seconds) || seconds_for(words, stored, job) != plain_seconds);
     if (!has_words || plain_seconds <= budget)
         plan->passes[plan->count++] = plain;
@@ -109,15 +106,15 @@ static void plan_other_arithmetic(verify_plan *plan, const reference *stored, co
 spinref_status verify_plan_make(verify_plan *plan, const reference *stored, spinref_job *job)
 {
     *plan = (verify_plan){.original = stated_origin(stored->result)};
-    int engine_named = ENGINE_AUTO, kernel_named = KERNEL_AUTO;
-    spinref_status status = job_choice(job, "engine", engine_names, &engine_named);
+    const engine *named = NULL;
+    int kernel_named = KERNEL_AUTO;
+    spinref_status status = engine_parse(&named, job);
     if (!status)
         status = job_choice(job, "kernel", kernel_names, &kernel_named);
     if (status)
         return status;
-    if (engine_named || kernel_named) {
-        plan->passes[plan->count++] =
-            (recomputation){(engine_choice)engine_named, (kernel_choice)kernel_named, false};
+    if (named || kernel_named) {
+        plan->passes[plan->count++] = (recomputation){named, (kernel_choice)kernel_named, false};
         return SPINREF_OK;
     }
     double usual = seconds_for((recomputation){0}, stored, job);
@@ -129,22 +126,21 @@ spinref_status verify_plan_make(verify_plan *plan, const reference *stored, spin
 
 void text_add_plan(text *t, const verify_plan *plan)
 {
-    engine_choice e = plan->passes[0].engine;
+    const engine *e = plan->passes[0].engine;
     if (!e) {
         text_add(t, "the model's start and symmetries, which fix every row");
         return;
     }
     if (plan->original.engine)
-        text_format(t, "%s engine, %s,", e == plan->original.engine ? "the same" : "another",
-                    engine_names[e]);
+        text_format(t, "%s engine, %s,", e == plan->original.engine ? "the same" : "another", e->name);
     else
-        text_format(t, "the engine %s,", engine_names[e]);
+        text_format(t, "the engine %s,", e->name);
     for (int i = 0; i < plan->count; i++) {
         const recomputation *how = plan->passes + i;
         text_add(t, i ? " and again" : "");
         if (how->finer)
             text_format(t, " in Arb's balls with %d more digits", EXTRA_DIGITS);
-        else if (how->kernel == KERNEL_PLAIN || e == ENGINE_LINEAR)
+        else if (how->kernel == KERNEL_PLAIN || !e->run)
             text_add(t, " in FLINT's plain arithmetic");
         else if (how->kernel)
             text_format(t, " in the word arithmetic of the %s kernel", kernel_names[how->kernel]);

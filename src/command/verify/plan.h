@@ -2,12 +2,13 @@
 #ifndef SPINREF_COMMAND_VERIFY_PLAN_H
 #define SPINREF_COMMAND_VERIFY_PLAN_H
 
+#include "evaluate/engines.h"
 #include "result/reference.h"
 
 enum { EXTRA_DIGITS = 20 };
 
 typedef struct {
-    engine_choice engine;
+    const engine *engine; /* NULL leaves the choice to `solve` */
     kernel_choice kernel;
     bool finer; /* in balls, with EXTRA_DIGITS more */
 } recomputation;

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "engine/linear/walk_sums.h"
+#include "engine/weights_build.h"
 
 typedef struct {
     const model *model;
@@ -70,8 +71,9 @@ static double distance_products(const model *m, const row_key *keys, slong count
     return products + FLINT_MIN(diagonals, 2 * horizon) * horizon * (has_mean ? 6 : 0.2);
 }
 
-workload linear_measure(const model *m, const row_key *keys, slong count)
+static workload measure(const model *m, const row_key *keys, slong count, int threads)
 {
+    (void)threads;
     const slong horizon = horizon_of(keys, count);
     workload w = {30.0 * (double)horizon, 0, 1.5 * (double)storage_size(horizon)};
     for (slong i = 0, n = 0; i < count; i += n) {
@@ -314,7 +316,7 @@ static void lay_out(linear *L)
     L->kernel = at(L, L->unbiased_noise, length);
 }
 
-void linear_run(const model *m, const domain *D, const row_key *keys, slong count, void *values,
+static void run(const model *m, const domain *D, const row_key *keys, slong count, void *values,
                 const workers *c)
 {
     linear L = {.model = m, .D = D, .workers = c, .horizon = horizon_of(keys, count)};
@@ -333,3 +335,35 @@ void linear_run(const model *m, const domain *D, const row_key *keys, slong coun
     free(order);
     algebra_free(&D->algebra, L.storage, storage_size(L.horizon));
 }
+
+static const char *obstacle(const model *m, const row_key *keys, slong count)
+{
+    if (model_is_sample(m) || !dynamics_has(m, LINEAR_MEANS))
+        return "it needs a disorder average with zero field and bonds of one size";
+    return closed_cone(m, keys, count);
+}
+
+/* A value is as large as if one site had every step of the light cone's width. */
+static void extent(const model *m, const row_key *keys, slong count, slong *first, slong *last)
+{
+    (void)m;
+    (void)count;
+    *first = *last = keys->site;
+}
+
+static factor_counts factors(const model *m, const row_key *keys, slong count, slong site)
+{
+    (void)site;
+    const slong steps = unseen_ring(keys, count);
+    return (factor_counts){steps, 1, m->entries > 1 ? steps : 0};
+}
+
+const engine linear_engine = {.name = "linear",
+                              .summary = "zero field",
+                              .needs = PAPER_RULE,
+                              .obstacle = obstacle,
+                              .polynomial = true,
+                              .measure = measure,
+                              .extent = extent,
+                              .factors = factors,
+                              .run_in_domain = run};

@@ -5,15 +5,6 @@
 
 #include "engine/engine.h"
 
-static inline bool linear_serves(const model *m)
-{
-    return model_has_zero_field(m) && model_has_constant_bond_size(m) && !model_is_sample(m);
-}
-
-workload linear_measure(const model *m, const row_key *keys, slong count);
-
-/* Sets one value for each key: m, C or TG, sorted by key_compare. Failure shows in the workers' monitor. */
-void linear_run(const model *m, const domain *D, const row_key *keys, slong count, void *values,
-                const workers *c);
+extern const engine linear_engine;
 
 #endif

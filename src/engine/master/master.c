@@ -1,11 +1,13 @@
 /* The master equation. The distribution runs forward once. For each target, the later spin of a key, its
    conditional probabilities run backward once, since they depend on t - s alone. A key joins the two. */
+#include "engine/master/master.h"
+
 #include <math.h>
 #include <stdlib.h>
 
 #include "engine/master/layer.h"
 
-enum { MOST_WIDTH = MASTER_MOST_SITES / 2, UNUSED = -1 };
+enum { MOST_WIDTH = MOST_RING_SITES / 2, UNUSED = -1 };
 
 typedef struct {
     slong target; /* 2 site + layer */
@@ -15,7 +17,7 @@ typedef struct {
 typedef struct {
     slong sites;
     query *queries; /* the keys other than m, by target, then by source, then by s */
-    const query *firsts[2 * MASTER_MOST_SITES]; /* of each target */
+    const query *firsts[2 * MOST_RING_SITES]; /* of each target */
     slong count, targets, response_steps;
     slong last_time, last_lag;
     slong *time_slot, *lag_slot; /* where a vector is kept, or UNUSED */
@@ -294,4 +296,20 @@ static factor_counts factors(const model *m, const row_key *keys, slong count, s
     return (factor_counts){(m->sites % 2 ? keys->t : (keys->t + 1) / 2) + (site == keys->site), 1, 0};
 }
 
-const engine master_engine = {"master", true, measure, run, extent, factors};
+static const char *obstacle(const model *m, const row_key *keys, slong count)
+{
+    (void)keys;
+    (void)count;
+    const bool infinite = m->geometry == GEOMETRY_CHAIN || m->geometry == GEOMETRY_PERIODIC;
+    return infinite && m->equilibrium ? "it starts an infinite chain only from independent spins" : NULL;
+}
+
+const engine master_engine = {.name = "master",
+                              .summary = "across time",
+                              .needs = LIGHT_CONE | SEPARATE_SUBLATTICES | CONSTANT_IN_TIME,
+                              .obstacle = obstacle,
+                              .ring_sites = MOST_RING_SITES,
+                              .measure = measure,
+                              .extent = extent,
+                              .factors = factors,
+                              .run = run};

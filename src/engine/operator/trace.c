@@ -78,4 +78,5 @@ static factor_counts factors(const model *m, const row_key *keys, slong count, s
     return (factor_counts){(slong)keys->t * keys->r, keys->r, keys->r};
 }
 
-const engine trace_engine = {"trace", false, measure, run, extent, factors};
+const engine trace_engine = {
+    .name = "trace", .measure = measure, .extent = extent, .factors = factors, .run = run};

@@ -1,4 +1,6 @@
-/* The light-cone sweep: runs the cones that the keys need (docs/method.md, "The sweep"). */
+/* Runs the cones that the keys need. */
+#include "engine/sweep/sweep.h"
+
 #include <math.h>
 #include <omp.h>
 #include <stdlib.h>
@@ -67,7 +69,8 @@ static void cone_run(const cone *k, const sweeps *s, arena room, const workers *
 
 static workload measure(const model *m, const row_key *keys, slong count, int threads)
 {
-    const bool mirror_symmetric = model_is_mirror_symmetric(m), flip_symmetric = model_is_flip_symmetric(m);
+    const bool mirror_symmetric = dynamics_has(m, MIRROR_SYMMETRY),
+               flip_symmetric = dynamics_has(m, FLIP_SYMMETRY);
     workload total = {0};
     double most_room = 0, room = 0;
     for (slong i = 0, n = 0; i < count; i += n) {
@@ -136,8 +139,8 @@ static void run_range(const sweeps *s, const slong *starts, slong runs, double l
 
 static void run(const weight_table *T, const row_key *keys, slong count, void *masses, const workers *c)
 {
-    const sweeps s = {T, keys, masses, model_is_mirror_symmetric(T->model),
-                      model_is_flip_symmetric(T->model)};
+    const sweeps s = {T, keys, masses, dynamics_has(T->model, MIRROR_SYMMETRY),
+                      dynamics_has(T->model, FLIP_SYMMETRY)};
     slong *starts = workers_need(c, malloc((size_t)(count + 1) * sizeof *starts)), runs = 0;
     if (!starts)
         return;
@@ -175,4 +178,11 @@ static factor_counts factors(const model *m, const row_key *keys, slong count, s
                            count_of(times & (is_source ? 3 : 2)), times != 0};
 }
 
-const engine sweep_engine = {"transfer", false, measure, run, extent, factors};
+const engine sweep_engine = {.name = "transfer",
+                             .summary = "across space",
+                             .needs = LIGHT_CONE | SEPARATE_SUBLATTICES | CONSTANT_IN_TIME,
+                             .obstacle = closed_cone,
+                             .measure = measure,
+                             .extent = extent,
+                             .factors = factors,
+                             .run = run};

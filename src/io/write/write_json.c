@@ -3,11 +3,11 @@
 #include <string.h>
 
 #include "io/write/write.h"
+#include "model/dynamics.h"
 
 static const char *const conventions[][2] = {
-    {"dynamics", "all spins (+1 or -1) update at once: sigma_i(t+1) = s with probability "
-                 "W(s|h) = 1/(1 + exp(-2*beta*s*h)); at T = 0, W is 1, 1/2 or 0"},
-    {"local_field", "h_i(t) = J_i*sigma_(i-1)(t) + J_(i+1)*sigma_(i+1)(t) + theta_i"},
+    {"dynamics", dynamics_rule_text},
+    {"local_field", dynamics_local_field_text},
     {"disorder", "each site draws its left bond J_i and its field theta_i; defaults: bonds 1, fields 0"},
     {"sample", "sites count from 0; bond k joins sites k and k+1"},
     {"start", "time 0 holds independent spins of mean m0 (default 0), or Peretto's equilibrium"},

@@ -1,0 +1,36 @@
+#include "evaluate/engines.h"
+
+#include <string.h>
+
+#include "engine/linear/linear.h"
+#include "engine/master/master.h"
+#include "engine/sweep/sweep.h"
+#include "model/number.h"
+
+const engine *const engines[] = {&sweep_engine, &master_engine, &linear_engine, NULL};
+
+enum { ENGINE_COUNT = sizeof engines / sizeof(engine *) - 1 };
+
+const engine *engine_named(const char *name)
+{
+    const engine *const *e = engines;
+    while (*e && strcmp((*e)->name, name) != 0)
+        e++;
+    return *e;
+}
+
+spinref_status engine_parse(const engine **chosen, spinref_job *job)
+{
+    const char *names[ENGINE_COUNT + 2] = {"auto"};
+    for (int i = 0; i < ENGINE_COUNT; i++)
+        names[i + 1] = engines[i]->name;
+    int index = 0;
+    spinref_status status = job_choice(job, "engine", names, &index);
+    *chosen = engine_named(names[index]);
+    return status;
+}
+
+const char *engine_obstacle(const engine *e, const model *m, const row_key *keys, slong count)
+{
+    return dynamics_has(m, e->needs) ? e->obstacle(m, keys, count) : "it was not derived for this dynamics";
+}
