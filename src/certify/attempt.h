@@ -2,7 +2,7 @@
 #ifndef SPINREF_CERTIFY_ATTEMPT_H
 #define SPINREF_CERTIFY_ATTEMPT_H
 
-#include "certify/values.h"
+#include "certify/quantities.h"
 
 typedef struct {
     const context *context;

@@ -1,6 +1,5 @@
 #include "certify/values.h"
 
-#include <math.h>
 #include <stdlib.h>
 
 #include "certify/precision.h"
@@ -19,17 +18,6 @@ static void exact_domain_init(domain *D, const context *S)
 {
     domain_init(D, exact_kind(S->request), S->request->form == FORM_SERIES ? S->request->series_order + 1 : 0,
                 S->model);
-}
-
-double values_bytes(const request *q, double count, double computed, cost engine_cost)
-{
-    const double exact = engine_cost.value_bytes, digits = q->form <= FORM_EXACT ? (double)q->digits : 0;
-    const double cells = 32 + digits + (q->doubles ? 60 : 0) + 2.4 * exact;
-    const double limbs = q->form == FORM_DIGITS ? 20 + 0.42 * digits : 64 + exact;
-    /* The peak comes while the engine runs, or else while the cells are copied into the result. */
-    const double held = 37 * count + 32 * (count - computed);
-    return held + fmax(engine_cost.bytes + 70 * computed,
-                       (q->doubles ? 45 : 24) * count + (2 * cells + limbs) * computed);
 }
 
 static slong *all_indices(slong count)

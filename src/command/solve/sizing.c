@@ -2,7 +2,8 @@
 
 #include <math.h>
 
-#include "command/solve/solve.h"
+#include "certify/values.h"
+#include "command/solve/solve_rows.h"
 
 /* More rows than this take too long to list for a job that may be refused. */
 static const double few_rows = 1e5;
