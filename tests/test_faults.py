@@ -93,6 +93,24 @@ def test_ulimit_is_respected():
 
 
 @unsanitized
+@pytest.mark.parametrize("line", [COLD + " --tmax 8", "simulate --beta 1 --tmax 3 --spins 100000"])
+@pytest.mark.parametrize(
+    "stack,space,environment",
+    [(1 << 30, 500 << 20, {}), (8 << 20, 500 << 20, {"OMP_STACKSIZE": "1G"}), (1 << 47, None, {})],
+)
+def test_a_job_goes_on_without_the_threads_that_it_cannot_have(line, stack, space, environment):
+    def confine():
+        limit(resource.RLIMIT_STACK, stack)()
+        if space:
+            limit(resource.RLIMIT_AS, space)()
+
+    if resource.getrlimit(resource.RLIMIT_STACK)[1] != resource.RLIM_INFINITY:
+        pytest.skip("the stack has a hard limit")
+    confined = rows(line, "--threads", 4, preexec_fn=confine, env={**os.environ, **environment})
+    assert confined == rows(line, "--threads", 1)
+
+
+@unsanitized
 @pytest.mark.parametrize("flags", ["--tmax 26", "--tmax 20 --kernel plain --digits 300"])
 def test_memory_that_vanishes_is_a_fault(tmp_path, flags):
     """The limit falls only after the job has been sized."""

@@ -4,6 +4,8 @@
 #include <string.h>
 #include <sys/mman.h>
 
+#include "base/threads.h"
+
 enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20, SMALL_PAGE = 4096 };
 
 static size_t round_up(size_t bytes, size_t multiple)
@@ -32,6 +34,12 @@ static char *map_aligned(size_t bytes)
     return start + lead;
 }
 
+static void touch_page(void *block, slong page, int thread)
+{
+    (void)thread;
+    ((char *)block)[page * SMALL_PAGE] = 0;
+}
+
 void *algebra_new_shared(const algebra *A, slong n, int threads)
 {
     size_t bytes = bytes_for(A, n);
@@ -41,9 +49,7 @@ void *algebra_new_shared(const algebra *A, slong n, int threads)
     if (bytes < HUGE_PAGE) {
         memset(v, 0, bytes);
     } else if (threads > 1) {
-#pragma omp parallel for num_threads(threads) schedule(dynamic, HUGE_PAGE / SMALL_PAGE)
-        for (size_t page = 0; page < bytes / SMALL_PAGE; page++)
-            v[page * SMALL_PAGE] = 0;
+        threads_for(threads, (slong)(bytes / SMALL_PAGE), HUGE_PAGE / SMALL_PAGE, touch_page, v);
     }
     if (A->init)
         A->init(A, v, n);

@@ -9,14 +9,12 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include <spinref/spinref.h>
-
-#include "base/flint.h"
+#include "base/threads.h"
 
 enum { LINE = 1024 };
 
-/* Address space that a thread takes before it does any work. */
-static const double stack_bytes = 8 << 20, arena_bytes = 64 << 20;
+/* Address space that malloc takes for each thread. */
+static const double arena_bytes = 64 << 20;
 
 /* The number at position `skip` after `label` in a file, or HUGE_VAL (cgroups write "max" or -1). */
 static double read_number(const char *path, const char *label, int skip)
@@ -75,9 +73,10 @@ double cgroup_memory(const char *membership, const char *mount)
     return least;
 }
 
-static double left_under(struct rlimit limit, const char *usage_label, double stacks, double arenas)
+static double left_under(int resource, const char *usage_label, double stacks, double arenas)
 {
-    if (limit.rlim_cur == RLIM_INFINITY)
+    struct rlimit limit;
+    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY)
         return HUGE_VAL;
     double used = 1024 * read_number("/proc/self/status", usage_label, 0);
     double left = (double)limit.rlim_cur - (isinf(used) ? 0 : used) - stacks;
@@ -87,15 +86,13 @@ static double left_under(struct rlimit limit, const char *usage_label, double st
 
 double machine_memory(int threads)
 {
-    struct rlimit address_space = {RLIM_INFINITY, RLIM_INFINITY}, data = address_space;
-    getrlimit(RLIMIT_AS, &address_space);
-    getrlimit(RLIMIT_DATA, &data);
+    const double stack_bytes = (double)threads_stack_bytes();
     double bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
     bytes = fmin(bytes, 1024 * read_number("/proc/meminfo", "MemAvailable:", 0));
     bytes = fmin(bytes, cgroup_memory("/proc/self/cgroup", "/sys/fs/cgroup"));
-    bytes = fmin(bytes, left_under(address_space, "VmSize:", (threads - 1) * stack_bytes,
-                                   (threads - 1) * arena_bytes));
-    return fmin(bytes, left_under(data, "VmData:", (threads - 1) * stack_bytes, 0));
+    bytes = fmin(bytes,
+                 left_under(RLIMIT_AS, "VmSize:", (threads - 1) * stack_bytes, (threads - 1) * arena_bytes));
+    return fmin(bytes, left_under(RLIMIT_DATA, "VmData:", (threads - 1) * stack_bytes, 0));
 }
 
 int machine_threads(void)
@@ -111,11 +108,11 @@ int machine_threads(void)
     return limited ? (int)ceil(quota / period) : threads;
 }
 
-void spinref_release_thread(void)
+int machine_threads_that_fit(int threads)
 {
-    /* OpenMP keeps the calling thread's workers, and hands them to the next region that is large enough. */
-#pragma omp parallel
-    flint_cleanup();
+    const double left =
+        fmin(left_under(RLIMIT_AS, "VmSize:", 0, 0), left_under(RLIMIT_DATA, "VmData:", 0, 0));
+    return (int)fmin(threads, 1 + left / 2 / (double)threads_stack_bytes());
 }
 
 byte_count format_bytes(double bytes)

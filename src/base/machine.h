@@ -5,6 +5,9 @@
 /* Follows the affinity mask, OMP_NUM_THREADS and a cgroup's CPU quota. */
 int machine_threads(void);
 
+/* At most `threads`: their stacks may take half of what `ulimit -v` and `ulimit -d` leave. */
+int machine_threads_that_fit(int threads);
+
 /* Bytes: the least of the free memory, the cgroup limits, `ulimit -v` and `ulimit -d`. */
 double machine_memory(int threads);
 

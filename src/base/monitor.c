@@ -2,6 +2,8 @@
 
 #include <omp.h>
 
+#include "base/float_state.h"
+
 static const double seconds_between_reports = 0.05;
 
 void monitor_init(monitor *m, const spinref_job *job)
@@ -22,6 +24,13 @@ void monitor_begin(monitor *m, double total)
     monitor_advance(m, 0);
 }
 
+/* Volatile, so that the fraction is computed before the state changes. */
+static bool caller_cancels(const monitor *m, volatile double fraction)
+{
+    IN_CALLERS_FLOAT_STATE;
+    return m->callback(m->data, fraction) != 0;
+}
+
 bool monitor_advance(monitor *m, double work)
 {
     if (!m->callback)
@@ -33,7 +42,7 @@ bool monitor_advance(monitor *m, double work)
         double now = omp_get_wtime();
         if (now - m->last_report >= seconds_between_reports) {
             m->last_report = now;
-            if (m->callback(m->data, done + work < m->total ? (done + work) / m->total : 1))
+            if (caller_cancels(m, done + work < m->total ? (done + work) / m->total : 1))
                 m->status = SPINREF_CANCELLED;
         }
     }

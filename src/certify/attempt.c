@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/threads.h"
+
 spinref_status attempt_estimate(const context *S, const quantities *q, const slong *which, slong count,
                                 cost *c)
 {
@@ -73,34 +75,44 @@ static slong values_per_turn(const domain *D)
     return D->kind == DOMAIN_BALL || D->kind == DOMAIN_FRACTION ? 512 : 1;
 }
 
+typedef struct {
+    const work *work;
+    const attempt *attempt;
+    bool last;
+    printed_state *states;
+} writing;
+
+static void write_cell(void *data, slong from_end, int thread)
+{
+    (void)thread;
+    const writing *all = data;
+    const work *w = all->work;
+    const attempt *p = all->attempt;
+    const context *S = w->context;
+    const slong i = w->count - 1 - from_end;
+    const slong index = w->pending[i];
+    const void *value = domain_at(p->domain, p->values, i);
+    if (w->out->cells[index] || !monitor_advance(S->monitor, 0))
+        return;
+    text cells = {0};
+    if (p->undefined[i]) {
+        printed_word(&cells, "undefined");
+    } else if (p->domain->kind != DOMAIN_BALL) {
+        printed_exact(&cells, p->domain, value, shape_at(w, index), S->model, S->request);
+    } else {
+        const witness *seen = w->witnesses && w->witnesses[index].domain ? w->witnesses + index : NULL;
+        all->states[i] = printed_ball(&cells, value, p->domain->precision, shape_at(w, index), seen,
+                                      all->last, S->model, S->request);
+        w->out->at_limit[index] = all->states[i] == PRINTED_AT_LIMIT;
+    }
+    if (cells.length || cells.failed)
+        keep_cells(w, index, &cells);
+    text_clear(&cells);
+}
+
 spinref_status write_cells(const work *w, const attempt *p, bool last, printed_state *states)
 {
     const context *S = w->context;
-#pragma omp parallel num_threads(w->count > values_per_turn(p->domain) ? S->threads : 1)
-    {
-        text cells = {0};
-#pragma omp for schedule(dynamic, values_per_turn(p->domain))
-        for (slong i = w->count - 1; i >= 0; i--) {
-            const slong index = w->pending[i];
-            const void *value = domain_at(p->domain, p->values, i);
-            if (w->out->cells[index] || !monitor_advance(S->monitor, 0))
-                continue;
-            text_reset(&cells);
-            if (p->undefined[i]) {
-                printed_word(&cells, "undefined");
-            } else if (p->domain->kind != DOMAIN_BALL) {
-                printed_exact(&cells, p->domain, value, shape_at(w, index), S->model, S->request);
-            } else {
-                const witness *seen =
-                    w->witnesses && w->witnesses[index].domain ? w->witnesses + index : NULL;
-                states[i] = printed_ball(&cells, value, p->domain->precision, shape_at(w, index), seen, last,
-                                         S->model, S->request);
-                w->out->at_limit[index] = states[i] == PRINTED_AT_LIMIT;
-            }
-            if (cells.length || cells.failed)
-                keep_cells(w, index, &cells);
-        }
-        text_clear(&cells);
-    }
+    threads_for(S->threads, w->count, values_per_turn(p->domain), write_cell, &(writing){w, p, last, states});
     return monitor_status(S->monitor, S->error);
 }

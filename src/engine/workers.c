@@ -1,18 +1,26 @@
 #include "engine/workers.h"
 
-#include <omp.h>
+#include "base/threads.h"
 
 static const double products_worth_threads = 1e5;
 
+typedef struct {
+    task_list *tasks;
+    void (*worker)(void *data, task_list *tasks);
+    void *data;
+} shared_work;
+
+static void work_if_needed(void *data, int thread)
+{
+    const shared_work *w = data;
+    if (thread == 0 || thread < w->tasks->count)
+        w->worker(w->data, w->tasks);
+}
+
 void workers_share(task_list *tasks, void (*worker)(void *data, task_list *tasks), void *data)
 {
-    /* Even a team of one costs system calls. And within it, or after a team of another size, OpenMP ends
-       threads, whose FLINT caches are then lost. So a team has all the threads, or is not formed. */
-    if (tasks->workers->threads == 1 || tasks->count < 2 || tasks->products < products_worth_threads) {
-        worker(data, tasks);
-        return;
-    }
-#pragma omp parallel num_threads(tasks->workers->threads)
-    if (omp_get_thread_num() < tasks->count)
-        worker(data, tasks);
+    /* After a team of another size OpenMP ends threads, whose FLINT caches are then lost. So a team has all
+       the threads, or is not formed. */
+    const bool worth = tasks->count > 1 && tasks->products >= products_worth_threads;
+    threads_run(worth ? tasks->workers->threads : 1, work_if_needed, &(shared_work){tasks, worker, data});
 }

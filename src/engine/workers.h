@@ -33,7 +33,8 @@ typedef struct {
     _Atomic slong next;
 } task_list;
 
-/* Calls `worker` on each of as many threads as the tasks are worth. */
+/* Calls `worker` on each of as many threads as the tasks are worth and the system grants. Each rounds to
+   nearest, with gradual underflow (base/float_state.h). */
 void workers_share(task_list *tasks, void (*worker)(void *data, task_list *tasks), void *data);
 
 /* Returns false when no task is left, or the job must stop. */

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "arith/residue.h"
+#include "base/threads.h"
 #include "evaluate/residues.h"
 
 /* Every prime exceeds 2^(PRIME_BITS - 1), and their product must exceed twice any coefficient. */
@@ -117,6 +118,22 @@ static void lift_group(const residues *r, slong first, slong count, void *values
     fmpz_poly_clear(denominator);
 }
 
+typedef struct {
+    const residues *residues;
+    void *values;
+} lifting;
+
+/* The last rows take longest, so they come first. */
+static void lift_if_first_of_group(void *data, slong from_end, int thread)
+{
+    (void)thread;
+    const lifting *l = data;
+    const residues *r = l->residues;
+    const slong i = r->count - 1 - from_end;
+    if (i == 0 || group_length(r->keys + i - 1, 2) == 1)
+        lift_group(r, i, group_length(r->keys + i, r->count - i), l->values);
+}
+
 spinref_status lift_run(const context *S, const engine *e, const row_key *keys, slong count, void *values)
 {
     residues r = {
@@ -131,10 +148,7 @@ spinref_status lift_run(const context *S, const engine *e, const row_key *keys, 
         return status;
     status = choose_primes_and_points(&r) ? residues_compute(&r) : OUT_OF_MEMORY(S->error);
     if (!status) {
-#pragma omp parallel for num_threads(S->threads) schedule(dynamic)
-        for (slong i = count - 1; i >= 0; i--)
-            if (i == 0 || group_length(keys + i - 1, 2) == 1)
-                lift_group(&r, i, group_length(keys + i, count - i), values);
+        threads_for(S->threads, count, 1, lift_if_first_of_group, &(lifting){&r, values});
         status = monitor_status(S->monitor, S->error);
     }
     free(r.primes);

@@ -6,6 +6,7 @@
 
 #include "base/limits.h"
 #include "base/text.h"
+#include "base/threads.h"
 #include "evaluate/symmetry.h"
 
 typedef struct {
@@ -194,6 +195,21 @@ static void collect_moments(formulas *c, const row_key *keys, slong count)
     c->wanted.length = distinct * sizeof *wanted;
 }
 
+typedef struct {
+    formulas *formulas;
+    const row_key *keys;
+    void *values;
+    bool *undefined;
+} rows_to_fill;
+
+static void evaluate_row(void *data, slong i, int thread)
+{
+    (void)thread;
+    const rows_to_fill *r = data;
+    if (!evaluate(r->formulas, domain_at(r->formulas->D, r->values, i), r->keys[i]))
+        r->undefined[i] = true;
+}
+
 spinref_status observables_evaluate(const context *S, moment_source *source, const row_key *keys, slong count,
                                     void *values, bool *undefined)
 {
@@ -213,11 +229,8 @@ spinref_status observables_evaluate(const context *S, moment_source *source, con
     if (S->estimate)
         S->estimate->bytes += (double)(c.wanted.capacity + (size_t)moment_count * c.D->algebra.block_bytes);
     if (!status && !S->estimate) {
-#pragma omp parallel for num_threads(count > 1000 || c.D->kind == DOMAIN_FUNCTION ? S->threads : 1)          \
-    schedule(dynamic, 16)
-        for (slong i = 0; i < count; i++)
-            if (!evaluate(&c, domain_at(c.D, values, i), keys[i]))
-                undefined[i] = true;
+        const int threads = count > 1000 || c.D->kind == DOMAIN_FUNCTION ? S->threads : 1;
+        threads_for(threads, count, 16, evaluate_row, &(rows_to_fill){&c, keys, values, undefined});
     }
     algebra_free(&c.D->algebra, c.moments, moment_count);
     text_clear(&c.wanted);

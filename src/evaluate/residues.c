@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "arith/kernel.h"
+#include "base/float_state.h"
 #include "evaluate/cost.h"
 
 /* A slot is a prime and a point. A block is eight slots, whatever the kernel, so that a checkpoint suits
@@ -103,6 +104,7 @@ static void finish_blocks(void *data, task_list *tasks)
 
 static spinref_status exchange(const context *S, uint64_t *words, slong count)
 {
+    IN_CALLERS_FLOAT_STATE;
     if (S->team->size > 1 && S->team->sum(S->team->data, words, (size_t)count))
         return FAIL(S->error, SPINREF_FAULT, "the ranks could not exchange their residues");
     return SPINREF_OK;

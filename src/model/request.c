@@ -197,7 +197,7 @@ static spinref_status parse_resources(request *q, spinref_job *job)
     if (!status && job_get(job, "max-memory"))
         status = parse_bytes(&ceiling, job_get(job, "max-memory"), &job->error);
     q->kernel = (kernel_choice)kernel;
-    q->threads = (int)threads;
+    q->threads = machine_threads_that_fit((int)threads);
     q->max_memory = fmin(ceiling, machine_memory(q->threads));
     return status;
 }

@@ -1,4 +1,5 @@
 /* The order parameter phi(J, sender's path | receiver's path) over whole paths. */
+#include "base/float_state.h"
 #include "certify/values.h"
 #include "command/check/paths.h"
 #include "model/dynamics.h"
@@ -120,6 +121,7 @@ static spinref_status cavity(const context *S, spinref_result *result)
 
 spinref_status spinref_cavity(spinref_job *job, spinref_result **result)
 {
+    IN_STANDARD_FLOAT_STATE;
     problem p;
     spinref_status status = problem_init(&p, job, DEFAULT_HORIZON);
     if (!status)

@@ -1,6 +1,7 @@
 /* Runs the identities, each at a horizon that it can afford. */
 #include <string.h>
 
+#include "base/float_state.h"
 #include "command/check/identity.h"
 
 static const identity *const identities[] = {&trace_identity, &spectrum_identity, &gamma_identity,
@@ -99,5 +100,6 @@ spinref_status check_run(spinref_job *job, const char *name, bool corrupt, spinr
 
 spinref_status spinref_check(spinref_job *job, const char *name, spinref_result **result)
 {
+    IN_STANDARD_FLOAT_STATE;
     return check_run(job, name, false, result);
 }

@@ -7,6 +7,7 @@
 #include <strings.h>
 #include <unistd.h>
 
+#include "base/float_state.h"
 #include "base/limits.h"
 #include "base/whole_file.h"
 #include "command/plot/gnuplot.h"
@@ -160,6 +161,7 @@ static spinref_status read_layers(figure *f, const char *const *files, spinref_j
 spinref_status spinref_plot(spinref_job *job, const spinref_result *certificate, const char *const *files,
                             FILE *stream)
 {
+    IN_STANDARD_FLOAT_STATE;
     const char *path = job_get(job, "output");
     path = path && strcmp(path, "-") != 0 ? path : NULL;
     reference ref;

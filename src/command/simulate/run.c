@@ -1,8 +1,8 @@
 /* Runs blocks: draws their disorder and start, updates their spins, and counts. */
-#include <omp.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/threads.h"
 #include "command/simulate/gibbs.h"
 
 /* Estimated nanoseconds. */
@@ -230,27 +230,38 @@ static void measure(worker *w, const row_key *keys, slong rows)
     }
 }
 
+typedef struct {
+    tally *tallies;
+    const simulation *simulation;
+    const row_key *keys;
+    slong rows;
+    monitor *progress;
+    _Atomic slong next_block;
+} campaign;
+
+static void run_blocks(void *data, int thread)
+{
+    campaign *c = data;
+    worker w;
+    bool ready = worker_init(&w, c->simulation, c->rows, c->progress);
+    if (!ready)
+        monitor_out_of_memory(c->progress);
+    for (slong block = 0; ready && monitor_running(c->progress) && (block = c->next_block++) < w.s->blocks;)
+        if (start_block(&w, block) && evolve(&w))
+            measure(&w, c->keys, c->rows);
+#pragma omp critical(spinref_simulation_sums)
+    for (slong row = 0; ready && row < c->rows; row++) {
+        c->tallies[row].sum += w.tallies[row].sum;
+        c->tallies[row].squares += w.tallies[row].squares;
+        c->tallies[row].cubes += w.tallies[row].cubes;
+    }
+    worker_clear(&w);
+    if (thread != 0)
+        flint_cleanup();
+}
+
 void simulation_run(tally *tallies, const simulation *s, const row_key *keys, slong rows, monitor *progress)
 {
     monitor_begin(progress, (double)s->blocks * simulation_block_work(s, (double)rows));
-    _Atomic slong next_block = 0;
-#pragma omp parallel num_threads(s->threads)
-    {
-        worker w;
-        bool ready = worker_init(&w, s, rows, progress);
-        if (!ready)
-            monitor_out_of_memory(progress);
-        for (slong block = 0; ready && monitor_running(progress) && (block = next_block++) < s->blocks;)
-            if (start_block(&w, block) && evolve(&w))
-                measure(&w, keys, rows);
-#pragma omp critical(spinref_simulation_sums)
-        for (slong row = 0; ready && row < rows; row++) {
-            tallies[row].sum += w.tallies[row].sum;
-            tallies[row].squares += w.tallies[row].squares;
-            tallies[row].cubes += w.tallies[row].cubes;
-        }
-        worker_clear(&w);
-        if (omp_get_thread_num() != 0)
-            flint_cleanup();
-    }
+    threads_run(s->threads, run_blocks, &(campaign){tallies, s, keys, rows, progress, 0});
 }

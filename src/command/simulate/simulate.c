@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/float_state.h"
 #include "command/simulate/simulation.h"
 #include "result/result.h"
 
@@ -103,6 +104,7 @@ static spinref_status check_request(const request *q, spinref_error *error)
 
 spinref_status spinref_simulate(spinref_job *job, spinref_result **result)
 {
+    IN_STANDARD_FLOAT_STATE;
     spinref_result *table = result_new(&layout, job);
     if (!table)
         return result_finish(result, NULL, SPINREF_OK, &job->error);

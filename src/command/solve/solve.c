@@ -1,5 +1,6 @@
 #include "command/solve/solve.h"
 
+#include "base/float_state.h"
 #include "certify/values.h"
 #include "command/solve/sizing.h"
 #include "command/solve/solve_rows.h"
@@ -74,6 +75,7 @@ static spinref_status solve(const context *S, spinref_result *result)
 
 spinref_status spinref_solve(spinref_job *job, spinref_result **result)
 {
+    IN_STANDARD_FLOAT_STATE;
     problem p;
     checkpoint kept;
     spinref_result *table_of_rows = NULL;

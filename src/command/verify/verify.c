@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/float_state.h"
 #include "command/verify/plan.h"
 #include "result/numeral.h"
 
@@ -228,6 +229,7 @@ static spinref_status run_audit(audit *a)
 
 spinref_status spinref_verify(spinref_job *job, const spinref_result *certificate, spinref_result **result)
 {
+    IN_STANDARD_FLOAT_STATE;
     reference stored;
     audit a = {.job = job, .stored = &stored};
     spinref_status status = reference_init(&stored, certificate, &job->error);

@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 
+#include "base/threads.h"
 #include "engine/linear/walk_sums.h"
 #include "engine/weights_build.h"
 
@@ -278,6 +279,28 @@ static bool same_diagonal(const row_key *a, const row_key *b)
     return a->t + a->s == b->t + b->s;
 }
 
+typedef struct {
+    const linear *linear;
+    const row_key *keys, **order;
+    slong count;
+    void *values;
+    const void *sign;
+    double products;
+} distance_rows;
+
+static void answer_if_first_of_diagonal(void *data, slong i, int thread)
+{
+    (void)thread;
+    const distance_rows *d = data;
+    if (i && same_diagonal(d->order[i], d->order[i - 1]))
+        return;
+    slong length = 1;
+    while (i + length < d->count && same_diagonal(d->order[i], d->order[i + length]))
+        length++;
+    if (workers_report(d->linear->workers, d->products * (double)length / (double)d->count))
+        answer_diagonal(d->linear, d->order + i, length, d->keys, d->values, d->sign);
+}
+
 static void answer_distance(const linear *L, const row_key *keys, slong count, void *values,
                             const row_key **order)
 {
@@ -289,16 +312,8 @@ static void answer_distance(const linear *L, const row_key *keys, slong count, v
     for (slong i = 0; i < count; i++)
         order[i] = keys + i;
     qsort(order, (size_t)count, sizeof(const row_key *), compare_diagonals);
-#pragma omp parallel for num_threads(products > 1e4 ? L->workers->threads : 1) schedule(dynamic)
-    for (slong i = 0; i < count; i++) {
-        if (i && same_diagonal(order[i], order[i - 1]))
-            continue;
-        slong length = 1;
-        while (i + length < count && same_diagonal(order[i], order[i + length]))
-            length++;
-        if (workers_report(L->workers, products * (double)length / (double)count))
-            answer_diagonal(L, order + i, length, keys, values, sign);
-    }
+    threads_for(products > 1e4 ? L->workers->threads : 1, count, 1, answer_if_first_of_diagonal,
+                &(distance_rows){L, keys, order, count, values, sign, products});
     scalar_clear(L->D, sign);
 }
 

@@ -2,9 +2,9 @@
 #include "engine/sweep/sweep.h"
 
 #include <math.h>
-#include <omp.h>
 #include <stdlib.h>
 
+#include "base/threads.h"
 #include "engine/sweep/cone.h"
 
 /* Room for messages, taken from either end in turn. Fresh memory can cost more than the arithmetic done in
@@ -112,6 +112,22 @@ static slong run_cones(const sweeps *s, const slong *bounds, double least, doubl
     return (slong)needed;
 }
 
+typedef struct {
+    const sweeps *sweeps;
+    const slong *starts;
+    double least, most;
+    arena first; /* those of the other threads follow it */
+    const workers *workers;
+} runs_apart;
+
+static void run_in_own_arena(void *data, slong i, int thread)
+{
+    const runs_apart *r = data;
+    arena own = r->first;
+    own.elements = algebra_at(r->sweeps->table->algebra, own.elements, thread * own.size);
+    run_cones(r->sweeps, r->starts + i, r->least, r->most, own, r->workers);
+}
+
 static void run_range(const sweeps *s, const slong *starts, slong runs, double least, double most, int busy,
                       const workers *c)
 {
@@ -128,11 +144,8 @@ static void run_range(const sweeps *s, const slong *starts, slong runs, double l
         for (slong i = 0; elements && i < runs; i++)
             run_cones(s, starts + i, least, most, (arena){elements, size}, c);
     } else if (elements) {
-#pragma omp parallel for num_threads(busy) schedule(dynamic)
-        for (slong i = 0; i < runs; i++)
-            run_cones(s, starts + i, least, most,
-                      (arena){algebra_at(s->table->algebra, elements, omp_get_thread_num() * size), size},
-                      &each);
+        threads_for(busy, runs, 1, run_in_own_arena,
+                    &(runs_apart){s, starts, least, most, {elements, size}, &each});
     }
     algebra_free(s->table->algebra, elements, busy * size);
 }

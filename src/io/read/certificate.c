@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/float_state.h"
 #include "base/limits.h"
 #include "io/read/json_settings.h"
 #include "io/write/write.h"
@@ -181,6 +182,7 @@ spinref_status certificate_read(spinref_result **result, source *in)
 
 spinref_status spinref_read_certificate(spinref_job *job, const char *path, spinref_result **result)
 {
+    IN_STANDARD_FLOAT_STATE;
     source in;
     *result = NULL;
     spinref_status status = source_open(&in, path, LIMIT_CERTIFICATE_MIB, &job->error);

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/float_state.h"
 #include "base/limits.h"
 #include "io/read/json_settings.h"
 #include "io/read/number_text.h"
@@ -116,16 +117,19 @@ static spinref_status read_into(spinref_job *job, const char *path, file_kind ki
 
 spinref_status spinref_read_model(spinref_job *job, const char *path)
 {
+    IN_STANDARD_FLOAT_STATE;
     return read_into(job, path, MODEL_FILE, NULL);
 }
 
 spinref_status spinref_read_sample(spinref_job *job, const char *path)
 {
+    IN_STANDARD_FLOAT_STATE;
     return read_into(job, path, SAMPLE_FILE, NULL);
 }
 
 spinref_status spinref_read_column(spinref_job *job, const char *name, const char *path)
 {
+    IN_STANDARD_FLOAT_STATE;
     if (!name || !is_listed(name, "sample-bonds sample-fields m0"))
         return REFUSE(&job->error, "only sample-bonds, sample-fields and m0 are read from a column");
     return read_into(job, path, COLUMN_FILE, name);

@@ -3,6 +3,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/float_state.h"
 #include "base/whole_file.h"
 #include "io/write/coq_plan.h"
 #include "io/write/write.h"
@@ -34,6 +35,7 @@ static const char *output_path(const spinref_job *job)
 
 spinref_status spinref_prepare_output(spinref_job *job)
 {
+    IN_STANDARD_FLOAT_STATE;
     int format = 0;
     spinref_status status = choose_format(job, &format);
     if (!status && format == FORMAT_COQ && !job_get(job, "exact"))
@@ -51,6 +53,7 @@ spinref_status spinref_prepare_output(spinref_job *job)
 
 spinref_status spinref_write(spinref_job *job, const spinref_result *result, FILE *stream)
 {
+    IN_STANDARD_FLOAT_STATE;
     int format = 0;
     spinref_status status = choose_format(job, &format);
     if (status)
