@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Completion for spinref. Commands and flags come from its own help; anything else is a file name.
+# Completion for spinref. Commands, flags and choices come from its own help; anything else is a file name.
 
 _spinref_candidates() {
     local program=$1 word=$2 command=${COMP_WORDS[1]} flag=${COMP_WORDS[COMP_CWORD - 1]}
@@ -15,15 +15,11 @@ _spinref_candidates() {
         # The choices in a usage line such as "spinref check [trace|gamma] [OPTIONS]".
         "$program" "$command" --help | sed -nE '/^Usage: spinref [a-z]+ \[([a-z|]+)\].*/ { s//\1/; s/\|/ /gp }'
     else
-        case $command$flag in
-        solve--format) echo table csv json c coq ;;
-        plot--format) echo svg png ;;
-        *--format) echo table csv json ;;
-        *--start) echo product equilibrium ;;
-        *--sublattice) echo both same ;;
-        *--engine) echo auto transfer master linear ;;
-        *--kernel) echo auto ifma avx2 scalar plain ;;
-        esac
+        # A flag's description, joined into one line, may end in "(choices: a, b; default: a)".
+        "$program" "$command" --help | awk -v flag="$flag=" '
+            /^  (-., |    )--/ { inside = index($1, flag) == 1 || index($2, flag) == 1 }
+            inside { $1 = $1; description = description " " $0 }
+            END { if (sub(/.*\(choices: /, "", description)) { gsub(/,|[;)].*/, "", description); print description } }'
     fi
 }
 

@@ -179,9 +179,10 @@ def test_completion_offers_every_command_and_flag(prefix):
     assert completions(prefix, "solve", "-o", "") == set()  # bash then offers files
 
 
-@pytest.mark.parametrize("flag", ["--format", "--start", "--sublattice", "--engine", "--kernel"])
-def test_completion_offers_values_that_the_help_names(prefix, flag):
-    text = output(prefix / "bin/spinref", "solve", "--help")
-    description = re.search(rf"{flag}=\S+(.*\n( {{8}}.*\n)*)", text).group(1)
-    offered = completions(prefix, "solve", flag, "")
-    assert offered and offered <= set(re.findall(r"\w+", description))
+def test_completion_offers_the_choices_of_each_command(prefix):
+    assert completions(prefix, "solve", "--format", "") == {"table", "csv", "json", "c", "coq"}
+    assert completions(prefix, "verify", "--format", "") == {"table", "csv", "json"}
+    assert completions(prefix, "plot", "--format", "") == {"svg", "png"}
+    assert completions(prefix, "solve", "--kernel", "") == {"auto", "plain", "scalar", "avx2", "ifma"}
+    assert completions(prefix, "check", "--engine", "") >= {"auto", "transfer", "master", "linear"}
+    assert completions(prefix, "solve", "--digits", "") == set()

@@ -2,6 +2,7 @@
 #include <math.h>
 #include <pthread.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -156,12 +157,36 @@ static void the_least_cgroup_limit_on_the_way_up_counts(void **state)
     assert_int_equal(rmdir(folder), 0);
 }
 
+static void a_binding_can_list_the_settings(void **state)
+{
+    spinref_job *job = spinref_job_new();
+    spinref_result *table = NULL;
+    assert_refused(spinref_settings(job, "slove", &table), job, "no command 'slove'");
+    assert_refused(spinref_settings(job, NULL, &table), job, "no command");
+    assert_null(table);
+    assert_done(spinref_settings(job, "cavity", &table), job);
+    int files = 0, horizons = 0;
+    for (size_t row = 0; row < spinref_result_rows(table); row++) {
+        const char *name = spinref_result_cell(table, row, "name");
+        spinref_status status = spinref_job_set(job, name, "true");
+        if (status)
+            assert_refused(status, job, spinref_result_cell(table, row, "reader"));
+        files += status != SPINREF_OK;
+        horizons += strcmp(name, "tmax") == 0 && strcmp(spinref_result_cell(table, row, "default"), "2") == 0;
+    }
+    assert_int_equal(files, 2);
+    assert_int_equal(horizons, 1);
+    spinref_result_free(table);
+    spinref_job_free(job);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(long_jobs_can_be_cancelled),
                                        cmocka_unit_test(jobs_run_at_once_as_they_do_alone),
                                        cmocka_unit_test(a_rank_does_its_share_and_reports_a_failed_exchange),
                                        cmocka_unit_test(misuse_gets_a_status),
+                                       cmocka_unit_test(a_binding_can_list_the_settings),
                                        cmocka_unit_test(the_least_cgroup_limit_on_the_way_up_counts)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -171,7 +171,7 @@ def test_too_few_replicas_are_raised_with_a_warning():
     ("--spins 1e15 --tmax 1000", "days"),
     ("--spins 1e15 --replicas 64", "beyond the limit"),
     ("--tmax 1000 --max-memory 10M", "memory"),
-    ("--format c", "solve alone"),
+    ("--format c", "not one of table, csv, json"),
     ("--bonds -100,-200 --fields 1 --start equilibrium", "--sites N"),
 ])
 def test_refusals(flags, words):

@@ -5,21 +5,7 @@
 #include <stdbool.h>
 
 #include "base/error.h"
-
-typedef enum {
-    SETTING_MODEL,   /* defines the dynamics; stored in certificates */
-    SETTING_REQUEST, /* defines the rows; stored in certificates */
-    SETTING_RUN      /* changes no row */
-} setting_group;
-
-typedef struct {
-    const char *name;
-    setting_group group;
-    bool is_switch;
-} setting;
-
-extern const setting settings[];
-extern const size_t setting_count;
+#include "base/settings.h"
 
 typedef struct {
     int rank, size;
@@ -35,11 +21,11 @@ struct spinref_job {
     spinref_error error;
 };
 
-/* NULL if there is no such setting. */
-const setting *setting_find(const char *name);
-
 /* NULL if unset. A switch is "true" or unset. */
 const char *job_get(const spinref_job *job, const char *name);
+
+/* The same, but the default where it is unset. NULL if the table of settings has none either. */
+const char *job_value(const spinref_job *job, const char *name);
 
 /* NULL when out of memory. */
 spinref_job *job_copy(const spinref_job *job);

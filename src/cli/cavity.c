@@ -1,13 +1,5 @@
 #include "cli/command.h"
 
-static const struct poptOption own_options[] = {{SETTING("tmax", "T", "paths over times 0..T (default 2)")},
-                                                POPT_TABLEEND};
-
-static const struct poptOption options[] = {
-    {GROUP(model_options, "The model:")},   {GROUP(own_options, "What to compute:")},
-    {GROUP(number_options, "Numbers:")},    {GROUP(output_options, "Output:")},
-    {GROUP(machine_options, "Resources:")}, POPT_TABLEEND};
-
 static spinref_status run(spinref_job *job, const char *const *arguments, spinref_result **result)
 {
     (void)arguments;
@@ -20,5 +12,4 @@ const command cavity_command = {
     .usage = "[OPTIONS]",
     .examples = "  spinref cavity --fields 1/2,-1/2 --temperature 0.1 --tmax 3\n"
                 "  spinref cavity --bonds 1,-1 --beta 'log(2)' --tmax 2 --exact --format csv\n",
-    .options = options,
     .run = run};

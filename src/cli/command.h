@@ -2,7 +2,6 @@
 #ifndef SPINREF_CLI_COMMAND_H
 #define SPINREF_CLI_COMMAND_H
 
-#include <popt.h>
 #include <spinref/spinref.h>
 #include <stdbool.h>
 
@@ -12,10 +11,8 @@ typedef struct {
     const char *name, *summary;
     const char *usage; /* what follows the name */
     const char *examples;
-    const struct poptOption *options;
     int least_arguments, most_arguments;
-    bool draws;          /* writes its own output, and returns no table */
-    bool writes_goldens; /* may use --format c and coq */
+    bool draws; /* writes its own output, and returns no table */
 
     /* `arguments` ends with NULL. */
     spinref_status (*run)(spinref_job *job, const char *const *arguments, spinref_result **result);
@@ -32,14 +29,6 @@ extern const command verify_command;
 extern const command compare_command;
 extern const command simulate_command;
 extern const command plot_command;
-
-/* An option becomes the setting of the same name. These fill in popt's table. */
-#define SETTING(name, value, help) name, '\0', POPT_ARG_STRING, NULL, 1, help, value
-#define SWITCH(name, help) name, '\0', POPT_ARG_NONE, NULL, 1, help, NULL
-#define GROUP(options, title) NULL, '\0', POPT_ARG_INCLUDE_TABLE, (void *)(options), 0, title, NULL
-
-extern const struct poptOption model_options[], row_options[], number_options[], output_options[],
-    machine_options[];
 
 /* Parses the command's options, runs it, writes its result and returns the exit status. */
 int command_main(const command *c, int argc, const char **argv);

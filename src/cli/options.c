@@ -1,48 +1,172 @@
-/* The options that several commands share. */
-#include "cli/command.h"
+#include "cli/options.h"
 
-const struct poptOption model_options[] = {
-    {SETTING("bonds", "J:W,...", "distribution of bonds; equal weights if none (default 1)")},
-    {SETTING("fields", "H:W,...", "distribution of fields (default 0)")},
-    {SETTING("joint", "J@H:W,...", "joint distribution of a site's left bond and field")},
-    {SETTING("temperature", "T", "temperature; may be 0")},
-    {SETTING("beta", "B", "inverse temperature; may be 0, log(3/2) or 2*log(3)")},
-    {SETTING("m0", "M", "initial magnetisation, or one for each site of a sample (default 0)")},
-    {SETTING("start", "KIND", "product (independent spins) or equilibrium")},
-    {SETTING("sites", "N", "a ring of N sites, averaged over the disorder")},
-    {SETTING("sample-fields", "H0,H1,...",
-             "the fields of one fixed sample; this, its bonds and m0 may be @FILE")},
-    {SETTING("sample-bonds", "J0,J1,...", "its bonds; bond k joins sites k and k+1")},
-    {SWITCH("ring", "close the sample into a ring")},
-    {SWITCH("periodic", "repeat the sample as the cell of an infinite chain")},
-    {SETTING("sample-file", "FILE", "a sample as a table with the columns bond, field and perhaps m0")},
-    {SETTING("columns", "NAMES", "the columns of a sample file without a header, such as bond,field")},
-    {SETTING("model", "FILE", "a JSON file that stands for these flags, or a certificate")},
-    POPT_TABLEEND};
+#include <stdlib.h>
+#include <string.h>
 
-const struct poptOption row_options[] = {
-    {SETTING("tmax", "T", "times 0..T (default 10)")},
-    {SETTING("times", "LIST", "only these times, such as 0,10,50..100:5")},
-    {SETTING("observables", "LIST", "of m, C, G, TG, Cc, X, xi (default m,C,G,TG)")},
-    {SETTING("distances", "LIST", "values of r, such as -1,0,2 or 0..4 (default 0)")},
-    {SETTING("sublattice", "WHICH", "both, or same to leave out the costly C with r+t-s odd")},
-    POPT_TABLEEND};
+static const char *cell(const option_table *table, size_t row, const char *column)
+{
+    return spinref_result_cell(table->settings, row, column);
+}
 
-const struct poptOption number_options[] = {
-    {SETTING("digits", "D", "correctly rounded significant digits (default 30)")},
-    {SWITCH("exact", "fractions; needs beta = log q, T = 0 or beta = 0")},
-    {SWITCH("symbolic", "rational functions of x = exp(-2*beta*u)")},
-    {SETTING("max-precision", "BITS", "where the search for a tiny value ends (default 65536+8D)")},
-    {SETTING("kernel", "NAME", "auto, ifma, avx2, scalar, or plain for FLINT's own types")},
-    POPT_TABLEEND};
+static bool cell_is(const option_table *table, size_t row, const char *column, const char *word)
+{
+    return strcmp(cell(table, row, column), word) == 0;
+}
 
-const struct poptOption output_options[] = {
-    {SETTING("format", "NAME",
-             "table, csv or json; for solve also c or coq (default: by the ending of FILE)")},
-    {"output", 'o', POPT_ARG_STRING, NULL, 1, "write to FILE, whole or not at all", "FILE"},
-    POPT_TABLEEND};
+/* The completion finds the choices in this text. NULL when out of memory. */
+static char *describe(const option_table *table, size_t row)
+{
+    const char *choices = cell(table, row, "choices"), *standard = cell(table, row, "default");
+    char *description = NULL;
+    size_t length = 0;
+    FILE *out = open_memstream(&description, &length);
+    if (!out)
+        return NULL;
+    fputs(cell(table, row, "help"), out);
+    if (cell_is(table, row, "reader", "spinref_read_column"))
+        fputs("; may be @FILE", out);
+    if (*choices)
+        fprintf(out, " (choices: %s", choices);
+    if (*standard)
+        fprintf(out, "%sdefault: %s", *choices ? "; " : " (", standard);
+    if (*choices || *standard)
+        fputc(')', out);
+    fclose(out);
+    return description;
+}
 
-const struct poptOption machine_options[] = {
-    {SETTING("threads", "N", "default: all that the process may use")},
-    {SETTING("max-memory", "SIZE", "such as 8G; default: what the process may use")},
-    POPT_TABLEEND};
+/* Each section is a table of popt's, ended by an empty entry. A flag's code is its row plus one. */
+static bool fill_tables(option_table *table)
+{
+    struct poptOption *section = table->sections, *flag = table->flags;
+    for (size_t row = 0; row < table->count; row++) {
+        const char *title = cell(table, row, "section"), *argument = cell(table, row, "argument");
+        option *o = table->options + row;
+        if (!row || !cell_is(table, row - 1, "section", title)) {
+            if (asprintf(&o->heading, "%s:", title) < 0) {
+                o->heading = NULL;
+                return false;
+            }
+            *section++ =
+                (struct poptOption){.argInfo = POPT_ARG_INCLUDE_TABLE, .arg = ++flag, .descrip = o->heading};
+        }
+        o->description = describe(table, row);
+        if (!o->description)
+            return false;
+        *flag++ = (struct poptOption){.longName = cell(table, row, "name"),
+                                      .shortName = cell_is(table, row, "name", "output") ? 'o' : '\0',
+                                      .argInfo = *argument ? POPT_ARG_STRING : POPT_ARG_NONE,
+                                      .val = (int)row + 1,
+                                      .descrip = o->description,
+                                      .argDescrip = *argument ? argument : NULL};
+    }
+    *section = (struct poptOption){"help", 'h', POPT_ARG_NONE, &table->wants_help, 0, "show this", NULL};
+    return true;
+}
+
+bool options_init(option_table *table, spinref_job *job, const char *command, int argc, const char **argv)
+{
+    if (spinref_settings(job, command, &table->settings) != SPINREF_OK)
+        return false;
+    table->count = spinref_result_rows(table->settings);
+    table->options = calloc(table->count, sizeof *table->options);
+    table->sections = calloc(table->count + 2, sizeof *table->sections);
+    table->flags = calloc(2 * table->count + 1, sizeof *table->flags);
+    if (table->options && table->sections && table->flags && fill_tables(table))
+        table->context = poptGetContext("spinref", argc, argv, table->sections, 0);
+    return table->context;
+}
+
+void options_clear(option_table *table)
+{
+    poptFreeContext(table->context);
+    for (size_t row = 0; table->options && row < table->count; row++) {
+        free(table->options[row].heading);
+        free(table->options[row].description);
+        free(table->options[row].value);
+    }
+    free(table->options);
+    free(table->sections);
+    free(table->flags);
+    spinref_result_free(table->settings);
+}
+
+spinref_status options_refuse(option_table *table, const char *subject, const char *problem)
+{
+    snprintf(table->complaint, sizeof table->complaint, "%.80s: %.160s", subject, problem);
+    return SPINREF_BAD_INPUT;
+}
+
+spinref_status options_read(option_table *table)
+{
+    int code = 0;
+    while ((code = poptGetNextOpt(table->context)) > 0) {
+        option *o = table->options + code - 1;
+        char *value = poptGetOptArg(table->context);
+        bool differs = value && o->value && strcmp(value, o->value) != 0;
+        free(o->value);
+        o->value = value;
+        o->given = true;
+        if (differs) {
+            char flag[40];
+            snprintf(flag, sizeof flag, "--%s", cell(table, (size_t)code - 1, "name"));
+            return options_refuse(table, flag, "given twice, with conflicting values");
+        }
+    }
+    if (code == -1)
+        return SPINREF_OK;
+    return options_refuse(table, poptBadOption(table->context, POPT_BADOPTION_NOALIAS), poptStrerror(code));
+}
+
+static bool is_among(const char *word, const char *choices)
+{
+    while (*choices) {
+        size_t length = strcspn(choices, ",");
+        if (length == strlen(word) && strncmp(choices, word, length) == 0)
+            return true;
+        choices += length + strspn(choices + length, ", ");
+    }
+    return false;
+}
+
+spinref_status options_check_format(option_table *table)
+{
+    for (size_t row = 0; row < table->count; row++) {
+        const char *value = table->options[row].value, *choices = cell(table, row, "choices");
+        if (value && cell_is(table, row, "name", "format") && !is_among(value, choices)) {
+            char problem[160];
+            snprintf(problem, sizeof problem, "'%.60s' is not one of %s", value, choices);
+            return options_refuse(table, "--format", problem);
+        }
+    }
+    return SPINREF_OK;
+}
+
+static bool names_a_file(const option_table *table, size_t row)
+{
+    return cell_is(table, row, "reader", "spinref_read_column") ? table->options[row].value[0] == '@'
+                                                                : !cell_is(table, row, "reader", "");
+}
+
+static spinref_status apply(const option_table *table, size_t row, spinref_job *job)
+{
+    const char *name = cell(table, row, "name"), *value = table->options[row].value;
+    if (!names_a_file(table, row))
+        return spinref_job_set(job, name, value ? value : "true");
+    if (cell_is(table, row, "reader", "spinref_read_model"))
+        return spinref_read_model(job, value);
+    if (cell_is(table, row, "reader", "spinref_read_sample"))
+        return spinref_read_sample(job, value);
+    return spinref_read_column(job, name, value + 1);
+}
+
+/* Files come last, so that they meet any flag with which they conflict. */
+spinref_status options_apply(const option_table *table, spinref_job *job)
+{
+    spinref_status status = SPINREF_OK;
+    for (int files = 0; files < 2; files++)
+        for (size_t row = 0; !status && row < table->count; row++)
+            if (table->options[row].given && names_a_file(table, row) == files)
+                status = apply(table, row, job);
+    return status;
+}

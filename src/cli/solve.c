@@ -1,19 +1,5 @@
 #include "cli/command.h"
 
-static const struct poptOption own_options[] = {
-    {SETTING("series", "K", "the exact low-temperature expansion to x^K")},
-    {SETTING("engine", "NAME", "auto, transfer (across space), master (across time) or linear (zero field)")},
-    {SETTING("checkpoint", "DIR", "keep finished residues of exact work here, and resume from them")},
-    POPT_TABLEEND};
-
-static const struct poptOption options[] = {{GROUP(model_options, "The model:")},
-                                            {GROUP(row_options, "What to compute:")},
-                                            {GROUP(number_options, "Numbers:")},
-                                            {GROUP(own_options, "Method:")},
-                                            {GROUP(output_options, "Output:")},
-                                            {GROUP(machine_options, "Resources:")},
-                                            POPT_TABLEEND};
-
 static spinref_status run(spinref_job *job, const char *const *arguments, spinref_result **result)
 {
     (void)arguments;
@@ -29,6 +15,4 @@ const command solve_command = {
                 "  spinref solve --sample-bonds 1,-2,1 --sample-fields 0,1/2,1 --ring --beta 1 -o ring.json\n"
                 "  spinref solve --fields 1/2,-1/2 --tmax 4 --series 6\n"
                 "  spinref solve --temperature 0.1 --times 50,100,10000 --observables C,X\n",
-    .options = options,
-    .writes_goldens = true,
     .run = run};

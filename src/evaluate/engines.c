@@ -25,7 +25,8 @@ spinref_status engine_parse(const engine **chosen, spinref_job *job)
     for (int i = 0; i < ENGINE_COUNT; i++)
         names[i + 1] = engines[i]->name;
     int index = 0;
-    spinref_status status = job_choice(job, "engine", names, &index);
+    spinref_status status =
+        parse_choice(&index, span_of(job_value(job, "engine")), names, "engine", &job->error);
     *chosen = engine_named(names[index]);
     return status;
 }

@@ -103,11 +103,10 @@ static spinref_status parse_distribution(distribution *d, const char *list, draw
 
 static spinref_status parse_independent(distribution *joint, spinref_job *job)
 {
-    const char *bond_list = job_get(job, "bonds"), *field_list = job_get(job, "fields");
     distribution bonds = {0}, fields = {0};
-    spinref_status status = parse_distribution(&bonds, bond_list ? bond_list : "1", BONDS, &job->error);
+    spinref_status status = parse_distribution(&bonds, job_value(job, "bonds"), BONDS, &job->error);
     if (!status)
-        status = parse_distribution(&fields, field_list ? field_list : "0", FIELDS, &job->error);
+        status = parse_distribution(&fields, job_value(job, "fields"), FIELDS, &job->error);
     if (!status && bonds.count * fields.count > LIMIT_DISORDER_VALUES)
         status = REFUSE(&job->error, "--bonds and --fields make %ld pairs, more than the limit of %d",
                         bonds.count * fields.count, LIMIT_DISORDER_VALUES);
@@ -183,7 +182,7 @@ static slong list_length(const char *list)
 /* Item k goes to values[(k + shift) mod size]. */
 static spinref_status parse_list(fmpq *values, slong size, slong shift, const char *flag, spinref_job *job)
 {
-    const char *list = job_get(job, flag);
+    const char *list = job_value(job, flag);
     span rest = span_of(list ? list : "");
     spinref_status status = SPINREF_OK;
     for (slong k = 0, count = list_length(list); !status && k < count; k++)
@@ -216,15 +215,14 @@ static spinref_status parse_sample(model *m, spinref_job *job)
 
 static spinref_status parse_start(model *m, spinref_job *job)
 {
-    static const char *const starts[] = {"product", "equilibrium", NULL};
     int start = 0;
-    spinref_status status = job_choice(job, "start", starts, &start);
+    spinref_status status = job_choice(job, "start", &start);
     m->equilibrium = start == 1;
-    if (status || !job_get(job, "m0"))
+    if (status || (m->equilibrium && !job_get(job, "m0")))
         return status;
     if (m->equilibrium)
         return REFUSE(&job->error, "--m0 conflicts with --start equilibrium, which sets the magnetisation");
-    slong count = list_length(job_get(job, "m0"));
+    slong count = list_length(job_value(job, "m0"));
     if (count != 1 && !(model_is_sample(m) && count == m->sites))
         return REFUSE(&job->error, "--m0: give one value, or one for each site of a sample, not %ld", count);
     status = parse_list(m->m0, count, 0, "m0", job);

@@ -165,28 +165,37 @@ spinref_status parse_integer(slong *value, span s, slong least, slong most, cons
     return SPINREF_OK;
 }
 
-spinref_status job_integer(spinref_job *job, const char *flag, slong least, slong most, slong *value)
+spinref_status refuse_choice(span s, const char *const *words, const char *flag, spinref_error *error)
 {
-    const char *given = job_get(job, flag);
-    return given ? parse_integer(value, span_of(given), least, most, flag, &job->error) : SPINREF_OK;
-}
-
-spinref_status job_choice(spinref_job *job, const char *flag, const char *const *words, int *value)
-{
-    const char *given = job_get(job, flag);
-    if (!given)
-        return SPINREF_OK;
-    for (int i = 0; words[i]; i++)
-        if (strcmp(given, words[i]) == 0) {
-            *value = i;
-            return SPINREF_OK;
-        }
     text list = {0};
     for (int i = 0; words[i]; i++)
         text_format(&list, "%s%s", i ? ", " : "", words[i]);
-    error_set(&job->error, "--%s: '%.60s' is not one of %s", flag, given, text_string(&list));
+    error_set(error, "--%s: '%.*s' is not one of %s", flag, span_width(s), s.start, text_string(&list));
     text_clear(&list);
     return SPINREF_BAD_INPUT;
+}
+
+spinref_status parse_choice(int *index, span s, const char *const *words, const char *flag,
+                            spinref_error *error)
+{
+    for (int i = 0; words[i]; i++)
+        if (span_is(s, words[i])) {
+            *index = i;
+            return SPINREF_OK;
+        }
+    return refuse_choice(s, words, flag, error);
+}
+
+spinref_status job_integer(spinref_job *job, const char *flag, slong least, slong most, slong *value)
+{
+    const char *given = job_value(job, flag);
+    return given ? parse_integer(value, span_of(given), least, most, flag, &job->error) : SPINREF_OK;
+}
+
+spinref_status job_choice(spinref_job *job, const char *flag, int *value)
+{
+    const char *given = job_value(job, flag), *const *words = setting_find(flag)->uses->choices;
+    return given ? parse_choice(value, span_of(given), words, flag, &job->error) : SPINREF_OK;
 }
 
 spinref_status job_conflict(spinref_job *job, const char *first, const char *second, const char *why)

@@ -29,9 +29,15 @@ spinref_status parse_rational(fmpq_t value, span s, const char *flag, spinref_er
 spinref_status parse_integer(slong *value, span s, slong least, slong most, const char *flag,
                              spinref_error *error);
 
-/* These leave *value alone if the setting is absent. `words` ends with NULL. */
+/* `words` ends with NULL. */
+spinref_status parse_choice(int *index, span s, const char *const *words, const char *flag,
+                            spinref_error *error);
+spinref_status refuse_choice(span s, const char *const *words, const char *flag, spinref_error *error);
+
+/* These take the default and the choices from the table of settings. They leave *value alone if the setting
+   is absent and has no default. */
 spinref_status job_integer(spinref_job *job, const char *flag, slong least, slong most, slong *value);
-spinref_status job_choice(spinref_job *job, const char *flag, const char *const *words, int *value);
+spinref_status job_choice(spinref_job *job, const char *flag, int *value);
 
 /* Refuses a job that has both settings. */
 spinref_status job_conflict(spinref_job *job, const char *first, const char *second, const char *why);

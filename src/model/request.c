@@ -9,11 +9,7 @@
 #include "base/machine.h"
 #include "model/number.h"
 
-const char *const observable_names[OBS_COUNT] = {"m", "C", "G", "TG", "Cc", "X", "xi"};
-
-const char *const kernel_names[] = {"auto", "plain", "scalar", "avx2", "ifma", NULL};
-
-enum { DEFAULT_DIGITS = 30, DEFAULT_EXTRA_PRECISION = 1 << 16 };
+enum { DEFAULT_EXTRA_PRECISION = 1 << 16 };
 
 typedef struct {
     slong first, last, step;
@@ -81,10 +77,16 @@ static spinref_status parse_set(integer_set *set, const char *list, slong least,
     return SPINREF_OK;
 }
 
+slong usual_tmax(unsigned command)
+{
+    return strtol(setting_use_for(setting_find("tmax"), command)->standard, NULL, 10);
+}
+
 static spinref_status parse_times(request *q, spinref_job *job, slong default_tmax)
 {
     q->tmax = default_tmax;
-    spinref_status status = job_integer(job, "tmax", 0, LIMIT_TIME, &q->tmax);
+    spinref_status status =
+        job_get(job, "tmax") ? job_integer(job, "tmax", 0, LIMIT_TIME, &q->tmax) : SPINREF_OK;
     const char *times = job_get(job, "times");
     if (status)
         return status;
@@ -112,7 +114,6 @@ static spinref_status parse_form(request *q, spinref_job *job, const model *m)
               : job_get(job, "symbolic") ? FORM_SYMBOLIC
               : job_get(job, "series")   ? FORM_SERIES
                                          : FORM_DIGITS;
-    q->digits = DEFAULT_DIGITS;
     if (!status)
         status = job_integer(job, "digits", 1, LIMIT_DIGITS, &q->digits);
     if (!status)
@@ -139,8 +140,8 @@ static const char *obstacle_to_response(const request *q, const model *m)
 
 static spinref_status parse_observables(request *q, spinref_job *job, const model *m)
 {
-    const char *list = job_get(job, "observables"), *obstacle = obstacle_to_response(q, m);
-    span rest = span_of(list ? list : obstacle ? "m,C,TG" : "m,C,G,TG");
+    const char *obstacle = obstacle_to_response(q, m);
+    span rest = span_of(job_value(job, "observables"));
     while (rest.start) {
         span name = span_take(&rest, ',');
         int found = 0;
@@ -148,10 +149,11 @@ static spinref_status parse_observables(request *q, spinref_job *job, const mode
                                       strncasecmp(name.start, observable_names[found], name.length) == 0))
             found++;
         if (found == OBS_COUNT)
-            return REFUSE(&job->error, "--observables: '%.*s' is not one of m, C, G, TG, Cc, X, xi",
-                          span_width(name), name.start);
+            return refuse_choice(name, observable_names, "observables", &job->error);
         q->wanted[found] = true;
     }
+    if (obstacle && !job_get(job, "observables"))
+        q->wanted[OBS_G] = false;
     if (q->wanted[OBS_G] && obstacle)
         return REFUSE(&job->error, "--observables: G %s; ask for TG", obstacle);
     if (q->wanted[OBS_XI] && q->form >= FORM_SYMBOLIC)
@@ -191,7 +193,7 @@ static spinref_status parse_resources(request *q, spinref_job *job)
     int kernel = KERNEL_AUTO;
     slong threads = machine_threads();
     double ceiling = HUGE_VAL;
-    spinref_status status = job_choice(job, "kernel", kernel_names, &kernel);
+    spinref_status status = job_choice(job, "kernel", &kernel);
     if (!status)
         status = job_integer(job, "threads", 1, LIMIT_THREADS, &threads);
     if (!status && job_get(job, "max-memory"))
@@ -204,15 +206,13 @@ static spinref_status parse_resources(request *q, spinref_job *job)
 
 spinref_status request_parse(request *q, spinref_job *job, const model *m, slong default_tmax)
 {
-    static const char *const sublattices[] = {"both", "same", NULL};
     int sublattice = 0;
-    const char *distances = job_get(job, "distances");
     spinref_status status = parse_times(q, job, default_tmax);
     if (!status)
-        status = parse_set(&q->distances, distances ? distances : "0", -LIMIT_DISTANCE, LIMIT_DISTANCE,
+        status = parse_set(&q->distances, job_value(job, "distances"), -LIMIT_DISTANCE, LIMIT_DISTANCE,
                            LIMIT_DISTANCES, "distances", &job->error);
     if (!status)
-        status = job_choice(job, "sublattice", sublattices, &sublattice);
+        status = job_choice(job, "sublattice", &sublattice);
     q->same_sublattice = sublattice == 1;
     if (!status)
         status = parse_form(q, job, m);

@@ -41,7 +41,7 @@ static spinref_status parse_job(reference *ref, spinref_error *error)
         return OUT_OF_MEMORY(error);
     spinref_status status = model_parse(&ref->model, job);
     if (!status)
-        status = request_parse(&ref->request, job, &ref->model, DEFAULT_TMAX);
+        status = request_parse(&ref->request, job, &ref->model, usual_tmax(FOR_SOLVE));
     if (status)
         error_set(error, "in the certificate: %s", job->error.message);
     spinref_job_free(job);

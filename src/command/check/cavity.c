@@ -4,8 +4,6 @@
 #include "command/check/paths.h"
 #include "model/dynamics.h"
 
-enum { DEFAULT_HORIZON = 2 };
-
 static const result_column cavity_columns[] = {{"site", true},    {"to", false},       {"bond", false},
                                                {"sender", false}, {"receiver", false}, {"value", false},
                                                {"radius", false}, {"exact", false}};
@@ -123,7 +121,7 @@ spinref_status spinref_cavity(spinref_job *job, spinref_result **result)
 {
     IN_STANDARD_FLOAT_STATE;
     problem p;
-    spinref_status status = problem_init(&p, job, DEFAULT_HORIZON);
+    spinref_status status = problem_init(&p, job, usual_tmax(FOR_CAVITY));
     if (!status)
         status = dynamics_require(&p.model, PAPER_RULE, "cavity", &job->error);
     spinref_result *rows = status ? NULL : result_new(&cavity_layout, job);

@@ -28,12 +28,12 @@ double threshold_for(size_t rows)
     return high;
 }
 
-static spinref_status parse_setting(arb_t value, spinref_job *job, const char *flag, const char *standard)
+static spinref_status parse_setting(arb_t value, spinref_job *job, const char *flag)
 {
-    const char *given = job_get(job, flag);
+    const char *given = job_value(job, flag);
     fmpq_t q;
     fmpq_init(q);
-    spinref_status status = parse_rational(q, span_of(given ? given : standard), flag, &job->error);
+    spinref_status status = parse_rational(q, span_of(given), flag, &job->error);
     if (!status && fmpq_sgn(q) < 0)
         status = REFUSE(&job->error, "--%s: '%.60s' is negative", flag, given);
     arb_set_fmpq(value, q, ROUGH);
@@ -96,9 +96,9 @@ spinref_status criterion_init(criterion *c, spinref_job *job, const reference *r
     if (t->form == BETA_RATIONAL || t->form == BETA_LOGARITHM)
         beta_ball(c->beta, t, 4 * ref->request.digits + ROUGH);
     slong size = 0;
-    spinref_status status = parse_setting(c->rtol, job, "rtol", "1e-9");
+    spinref_status status = parse_setting(c->rtol, job, "rtol");
     if (!status)
-        status = parse_setting(c->atol, job, "atol", "1e-12");
+        status = parse_setting(c->atol, job, "atol");
     if (!status)
         status = job_integer(job, "sample-size", 1, WORD_MAX, &size);
     c->sample_size = (double)size;

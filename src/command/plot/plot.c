@@ -14,7 +14,6 @@
 #include "io/read/user_file.h"
 #include "model/number.h"
 
-static const char *const panel_names[PANEL_COUNT] = {"m", "overlap", "ageing", "response", "digits"};
 static const char *const panel_needs[PANEL_COUNT] = {"m", "C(t, 0)", "C(t, s) with s > 0",
                                                      "C, and G or TG, at consecutive times",
                                                      "a FILE with rows whose certified value is not 0"};
@@ -22,13 +21,15 @@ static const char *const panel_needs[PANEL_COUNT] = {"m", "C(t, 0)", "C(t, s) wi
 /* `path` is NULL for the caller's stream. */
 static spinref_status choose_format(figure *f, spinref_job *job, const char *path, FILE *stream)
 {
-    static const char *const formats[] = {"svg", "png", NULL};
+    const char *const *formats = setting_use_for(setting_find("format"), FOR_PLOT)->choices;
     const char *ending = path ? strrchr(path, '.') : NULL;
     int format = path ? -1 : 0;
     for (int i = 0; ending && formats[i]; i++)
         if (strcasecmp(ending + 1, formats[i]) == 0)
             format = i;
-    spinref_status status = job_choice(job, "format", formats, &format);
+    const char *given = job_get(job, "format");
+    spinref_status status =
+        given ? parse_choice(&format, span_of(given), formats, "format", &job->error) : SPINREF_OK;
     f->is_png = format == 1;
     if (status)
         return status;
@@ -96,12 +97,11 @@ static bool has_points(const figure *f, panel_kind panel, bool requested)
 
 static spinref_status add_panel(figure *f, span name, spinref_error *error)
 {
-    panel_kind panel = 0;
-    while (panel < PANEL_COUNT && !span_is(name, panel_names[panel]))
-        panel++;
-    if (panel == PANEL_COUNT)
-        return REFUSE(error, "--panels: '%.*s' is not one of m, overlap, ageing, response, digits",
-                      span_width(name), name.start);
+    int index = 0;
+    spinref_status status = parse_choice(&index, name, panel_names, "panels", error);
+    if (status)
+        return status;
+    const panel_kind panel = (panel_kind)index;
     if (!has_points(f, panel, true))
         return REFUSE(error, "--panels: %s needs %s", panel_names[panel], panel_needs[panel]);
     for (int i = 0; i < f->panel_count; i++)

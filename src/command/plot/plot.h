@@ -4,8 +4,6 @@
 
 #include "result/reference.h"
 
-typedef enum { PANEL_M, PANEL_OVERLAP, PANEL_AGEING, PANEL_RESPONSE, PANEL_DIGITS, PANEL_COUNT } panel_kind;
-
 typedef struct {
     double x, y, error;
 } point;

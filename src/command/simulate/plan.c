@@ -8,7 +8,6 @@
 #include "model/number.h"
 
 enum {
-    DEFAULT_SPINS = 1000000,
     FEWEST_BLOCKS = 64,  /* whose scatter gives a standard error */
     AMPLE_BLOCKS = 1024, /* with these, longer rings are better than more of them */
     AMPLE_WORDS = 16,
@@ -51,8 +50,10 @@ static spinref_status lay_out(simulation *s, spinref_job *job)
 {
     const model *m = s->model;
     bool infinite = m->geometry == GEOMETRY_CHAIN || m->geometry == GEOMETRY_PERIODIC;
-    slong spins = job_get(job, "replicas") ? 0 : DEFAULT_SPINS, replicas = 0;
-    spinref_status status = job_integer(job, "spins", 1, LIMIT_SPINS, &spins);
+    slong spins = 0, replicas = 0;
+    spinref_status status = SPINREF_OK;
+    if (job_get(job, "spins") || !job_get(job, "replicas"))
+        status = job_integer(job, "spins", 1, LIMIT_SPINS, &spins);
     if (!status)
         status = job_integer(job, "replicas", 1, LIMIT_SPINS / LIMIT_SITES * LANES, &replicas);
     if (!status && !infinite)
@@ -194,7 +195,7 @@ spinref_status simulation_init(simulation *s, spinref_job *job, const model *m, 
 {
     *s = (simulation){.model = m, .request = q};
     arf_init(s->exponent);
-    slong seed = 1;
+    slong seed = 0;
     spinref_status status = dynamics_require(m, PAPER_RULE, "simulate", &job->error);
     if (!status)
         status = job_integer(job, "seed", 0, WORD_MAX, &seed);

@@ -113,7 +113,7 @@ spinref_status spinref_simulate(spinref_job *job, spinref_result **result)
     model_init(&m);
     spinref_status status = model_parse(&m, job);
     if (!status)
-        status = request_parse(&q, job, &m, DEFAULT_TMAX);
+        status = request_parse(&q, job, &m, usual_tmax(FOR_SIMULATE));
     if (!status)
         status = check_request(&q, &job->error);
     if (!status) {

@@ -79,7 +79,7 @@ spinref_status spinref_solve(spinref_job *job, spinref_result **result)
     problem p;
     checkpoint kept;
     spinref_result *table_of_rows = NULL;
-    spinref_status status = problem_init(&p, job, DEFAULT_TMAX);
+    spinref_status status = problem_init(&p, job, usual_tmax(FOR_SOLVE));
     if (!status)
         status = open_checkpoint(&p, job, &kept);
     if (!status)
@@ -94,7 +94,7 @@ spinref_status solve_seconds(spinref_job *job, double *seconds)
 {
     problem p;
     cost c = {0};
-    spinref_status status = problem_init(&p, job, DEFAULT_TMAX);
+    spinref_status status = problem_init(&p, job, usual_tmax(FOR_SOLVE));
     if (!status)
         status = sizing_admit(&p.context, &c);
     *seconds = c.seconds;

@@ -110,7 +110,7 @@ spinref_status verify_plan_make(verify_plan *plan, const reference *stored, spin
     int kernel_named = KERNEL_AUTO;
     spinref_status status = engine_parse(&named, job);
     if (!status)
-        status = job_choice(job, "kernel", kernel_names, &kernel_named);
+        status = job_choice(job, "kernel", &kernel_named);
     if (status)
         return status;
     if (named || kernel_named) {

@@ -9,9 +9,6 @@
 #include "io/write/write.h"
 #include "model/number.h"
 
-enum { FORMAT_TABLE, FORMAT_CSV, FORMAT_JSON, FORMAT_C, FORMAT_COQ };
-
-static const char *const format_names[] = {"table", "csv", "json", "c", "coq", NULL};
 static const char *const format_endings[] = {".txt", ".csv", ".json", ".h", ".v"};
 static spinref_status (*const writers[])(const spinref_result *, FILE *, spinref_error *) = {
     write_table, write_csv, write_json, write_c, write_coq};
@@ -23,7 +20,7 @@ static spinref_status choose_format(spinref_job *job, int *format)
     for (int i = 0; ending && format_names[i]; i++)
         if (strcasecmp(ending, format_endings[i]) == 0)
             *format = i;
-    return job_choice(job, "format", format_names, format);
+    return job_choice(job, "format", format);
 }
 
 /* NULL for the caller's stream. */
@@ -41,7 +38,7 @@ spinref_status spinref_prepare_output(spinref_job *job)
     if (!status && format == FORMAT_COQ && !job_get(job, "exact"))
         status = REFUSE(&job->error, "--format coq states fractions, so it needs --exact");
     if (!status && format == FORMAT_COQ)
-        status = coq_prepare(job, DEFAULT_TMAX);
+        status = coq_prepare(job, usual_tmax(FOR_SOLVE));
     if (!status && format == FORMAT_C && (job_get(job, "symbolic") || job_get(job, "series")))
         status = REFUSE(&job->error, "--format c holds numbers, not the formulas of --symbolic or --series");
     if (!status)
