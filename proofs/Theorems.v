@@ -1,7 +1,7 @@
-(** The six theorems, stated in full. [E] and [R] are any commutative rings, such as the reals.
+(** The theorems, stated in full. [E] and [R] are any commutative rings, such as the reals.
     A horizon [n] counts the spins of a path, so it is t_m + 1. *)
 
-From Spinref Require Export Average Equilibrium Enclosure.
+From Spinref Require Export Average Equilibrium Enclosure Copies Bound.
 
 Section Theorems.
   Context {E R : numbers} {E_laws : is_ring E} {laws : is_ring R}.
@@ -47,10 +47,15 @@ Section Theorems.
     Theorem theorem_4_trace N : 1 <= N -> trace index (matrix_power index M N) = 1.
     Proof. apply (trace_one disorder (left_kernel_causal Hdisorder Hw)). Qed.
 
-    (** A high power of M is a column times a row, so M has no second eigenvalue but zero. *)
-    Theorem theorem_4_rank_one : exists psi, forall N x y, (2 * n + 2 <= N)%nat -> In x index ->
-      matrix_power index M N x y = as_vector phi x * psi y.
-    Proof. eexists. intros N x y. apply (power_has_rank_one disorder (left_kernel_causal Hdisorder Hw)). Qed.
+    (** From N = 2 t_m + 2 on, M^N is one column times one row, so M has no second eigenvalue but zero. *)
+    Theorem theorem_4_rank_one t_m : n = S t_m ->
+      exists psi, forall N x y, (2 * t_m + 2 <= N)%nat -> In x index -> In y index ->
+        matrix_power index M N x y = as_vector phi x * psi y.
+    Proof.
+      intros Hn. unfold index, phi. rewrite Hn. eexists. intros N x y.
+      apply (power_has_rank_one disorder (left_kernel_causal Hdisorder Hw) _ _ _ _ _
+               (left_kernel_first Hdisorder)).
+    Qed.
   End Disordered.
 
   (** M is the matrix of the dynamics in Model.v: the disorder average of m, C or TG on a ring is the
@@ -113,3 +118,108 @@ Section Theorems.
        = 2 * \sum_(draw <- draws) p draw * score (redraw_outcome i j t s draw).
   Proof. apply TG_as_outcome. Qed.
 End Theorems.
+
+(** The bound for compressed messages. Its definitions are in Telescope.v (7), Order.v and Weighted.v (8),
+    Zigzag.v (9), Copies.v (10) and Bound.v (11), all in theory/. *)
+Section Compressed.
+  Context {R : numbers} {laws : is_ring R}.
+
+  (** 7. If mu_k = F_k mu_(k-1), the error of any approximation is the sum of F_n ... F_(k+1) r_k, where
+      r_k = approx_k - F_k approx_(k-1), and r_0 is the error at the start. *)
+  Theorem theorem_7_telescope {X} index F (mu approx : nat -> X -> R) n x :
+    follows index F n mu -> In x (index n) ->
+    approx n x - mu n x
+    = \sum_(k <- below (S n)) carry index F k (n - k) (residual index F mu approx k) x.
+  Proof. apply telescope. Qed.
+
+  (** The error of a reading [g] pairs each residual with [g], carried back by the transposes. *)
+  Theorem theorem_7_paired {X} index F (mu approx : nat -> X -> R) n g : follows index F n mu ->
+    pairing (index n) (approx n) g - pairing (index n) (mu n) g
+    = \sum_(k <- below (S n))
+        pairing (index k) (residual index F mu approx k) (carry_back index F k (n - k) g).
+  Proof. apply telescope_paired. Qed.
+
+  (** From here on [R] is an ordered field. [bounded a b] says |a| <= b, and [norm_at_most l w r c] says
+      that 0 <= c and that the sum of r^2 w is at most c^2. [dual w] is 1 / w. *)
+  Context {order : ordered_field R}.
+  Local Open Scope order_scope.
+
+  (** 8. The weighted inequality. *)
+  Theorem theorem_8_squares {X} (l : list X) (w r g nu : X -> R) :
+    (forall s, In s l -> 0 < w s) -> (forall s, In s l -> bounded (g s) (nu s)) ->
+    (\sum_(s <- l) r s * g s) * (\sum_(s <- l) r s * g s)
+    <= (\sum_(s <- l) r s * r s * w s) * (\sum_(s <- l) nu s * nu s * inverse (w s)).
+  Proof. apply weighted_squares. Qed.
+
+  Theorem theorem_8_norms {X} (l : list X) (w r g nu : X -> R) size Z :
+    (forall s, In s l -> 0 < w s) -> (forall s, In s l -> bounded (g s) (nu s)) ->
+    norm_at_most l w r size -> norm_at_most l (dual w) nu Z -> bounded (\sum_(s <- l) r s * g s) (size * Z).
+  Proof. apply weighted_bound. Qed.
+
+  (** The norm of a mean over draws is at most the mean of the norms. *)
+  Theorem theorem_8_mean {X D} (l : list X) (draws : list D) (p Z : D -> R) w (nu : D -> X -> R) :
+    (forall s, In s l -> 0 <= w s) -> (forall d, In d draws -> 0 <= p d) ->
+    (forall d, In d draws -> norm_at_most l w (nu d) (Z d)) ->
+    norm_at_most l w (fun s => \sum_(d <- draws) p d * nu d s) (\sum_(d <- draws) p d * Z d).
+  Proof. apply norm_of_mean. Qed.
+
+  Section Zigzags.
+    Context {A : Type} (letter_eq : forall a b : A, {a = b} + {a <> b}).
+    Context (shape : list (position A)) (Hshape : well_shaped shape).
+
+    (** 9. A [process] is a causal, normalised message. If g >= 0 pairs to at most [c] with every process
+        of the other side, it is at most [c] times one of its own side. *)
+    Theorem theorem_9_dominated who (g : list A -> R) c :
+      (forall s, In s (zigzags shape) -> 0 <= g s) ->
+      (forall nu, process (opposite who) shape nu -> pairing (zigzags shape) g nu <= c) ->
+      exists mu, process who shape mu /\ forall s, In s (zigzags shape) -> g s <= c * mu s.
+    Proof. intros Hg Hc. now apply (below_a_process letter_eq). Qed.
+
+    Theorem theorem_9_pair (mu nu : list A -> R) :
+      process left_side shape mu -> process right_side shape nu -> pairing (zigzags shape) mu nu = 1.
+    Proof. apply processes_pair_to_one. Qed.
+
+    (** [pairs_below] names the two hypotheses of [theorem_9_dominated]. *)
+    Theorem theorem_9_cross (g g' : list A -> R) c c' :
+      pairs_below left_side shape g c -> pairs_below right_side shape g' c' ->
+      pairing (zigzags shape) g g' <= c * c'.
+    Proof. now apply cross_term. Qed.
+  End Zigzags.
+
+  (** 10. Any [V] that ends at one or more, and is at least the backward recursion for two copies of a
+      strip, bounds Z^2 for every process [nu] that drives the strip. *)
+  Theorem theorem_10_copies {A B X} (states : list X) (start : X -> R) move factor driver V
+      (near : list (position A)) (far : list (position B)) nu :
+    (forall x, 0 <= start x) -> (forall s b x x', 0 <= move s b x x') -> (forall s, 0 < factor s) ->
+    bounds_backward states move factor driver V near far ->
+    (forall s x y, In s (zigzags near) -> In x states -> In y states -> 1 <= V s x y) ->
+    process driver far nu ->
+    square_norm (zigzags near) (dual (product_weight factor))
+      (act_back (zigzags far) (strip_matrix states start move) nu)
+    <= \sum_(x <- states) \sum_(y <- states) start x * start y * V [] x y.
+  Proof. intros Hstart Hmove Hfactor. now apply two_copies. Qed.
+
+  (** What leaves a strip is again a process, so a bound for the nearest sites holds with more behind them. *)
+  Theorem theorem_10_depth {A B X} (states : list X) (start : X -> R) move driver
+      (near : list (position A)) (far : list (position B)) nu :
+    (forall x, 0 <= start x) -> (forall s b x x', 0 <= move s b x x') ->
+    stochastic_strip states start move driver near far -> process driver far nu ->
+    process driver near (act_back (zigzags far) (strip_matrix states start move) nu).
+  Proof. intros Hstart Hmove. now apply strip_keeps_process. Qed.
+
+  (** 11. error <= eps_left + eps_right + eps'_left eps'_right. Each [epsilon] sums the residuals' norms
+      times Z. Here [Z] need only hold for the true message of the other side, and [Z'] must hold for
+      every process in the middle of the strip. *)
+  Theorem theorem_11_error {X Y A} (middle : list (position A))
+      (hl : half_chain R X A) (hr : half_chain R Y A) K size_l size_r Z_l Z_r Z'_l Z'_r :
+    (forall a b : A, {a = b} + {a <> b}) -> well_shaped middle -> within_strip middle hl hr K ->
+    residuals_within hl size_l -> residuals_within hr size_r ->
+    arrives_within middle hl (to_middle hr (last_true hr)) Z_l ->
+    arrives_within middle hr (to_middle hl (last_true hl)) Z_r ->
+    (forall nu, process right_side middle nu -> arrives_within middle hl nu Z'_l) ->
+    (forall nu, process left_side middle nu -> arrives_within middle hr nu Z'_r) ->
+    bounded (reading hl hr K (last_approximation hl) (last_approximation hr)
+             - reading hl hr K (last_true hl) (last_true hr))
+      (epsilon hl size_l Z_l + epsilon hr size_r Z_r + epsilon hl size_l Z'_l * epsilon hr size_r Z'_r).
+  Proof. apply two_sides. Qed.
+End Compressed.

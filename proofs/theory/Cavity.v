@@ -194,6 +194,14 @@ Section Cavity.
     - rewrite (kernel_total _ _ _ _ HG). ring.
   Qed.
 
+  Lemma mass_is_kept k v : mass bonds G before 0 (Nat.iter k (step 0) v) = mass bonds G before 0 v.
+  Proof.
+    induction k as [|k <-]; [easy|]. simpl Nat.iter. generalize (Nat.iter k (step 0) v). intros u.
+    transitivity (mass bonds G before 0 u * (\sum_(a <- bonds) before a * after a)).
+    - rewrite mul_sum. apply sum_ext. intros a Ha. rewrite step_empty by exact Ha. ring.
+    - rewrite (kernel_total _ _ _ _ HG). ring.
+  Qed.
+
   (** [n] steps take every causal, normalised message to the same one. *)
   Theorem cavity_converges n k v : causal bonds n v -> normalised bonds after n v -> n <= k ->
     agree n (Nat.iter k (step n) v) (fixed n).
@@ -265,6 +273,28 @@ Section Cavity.
       rewrite (extend_agree G n _ _ (IH k _ ltac:(lia))).
       intros b own ahead _ _ _. cbn [fixed_message mass]. unfold extend.
       do 2 (rewrite mul_sum; apply sum_ext; intros ? _). ring.
+  Qed.
+
+  (** Two steps fewer suffice if [v] is blind, and the spin at time 0 ignores the bond behind it. *)
+  Theorem blind_collapses (first : B -> spin -> R) n k v :
+    (forall a b s, In a bonds -> G a b [up] [s] [up] = before a * first b s) ->
+    blind bonds n v -> (2 * n < k)%nat ->
+    agree (S n) (Nat.iter k (step (S n)) v)
+      (fun b sender receiver => mass bonds G before n (marginal v) * fixed (S n) b sender receiver).
+  Proof.
+    intros Hfirst. revert k v.
+    induction n as [|n IH]; intros [|k] v Hv Hk; try lia; rewrite (iter_factors _ k _ Hv).
+    - assert (Hextend : forall u, agree 1 (extend bonds G 0 u)
+                                    (fun b own _ => mass bonds G before 0 u * first b (hd up own))).
+      { intros u b [|s [|]] [|y [|]] _ [=] [=]. cbn [mass]. rewrite sum_mul. apply sum_ext. intros a Ha.
+        rewrite sum_paths_zero, (kernel_blind _ _ _ _ HG), Hfirst by exact Ha. simpl. ring. }
+      intros b own ahead Hb Hown Hahead. change (fixed 1) with (extend bonds G 0 (fixed 0)).
+      rewrite !Hextend, mass_is_kept by assumption. cbn [mass fixed_message].
+      rewrite (kernel_total _ _ _ _ HG). ring.
+    - destruct k as [|k]; [lia|].
+      rewrite iter_shift, (extend_agree G _ _ _ (IH k _ (step_blind _ _) ltac:(lia))).
+      intros b own ahead _ _ _. change (fixed (S (S n))) with (extend bonds G (S n) (fixed (S n))).
+      cbn [mass]. unfold extend. do 2 (rewrite mul_sum; apply sum_ext; intros ? _). ring.
   Qed.
 End Cavity.
 

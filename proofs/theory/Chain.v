@@ -91,6 +91,13 @@ Section Chain.
     - rewrite <- mul_sum, (proj1 Hdisorder). ring.
   Qed.
 
+  Lemma left_kernel_first a b s : In a disorder ->
+    left_kernel w a b [up] [s] [up] = 1 * (bond_weight b * w O 0 s).
+  Proof.
+    intros Ha. unfold left_kernel, site_weight. simpl. rewrite <- sum_mul.
+    change (sum ?l (fun theta => snd theta)) with (sum (R := R) l snd). rewrite (proj2 Hdisorder a Ha). ring.
+  Qed.
+
   Lemma right_kernel_causal : causal_kernel disorder (right_kernel w) bond_weight (fun _ => 1).
   Proof.
     unfold right_kernel. split; intros.

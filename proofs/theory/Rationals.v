@@ -1,7 +1,7 @@
 (** The rational model meets the hypotheses of the theorems. *)
 
 From Coq Require Import Lqa Qpower.
-From Spinref Require Export Equilibrium Enclosure Paths.
+From Spinref Require Export Equilibrium Order Paths.
 
 (** State a goal about [rationals] with the standard library's operations, for [ring] and [field]. *)
 Ltac as_Qc := cbv [zero one add mul sub opp rationals integers carrier] in *.
@@ -17,6 +17,14 @@ Proof.
   - intros a b Ha Hb. exact (Qcplus_le_compat 0 a 0 b Ha Hb).
   - intros a b Ha Hb. rewrite <- (Qcmult_0_l b). now apply Qcmult_le_compat_r.
 Qed.
+
+#[export, refine] Instance rationals_field : ordered_field rationals :=
+  {| at_most := Qcle; inverse := Qcinv; field_order := rationals_ordered |}.
+Proof.
+  - intros a b. destruct (Qclt_le_dec a b); auto using Qclt_le_weak.
+  - intros a b. destruct (Qclt_le_dec b a); auto using Qclt_not_le.
+  - intros a Ha. apply Qcmult_inv_r. intros ->. apply Ha, Qcle_refl.
+Defined.
 
 Lemma positive_add (a b : Qc) : (0 < a -> 0 <= b -> 0 < a + b)%Qc.
 Proof. unfold Qclt, Qcle, Qcplus. cbn [this Q2Qc]. rewrite !Qred_correct. lra. Qed.

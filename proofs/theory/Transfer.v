@@ -219,14 +219,23 @@ Section Transfer.
     now rewrite matrix_acts, Htail by lia.
   Qed.
 
-  (** M^N has rank one from N = 2 n + 2 on. *)
-  Theorem power_has_rank_one n N x y : (2 * n + 2 <= N)%nat -> In x (links n) ->
-    matrix_power (links n) (transfer_matrix G) N x y
-    = as_vector (fixed n) x * mass bonds G before n (column (transfer_matrix G) y).
+  Lemma column_blind n y : In y (links (S n)) -> blind bonds n (column (transfer_matrix G) y).
   Proof.
-    destruct x as (b & ahead & own). intros HN (Hb & Hown & Hahead)%in_links.
-    pose proof (product_tail (fun _ => G) n 0 (pred N) y (fun _ _ => eq_refl)) as H. cbn zeta in H.
-    rewrite Nat.add_0_r, (cavity_collapses HG) in H by lia.
+    destruct y as (a & own & [|x behind]); intros (_ & [=] & _)%in_links b sender s receiver _ _ _.
+    unfold column. simpl.
+    now rewrite (kernel_blind _ _ _ _ HG a b x _ _ s), (kernel_blind _ _ _ _ HG a b x _ _ up).
+  Qed.
+
+  (** M^N has rank one from N = 2 t + 2 on, if the spin at time 0 ignores the bond behind it. *)
+  Theorem power_has_rank_one (first : B -> spin -> R) t N x y :
+    (forall a b s, In a bonds -> G a b [up] [s] [up] = before a * first b s) ->
+    (2 * t + 2 <= N)%nat -> In x (links (S t)) -> In y (links (S t)) ->
+    matrix_power (links (S t)) (transfer_matrix G) N x y
+    = as_vector (fixed (S t)) x * mass bonds G before t (marginal (column (transfer_matrix G) y)).
+  Proof.
+    destruct x as (b & ahead & own). intros Hfirst HN (Hb & Hown & Hahead)%in_links Hy%column_blind.
+    pose proof (product_tail (fun _ => G) (S t) 0 (pred N) y (fun _ _ => eq_refl)) as H. cbn zeta in H.
+    rewrite Nat.add_0_r, (blind_collapses HG first t _ _ Hfirst Hy) in H by lia.
     etransitivity; [now apply H|apply (Rmul_comm laws)].
   Qed.
 
