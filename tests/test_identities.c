@@ -1,4 +1,5 @@
 /* The identities hold, and each check fails when a weight is spoilt. */
+#include <stdlib.h>
 #include <string.h>
 
 #include "command/check/identity.h"
@@ -108,6 +109,32 @@ static void ranks_halve(void **state)
     spinref_result_free(result);
 }
 
+/* The sides are of order e^-500, which 300 bits cannot tell from 0. */
+static void sides_beyond_the_precision_limit_are_undecided(void **state)
+{
+    const char *flags = "--fields 1/2 --m0 1 --temperature 0.01 --start product --tmax 2";
+    spinref_result *result = checked("fdt", false, flags, "--max-precision 300");
+    assert_false(spinref_result_passed(result));
+    assert_true(rows_with(result, "verdict", "undecided") > 0);
+    assert_int_equal(rows_with(result, "verdict", "fails"), 0);
+    spinref_result_free(result);
+}
+
+/* A field of 10^9 units puts both fractions and functions of x out of reach. */
+static void ranks_fall_back_on_a_prime_and_say_so(void **state)
+{
+    static const char *const models[] = {"--fields 1e9,-1 --beta 1", "--fields 1e9,-1 --beta log(2)"};
+    for (int i = 0; i < 2; i++) {
+        spinref_result *result = checked("spectrum", false, models[i], "--tmax 2");
+        assert_true(spinref_result_passed(result));
+        assert_non_null(strstr(result_find_note(result, "spectrum"), "modulo a prime"));
+        for (size_t row = 0; row < 6; row++)
+            assert_int_equal(strtol(spinref_result_cell(result, row, "left"), NULL, 10), 32 >> row);
+        spinref_result_free(result);
+        assert_verdict(false, "spectrum", true, models[i], "--tmax 2");
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(a_spoilt_weight_fails_each_check),
@@ -116,6 +143,8 @@ int main(void)
                                        cmocka_unit_test(a_thousand_digits_hold_in_the_cold),
                                        cmocka_unit_test(gamma_is_a_power_of_two_pi),
                                        cmocka_unit_test(tiny_sides_that_differ_fail),
+                                       cmocka_unit_test(sides_beyond_the_precision_limit_are_undecided),
+                                       cmocka_unit_test(ranks_fall_back_on_a_prime_and_say_so),
                                        cmocka_unit_test(ranks_halve)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
