@@ -67,6 +67,14 @@ static int compare_polynomials(const void *first, const void *second)
     return order;
 }
 
+/* For a factor that is not there yet. fmpz_poly_factor_insert is documented only from degree 2 on. */
+static void append_factor(fmpz_poly_factor_t factors, const fmpz_poly_t p, slong exponent)
+{
+    fmpz_poly_factor_fit_length(factors, factors->num + 1);
+    fmpz_poly_set(factors->p + factors->num, p);
+    factors->exp[factors->num++] = exponent;
+}
+
 /* Moves the cyclotomic factors of 1 + x^k from `rest` to `factors`, unless their orders were tried before. */
 static void take_cyclotomic(fmpz_poly_factor_t factors, fmpz_poly_t rest, slong exponent, ulong k,
                             bool *tried)
@@ -81,7 +89,7 @@ static void take_cyclotomic(fmpz_poly_factor_t factors, fmpz_poly_t rest, slong 
         fmpz_poly_cyclotomic(divisor, order);
         if (fmpz_poly_divides(quotient, rest, divisor)) {
             fmpz_poly_swap(rest, quotient);
-            fmpz_poly_factor_insert(factors, divisor, exponent);
+            append_factor(factors, divisor, exponent);
         }
     }
     fmpz_poly_clear(divisor);
@@ -110,7 +118,7 @@ static void factor_denominator(fmpz_poly_factor_t factors, const fmpz_poly_t p, 
         fmpz_poly_factor_init(others);
         fmpz_poly_factor(others, rest);
         for (slong j = 0; j < others->num; j++)
-            fmpz_poly_factor_insert(factors, others->p + j, parts->exp[i]);
+            append_factor(factors, others->p + j, parts->exp[i]);
         fmpz_poly_factor_clear(others);
     }
     fmpz_poly_factor_clear(parts);
