@@ -199,6 +199,11 @@ void table_read_npy(table *t)
     if (!read_header(&a, t) || !a.shape[0] || !a.shape[1])
         return;
     size_t rows = a.shape[0], columns = a.shape[1];
+    if (FLINT_MAX(rows, columns) > t->kind->most_rows) {
+        source_complain(in, 0, "the array has more %s than the limit of %zu",
+                        rows > columns ? "rows" : "columns", t->kind->most_rows);
+        return;
+    }
     if ((double)rows * (double)columns * (double)a.record_size > (double)(in->limit_mib << 20)) {
         source_complain(in, 0, "the array is larger than the limit of %zu MiB", in->limit_mib);
         return;
