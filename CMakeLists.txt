@@ -20,6 +20,7 @@ find_package(FLINT REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(JSONC REQUIRED IMPORTED_TARGET json-c)
+pkg_check_modules(NETTLE REQUIRED IMPORTED_TARGET nettle)
 pkg_check_modules(POPT REQUIRED IMPORTED_TARGET popt)
 
 if(SPINREF_SANITIZE)
@@ -44,7 +45,7 @@ add_library(spinref_objects OBJECT ${library_sources})
 target_include_directories(spinref_objects PUBLIC include src)
 target_compile_definitions(spinref_objects PUBLIC _GNU_SOURCE PRIVATE SPINREF_VERSION="${PROJECT_VERSION}")
 target_compile_options(spinref_objects PRIVATE ${SPINREF_WARNINGS} -ffp-contract=off)
-set(library_dependencies FLINT::FLINT OpenMP::OpenMP_C PkgConfig::JSONC m)
+set(library_dependencies FLINT::FLINT OpenMP::OpenMP_C PkgConfig::JSONC PkgConfig::NETTLE m)
 target_link_libraries(spinref_objects PUBLIC ${library_dependencies})
 
 # Only these files may use wider instructions. src/arith/kernel.c calls them if the CPU allows.

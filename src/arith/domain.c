@@ -1,6 +1,7 @@
 #include "arith/domain.h"
 
 #include "arith/residue.h"
+#include "model/digest.h"
 
 static void init_vector(const algebra *A, void *v, slong n)
 {
@@ -56,13 +57,22 @@ static ulong residue_power(ulong x, const fmpz_t k, nmod_t modulus)
     return n_powmod2_ui_preinv(x, fmpz_fdiv_ui(k, modulus.n - 1), modulus.n, modulus.ninv);
 }
 
-void domain_init_residues(domain *D, const model *m, int attempt)
+/* The greatest p <= n for which p and (p - 1)/2 are prime. Powers of x then have no short period, which a
+   vast exponent with many small factors could be a multiple of. */
+static ulong safe_prime_from(ulong n)
+{
+    ulong p = n - (n + 1) % 12;
+    while (!n_is_prime(p / 2) || !n_is_prime(p))
+        p -= 12;
+    return p;
+}
+
+void domain_init_residues(domain *D, const model *m, int draw)
 {
     domain_init(D, DOMAIN_RESIDUE, 0, m);
-    /* Far from round numbers, which users' weights might share a factor with. */
-    const ulong golden = UWORD(0x9e3779b97f4a7c15), mixed = golden * (ulong)(attempt + 1);
-    nmod_init(&D->modulus, prime_below(PRIME_CEILING - (mixed >> (FLINT_BITS - PRIME_BITS + 2))));
-    D->x_residue = mixed * golden % D->modulus.n;
+    const digest d = model_digest(m, draw);
+    nmod_init(&D->modulus, safe_prime_from(PRIME_CEILING - 1 - d.words[0] % (PRIME_CEILING / 2)));
+    D->x_residue = d.words[1] % D->modulus.n;
     if (x_as_power(D->root, D->power, &m->temperature, m->unit))
         D->x_residue = residue_power(residue_of(D->root, D->modulus), D->power, D->modulus);
 }

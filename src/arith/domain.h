@@ -38,8 +38,9 @@ typedef union {
 /* Fractions need a rational x. */
 void domain_init(domain *D, domain_kind kind, slong precision, const model *m);
 
-/* Modulo a prime that depends on `attempt`. A rational x keeps its value; any other gets an arbitrary one. */
-void domain_init_residues(domain *D, const model *m, int attempt);
+/* Modulo a prime that follows from a hash of the model and `draw`. A rational x keeps its value; any other
+   takes one from the hash. */
+void domain_init_residues(domain *D, const model *m, int draw);
 
 void domain_clear(domain *D);
 

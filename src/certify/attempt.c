@@ -100,7 +100,7 @@ static void write_cell(void *data, slong from_end, int thread)
     } else if (p->domain->kind != DOMAIN_BALL) {
         printed_exact(&cells, p->domain, value, shape_at(w, index), S->model, S->request);
     } else {
-        const witness *seen = w->witnesses && w->witnesses[index].domain ? w->witnesses + index : NULL;
+        const witness *seen = w->witnesses ? w->witnesses[index] : NULL;
         all->states[i] = printed_ball(&cells, value, p->domain->precision, shape_at(w, index), seen,
                                       all->last, S->model, S->request);
         w->out->at_limit[index] = all->states[i] == PRINTED_AT_LIMIT;

@@ -9,7 +9,7 @@ typedef struct {
     const quantities *quantities;
     values *out;
     slong *pending, count; /* the indices still without cells */
-    witness *witnesses;    /* by index, or NULL; without a domain until one is fetched */
+    witness **witnesses;   /* by index; NULL until one is fetched, as is each of them */
 } work;
 
 typedef struct {

@@ -7,11 +7,10 @@
 
 #include "arith/fixed.h"
 
-enum { WITNESS_ATTEMPTS = 40 };
+enum { DRAWS_FOR_A_PRIME = 64 };
 
 typedef struct {
-    domain witness_domain;
-    int witness_attempt;
+    int failed_draws[PRIMES_TO_CLAIM];
     rung pilot; /* the highest that a pilot value needed */
 } ladder;
 
@@ -32,41 +31,60 @@ context context_on(const context *S, domain *D, rung r)
     return on;
 }
 
-/* An attempt fails if a divisor vanishes modulo its prime, or a square root is missing. */
-static spinref_status evaluate_witnesses(work *w, ladder *l, attempt *p, const slong *which, slong count)
+static spinref_status record_residues(work *w, const attempt *p, const slong *which)
 {
-    context S = *w->context;
-    S.domain = &l->witness_domain;
-    for (;;) {
-        spinref_status status = attempt_run(p, &S, w->quantities, which, count);
-        if (status != STATUS_UNABLE || l->witness_attempt == WITNESS_ATTEMPTS)
-            return status;
-        attempt_clear(p);
-        domain_clear(&l->witness_domain);
-        domain_init_residues(&l->witness_domain, S.model, ++l->witness_attempt);
+    for (slong i = 0; i < p->count; i++) {
+        if (!w->witnesses[which[i]])
+            w->witnesses[which[i]] = calloc(1, sizeof(witness));
+        witness *kept = w->witnesses[which[i]];
+        if (!kept)
+            return OUT_OF_MEMORY(w->context->error);
+        kept->primes[kept->count] = p->domain->modulus.n;
+        kept->residues[kept->count++] = p->undefined[i] ? NO_RESIDUE : ((const ulong *)p->values)[i];
     }
+    return SPINREF_OK;
 }
 
-static spinref_status fetch_witnesses(work *w, ladder *l, const printed_state *states, bool *fetched)
+/* Gives these values their n-th residue. A draw fails if a weight has no value modulo its prime, as when a
+   square root is missing. Each n has draws of its own, so no value's primes depend on the other values. */
+static spinref_status fetch_residues(work *w, ladder *l, int n, const slong *which, slong count)
 {
-    slong *which = malloc((size_t)w->count * sizeof *which), count = 0;
-    for (slong i = 0; which && i < w->count; i++)
-        if (states[i] == PRINTED_WANT_WITNESS)
-            which[count++] = w->pending[i];
-    *fetched = count > 0;
-    if (count && !w->witnesses) {
-        w->witnesses = calloc((size_t)w->quantities->count, sizeof *w->witnesses);
-        if (w->witnesses)
-            domain_init_residues(&l->witness_domain, w->context->model, 0);
-    }
-    spinref_status status = which && (!count || w->witnesses) ? SPINREF_OK : OUT_OF_MEMORY(w->context->error);
-    if (!status && count) {
+    spinref_status status = STATUS_UNABLE;
+    while (status == STATUS_UNABLE && l->failed_draws[n] < DRAWS_FOR_A_PRIME) {
+        domain D;
         attempt p;
-        status = evaluate_witnesses(w, l, &p, which, count);
-        for (slong i = 0; !status && i < count; i++)
-            w->witnesses[which[i]] =
-                (witness){&l->witness_domain, ((const ulong *)p.values)[i], p.undefined[i]};
+        context S = *w->context;
+        S.domain = &D;
+        domain_init_residues(&D, S.model, n * DRAWS_FOR_A_PRIME + l->failed_draws[n]);
+        status = attempt_run(&p, &S, w->quantities, which, count);
+        if (!status)
+            status = record_residues(w, &p, which);
+        l->failed_draws[n] += status == STATUS_UNABLE;
         attempt_clear(&p);
+        domain_clear(&D);
+    }
+    return status;
+}
+
+/* Asks one prime after another about the values that want one, and writes those that it settles. */
+static spinref_status hear_witnesses(work *w, ladder *l, const attempt *p, printed_state *states)
+{
+    slong *which = malloc((size_t)w->count * sizeof *which);
+    spinref_status status = which ? SPINREF_OK : OUT_OF_MEMORY(w->context->error);
+    for (int n = 0; !status && n < PRIMES_TO_CLAIM; n++) {
+        slong count = 0;
+        for (slong i = 0; i < w->count; i++) {
+            const witness *seen = w->witnesses ? w->witnesses[w->pending[i]] : NULL;
+            if (states[i] == PRINTED_WANT_WITNESS && (seen ? seen->count : 0) == n)
+                which[count++] = w->pending[i];
+        }
+        if (!count)
+            continue;
+        if (!w->witnesses)
+            w->witnesses = calloc((size_t)w->quantities->count, sizeof(witness *));
+        status = w->witnesses ? fetch_residues(w, l, n, which, count) : OUT_OF_MEMORY(w->context->error);
+        if (!status)
+            status = write_cells(w, p, false, states);
     }
     free(which);
     return status;
@@ -105,11 +123,8 @@ static spinref_status climb_one(work *w, ladder *l, rung *r)
         error_set(S.error, "some values need %ld bits of precision; then %s", r->bits, S.error->message);
     if (!status)
         status = states ? write_cells(w, &p, last, states) : OUT_OF_MEMORY(S.error);
-    bool fetched = false;
     if (!status)
-        status = fetch_witnesses(w, l, states, &fetched);
-    if (!status && fetched)
-        status = write_cells(w, &p, last, states);
+        status = hear_witnesses(w, l, &p, states);
     for (slong i = 0; !status && r->fixed_point && i < w->count; i++)
         if (w->pending[i] >= w->quantities->pilot_first && w->out->cells[w->pending[i]])
             l->pilot = *r;
@@ -147,8 +162,8 @@ spinref_status compute_digits(work *w)
     memmove(all, all + cheap, (size_t)w->count * sizeof *all);
     for (rung r = l->pilot.bits > first.bits && fits(w, l->pilot) ? l->pilot : first; !status && w->count;)
         status = climb_one(w, l, &r);
-    if (w->witnesses)
-        domain_clear(&l->witness_domain);
+    for (slong i = 0; w->witnesses && i < w->quantities->count; i++)
+        free(w->witnesses[i]);
     free(w->witnesses);
     w->witnesses = NULL;
     return status;

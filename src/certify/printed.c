@@ -116,26 +116,39 @@ typedef struct {
     const request *request;
 } circumstances;
 
-/* What to do about a ball that holds the printed number `candidate`, which would be hard to round. */
-static printed_state consult_witness(const circumstances *c, const fmpq_t candidate)
+static printed_state state_after(testimony said, const circumstances *c)
 {
-    const witness *w = c->witness;
-    if (!w)
-        return c->last ? PRINTED_AT_LIMIT : PRINTED_WANT_WITNESS;
-    const temperature *t = &c->model->temperature;
-    ulong residue = 0, seen = w->value, beta = 0;
-    domain_set_fmpq(w->domain, &residue, candidate);
-    if (c->shape.kind == SHAPE_ROOT)
-        domain_mul(w->domain, &residue, &residue, &residue);
-    if (c->shape.kind == SHAPE_TIMES_BETA && t->form == BETA_RATIONAL) {
-        domain_set_fmpq(w->domain, &beta, t->factor);
-        domain_mul(w->domain, &seen, &seen, &beta);
-    }
-    bool transcendental = (c->shape.kind == SHAPE_TIMES_BETA && t->form != BETA_RATIONAL) ||
-                          (c->shape.kind == SHAPE_OVER_TWO_PI && c->shape.power);
-    if (!w->undefined && seen == residue && (!transcendental || residue == 0))
+    if (said == WITNESS_AGREES)
         return PRINTED_DONE;
-    return c->last ? PRINTED_AT_LIMIT : PRINTED_WANT_PRECISION;
+    return c->last                  ? PRINTED_AT_LIMIT
+           : said == WITNESS_DENIES ? PRINTED_WANT_PRECISION
+                                    : PRINTED_WANT_WITNESS;
+}
+
+/* Whether a value in the domain would be printed as this number. */
+static bool undo_shape(fmpq_t value, const fmpq_t printed, shape s, const temperature *t)
+{
+    fmpq_set(value, printed);
+    if (s.kind == SHAPE_PLAIN || fmpq_is_zero(printed))
+        return true;
+    if (s.kind == SHAPE_OVER_TWO_PI)
+        return s.power == 0;
+    if (s.kind == SHAPE_ROOT)
+        fmpq_mul(value, value, value);
+    else if (t->form == BETA_RATIONAL)
+        fmpq_div(value, value, t->factor);
+    return s.kind == SHAPE_ROOT || t->form == BETA_RATIONAL;
+}
+
+/* What to do about a ball that holds the printed number `candidate`, which would be hard to round. */
+static printed_state consult_witness(const circumstances *c, const fmpq_t candidate, int quorum)
+{
+    fmpq_t value;
+    fmpq_init(value);
+    const bool possible = undo_shape(value, candidate, c->shape, &c->model->temperature);
+    const testimony said = possible ? witness_ask(c->witness, value, quorum) : WITNESS_DENIES;
+    fmpq_clear(value);
+    return state_after(said, c);
 }
 
 static bool is_final(printed_state state)
@@ -184,7 +197,7 @@ static printed_state find_doubles(binary64 *doubles, const arb_t y, const circum
     printed_state state = place != BOUNDARY_UNKNOWN || c->last ? PRINTED_DONE : PRINTED_WANT_PRECISION;
     if (place == BOUNDARY_POSSIBLE) {
         arf_get_fmpq(candidate, boundary);
-        state = c->last ? PRINTED_DONE : consult_witness(c, candidate);
+        state = c->last ? PRINTED_DONE : consult_witness(c, candidate, PRIMES_TO_STOP);
     }
     *doubles = place == BOUNDARY_POSSIBLE || place == BOUNDARY_TOUCHING ? binary64_around(boundary)
                                                                         : binary64_from_ball(y);
@@ -203,7 +216,7 @@ static printed_state write_nonzero(text *out, const arb_t y, const circumstances
     rounding outcome = decimal_from_ball(&d, tie, y, c->request->digits);
     printed_state state = outcome == ROUNDED ? PRINTED_DONE : PRINTED_WANT_PRECISION;
     if (outcome == ROUNDS_TIED)
-        state = consult_witness(c, tie);
+        state = consult_witness(c, tie, PRIMES_TO_STOP);
     if (is_final(state) && c->request->doubles) {
         printed_state of_doubles = find_doubles(&doubles, y, c);
         state = is_final(of_doubles) ? state : of_doubles;
@@ -217,32 +230,45 @@ static printed_state write_nonzero(text *out, const arb_t y, const circumstances
     return state;
 }
 
+static printed_state write_infinite(text *out, const circumstances *c)
+{
+    const printed_state state = state_after(witness_ask(c->witness, NULL, PRIMES_TO_CLAIM), c);
+    if (is_final(state))
+        printed_word(out, state == PRINTED_DONE ? "undefined" : "unresolved");
+    return state;
+}
+
+/* A square that may be negative may have no root, so no radius around 0 would hold. */
+static printed_state write_possible_zero(text *out, const arb_t value, const arb_t y, const circumstances *c)
+{
+    const bool may_not_exist = c->shape.kind == SHAPE_ROOT && !arb_is_nonnegative(value);
+    const fmpq zero = {0, 1};
+    const printed_state state = consult_witness(c, &zero, may_not_exist ? PRIMES_TO_CLAIM : PRIMES_TO_STOP);
+    if (may_not_exist && state == PRINTED_AT_LIMIT)
+        return unresolved(out, c);
+    return is_final(state) ? write_near_zero(out, y, state, c) : state;
+}
+
 printed_state printed_ball(text *out, const arb_t value, slong precision, shape s, const witness *w,
                            bool last, const model *m, const request *q)
 {
     const circumstances c = {s, w, last, m, q};
-    if ((!arb_is_finite(value) && w && w->undefined) || (s.kind == SHAPE_ROOT && arb_is_negative(value))) {
+    if (!arb_is_finite(value))
+        return write_infinite(out, &c);
+    if (s.kind == SHAPE_ROOT && arb_is_negative(value)) {
         printed_word(out, "undefined");
         return PRINTED_DONE;
     }
-    if (!arb_is_finite(value))
-        return w || last ? unresolved(out, &c) : PRINTED_WANT_WITNESS;
-
     arb_t y;
-    fmpq_t zero;
     arb_init(y);
-    fmpq_init(zero);
     apply_shape(y, value, s, m, precision + 16);
     printed_state state = PRINTED_DONE;
-    if (arb_is_zero(y)) {
-        write_fraction(out, zero, q);
-    } else if (arb_contains_zero(value)) {
-        state = consult_witness(&c, zero);
-        state = is_final(state) ? write_near_zero(out, y, state, &c) : state;
-    } else {
+    if (arb_is_zero(s.kind == SHAPE_ROOT ? value : y))
+        write_fraction(out, &(fmpq){0, 1}, q);
+    else if (arb_contains_zero(value))
+        state = write_possible_zero(out, value, y, &c);
+    else
         state = write_nonzero(out, y, &c);
-    }
     arb_clear(y);
-    fmpq_clear(zero);
     return state;
 }

@@ -6,6 +6,7 @@
 
 #include "arith/domain.h"
 #include "base/text.h"
+#include "certify/witness.h"
 #include "model/request.h"
 
 enum { CELL_VALUE, CELL_RADIUS, CELL_EXACT, CELL_DOUBLE, CELL_COUNT = CELL_DOUBLE + 4 };
@@ -16,18 +17,10 @@ typedef struct {
     slong power; /* of 2 pi */
 } shape;
 
-/* The value modulo a prime, at the true x or a random one. It cannot prove an equality, but it disproves one,
-   and so tells a search that will end from one that will not. */
-typedef struct {
-    const domain *domain;
-    ulong value;
-    bool undefined;
-} witness;
-
 typedef enum {
     PRINTED_DONE,
     PRINTED_AT_LIMIT,     /* done, but less well than more precision might have allowed */
-    PRINTED_WANT_WITNESS, /* more precision may never decide */
+    PRINTED_WANT_WITNESS, /* more precision may never decide: ask one more prime */
     PRINTED_WANT_PRECISION
 } printed_state;
 
