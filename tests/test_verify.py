@@ -2,6 +2,7 @@
 import copy
 import json
 import random
+import resource
 
 import pytest
 
@@ -107,6 +108,40 @@ def test_ways_may_differ_in_what_they_prove_exact():
     certificate = solve("--fields 1,-1 --temperature 0 --m0 1/2 --tmax 5 --observables m")
     assert "differ in width" in verify(certificate, "--engine master")["notes"]["recomputed by"]
     assert verify(solve("--sample-bonds 0 --sample-fields 0 --ring --beta 0.7 --m0 1 --tmax 1"))["passed"]
+
+
+@pytest.mark.parametrize("flags", [
+    "--fields 2,0 --temperature 0 --tmax 5",
+    "--temperature 0 --times 21,22",
+    "--beta 17000*log(2) --m0 0.35 --digits 1 --times 2 --observables m"])
+def test_ways_may_differ_in_doubles_and_ties(flags):
+    assert "differ in width" in verify(solve(flags))["notes"]["recomputed by"]
+
+
+def test_sharper_rows_of_version_1_pass_and_no_row_that_merely_fits():
+    certificate = json.loads((TESTS / "data" / "certificate-v1-dyadic.json").read_text())
+    assert "differ in width" in verify(certificate)["notes"]["recomputed by"]
+    row = next(row for row in certificate["rows"] if (row["t"], row["s"]) == (5, 4))
+    row["below"] = "0x1.7b842edfddffep-1"
+    assert faults(certificate) == [(key(row), "below", row["below"])]
+
+
+def limit_cpu():
+    resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
+
+
+@pytest.mark.parametrize("flags", [
+    "--beta log(10) --m0 1/2 --times 19 --observables m",
+    "--sample-fields 1,0,1,1,0,-1,1,0,0,1,1,-1,0 --ring --start equilibrium --beta log(10) --times 2",
+    "--beta 17000*log(2) --m0 0.35 --digits 1 --times 16 --observables m"])
+def test_no_way_runs_far_beyond_its_estimate(flags):
+    """Plain fractions, or a cheap first pass that is repeated at 65,000 bits, would take many minutes."""
+    assert verify(solve(flags), preexec_fn=limit_cpu)["passed"]
+
+
+@pytest.mark.parametrize("name, note", [("u", "7"), ("series", "x"), ("engine", "abacus"), ("kernel", "7")])
+def test_an_added_note(name, note):
+    assert faults({**ORIGINAL, "notes": {**ORIGINAL["notes"], name: note}})[0][1:] == (name, note)
 
 
 @pytest.mark.parametrize("group", ["model", "request"])

@@ -32,9 +32,16 @@ void attempt_clear(attempt *p)
 spinref_status attempt_run(attempt *p, const context *S, const quantities *q, const slong *which, slong count)
 {
     *p = (attempt){S->domain, count, NULL, NULL};
-    spinref_status status = attempt_admit(S, q, which, count);
+    cost c;
+    spinref_status status = attempt_estimate(S, q, which, count, &c);
+    if (!status)
+        status = cost_admit(S, c);
     if (status)
         return status;
+    if (S->seconds_left && c.seconds > *S->seconds_left)
+        return REFUSE(S->error, "the time allowed is used up");
+    if (S->seconds_left)
+        *S->seconds_left -= c.seconds;
     p->values = algebra_new(&S->domain->algebra, count);
     p->undefined = calloc((size_t)count, sizeof(bool));
     if (!p->values || !p->undefined)

@@ -4,8 +4,9 @@
 
 #include "certify/precision.h"
 
-/* With a rational x, a job this cheap is done in fractions, which decide every zero and tie. */
-static const double exact_shortcut_seconds = 0.25;
+/* With a rational x, a job this cheap is done in fractions, which decide every zero and tie. FLINT's
+   own fractions can be a thousand times slower than residues, so `--kernel plain` has a second bar. */
+static const double exact_shortcut_seconds = 0.25, plain_shortcut_seconds = 2;
 
 static domain_kind exact_kind(const request *q)
 {
@@ -64,8 +65,8 @@ static spinref_status compute_exactly(work *w, const context *S)
     return status;
 }
 
-/* Fractions give sharper rows than balls, so the choice must not depend on the kernel, the threads or the
-   memory. Does nothing if the job is not cheap, or has no value in fractions. */
+/* Fractions give sharper rows than balls, so the choice must not depend on which fast kernel runs, the
+   threads or the memory. Does nothing if the job is not cheap, or has no value in fractions. */
 static spinref_status try_exact_shortcut(work *w, context S)
 {
     request changed = *S.request;
@@ -75,9 +76,14 @@ static spinref_status try_exact_shortcut(work *w, context S)
     changed.kernel = KERNEL_AUTO;
     cost c;
     spinref_status status = attempt_estimate(&S, w->quantities, w->pending, w->count, &c);
-    if (status || c.seconds > exact_shortcut_seconds)
-        return status == SPINREF_BAD_INPUT || status == STATUS_UNABLE ? SPINREF_OK : status;
+    bool cheap = !status && c.seconds <= exact_shortcut_seconds;
     changed.kernel = asked;
+    if (cheap && asked == KERNEL_PLAIN) {
+        status = attempt_estimate(&S, w->quantities, w->pending, w->count, &c);
+        cheap = !status && c.seconds <= plain_shortcut_seconds;
+    }
+    if (!cheap)
+        return status == SPINREF_BAD_INPUT || status == STATUS_UNABLE ? SPINREF_OK : status;
     if (attempt_admit(&S, w->quantities, w->pending, w->count)) {
         /* This takes less memory than any ball. */
         changed.kernel = KERNEL_SCALAR;

@@ -24,6 +24,7 @@ typedef struct {
     const team *team;
     checkpoint *checkpoint; /* may be NULL */
     cost *estimate;         /* if not NULL, nothing is computed, and the cost is added here */
+    double *seconds_left;   /* if not NULL, each pass takes its estimate from this, or is refused */
     bool corrupt;           /* see weights_corrupt */
     spinref_error *error;
 } context;

@@ -1,5 +1,7 @@
 #include "command/solve/solve.h"
 
+#include <math.h>
+
 #include "base/float_state.h"
 #include "certify/values.h"
 #include "command/solve/sizing.h"
@@ -73,13 +75,13 @@ static spinref_status solve(const context *S, spinref_result *result)
     return status;
 }
 
-spinref_status spinref_solve(spinref_job *job, spinref_result **result)
+spinref_status solve_within(spinref_job *job, double seconds, spinref_result **result)
 {
-    IN_STANDARD_FLOAT_STATE;
     problem p;
     checkpoint kept;
     spinref_result *table_of_rows = NULL;
     spinref_status status = problem_init(&p, job, usual_tmax(FOR_SOLVE));
+    p.context.seconds_left = &seconds;
     if (!status)
         status = open_checkpoint(&p, job, &kept);
     if (!status)
@@ -88,6 +90,12 @@ spinref_status spinref_solve(spinref_job *job, spinref_result **result)
         status = solve(&p.context, table_of_rows);
     problem_clear(&p);
     return result_finish(result, table_of_rows, status, &job->error);
+}
+
+spinref_status spinref_solve(spinref_job *job, spinref_result **result)
+{
+    IN_STANDARD_FLOAT_STATE;
+    return solve_within(job, HUGE_VAL, result);
 }
 
 spinref_status solve_seconds(spinref_job *job, double *seconds)

@@ -8,4 +8,7 @@
  */
 spinref_status solve_seconds(spinref_job *job, double *seconds);
 
+/* As spinref_solve, but refuses a pass that would take the estimates of all passes beyond `seconds`. */
+spinref_status solve_within(spinref_job *job, double seconds, spinref_result **result);
+
 #endif

@@ -40,7 +40,9 @@ spinref_status recompute(spinref_result **fresh, recomputation how, const refere
     spinref_job *own = job_for(how, stored, job);
     if (!own)
         return OUT_OF_MEMORY(&job->error);
-    spinref_status status = spinref_solve(own, fresh);
+    spinref_status status = solve_within(own, how.budget > 0 ? how.budget : HUGE_VAL, fresh);
+    if (status == SPINREF_BAD_INPUT && how.budget > 0)
+        status = SPINREF_OK;
     if (status)
         error_set(&job->error, "cannot recompute the certificate: %s", own->error.message);
     spinref_job_free(own);
@@ -61,25 +63,24 @@ recomputation stated_origin(const spinref_result *certificate)
 {
     const char *name = result_find_note(certificate, "engine"),
                *kernel = result_find_note(certificate, "kernel");
-    return (recomputation){name ? engine_named(name) : NULL,
-                           kernel && strcmp(kernel, "plain") == 0 ? KERNEL_PLAIN : KERNEL_AUTO, false};
+    return (recomputation){.engine = name ? engine_named(name) : NULL,
+                           .kernel = kernel && strcmp(kernel, "plain") == 0 ? KERNEL_PLAIN : KERNEL_AUTO};
 }
 
 /* The cheapest other engine, in other arithmetic too if that is affordable. */
-static bool plan_other_engine(verify_plan *plan, const reference *stored, const spinref_job *job,
+static void plan_other_engine(verify_plan *plan, const reference *stored, const spinref_job *job,
                               double budget)
 {
-    for (int plain = plan->original.kernel != KERNEL_PLAIN; plain >= 0 && !plan->count; plain--)
+    double least = budget;
+    for (int plain = plan->original.kernel != KERNEL_PLAIN; plain >= 0 && !plan->other_engine.engine; plain--)
         for (const engine *const *e = engines; *e; e++) {
-            recomputation how = {*e, plain ? KERNEL_PLAIN : KERNEL_AUTO, false};
+            recomputation how = {*e, plain ? KERNEL_PLAIN : KERNEL_AUTO, false, budget};
             double seconds = *e == plan->original.engine ? HUGE_VAL : seconds_for(how, stored, job);
-            if (seconds <= budget) {
-                budget = seconds;
-                plan->passes[0] = how;
-                plan->count = 1;
+            if (seconds <= least) {
+                least = seconds;
+                plan->other_engine = how;
             }
         }
-    return plan->count;
 }
 
 /* A certificate does not say which arithmetic `solve` chose, so both kinds are run: one of them is another.
@@ -87,7 +88,8 @@ static bool plan_other_engine(verify_plan *plan, const reference *stored, const 
 static void plan_other_arithmetic(verify_plan *plan, const reference *stored, const spinref_job *job,
                                   double budget)
 {
-    recomputation plain = {plan->original.engine, KERNEL_PLAIN, false}, words = plain, finer = plain;
+    recomputation plain = {.engine = plan->original.engine, .kernel = KERNEL_PLAIN}, words = plain,
+                  finer = plain;
     words.kernel = KERNEL_SCALAR;
     finer.finer = true;
     double plain_seconds = seconds_for(plain, stored, job);
@@ -95,6 +97,7 @@ static void plan_other_arithmetic(verify_plan *plan, const reference *stored, co
      */
     bool has_words = (!plain.engine || plain.engine->run) &&
                      (isinf(plain_seconds) || seconds_for(words, stored, job) != plain_seconds);
+    plain.budget = has_words ? budget : 0;
     if (!has_words || plain_seconds <= budget)
         plan->passes[plan->count++] = plain;
     if (has_words)
@@ -114,29 +117,30 @@ spinref_status verify_plan_make(verify_plan *plan, const reference *stored, spin
     if (status)
         return status;
     if (named || kernel_named) {
-        plan->passes[plan->count++] = (recomputation){named, (kernel_choice)kernel_named, false};
+        plan->passes[plan->count++] = (recomputation){.engine = named, .kernel = (kernel_choice)kernel_named};
         return SPINREF_OK;
     }
     double usual = seconds_for((recomputation){0}, stored, job);
     double budget = isfinite(usual) ? affordable_ratio * usual : 0;
-    if (!plan->original.engine || !plan_other_engine(plan, stored, job, fmax(budget, engine_seconds)))
-        plan_other_arithmetic(plan, stored, job, fmax(budget, arithmetic_seconds));
+    if (plan->original.engine)
+        plan_other_engine(plan, stored, job, fmax(budget, engine_seconds));
+    plan_other_arithmetic(plan, stored, job, fmax(budget, arithmetic_seconds));
     return SPINREF_OK;
 }
 
-void text_add_plan(text *t, const verify_plan *plan)
+void text_add_ways(text *t, const recomputation *ways, int count, const engine *original)
 {
-    const engine *e = plan->passes[0].engine;
+    const engine *e = ways->engine;
     if (!e) {
         text_add(t, "the model's start and symmetries, which fix every row");
         return;
     }
-    if (plan->original.engine)
-        text_format(t, "%s engine, %s,", e == plan->original.engine ? "the same" : "another", e->name);
+    if (original)
+        text_format(t, "%s engine, %s,", e == original ? "the same" : "another", e->name);
     else
         text_format(t, "the engine %s,", e->name);
-    for (int i = 0; i < plan->count; i++) {
-        const recomputation *how = plan->passes + i;
+    for (int i = 0; i < count; i++) {
+        const recomputation *how = ways + i;
         text_add(t, i ? " and again" : "");
         if (how->finer)
             text_format(t, " in Arb's balls with %d more digits", EXTRA_DIGITS);

@@ -10,12 +10,14 @@ enum { EXTRA_DIGITS = 20 };
 typedef struct {
     const engine *engine; /* NULL leaves the choice to `solve` */
     kernel_choice kernel;
-    bool finer; /* in balls, with EXTRA_DIGITS more */
+    bool finer;    /* in balls, with EXTRA_DIGITS more */
+    double budget; /* if not 0, it is given up when it is refused or would take more seconds than this */
 } recomputation;
 
 typedef struct {
-    recomputation original; /* as far as the certificate says */
-    recomputation passes[2];
+    recomputation original;     /* as far as the certificate says */
+    recomputation other_engine; /* enough by itself; its engine is NULL if none is affordable */
+    recomputation passes[2];    /* or else these */
     int count;
 } verify_plan;
 
@@ -25,9 +27,11 @@ recomputation stated_origin(const spinref_result *certificate);
 /* `job` gives the resources, may insist on an engine or a kernel, and takes the message. */
 spinref_status verify_plan_make(verify_plan *plan, const reference *stored, spinref_job *job);
 
+/* Leaves `fresh` NULL, without failing, if a way with a budget is given up. */
 spinref_status recompute(spinref_result **fresh, recomputation how, const reference *stored,
                          spinref_job *job);
 
-void text_add_plan(text *t, const verify_plan *plan);
+/* Names the ways that were taken, which share their engine. */
+void text_add_ways(text *t, const recomputation *ways, int count, const engine *original);
 
 #endif

@@ -1,10 +1,11 @@
 /* Recomputes a certificate and holds every stored field against the outcome. See docs/compare.md. */
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/float_state.h"
 #include "command/verify/plan.h"
-#include "result/numeral.h"
+#include "command/verify/row_text.h"
 
 enum { MOST_LISTED = 100, MOST_MISSING = 1000000 };
 
@@ -19,9 +20,11 @@ typedef struct {
     spinref_job *job;
     const reference *stored;
     spinref_result *report;
-    bool *in_doubt; /* for each stored row: whether it is in doubt */
+    bool *in_doubt; /* for each stored row: it fits a recomputed one, but its text is not yet accounted for */
     size_t faults, doubts;
     text first_fault;
+    recomputation taken[2];
+    int taken_count;
 } audit;
 
 /* A NULL key is a fault of the whole certificate. */
@@ -79,55 +82,8 @@ static spinref_status check_keys(audit *a)
     return status;
 }
 
-typedef struct {
-    const char *cells[COLUMN_FLAG + 1];
-} row_text;
-
-static row_text text_of(const spinref_result *result, size_t row)
-{
-    row_text found;
-    for (int i = 0; i <= COLUMN_FLAG; i++)
-        found.cells[i] = result_cell(result, row, i);
-    return found;
-}
-
-static bool same_cell(const row_text *a, const row_text *b, int column)
-{
-    return strcmp(a->cells[column], b->cells[column]) == 0;
-}
-
-/* Whether the two balls meet, or with `nested` whether one holds the other. */
-static bool balls_fit(const row_text *a, const row_text *b, bool nested)
-{
-    const char *x = a->cells[COLUMN_VALUE], *y = b->cells[COLUMN_VALUE];
-    if (!is_numeral(x) || !is_numeral(y))
-        return strcmp(x, y) == 0 || strcmp(x, "unresolved") == 0 || strcmp(y, "unresolved") == 0;
-    slong precision = numeral_precision(x, y);
-    arb_ptr gap = _arb_vec_init(3), room = gap + 1, other = gap + 2;
-    numeral_ball(gap, x, precision);
-    numeral_ball(other, y, precision);
-    arb_sub(gap, gap, other, precision);
-    arb_abs(gap, gap);
-    numeral_ball(room, a->cells[COLUMN_RADIUS], precision);
-    numeral_ball(other, b->cells[COLUMN_RADIUS], precision);
-    (nested ? arb_sub : arb_add)(room, room, other, precision);
-    arb_abs(room, room);
-    bool fit = !arb_gt(gap, room);
-    _arb_vec_clear(gap, 3);
-    return fit;
-}
-
-/* Engines and arithmetics differ in what they settle exactly. So one may prove a value exact, or decide
-   its double, where another gives a true but wider answer. */
-static bool differ_in_sharpness(const row_text *a, const row_text *b)
-{
-    bool one_undecided = !same_cell(a, b, COLUMN_FLAG) && (strcmp(a->cells[COLUMN_FLAG], "undecided") == 0 ||
-                                                           strcmp(b->cells[COLUMN_FLAG], "undecided") == 0);
-    return same_cell(a, b, COLUMN_EXACT) && (one_undecided || !same_cell(a, b, COLUMN_RADIUS)) &&
-           balls_fit(a, b, true);
-}
-
-typedef enum { SAME_TEXT_OR_DOUBT, SAME_TEXT_WHERE_IN_DOUBT, BALLS_MEET } demand;
+/* What a pass asks of the stored rows. The last two look only at those in doubt. */
+typedef enum { SAME_TEXT_OR_DOUBT, BALLS_MEET, SAME_TEXT_OR_WAIT, SAME_TEXT } demand;
 
 static void check_row(audit *a, const spinref_result *fresh, size_t index, demand d)
 {
@@ -137,67 +93,95 @@ static void check_row(audit *a, const spinref_result *fresh, size_t index, deman
         add_fault(a, NULL, "rows", "not those that solve gives", "");
         return;
     }
-    if (d == SAME_TEXT_WHERE_IN_DOUBT && !a->in_doubt[row])
+    const bool settling = d >= SAME_TEXT_OR_WAIT;
+    if (settling && !a->in_doubt[row])
         return;
-    row_text old = text_of(a->stored->result, (size_t)row), new = text_of(fresh, index);
-    int column = COLUMN_VALUE;
-    while (column <= COLUMN_FLAG && same_cell(&old, &new, column))
-        column++;
-    if (column > COLUMN_FLAG || (d == BALLS_MEET && balls_fit(&old, &new, false)))
-        return;
-    if (d == SAME_TEXT_OR_DOUBT && differ_in_sharpness(&old, &new)) {
+    const row_text old = row_text_of(a->stored->result, (size_t)row), new = row_text_of(fresh, index);
+    const int column = first_difference(&old, &new);
+    if (column < 0) {
+        a->in_doubt[row] &= !settling;
+        a->doubts -= settling;
+    } else if (d == SAME_TEXT_OR_DOUBT && differ_only_in_sharpness(&old, &new)) {
         a->doubts += !a->in_doubt[row];
         a->in_doubt[row] = true;
-    } else {
+    } else if (d != SAME_TEXT_OR_WAIT && !(d == BALLS_MEET && balls_meet(&old, &new))) {
         add_fault(a, &key, solve_layout.columns[column].name, old.cells[column], new.cells[column]);
+        a->doubts -= a->in_doubt[row];
+        a->in_doubt[row] = false;
     }
 }
 
-/* Notes such as the unit u give the rows their meaning. */
+static bool tells_origin(const char *name, const char *note)
+{
+    if (strcmp(name, "engine") == 0)
+        return engine_named(note) || strcmp(note, "none") == 0;
+    return strcmp(name, "kernel") == 0 && strcmp(note, kernel_names[KERNEL_PLAIN]) == 0;
+}
+
+/* Notes such as the unit u give the rows their meaning, so none may be changed, dropped or added. */
 static void check_notes(audit *a, const spinref_result *fresh)
 {
+    const spinref_result *stored = a->stored->result;
+    for (size_t i = 0; i < stored->notes.count; i += 2) {
+        const char *name = string_list_at(&stored->notes, i), *note = string_list_at(&stored->notes, i + 1);
+        const char *right = result_find_note(fresh, name);
+        if (!tells_origin(name, note) && (!right || strcmp(note, right) != 0))
+            add_fault(a, NULL, name, note, right ? right : "no such note");
+    }
     for (size_t i = 0; i < fresh->notes.count; i += 2) {
         const char *name = string_list_at(&fresh->notes, i), *note = string_list_at(&fresh->notes, i + 1);
-        const char *stored = result_find_note(a->stored->result, name);
-        if (strcmp(name, "engine") != 0 && strcmp(name, "kernel") != 0 &&
-            (!stored || strcmp(stored, note) != 0))
-            add_fault(a, NULL, name, stored ? stored : "missing", note);
+        if (!tells_origin(name, note) && !result_find_note(stored, name))
+            add_fault(a, NULL, name, "missing", note);
     }
 }
 
-/* Fills in the engine if it was left to `solve`. */
-static spinref_status run_pass(audit *a, recomputation *how, demand d)
+/* Adds the way to those taken, unless it is given up, and fills in an engine that was left to `solve`. */
+static spinref_status run_pass(audit *a, recomputation how, demand d)
 {
     spinref_result *fresh = NULL;
-    spinref_status status = recompute(&fresh, *how, a->stored, a->job);
-    if (status)
+    spinref_status status = recompute(&fresh, how, a->stored, a->job);
+    if (!fresh)
         return status;
-    how->engine = how->engine ? how->engine : stated_origin(fresh).engine;
     for (size_t i = 0; i < spinref_result_rows(fresh); i++)
         check_row(a, fresh, i, d);
-    if (d != SAME_TEXT_WHERE_IN_DOUBT)
+    if (d < SAME_TEXT_OR_WAIT) {
         check_notes(a, fresh);
+        how.engine = how.engine ? how.engine : stated_origin(fresh).engine;
+        a->taken[a->taken_count++] = how;
+    }
     spinref_result_free(fresh);
     return SPINREF_OK;
+}
+
+/* A certificate names its engine, but not whether `solve` was free to take another for some pass. And one
+   from `--kernel plain` may hold the fractions that only the fast kernels now find affordable. */
+static spinref_status settle_doubts(audit *a, recomputation original)
+{
+    const recomputation ways[] = {{0}, {.engine = original.engine}, {.kernel = original.kernel}, original};
+    const int count = original.kernel == KERNEL_AUTO ? 2 : 4;
+    spinref_status status = SPINREF_OK;
+    for (int i = 0; !status && a->doubts && i < count; i++) {
+        recomputation how = ways[i];
+        how.budget = i + 1 < count ? HUGE_VAL : 0; /* so that a refusal leads on to the next */
+        status = run_pass(a, how, i + 1 < count ? SAME_TEXT_OR_WAIT : SAME_TEXT);
+    }
+    return status;
 }
 
 static spinref_status check_values(audit *a, text *note)
 {
     verify_plan plan;
     spinref_status status = verify_plan_make(&plan, a->stored, a->job);
-    int done = 0;
-    for (; !status && !a->faults && done < plan.count; done++) {
-        recomputation *how = plan.passes + done;
-        status = run_pass(a, how, how->finer ? BALLS_MEET : SAME_TEXT_OR_DOUBT);
-    }
-    if (!status && a->doubts)
-        status = run_pass(a, &plan.original, SAME_TEXT_WHERE_IN_DOUBT);
-    plan.count = done;
-    text_add_plan(note, &plan);
+    if (!status && plan.other_engine.engine)
+        status = run_pass(a, plan.other_engine, SAME_TEXT_OR_DOUBT);
+    const int passes = a->taken_count ? 0 : plan.count;
+    for (int i = 0; !status && !a->faults && i < passes; i++)
+        status = run_pass(a, plan.passes[i], plan.passes[i].finer ? BALLS_MEET : SAME_TEXT_OR_DOUBT);
+    text_add_ways(note, a->taken, a->taken_count, plan.original.engine);
     if (a->doubts)
-        text_format(note, "; %zu rows, whose balls fit but differ in width, also as they were made",
+        text_format(note, "; %zu rows, whose enclosures fit but differ in width, also as they were made",
                     a->doubts);
-    return status;
+    return status ? status : settle_doubts(a, plan.original);
 }
 
 static spinref_status run_audit(audit *a)

@@ -1,0 +1,96 @@
+#include "command/verify/row_text.h"
+
+#include <string.h>
+
+#include "result/numeral.h"
+
+row_text row_text_of(const spinref_result *result, size_t row)
+{
+    row_text found;
+    for (int i = 0; i <= COLUMN_FLAG; i++)
+        found.cells[i] = result_cell(result, row, i);
+    return found;
+}
+
+static bool same_cell(const row_text *a, const row_text *b, int column)
+{
+    return strcmp(a->cells[column], b->cells[column]) == 0;
+}
+
+static bool either_reads(const row_text *a, const row_text *b, int column, const char *word)
+{
+    return strcmp(a->cells[column], word) == 0 || strcmp(b->cells[column], word) == 0;
+}
+
+int first_difference(const row_text *a, const row_text *b)
+{
+    for (int column = COLUMN_VALUE; column <= COLUMN_FLAG; column++)
+        if (!same_cell(a, b, column))
+            return column;
+    return -1;
+}
+
+bool balls_meet(const row_text *a, const row_text *b)
+{
+    const char *x = a->cells[COLUMN_VALUE], *y = b->cells[COLUMN_VALUE];
+    if (!is_numeral(x) || !is_numeral(y))
+        return strcmp(x, y) == 0 || either_reads(a, b, COLUMN_VALUE, "unresolved");
+    slong precision = numeral_precision(x, y);
+    arb_ptr gap = _arb_vec_init(3), room = gap + 1, other = gap + 2;
+    numeral_ball(gap, x, precision);
+    numeral_ball(other, y, precision);
+    arb_sub(gap, gap, other, precision);
+    arb_abs(gap, gap);
+    numeral_ball(room, a->cells[COLUMN_RADIUS], precision);
+    numeral_ball(other, b->cells[COLUMN_RADIUS], precision);
+    arb_add(room, room, other, precision);
+    bool meet = !arb_gt(gap, room);
+    _arb_vec_clear(gap, 3);
+    return meet;
+}
+
+static bool read_double(arb_t value, const char *cell)
+{
+    if (strcmp(cell + (*cell == '-'), "inf") != 0)
+        return numeral_ball(value, cell, FLINT_BITS);
+    (*cell == '-' ? arb_neg_inf : arb_pos_inf)(value);
+    return true;
+}
+
+static bool at_most(const row_text *a, int column, const row_text *b, int other_column)
+{
+    arb_ptr x = _arb_vec_init(2), y = x + 1;
+    bool holds = read_double(x, a->cells[column]) && read_double(y, b->cells[other_column]) && arb_le(x, y);
+    _arb_vec_clear(x, 2);
+    return holds;
+}
+
+static bool doubles_enclose(const row_text *outer, const row_text *inner)
+{
+    return at_most(outer, COLUMN_BELOW, inner, COLUMN_BELOW) &&
+           at_most(inner, COLUMN_ABOVE, outer, COLUMN_ABOVE);
+}
+
+static bool doubles_fit(const row_text *a, const row_text *b)
+{
+    if (either_reads(a, b, COLUMN_FLAG, "undecided"))
+        return at_most(a, COLUMN_BELOW, b, COLUMN_ABOVE) && at_most(b, COLUMN_BELOW, a, COLUMN_ABOVE);
+    return same_cell(a, b, COLUMN_DOUBLE) &&
+           (!*a->cells[COLUMN_DOUBLE] || doubles_enclose(a, b) || doubles_enclose(b, a));
+}
+
+/* A radius of one unit marks a zero or a tie that was not decided. Any other goes with correct rounding. */
+static bool is_rounded(const row_text *a)
+{
+    return *a->cells[COLUMN_RADIUS] != '1';
+}
+
+bool differ_only_in_sharpness(const row_text *a, const row_text *b)
+{
+    if (!same_cell(a, b, COLUMN_EXACT))
+        return false;
+    if (either_reads(a, b, COLUMN_VALUE, "unresolved"))
+        return true;
+    return (is_rounded(a) && is_rounded(b) ? same_cell(a, b, COLUMN_VALUE) : balls_meet(a, b)) &&
+           doubles_fit(a, b);
+}

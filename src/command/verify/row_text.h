@@ -1,0 +1,23 @@
+/* Whether two printed rows can be true of one value. See docs/compare.md. */
+#ifndef SPINREF_COMMAND_VERIFY_ROW_TEXT_H
+#define SPINREF_COMMAND_VERIFY_ROW_TEXT_H
+
+#include "result/result.h"
+
+typedef struct {
+    const char *cells[COLUMN_FLAG + 1];
+} row_text;
+
+row_text row_text_of(const spinref_result *result, size_t row);
+
+/* The first column after the key in which they differ, or -1. */
+int first_difference(const row_text *a, const row_text *b);
+
+/* Of value and radius. `unresolved` meets everything. */
+bool balls_meet(const row_text *a, const row_text *b);
+
+/* Engines and arithmetics differ in what they settle. One may prove a value exact, or decide a tie or a
+   double, where another gives a true but wider answer. What both have decided must be the same. */
+bool differ_only_in_sharpness(const row_text *a, const row_text *b);
+
+#endif
