@@ -1,6 +1,6 @@
 /* A file that appears whole or not at all. It is written without a name, so not even SIGKILL leaves a part
-   of it behind, and then takes the place of the old one in one step. Pipes and devices are written as they
-   are. */
+   of it behind, and then takes the place of the old one in one step. Pipes, devices and open descriptors
+   such as /dev/stdout are written as they are. */
 #ifndef SPINREF_BASE_WHOLE_FILE_H
 #define SPINREF_BASE_WHOLE_FILE_H
 
@@ -11,7 +11,8 @@
 typedef struct {
     FILE *stream;
     char *target;    /* with symbolic links followed */
-    char *temporary; /* NULL for a pipe or device */
+    char *folder;    /* of the target */
+    char *temporary; /* NULL if the target is written as it is */
     bool nameless;
 } whole_file;
 
