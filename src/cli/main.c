@@ -45,6 +45,15 @@ static void *reallocate_for_gmp(void *block, size_t old_size, size_t size)
     return reallocate(block, size);
 }
 
+/* OpenMP exits with 1, which means "disagrees", if a thread that could be had a moment ago is refused. */
+static bool reached_the_end;
+
+static void exit_as_fault_if_early(void)
+{
+    if (!reached_the_end)
+        _exit(SPINREF_FAULT);
+}
+
 static void print_overview(FILE *out)
 {
     fputs("spinref: certified reference values for the parallel dynamics of disordered Ising chains\n\n"
@@ -90,6 +99,7 @@ int main(int argc, char **argv)
     __flint_set_memory_functions(allocate, allocate_zeros, reallocate, free);
     /* A file that reaches `ulimit -f` is then a full disk like any other. */
     signal(SIGXFSZ, SIG_IGN);
+    atexit(exit_as_fault_if_early);
     cluster_start(&argc, &argv);
     int exit_status = dispatch(argc, (const char **)argv);
     if (!exit_status && (fflush(stdout) != 0 || ferror(stdout))) {
@@ -97,5 +107,6 @@ int main(int argc, char **argv)
         exit_status = SPINREF_FAULT;
     }
     flint_cleanup();
+    reached_the_end = true;
     return cluster_finish(exit_status);
 }
