@@ -46,6 +46,8 @@ void spinref_result_free(spinref_result *result)
     if (!result)
         return;
     spinref_job_free(result->job);
+    text_clear(&result->arguments.bytes);
+    text_clear(&result->path);
     text_clear(&result->notes.bytes);
     text_clear(&result->warnings.bytes);
     text_clear(&result->cells.bytes);
@@ -85,6 +87,40 @@ void result_add_key(spinref_result *result, const row_key *key, bool with_site)
     add_integer_if(result, is_pair, key->s);
 }
 
+void result_add_argument(spinref_result *result, const char *word)
+{
+    string_list_add(&result->arguments, word);
+}
+
+static void add_prefixed_argument(spinref_result *result, const char *prefix, const char *word)
+{
+    text_add(&result->arguments.bytes, prefix);
+    result_add_argument(result, word);
+}
+
+/* A path must not read as a flag. */
+static void add_path(spinref_result *result, const char *path)
+{
+    add_prefixed_argument(result, path[0] == '-' && path[1] ? "./" : "", path);
+}
+
+void result_examines(spinref_result *report, const spinref_result *certificate, const char *file,
+                     const spinref_job *job, unsigned command)
+{
+    report->examines = true;
+    add_path(report, certificate->path.length ? text_string(&certificate->path) : "-");
+    if (file)
+        add_path(report, file);
+    for (size_t i = 0; i < setting_count; i++) {
+        const setting_use *use = job->values[i] ? setting_use_for(settings + i, command) : NULL;
+        if (!use || use->section == SECTION_OUTPUT || use->section == SECTION_RESOURCES)
+            continue;
+        add_prefixed_argument(report, "--", settings[i].name);
+        if (!settings[i].is_switch)
+            result_add_argument(report, job->values[i]);
+    }
+}
+
 void result_note(spinref_result *result, const char *name, const char *note)
 {
     string_list_add(&result->notes, name);
@@ -107,8 +143,9 @@ const char *result_find_note(const spinref_result *result, const char *name)
 spinref_status result_finish(spinref_result **out, spinref_result *result, spinref_status status,
                              spinref_error *error)
 {
-    if (!status && (!result || result->notes.bytes.failed || result->warnings.bytes.failed ||
-                    result->cells.bytes.failed || result->row_starts.failed))
+    if (!status &&
+        (!result || result->arguments.bytes.failed || result->path.failed || result->notes.bytes.failed ||
+         result->warnings.bytes.failed || result->cells.bytes.failed || result->row_starts.failed))
         status = OUT_OF_MEMORY(error);
     if (status)
         spinref_result_free(result);

@@ -46,7 +46,10 @@ typedef struct {
 struct spinref_result {
     const result_layout *layout;
     spinref_job *job;
-    string_list notes; /* a name, then its text, and so on */
+    string_list arguments; /* the words of its command line that are no setting of `job` */
+    bool examines;         /* whether `job` is that of a certificate, which was examined */
+    text path;             /* of a certificate that was read from a file */
+    string_list notes;     /* a name, then its text, and so on */
     string_list warnings;
     string_list cells;
     text row_starts; /* of size_t, into the cells */
@@ -62,6 +65,13 @@ void result_add_integer(spinref_result *result, slong n);
 
 /* Adds the cells observable, site, r, t and s. */
 void result_add_key(spinref_result *result, const row_key *key, bool with_site);
+
+void result_add_argument(spinref_result *result, const char *word);
+
+/* Gives the report on a certificate its command line: the certificate, `file` unless it is NULL, and those
+   settings of `job` that bear on the verdict of `command`, such as FOR_VERIFY. */
+void result_examines(spinref_result *report, const spinref_result *certificate, const char *file,
+                     const spinref_job *job, unsigned command);
 
 void result_note(spinref_result *result, const char *name, const char *note);
 void result_warn(spinref_result *result, const char *warning);

@@ -87,6 +87,8 @@ spinref_status check_run(spinref_job *job, const char *name, bool corrupt, spinr
     if (!status)
         status = dynamics_require(&given.model, PAPER_RULE, "check", &job->error);
     spinref_result *rows = status ? NULL : result_new(&check_layout, job);
+    if (rows && name)
+        result_add_argument(rows, name);
     for (int i = 0; rows && !status && i < IDENTITY_COUNT; i++)
         if (!name || i == named)
             status = run_one(identities[i], job, &given, name != NULL, corrupt, rows);

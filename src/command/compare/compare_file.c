@@ -12,5 +12,7 @@ spinref_status spinref_compare(spinref_job *job, const spinref_result *certifica
     if (!status)
         status = compare_user_values(job, certificate, &list, result);
     user_values_clear(&list);
-    return status;
+    if (!status)
+        result_examines(*result, certificate, path, job, FOR_COMPARE);
+    return result_finish(result, *result, status, &job->error);
 }

@@ -228,5 +228,7 @@ spinref_status spinref_verify(spinref_job *job, const spinref_result *certificat
     free(a.in_doubt);
     text_clear(&a.first_fault);
     reference_clear(&stored);
+    if (!status)
+        result_examines(a.report, certificate, NULL, job, FOR_VERIFY);
     return result_finish(result, a.report, status, &job->error);
 }

@@ -189,5 +189,7 @@ spinref_status spinref_read_certificate(spinref_job *job, const char *path, spin
     if (!status)
         status = certificate_read(result, &in);
     source_close(&in);
-    return status;
+    if (!status)
+        text_add(&(*result)->path, path);
+    return result_finish(result, *result, status, &job->error);
 }

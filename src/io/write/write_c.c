@@ -82,11 +82,13 @@ static void put_literal(const char *string, FILE *out)
     fputc('"', out);
 }
 
-/* Nothing in users' text may open or close a comment. */
-static void put_in_comment(const char *string, FILE *out)
+/* Nothing in users' text may open or close a comment, nor end the quotation of a shell's word. */
+static void put_in_comment(const char *string, bool quoted, FILE *out)
 {
     for (; *string; string++) {
         fputc(is_plain(*string) ? *string : ' ', out);
+        if (quoted && *string == '\'')
+            fputs("\\''", out);
         if (strncmp(string, "*/", 2) == 0 || strncmp(string, "/*", 2) == 0)
             fputc(' ', out);
     }
@@ -113,14 +115,14 @@ static void put_opening(const spinref_result *result, FILE *out)
         fprintf(out, " --%s", settings[i].name);
         if (!settings[i].is_switch) {
             fputs(" '", out);
-            put_in_comment(value, out);
+            put_in_comment(value, true, out);
             fputc('\'', out);
         }
     }
     fputs(" --format c\n", out);
     for (size_t i = 0; i < result->warnings.count; i++) {
         fputs("\n   Warning: ", out);
-        put_in_comment(string_list_at(&result->warnings, i), out);
+        put_in_comment(string_list_at(&result->warnings, i), false, out);
         fputc('\n', out);
     }
     fprintf(out, "*/\n#ifndef SPINREF_GOLDEN_%016lX\n#define SPINREF_GOLDEN_%016lX\n\n", (unsigned long)hash,

@@ -1,37 +1,38 @@
 /* The table, for reading, and CSV. Both open with `#` lines that state the job. */
 #include <string.h>
 
+#include "io/write/quoting.h"
 #include "io/write/write.h"
 
 enum { MOST_COLUMNS = 32, WIDEST_PADDING = 72 };
 
-/* Line breaks in users' text must not end a comment. */
-static void put_on_one_line(const char *string, FILE *out)
+static void put_settings(const spinref_job *job, bool in_csv, FILE *out)
 {
-    for (; *string; string++)
-        fputc((unsigned char)*string < ' ' ? ' ' : *string, out);
-}
-
-static void write_preamble(const spinref_result *result, FILE *out)
-{
-    fprintf(out, "# spinref %s", result->layout->command);
     for (size_t i = 0; i < setting_count; i++) {
-        const char *value = result->job->values[i];
-        if (!value || settings[i].group == SETTING_RUN)
+        if (!job->values[i] || settings[i].group == SETTING_RUN)
             continue;
         fprintf(out, " --%s", settings[i].name);
         if (!settings[i].is_switch) {
-            const char *quote = *value && !value[strspn(value, "0123456789+-./:,@eEmCcGTXxi")] ? "" : "'";
-            quote = *value && !value[strspn(value, "abcdefghijklmnopqrstuvwxyz")] ? "" : quote;
-            fprintf(out, " %s", quote);
-            put_on_one_line(value, out);
-            fputs(quote, out);
+            fputc(' ', out);
+            put_shell_word(job->values[i], in_csv, out);
         }
     }
+}
+
+static void write_preamble(const spinref_result *result, bool in_csv, FILE *out)
+{
+    fprintf(out, "# spinref %s", result->layout->command);
+    for (size_t i = 0; i < result->arguments.count; i++) {
+        fputc(' ', out);
+        put_shell_word(string_list_at(&result->arguments, i), in_csv, out);
+    }
+    if (result->examines)
+        fputs("\n# certificate: spinref solve", out);
+    put_settings(result->job, in_csv, out);
     fputc('\n', out);
     for (size_t i = 0; i < result->notes.count; i += 2) {
         fprintf(out, "# %s: ", string_list_at(&result->notes, i));
-        put_on_one_line(string_list_at(&result->notes, i + 1), out);
+        put_on_one_line(string_list_at(&result->notes, i + 1), in_csv, out);
         fputc('\n', out);
     }
 }
@@ -56,7 +57,7 @@ spinref_status write_table(const spinref_result *result, FILE *out, spinref_erro
             widths[i] = FLINT_MAX(widths[i], FLINT_MIN(width, WIDEST_PADDING));
         }
 
-    write_preamble(result, out);
+    write_preamble(result, false, out);
     for (slong row = -1; rows && row < rows && !ferror(out); row++) {
         size_t owed = 0; /* blanks, written only if text follows */
         for (int i = 0; i < columns; i++) {
@@ -68,7 +69,7 @@ spinref_status write_table(const spinref_result *result, FILE *out, spinref_erro
             owed += before;
             if (*cell) {
                 fprintf(out, "%*s", (int)owed, "");
-                put_on_one_line(cell, out);
+                put_on_one_line(cell, false, out);
                 owed = 0;
             }
             owed += padding - before + 2;
@@ -78,25 +79,10 @@ spinref_status write_table(const spinref_result *result, FILE *out, spinref_erro
     return SPINREF_OK;
 }
 
-static void put_csv_cell(const char *cell, FILE *out)
-{
-    if (!cell[strcspn(cell, ",\"\r\n")]) {
-        fputs(cell, out);
-        return;
-    }
-    fputc('"', out);
-    for (; *cell; cell++) {
-        if (*cell == '"')
-            fputc('"', out);
-        fputc(*cell, out);
-    }
-    fputc('"', out);
-}
-
 spinref_status write_csv(const spinref_result *result, FILE *out, spinref_error *error)
 {
     (void)error;
-    write_preamble(result, out);
+    write_preamble(result, true, out);
     fprintf(out, "# version: %d\n", CSV_FORMAT_VERSION);
     for (slong row = -1; row < (slong)spinref_result_rows(result) && !ferror(out); row++)
         for (int i = 0; i < result->layout->text_columns; i++) {
