@@ -34,7 +34,9 @@ def correct_digits(rows, observable):
 @pytest.mark.parametrize("name", CHAINS + [pytest.param("decimal-ties", marks=pytest.mark.xfail(
     strict=True, raises=AssertionError, reason="0.1 + 0.2 - 0.3 is not 0 in binary, so a tie is missed"))])
 def test_agrees_on_an_absolute_tolerance(name):
-    for key, mine, true in mine_and_true(name):
+    rows = list(mine_and_true(name))
+    assert rows
+    for key, mine, true in rows:
         assert mine == pytest.approx(true, rel=1e-9, abs=1e-11), key
 
 

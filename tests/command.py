@@ -19,11 +19,25 @@ def run(line, *more, status=0, **options):
     return done
 
 
+def some(items):
+    """The items as a list. There must be one, or a loop over them would test nothing."""
+    found = list(items)
+    assert found, "there are no rows"
+    return found
+
+
 def parse_csv(text):
     csv.field_size_limit(1 << 30)
-    return list(csv.DictReader(line for line in text.splitlines() if not line.startswith("#")))
+    return some(csv.DictReader(line for line in text.splitlines() if not line.startswith("#")))
 
 
 def rows(line, *more, **options):
-    """The rows of a command, as dictionaries of strings."""
+    """The rows of a command, as dictionaries of strings. There must be one."""
     return parse_csv(run(line, *more, "--format", "csv", **options).stdout)
+
+
+def assert_close(row, expected, digits=30):
+    """The row's ball holds `expected`, and is narrow enough for that many significant digits."""
+    value, radius = (type(expected)(row[column]) for column in ("value", "radius"))
+    assert abs(value - expected) * 10**20 <= radius * (10**20 + 1), row
+    assert radius * 10 ** (digits - 1) <= abs(expected), row

@@ -5,7 +5,7 @@ from itertools import product
 import mpmath
 import pytest
 
-from command import rows
+from command import assert_close, rows
 
 
 def exact(line):
@@ -92,10 +92,6 @@ def test_a_sample_sends_messages_across_each_bond():
     }
 
 
-def assert_close(row, expected):
-    assert abs(mpmath.mpf(row["value"]) - expected) <= mpmath.mpf(row["radius"]) * (1 + mpmath.mpf(10) ** -20)
-
-
 @pytest.mark.parametrize("field", ["1/2", "-3"])
 def test_a_uniform_chain_in_equilibrium_is_the_ising_chain(field):
     mpmath.mp.dps = 80
@@ -138,7 +134,8 @@ def test_the_length_after_one_step():
 def test_ground_states_are_weighed_as_the_limit_of_low_temperatures():
     common = "solve --sample-bonds -1,-1,-1 --sample-fields 1,0,2 --ring --start equilibrium --tmax 2"
     common += " --observables m,C"
-    for frozen, cold in zip(rows(common + " --temperature 0 --exact"), rows(common + " --temperature 0.01")):
+    pairs = zip(rows(common + " --temperature 0 --exact"), rows(common + " --temperature 0.01"), strict=True)
+    for frozen, cold in pairs:
         assert abs(Fraction(frozen["exact"]) - Fraction(cold["value"])) < Fraction(1, 10**29)
 
 
@@ -147,3 +144,10 @@ def test_the_magnetisation_decays_for_ten_thousand_steps():
     for line in ("", "--sample-fields 0,0,0 --ring"):
         for row in rows(f"solve --beta 1/2 --m0 1/2 --times 1,10000 --observables m {line}"):
             assert_close(row, mpmath.tanh(1) ** int(row["t"]) / 2)
+
+
+@pytest.mark.parametrize("value,radius", [("0", "1"), ("3.3e-1", "5e-3"), ("3.4e-1", "5e-31")])
+def test_a_wide_or_a_wrong_ball_is_not_close(value, radius):
+    assert_close({"value": "0." + "3" * 30, "radius": "5e-31"}, Fraction(1, 3))
+    with pytest.raises(AssertionError):
+        assert_close({"value": value, "radius": radius}, Fraction(1, 3))

@@ -8,7 +8,7 @@ import mpmath
 import pytest
 import sympy
 
-from command import rows, run
+from command import assert_close, rows, run
 
 X = sympy.Symbol("x")
 MODEL = "--fields 1/2,-1/2 --m0 1/2 --tmax 3 --observables m,C,TG"
@@ -71,7 +71,7 @@ def test_digits_and_doubles_are_correctly_rounded(formulas, temperature, digits)
     assert found["warnings"] == []
     for formula, row in zip(formulas, found["rows"], strict=True):
         if formula.is_Rational:
-            assert abs(Fraction(row["value"]) - Fraction(formula.p, formula.q)) <= Fraction(row["radius"])
+            assert_close(row, Fraction(formula.p, formula.q), digits)
             continue
         true = sympy.lambdify(X, formula, "mpmath")(x)
         mantissa, exponent = row["value"].lstrip("-").split("e")
@@ -86,8 +86,7 @@ def test_a_response_far_beyond_fixed_point():
     """A free spin in a field has TG(1, 0) = 1/cosh(beta)^2."""
     mpmath.mp.dps = 80
     [row] = rows("solve --bonds 0 --fields 1,-1 --temperature 1e-20 --tmax 1 --observables TG")
-    assert abs(mpmath.mpf(row["value"]) - mpmath.sech(10**20) ** 2) <= mpmath.mpf(row["radius"])
-    assert row["value"] != "0"
+    assert_close(row, mpmath.sech(10**20) ** 2)
 
 
 def test_a_zero_without_a_known_symmetry_gets_an_honest_ball():

@@ -133,6 +133,7 @@ static void try_model(const char *flags, uint64_t *seed, coverage *covered)
     request *q = &t.problem.request;
     assert_done(problem_init(&t.problem, t.job, 0), t.job);
     assert_done(rows_list(&t.keys, &t.count, &t.problem.model, q, &t.job->error), t.job);
+    assert_true(t.count > 0);
     domain_init(&t.fractions, DOMAIN_FRACTION, 0, &t.problem.model);
     q->kernel = KERNEL_PLAIN;
     t.truth = evaluate(&t, &t.fractions, 0, 0.3);

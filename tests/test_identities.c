@@ -19,7 +19,7 @@ static spinref_result *checked(const char *name, bool corrupt, const char *flags
 static size_t rows_with(const spinref_result *result, const char *column, const char *words)
 {
     size_t count = 0;
-    for (size_t row = 0; row < spinref_result_rows(result); row++)
+    for (size_t row = 0; row < some_rows(result); row++)
         count += strncmp(spinref_result_cell(result, row, column), words, strlen(words)) == 0;
     return count;
 }

@@ -51,7 +51,7 @@ static void cells_may_be_rotated_reflected_and_repeated(void **state)
         const slong shift = random_below(&seed, s.sites), direction = random_below(&seed, 2) ? 1 : -1;
         spinref_result *old = solved_as(&s, 0, 1, 1),
                        *changed = solved_as(&s, shift, direction, round % 5 < 3 ? 2 : 1);
-        for (size_t row = 0; row < spinref_result_rows(changed); row++) {
+        for (size_t row = 0; row < some_rows(changed); row++) {
             row_key key = key_of_row(changed, row);
             key.site = (int32_t)wrap(shift + direction * key.site, s.sites);
             key.r *= (int32_t)direction;

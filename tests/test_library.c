@@ -166,7 +166,7 @@ static void a_binding_can_list_the_settings(void **state)
     assert_null(table);
     assert_done(spinref_settings(job, "cavity", &table), job);
     int files = 0, horizons = 0;
-    for (size_t row = 0; row < spinref_result_rows(table); row++) {
+    for (size_t row = 0; row < some_rows(table); row++) {
         const char *name = spinref_result_cell(table, row, "name");
         spinref_status status = spinref_job_set(job, name, "true");
         if (status)

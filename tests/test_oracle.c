@@ -34,7 +34,7 @@ static void assert_agrees(const oracle_values *v, const oracle_ring *ring, const
     fmpq_t found, expected;
     fmpq_init(found);
     fmpq_init(expected);
-    for (size_t row = 0; row < spinref_result_rows(result); row++) {
+    for (size_t row = 0; row < some_rows(result); row++) {
         bool defined = expected_value(expected, v, ring->sites, key_of_row(result, row));
         assert_row(defined == (strcmp(result_cell(result, row, COLUMN_VALUE), "undefined") != 0), result,
                    row);

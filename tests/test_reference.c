@@ -16,7 +16,8 @@ static row_key parse_key(char **rest)
     return (row_key){o, parts[0], parts[1], parts[2], o == OBS_M ? parts[2] : parts[3]};
 }
 
-/* Fractions must be equal. A decimal is good to 50 digits, and must lie within the radius. */
+/* Fractions must be equal. A decimal is good to 50 digits, and must lie within the radius, which must
+   be small. */
 static bool matches(const spinref_result *result, size_t row, const char *reference)
 {
     if (*result_cell(result, row, COLUMN_EXACT))
@@ -30,9 +31,11 @@ static bool matches(const spinref_result *result, size_t row, const char *refere
     arb_set_str(found, result_cell(result, row, COLUMN_VALUE), precision);
     arb_set_str(radius, result_cell(result, row, COLUMN_RADIUS), precision);
     arb_add_error(found, radius);
+    const bool narrow = arb_rel_accuracy_bits(found) >= 90 ||
+                        (arf_is_zero(arb_midref(found)) && mag_cmp_2exp_si(arb_radref(found), -90) < 0);
     arb_mul_2exp_si(radius, expected, -170);
     arb_add_error(found, radius);
-    bool agrees = arb_overlaps(found, expected);
+    bool agrees = narrow && arb_overlaps(found, expected);
     arb_clear(expected);
     arb_clear(found);
     arb_clear(radius);

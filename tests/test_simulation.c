@@ -1,6 +1,6 @@
 /* Calibrates the simulation's standard errors. With SPINREF_TEST_MULTIPLIER it gives the table in
    docs/simulate.md. */
-#include "support/testing.h"
+#include "support/solving.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -40,7 +40,7 @@ typedef struct {
 static void add_errors(scatter *s, const spinref_result *simulated, const spinref_result *certified)
 {
     assert_int_equal(spinref_result_rows(simulated), spinref_result_rows(certified));
-    for (size_t row = 0; row < spinref_result_rows(certified); row++) {
+    for (size_t row = 0; row < some_rows(certified); row++) {
         double error = number_in(simulated, row, "value") - number_in(certified, row, "value");
         double standard_error = number_in(simulated, row, "stderr");
         if (standard_error == 0) {

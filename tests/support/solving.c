@@ -3,6 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+size_t some_rows(const spinref_result *result)
+{
+    assert_true(spinref_result_rows(result) > 0);
+    return spinref_result_rows(result);
+}
+
 spinref_result *solved(const char *format, ...)
 {
     char *line = NULL;
@@ -13,6 +19,7 @@ spinref_result *solved(const char *format, ...)
     spinref_job *job = job_from("%s", line);
     spinref_result *result = NULL;
     assert_done(spinref_solve(job, &result), job);
+    some_rows(result);
     spinref_job_free(job);
     free(line);
     return result;
@@ -35,7 +42,7 @@ row_key key_of_row(const spinref_result *result, size_t row)
 
 size_t row_of_key(const spinref_result *result, row_key key)
 {
-    for (size_t row = 0; row < spinref_result_rows(result); row++) {
+    for (size_t row = 0; row < some_rows(result); row++) {
         row_key here = key_of_row(result, row);
         if (key_compare(&here, &key) == 0)
             return row;
@@ -88,7 +95,7 @@ void assert_row(bool holds, const spinref_result *result, size_t row)
 void assert_same_rows(const spinref_result *a, const spinref_result *b)
 {
     assert_int_equal(spinref_result_rows(a), spinref_result_rows(b));
-    for (size_t row = 0; row < spinref_result_rows(a); row++)
+    for (size_t row = 0; row < some_rows(a); row++)
         for (int i = 0; i < a->layout->column_count; i++)
             if (strcmp(result_cell(a, row, i), result_cell(b, row, i)) != 0) {
                 print_row(a, row);

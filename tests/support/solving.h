@@ -5,8 +5,11 @@
 #include "result/result.h"
 #include "support/testing.h"
 
-/* Fails the test if the job does. */
+/* Fails the test if the job does, or gives no rows. */
 spinref_result *solved(const char *format, ...) PRINTF_LIKE(1);
+
+/* For a loop over the rows. Fails the test if there are none. */
+size_t some_rows(const spinref_result *result);
 
 /* As it would be for a disorder average: empty cells give site 0, r = 0 and s = t. */
 row_key key_of_row(const spinref_result *result, size_t row);
