@@ -1,6 +1,7 @@
 /* The settings of a command as a table, for the command line and for bindings. */
 #include <string.h>
 
+#include "base/float_state.h"
 #include "evaluate/engines.h"
 #include "result/result.h"
 
@@ -53,6 +54,7 @@ static spinref_status add_row(spinref_result *result, const setting *which, cons
 
 spinref_status spinref_settings(spinref_job *job, const char *command, spinref_result **out)
 {
+    IN_STANDARD_FLOAT_STATE;
     int index = 0;
     while (command_names[index] && !(command && strcmp(command, command_names[index]) == 0))
         index++;
