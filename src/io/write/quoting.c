@@ -72,21 +72,31 @@ static bool is_value(const char *cell)
            strcasecmp(word, "nan") == 0;
 }
 
+/* Up to the next quote, semicolon or control character. */
+static size_t plain_length(const char *string)
+{
+    size_t length = 0;
+    while (string[length] && string[length] != '"' && string[length] != ';' &&
+           !control_length(string + length))
+        length++;
+    return length;
+}
+
 void put_csv_cell(const char *cell, FILE *out)
 {
     const char *quote = cell[strcspn(cell, ",\"\r\n")] ? "\"" : "";
-    const bool guarded = could_be_formula(cell) && !is_value(cell);
-    if (!*quote && !guarded && !strchr(cell, ';')) {
-        fputs(cell, out);
-        return;
-    }
-    fprintf(out, "%s%s", quote, guarded ? "'" : "");
-    for (; *cell; cell++) {
-        fputc(*cell, out);
+    fputs(quote, out);
+    if (could_be_formula(cell) && !is_value(cell))
+        fputc('\'', out);
+    while (*cell) {
+        /* Where semicolons part the cells, the quotes hold neither them nor a line break. */
+        const size_t parting = *cell == ';' ? 1 : control_length(cell);
+        const size_t length = parting ? parting : *cell == '"' ? 1 : plain_length(cell);
+        fwrite(cell, 1, length, out);
         if (*cell == '"')
             fputc('"', out);
-        /* Where cells are parted by semicolons, the quotes do not hold. */
-        else if (strchr(";\r\n", *cell) && could_be_formula(cell + 1))
+        cell += length;
+        if (parting && could_be_formula(cell))
             fputc('\'', out);
     }
     fputs(quote, out);
