@@ -19,7 +19,8 @@ JOB = "solve --beta 1 --m0 -1/2 --tmax 1 --observables m"
 def test_an_open_descriptor_is_appended_to(tmp_path, name):
     (tmp_path / "log").write_text("before\n")
     (tmp_path / "link").symlink_to("/dev/stdout")
-    subprocess.run(f"{{ {SPINREF} {JOB} -o {name}; echo after; }} >>log", shell=True, cwd=tmp_path, check=True)
+    subprocess.run(f"{{ {SPINREF} {JOB} -o {name}; echo after; }} >>log", shell=True, cwd=tmp_path,
+                   check=True)
     assert (tmp_path / "log").read_text() == "before\n" + run(JOB).stdout + "after\n"
 
 
@@ -90,8 +91,8 @@ def formula_cells(text):
 
 def test_no_text_in_a_certificate_becomes_a_command_or_a_formula(tmp_path):
     rng = random.Random(10)
-    pieces = ["'", '"', ",", ";", " ", "\n", "\t", "\u2028", "\\", "$(echo a)", "`echo a`", "=A1", "+A1", "-A1",
-              "@A1", "#", "*"]
+    pieces = ["'", '"', ",", ";", " ", "\n", "\t", "\u2028", "\\", "$(echo a)", "`echo a`", "=A1", "+A1",
+              "-A1", "@A1", "#", "*"]
     certificate = json.loads(run("solve --fields 1 --symbolic --tmax 1 --format json").stdout)
     count = 40 * int(os.environ.get("SPINREF_TEST_MULTIPLIER", 1))
     for words in ["';touch x;'", "=1+1", *("".join(rng.choices(pieces, k=5)) for _ in range(count))]:
@@ -114,6 +115,7 @@ def test_the_title_of_a_column_becomes_no_formula(tmp_path):
 @pytest.mark.parametrize("form", ["--beta 1", "--beta 'log(2)' --exact", "--symbolic", "--series 3"])
 def test_negative_values_are_the_same_in_csv_and_json(form):
     line = f"solve --bonds -1 --fields 1/2 --m0 -1/2 --tmax 2 {form}"
-    in_json = [(row["value"], row["exact"]) for row in json.loads(run(line + " --format json").stdout)["rows"]]
+    certificate = json.loads(run(line + " --format json").stdout)
+    in_json = [(row["value"], row["exact"]) for row in certificate["rows"]]
     assert [(row["value"], row["exact"]) for row in rows(line)] == in_json
     assert any("".join(cells).startswith("-") for cells in in_json)

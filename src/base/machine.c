@@ -73,7 +73,7 @@ double cgroup_memory(const char *membership, const char *mount)
     return least;
 }
 
-static double left_under(int resource, const char *usage_label, double stacks, double arenas)
+static double left_under(unsigned resource, const char *usage_label, double stacks, double arenas)
 {
     struct rlimit limit;
     if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY)

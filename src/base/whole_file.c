@@ -136,10 +136,10 @@ static int open_beside(whole_file *file, mode_t mode)
     uint64_t nonce = 0;
     if (getrandom(&nonce, sizeof nonce, 0) < 0)
         nonce = (uint64_t)getpid() ^ (uintptr_t)file;
-    if (asprintf(&file->temporary, "%s/.spinref-%016lx", file->folder, (unsigned long)nonce) < 0) {
-        file->temporary = NULL;
+    char *name = NULL;
+    if (asprintf(&name, "%s/.spinref-%016lx", file->folder, (unsigned long)nonce) < 0)
         return -1;
-    }
+    file->temporary = name;
     const int descriptor =
         access("/proc/self/fd", X_OK) == 0 ? open(file->folder, O_TMPFILE | O_WRONLY | O_CLOEXEC, mode) : -1;
     file->nameless = descriptor >= 0;

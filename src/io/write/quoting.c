@@ -68,7 +68,7 @@ void put_shell_word(const char *word, bool in_csv, FILE *out)
 static bool is_value(const char *cell)
 {
     const char *word = cell + (*cell == '-' || *cell == '+');
-    return is_numeral(cell) || consists_of(cell, "0123456789+-*/^()x") || strcasecmp(word, "inf") == 0 ||
+    return consists_of(cell, "0123456789.e+-*/^()x") || is_numeral(cell) || strcasecmp(word, "inf") == 0 ||
            strcasecmp(word, "nan") == 0;
 }
 
@@ -84,9 +84,13 @@ static size_t plain_length(const char *string)
 
 void put_csv_cell(const char *cell, FILE *out)
 {
+    if (is_value(cell)) {
+        fputs(cell, out);
+        return;
+    }
     const char *quote = cell[strcspn(cell, ",\"\r\n")] ? "\"" : "";
     fputs(quote, out);
-    if (could_be_formula(cell) && !is_value(cell))
+    if (could_be_formula(cell))
         fputc('\'', out);
     while (*cell) {
         /* Where semicolons part the cells, the quotes hold neither them nor a line break. */
