@@ -52,8 +52,17 @@ static void become_odd(int rounding, int traps)
     mpfr_flags_restore(MPFR_FLAGS_ERANGE, MPFR_FLAGS_ALL);
 }
 
+/* LLVM's OpenMP hands this thread's state to its team, and restores it afterwards. So it is set first. */
+static void all_become_odd(int rounding, int traps)
+{
+    become_odd(rounding, traps);
+#pragma omp parallel num_threads(THREADS)
+    become_odd(rounding, traps);
+}
+
 static int become_usual(void **state)
 {
+    fesetenv(FE_DFL_ENV);
 #pragma omp parallel num_threads(THREADS)
     {
         fesetenv(FE_DFL_ENV);
@@ -78,19 +87,17 @@ static void count_if_standard(void *count, task_list *tasks)
 
 static void workers_borrow_the_callers_threads_and_return_them_as_they_were(void **state)
 {
-    _Atomic int before = 0, during = 0, unchanged = 0;
+    _Atomic int during = 0, unchanged = 0;
     seen_state odd[THREADS];
+    become_odd(FE_UPWARD, 0);
+    assert_false(computes_as_the_proofs_assume());
+    all_become_odd(FE_UPWARD, 0);
 #pragma omp parallel num_threads(THREADS)
-    {
-        become_odd(FE_UPWARD, 0);
-        count_if_standard(&before, NULL);
-        odd[omp_get_thread_num()] = look();
-    }
+    odd[omp_get_thread_num()] = look();
     workers_share(&(task_list){&(workers){.threads = THREADS}, THREADS, 1e9, false, 0}, count_if_standard,
                   &during);
 #pragma omp parallel num_threads(THREADS)
     unchanged += is_in(odd + omp_get_thread_num());
-    assert_int_equal(before, 0);
     assert_int_equal(during, THREADS);
     assert_int_equal(unchanged, THREADS);
 }
@@ -187,8 +194,7 @@ static void no_command_depends_on_the_state_or_changes_it(void **state)
     assert_non_null(mkdtemp(folder));
     for (size_t i = 0; i < sizeof jobs / sizeof *jobs; i++) {
         char *usual = run_every_command(jobs[i], folder);
-#pragma omp parallel num_threads(THREADS)
-        become_odd(roundings[i], i == 0 ? FE_ALL_EXCEPT : 0);
+        all_become_odd(roundings[i], i == 0 ? FE_ALL_EXCEPT : 0);
         char *odd = run_every_command(jobs[i], folder);
         become_usual(NULL);
         assert_string_equal(odd, usual);
