@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "result/numeral.h"
+#include "command/compare/report.h"
 
 static void classify(row_class *class, const user_value *r)
 {
@@ -16,21 +16,6 @@ static void classify(row_class *class, const user_value *r)
             class->earliest[at] = class->earliest[at - 1];
     if (at < MOST_SHOWN)
         class->earliest[at] = r;
-}
-
-void judge_at(findings *f, const user_value *r, slong row)
-{
-    const comparison *c = &f->comparison;
-    const char *value = user_value_text(c->list, r);
-    judgement *j = &f->judgement;
-    slong precision =
-        row < 0 ? numeral_precision(value, "") : reference_precision(c->reference, (size_t)row, value);
-    arb_zero(j->radius);
-    if (row < 0)
-        numeral_ball(j->expected, value, precision);
-    else
-        reference_value(j->expected, j->radius, c->reference, (size_t)row, precision);
-    judge(j, &c->criterion, c->list, r, precision);
 }
 
 /* Where a solver may well have nothing to say. */

@@ -1,8 +1,9 @@
-/* The findings of a comparison as notes and a table. */
+#include "command/compare/report.h"
+
 #include <math.h>
 #include <string.h>
 
-#include "command/compare/compare.h"
+#include "command/compare/slips.h"
 #include "result/numeral.h"
 
 enum { SHOWN_DIGITS = 17, LONGEST_SHOWN = 44 };

@@ -1,7 +1,7 @@
-/* The usual slips. One explains a failure if, had the reference made it too, no row would fail. */
+#include "command/compare/slips.h"
+
 #include <string.h>
 
-#include "command/compare/compare.h"
 #include "command/compare/mistaken_model.h"
 #include "result/numeral.h"
 
