@@ -1,6 +1,7 @@
 #include "command/simulate/gibbs.h"
 
 #include "base/limits.h"
+#include "command/simulate/rule.h"
 
 enum {
     PRECISION = 64,      /* enough, since weights are only added and multiplied */

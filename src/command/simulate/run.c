@@ -4,6 +4,7 @@
 
 #include "base/threads.h"
 #include "command/simulate/gibbs.h"
+#include "command/simulate/rule.h"
 
 /* Estimated nanoseconds. */
 enum { START_WORK = 10 * LANES, UPDATE_WORK = 2 * LANES, COUNT_WORK = 4, WORK_BETWEEN_REPORTS = 1 << 20 };

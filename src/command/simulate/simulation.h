@@ -80,11 +80,6 @@ static inline bool simulation_wants_response(const simulation *s)
     return s->request->wanted[OBS_G] || s->request->wanted[OBS_TG];
 }
 
-/* The update of a site, given its left and right neighbours. */
-spin_rule simulation_rule(const simulation *s, slong entry, slong right_entry);
-
-slong simulation_draw_entry(const simulation *s, random_stream *stream);
-
 __extension__ typedef __int128 wide_integer;
 
 /* Over independent units, which are blocks or single terms: the powers of each unit's sum of terms. A term of
