@@ -3,7 +3,7 @@
 
 #include "base/limits.h"
 #include "io/read/model_file.h"
-#include "io/read/table.h"
+#include "io/read/table_file.h"
 #include "model/number.h"
 #include "result/numeral.h"
 

@@ -45,9 +45,6 @@ typedef struct {
     size_t point_line, comma_line; /* where each decimal mark was met */
 } table;
 
-/* `columns` is a list of names that stands for the header, or NULL. A table without rows is refused. Call
-   sheet_clear even if this fails. */
-spinref_status table_read(table *t, source *in, const table_kind *kind, const char *columns);
 void table_clear(table *t);
 
 size_t table_height(const table *t);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/limits.h"
+#include "io/read/table_file.h"
 #include "io/read/user_columns.h"
 #include "result/numeral.h"
 
