@@ -1,8 +1,9 @@
 /* Turns rows into the points of each panel. */
+#include "command/plot/layer.h"
+
 #include <math.h>
 #include <stdlib.h>
 
-#include "command/plot/plot.h"
 #include "result/numeral.h"
 
 typedef struct {

@@ -1,6 +1,4 @@
 /* Reads what a figure needs, has gnuplot draw it, and stores the picture. */
-#include "command/plot/plot.h"
-
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -11,6 +9,7 @@
 #include "base/limits.h"
 #include "base/whole_file.h"
 #include "command/plot/gnuplot.h"
+#include "command/plot/script.h"
 #include "io/read/user_file.h"
 #include "model/number.h"
 

@@ -1,8 +1,9 @@
 /* Lays a figure out in gnuplot's language. */
+#include "command/plot/script.h"
+
 #include <math.h>
 
 #include "command/plot/gnuplot.h"
-#include "command/plot/plot.h"
 
 enum {
     PANEL_WIDTH = 520,

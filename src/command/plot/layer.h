@@ -1,6 +1,6 @@
-/* What the parts of `plot` share. See docs/plot.md. */
-#ifndef SPINREF_COMMAND_PLOT_PLOT_H
-#define SPINREF_COMMAND_PLOT_PLOT_H
+/* The points that a certificate or a file gives to each panel. See docs/plot.md. */
+#ifndef SPINREF_COMMAND_PLOT_LAYER_H
+#define SPINREF_COMMAND_PLOT_LAYER_H
 
 #include "result/reference.h"
 
@@ -39,17 +39,5 @@ static inline const point *point_at(const text *points, size_t index)
 {
     return (const point *)(const void *)points->data + index;
 }
-
-typedef struct {
-    plot_view view;
-    plot_layer *layers; /* the certificate's is the first */
-    size_t layer_count;
-    panel_kind panels[PANEL_COUNT];
-    int panel_count;
-    const char *title;
-    bool is_png;
-} figure;
-
-void figure_script(text *script, const figure *f);
 
 #endif
