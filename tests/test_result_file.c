@@ -8,7 +8,7 @@
 #include "result/numeral.h"
 #include "support/testing.h"
 
-/* Lists the readings as "m 3 = 1/2; C 0:1 2 1 = nan +- 1/8", with site:r, t and s. */
+/* Lists the values as "m 3 = 1/2; C 0:1 2 1 = nan +- 1/8", with site:r, t and s. */
 static spinref_status read_bytes(text *listing, const char *bytes, size_t size, spinref_job *job)
 {
     FILE *file = fmemopen((void *)bytes, size, "r");

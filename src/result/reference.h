@@ -31,10 +31,10 @@ slong reference_row(const reference *ref, row_key key);
 /* The row that holds a number for a user's key, or -1. A correlation may have its times in either order. */
 slong reference_find(const reference *ref, row_key key);
 
-/* Refuses readings whose sites do not suit the model, and fills in the site where there is only one. */
+/* Refuses values whose sites do not suit the model, and fills in the site where there is only one. */
 spinref_status reference_adopt(const reference *ref, user_values *list, spinref_error *error);
 
-/* -log10 of the relative error of a reading's value, from 0 to the digits of the reference. NAN where the
+/* -log10 of the relative error of a user's value, from 0 to the digits of the reference. NAN where the
    reference is 0. */
 double reference_digits(const reference *ref, size_t row, const char *value);
 

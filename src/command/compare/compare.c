@@ -1,4 +1,4 @@
-/* Judges every reading, and sums up by observable. */
+/* Judges each of the user's values, and sums up by observable. */
 #include "command/compare/compare.h"
 
 #include <math.h>

@@ -4,7 +4,7 @@
 
 #include "result/reference.h"
 
-/* The readings may be changed by reference_adopt. */
+/* The values may be changed by reference_adopt. */
 spinref_status compare_user_values(spinref_job *job, const spinref_result *certificate, user_values *list,
                                    spinref_result **result);
 

@@ -9,7 +9,7 @@ typedef struct {
     const reference *reference;
     const user_values *list;
     criterion criterion;
-    bool *failed; /* for each reading */
+    bool *failed; /* for each of the user's values */
 } comparison;
 
 enum { MOST_SHOWN = 5 };

@@ -21,13 +21,13 @@ typedef struct {
 } mistaken_model;
 
 typedef struct {
-    spinref_result *result; /* NULL if the variant makes no sense here, or costs too much */
+    spinref_result *result; /* NULL if the mistake makes no sense here, or costs too much */
     reference reference;
     bool out_of_reach; /* it makes sense, but was not solved */
 } solved_mistake;
 
 /* Solves for those of the original's rows that are `wanted`, up to `tmax`, or up to an earlier time if that
-   would take long. `job` gives the resources and takes the message. Call variant_clear even if this fails. */
+   would take long. `job` gives the resources and takes the message. Call mistake_clear even if this fails. */
 spinref_status mistake_solve(solved_mistake *solved, const mistaken_model *v, const reference *original,
                              const bool wanted[OBS_COUNT], slong tmax, spinref_job *job);
 void mistake_clear(solved_mistake *solved);

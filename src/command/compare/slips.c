@@ -14,7 +14,7 @@ typedef enum {
     NOT_CONNECTED,
     RESPONSE_TIMES_BETA,
     RESPONSE_OVER_BETA,
-    RESPONSE_TO_OWN_FIELD /* the derivative by the field as the variant scales it */
+    RESPONSE_TO_OWN_FIELD /* the derivative by the field as the mistaken model scales it */
 } conversion;
 
 typedef struct {
@@ -22,7 +22,7 @@ typedef struct {
     int time, site;     /* added to the file's */
     bool mirrored;
     conversion conversion;
-    mistaken_model mistaken_model;
+    mistaken_model mistake;
 } slip;
 
 /* Those that need no solving come first. */
@@ -38,20 +38,20 @@ static const slip slips[] = {
     {"if Cc were the plain correlation C, not the connected one", .conversion = NOT_CONNECTED},
     {"if TG were G: the file's values are beta times too large", .conversion = RESPONSE_TIMES_BETA},
     {"if G were TG: the file's values lack the factor beta", .conversion = RESPONSE_OVER_BETA},
-    {"at half the beta: the rule is W = 1/(1 + exp(-2 beta sigma h))", .mistaken_model.beta = TIMES_HALF},
-    {"at twice the beta: the rule is W = 1/(1 + exp(-2 beta sigma h))", .mistaken_model.beta = TIMES_TWO},
-    {"if the fields were not multiplied by beta", .mistaken_model.fields = OVER_BETA},
-    {"if the bonds were not multiplied by beta", .mistaken_model.bonds = OVER_BETA},
-    {"with the temperature in place of beta", .mistaken_model.beta = OVER_BETA_SQUARED},
-    {"with the sign of the fields flipped", .mistaken_model.fields = TIMES_MINUS_ONE},
-    {"with the sign of the bonds flipped", .mistaken_model.bonds = TIMES_MINUS_ONE},
+    {"at half the beta: the rule is W = 1/(1 + exp(-2 beta sigma h))", .mistake.beta = TIMES_HALF},
+    {"at twice the beta: the rule is W = 1/(1 + exp(-2 beta sigma h))", .mistake.beta = TIMES_TWO},
+    {"if the fields were not multiplied by beta", .mistake.fields = OVER_BETA},
+    {"if the bonds were not multiplied by beta", .mistake.bonds = OVER_BETA},
+    {"with the temperature in place of beta", .mistake.beta = OVER_BETA_SQUARED},
+    {"with the sign of the fields flipped", .mistake.fields = TIMES_MINUS_ONE},
+    {"with the sign of the bonds flipped", .mistake.bonds = TIMES_MINUS_ONE},
     {"with the sign of beta, or of the whole local field, flipped",
-     .mistaken_model = {.bonds = TIMES_MINUS_ONE, .fields = TIMES_MINUS_ONE}},
-    {"with the sign of m0 flipped", .mistaken_model.m0 = TIMES_MINUS_ONE},
-    {"on a ring (--ring), not the periodic infinite chain", .mistaken_model.shape = PERIODIC_AS_RING},
-    {"on the periodic infinite chain (--periodic), not a ring", .mistaken_model.shape = RING_AS_PERIODIC},
-    {"on a chain with open ends, not a ring", .mistaken_model.shape = RING_AS_OPEN},
-    {"if bond k joined sites k - 1 and k; it joins k and k + 1", .mistaken_model.shape = BONDS_TO_THE_LEFT},
+     .mistake = {.bonds = TIMES_MINUS_ONE, .fields = TIMES_MINUS_ONE}},
+    {"with the sign of m0 flipped", .mistake.m0 = TIMES_MINUS_ONE},
+    {"on a ring (--ring), not the periodic infinite chain", .mistake.shape = PERIODIC_AS_RING},
+    {"on the periodic infinite chain (--periodic), not a ring", .mistake.shape = RING_AS_PERIODIC},
+    {"on a chain with open ends, not a ring", .mistake.shape = RING_AS_OPEN},
+    {"if bond k joined sites k - 1 and k; it joins k and k + 1", .mistake.shape = BONDS_TO_THE_LEFT},
 };
 
 typedef struct {
@@ -111,7 +111,7 @@ static bool convert(arb_t value, search *s, const slip *p, const row_key *key, s
     } else if (how == RESPONSE_OVER_BETA && o == OBS_G && !arb_is_zero(c->criterion.beta)) {
         arb_div(value, value, c->criterion.beta, precision);
     } else if (how == RESPONSE_TO_OWN_FIELD && is_response) {
-        multiplier_ball(s->spread, p->mistaken_model.fields, &c->reference->model.temperature, precision);
+        multiplier_ball(s->spread, p->mistake.fields, &c->reference->model.temperature, precision);
         arb_mul(value, value, s->spread, precision);
     }
     return true;
@@ -182,20 +182,19 @@ static spinref_status find_means(search *s)
 static spinref_status try_slip(text *finding, search *s, const slip *p)
 {
     const comparison *c = s->comparison;
-    if (memcmp(&p->mistaken_model, &(mistaken_model){0}, sizeof(mistaken_model)) == 0) {
+    if (memcmp(&p->mistake, &(mistaken_model){0}, sizeof(mistaken_model)) == 0) {
         if (explains(s, p, c->reference))
             text_format(finding, "it would agree %s", p->advice);
         return SPINREF_OK;
     }
     solved_mistake solved;
-    spinref_status status =
-        mistake_solve(&solved, &p->mistaken_model, c->reference, s->present, s->tmax, c->job);
+    spinref_status status = mistake_solve(&solved, &p->mistake, c->reference, s->present, s->tmax, c->job);
     s->untried += solved.out_of_reach;
     slip own_field = *p;
     own_field.conversion = RESPONSE_TO_OWN_FIELD;
     if (!status && solved.result &&
         (explains(s, p, &solved.reference) ||
-         (p->mistaken_model.fields && explains(s, &own_field, &solved.reference)))) {
+         (p->mistake.fields && explains(s, &own_field, &solved.reference)))) {
         text_format(finding, "it would agree %s", p->advice);
         if (solved.reference.request.tmax < s->tmax)
             text_format(finding, " (tried up to t = %ld)", solved.reference.request.tmax);

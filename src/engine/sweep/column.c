@@ -106,21 +106,20 @@ void gate_chain_clear(gate_chain *w)
     algebra_free(w->column->table->algebra, w->scratch, w->rows * w->row_length);
 }
 
-ulong gate_chain_run(gate_chain *w, slong mark, slong case_index, ulong inherited_path, slong mistaken_model)
+ulong gate_chain_run(gate_chain *w, slong mark, slong case_index, ulong inherited_path, slong variant)
 {
     const column *c = w->column;
     const algebra *A = c->table->algebra;
     const int count = c->levels.count;
     ulong path = inherited_path;
     for (int level = c->shared; level < count; level++)
-        path |= ((ulong)mistaken_model >> (count - 1 - level) & 1) << c->levels.time[level];
+        path |= ((ulong)variant >> (count - 1 - level) & 1) << c->levels.time[level];
 
-    if (mistaken_model == 0)
+    if (variant == 0)
         w->stage[0] =
             message_row(A, c->in, mark * c->table->classes + incoming_class(c, case_index), path, w->scratch);
-    int uncut = mistaken_model ? 0 : w->slice.bits;
-    for (int level = mistaken_model ? count - 1 - __builtin_ctzl((ulong)mistaken_model) : 0; level < count;
-         level++) {
+    int uncut = variant ? 0 : w->slice.bits;
+    for (int level = variant ? count - 1 - __builtin_ctzl((ulong)variant) : 0; level < count; level++) {
         if (c->levels.time[level] == 0) {
             w->stage[level + 1] = w->stage[level];
             continue;

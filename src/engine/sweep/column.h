@@ -91,9 +91,9 @@ slong gate_chain_rows(int levels, int shared, bool keeps_stages);
 bool gate_chain_init(gate_chain *w, const column *c, bool keeps_stages, slice part);
 void gate_chain_clear(gate_chain *w);
 
-/* The unshared spins take each `variant` in turn, from 0 to walker_variants - 1, with the other arguments
-   unchanged. Returns the whole path, whose outgoing row is then walker_row. */
-ulong gate_chain_run(gate_chain *w, slong mark, slong case_index, ulong inherited_path, slong mistaken_model);
+/* The unshared spins take each `variant` in turn, from 0 to gate_chain_variants - 1, with the other arguments
+   unchanged. Returns the whole path, whose outgoing row is then gate_chain_row. */
+ulong gate_chain_run(gate_chain *w, slong mark, slong case_index, ulong inherited_path, slong variant);
 
 static inline slong gate_chain_variants(const gate_chain *w)
 {

@@ -111,10 +111,9 @@ static void add_paths(const readout *r, gate_chain *w, void *scratch, slong firs
     const void *far_row =
         message_row(A, r->far, outgoing_class(c, case_index), inherited, algebra_at(A, scratch, stride));
     void *overlap = algebra_at(A, scratch, 2 * stride);
-    for (slong mistaken_model = 0; mistaken_model < gate_chain_variants(w); mistaken_model++) {
-        ulong path = gate_chain_run(w, mark, case_index, inherited, mistaken_model);
-        slong block = 2 * (case_index - c->first_case) + (slong)(path & 1),
-              index = first_index + mistaken_model;
+    for (slong variant = 0; variant < gate_chain_variants(w); variant++) {
+        ulong path = gate_chain_run(w, mark, case_index, inherited, variant);
+        slong block = 2 * (case_index - c->first_case) + (slong)(path & 1), index = first_index + variant;
         const void *factors = algebra_at(A, r->factors, block * FACTOR_COUNT);
         A->ops->zero(A, overlap, 1);
         A->ops->dot(A, overlap, gate_chain_row(w), far_row, w->row_length);

@@ -52,8 +52,8 @@ static void add_to_tiles(const step *s, gate_chain *w, void *tiles, slong mark, 
 {
     const weight_table *T = s->column->table;
     const algebra *A = T->algebra;
-    for (slong mistaken_model = 0; mistaken_model < gate_chain_variants(w); mistaken_model++) {
-        ulong path = gate_chain_run(w, mark, case_index, inherited, mistaken_model);
+    for (slong variant = 0; variant < gate_chain_variants(w); variant++) {
+        ulong path = gate_chain_run(w, mark, case_index, inherited, variant);
         slong new_mark = s->shape->marked_time == NO_MARK ? mark : (slong)(path >> s->shape->marked_time & 1);
         if (new_mark >= s->out->marks)
             continue;

@@ -59,7 +59,7 @@ size_t table_filled_width(const table *t, size_t row);
 /* Refuses rows that do not have a cell for each name. */
 spinref_status table_check_widths(table *t);
 
-/* As cell_read, but text is a failure of the source, and so is a second kind of decimal mark. */
+/* As number_text_read, but text is a failure of the source, and so is a second kind of decimal mark. */
 number_kind table_number(table *t, size_t row, size_t column, text *numeral);
 
 /* For the three readers. A row is the cells added since the last one. */

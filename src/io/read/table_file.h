@@ -5,7 +5,7 @@
 #include "io/read/table.h"
 
 /* `columns` is a list of names that stands for the header, or NULL. A table without rows is refused. Call
-   sheet_clear even if this fails. */
+   table_clear even if this fails. */
 spinref_status table_read(table *t, source *in, const table_kind *kind, const char *columns);
 
 #endif
