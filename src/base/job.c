@@ -81,6 +81,23 @@ spinref_job *job_copy(const spinref_job *job)
     return copy;
 }
 
+spinref_job *job_for_stored(const spinref_job *stored, const spinref_job *caller)
+{
+    spinref_job *job = spinref_job_new();
+    for (size_t i = 0; job && i < setting_count; i++) {
+        const char *name = settings[i].name;
+        bool is_resource = strcmp(name, "threads") == 0 || strcmp(name, "max-memory") == 0;
+        if ((is_resource || settings[i].group != SETTING_RUN) &&
+            spinref_job_set(job, name, (is_resource ? caller : stored)->values[i])) {
+            spinref_job_free(job);
+            return NULL;
+        }
+    }
+    if (job)
+        spinref_job_set_progress(job, caller->progress, caller->progress_data);
+    return job;
+}
+
 const char *spinref_job_message(const spinref_job *job)
 {
     return job->error.message;

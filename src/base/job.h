@@ -30,4 +30,8 @@ const char *job_value(const spinref_job *job, const char *name);
 /* NULL when out of memory. */
 spinref_job *job_copy(const spinref_job *job);
 
+/* The model and request of `stored`, with the resources and the progress callback of `caller`. NULL when out
+   of memory. */
+spinref_job *job_for_stored(const spinref_job *stored, const spinref_job *caller);
+
 #endif

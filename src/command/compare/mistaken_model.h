@@ -35,8 +35,4 @@ void mistake_clear(solved_mistake *solved);
 /* False if it has no finite, nonzero value at this beta. */
 bool multiplier_ball(arb_t value, multiplier factor, const temperature *t, slong precision);
 
-/* The model and request of `stored`, with the resources and the progress callback of `caller`. NULL when out
-   of memory. */
-spinref_job *job_for_stored(const spinref_job *stored, const spinref_job *caller);
-
 #endif

@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "base/limits.h"
-#include "command/compare/mistaken_model.h"
 #include "command/solve/solve.h"
 #include "model/number.h"
 

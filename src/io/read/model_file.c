@@ -7,6 +7,7 @@
 #include "base/limits.h"
 #include "io/read/json_settings.h"
 #include "io/read/number_text.h"
+#include "io/read/sample_file.h"
 
 typedef struct {
     bool is_result; /* of a command: then all but the model is passed over */

@@ -8,9 +8,7 @@
 
 enum { MODEL_FORMAT_VERSION = 1 };
 
-/* These fill an empty job. */
+/* Fills an empty job. */
 spinref_status model_file_parse(spinref_job *found, source *in);
-spinref_status sample_file_parse(spinref_job *found, source *in, const char *columns);
-spinref_status column_file_parse(spinref_job *found, source *in, const char *name);
 
 #endif

@@ -1,8 +1,8 @@
-/* The bonds, fields and initial magnetisations of one sample, from a table with a row for each site. */
+#include "io/read/sample_file.h"
+
 #include <string.h>
 
 #include "base/limits.h"
-#include "io/read/model_file.h"
 #include "io/read/table_file.h"
 #include "model/number.h"
 #include "result/numeral.h"
