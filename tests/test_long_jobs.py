@@ -1,5 +1,6 @@
 """Checkpoints and ranks."""
 import os
+import re
 import resource
 import shutil
 import subprocess
@@ -87,7 +88,24 @@ def test_checkpoints_are_for_exact_work(tmp_path):
     assert "--checkpoint" in run(SMALL, "--checkpoint", tmp_path / "no" / "such", status=2).stderr
 
 
-@pytest.mark.skipif(os.environ.get("SPINREF_MPI") != "1", reason="built without MPI")
+with_mpi = pytest.mark.skipif(os.environ.get("SPINREF_MPI") != "1", reason="built without MPI")
+
+
+def launch(*programs):
+    """Runs each list of words as one rank."""
+    words = [word for program in programs for word in (":", "-n", "1", *program)][1:]
+    return subprocess.run(["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "btl", "self,vader",
+                           "--mca", "pml", "ob1", "--mca", "odls_base_sigkill_timeout", "0", *map(str, words)],
+                          capture_output=True, text=True, timeout=120)
+
+
+def on_ranks(*lines):
+    """The exit status, the output and spinref's own messages, with one line of flags for each rank."""
+    done = launch(*([SPINREF, *line.split()] for line in lines))
+    return done.returncode, done.stdout, re.findall(r"^spinref: .*", done.stderr, re.MULTILINE)
+
+
+@with_mpi
 @pytest.mark.parametrize(
     "line", [SMALL, "solve --fields 1,0 --sites 3 --beta log(3) --exact --tmax 60 --observables m"]
 )
@@ -95,26 +113,54 @@ def test_ranks_give_identical_rows(tmp_path, line):
     expected = run(line + " --format csv").stdout
     for ranks in (1, 2, 3):
         folder = tmp_path / str(ranks)
-        done = subprocess.run(
-            [
-                "mpirun",
-                "--allow-run-as-root",
-                "--oversubscribe",
-                "--mca",
-                "btl",
-                "self,vader",
-                "-n",
-                str(ranks),
-                SPINREF,
-                *line.split(),
-                "--format",
-                "csv",
-                "--checkpoint",
-                folder,
-            ],
-            capture_output=True,
-            text=True,
-            timeout=120,
-        )
-        assert (done.returncode, done.stdout) == (0, expected), done.stderr
+        lines = [f"{line} --format csv --checkpoint {folder} --threads {1 + i % 2}" for i in range(ranks)]
+        assert on_ranks(*lines) == (0, expected, [])
         assert kept(folder).keys() == kept(tmp_path / "1").keys()
+
+
+@with_mpi
+@pytest.mark.parametrize("other", [SMALL.replace("--m0 1/2", "--m0 1/3"), "solve --beta 1",
+                                   "simulate --beta 1", SMALL + " --kernel plain", "--version"])
+def test_a_rank_with_another_job_is_refused(other):
+    status, output, messages = on_ranks(SMALL, other)
+    assert status == 2 and "observable" not in output
+    assert messages == ["spinref: the ranks were given different jobs; they must all run the same"]
+
+
+@with_mpi
+@pytest.mark.parametrize("other, cause", [("slove", "'slove' is not a command"), (SMALL + " --tmx 1", "--tmx"),
+                                          (SMALL + " --max-memory 1K", "memory")])
+def test_the_error_of_one_rank_is_shown(other, cause):
+    status, output, (message,) = on_ranks(SMALL, other)
+    assert (status, output) == (2, "") and message.startswith("spinref: rank 1: ") and cause in message
+
+
+@with_mpi
+def test_an_error_of_all_ranks_is_shown_once():
+    line = "solve --beta x"
+    assert on_ranks(line, line) == (2, "", run(line, status=2).stderr.splitlines())
+
+
+@with_mpi
+def test_a_rank_that_fails_does_not_wait_for_the_work_of_the_others():
+    endless = "simulate --beta 1 --times 1000 --observables m --spins 1e11 --threads "
+    status, _, (message,) = on_ranks(endless + "1", endless + "0")
+    assert status == 2 and message.startswith("spinref: rank 1: --threads")
+
+
+@with_mpi
+def test_the_warning_of_one_rank_is_shown(tmp_path):
+    expected = run(SMALL, "--checkpoint", tmp_path / "damaged").stdout
+    for path in (tmp_path / "damaged").iterdir():
+        path.write_bytes(b"")
+    line = f"{SMALL} --checkpoint {tmp_path}"
+    status, output, (message,) = on_ranks(f"{line}/new", f"{line}/damaged")
+    assert (status, output) == (0, expected) and message.startswith("spinref: rank 1: warning: ")
+
+
+@with_mpi
+def test_help_and_version_leave_mpi_to_the_job():
+    """A rank can start MPI only once."""
+    script = ["sh", "-ec", f'for a in --version --help "solve -h"; do "$0" $a >&2; done; "$0" {SMALL}', SPINREF]
+    done = launch(script, script)
+    assert (done.returncode, done.stdout) == (0, run(SMALL).stdout), done.stderr

@@ -77,8 +77,8 @@ SPINREF_API spinref_status spinref_compare(spinref_job *job, const spinref_resul
 SPINREF_API spinref_status spinref_verify(spinref_job *job, const spinref_result *certificate,
                                           spinref_result **result);
 
-/* The settings that a command such as "solve" takes, one to a row, in the order of its help. The job only
-   receives the message. See docs/library.md for the columns. */
+/* The settings that a command such as "solve" takes, one to a row, in the order of its help. The column
+   "value" is what the job holds. See docs/library.md for the columns. */
 SPINREF_API spinref_status spinref_settings(spinref_job *job, const char *command, spinref_result **result);
 
 /* Input files. The path "-" is standard input. See docs/input-files.md. */

@@ -1,6 +1,10 @@
 #include "cli/command.h"
 
+#include <string.h>
+
+#include "cli/cluster.h"
 #include "cli/options.h"
+#include "cli/progress.h"
 
 static spinref_status examine(const command *c, spinref_job *job, const char *const *arguments,
                               spinref_result **result)
@@ -13,25 +17,56 @@ static spinref_status examine(const command *c, spinref_job *job, const char *co
     return status;
 }
 
+/* FNV-1a, with the terminator. */
+static uint64_t hash_with(uint64_t hash, const char *string)
+{
+    do
+        hash = (hash ^ (unsigned char)*string) * UINT64_C(0x100000001b3);
+    while (*string++);
+    return hash;
+}
+
+/* Ranks may differ in how they work and where they write, and in nothing else. Files have become settings. */
+static spinref_status hash_task(uint64_t *hash, const command *c, spinref_job *job,
+                                const char *const *arguments)
+{
+    *hash = hash_with(UINT64_C(0xcbf29ce484222325), c->name);
+    for (; *arguments; arguments++)
+        *hash = hash_with(*hash, *arguments);
+    spinref_result *settings = NULL;
+    spinref_status status = spinref_settings(job, c->name, &settings);
+    for (size_t row = 0; !status && row < spinref_result_rows(settings); row++) {
+        const char *section = spinref_result_cell(settings, row, "section");
+        if (strcmp(section, "Method") != 0 && strcmp(section, "Resources") != 0 &&
+            strcmp(section, "Output") != 0)
+            *hash = hash_with(*hash, spinref_result_cell(settings, row, "value"));
+    }
+    spinref_result_free(settings);
+    return status;
+}
+
 static int run(const command *c, spinref_job *job, const option_table *table, const char *const *arguments)
 {
     spinref_result *result = NULL;
-    cluster_attach(job);
+    uint64_t task = 0;
+    spinref_status status = options_apply(table, job);
+    if (!status)
+        status = hash_task(&task, c, job, arguments);
+    if (!status && !cluster_attach(job, task))
+        return SPINREF_BAD_INPUT;
     if (cluster_is_leader())
         progress_attach(job);
-    spinref_status status = options_apply(table, job);
     if (!status && !c->draws)
         status = spinref_prepare_output(job);
     if (!status)
         status = c->run ? c->run(job, arguments, &result) : examine(c, job, arguments, &result);
     progress_erase();
-    if (result && cluster_is_leader()) {
+    if (result && cluster_is_leader())
         status = spinref_write(job, result, stdout);
-        for (size_t i = 0; spinref_result_warning(result, i); i++)
-            fprintf(stderr, "spinref: warning: %s\n", spinref_result_warning(result, i));
-    }
-    if (status && (cluster_is_leader() || status == SPINREF_FAULT))
-        fprintf(stderr, "spinref: %s\n", spinref_job_message(job));
+    for (size_t i = 0; result && spinref_result_warning(result, i); i++)
+        cluster_say("warning: %s", spinref_result_warning(result, i));
+    if (status && !cluster_has_parted())
+        cluster_say("%s", spinref_job_message(job));
     int exit_status = !status && result && !spinref_result_passed(result) ? EXIT_DISAGREES : (int)status;
     spinref_result_free(result);
     return exit_status;
@@ -66,8 +101,7 @@ static int parse_and_run(const command *c, spinref_job *job, option_table *table
         status = check_usage(c, table, arguments);
     if (!status)
         return run(c, job, table, arguments);
-    if (cluster_is_leader())
-        fprintf(stderr, "spinref: %s (see spinref %s --help)\n", table->complaint, c->name);
+    cluster_say("%s (see spinref %s --help)", table->complaint, c->name);
     return (int)status;
 }
 
@@ -83,7 +117,7 @@ int command_main(const command *c, int argc, const char **argv)
     if (job && options_init(&table, job, c->name, argc, argv))
         exit_status = parse_and_run(c, job, &table);
     else
-        fputs("spinref: out of memory\n", stderr);
+        cluster_say("out of memory");
     options_clear(&table);
     spinref_job_free(job);
     argv[0] = given_name;

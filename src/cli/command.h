@@ -5,8 +5,6 @@
 #include <spinref/spinref.h>
 #include <stdbool.h>
 
-enum { EXIT_DISAGREES = 1 };
-
 typedef struct {
     const char *name, *summary;
     const char *usage; /* what follows the name */
@@ -32,15 +30,5 @@ extern const command plot_command;
 
 /* Parses the command's options, runs it, writes its result and returns the exit status. */
 int command_main(const command *c, int argc, const char **argv);
-
-/* Shows a progress bar if standard error is a terminal. */
-void progress_attach(spinref_job *job);
-void progress_erase(void);
-
-/* Under mpirun, joins the other ranks. Only the leader prints. */
-void cluster_start(int *argc, char ***argv);
-void cluster_attach(spinref_job *job);
-bool cluster_is_leader(void);
-int cluster_finish(int exit_status);
 
 #endif

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "base/flint.h"
+#include "cli/cluster.h"
 #include "cli/command.h"
 
 static const command *const commands[] = {
@@ -87,7 +88,7 @@ static int dispatch(int argc, const char **argv)
         printf("spinref %s (FLINT %s, MPFR %s, GMP %s)\n", spinref_version(), FLINT_VERSION,
                mpfr_get_version(), gmp_version);
     } else {
-        fprintf(stderr, "spinref: '%.60s' is not a command (see spinref --help)\n", argv[1]);
+        cluster_say("'%.60s' is not a command (see spinref --help)", argv[1]);
         return SPINREF_BAD_INPUT;
     }
     return 0;
@@ -100,7 +101,6 @@ int main(int argc, char **argv)
     /* A file that reaches `ulimit -f` is then a full disk like any other. */
     signal(SIGXFSZ, SIG_IGN);
     atexit(exit_as_fault_if_early);
-    cluster_start(&argc, &argv);
     int exit_status = dispatch(argc, (const char **)argv);
     if (!exit_status && (fflush(stdout) != 0 || ferror(stdout))) {
         perror("spinref: cannot write the output");

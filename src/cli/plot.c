@@ -1,5 +1,6 @@
 #include <limits.h>
 
+#include "cli/cluster.h"
 #include "cli/command.h"
 
 static spinref_status run(spinref_job *job, const char *const *arguments, spinref_result **result)

@@ -1,9 +1,9 @@
-/* The progress bar. */
+#include "cli/progress.h"
+
 #include <math.h>
+#include <stdbool.h>
 #include <time.h>
 #include <unistd.h>
-
-#include "cli/command.h"
 
 enum { BAR_WIDTH = 30 };
 

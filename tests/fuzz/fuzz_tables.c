@@ -4,8 +4,8 @@
 
 #include "command/compare/judge.h"
 #include "harness.h"
-#include "io/read/sample_file.h"
 #include "io/read/number_text.h"
+#include "io/read/sample_file.h"
 #include "io/read/user_file.h"
 #include "result/numeral.h"
 

@@ -23,7 +23,7 @@ static const char *const section_titles[SECTION_COUNT] = {[SECTION_MODEL] = "The
 
 static const result_column columns[] = {{"name", false},    {"section", false}, {"argument", false},
                                         {"default", false}, {"choices", false}, {"reader", false},
-                                        {"help", false}};
+                                        {"help", false},    {"value", false}};
 enum { COLUMNS = sizeof columns / sizeof *columns };
 static const result_layout layout = {"settings", columns, COLUMNS, COLUMNS};
 
@@ -41,9 +41,10 @@ static spinref_status add_row(spinref_result *result, const setting *which, cons
             text_format(&help, "%s%s (%s)", i ? ", " : ": ", engines[i]->name, engines[i]->summary);
         }
     }
-    const char *cells[COLUMNS] = {which->name,       section_titles[use->section], which->argument,
-                                  use->standard,     text_string(&choices),        which->reader,
-                                  text_string(&help)};
+    const char *cells[COLUMNS] = {which->name,           section_titles[use->section],
+                                  which->argument,       use->standard,
+                                  text_string(&choices), which->reader,
+                                  text_string(&help),    job_get(result->job, which->name)};
     for (int i = 0; i < COLUMNS; i++)
         result_add(result, cells[i] ? cells[i] : "");
     const bool failed = choices.failed || help.failed;
