@@ -24,7 +24,7 @@ esac
 for group in "$@"; do
     case $group in
     test)
-        packages+=(libcmocka-dev coq gnuplot-nox pari-gp g++ git dpkg-dev file groff-base
+        packages+=(libcmocka-dev coq gnuplot-nox pari-gp g++ git dpkg-dev file groff-base abigail-tools
             "${mpi[@]}" "${python[@]}" "${sanitizers[@]}")
         ;;
     lint)
