@@ -54,3 +54,16 @@ ulong prime_below(ulong n)
     while (!n_is_prime(n));
     return n;
 }
+
+ulong residue_of(const fmpq_t q, nmod_t modulus)
+{
+    ulong denominator = fmpz_fdiv_ui(fmpq_denref(q), modulus.n);
+    return denominator ? nmod_div(fmpz_fdiv_ui(fmpq_numref(q), modulus.n), denominator, modulus) : 0;
+}
+
+ulong residue_power(ulong x, const fmpz_t k, nmod_t modulus)
+{
+    if (x == 0)
+        return (ulong)fmpz_is_zero(k);
+    return n_powmod2_ui_preinv(x, fmpz_fdiv_ui(k, modulus.n - 1), modulus.n, modulus.ninv);
+}

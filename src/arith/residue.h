@@ -38,4 +38,8 @@ ulong residue_difference(const residue_algebra *A, const void *row, slong term, 
 
 ulong prime_below(ulong n);
 
+/* 0 if the prime divides the denominator. */
+ulong residue_of(const fmpq_t q, nmod_t modulus);
+ulong residue_power(ulong x, const fmpz_t k, nmod_t modulus);
+
 #endif
