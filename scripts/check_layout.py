@@ -56,7 +56,8 @@ def add_symbols(uses: Uses, built: dict[str, Path]) -> None:
     home: dict[str, str] = {}
     needs: list[tuple[str, str]] = []
     for file, path in built.items():
-        for line in subprocess.check_output(["nm", "--extern-only", "--portability", path], text=True).splitlines():
+        listing = subprocess.check_output(["nm", "--extern-only", "--portability", path], text=True)
+        for line in listing.splitlines():
             symbol, kind = line.split()[:2]
             if kind == "U":
                 needs.append((file, symbol))

@@ -83,7 +83,7 @@ def test_a_changed_interface_is_caught(tmp_path, old, new, expected):
     (tmp_path / "include/spinref.h").write_text(header)
     bodies = [f"{head} {{}}\n" for head in re.findall(r"^SPINREF_API ([^;]+);", header, re.MULTILINE)]
     (tmp_path / "empty.c").write_text('#include "include/spinref.h"\n' + "".join(bodies))
-    subprocess.run([CC, "-w", "-g", "-shared", "-fPIC", "-Wl,-soname,libspinref.so.1", "empty.c", "-o", "empty.so"],
-                   cwd=tmp_path, check=True)
+    subprocess.run([CC, "-w", "-g", "-shared", "-fPIC", "-Wl,-soname,libspinref.so.1", "empty.c",
+                    "-o", "empty.so"], cwd=tmp_path, check=True)
     status, report = outcome(SOURCE / "scripts/check-abi.sh", tmp_path / "empty.so", tmp_path / "include")
     assert status == expected, report

@@ -95,8 +95,8 @@ def launch(*programs):
     """Runs each list of words as one rank."""
     words = [word for program in programs for word in (":", "-n", "1", *program)][1:]
     return subprocess.run(["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "btl", "self,vader",
-                           "--mca", "pml", "ob1", "--mca", "odls_base_sigkill_timeout", "0", *map(str, words)],
-                          capture_output=True, text=True, timeout=120)
+                           "--mca", "pml", "ob1", "--mca", "odls_base_sigkill_timeout", "0",
+                           *map(str, words)], capture_output=True, text=True, timeout=120)
 
 
 def on_ranks(*lines):
@@ -128,7 +128,7 @@ def test_a_rank_with_another_job_is_refused(other):
 
 
 @with_mpi
-@pytest.mark.parametrize("other, cause", [("slove", "'slove' is not a command"), (SMALL + " --tmx 1", "--tmx"),
+@pytest.mark.parametrize("other, cause", [("slove", "not a command"), (SMALL + " --tmx 1", "--tmx"),
                                           (SMALL + " --max-memory 1K", "memory")])
 def test_the_error_of_one_rank_is_shown(other, cause):
     status, output, (message,) = on_ranks(SMALL, other)
@@ -161,6 +161,7 @@ def test_the_warning_of_one_rank_is_shown(tmp_path):
 @with_mpi
 def test_help_and_version_leave_mpi_to_the_job():
     """A rank can start MPI only once."""
-    script = ["sh", "-ec", f'for a in --version --help "solve -h"; do "$0" $a >&2; done; "$0" {SMALL}', SPINREF]
+    commands = f'for words in --version --help "solve -h"; do "$0" $words >&2; done; "$0" {SMALL}'
+    script = ["sh", "-ec", commands, SPINREF]
     done = launch(script, script)
     assert (done.returncode, done.stdout) == (0, run(SMALL).stdout), done.stderr

@@ -25,8 +25,8 @@ EVERY_FLAG = set(" ".join(RELEASED.values()).split())
 
 
 def descriptions(command):
-    entries = re.findall(r"^  (?:-\w, | {4})--([\w-]+)\S*(.*\n(?: {8}.*\n)*)", run(f"{command} --help").stdout,
-                         re.MULTILINE)
+    page = run(f"{command} --help").stdout
+    entries = re.findall(r"^  (?:-\w, | {4})--([\w-]+)\S*(.*\n(?: {8}.*\n)*)", page, re.MULTILINE)
     return {flag: " ".join(text.split()) for flag, text in entries}
 
 
@@ -42,7 +42,8 @@ def test_a_command_takes_the_flags_that_it_was_released_with(command):
 
 @pytest.mark.parametrize("line", ["solve --beta 1", "cavity --beta 1", "simulate --beta 1 --times 0,1"])
 def test_the_defaults_in_the_help_are_the_defaults(line):
-    found = {flag: re.search(r"default: ([\w,]+)\)$", text) for flag, text in descriptions(line.split()[0]).items()}
+    texts = descriptions(line.split()[0])
+    found = {flag: re.search(r"default: ([\w,]+)\)$", text) for flag, text in texts.items()}
     flags = [f"--{flag}={default[1]}" for flag, default in found.items() if default]
     assert "--bonds=1" in flags and "--start=product" in flags
     assert rows(line, *flags) == rows(line) != []
@@ -56,6 +57,7 @@ def test_the_choices_in_the_help_are_the_choices(flag):
 
 def test_a_certificate_keeps_the_order_of_its_settings():
     line = ("solve --max-precision 999 --exact --digits 5 --sublattice same --distances 0 --observables m "
-            "--times 1 --tmax 1 --start product --m0 0 --beta 0 --ring --sample-fields 1,2 --sample-bonds 1,2")
+            "--times 1 --tmax 1 --start product --m0 0 --beta 0 --ring "
+            "--sample-fields 1,2 --sample-bonds 1,2")
     certificate = json.loads(run(line + " --format json").stdout)
     assert [*certificate["model"], *certificate["request"]] == re.findall(r"--(\S+)", line)[::-1]

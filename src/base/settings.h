@@ -53,11 +53,9 @@ typedef struct {
     const char *name;
     setting_group group;
     bool is_switch;
-    const char *argument; /* what stands for the value in the help */
-    /* The public function that takes a file for it. With is_file the value is that file, and no job holds it.
-     */
-    const char *reader;
-    bool is_file;
+    bool is_file;                /* its value goes to the reader, and no job holds it */
+    const char *argument;        /* what stands for the value in the help */
+    const char *reader;          /* the public function that takes a file for it, or NULL */
     setting_use uses[MOST_USES]; /* the first is what a parser gets that names no command */
 } setting;
 

@@ -60,6 +60,7 @@ typedef enum { ALL_AGREE, SOME_DIFFER, TIMED_OUT } meeting;
 
 /* Every exchange begins with this one, which has the same shape whatever a rank is about to do. So ranks that
    have gone different ways find that out, and do not wait for each other for ever. */
+// NOLINTBEGIN(clang-analyzer-optin.mpi.MPI-Checker): it does not know that MPI_Test completes a request
 static meeting meet(purpose why, uint64_t detail, double seconds)
 {
     /* The greatest of a number and of its complement show whether all have the same. */
@@ -73,6 +74,7 @@ static meeting meet(purpose why, uint64_t detail, double seconds)
             return TIMED_OUT;
     return words[0] == ~words[1] && words[2] == ~words[3] ? ALL_AGREE : SOME_DIFFER;
 }
+// NOLINTEND(clang-analyzer-optin.mpi.MPI-Checker)
 
 static int sum_over_ranks(void *data, uint64_t *words, size_t count)
 {
