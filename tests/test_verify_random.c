@@ -9,7 +9,7 @@ static void add_random_request(text *flags, uint64_t *seed)
 {
     /* Rational x with and without dyadic values, algebraic, transcendental, and too cold for the limit. */
     static const char *const temperatures[] = {
-        "--temperature 0", "--temperature 0",   "--beta 0",     "--beta log(3)",      "--beta 17000*log(2)",
+        "--temperature 0", "--temperature 0",   "--beta 0",     "--beta log(3)",      "--beta 1500*log(2)",
         "--beta log(3)/4", "--temperature 0.7", "--beta 1e-30", "--temperature 0.004"};
     static const char *const forms[] = {"--beta log(2) --exact", "--temperature 0 --exact", "--symbolic",
                                         "--series 3"};

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "arith/crt.h"
 #include "arith/residue.h"
 #include "base/threads.h"
 #include "evaluate/residues.h"
@@ -78,7 +79,7 @@ static void to_numerators(const residues *r, slong first, slong count, slong pri
     nmod_poly_clear(reduced);
 }
 
-static void lift_value(const residues *r, slong key, const fmpz_multi_CRT_t crt, slong primes, slong length,
+static void lift_value(const residues *r, slong key, const crt *joiner, slong primes, slong length,
                        const fmpz_poly_t denominator, void *value)
 {
     fmpz *column = _fmpz_vec_init(primes);
@@ -87,24 +88,13 @@ static void lift_value(const residues *r, slong key, const fmpz_multi_CRT_t crt,
     for (slong k = 0; k < length; k++) {
         for (slong prime = 0; prime < primes; prime++)
             fmpz_set_ui(column + prime, residues_at(r, key, prime)[k]);
-        fmpz_multi_CRT_precomp(numerator->coeffs + k, crt, column, 1);
+        crt_lift(numerator->coeffs + k, joiner, column);
     }
     _fmpz_poly_set_length(numerator, length);
     _fmpz_poly_normalise(numerator);
     domain_set_quotient(r->context->domain, value, numerator, denominator);
     fmpz_poly_clear(numerator);
     _fmpz_vec_clear(column, primes);
-}
-
-/* FLINT's combs are documented only for primes that fill a word. */
-static void crt_init(fmpz_multi_CRT_t crt, const ulong *primes, slong count)
-{
-    fmpz *moduli = _fmpz_vec_init(count);
-    for (slong i = 0; i < count; i++)
-        fmpz_set_ui(moduli + i, primes[i]);
-    fmpz_multi_CRT_init(crt);
-    fmpz_multi_CRT_precompute(crt, moduli, count);
-    _fmpz_vec_clear(moduli, count);
 }
 
 /* Keys that share site, r and t share a denominator, and use only the primes and points that they need. */
@@ -117,12 +107,12 @@ static void lift_group(const residues *r, slong first, slong count, void *values
     const slong primes = primes_for(bits), points = points_for(r, degree);
     for (slong prime = 0; prime < primes; prime++)
         to_numerators(r, first, count, prime, denominator, points);
-    fmpz_multi_CRT_t crt;
-    crt_init(crt, r->primes, primes);
+    crt joiner;
+    crt_init(&joiner, r->primes, primes);
     for (slong i = first; i < first + count && monitor_advance(r->context->monitor, 0); i++)
-        lift_value(r, i, crt, primes, points * r->terms, denominator,
+        lift_value(r, i, &joiner, primes, points * r->terms, denominator,
                    domain_at(r->context->domain, values, i));
-    fmpz_multi_CRT_clear(crt);
+    crt_clear(&joiner);
     fmpz_poly_clear(denominator);
 }
 
