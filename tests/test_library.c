@@ -180,6 +180,38 @@ static void a_binding_can_list_the_settings(void **state)
     spinref_job_free(job);
 }
 
+static void so_does_the_least_cpu_quota(void **state)
+{
+    char folder[] = "/tmp/spinref-cgroup-XXXXXX";
+    assert_int_equal(chdir(mkdtemp(folder)), 0);
+    static const char *const made[][2] = {{"a"},
+                                          {"a/b"},
+                                          {"cpu"},
+                                          {"cpu/c"},
+                                          {"cpu/c/d"},
+                                          {"a/cpu.max", "150000 100000\n"},
+                                          {"a/b/cpu.max", "max 100000\n"},
+                                          {"cpu/c/cpu.cfs_quota_us", "150000\n"},
+                                          {"cpu/c/cpu.cfs_period_us", "50000\n"},
+                                          {"cpu/c/d/cpu.cfs_quota_us", "-1\n"},
+                                          {"cpu/c/d/cpu.cfs_period_us", "100000\n"},
+                                          {"self", "0::/a/b\n"}};
+    enum { COUNT = sizeof made / sizeof *made };
+    for (int i = 0; i < COUNT; i++)
+        if (made[i][1])
+            put(made[i][0], made[i][1]);
+        else
+            mkdir(made[i][0], 0700);
+    assert_true(cgroup_cores("self", ".") == 1.5);
+    put("self", "5:cpuacct,cpu:/c/d\n0::/\n");
+    assert_true(cgroup_cores("self", ".") == 3);
+    put("self", "5:cpuset:/c/d\n0::/\n");
+    assert_true(isinf(cgroup_cores("self", ".")));
+    for (int i = COUNT - 1; i >= 0; i--)
+        remove(made[i][0]);
+    assert_int_equal(rmdir(folder), 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(long_jobs_can_be_cancelled),
@@ -187,6 +219,7 @@ int main(void)
                                        cmocka_unit_test(a_rank_does_its_share_and_reports_a_failed_exchange),
                                        cmocka_unit_test(misuse_gets_a_status),
                                        cmocka_unit_test(a_binding_can_list_the_settings),
-                                       cmocka_unit_test(the_least_cgroup_limit_on_the_way_up_counts)};
+                                       cmocka_unit_test(the_least_cgroup_limit_on_the_way_up_counts),
+                                       cmocka_unit_test(so_does_the_least_cpu_quota)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

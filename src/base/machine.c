@@ -39,13 +39,35 @@ static double read_number(const char *path, const char *label, int skip)
     return value;
 }
 
-static double least_on_path(const char *mount, const char *controller, char *group, const char *name)
+/* A limit of one cgroup, from its folder. */
+typedef double cgroup_limit(const char *folder, bool version1);
+
+static double number_in(const char *folder, const char *name, int skip)
+{
+    char path[4 * LINE];
+    snprintf(path, sizeof path, "%s/%s", folder, name);
+    return read_number(path, "", skip);
+}
+
+static double memory_limit(const char *folder, bool version1)
+{
+    return number_in(folder, version1 ? "memory.limit_in_bytes" : "memory.max", 0);
+}
+
+static double cpu_limit(const char *folder, bool version1)
+{
+    const double quota = number_in(folder, version1 ? "cpu.cfs_quota_us" : "cpu.max", 0);
+    const double period = number_in(folder, version1 ? "cpu.cfs_period_us" : "cpu.max", !version1);
+    return quota > 0 && period > 0 && isfinite(period) ? quota / period : HUGE_VAL;
+}
+
+static double least_on_path(const char *mount, const char *controller, char *group, cgroup_limit *limit)
 {
     double least = HUGE_VAL;
     for (;;) {
-        char path[3 * LINE];
-        snprintf(path, sizeof path, "%s%s%s/%s", mount, controller, group, name);
-        least = fmin(least, read_number(path, "", 0));
+        char folder[3 * LINE];
+        snprintf(folder, sizeof folder, "%s/%s%s", mount, controller, group);
+        least = fmin(least, limit(folder, *controller));
         char *slash = strrchr(group, '/');
         if (!slash)
             return least;
@@ -53,7 +75,9 @@ static double least_on_path(const char *mount, const char *controller, char *gro
     }
 }
 
-double cgroup_memory(const char *membership, const char *mount)
+/* Each line is number:controllers:group, and version 2 names no controller. */
+static double least_limit(const char *membership, const char *mount, const char *controller,
+                          cgroup_limit *limit)
 {
     FILE *file = fopen(membership, "r");
     if (!file)
@@ -62,15 +86,26 @@ double cgroup_memory(const char *membership, const char *mount)
     char line[LINE];
     while (fgets(line, sizeof line, file)) {
         line[strcspn(line, "\n")] = '\0';
-        char *version1 = strstr(line, ":memory:");
-        if (strncmp(line, "0::", 3) == 0)
-            least = fmin(least, least_on_path(mount, "", line + 3, "memory.max"));
-        else if (version1)
-            least = fmin(least, least_on_path(mount, "/memory", version1 + strlen(":memory:"),
-                                              "memory.limit_in_bytes"));
+        char *group = line;
+        strsep(&group, ":");
+        for (char *controllers = strsep(&group, ":"); group && controllers;) {
+            const char *name = strsep(&controllers, ",");
+            if (!*name || strcmp(name, controller) == 0)
+                least = fmin(least, least_on_path(mount, name, group, limit));
+        }
     }
     fclose(file);
     return least;
+}
+
+double cgroup_memory(const char *membership, const char *mount)
+{
+    return least_limit(membership, mount, "memory", memory_limit);
+}
+
+double cgroup_cores(const char *membership, const char *mount)
+{
+    return least_limit(membership, mount, "cpu", cpu_limit);
 }
 
 static double left_under(unsigned resource, const char *usage_label, double stacks, double arenas)
@@ -97,15 +132,7 @@ double machine_memory(int threads)
 
 int machine_threads(void)
 {
-    double quota = read_number("/sys/fs/cgroup/cpu.max", "", 0);
-    double period = read_number("/sys/fs/cgroup/cpu.max", "", 1);
-    if (isinf(quota)) {
-        quota = read_number("/sys/fs/cgroup/cpu/cpu.cfs_quota_us", "", 0);
-        period = read_number("/sys/fs/cgroup/cpu/cpu.cfs_period_us", "", 0);
-    }
-    int threads = omp_get_max_threads();
-    bool limited = quota > 0 && isfinite(period) && quota < period * threads;
-    return limited ? (int)ceil(quota / period) : threads;
+    return (int)fmin(omp_get_max_threads(), ceil(cgroup_cores("/proc/self/cgroup", "/sys/fs/cgroup")));
 }
 
 int machine_threads_that_fit(int threads)

@@ -2,7 +2,7 @@
 #ifndef SPINREF_BASE_MACHINE_H
 #define SPINREF_BASE_MACHINE_H
 
-/* Follows the affinity mask, OMP_NUM_THREADS and a cgroup's CPU quota. */
+/* Follows the affinity mask, OMP_NUM_THREADS and the cgroups' CPU quotas. */
 int machine_threads(void);
 
 /* At most `threads`: their stacks may take half of what `ulimit -v` and `ulimit -d` leave. */
@@ -14,6 +14,7 @@ double machine_memory(int threads);
 /* The least limit on the cgroups named in `membership` (as /proc/self/cgroup) and on their ancestors, in the
    hierarchy mounted at `mount`. HUGE_VAL if there is none. */
 double cgroup_memory(const char *membership, const char *mount);
+double cgroup_cores(const char *membership, const char *mount);
 
 typedef struct {
     char text[32];
