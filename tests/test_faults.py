@@ -64,6 +64,34 @@ def test_what_a_refusal_suggests_fits():
 
 
 @unsanitized
+@pytest.mark.parametrize("flags", ["--observables C", "--observables C,X --sublattice same",
+                                   "--sample-fields 1,0,1,1 --ring"])
+def test_advice_on_many_rows_fits_under_ulimit(flags):
+    line, cap = f"solve --beta 1 {flags} --threads 1", limit(resource.RLIMIT_AS, 100 << 20)
+    latest = re.search(r"with --tmax (\d+)", run(line, "--tmax", 100000, status=2, preexec_fn=cap).stderr)[1]
+    assert run(line, "--tmax", latest, preexec_fn=cap).stdout.count("\n") > 100000
+
+
+@unsanitized
+@pytest.mark.parametrize("value, sites, words", [
+    ("1", 1000000, "the sample alone"), ("1e-999", 300000, "the sample alone"),
+    ("0.12345678901234567", 1000000, "reading it")])
+def test_a_vast_sample_is_refused_within_the_memory_allowed(tmp_path, value, sites, words):
+    """The cap on address space allows for the libraries. Memory that ran out would give status 3."""
+    (tmp_path / "fields").write_text(f"{value}\n" * sites)
+    done = run("solve --sample-fields @fields --beta 1 --tmax 0 --max-memory 60M", status=2, cwd=tmp_path,
+               preexec_fn=limit(resource.RLIMIT_AS, 100 << 20))
+    assert words in done.stderr and "52.0 MiB" in done.stderr
+
+
+@pytest.mark.parametrize("shape, words", [((1000001,), "more rows"), ((1, 1000001), "more columns")])
+def test_an_array_is_refused_by_its_header(tmp_path, shape, words):
+    header = repr({"descr": "<f8", "fortran_order": False, "shape": shape}).encode()
+    (tmp_path / "a.npy").write_bytes(b"\x93NUMPY\1\0" + len(header).to_bytes(2, "little") + header)
+    assert words in run("solve --sample-fields @a.npy --beta 1", status=2, cwd=tmp_path).stderr
+
+
+@unsanitized
 @pytest.mark.parametrize(
     "flags",
     [

@@ -22,15 +22,15 @@ const char *text_string(const text *t)
     return t->data ? t->data : "";
 }
 
-/* Makes room for `extra` bytes and a terminator. */
-static bool reserve(text *t, size_t extra)
+/* Makes room for `extra` bytes and a terminator, and if it must grow, for `spare` more. */
+static bool make_room(text *t, size_t extra, size_t spare)
 {
     if (t->failed)
         return false;
     size_t needed = t->length + extra + 1;
     if (t->data && needed <= t->capacity)
         return true;
-    size_t capacity = needed + needed / 2 + 32;
+    size_t capacity = needed + spare;
     char *data = realloc(t->data, capacity);
     if (!data) {
         t->failed = true;
@@ -39,6 +39,16 @@ static bool reserve(text *t, size_t extra)
     t->data = data;
     t->capacity = capacity;
     return true;
+}
+
+static bool reserve(text *t, size_t extra)
+{
+    return make_room(t, extra, (t->length + extra) / 2 + 32);
+}
+
+void text_expect(text *t, size_t count)
+{
+    make_room(t, count, 0);
 }
 
 void text_add_bytes(text *t, const char *bytes, size_t count)

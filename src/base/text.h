@@ -16,6 +16,9 @@ void text_clear(text *t);
 void text_reset(text *t);
 const char *text_string(const text *t);
 
+/* Makes room for just so many more bytes, where growing by halves would waste address space. */
+void text_expect(text *t, size_t count);
+
 void text_add_bytes(text *t, const char *bytes, size_t count);
 void text_add(text *t, const char *string);
 void text_format(text *t, const char *format, ...) PRINTF_LIKE(2);

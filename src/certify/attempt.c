@@ -5,6 +5,17 @@
 
 #include "base/threads.h"
 
+/* What a value takes beyond its place in a vector. A residue goes into a witness, while the ball is kept. The
+   limbs of a ball and of its moment are on the heap, where they reuse the room of an engine's masses if it
+   has any. */
+static double heap_for_value(const domain *D, const engine *e)
+{
+    if (D->kind == DOMAIN_RESIDUE)
+        return sizeof(witness) + 2 * sizeof(arb_struct);
+    const bool has_limbs = D->kind == DOMAIN_BALL && D->precision > 2L * FLINT_BITS;
+    return has_limbs && e && !e->run ? 1.5 * (20 + (double)D->precision / 8) : 0;
+}
+
 spinref_status attempt_estimate(const context *S, const quantities *q, const slong *which, slong count,
                                 cost *c)
 {
@@ -12,7 +23,8 @@ spinref_status attempt_estimate(const context *S, const quantities *q, const slo
     context dry = *S;
     dry.estimate = c;
     spinref_status status = count ? q->evaluate(&dry, q->data, which, count, NULL, NULL) : SPINREF_OK;
-    c->bytes = values_bytes(S->request, (double)q->count, (double)count, *c);
+    c->bytes += (double)count * heap_for_value(S->domain, c->engine);
+    c->bytes = S->model->bytes + values_bytes(S->request, (double)q->count, (double)count, *c);
     return status;
 }
 

@@ -26,7 +26,8 @@ typedef struct {
     fmpq *m0;     /* the same for all draws; 0 in equilibrium */
     bool equilibrium;
     temperature temperature;
-    fmpq_t unit; /* u, the greatest common divisor of all bonds and fields; 1 if all are 0 */
+    fmpq_t unit;  /* u, the greatest common divisor of all bonds and fields; 1 if all are 0 */
+    double bytes; /* that a parsed sample holds, with its text in the job and in a result */
 
     /* See dynamics_note_setting. */
     unsigned admitted;

@@ -1,11 +1,14 @@
 /* From the job's settings to a model. */
+#include <math.h>
 #include <stdlib.h>
 
 #include "base/limits.h"
+#include "base/machine.h"
 #include "base/text.h"
 #include "model/dynamics.h"
 #include "model/model.h"
 #include "model/number.h"
+#include "model/request.h"
 
 typedef struct {
     fmpq bond, field, weight;
@@ -179,18 +182,39 @@ static slong list_length(const char *list)
     return list && span_trim(span_of(list)).length ? span_count(span_of(list), ',') : 0;
 }
 
+/* Counts memory that the sample is about to take, or has just taken. */
+static spinref_status charge(model *m, double bytes, double allowed, spinref_error *error)
+{
+    m->bytes += bytes;
+    return m->bytes <= allowed
+               ? SPINREF_OK
+               : REFUSE(error, "the sample alone needs more than the %s of memory that are left for it",
+                        format_bytes(allowed).text);
+}
+
+static double heap_bytes(const fmpq_t q)
+{
+    const int large = COEFF_IS_MPZ(*fmpq_numref(q)) + COEFF_IS_MPZ(*fmpq_denref(q));
+    return large ? 48.0 * large + 8 * (double)(fmpz_size(fmpq_numref(q)) + fmpz_size(fmpq_denref(q))) : 0;
+}
+
 /* Item k goes to values[(k + shift) mod size]. */
-static spinref_status parse_list(fmpq *values, slong size, slong shift, const char *flag, spinref_job *job)
+static spinref_status parse_list(model *m, fmpq *values, slong size, slong shift, const char *flag,
+                                 spinref_job *job, double allowed)
 {
     const char *list = job_value(job, flag);
     span rest = span_of(list ? list : "");
-    spinref_status status = SPINREF_OK;
-    for (slong k = 0, count = list_length(list); !status && k < count; k++)
-        status = parse_rational(values + (k + shift) % size, span_take(&rest, ','), flag, &job->error);
+    spinref_status status = charge(m, 2 * (double)rest.length, allowed, &job->error);
+    for (slong k = 0, count = list_length(list); !status && k < count; k++) {
+        fmpq *value = values + (k + shift) % size;
+        status = parse_rational(value, span_take(&rest, ','), flag, &job->error);
+        if (!status)
+            status = charge(m, heap_bytes(value), allowed, &job->error);
+    }
     return status;
 }
 
-static spinref_status parse_sample(model *m, spinref_job *job)
+static spinref_status parse_sample(model *m, spinref_job *job, double allowed)
 {
     const char *bond_list = job_get(job, "sample-bonds"), *field_list = job_get(job, "sample-fields");
     m->geometry = job_get(job, "ring")       ? GEOMETRY_RING
@@ -206,14 +230,17 @@ static spinref_status parse_sample(model *m, spinref_job *job)
                       "--sample-bonds: %ld bonds do not fit %ld sites, which take %ld with open ends, or %ld "
                       "with --ring or --periodic",
                       bonds, m->sites, m->sites - 1, m->sites);
+    spinref_status status = charge(m, 4.0 * sizeof(fmpq) * (double)m->sites, allowed, &job->error);
+    if (status)
+        return status;
     model_allocate(m, m->sites);
     for (slong i = missing; i < m->sites; i++)
         fmpq_one(m->bond + i);
-    spinref_status status = parse_list(m->bond, m->sites, 1, "sample-bonds", job);
-    return status ? status : parse_list(m->field, m->sites, 0, "sample-fields", job);
+    status = parse_list(m, m->bond, m->sites, 1, "sample-bonds", job, allowed);
+    return status ? status : parse_list(m, m->field, m->sites, 0, "sample-fields", job, allowed);
 }
 
-static spinref_status parse_start(model *m, spinref_job *job)
+static spinref_status parse_start(model *m, spinref_job *job, double allowed)
 {
     int start = 0;
     spinref_status status = job_choice(job, "start", &start);
@@ -225,11 +252,13 @@ static spinref_status parse_start(model *m, spinref_job *job)
     slong count = list_length(job_value(job, "m0"));
     if (count != 1 && !(model_is_sample(m) && count == m->sites))
         return REFUSE(&job->error, "--m0: give one value, or one for each site of a sample, not %ld", count);
-    status = parse_list(m->m0, count, 0, "m0", job);
+    status = parse_list(m, m->m0, count, 0, "m0", job, allowed);
     for (slong i = 0; !status && i < count; i++)
         if (fmpz_cmpabs(fmpq_numref(m->m0 + i), fmpq_denref(m->m0 + i)) > 0)
             status = REFUSE(&job->error, "--m0: a magnetisation must lie between -1 and 1");
-    for (slong i = count; i < m->entries; i++)
+    if (!status)
+        status = charge(m, (double)(m->entries - count) * heap_bytes(m->m0), allowed, &job->error);
+    for (slong i = count; !status && i < m->entries; i++)
         fmpq_set(m->m0 + i, m->m0);
     return status;
 }
@@ -267,10 +296,13 @@ spinref_status model_parse(model *m, spinref_job *job)
         if (settings[i].group == SETTING_MODEL && job->values[i])
             dynamics_note_setting(m, settings[i].name, job->values[i]);
     spinref_status status = m->further_settings.failed ? OUT_OF_MEMORY(&job->error) : check_conflicts(job);
+    double allowed = HUGE_VAL;
+    if (!status && sample)
+        status = memory_for_sample(&allowed, job);
     if (!status)
-        status = sample ? parse_sample(m, job) : parse_disorder(m, job);
+        status = sample ? parse_sample(m, job, allowed) : parse_disorder(m, job);
     if (!status)
-        status = parse_start(m, job);
+        status = parse_start(m, job, allowed);
     if (!status)
         status = find_unit(m, &job->error);
     return status ? status : temperature_parse(&m->temperature, job);

@@ -188,20 +188,32 @@ static spinref_status parse_bytes(double *bytes, const char *given, spinref_erro
                  : REFUSE(error, "--max-memory: '%.60s' is not a size such as 500M or 8G", given);
 }
 
+static spinref_status parse_memory(double *bytes, spinref_job *job, int threads)
+{
+    const char *given = job_get(job, "max-memory");
+    *bytes = HUGE_VAL;
+    spinref_status status = given ? parse_bytes(bytes, given, &job->error) : SPINREF_OK;
+    *bytes = fmin(*bytes, machine_memory(threads));
+    return status;
+}
+
+spinref_status memory_for_sample(double *bytes, spinref_job *job)
+{
+    spinref_status status = parse_memory(bytes, job, 1);
+    *bytes = fmax(*bytes - RESIDENT_BYTES, RESIDENT_BYTES);
+    return status;
+}
+
 static spinref_status parse_resources(request *q, spinref_job *job)
 {
     int kernel = KERNEL_AUTO;
     slong threads = machine_threads();
-    double ceiling = HUGE_VAL;
     spinref_status status = job_choice(job, "kernel", &kernel);
     if (!status)
         status = job_integer(job, "threads", 1, LIMIT_THREADS, &threads);
-    if (!status && job_get(job, "max-memory"))
-        status = parse_bytes(&ceiling, job_get(job, "max-memory"), &job->error);
     q->kernel = (kernel_choice)kernel;
     q->threads = machine_threads_that_fit((int)threads);
-    q->max_memory = fmin(ceiling, machine_memory(q->threads));
-    return status;
+    return status ? status : parse_memory(&q->max_memory, job, q->threads);
 }
 
 spinref_status request_parse(request *q, spinref_job *job, const model *m, slong default_tmax)

@@ -35,4 +35,11 @@ slong usual_tmax(unsigned command);
 spinref_status request_parse(request *q, spinref_job *job, const model *m, slong default_tmax);
 void request_clear(request *q);
 
+/* The program, its libraries and their first allocations. */
+enum { RESIDENT_BYTES = 8 << 20 };
+
+/* What a sample may take while it is read, before the job can be sized. A small one always may, so that its
+   refusal can name the whole need. */
+spinref_status memory_for_sample(double *bytes, spinref_job *job);
+
 #endif

@@ -121,6 +121,21 @@ void result_examines(spinref_result *report, const spinref_result *certificate, 
     }
 }
 
+size_t result_key_bytes(const row_key *key)
+{
+    size_t bytes = strlen(observable_names[key->observable]) + 1;
+    const int32_t parts[] = {key->site, key->r, key->t, key->s};
+    for (int i = 0; i < 4; i++)
+        bytes += (size_t)n_sizeinbase((ulong)abs(parts[i]), 10) + (parts[i] < 0) + 1;
+    return bytes;
+}
+
+void result_expect(spinref_result *result, size_t rows, size_t bytes)
+{
+    text_expect(&result->row_starts, rows * sizeof(size_t));
+    text_expect(&result->cells.bytes, bytes);
+}
+
 void result_note(spinref_result *result, const char *name, const char *note)
 {
     string_list_add(&result->notes, name);

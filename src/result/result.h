@@ -73,6 +73,12 @@ void result_add_argument(spinref_result *result, const char *word);
 void result_examines(spinref_result *report, const spinref_result *certificate, const char *file,
                      const spinref_job *job, unsigned command);
 
+/* The most that result_add_key adds. */
+size_t result_key_bytes(const row_key *key);
+
+/* Makes room for these rows, whose cells take so many bytes with their terminators. */
+void result_expect(spinref_result *result, size_t rows, size_t bytes);
+
 void result_note(spinref_result *result, const char *name, const char *note);
 void result_warn(spinref_result *result, const char *warning);
 

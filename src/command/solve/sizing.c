@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "base/limits.h"
 #include "certify/values.h"
 #include "command/solve/solve_rows.h"
 
@@ -11,8 +12,13 @@ static const double few_rows = 1e5;
 /* Of the rows; symmetry gives the rest. */
 static const double computed_share = 0.6;
 
-/* The program, its libraries and their first allocations. */
-static const double resident_bytes = 8 << 20;
+/* Advice leaves this share of the memory free, since what is free changes from one run to the next. */
+static const double advice_margin = 0.05;
+
+/* On what is extrapolated. */
+static const double extrapolation_margin = 1.2;
+
+enum { KEPT = 3 };
 
 static spinref_status estimate(const context *S, const request *q, cost *c)
 {
@@ -24,26 +30,33 @@ static spinref_status estimate(const context *S, const request *q, cost *c)
     if (!status)
         status = values_estimate(&asking, &rows.quantities, c);
     c->seconds += 2e-6 * (double)rows.quantities.count;
-    c->bytes += resident_bytes;
+    c->bytes += RESIDENT_BYTES;
     solve_rows_clear(&rows);
     return status;
+}
+
+static request last_times(request q, slong count)
+{
+    count = FLINT_MIN(q.times.count, count);
+    q.times.values += q.times.count - count;
+    q.times.count = count;
+    return q;
+}
+
+static request nearest_distances(request q)
+{
+    for (; q.distances.count > KEPT; q.distances.count--)
+        q.distances.values += -q.distances.values[0] > q.distances.values[q.distances.count - 1];
+    return q;
 }
 
 /* A quick lower estimate: the work of the last times and the nearest distances, and the memory of all rows.
  */
 static spinref_status estimate_roughly(const context *S, const request *q, cost *c)
 {
-    enum { KEPT = 3 };
-    request part = *q;
-    part.times.count = FLINT_MIN(q->times.count, KEPT);
-    part.times.values += q->times.count - part.times.count;
-    while (part.distances.count > KEPT) {
-        bool drop_first = -part.distances.values[0] > part.distances.values[part.distances.count - 1];
-        part.distances.values += drop_first;
-        part.distances.count--;
-    }
+    const request part = nearest_distances(last_times(*q, KEPT));
     const double rows = rows_count(S->model, &part), other_rows = rows_count(S->model, q) - rows;
-    *c = (cost){.bytes = values_bytes(q, rows, computed_share * rows, (cost){0})};
+    *c = (cost){.bytes = S->model->bytes + values_bytes(q, rows, computed_share * rows, (cost){0})};
     spinref_status status = rows >= 1 && rows <= 10 * few_rows ? estimate(S, &part, c) : SPINREF_OK;
     c->bytes +=
         values_bytes(q, other_rows, computed_share * other_rows, (cost){.value_bytes = c->value_bytes});
@@ -63,30 +76,81 @@ static spinref_status admit(const context *S, const request *q, bool thorough, c
     return status ? status : cost_admit(S, *c);
 }
 
-/* The latest time up to which the request fits, or -1. */
-static slong latest_that_fits(const context *S, request q)
+/* A quick upper estimate of the memory. Two parts that end with the same times differ in their rows, and
+   hardly in the room that the engine needs, so they give the price of a row. */
+static spinref_status estimate_amply(const context *S, const request *q, cost *c)
 {
-    slong low = 0, high = q.times.count; /* the first `low` times fit, and the first `high` do not */
+    request large = last_times(*q, KEPT + 1);
+    if (rows_count(S->model, &large) > 10 * few_rows)
+        large = nearest_distances(large);
+    while (large.times.count < q->times.count && rows_count(S->model, &large) < few_rows / 4)
+        large.times = last_times(*q, 2 * large.times.count).times;
+    const request small = last_times(large, large.times.count / 2);
+    const double rows = rows_count(S->model, &large),
+                 fewer = small.times.count ? rows_count(S->model, &small) : 0;
+    cost less = {.bytes = RESIDENT_BYTES};
+    spinref_status status = estimate(S, &large, c);
+    if (!status && fewer >= 1)
+        status = estimate(S, &small, &less);
+    const double for_each = fmax((c->bytes - less.bytes) / fmax(rows - fewer, 1), 0);
+    c->bytes += extrapolation_margin * for_each * (rows_count(S->model, q) - rows);
+    return status;
+}
+
+/* The memory that a request needs, for one that `admit` has let through. */
+static double ample_bytes(const context *S, const request *q)
+{
+    cost c = {0};
+    const double rows = rows_count(S->model, q);
+    if (rows > LIMIT_ROWS || (rows > few_rows ? estimate_amply : estimate)(S, q, &c))
+        return 2 * S->request->max_memory;
+    return c.bytes;
+}
+
+static request first_times(request q, slong count)
+{
+    q.times.count = count;
+    q.tmax = q.times.values[count - 1];
+    return q;
+}
+
+/* The latest time up to which the request fits, or -1. */
+static slong latest_that_fits(const context *S, const request *q)
+{
+    slong low = 0, high = q->times.count; /* the first `low` times may fit, and the first `high` do not */
     while (high - low > 1) {
         cost c;
-        q.times.count = FLINT_MIN((low + high) / 2, 2 * low + 16);
-        q.tmax = q.times.values[q.times.count - 1];
-        *(rows_count(S->model, &q) >= 1 && admit(S, &q, false, &c) ? &high : &low) = q.times.count;
+        const request part = first_times(*q, FLINT_MIN((low + high) / 2, 2 * low + 16));
+        *(rows_count(S->model, &part) >= 1 && admit(S, &part, false, &c) ? &high : &low) = part.times.count;
     }
-    return low ? q.times.values[low - 1] : -1;
+    while (low) {
+        const request part = first_times(*q, low);
+        if (rows_count(S->model, &part) < 1)
+            break;
+        const double share = S->request->max_memory / ample_bytes(S, &part);
+        if (share >= 1)
+            return part.tmax;
+        /* Rows grow as the square of the times. */
+        low = FLINT_MIN(low - 1, (slong)ceil((double)low * sqrt(share) * 0.99));
+    }
+    return -1;
 }
 
 static void suggest(const context *S)
 {
     spinref_error ignored;
     context quiet = *S;
+    request tighter = *S->request;
+    tighter.max_memory *= 1 - advice_margin;
+    quiet.request = &tighter;
     quiet.error = &ignored;
     cost c;
     request same = *S->request;
     same.same_sublattice = true;
-    const bool same_fits = !S->request->same_sublattice && !admit(&quiet, &same, false, &c);
-    const slong latest = latest_that_fits(&quiet, *S->request);
-    const slong latest_same = same_fits || S->request->same_sublattice ? -1 : latest_that_fits(&quiet, same);
+    const bool same_fits = !S->request->same_sublattice && !admit(&quiet, &same, false, &c) &&
+                           ample_bytes(&quiet, &same) <= tighter.max_memory;
+    const slong latest = latest_that_fits(&quiet, S->request);
+    const slong latest_same = same_fits || S->request->same_sublattice ? -1 : latest_that_fits(&quiet, &same);
     text advice = {0};
     if (same_fits)
         text_add(&advice, " --sublattice same");

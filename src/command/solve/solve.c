@@ -49,6 +49,19 @@ static void annotate(spinref_result *result, const context *S, cost c)
                     "the checkpoint folder holds residues of another model or request; they were not used");
 }
 
+static void add_rows(spinref_result *result, const solve_rows *rows, const values *v, bool with_site)
+{
+    size_t bytes = 0;
+    for (slong i = 0; i < v->count; i++)
+        bytes +=
+            result_key_bytes(rows->keys + i) + (size_t)(printed_cell(v->cells[i], CELL_COUNT) - v->cells[i]);
+    result_expect(result, (size_t)v->count, bytes);
+    for (slong i = 0; i < v->count; i++) {
+        result_add_key(result, rows->keys + i, with_site);
+        values_add_cells(v, i, CELL_COUNT, result);
+    }
+}
+
 static spinref_status solve(const context *S, spinref_result *result)
 {
     cost c;
@@ -65,10 +78,7 @@ static spinref_status solve(const context *S, spinref_result *result)
     if (!status) {
         annotate(result, S, c);
         values_annotate(&v, S, result);
-        for (slong i = 0; i < v.count; i++) {
-            result_add_key(result, rows.keys + i, model_is_sample(S->model));
-            values_add_cells(&v, i, CELL_COUNT, result);
-        }
+        add_rows(result, &rows, &v, model_is_sample(S->model));
     }
     values_clear(&v);
     solve_rows_clear(&rows);

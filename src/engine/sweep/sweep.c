@@ -67,22 +67,46 @@ static void cone_run(const cone *k, const sweeps *s, arena room, const workers *
     distribution_clear(&d);
 }
 
-static workload measure(const model *m, const row_key *keys, slong count, int threads)
+/* Of the keys of one site. */
+static workload measure_site(const model *m, const sweeps *s, slong count, int threads, double *most_room)
 {
-    const bool mirror_symmetric = dynamics_has(m, MIRROR_SYMMETRY),
-               flip_symmetric = dynamics_has(m, FLIP_SYMMETRY);
     workload total = {0};
-    double most_room = 0, room = 0;
     for (slong i = 0, n = 0; i < count; i += n) {
-        n = cone_run_length(keys + i, count - i);
-        if (keys[i + n - 1].t >= MOST_TIMES)
+        n = cone_run_length(s->keys + i, count - i);
+        if (s->keys[i + n - 1].t >= MOST_TIMES)
             return (workload){HUGE_VAL, HUGE_VAL, HUGE_VAL};
         cone k;
+        double room = 0;
         for (int sort = 0; sort < CONE_SORTS; sort++)
-            if (cone_init(&k, keys + i, n, sort, mirror_symmetric, flip_symmetric)) {
+            if (cone_init(&k, s->keys + i, n, sort, s->mirror_symmetric, s->flip_symmetric)) {
                 workload_add(&total, cone_measure(&k, m, threads, &room), 1);
-                most_room = fmax(most_room, room);
+                *most_room = fmax(*most_room, room);
             }
+    }
+    return total;
+}
+
+static bool same_but_for_site(const row_key *a, const row_key *b, slong count)
+{
+    for (slong i = 0; i < count; i++)
+        if (a[i].observable != b[i].observable || a[i].r != b[i].r || a[i].t != b[i].t || a[i].s != b[i].s)
+            return false;
+    return true;
+}
+
+/* A cone's work does not depend on its site, and most sites of a sample have the keys of the one before. */
+static workload measure(const model *m, const row_key *keys, slong count, int threads)
+{
+    sweeps s = {NULL, keys, NULL, dynamics_has(m, MIRROR_SYMMETRY), dynamics_has(m, FLIP_SYMMETRY)};
+    workload total = {0}, site = {0};
+    double most_room = 0;
+    for (slong i = 0, n = 0, before = 0; i < count; i += n, before = n) {
+        for (n = 1; i + n < count && keys[i + n].site == keys[i].site;)
+            n++;
+        s.keys = keys + i;
+        if (n != before || !same_but_for_site(s.keys, s.keys - n, n))
+            site = measure_site(m, &s, n, threads, &most_room);
+        workload_add(&total, site, 1);
     }
     total.elements += most_room;
     return total;

@@ -8,6 +8,7 @@
 #include "io/read/json_settings.h"
 #include "io/read/number_text.h"
 #include "io/read/sample_file.h"
+#include "model/request.h"
 
 typedef struct {
     bool is_result; /* of a command: then all but the model is passed over */
@@ -105,6 +106,8 @@ static spinref_status read_into(spinref_job *job, const char *path, file_kind ki
     source in;
     spinref_status status =
         source_open(&in, path, kind == MODEL_FILE ? LIMIT_CERTIFICATE_MIB : LIMIT_FILE_MIB, &job->error);
+    if (!status)
+        status = memory_for_sample(&in.memory, job);
     if (!status)
         status = kind == MODEL_FILE    ? model_file_parse(found, &in)
                  : kind == SAMPLE_FILE ? sample_file_parse(found, &in, job_get(job, "columns"))

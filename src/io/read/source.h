@@ -12,6 +12,7 @@ typedef struct {
     bool owns_file, ended;
     char name[200]; /* for messages */
     size_t bytes_read, limit_mib;
+    double memory; /* that a table and the lists made from it may take; 0 sets no limit */
 
     bool is_wide; /* UTF-16 or UTF-32 */
     bool has_decoder;

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/limits.h"
+#include "base/machine.h"
 #include "result/numeral.h"
 
 void cells_clear(cell_list *list)
@@ -77,6 +78,12 @@ void table_end_row(table *t, size_t line)
     text_add_bytes(&t->rows, (const char *)&row, sizeof row);
     if (table_height(t) > t->kind->most_rows)
         source_complain(t->in, line, "more rows than the limit of %zu", t->kind->most_rows);
+    /* Each cell is copied into a list, at up to twice its length, and the list into the job. */
+    const size_t bytes =
+        t->in->window.length + t->rows.length + t->cells.starts.length + 5 * t->cells.bytes.length;
+    if (t->in->memory > 0 && (double)bytes > t->in->memory)
+        source_complain(t->in, 0, "reading it needs more than the %s of memory that are left for it",
+                        format_bytes(t->in->memory).text);
     source_check(t->in, t->rows.failed || t->cells.bytes.failed);
 }
 
