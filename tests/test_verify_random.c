@@ -32,7 +32,8 @@ static void add_random_request(text *flags, uint64_t *seed)
     text_format(flags, " %s --threads 1", PICK(rows, seed));
 }
 
-static void assert_verdict(bool passes, const spinref_result *certificate, const char *flags, const char *way)
+/* Returns whether some rows differed in sharpness. */
+static bool assert_verdict(bool passes, const spinref_result *certificate, const char *flags, const char *way)
 {
     spinref_job *job = job_from("--threads 1 %s", way);
     spinref_result *report = NULL;
@@ -40,8 +41,10 @@ static void assert_verdict(bool passes, const spinref_result *certificate, const
         fail_msg("%s: %s", flags, job->error.message);
     if (spinref_result_passed(report) != passes)
         fail_msg("%s, verified with '%s': %s", flags, way, result_find_note(report, "verdict"));
+    const bool doubted = strstr(result_find_note(report, "recomputed by"), "differ in width");
     spinref_result_free(report);
     spinref_job_free(job);
+    return doubted;
 }
 
 /* Returns false if the row that it draws has no digit. */
@@ -62,8 +65,8 @@ static void what_solve_writes_verifies(void **state)
 {
     static const char *const ways[] = {"", "", "--kernel plain", "--kernel scalar"};
     uint64_t seed = 10;
-    slong written = 0, changed = 0;
-    for (slong round = 0; round < rounds(60); round++) {
+    slong written = 0, changed = 0, doubted = 0;
+    for (slong round = 0; round < rounds(200); round++) {
         text flags = {0};
         add_random_model(&flags, &seed);
         add_random_request(&flags, &seed);
@@ -71,7 +74,7 @@ static void what_solve_writes_verifies(void **state)
         spinref_result *certificate = NULL;
         if (!spinref_solve(job, &certificate)) {
             written++;
-            assert_verdict(true, certificate, text_string(&flags), PICK(ways, &seed));
+            doubted += assert_verdict(true, certificate, text_string(&flags), PICK(ways, &seed));
             if (change_a_digit(certificate, &seed)) {
                 changed++;
                 assert_verdict(false, certificate, text_string(&flags), "");
@@ -81,7 +84,7 @@ static void what_solve_writes_verifies(void **state)
         spinref_job_free(job);
         text_clear(&flags);
     }
-    assert_true(2 * written > rounds(60) && 2 * changed > written);
+    assert_true(2 * written > rounds(200) && 2 * changed > written && doubted > 0);
 }
 
 int main(void)
