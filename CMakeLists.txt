@@ -45,15 +45,16 @@ add_library(spinref_objects OBJECT ${library_sources})
 target_include_directories(spinref_objects PUBLIC include src)
 target_compile_definitions(spinref_objects PUBLIC _GNU_SOURCE PRIVATE SPINREF_VERSION="${PROJECT_VERSION}")
 target_compile_options(spinref_objects PRIVATE ${SPINREF_WARNINGS} -ffp-contract=off)
-set(library_dependencies FLINT::FLINT OpenMP::OpenMP_C PkgConfig::JSONC PkgConfig::NETTLE m)
+set(library_dependencies FLINT::FLINT OpenMP::OpenMP_C PkgConfig::JSONC PkgConfig::NETTLE m ${CMAKE_DL_LIBS})
 target_link_libraries(spinref_objects PUBLIC ${library_dependencies})
 
 # Only these files may use wider instructions. src/arith/kernel.c calls them if the CPU allows.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  set_source_files_properties(src/arith/fixed_avx2.c src/arith/residue_avx2.c
+  set_source_files_properties(src/arith/fixed_avx2.c src/arith/residue_avx2.c src/arith/twofold_avx2.c
     PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
   set_source_files_properties(src/arith/fixed_ifma.c src/arith/residue_ifma.c
     PROPERTIES COMPILE_OPTIONS "-mavx512f;-mavx512ifma")
+  set_source_files_properties(src/arith/twofold_avx512.c PROPERTIES COMPILE_OPTIONS "-mavx512f")
 endif()
 
 include(cmake/Libraries.cmake)

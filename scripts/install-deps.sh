@@ -5,7 +5,7 @@
 set -euo pipefail
 invocation="${CC:+CC=$CC }$0 $*"
 
-packages=(cmake make pkg-config binutils libc6-dev libflint-dev libgmp-dev libmpfr-dev libjson-c-dev libpopt-dev
+packages=(cmake make pkg-config binutils libc6-dev libflint-dev libgmp-dev libmpfr-dev libjson-c-dev libopenblas0-pthread libpopt-dev
     nettle-dev)
 mpi=(libopenmpi-dev openmpi-bin)
 python=(python3 python3-pytest python3-numpy python3-sympy)

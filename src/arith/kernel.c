@@ -29,6 +29,13 @@ const residue_kernel *residue_kernel_for(kernel_choice choice)
     return allows(choice, KERNEL_AVX2) ? &residue_avx2 : &residue_scalar;
 }
 
+const twofold_kernel *twofold_kernel_for(kernel_choice choice)
+{
+    if ((choice == KERNEL_AUTO || choice == KERNEL_IFMA) && __builtin_cpu_supports("avx512f"))
+        return &twofold_avx512;
+    return allows(choice, KERNEL_AVX2) ? &twofold_avx2 : &twofold_scalar;
+}
+
 #else
 
 bool kernel_is_available(kernel_choice choice)
@@ -47,6 +54,12 @@ const residue_kernel *residue_kernel_for(kernel_choice choice)
 {
     (void)choice;
     return &residue_scalar;
+}
+
+const twofold_kernel *twofold_kernel_for(kernel_choice choice)
+{
+    (void)choice;
+    return &twofold_scalar;
 }
 
 #endif

@@ -31,6 +31,22 @@ typedef struct {
     slong updates, starts, weights;
 } factor_counts;
 
+/* The terms on which an engine that cannot be refined at will gives its balls. */
+typedef struct {
+    double radius; /* that none may exceed */
+    double most_bytes;
+    kernel_choice kernel;
+
+    /* The engine raises these. */
+    int greatest_rank;
+    double within_reach; /* if it is unable: a radius that can be had, infinite if none, or 0 if that is not
+                            why */
+} enclosure;
+
+typedef struct {
+    double seconds, bytes; /* as in a cost */
+} forecast;
+
 /* Keys are m, C or TG, distinct and sorted by key_compare. A failure while an engine runs shows in the
    workers' monitor. */
 typedef struct {
@@ -47,13 +63,19 @@ typedef struct {
     void (*extent)(const model *m, const row_key *keys, slong count, slong *first, slong *last);
     factor_counts (*factors)(const model *m, const row_key *keys, slong count, slong site);
 
-    /* It has one of these. Either can be exact, or refined to any precision. */
+    /* It has one of three ways to run. The first two can be exact, or refined to any precision. */
 
     /* Adds to `masses`, which start at zero, in any algebra. So it can use the kernels and checkpoints. */
     void (*run)(const weight_table *T, const row_key *keys, slong count, void *masses, const workers *c);
     /* Sets one value for each key, and may subtract. */
     void (*run_in_domain)(const model *m, const domain *D, const row_key *keys, slong count, void *values,
                           const workers *c);
+    /* Sets a ball for each key, from a table of balls. The workers' progress is 1 in all. `foresee` then
+       stands for `measure`, `extent` and `factors`: a guess at the time, and the least memory with which it
+       can start. */
+    spinref_status (*enclose)(const weight_table *T, const row_key *keys, slong count, arb_ptr values,
+                              enclosure *terms, const workers *c, spinref_error *error);
+    forecast (*foresee)(const model *m, const row_key *keys, slong count, double radius);
 } engine;
 
 enum { MOST_RING_SITES = 96 };

@@ -1,0 +1,102 @@
+#include "engine/compressed/blas.h"
+
+#include <dlfcn.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+/* OpenBLAS maps this much for each of its threads and each caller, and retries for ever if it cannot. */
+static const size_t buffer_bytes = 160 << 20;
+
+static bool has_address_space(size_t bytes)
+{
+    void *probe =
+        mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    return probe != MAP_FAILED && munmap(probe, bytes) == 0;
+}
+
+/* ISO C has no cast from dlsym's pointer to a function. */
+static bool find(void *function, void *library, const char *name)
+{
+    void *address = dlsym(library, name);
+    memcpy(function, &address, sizeof address);
+    return address;
+}
+
+spinref_status blas_open(blas *b, int threads, spinref_error *error)
+{
+    static const char *const names[] = {"libopenblas.so.0", "liblapack.so.3"};
+    *b = (blas){.library = NULL};
+    const size_t needed = (size_t)(threads + sysconf(_SC_NPROCESSORS_ONLN)) * buffer_bytes;
+    if (!has_address_space(needed))
+        return UNABLE(error,
+                      "the compressed engine's BLAS needs %zu MiB of address space, beyond ulimit -v or -d",
+                      needed >> 20);
+    for (size_t i = 0; !b->library && i < sizeof names / sizeof *names; i++)
+        b->library = dlopen(names[i], RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE);
+    if (!b->library || !find(&b->dgemm, b->library, "dgemm_") || !find(&b->dgeqrf, b->library, "dgeqrf_") ||
+        !find(&b->dorgqr, b->library, "dorgqr_") || !find(&b->dgesdd, b->library, "dgesdd_"))
+        return UNABLE(error,
+                      "the compressed engine needs OpenBLAS (%s) or LAPACK (%s), and neither is installed",
+                      names[0], names[1]);
+    int (*get_threads)(void) = NULL;
+    if (find(&get_threads, b->library, "openblas_get_num_threads") &&
+        find(&b->set_threads, b->library, "openblas_set_num_threads"))
+        b->threads_before = get_threads();
+    if (b->threads_before > 1)
+        b->set_threads(1);
+    return SPINREF_OK;
+}
+
+void blas_close(blas *b)
+{
+    if (b->threads_before > 1)
+        b->set_threads(b->threads_before);
+    if (b->library)
+        dlclose(b->library);
+}
+
+/* To Fortran, a matrix by rows is its transpose. */
+void blas_multiply(const blas *b, matrix out, double factor, matrix x, matrix y, bool transposed)
+{
+    const int m = (int)out.columns, n = (int)out.rows, k = (int)x.columns;
+    const int strides[] = {(int)y.stride, (int)x.stride, (int)out.stride};
+    const double zero = 0;
+    b->dgemm(transposed ? "T" : "N", "N", &m, &n, &k, &factor, y.entries, strides, x.entries, strides + 1,
+             &zero, out.entries, strides + 2, 1, 1);
+}
+
+enum { BLOCK = 64 }; /* of LAPACK's factorisations, at most */
+
+bool blas_orthonormalise(const blas *b, matrix x)
+{
+    const int m = (int)x.columns, n = (int)x.rows, room = BLOCK * n;
+    int info = 0;
+    double *reflectors = malloc((size_t)(n + room) * sizeof *reflectors);
+    if (!reflectors)
+        return false;
+    b->dgeqrf(&m, &n, x.entries, &m, reflectors, reflectors + n, &room, &info);
+    b->dorgqr(&m, &n, &n, x.entries, &m, reflectors, reflectors + n, &room, &info);
+    free(reflectors);
+    return true;
+}
+
+bool blas_singular_rows(const blas *b, matrix x, double *values)
+{
+    const int m = (int)x.columns, n = (int)x.rows, k = FLINT_MIN(m, n),
+              room = k * (4 * k + 7) + BLOCK * (m + n);
+    int info = 0, *integers = malloc(8 * (size_t)k * sizeof *integers);
+    double *left = calloc((size_t)k * (size_t)(m + n) + (size_t)room, sizeof *left);
+    const bool ready = integers && left;
+    memset(values, 0, (size_t)k * sizeof *values);
+    if (ready) {
+        double *right = left + (size_t)m * (size_t)k, *work = right + (size_t)k * (size_t)n;
+        /* If it fails, the message is poor, and its residual shows that. */
+        b->dgesdd("S", &m, &n, x.entries, &m, values, left, &m, right, &k, work, &room, integers, &info, 1);
+        memcpy(x.entries, left, (size_t)m * (size_t)k * sizeof *left);
+    }
+    free(integers);
+    free(left);
+    return ready;
+}

@@ -1,0 +1,34 @@
+/* The error of a reading, from the residuals of all messages behind it (docs/compressed-bound.md, "The
+ * bound"). */
+#ifndef SPINREF_ENGINE_COMPRESSED_BOUND_H
+#define SPINREF_ENGINE_COMPRESSED_BOUND_H
+
+#include "engine/compressed/plan.h"
+#include "engine/compressed/residual.h"
+
+/* What is proved of one message. */
+typedef struct {
+    double deep, shallow; /* its leverage through deep_sites, and through as many as a cap passes */
+    residual_bound bound;
+} evidence;
+
+typedef struct {
+    const chain *chain;
+    const plan *plan;
+    int deep_sites;
+    evidence *evidence; /* [node][class] */
+} dossier;
+
+static inline evidence *evidence_of(const dossier *d, slong node_index, slong class)
+{
+    return d->evidence + node_index * d->chain->table->classes + class;
+}
+
+/* Bounds the difference between each true value of the reading and the mean over the classes of its pairing.
+ */
+void reading_error(mag_t error, const dossier *d, const reading *r);
+
+/* The probability of a class of bonds. */
+void class_chance(arb_t chance, const chain *c, slong class);
+
+#endif

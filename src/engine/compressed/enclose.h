@@ -1,0 +1,22 @@
+/* From keys to balls of a given radius: plans, climbs, and climbs again with less to discard until the bound
+ * holds. */
+#ifndef SPINREF_ENGINE_COMPRESSED_ENCLOSE_H
+#define SPINREF_ENGINE_COMPRESSED_ENCLOSE_H
+
+#include "engine/compressed/climb.h"
+#include "engine/engine.h"
+
+typedef struct {
+    const weight_table *table;
+    const blas *blas;
+    /* For tests. With `spoil`, the first climb stands, however wide its balls. `cap_depth` may be 0 for the
+     * best. */
+    spoiler *spoil;
+    int cap_depth;
+} encloser;
+
+/* As an engine's `enclose`. */
+spinref_status enclose_keys(const encloser *E, const row_key *keys, slong count, arb_ptr values,
+                            enclosure *terms, const workers *c, spinref_error *error);
+
+#endif

@@ -1,0 +1,72 @@
+#include "engine/compressed/sites.h"
+
+#include "model/dynamics.h"
+
+enum { PRECISION = 192 };
+
+static bool fill_case(site_case *s, const weight_table *T, slong c, bool rightward)
+{
+    arb_t product;
+    arb_init(product);
+    bool narrow = true;
+    for (int i = 0; i < 8; i++) {
+        const int spin = i >> 2, near = i >> 1 & 1, far = i & 1;
+        const int pair = rightward ? 2 * near + far : 2 * far + near;
+        arb_srcptr own = weight_at(T, c, SLOT_UPDATE + 4 * spin + pair);
+        arb_mul(product, own, weight_at(T, c, SLOT_UPDATE + 4 * !spin + pair), PRECISION);
+        if (spin)
+            arb_neg(product, product);
+        narrow &= twofold_from_ball(&s->update[spin][near][far], own);
+        narrow &= twofold_from_ball(&s->response[spin][near][far], product);
+        const int start = rightward ? SLOT_LEFT_GIVEN_RIGHT : SLOT_RIGHT_GIVEN_LEFT;
+        narrow &= twofold_from_ball(&s->start[near][far], weight_at(T, c, start + pair));
+        narrow &= twofold_from_ball(&s->spin[spin], weight_at(T, c, SLOT_SPIN + spin));
+    }
+    arb_clear(product);
+    twofold chance;
+    s->chance = weight_at(T, c, rightward ? SLOT_DRAW : SLOT_FIELD_AND_RIGHT);
+    narrow &= twofold_from_ball(&chance, s->chance);
+    s->chance_above = chance.size;
+    s->near_class = rightward ? left_class(T, c) : right_class(T, c);
+    s->far_class = rightward ? right_class(T, c) : left_class(T, c);
+    return narrow;
+}
+
+spinref_status chain_init(chain *c, const weight_table *T, spinref_error *error)
+{
+    *c = (chain){.table = T, .bonds = model_is_sample(T->model) ? T->cases : T->classes};
+    c->cases = calloc(2 * (size_t)T->cases, sizeof *c->cases);
+    c->omegas = calloc((size_t)c->bonds, sizeof *c->omegas);
+    if (!c->cases || !c->omegas)
+        return OUT_OF_MEMORY(error);
+    for (slong i = 0; i < 16 * c->bonds; i++)
+        c->omegas[i / 16][i / 8 % 2].of[i % 8] = 0.5;
+    for (slong i = 0; i < 2 * T->cases; i++)
+        if (!fill_case(c->cases + i, T, i % T->cases, i >= T->cases))
+            return UNABLE(error, "the compressed engine cannot hold this model's probabilities to 104 bits");
+    return SPINREF_OK;
+}
+
+void chain_clear(chain *c)
+{
+    free(c->cases);
+    free(c->omegas);
+}
+
+bool chain_is_mirrored(const chain *c)
+{
+    bool mirrored = !model_is_sample(c->table->model) && dynamics_has(c->table->model, MIRROR_SYMMETRY);
+    for (slong i = 0; mirrored && i < 8 * c->bonds; i++)
+        mirrored = c->omegas[i / 8][0].of[i % 8] == c->omegas[i / 8][1].of[i % 8];
+    return mirrored;
+}
+
+norm_weight norm_weight_of(const omega sides[2], int direction)
+{
+    norm_weight w;
+    for (int pattern = 0; pattern < 8; pattern++) {
+        w.factor[false][pattern] = sides[direction > 0].of[pattern];
+        w.factor[true][pattern] = nextafter(1 / sides[direction < 0].of[pattern], INFINITY);
+    }
+    return w;
+}

@@ -1,0 +1,83 @@
+/* The table of weights as a message meets it: from the near side, which it comes from, to the far side. And
+   the weights of the norm. */
+#ifndef SPINREF_ENGINE_COMPRESSED_SITES_H
+#define SPINREF_ENGINE_COMPRESSED_SITES_H
+
+#include "arith/twofold.h"
+#include "engine/compressed/message.h"
+#include "engine/weights.h"
+
+/* One case of the table, for one direction. */
+typedef struct {
+    twofold update[2][2][2];   /* [spin][near][far] */
+    twofold response[2][2][2]; /* the same, times the spin and the chance of the other one */
+    twofold start[2][2];       /* [near][far]: P(near | far) at time 0 */
+    twofold spin[2];           /* P(spin) at time 0 */
+    arb_srcptr chance;         /* of the case, given the class of its far bond */
+    double chance_above;
+    slong near_class, far_class;
+} site_case;
+
+/* For the spins of one site of a bond: a positive number for each pattern of three. Any are valid. */
+typedef struct {
+    double of[8];
+} omega;
+
+typedef struct {
+    const weight_table *table;
+    site_case *cases; /* [direction is rightward][case] */
+    omega (
+        *omegas)[2]; /* [bond][the site is the right one]; by its class, or in a sample by its right site */
+    slong bonds;
+} chain;
+
+/* For a table of balls. Every omega starts as 1/2. Clear it either way. */
+spinref_status chain_init(chain *c, const weight_table *T, spinref_error *error);
+void chain_clear(chain *c);
+
+/* Whether the messages of the two directions are the same, and have the same norm. */
+bool chain_is_mirrored(const chain *c);
+
+/* A bond with a direction. In a disorder average the site plays no part, and in a sample the class is 0. */
+typedef struct {
+    slong sender;
+    int direction; /* the receiver is at sender + direction */
+    slong class;
+} crossing;
+
+/* The table->cases_per_site cases of a site. */
+static inline const site_case *chain_cases(const chain *c, slong site, int direction)
+{
+    return c->cases + (direction > 0) * c->table->cases + first_case(c->table, site);
+}
+
+static inline slong crossing_bond(const chain *c, crossing x)
+{
+    return model_is_sample(c->table->model) ? wrap(x.sender + (x.direction > 0), c->bonds) : x.class;
+}
+
+/* P(spin) of the crossing's site that has time 0 in this half. */
+static inline const twofold *chain_first_spin(const chain *c, crossing x, const zigzag *z, int half)
+{
+    return chain_cases(c, x.sender + (sender_moves(z, (instant){half, 0}) ? 0 : x.direction), 1)->spin;
+}
+
+/* The factors of the weight in a message's norm, from time 2 on; before that they are 1. Those of the two
+   directions across a bond multiply to at least 1. */
+typedef struct {
+    double factor[2][8]; /* [the sender moves][pattern] */
+} norm_weight;
+
+norm_weight norm_weight_of(const omega sides[2], int direction);
+
+static inline norm_weight chain_norm_weight(const chain *c, crossing x)
+{
+    return norm_weight_of(c->omegas[crossing_bond(c, x)], x.direction);
+}
+
+static inline double norm_factor(const norm_weight *w, const zigzag *z, instant at, int pattern)
+{
+    return at.time < 2 ? 1 : w->factor[sender_moves(z, at)][pattern % 8];
+}
+
+#endif
