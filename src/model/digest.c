@@ -29,9 +29,10 @@ digest model_digest(const model *m, int draw)
     absorb(&hash, text_string(&m->further_settings));
     absorb_fractions(&hash, m->temperature.factor, 1);
     absorb_fractions(&hash, m->temperature.base, 1);
-    const fmpq *const lists[] = {m->bond, m->field, m->weight, m->m0};
-    for (size_t i = 0; i < sizeof lists / sizeof *lists; i++)
-        absorb_fractions(&hash, lists[i], m->entries);
+    absorb_fractions(&hash, m->bond, m->entries);
+    absorb_fractions(&hash, m->field, m->entries);
+    absorb_fractions(&hash, m->weight, m->entries);
+    absorb_fractions(&hash, m->m0, m->entries);
 
     uint8_t bytes[SHA256_DIGEST_SIZE];
     sha256_digest(&hash, sizeof bytes, bytes);

@@ -198,7 +198,7 @@ static double heap_bytes(const fmpq_t q)
     return large ? 48.0 * large + 8 * (double)(fmpz_size(fmpq_numref(q)) + fmpz_size(fmpq_denref(q))) : 0;
 }
 
-/* Item k goes to values[(k + shift) mod size]. */
+/* Item k goes to values[k + shift], or past the end to values[0]. */
 static spinref_status parse_list(model *m, fmpq *values, slong size, slong shift, const char *flag,
                                  spinref_job *job, double allowed)
 {
@@ -206,7 +206,7 @@ static spinref_status parse_list(model *m, fmpq *values, slong size, slong shift
     span rest = span_of(list ? list : "");
     spinref_status status = charge(m, 2 * (double)rest.length, allowed, &job->error);
     for (slong k = 0, count = list_length(list); !status && k < count; k++) {
-        fmpq *value = values + (k + shift) % size;
+        fmpq *value = values + (k + shift < size ? k + shift : 0);
         status = parse_rational(value, span_take(&rest, ','), flag, &job->error);
         if (!status)
             status = charge(m, heap_bytes(value), allowed, &job->error);
