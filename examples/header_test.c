@@ -27,7 +27,9 @@ int main(int argc, char **argv)
         if (strcmp(row->observable, "m") != 0)
             continue;
         double mine = magnetisation(beta, 0.5, row->t);
-        double ulps = fabs(mine - row->value) / (nextafter(fabs(row->value), HUGE_VAL) - fabs(row->value));
+        /* Measured from the enclosure, so that a header made with --tolerance serves too. */
+        double outside = mine < row->below ? row->below - mine : mine <= row->above ? 0 : mine - row->above;
+        double ulps = outside / (nextafter(fabs(row->value), HUGE_VAL) - fabs(row->value));
         int passed = ulps <= tolerated_ulps; /* which a NaN is not */
         printf("%s m(%d) = %.17g is %g ulps from %s\n", passed ? "ok    " : "FAILED", row->t, mine, ulps,
                row->decimal);

@@ -68,6 +68,8 @@ const setting settings[] = {
          .choices = WORDS("both", "same")}}},
     {VALUE("digits", SETTING_REQUEST, "D"), .uses = {
         {WITH_NUMBERS, SECTION_NUMBERS, .help = "correctly rounded significant digits", .standard = "30"}}},
+    {VALUE("tolerance", SETTING_REQUEST, "E"), .uses = {
+        {FOR_SOLVE, SECTION_NUMBERS, .help = "each value within a proved radius E; reaches long times"}}},
     {SWITCH("exact", SETTING_REQUEST), .uses = {
         {WITH_NUMBERS, SECTION_NUMBERS, .help = "fractions; needs beta = log q, T = 0 or beta = 0"}}},
     {SWITCH("symbolic", SETTING_REQUEST), .uses = {

@@ -17,7 +17,11 @@ typedef struct {
 rung first_rung(const context *S, const quantities *q)
 {
     slong bits = (slong)ceil((double)S->request->digits * log2(10));
-    bits = FLINT_MAX(bits, S->request->doubles ? DBL_MANT_DIG + 8 : 0) + 12;
+    if (S->request->form == FORM_TOLERANCE)
+        bits += (slong)log2(fmax(q->gain, 1));
+    else if (S->request->doubles)
+        bits = FLINT_MAX(bits, DBL_MANT_DIG + 8);
+    bits += 12;
     return (rung){bits,
                   q->allows_fixed_point && S->request->kernel != KERNEL_PLAIN && bits <= FIXED_MOST_BITS};
 }
@@ -90,6 +94,11 @@ static spinref_status hear_witnesses(work *w, ladder *l, const attempt *p, print
     return status;
 }
 
+spinref_status hear_witnesses_alone(work *w, const attempt *p, printed_state *states)
+{
+    return hear_witnesses(w, &(ladder){.failed_draws = {0}}, p, states);
+}
+
 /* Adds what the widest ball lacks, or doubles the precision if that is unknown. Where fixed point ends, balls
    start again from the bottom, since their relative precision finds tiny values cheaply. */
 static rung next_rung(const work *w, const attempt *p, rung now)
@@ -109,6 +118,18 @@ static rung next_rung(const work *w, const attempt *p, rung now)
     if (now.fixed_point && now.bits >= ceiling)
         return (rung){first.bits, false};
     return (rung){FLINT_MIN(bits, ceiling), now.fixed_point};
+}
+
+/* With a tolerance there is no lesser answer. */
+static spinref_status refuse_at_limit(const work *w)
+{
+    text name = {0};
+    w->quantities->name(&name, w->quantities->data, *w->pending);
+    error_set(w->context->error,
+              "%s cannot be had within the tolerance at the precision limit of %ld bits (--max-precision)",
+              text_string(&name), w->context->request->max_precision);
+    text_clear(&name);
+    return SPINREF_BAD_INPUT;
 }
 
 static spinref_status climb_one(work *w, ladder *l, rung *r)
@@ -134,7 +155,7 @@ static spinref_status climb_one(work *w, ladder *l, rung *r)
     domain_clear(&D);
     free(states);
     drop_finished(w);
-    return status;
+    return !status && last && w->count && S.request->form == FORM_TOLERANCE ? refuse_at_limit(w) : status;
 }
 
 static bool fits(const work *w, rung r)
@@ -162,9 +183,5 @@ spinref_status compute_digits(work *w)
     memmove(all, all + cheap, (size_t)w->count * sizeof *all);
     for (rung r = l->pilot.bits > first.bits && fits(w, l->pilot) ? l->pilot : first; !status && w->count;)
         status = climb_one(w, l, &r);
-    for (slong i = 0; w->witnesses && i < w->quantities->count; i++)
-        free(w->witnesses[i]);
-    free(w->witnesses);
-    w->witnesses = NULL;
     return status;
 }

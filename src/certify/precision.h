@@ -16,6 +16,9 @@ rung first_rung(const context *S, const quantities *q);
  */
 context context_on(const context *S, domain *D, rung r);
 
+/* Writes the cells that residues settle, after a pass that was not on a rung. */
+spinref_status hear_witnesses_alone(work *w, const attempt *p, printed_state *states);
+
 /* Gives every pending value its cells. */
 spinref_status compute_digits(work *w);
 

@@ -5,6 +5,7 @@
 #include "certify/binary64.h"
 #include "certify/decimal.h"
 #include "certify/formula.h"
+#include "certify/tolerance.h"
 
 static void end_cells(text *out, int count)
 {
@@ -43,6 +44,10 @@ static void write_number(text *out, const decimal *d, const fmpq *exact, const b
 
 static void write_fraction(text *out, const fmpq_t x, const request *q)
 {
+    if (q->form == FORM_TOLERANCE) {
+        tolerance_write_fraction(out, x, q);
+        return;
+    }
     decimal d;
     decimal_init(&d);
     decimal_from_fraction(&d, x, q->digits);
@@ -249,10 +254,19 @@ static printed_state write_possible_zero(text *out, const arb_t value, const arb
     return is_final(state) ? write_near_zero(out, y, state, c) : state;
 }
 
+static printed_state write_within_tolerance(text *out, const arb_t value, const arb_t y,
+                                            const circumstances *c)
+{
+    const bool may_not_exist = c->shape.kind == SHAPE_ROOT && !arb_is_nonnegative(value);
+    const printed_state state =
+        may_not_exist ? consult_witness(c, &(fmpq){0, 1}, PRIMES_TO_CLAIM) : PRINTED_DONE;
+    return state != PRINTED_DONE || tolerance_write_ball(out, y, c->request) ? state : PRINTED_WANT_PRECISION;
+}
+
 printed_state printed_ball(text *out, const arb_t value, slong precision, shape s, const witness *w,
                            bool last, const model *m, const request *q)
 {
-    const circumstances c = {s, w, last, m, q};
+    const circumstances c = {s, w, last && q->form != FORM_TOLERANCE, m, q};
     if (!arb_is_finite(value))
         return write_infinite(out, &c);
     if (s.kind == SHAPE_ROOT && arb_is_negative(value)) {
@@ -263,7 +277,9 @@ printed_state printed_ball(text *out, const arb_t value, slong precision, shape 
     arb_init(y);
     apply_shape(y, value, s, m, precision + 16);
     printed_state state = PRINTED_DONE;
-    if (arb_is_zero(s.kind == SHAPE_ROOT ? value : y))
+    if (q->form == FORM_TOLERANCE)
+        state = write_within_tolerance(out, value, y, &c);
+    else if (arb_is_zero(s.kind == SHAPE_ROOT ? value : y))
         write_fraction(out, &(fmpq){0, 1}, q);
     else if (arb_contains_zero(value))
         state = write_possible_zero(out, value, y, &c);

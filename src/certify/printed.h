@@ -29,7 +29,7 @@ void printed_word(text *out, const char *word);
 /* For a fraction, a function or a series. */
 void printed_exact(text *out, const domain *D, const void *value, shape s, const model *m, const request *q);
 
-/* `w` may be NULL. With `last`, the cells are always written. */
+/* `w` may be NULL. With `last`, the cells are always written, unless there is a tolerance to meet. */
 printed_state printed_ball(text *out, const arb_t value, slong precision, shape s, const witness *w,
                            bool last, const model *m, const request *q);
 

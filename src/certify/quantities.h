@@ -20,13 +20,22 @@ typedef struct quantities {
     /* If pilot_end is not 0, the quantities before it are cheap, and those from pilot_first on foretell the
        precision that the rest will need. */
     slong pilot_first, pilot_end;
+    /* For a tolerance: the most by which a printed number magnifies the radius of m, C and TG, as far as that
+       is known beforehand; and what a refusal calls a quantity. */
+    double gain;
+    void (*name)(text *out, const void *data, slong index);
 } quantities;
 
 typedef struct {
     slong count;
-    char **cells;   /* see printed.h */
-    bool *at_limit; /* the precision limit cut the search short */
+    char **cells;         /* see printed.h */
+    bool *at_limit;       /* the precision limit cut the search short */
+    const engine *engine; /* NULL unless one that compresses was tried: then the first that gave values */
+    int greatest_rank;    /* 0 unless it compresses */
 } values;
+
+/* The name of the note that gives the greatest rank. */
+#define RANK_NOTE "greatest rank"
 
 /* The peak memory for `count` values, of which some are `computed` at this cost and the rest are known. */
 double values_bytes(const request *q, double count, double computed, cost engine_cost);

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "certify/narrowing.h"
 #include "certify/precision.h"
 
 /* With a rational x, a job this cheap is done in fractions, which decide every zero and tie. FLINT's
@@ -37,15 +38,18 @@ spinref_status values_estimate(const context *S, const quantities *q, cost *c)
     domain D;
     context first = *S;
     first.domain = &D;
-    if (S->request->form == FORM_DIGITS)
+    const bool in_balls = S->request->form < FORM_EXACT;
+    if (in_balls)
         first = context_on(S, &D, first_rung(S, q));
     else
         exact_domain_init(&D, S);
+    enclosure terms;
+    offer_first_terms(&first, &terms, q);
     slong count = 0;
     fmpq_t known;
     fmpq_init(known);
     for (slong i = 0; i < q->count; i++)
-        if (S->request->form != FORM_DIGITS || !q->known || !q->known(q->data, i, known))
+        if (!in_balls || !q->known || !q->known(q->data, i, known))
             which[count++] = i;
     fmpq_clear(known);
     spinref_status status = attempt_estimate(&first, q, which, count, c);
@@ -130,16 +134,24 @@ static void write_known(work *w)
 
 spinref_status values_compute(values *v, const context *S, const quantities *q)
 {
-    *v = (values){q->count, calloc((size_t)q->count, sizeof(char *)), calloc((size_t)q->count, sizeof(bool))};
+    *v = (values){.count = q->count,
+                  .cells = calloc((size_t)q->count, sizeof(char *)),
+                  .at_limit = calloc((size_t)q->count, sizeof(bool))};
     work w = {.context = S, .quantities = q, .out = v, .pending = all_indices(q->count), .count = q->count};
-    const bool digits = S->request->form == FORM_DIGITS;
+    const value_form form = S->request->form;
     spinref_status status = v->cells && v->at_limit && w.pending ? SPINREF_OK : OUT_OF_MEMORY(S->error);
-    if (!status && digits && q->known)
+    if (!status && form < FORM_EXACT && q->known)
         write_known(&w);
-    if (!status && w.count && (!digits || x_is_rational(&S->model->temperature, S->model->unit)))
+    if (!status && w.count && form == FORM_TOLERANCE)
+        status = compute_by_narrowing(&w);
+    else if (!status && w.count &&
+             (form != FORM_DIGITS || x_is_rational(&S->model->temperature, S->model->unit)))
         status = compute_in_exact_domain(&w);
     if (!status && w.count)
         status = compute_digits(&w);
+    for (slong i = 0; w.witnesses && i < q->count; i++)
+        free(w.witnesses[i]);
+    free(w.witnesses);
     free(w.pending);
     return status ? status : monitor_status(S->monitor, S->error);
 }
@@ -175,6 +187,10 @@ void values_annotate(const values *v, const context *S, spinref_result *result)
     if (q->form == FORM_SERIES) {
         text_format(&note, "exact up to and including x^%ld", q->series_order);
         result_note(result, "series", text_string(&note));
+    }
+    if (v->greatest_rank) {
+        text_format(&note, "%d", v->greatest_rank);
+        result_note(result, RANK_NOTE, text_string(&note));
     }
     slong limited = 0;
     for (slong i = 0; i < v->count; i++)

@@ -100,6 +100,8 @@ int main(int argc, char **argv)
     __flint_set_memory_functions(allocate, allocate_zeros, reallocate, free);
     /* A file that reaches `ulimit -f` is then a full disk like any other. */
     signal(SIGXFSZ, SIG_IGN);
+    /* The compressed engine calls OpenBLAS from threads of its own, so OpenBLAS need not start any. */
+    setenv("OPENBLAS_NUM_THREADS", "1", 1);
     atexit(exit_as_fault_if_early);
     int exit_status = dispatch(argc, (const char **)argv);
     if (!exit_status && (fflush(stdout) != 0 || ferror(stdout))) {

@@ -51,7 +51,8 @@ typedef enum { OUT_OF_THE_QUESTION, LAST_RESORT, RIVAL, FAVOURITE } standing;
 static standing standing_of(const context *S, const engine *e, const row_key *keys, slong count)
 {
     const geometry shape = S->model->geometry;
-    if (engine_obstacle(e, S->model, keys, count) || (!e->run && (S->checkpoint || S->corrupt)))
+    if ((e->enclose && !S->terms) || engine_obstacle(e, S->model, keys, count) ||
+        (!e->run && (S->checkpoint || S->corrupt)))
         return OUT_OF_THE_QUESTION;
     if (e->polynomial)
         return FAVOURITE;

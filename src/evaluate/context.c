@@ -8,6 +8,21 @@
 #include "engine/weights_build.h"
 #include "evaluate/engines.h"
 
+static spinref_status admit_engine(const engine *e, const request *q, spinref_error *error)
+{
+    if (!e || !e->enclose)
+        return SPINREF_OK;
+    if (q->form != FORM_TOLERANCE)
+        return REFUSE(error,
+                      "--engine %s gives values within a radius, but neither correctly rounded digits nor "
+                      "exact values, so it needs the --tolerance of solve",
+                      e->name);
+    if (q->wanted[OBS_XI])
+        return REFUSE(error, "--engine %s does not give xi, which sums over all distances; ask for Cc",
+                      e->name);
+    return SPINREF_OK;
+}
+
 spinref_status problem_init(problem *p, spinref_job *job, slong default_tmax)
 {
     model_init(&p->model);
@@ -19,6 +34,8 @@ spinref_status problem_init(problem *p, spinref_job *job, slong default_tmax)
     const engine *chosen = NULL;
     if (!status)
         status = engine_parse(&chosen, job);
+    if (!status)
+        status = admit_engine(chosen, &p->request, &job->error);
     if (!status && !kernel_is_available(p->request.kernel))
         status = REFUSE(&job->error, "--kernel %s: this CPU lacks its instructions",
                         kernel_names[p->request.kernel]);

@@ -18,6 +18,7 @@ typedef struct {
     const domain *domain;
     const engine *engine; /* NULL leaves the choice open */
     slong fixed_bits;     /* if not 0, balls come from fixed point with about this accuracy */
+    enclosure *terms;     /* if NULL, no engine that needs them is chosen */
     int threads;
     monitor *monitor;
     double share; /* of the progress bar */

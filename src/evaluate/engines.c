@@ -2,12 +2,13 @@
 
 #include <string.h>
 
+#include "engine/compressed/compressed.h"
 #include "engine/linear/linear.h"
 #include "engine/master/master.h"
 #include "engine/sweep/sweep.h"
 #include "model/number.h"
 
-const engine *const engines[] = {&sweep_engine, &master_engine, &linear_engine, NULL};
+const engine *const engines[] = {&sweep_engine, &master_engine, &linear_engine, &compressed_engine, NULL};
 
 enum { ENGINE_COUNT = sizeof engines / sizeof(engine *) - 1 };
 

@@ -135,8 +135,43 @@ static spinref_status choose_method(const context *S, const engine *e, const row
     return status;
 }
 
+/* Every ball is widened to the radius that was asked for, so that one pass shows what another would give. */
+static spinref_status run_on_terms(const context *S, const engine *e, const row_key *keys, slong count,
+                                   arb_ptr values)
+{
+    enum { TABLE_BITS = 256 };
+    domain balls;
+    domain_init(&balls, DOMAIN_BALL, TABLE_BITS, S->model);
+    context on_balls = *S;
+    on_balls.domain = &balls;
+    const cost table = cost_of_plain(&on_balls, (workload){.elements = (double)count}, (exact_size){0});
+    spinref_status status = SPINREF_OK;
+    if (S->estimate) {
+        const forecast f = e->foresee(S->model, keys, count, S->terms->radius);
+        cost_add(S->estimate, (cost){table.seconds + f.seconds, table.bytes + f.bytes, 0, e});
+    } else {
+        weight_table weights;
+        const workers c = context_workers(S, 0);
+        const double bytes = S->terms->most_bytes;
+        S->terms->most_bytes = fmax(bytes - table.bytes, 0);
+        status = context_weights(S, &weights, &balls, false);
+        if (!status)
+            status = e->enclose(&weights, keys, count, values, S->terms, &c, S->error);
+        S->terms->most_bytes = bytes;
+        weights_clear(&weights);
+        for (slong i = 0; !status && i < count; i++)
+            if (mag_get_d(arb_radref(values + i)) < S->terms->radius)
+                mag_set_d(arb_radref(values + i), S->terms->radius);
+    }
+    domain_clear(&balls);
+    return status;
+}
+
 spinref_status run_engine(const context *S, const engine *e, const row_key *keys, slong count, void *values)
 {
+    if (e->enclose)
+        return S->terms ? run_on_terms(S, e, keys, count, values)
+                        : UNABLE(S->error, "--engine %s needs a tolerance", e->name);
     const domain *D = S->domain;
     const workload w = e->measure(S->model, keys, count, S->threads);
     const workers c = context_workers(S, w.products);

@@ -104,6 +104,52 @@ static spinref_status parse_times(request *q, spinref_job *job, slong default_tm
     return SPINREF_OK;
 }
 
+void request_set_tolerance(request *q, tolerance E)
+{
+    q->form = FORM_TOLERANCE;
+    q->tolerance = E;
+    q->digits = FLINT_MAX(-E.exponent - 1, 1);
+}
+
+/* For x > 0. */
+static tolerance three_digits_below(const fmpq_t x)
+{
+    /* sizeinbase may be one too large, so this exponent leaves at least three digits. */
+    slong exponent =
+        (slong)fmpz_sizeinbase(fmpq_numref(x), 10) - (slong)fmpz_sizeinbase(fmpq_denref(x), 10) - 4;
+    fmpq_t scaled;
+    fmpz_t units;
+    fmpq_init(scaled);
+    fmpz_init(units);
+    fmpq_set_si(scaled, 1, 10);
+    fmpq_pow_si(scaled, scaled, exponent);
+    fmpq_mul(scaled, scaled, x);
+    fmpz_fdiv_q(units, fmpq_numref(scaled), fmpq_denref(scaled));
+    tolerance E = {fmpz_get_si(units), exponent};
+    for (; E.units >= 1000; E.exponent++)
+        E.units /= 10;
+    fmpq_clear(scaled);
+    fmpz_clear(units);
+    return E;
+}
+
+static spinref_status parse_tolerance(request *q, spinref_job *job, const char *why)
+{
+    static const char *const rivals[] = {"digits", "exact", "symbolic", "series"};
+    const char *given = job_get(job, "tolerance");
+    fmpq_t value;
+    fmpq_init(value);
+    spinref_status status = parse_rational(value, span_of(given), "tolerance", &job->error);
+    if (!status && fmpq_sgn(value) <= 0)
+        status = REFUSE(&job->error, "--tolerance: '%.60s' is not positive", given);
+    for (size_t i = 0; !status && i < sizeof rivals / sizeof *rivals; i++)
+        status = job_conflict(job, "tolerance", rivals[i], why);
+    if (!status)
+        request_set_tolerance(q, three_digits_below(value));
+    fmpq_clear(value);
+    return status;
+}
+
 static spinref_status parse_form(request *q, spinref_job *job, const model *m)
 {
     const char *why = "choose one form for the values";
@@ -118,6 +164,8 @@ static spinref_status parse_form(request *q, spinref_job *job, const model *m)
         status = job_integer(job, "digits", 1, LIMIT_DIGITS, &q->digits);
     if (!status)
         status = job_integer(job, "series", 0, LIMIT_SERIES_ORDER, &q->series_order);
+    if (!status && job_get(job, "tolerance"))
+        status = parse_tolerance(q, job, why);
     q->max_precision = DEFAULT_EXTRA_PRECISION + 8 * q->digits;
     if (!status)
         status = job_integer(job, "max-precision", 4 * q->digits + 128, LIMIT_PRECISION, &q->max_precision);
@@ -133,7 +181,7 @@ static const char *obstacle_to_response(const request *q, const model *m)
 {
     if (m->temperature.form == BETA_INFINITE)
         return "is not finite at T = 0";
-    if (q->form != FORM_DIGITS && !beta_is_zero(&m->temperature))
+    if (q->form >= FORM_EXACT && !beta_is_zero(&m->temperature))
         return "has the factor beta, so it has no exact form";
     return NULL;
 }

@@ -5,7 +5,13 @@
 #include "base/choices.h"
 #include "model/model.h"
 
-typedef enum { FORM_DIGITS, FORM_EXACT, FORM_SYMBOLIC, FORM_SERIES } value_form;
+/* Those before FORM_EXACT come from balls, and those after it are formulas. */
+typedef enum { FORM_DIGITS, FORM_TOLERANCE, FORM_EXACT, FORM_SYMBOLIC, FORM_SERIES } value_form;
+
+/* The radius units * 10^exponent, with 100 <= units <= 999: what --tolerance gives, rounded down. */
+typedef struct {
+    slong units, exponent;
+} tolerance;
 
 /* Ascending, without repeats. */
 typedef struct {
@@ -20,7 +26,9 @@ typedef struct {
     bool same_sublattice;
 
     value_form form;
-    slong digits, series_order, max_precision;
+    tolerance tolerance;
+    slong digits; /* significant ones, or with a tolerance the places after the point */
+    slong series_order, max_precision;
     bool doubles; /* whether the output format carries binary64 values */
 
     kernel_choice kernel;
@@ -34,6 +42,9 @@ slong usual_tmax(unsigned command);
 /* Start from {0}. `default_tmax` stands in when the job names no times. */
 spinref_status request_parse(request *q, spinref_job *job, const model *m, slong default_tmax);
 void request_clear(request *q);
+
+/* Makes it a request for values within this radius. */
+void request_set_tolerance(request *q, tolerance E);
 
 /* The program, its libraries and their first allocations. */
 enum { RESIDENT_BYTES = 8 << 20 };

@@ -142,6 +142,11 @@ slong reference_precision(const reference *ref, size_t row, const char *value)
     return numeral_precision(best_numeral(ref, row, &radius), value);
 }
 
+static bool may_be_zero(const arb_t value, const arb_t radius)
+{
+    return arf_cmpabs(arb_midref(value), arb_midref(radius)) <= 0;
+}
+
 double reference_digits(const reference *ref, size_t row, const char *value)
 {
     arb_t truth, radius, error;
@@ -150,10 +155,15 @@ double reference_digits(const reference *ref, size_t row, const char *value)
     arb_init(error);
     slong precision = reference_precision(ref, row, value);
     double digits = 0, most = (double)ref->request.digits;
-    if (!reference_value(truth, radius, ref, row, precision) || arb_is_zero(truth)) {
+    if (!reference_value(truth, radius, ref, row, precision) || may_be_zero(truth, radius)) {
         digits = NAN;
     } else if (numeral_ball(error, value, precision)) {
         arb_sub(error, error, truth, precision);
+        if (ref->request.form == FORM_TOLERANCE && !arb_is_zero(radius)) {
+            arb_abs(error, error);
+            arb_add(error, error, radius, 64);
+            most = HUGE_VAL;
+        }
         arb_div(error, error, truth, 64);
         arb_abs(error, error);
         digits = most;

@@ -34,8 +34,8 @@ slong reference_find(const reference *ref, row_key key);
 /* Refuses values whose sites do not suit the model, and fills in the site where there is only one. */
 spinref_status reference_adopt(const reference *ref, user_values *list, spinref_error *error);
 
-/* -log10 of the relative error of a user's value, from 0 to the digits of the reference. NAN where the
-   reference is 0. */
+/* -log10 of the relative error of a user's value, from 0 to the digits of the reference. With a tolerance,
+   the error includes the radius. NAN where the reference may be 0. */
 double reference_digits(const reference *ref, size_t row, const char *value);
 
 /* A ball at the row's value or fraction, and its radius apart. False if the row holds no number. */

@@ -89,6 +89,8 @@ static void add_rows(spinref_result *result, const messages *all, const values *
 static spinref_status cavity(const context *S, spinref_result *result)
 {
     const model *m = S->model;
+    if (S->request->form == FORM_TOLERANCE)
+        return REFUSE(S->error, "--tolerance is for solve; cavity takes --digits");
     if (m->equilibrium || m->geometry == GEOMETRY_AVERAGED_RING)
         return REFUSE(S->error, "cavity messages are those of a chain of independent spins: leave out %s",
                       m->equilibrium ? "--start equilibrium" : "--sites");

@@ -84,6 +84,8 @@ spinref_status check_run(spinref_job *job, const char *name, bool corrupt, spinr
             REFUSE(&job->error, "'%.60s' is not an identity: choose trace, spectrum, gamma or fdt", name);
     if (!status && given.request.form == FORM_SERIES)
         status = REFUSE(&job->error, "--series is for solve; --symbolic checks every temperature at once");
+    if (!status && given.request.form == FORM_TOLERANCE)
+        status = REFUSE(&job->error, "--tolerance is for solve; check takes --digits");
     if (!status)
         status = dynamics_require(&given.model, PAPER_RULE, "check", &job->error);
     spinref_result *rows = status ? NULL : result_new(&check_layout, job);

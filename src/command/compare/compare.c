@@ -53,7 +53,8 @@ static void record_accuracy(findings *f, const user_value *r, size_t row)
     double digits = reference_digits(c->reference, row, user_value_text(c->list, r));
     s->digits = fmin(s->digits, digits);
     s->sigmas = fmax(s->sigmas, j->sigmas);
-    if (isnan(j->sigmas) && !isnan(digits) && j->outcome != NOT_FINITE)
+    const bool is_coarse = c->reference->request.form == FORM_TOLERANCE && !arb_is_zero(j->radius);
+    if (isnan(j->sigmas) && !isnan(digits) && !is_coarse && j->outcome != NOT_FINITE)
         record_ulps(s, j);
 
     /* Among rows that pass on a tolerance, the worst is the one that has the fewest digits. */

@@ -1,5 +1,6 @@
 #include "command/compare/mistaken_model.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "command/solve/solve.h"
@@ -153,6 +154,11 @@ static bool write_model(editor *e, const mistaken_model *v, const model *m)
     return exists;
 }
 
+static bool keeps_tolerance(const request *q)
+{
+    return q->form == FORM_TOLERANCE && q->digits <= MISTAKE_DIGITS;
+}
+
 static void write_request(editor *e, const request *q, const bool wanted[OBS_COUNT], slong tmax)
 {
     for (observable o = 0; o < OBS_COUNT; o++)
@@ -164,6 +170,7 @@ static void write_request(editor *e, const request *q, const bool wanted[OBS_COU
     flush(e, "times");
     text_format(&e->value, "%ld", FLINT_MIN(q->digits, MISTAKE_DIGITS));
     flush(e, "digits");
+    set(e, keeps_tolerance(q) ? "digits" : "tolerance", NULL);
     set(e, "exact", NULL);
     set(e, "format", "csv");
     /* A slip does not hang on whether a value is tiny or zero. */
@@ -183,7 +190,9 @@ spinref_status mistake_solve(solved_mistake *solved, const mistaken_model *v, co
         write_request(&e, &original->request, wanted, tmax);
         affordable = !e.failed && !solve_seconds(e.job, &seconds) && seconds <= most_seconds;
     }
-    spinref_status status = affordable ? spinref_solve(e.job, &solved->result) : SPINREF_OK;
+    /* An engine that misses a tolerance may leave it to a far slower one. */
+    const double budget = keeps_tolerance(&original->request) ? 10 * most_seconds : HUGE_VAL;
+    spinref_status status = affordable ? solve_within(e.job, budget, &solved->result) : SPINREF_OK;
     if (e.failed)
         status = OUT_OF_MEMORY(&e.job->error);
     if (solved->result)

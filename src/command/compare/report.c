@@ -127,7 +127,10 @@ static void note_verdict(spinref_result *result, const findings *f, text *t)
             text_format(t, ", to %d digits", (int)digits);
     }
     flush_note(result, "verdict", t);
-    if (f->coarse.count)
+    if (f->coarse.count && f->comparison.reference->request.form == FORM_TOLERANCE)
+        result_warn(result, "the certificate's radius is too wide for these tolerances, so some rows were "
+                            "tested less strictly: solve with a smaller --tolerance");
+    else if (f->coarse.count)
         result_warn(result, "the certificate has too few digits for these tolerances, so some rows were "
                             "tested less strictly: solve with more --digits");
 }

@@ -136,6 +136,19 @@ static slong latest_that_fits(const context *S, const request *q)
     return -1;
 }
 
+/* Whether it would go to an engine that compresses, given a usual tolerance and no xi. */
+static bool could_be_compressed(const context *S)
+{
+    request q = *S->request;
+    if (q.form > FORM_TOLERANCE || (q.form == FORM_TOLERANCE && !q.wanted[OBS_XI]))
+        return false;
+    if (q.form == FORM_DIGITS)
+        request_set_tolerance(&q, (tolerance){100, -8});
+    q.wanted[OBS_XI] = false;
+    cost c = {0};
+    return rows_count(S->model, &q) >= 1 && !admit(S, &q, false, &c) && c.engine && c.engine->enclose;
+}
+
 static void suggest(const context *S)
 {
     spinref_error ignored;
@@ -159,6 +172,12 @@ static void suggest(const context *S)
     if (latest_same > latest)
         text_format(&advice, "%s --sublattice same --tmax %ld", advice.length ? ", or with" : "",
                     latest_same);
+    if (could_be_compressed(&quiet))
+        error_set(S->error, "%s. The compressed engine may reach it %s%s%s", S->error->message,
+                  S->request->form == FORM_DIGITS ? "with a --tolerance, such as 1e-6, in place of digits"
+                                                  : "",
+                  S->request->form == FORM_DIGITS && S->request->wanted[OBS_XI] ? ", and " : "",
+                  S->request->wanted[OBS_XI] ? "without xi" : "");
     if (advice.length)
         error_set(S->error, "%s. It would fit with%s", S->error->message, text_string(&advice));
     if (rows_count(S->model, S->request) > 10 * few_rows)

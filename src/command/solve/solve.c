@@ -28,7 +28,7 @@ static spinref_status open_checkpoint(problem *p, const spinref_job *job, checkp
     if (!folder)
         return SPINREF_OK;
     const request *q = &p->request;
-    if (q->form == FORM_DIGITS || q->kernel == KERNEL_PLAIN || (p->context.engine && !p->context.engine->run))
+    if (q->form < FORM_EXACT || q->kernel == KERNEL_PLAIN || (p->context.engine && !p->context.engine->run))
         return REFUSE(p->context.error,
                       "--checkpoint keeps residues, so it needs --exact, --symbolic or --series, "
                       "without --kernel plain or --engine linear");
@@ -36,9 +36,9 @@ static spinref_status open_checkpoint(problem *p, const spinref_job *job, checkp
     return checkpoint_open(kept, folder, p->context.error);
 }
 
-static void annotate(spinref_result *result, const context *S, cost c)
+static void annotate(spinref_result *result, const context *S, const engine *e)
 {
-    result_note(result, "engine", c.engine ? c.engine->name : "none");
+    result_note(result, "engine", e ? e->name : "none");
     if (S->request->kernel == KERNEL_PLAIN)
         result_note(result, "kernel", kernel_names[KERNEL_PLAIN]);
     const checkpoint *kept = S->checkpoint;
@@ -76,7 +76,7 @@ static spinref_status solve(const context *S, spinref_result *result)
         status = values_compute(&v, S, &rows.quantities);
     }
     if (!status) {
-        annotate(result, S, c);
+        annotate(result, S, v.engine ? v.engine : c.engine);
         values_annotate(&v, S, result);
         add_rows(result, &rows, &v, model_is_sample(S->model));
     }

@@ -1,8 +1,10 @@
 #include "command/solve/solve_rows.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "evaluate/choose_engine.h"
+#include "result/reference.h"
 
 static spinref_status evaluate_rows(const context *S, const void *data, const slong *which, slong count,
                                     void *out, bool *undefined)
@@ -31,11 +33,55 @@ static bool known_row(const void *data, slong index, fmpq_t value)
     return symmetry_value(&rows->symmetries, &key, value);
 }
 
+static void name_row(text *out, const void *data, slong index)
+{
+    const solve_rows *rows = data;
+    row_key key = rows->keys[index];
+    key.site = model_is_sample(rows->symmetries.model) ? key.site : NO_SITE;
+    text_add_key(out, &key);
+}
+
+/* A product of two means has at most twice their radius, to first order. That of X shows only in a pass. */
+static double gain_of_row(const solve_rows *rows, slong index, double beta)
+{
+    const symmetries *sym = &rows->symmetries;
+    const row_key key = symmetry_canonical(sym, rows->keys[index]);
+    if (key.observable == OBS_G)
+        return beta;
+    if (key.observable == OBS_CC && !sym->flip)
+        return 3;
+    return key.observable == OBS_C && spins_are_independent(sym, &key) ? 2 : 1;
+}
+
+static double greatest_gain(const solve_rows *rows, const context *S)
+{
+    arb_t ball;
+    fmpq_t known;
+    arb_init(ball);
+    fmpq_init(known);
+    if (S->request->wanted[OBS_G])
+        beta_ball(ball, &S->model->temperature, 64);
+    const double beta = fmin(arf_get_d(arb_midref(ball), ARF_RND_UP), 1e300);
+    double most = 0;
+    for (slong i = 0; i < rows->quantities.count; i++) {
+        const double gain = gain_of_row(rows, i, beta);
+        most = gain > most && !known_row(rows, i, known) ? gain : most;
+    }
+    arb_clear(ball);
+    fmpq_clear(known);
+    return most > 0 ? most : 1;
+}
+
 spinref_status solve_rows_init(solve_rows *rows, const context *S)
 {
-    *rows = (solve_rows){
-        {0, rows, evaluate_rows, shape_of_row, known_row, true, 0, 0}, symmetries_of(S->model), NULL};
-    return rows_list(&rows->keys, &rows->quantities.count, S->model, S->request, S->error);
+    *rows = (solve_rows){{0, rows, evaluate_rows, shape_of_row, known_row, true, 0, 0, 1, name_row},
+                         symmetries_of(S->model),
+                         NULL};
+    const spinref_status status =
+        rows_list(&rows->keys, &rows->quantities.count, S->model, S->request, S->error);
+    if (!status && S->request->form == FORM_TOLERANCE)
+        rows->quantities.gain = greatest_gain(rows, S);
+    return status;
 }
 
 void solve_rows_clear(solve_rows *rows)

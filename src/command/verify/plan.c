@@ -10,6 +10,19 @@
 /* A way is affordable if its estimate is within these seconds, or this many times that of `solve`. */
 static const double engine_seconds = 5, arithmetic_seconds = 60, affordable_ratio = 20;
 
+static bool set_finer(spinref_job *job, const request *q, int more)
+{
+    char form[48], precision[24];
+    const bool by_radius = q->form == FORM_TOLERANCE;
+    if (by_radius)
+        snprintf(form, sizeof form, "%lde%ld", q->tolerance.units, q->tolerance.exponent - more);
+    else
+        snprintf(form, sizeof form, "%ld", q->digits + more);
+    snprintf(precision, sizeof precision, "%ld", FLINT_MIN(q->max_precision + 4L * more, LIMIT_PRECISION));
+    return !spinref_job_set(job, by_radius ? "tolerance" : "digits", form) &&
+           !spinref_job_set(job, "max-precision", precision) && !spinref_job_set(job, "exact", NULL);
+}
+
 static spinref_job *job_for(recomputation how, const reference *stored, const spinref_job *caller)
 {
     spinref_job *job = job_for_stored(stored->result->job, caller);
@@ -19,15 +32,11 @@ static spinref_job *job_for(recomputation how, const reference *stored, const sp
     bool failed = !job || spinref_job_set(job, "engine", how.engine ? how.engine->name : NULL) ||
                   spinref_job_set(job, "kernel", kernel_names[how.kernel]) ||
                   spinref_job_set(job, "format", doubles ? "json" : "csv");
-    if (!failed && how.finer) {
-        char digits[24], precision[24];
-        const request *q = &stored->request;
-        snprintf(digits, sizeof digits, "%ld", q->digits + EXTRA_DIGITS);
-        snprintf(precision, sizeof precision, "%ld",
-                 FLINT_MIN(q->max_precision + 4 * EXTRA_DIGITS, LIMIT_PRECISION));
-        failed = spinref_job_set(job, "digits", digits) || spinref_job_set(job, "max-precision", precision) ||
-                 spinref_job_set(job, "exact", NULL);
-    }
+    if (!failed && how.finer)
+        failed = !set_finer(job, &stored->request, how.finer);
+    if (!failed && how.times)
+        failed =
+            spinref_job_set(job, "observables", how.observables) || spinref_job_set(job, "times", how.times);
     if (failed)
         spinref_job_free(job);
     return failed ? NULL : job;
@@ -73,8 +82,11 @@ static void plan_other_engine(verify_plan *plan, const reference *stored, const 
     double least = budget;
     for (int plain = plan->original.kernel != KERNEL_PLAIN; plain >= 0 && !plan->other_engine.engine; plain--)
         for (const engine *const *e = engines; *e; e++) {
-            recomputation how = {*e, plain ? KERNEL_PLAIN : KERNEL_AUTO, false, budget};
-            double seconds = *e == plan->original.engine ? HUGE_VAL : seconds_for(how, stored, job);
+            recomputation how = {
+                .engine = *e, .kernel = plain ? KERNEL_PLAIN : KERNEL_AUTO, .budget = budget};
+            double seconds = *e == plan->original.engine || (plain && (*e)->enclose)
+                                 ? HUGE_VAL
+                                 : seconds_for(how, stored, job);
             if (seconds <= least) {
                 least = seconds;
                 plan->other_engine = how;
@@ -90,7 +102,7 @@ static void plan_other_arithmetic(verify_plan *plan, const reference *stored, co
     recomputation plain = {.engine = plan->original.engine, .kernel = KERNEL_PLAIN}, words = plain,
                   finer = plain;
     words.kernel = KERNEL_SCALAR;
-    finer.finer = true;
+    finer.finer = EXTRA_DIGITS;
     double plain_seconds = seconds_for(plain, stored, job);
     /* The same estimate means that the kernel plays no part, as in the linear engine or at very many digits.
      */
@@ -115,7 +127,8 @@ spinref_status verify_plan_make(verify_plan *plan, const reference *stored, spin
         status = job_choice(job, "kernel", &kernel_named);
     if (status)
         return status;
-    if (named || kernel_named) {
+    plan->is_imposed = named || kernel_named;
+    if (plan->is_imposed) {
         plan->passes[plan->count++] = (recomputation){.engine = named, .kernel = (kernel_choice)kernel_named};
         return SPINREF_OK;
     }
@@ -123,7 +136,11 @@ spinref_status verify_plan_make(verify_plan *plan, const reference *stored, spin
     double budget = isfinite(usual) ? affordable_ratio * usual : 0;
     if (plan->original.engine)
         plan_other_engine(plan, stored, job, fmax(budget, engine_seconds));
-    plan_other_arithmetic(plan, stored, job, fmax(budget, arithmetic_seconds));
+    /* Such an engine has one arithmetic, and `solve` may have left some rows to another. */
+    if (plan->original.engine && plan->original.engine->enclose)
+        plan->passes[plan->count++] = (recomputation){0};
+    else
+        plan_other_arithmetic(plan, stored, job, fmax(budget, arithmetic_seconds));
     return SPINREF_OK;
 }
 
@@ -142,7 +159,9 @@ void text_add_ways(text *t, const recomputation *ways, int count, const engine *
         const recomputation *how = ways + i;
         text_add(t, i ? " and again" : "");
         if (how->finer)
-            text_format(t, " in Arb's balls with %d more digits", EXTRA_DIGITS);
+            text_format(t, " in Arb's balls with %d more digits", how->finer);
+        else if (e->enclose)
+            text_add(t, " in doubles with a proved bound");
         else if (how->kernel == KERNEL_PLAIN || !e->run)
             text_add(t, " in FLINT's plain arithmetic");
         else if (how->kernel)

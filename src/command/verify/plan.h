@@ -10,8 +10,9 @@ enum { EXTRA_DIGITS = 20 };
 typedef struct {
     const engine *engine; /* NULL leaves the choice to `solve` */
     kernel_choice kernel;
-    bool finer;    /* in balls, with EXTRA_DIGITS more */
+    int finer;     /* if not 0: in balls, with this many more digits or places */
     double budget; /* if not 0, it is given up when it is refused or would take more seconds than this */
+    const char *observables, *times; /* if not NULL, in place of the certificate's */
 } recomputation;
 
 typedef struct {
@@ -19,6 +20,7 @@ typedef struct {
     recomputation other_engine; /* enough by itself; its engine is NULL if none is affordable */
     recomputation passes[2];    /* or else these */
     int count;
+    bool is_imposed; /* the one pass, by the caller */
 } verify_plan;
 
 /* By its notes. */

@@ -4,10 +4,11 @@
 #include <string.h>
 
 #include "base/float_state.h"
+#include "certify/quantities.h"
+#include "command/verify/containment.h"
 #include "command/verify/plan.h"
-#include "command/verify/row_text.h"
 
-enum { MOST_LISTED = 100, MOST_MISSING = 1000000 };
+enum { MOST_LISTED = 100, MOST_MISSING = 1000000, MOST_EXTRA_PLACES = 8 };
 
 static const result_column verify_columns[] = {{"observable", false}, {"site", true},       {"r", true},
                                                {"t", true},           {"s", true},          {"field", false},
@@ -85,6 +86,17 @@ static spinref_status check_keys(audit *a)
 /* What a pass asks of the stored rows. The last two look only at those in doubt. */
 typedef enum { SAME_TEXT_OR_DOUBT, BALLS_MEET, SAME_TEXT_OR_WAIT, SAME_TEXT } demand;
 
+static bool has_tolerance(const audit *a)
+{
+    return a->stored->request.form == FORM_TOLERANCE;
+}
+
+static void set_doubt(audit *a, slong row, bool in_doubt)
+{
+    a->doubts = a->doubts - a->in_doubt[row] + in_doubt;
+    a->in_doubt[row] = in_doubt;
+}
+
 static void check_row(audit *a, const spinref_result *fresh, size_t index, demand d)
 {
     row_key key;
@@ -97,24 +109,26 @@ static void check_row(audit *a, const spinref_result *fresh, size_t index, deman
     if (settling && !a->in_doubt[row])
         return;
     const row_text old = row_text_of(a->stored->result, (size_t)row), new = row_text_of(fresh, index);
-    const int column = first_difference(&old, &new);
+    bool inside = false;
+    const int column = has_tolerance(a) ? first_wrong_column(&inside, &old, &new, &a->stored->request)
+                                        : first_difference(&old, &new);
     if (column < 0) {
-        a->in_doubt[row] &= !settling;
-        a->doubts -= settling;
-    } else if (d == SAME_TEXT_OR_DOUBT && differ_only_in_sharpness(&old, &new)) {
-        a->doubts += !a->in_doubt[row];
-        a->in_doubt[row] = true;
-    } else if (d != SAME_TEXT_OR_WAIT && !(d == BALLS_MEET && balls_meet(&old, &new))) {
+        set_doubt(a, row, has_tolerance(a) ? !inside : a->in_doubt[row] && !settling);
+    } else if (!has_tolerance(a) && d == SAME_TEXT_OR_DOUBT && differ_only_in_sharpness(&old, &new)) {
+        set_doubt(a, row, true);
+    } else if (has_tolerance(a) || (d != SAME_TEXT_OR_WAIT && !(d == BALLS_MEET && balls_meet(&old, &new)))) {
         add_fault(a, &key, solve_layout.columns[column].name, old.cells[column], new.cells[column]);
-        a->doubts -= a->in_doubt[row];
-        a->in_doubt[row] = false;
+        set_doubt(a, row, false);
     }
 }
 
-static bool tells_origin(const char *name, const char *note)
+static bool tells_origin(const audit *a, const char *name, const char *note)
 {
+    const engine *e = engine_named(note);
     if (strcmp(name, "engine") == 0)
-        return engine_named(note) || strcmp(note, "none") == 0;
+        return e ? !e->enclose || has_tolerance(a) : strcmp(note, "none") == 0;
+    if (strcmp(name, RANK_NOTE) == 0)
+        return has_tolerance(a) && !note[strspn(note, "0123456789")];
     return strcmp(name, "kernel") == 0 && strcmp(note, kernel_names[KERNEL_PLAIN]) == 0;
 }
 
@@ -125,12 +139,12 @@ static void check_notes(audit *a, const spinref_result *fresh)
     for (size_t i = 0; i < stored->notes.count; i += 2) {
         const char *name = string_list_at(&stored->notes, i), *note = string_list_at(&stored->notes, i + 1);
         const char *right = result_find_note(fresh, name);
-        if (!tells_origin(name, note) && (!right || strcmp(note, right) != 0))
+        if (!tells_origin(a, name, note) && (!right || strcmp(note, right) != 0))
             add_fault(a, NULL, name, note, right ? right : "no such note");
     }
     for (size_t i = 0; i < fresh->notes.count; i += 2) {
         const char *name = string_list_at(&fresh->notes, i), *note = string_list_at(&fresh->notes, i + 1);
-        if (!tells_origin(name, note) && !result_find_note(stored, name))
+        if (!tells_origin(a, name, note) && !result_find_note(stored, name))
             add_fault(a, NULL, name, "missing", note);
     }
 }
@@ -168,6 +182,46 @@ static spinref_status settle_doubts(audit *a, recomputation original)
     return status;
 }
 
+/* The observables and times of the rows in doubt, as lists for a job. */
+static bool list_doubts(text *observables, text *times, const audit *a)
+{
+    const reference *stored = a->stored;
+    bool wanted[OBS_COUNT] = {false}, *needed = calloc((size_t)stored->request.tmax + 1, sizeof *needed);
+    for (const keyed_row *r = stored->rows; needed && r < stored->rows + stored->count; r++)
+        if (a->in_doubt[r->row])
+            wanted[r->key.observable] = needed[r->key.t] = needed[r->key.s] = true;
+    for (observable o = 0; o < OBS_COUNT; o++)
+        if (wanted[o])
+            text_format(observables, "%s%s", observables->length ? "," : "", observable_names[o]);
+    for (slong t = 0; needed && t <= stored->request.tmax; t++)
+        if (needed[t])
+            text_format(times, "%s%ld", times->length ? "," : "", t);
+    free(needed);
+    return times->length && !times->failed && !observables->failed;
+}
+
+/* Narrows the recomputed balls that only overlap the stored ones. A row fails if none comes to lie inside. */
+static spinref_status refine_doubts(audit *a, recomputation how)
+{
+    spinref_status status = SPINREF_OK;
+    how.budget = HUGE_VAL;
+    for (how.finer = 1; !status && a->doubts && how.finer <= MOST_EXTRA_PLACES; how.finer *= 2) {
+        text observables = {0}, times = {0};
+        status = list_doubts(&observables, &times, a) ? SPINREF_OK : OUT_OF_MEMORY(&a->job->error);
+        how.observables = text_string(&observables);
+        how.times = text_string(&times);
+        if (!status)
+            status = run_pass(a, how, SAME_TEXT_OR_WAIT);
+        text_clear(&observables);
+        text_clear(&times);
+    }
+    for (const keyed_row *r = a->stored->rows; r < a->stored->rows + a->stored->count; r++)
+        if (a->in_doubt[r->row])
+            add_fault(a, &r->key, "value", result_cell(a->stored->result, r->row, COLUMN_VALUE),
+                      "no ball that could be had lies inside");
+    return status;
+}
+
 static spinref_status check_values(audit *a, text *note)
 {
     verify_plan plan;
@@ -178,6 +232,10 @@ static spinref_status check_values(audit *a, text *note)
     for (int i = 0; !status && !a->faults && i < passes; i++)
         status = run_pass(a, plan.passes[i], plan.passes[i].finer ? BALLS_MEET : SAME_TEXT_OR_DOUBT);
     text_add_ways(note, a->taken, a->taken_count, plan.original.engine);
+    if (!status && a->doubts && has_tolerance(a)) {
+        text_format(note, "; %zu rows, whose balls only overlap, also more finely", a->doubts);
+        return refine_doubts(a, plan.is_imposed ? *plan.passes : (recomputation){0});
+    }
     if (a->doubts)
         text_format(note, "; %zu rows, whose enclosures fit but differ in width, also as they were made",
                     a->doubts);
@@ -200,7 +258,8 @@ static spinref_status run_audit(audit *a)
         text_format(&note, "fails in %zu place%s, first in %s", a->faults, a->faults > 1 ? "s" : "",
                     text_string(&a->first_fault));
     else
-        text_format(&note, "verified: all %zu rows agree in every field", a->stored->count);
+        text_format(&note, "verified: all %zu rows %s", a->stored->count,
+                    has_tolerance(a) ? "hold within their radii" : "agree in every field");
     if (a->faults > MOST_LISTED)
         text_format(&note, "; %d are listed", MOST_LISTED);
     result_note(a->report, "verdict", text_string(&note));

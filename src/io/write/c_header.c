@@ -120,6 +120,9 @@ static void put_opening(const spinref_result *result, FILE *out)
         }
     }
     fputs(" --format c\n", out);
+    if (job_get(result->job, "tolerance"))
+        fputs("\n   Test against `below` and `above`: they allow for the radius, and `value` does not.\n",
+              out);
     for (size_t i = 0; i < result->warnings.count; i++) {
         fputs("\n   Warning: ", out);
         put_in_comment(string_list_at(&result->warnings, i), false, out);
