@@ -1,7 +1,7 @@
 #include "engine/compressed/budget.h"
 
 /* Of the radius, for each side of a reading. The cap and its parent get much, since their ranks cost most. */
-static const double cap_share = 0.16, parent_share = 0.12, ancestors_share = 0.19;
+static const double cap_share = 0.15, parent_share = 0.1, ancestors_share = 0.23;
 
 /* Of the radius, for the product of the two sides' errors. */
 static const double cross_share = 0.04;

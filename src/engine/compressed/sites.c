@@ -4,6 +4,33 @@
 
 enum { PRECISION = 192 };
 
+/* P(near | far) for the neighbours of a case. The table of an open sample does not know what lies left of
+   site 0. Here that is the last site, of the copy before. */
+static arb_srcptr start_of(const weight_table *T, slong c, bool rightward, int near, int far)
+{
+    if (rightward && c == 0 && T->model->geometry == GEOMETRY_OPEN)
+        return weight_at(T, T->cases - 1, SLOT_SPIN + near);
+    return weight_at(
+        T, c, rightward ? SLOT_LEFT_GIVEN_RIGHT + 2 * near + far : SLOT_RIGHT_GIVEN_LEFT + 2 * far + near);
+}
+
+/* The leverage needs the two directions to describe one and the same start. */
+static bool start_is_reversible(const weight_table *T, slong c)
+{
+    arb_ptr ways = _arb_vec_init(2);
+    bool reversible = true;
+    for (int left = 0; left < 2; left++)
+        for (int right = 0; right < 2; right++) {
+            arb_mul(ways, start_of(T, c, true, left, right),
+                    weight_at(T, first_case(T, c + 1), SLOT_SPIN + right), PRECISION);
+            arb_mul(ways + 1, start_of(T, c, false, right, left),
+                    weight_at(T, first_case(T, c - 1), SLOT_SPIN + left), PRECISION);
+            reversible &= arb_overlaps(ways, ways + 1) != 0;
+        }
+    _arb_vec_clear(ways, 2);
+    return reversible;
+}
+
 static bool fill_case(site_case *s, const weight_table *T, slong c, bool rightward)
 {
     arb_t product;
@@ -18,8 +45,7 @@ static bool fill_case(site_case *s, const weight_table *T, slong c, bool rightwa
             arb_neg(product, product);
         narrow &= twofold_from_ball(&s->update[spin][near][far], own);
         narrow &= twofold_from_ball(&s->response[spin][near][far], product);
-        const int start = rightward ? SLOT_LEFT_GIVEN_RIGHT : SLOT_RIGHT_GIVEN_LEFT;
-        narrow &= twofold_from_ball(&s->start[near][far], weight_at(T, c, start + pair));
+        narrow &= twofold_from_ball(&s->start[near][far], start_of(T, c, rightward, near, far));
         narrow &= twofold_from_ball(&s->spin[spin], weight_at(T, c, SLOT_SPIN + spin));
     }
     arb_clear(product);
@@ -44,6 +70,10 @@ spinref_status chain_init(chain *c, const weight_table *T, spinref_error *error)
     for (slong i = 0; i < 2 * T->cases; i++)
         if (!fill_case(c->cases + i, T, i % T->cases, i >= T->cases))
             return UNABLE(error, "the compressed engine cannot hold this model's probabilities to 104 bits");
+    for (slong i = 0; i < T->cases; i++)
+        if (!start_is_reversible(T, i))
+            return UNABLE(error,
+                          "the compressed engine needs a start that is a Markov chain along each sublattice");
     return SPINREF_OK;
 }
 

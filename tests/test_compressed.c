@@ -1,0 +1,343 @@
+/* The compressed engine against exact witnesses, and with its search spoilt. SPINREF_TEST_MULTIPLIER=40 makes
+   it 1,000 models. */
+#include <string.h>
+
+#include "engine/compressed/enclose.h"
+#include "engine/weights_build.h"
+#include "evaluate/choose_engine.h"
+#include "support/oracle.h"
+#include "support/solving.h"
+
+/* What the source of moments below is to do, and what came of it. */
+static struct {
+    blas blas;
+    encloser encloser;
+    enclosure terms;
+} engine_under_test;
+
+static spinref_status compressed_moments(const context *S, const row_key *keys, slong count, void *values)
+{
+    if (closed_cone(S->model, keys, count))
+        return STATUS_UNABLE;
+    domain balls;
+    weight_table T;
+    domain_init(&balls, DOMAIN_BALL, 256, S->model);
+    assert_int_equal(weights_build(&T, S->model, &balls, false, S->error), SPINREF_OK);
+    const workers c = context_workers(S, 0);
+    engine_under_test.encloser.table = &T;
+    engine_under_test.encloser.blas = &engine_under_test.blas;
+    const spinref_status status = enclose_keys(&engine_under_test.encloser, keys, count, values,
+                                               &engine_under_test.terms, &c, S->error);
+    weights_clear(&T);
+    domain_clear(&balls);
+    return status;
+}
+
+typedef struct {
+    spinref_job *job;
+    problem problem;
+    domain balls;
+    row_key *keys;
+    slong count;
+    arb_ptr truth, values;
+    const char *flags;
+} trial;
+
+static void trial_init(trial *t, const char *flags)
+{
+    *t = (trial){.job = job_from("%s --observables m,C,TG", flags), .flags = flags};
+    assert_done(problem_init(&t->problem, t->job, 0), t->job);
+    assert_done(rows_list(&t->keys, &t->count, &t->problem.model, &t->problem.request, &t->job->error),
+                t->job);
+    domain_init(&t->balls, DOMAIN_BALL, 256, &t->problem.model);
+    t->problem.context.domain = &t->balls;
+    t->truth = _arb_vec_init(2 * t->count);
+    t->values = t->truth + t->count;
+}
+
+static void trial_clear(trial *t)
+{
+    _arb_vec_clear(t->truth, 2 * t->count);
+    domain_clear(&t->balls);
+    free(t->keys);
+    problem_clear(&t->problem);
+    spinref_job_free(t->job);
+}
+
+/* Returns false if no exact engine can afford it. */
+static bool find_truth(const trial *t, double most_seconds)
+{
+    cost c = {0};
+    context S = t->problem.context;
+    S.fixed_bits = 80;
+    S.estimate = &c;
+    if (observables_evaluate(&S, moments_evaluate, t->keys, t->count, NULL, NULL) || c.seconds > most_seconds)
+        return false;
+    S.estimate = NULL;
+    assert_done(observables_evaluate(&S, moments_evaluate, t->keys, t->count, t->truth, NULL), t->job);
+    return true;
+}
+
+static spinref_status compress(const trial *t, double radius, double bytes, spoiler *spoil, int cap_depth)
+{
+    engine_under_test.encloser = (encloser){NULL, NULL, spoil, cap_depth};
+    engine_under_test.terms = (enclosure){radius, bytes, KERNEL_AUTO, 0, 0};
+    return observables_evaluate(&t->problem.context, compressed_moments, t->keys, t->count, t->values, NULL);
+}
+
+typedef struct {
+    double radius, error; /* the greatest */
+} outcome;
+
+static outcome assert_no_ball_misses(const trial *t)
+{
+    outcome o = {0, 0};
+    arb_t gap;
+    arb_init(gap);
+    for (slong i = 0; i < t->count; i++) {
+        const row_key *k = t->keys + i;
+        assert_true(mag_cmp_2exp_si(arb_radref(t->truth + i), -60) < 0);
+        if (!arb_overlaps(t->values + i, t->truth + i))
+            fail_msg("%s: %s misses at site %d r %d t %d s %d", t->flags, observable_names[k->observable],
+                     k->site, k->r, k->t, k->s);
+        arb_sub(gap, t->values + i, t->truth + i, 128);
+        o.error = fmax(o.error, fabs(arf_get_d(arb_midref(gap), ARF_RND_NEAR)));
+        o.radius =
+            fmax(o.radius, arb_is_finite(t->values + i) ? mag_get_d(arb_radref(t->values + i)) : INFINITY);
+    }
+    arb_clear(gap);
+    return o;
+}
+
+/* Long times where the master equation or the linear engine is the witness, and the sweep's times otherwise.
+ */
+static void add_random_job(text *flags, uint64_t *seed)
+{
+    static const char *const temperatures[] = {"0", "0.01", "0.1", "0.3", "1", "3"};
+    const slong kind = random_below(seed, 8), r = random_below(seed, 2) ? 0 : random_below(seed, 9) - 4;
+    slong t = 2 + random_below(seed, 15);
+    if (kind == 0) {
+        text_format(flags, " --bonds %s --m0 %ld/4", random_below(seed, 3) ? "1" : "1:3/4,-1:1/4",
+                    random_below(seed, 5));
+        t = 15 + random_below(seed, 15);
+    } else {
+        add_random_model(flags, seed);
+    }
+    const char *so_far = text_string(flags);
+    const bool sample = strstr(so_far, "--sample"),
+               open = sample && !strstr(so_far, "--ring") && !strstr(so_far, "--periodic");
+    const bool both = !sample && kind && random_below(seed, 3) == 0;
+    t = open ? 4 * t : both ? t / 3 + 2 : t;
+    text_format(flags, " --temperature %s --times 0,1,%ld,%ld..%ld", temperatures[random_below(seed, 6)],
+                t / 2, t - 1, t);
+    text_format(flags, " --distances %ld --sublattice %s --threads 1", r, both ? "both" : "same");
+}
+
+static int compare_doubles(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+static void no_ball_misses_in_random_models(void **state)
+{
+    uint64_t seed = 31;
+    const slong wanted = rounds(25);
+    double *ratios = calloc((size_t)wanted, sizeof *ratios);
+    slong models = 0, truncated = 0, refused = 0;
+    while (models < wanted) {
+        text flags = {0};
+        trial t;
+        add_random_job(&flags, &seed);
+        const double radius = pow(10, -1 - (double)random_below(&seed, 9));
+        trial_init(&t, text_string(&flags));
+        const spinref_status status =
+            find_truth(&t, 1) ? compress(&t, radius, 4e7, NULL, 0) : SPINREF_BAD_INPUT;
+        if (!status && engine_under_test.terms.greatest_rank) {
+            const outcome o = assert_no_ball_misses(&t);
+            assert_true(o.radius <= radius * (1 + 1e-6));
+            models++;
+            if (o.error > 1e-13)
+                ratios[truncated++] = o.radius / o.error;
+        }
+        refused += engine_under_test.terms.within_reach > 0 && status == STATUS_UNABLE;
+        trial_clear(&t);
+        text_clear(&flags);
+    }
+    assert_true(truncated > models / 5 && refused < models / 4);
+    qsort(ratios, (size_t)truncated, sizeof *ratios, compare_doubles);
+    print_message("%ld models, and %ld refused. In the %ld with an error above 1e-13, the radius is %.1f to "
+                  "%.0f times the error, and %.0f in the median\n",
+                  models, refused, truncated, ratios[0], ratios[truncated - 1], ratios[truncated / 2]);
+    free(ratios);
+}
+
+static void an_open_sample_agrees_with_brute_force(void **state)
+{
+    const oracle_ring ring = {5, 5, {1, -2, 1, 2, 0}, {1, 0, -1, 2, 1}, {1, -2, 3, 0, 4}, 2, false};
+    oracle_values *v = oracle_new();
+    fmpq_t one;
+    fmpq_init(one);
+    fmpq_one(one);
+    oracle_add(v, &ring, one, ring.sites);
+    trial t;
+    trial_init(&t, "--sample-bonds 1,-2,1,2 --sample-fields 1,0,-1,2,1 --m0 1/4,-1/2,3/4,0,1 --beta log(2) "
+                   "--tmax 5 --distances -4..4");
+    for (slong i = 0; i < t.count; i++) {
+        const row_key k = t.keys[i];
+        arb_set_fmpq(t.truth + i,
+                     k.observable == OBS_M
+                         ? &v->m[k.site][k.t]
+                         : &(k.observable == OBS_C ? v->C : v->TG)[k.site + k.r][k.site][k.t][k.s],
+                     128);
+    }
+    for (int depth = 1; depth <= MOST_DEPTH; depth++) {
+        assert_done(compress(&t, 1e-10, 1e9, NULL, depth), t.job);
+        assert_true(assert_no_ball_misses(&t).radius < 1e-10);
+    }
+    trial_clear(&t);
+    fmpq_clear(one);
+    oracle_free(v);
+}
+
+/* Spoils the messages whose numbers, in the order of the search, are bits of `chosen`. */
+static struct {
+    int seen;
+    uint64_t chosen;
+    double factor;
+} damage;
+
+static void scale_blocks(message *m, int position, bool first_entry_only)
+{
+    for (int pattern = 0; position < zigzag_length(&m->shape) && pattern < PATTERNS; pattern++) {
+        const message_block b = message_block_at(m, zigzag_instant(&m->shape, position), pattern);
+        for (int i = 0; b.entries && i < (first_entry_only ? 1 : b.rows * b.columns); i++)
+            m->cores[position].blocks[pattern][i] *= damage.factor;
+    }
+}
+
+static void scale_chosen(message *m)
+{
+    if (damage.chosen >> damage.seen++ % 64 & 1)
+        scale_blocks(m, 0, false);
+}
+
+static void perturb_a_core(message *m)
+{
+    scale_blocks(m, zigzag_length(&m->shape) / 2, true);
+}
+
+static void cut_to_rank_one(message *m)
+{
+    for (int i = 0; i < zigzag_length(&m->shape) * LABELS; i++)
+        m->ranks[i / LABELS][i % LABELS] = FLINT_MIN(m->ranks[i / LABELS][i % LABELS], 1);
+}
+
+static void leave_alone(message *m)
+{
+}
+
+static blas sound_blas;
+
+static void wrong_product(const char *x, const char *y, const int *m, const int *n, const int *k,
+                          const double *factor, const double *a, const int *a_stride, const double *b,
+                          const int *b_stride, const double *keep, double *c, const int *c_stride,
+                          size_t x_length, size_t y_length)
+{
+    sound_blas.dgemm(x, y, m, n, k, factor, a, a_stride, b, b_stride, keep, c, c_stride, x_length, y_length);
+    c[0] *= 1.001;
+}
+
+static const char *const spoilt_jobs[] = {
+    "--fields 1/2,-1/2 --temperature 1 --m0 1/2 --tmax 5 --distances 0,2 --threads 1",
+    "--joint 1@1/2:2/3,-1/2@-1:1/3 --temperature 0.5 --m0 1/3 --tmax 4 --distances -1,0 --sublattice same "
+    "--threads 1",
+    "--sample-bonds 1,-1,2 --sample-fields 0,1/2,-1,1 --beta 1 --start equilibrium --times 11,12 --distances "
+    "0,3 --threads 1"};
+
+static void a_spoilt_search_widens_the_balls_which_still_hold(void **state)
+{
+    spoiler *const spoilers[] = {perturb_a_core, cut_to_rank_one, leave_alone};
+    damage.factor = 1.001;
+    sound_blas = engine_under_test.blas;
+    for (int job = 0; job < 3; job++) {
+        trial t;
+        trial_init(&t, spoilt_jobs[job]);
+        assert_true(find_truth(&t, 10));
+        assert_done(compress(&t, 1e-9, 1e9, leave_alone, 2), t.job);
+        assert_true(assert_no_ball_misses(&t).radius < 1e-9);
+        for (int i = 0; i < 3; i++) {
+            engine_under_test.blas.dgemm = spoilers[i] == leave_alone ? wrong_product : sound_blas.dgemm;
+            assert_done(compress(&t, 1e-9, 1e9, spoilers[i], 1 + (job + i) % 2), t.job);
+            const outcome o = assert_no_ball_misses(&t);
+            assert_true(o.error > 1e-5 && isfinite(o.radius));
+        }
+        engine_under_test.blas = sound_blas;
+        trial_clear(&t);
+    }
+}
+
+/* In a strong field every value is near 1, and a message that is scaled errs by nearly all that its residual
+   allows. So each term of the bound is needed for some choice: a single residual, or with large factors a
+   product of two. */
+static void each_term_of_the_bound_is_needed(void **state)
+{
+    trial t;
+    trial_init(
+        &t, "--sample-bonds 1,1,1,1,1 --sample-fields 3,3,3,3,3,3 --beta 1 --m0 0.9 --times 6 --threads 1");
+    assert_true(find_truth(&t, 10));
+    double closest = INFINITY;
+    for (int i = 0; i < 2 * 48 + 4; i++) {
+        damage.seen = 0;
+        damage.factor = i < 96 ? 1.001 : 1000;
+        damage.chosen = i < 96 ? UINT64_C(1) << i / 2 : i < 98 ? UINT64_MAX : UINT64_C(0x3333333333333333);
+        assert_done(compress(&t, 1e-9, 1e9, scale_chosen, 1 + i % 2), t.job);
+        const outcome o = assert_no_ball_misses(&t);
+        closest = fmin(closest, o.radius / o.error);
+    }
+    assert_true(closest < 2);
+    trial_clear(&t);
+
+    /* Caps of zeros, without parents, leave only the product of their residuals. */
+    trial_init(&t, "--fields 3 --beta 1 --m0 0.9 --times 1 --threads 1");
+    damage.factor = 0;
+    damage.chosen = UINT64_MAX;
+    assert_true(find_truth(&t, 10));
+    assert_done(compress(&t, 1e-9, 1e9, scale_chosen, 2), t.job);
+    assert_true(assert_no_ball_misses(&t).error > 0.9);
+    trial_clear(&t);
+}
+
+static void what_is_named_as_within_reach_can_be_had(void **state)
+{
+    static const double requests[][2] = {{1e-16, 1e9}, {1e-9, 1.2e7}};
+    trial t;
+    trial_init(&t,
+               "--fields 1/2,-1/2 --temperature 0.5 --m0 1/2 --times 13,14 --sublattice same --threads 1");
+    assert_true(find_truth(&t, 10));
+    for (int i = 0; i < 2; i++) {
+        assert_int_equal(compress(&t, requests[i][0], requests[i][1], NULL, 0), STATUS_UNABLE);
+        assert_non_null(strstr(t.job->error.message, i ? "of memory" : "in doubles"));
+        const double named = engine_under_test.terms.within_reach;
+        assert_true(named > requests[i][0] && named < (i ? 0.1 : 1e-9));
+        assert_done(compress(&t, named, requests[i][1], NULL, 0), t.job);
+        assert_true(assert_no_ball_misses(&t).radius <= named);
+    }
+    trial_clear(&t);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {cmocka_unit_test(no_ball_misses_in_random_models),
+                                       cmocka_unit_test(an_open_sample_agrees_with_brute_force),
+                                       cmocka_unit_test(a_spoilt_search_widens_the_balls_which_still_hold),
+                                       cmocka_unit_test(each_term_of_the_bound_is_needed),
+                                       cmocka_unit_test(what_is_named_as_within_reach_can_be_had)};
+    spinref_error error;
+    if (blas_open(&engine_under_test.blas, 2, &error)) {
+        print_error("%s\n", error.message);
+        return 1;
+    }
+    const int failed = cmocka_run_group_tests(tests, NULL, NULL);
+    blas_close(&engine_under_test.blas);
+    return failed;
+}
