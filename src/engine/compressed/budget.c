@@ -1,7 +1,7 @@
 #include "engine/compressed/budget.h"
 
 /* Of the radius, for each side of a reading. The cap and its parent get much, since their ranks cost most. */
-static const double cap_share = 0.15, parent_share = 0.1, ancestors_share = 0.23;
+static const double cap_share = 0.12, parent_share = 0.14, ancestors_share = 0.22;
 
 /* Of the radius, for the product of the two sides' errors. */
 static const double cross_share = 0.04;
@@ -69,7 +69,7 @@ bool one_site_suffices(const dossier *d, double radius)
     const plan *p = d->plan;
     const double classes = (double)d->chain->table->classes;
     for (const node *n = p->nodes; n < p->nodes + p->node_count; n++)
-        for (slong class = 0; n->is_cap && n->parent != NO_PARENT && class < d->chain->table->classes;
+        for (slong class = 0; n->role == CAP && n->parent != NO_PARENT && class < d->chain->table->classes;
              class ++) {
             const evidence *e = evidence_of(d, n->parent, class);
             const double length = zigzag_length(&n->shape),
@@ -80,65 +80,6 @@ bool one_site_suffices(const dossier *d, double radius)
                 return false;
         }
     return true;
-}
-
-/* In bytes for each square of the parent's rank. A cap's own rank may be this much greater. */
-static const double cap_growth = 1.5;
-
-static double own_rank(const node *n)
-{
-    return n->is_cap ? cap_growth : 1;
-}
-
-static double message_bytes(const node *n)
-{
-    return 8.0 * zigzag_length(&n->shape) * (n->mark.kind ? 20 : 8) * pow(own_rank(n), 2);
-}
-
-/* Of the search, which keeps its vectors at every cut, or of the Gram matrices. */
-static double work_bytes(const dossier *d, const node *n)
-{
-    const weight_table *T = d->chain->table;
-    const double width = pow(2 * (double)T->cases_per_site / (double)T->classes, n->depth),
-                 labels = n->mark.kind ? 8 : 4;
-    const double search = (zigzag_length(&n->shape) + 4) * labels * 1.2 * own_rank(n) * width;
-    return sizeof(double) *
-           (12 * labels * width + fmax(search, (n->mark.kind ? 40 : 16) * pow(width + own_rank(n), 2)));
-}
-
-static double stored_bytes(const dossier *d, const schedule *s)
-{
-    double *change = flint_calloc((size_t)s->rounds + 1, sizeof *change), held = 0, most = 0;
-    for (slong i = 0; i < d->plan->node_count; i++) {
-        change[s->searched[i]] += message_bytes(d->plan->nodes + i);
-        change[s->last_used[i] + 1] -= message_bytes(d->plan->nodes + i);
-    }
-    for (slong round = 0; round < s->rounds; round++)
-        most = fmax(most, held += change[round]);
-    flint_free(change);
-    return most * (double)d->chain->table->classes;
-}
-
-int share_memory(search_goal *goals, const dossier *d, const schedule *s, double bytes, int threads)
-{
-    const plan *p = d->plan;
-    const slong classes = d->chain->table->classes;
-    const double stored = stored_bytes(d, s);
-    double most_work = 0;
-    for (const node *n = p->nodes; n < p->nodes + p->node_count; n++)
-        most_work = fmax(most_work, threads * work_bytes(d, n));
-    /* The costliest work sets the rank of what it starts from. Other messages may have the square twice as
-     * great. */
-    const double tight = sqrt(fmax(bytes, 0) / (2 * stored + most_work + 1));
-    for (slong i = 0; i < p->node_count * classes; i++)
-        goals[i].most_rank =
-            (int)fmin(tight * (p->nodes[i / classes].is_cap ? cap_growth : sqrt(2)), 1 << 12);
-    for (const node *n = p->nodes; n < p->nodes + p->node_count; n++)
-        for (slong class = 0;
-             n->parent != NO_PARENT && 2 * threads * work_bytes(d, n) > most_work && class < classes;
-             class ++)
-            goals[n->parent * classes + class].most_rank = (int)fmin(tight, 1 << 12);
-    return (int)fmin(tight, 1 << 12);
 }
 
 void expect_bounds(const dossier *d, const double *discarded)

@@ -1,16 +1,12 @@
-/* Shares the radius and the memory among the messages. A poor share costs time, and no rigour. */
+/* Shares the radius among the messages. A poor share costs time, and no rigour. */
 #ifndef SPINREF_ENGINE_COMPRESSED_BUDGET_H
 #define SPINREF_ENGINE_COMPRESSED_BUDGET_H
 
 #include "engine/compressed/bound.h"
-#include "engine/compressed/schedule.h"
 #include "engine/compressed/search.h"
 
 /* Sets the residual of each goal, by node and class. The dossier needs its leverages. */
 void share_radius(search_goal *goals, const dossier *d, double radius);
-
-/* Sets the greatest rank of each goal. Returns the least of them. */
-int share_memory(search_goal *goals, const dossier *d, const schedule *s, double bytes, int threads);
 
 /* Whether caps that pass one site would leave the residuals just behind them a fair share. */
 bool one_site_suffices(const dossier *d, double radius);

@@ -1,4 +1,5 @@
 #include "engine/compressed/climb.h"
+#include "engine/compressed/memory.h"
 
 #include <time.h>
 
@@ -17,7 +18,9 @@ typedef struct {
     workers workers; /* in positions */
 
     const chore *chores; /* of this round */
-    _Atomic slong unfinished;
+    slong task_count;
+    _Atomic slong next_task, unfinished;
+    double held_bytes; /* by the messages */
     atomic_bool cramped;
 } ascent;
 
@@ -76,7 +79,8 @@ static void read_values(const ascent *A, const reading *r, slong class)
 static void do_chores(void *data, task_list *tasks)
 {
     ascent *A = data;
-    for (slong i = 0; take_task(tasks, &i); A->unfinished--) {
+    for (slong i = A->next_task++; i < A->task_count && workers_report(&A->workers, 0);
+         i = A->next_task++, A->unfinished--) {
         const chore *task = A->chores + i / A->classes;
         if (A->climb->given_up && task->kind != FIND_MESSAGE)
             continue;
@@ -88,6 +92,27 @@ static void do_chores(void *data, task_list *tasks)
     /* Only one thread can hear a request to cancel, and a chore can take minutes. */
     while (tasks->workers->monitor->callback && A->unfinished && workers_report(tasks->workers, 0))
         nanosleep(&(struct timespec){0, 200000}, NULL);
+}
+
+static void release(ascent *A, message *m)
+{
+    A->held_bytes -= m->ranks ? message_bytes(m) : 0;
+    message_clear(m);
+}
+
+/* How many tasks of this round fit in memory at once, each with the message that it may make. */
+static slong tasks_that_fit(const ascent *A, slong count)
+{
+    double most = 1;
+    for (const chore *task = A->chores; task < A->chores + count; task++) {
+        const node *n = A->plan->nodes + (task->kind == READ ? 0 : task->index);
+        for (slong class = 0; n->parent != NO_PARENT && class < A->classes; class ++) {
+            const message *parent = A->messages + n->parent * A->classes + class;
+            most = fmax(most, work_bytes(A->chain, n, message_greatest_rank(parent) + 2) +
+                                  4 * message_bytes(parent));
+        }
+    }
+    return (slong)fmax(fmin((A->climb->most_bytes - A->held_bytes) / most, (double)A->task_count), 1);
 }
 
 /* Frees what is no longer needed, and gives up if the radius is lost. */
@@ -103,12 +128,13 @@ static void end_round(ascent *A, const chore *chores, slong count)
             for (slong at = used[0] * A->classes; at < (used[0] + 1) * A->classes; at++) {
                 A->spent[used[0]] += c->discarded[at] * c->dossier->evidence[at].deep;
                 c->greatest_rank = FLINT_MAX(c->greatest_rank, message_greatest_rank(A->messages + at));
+                A->held_bytes += message_bytes(A->messages + at);
             }
             c->given_up |= A->cramped && A->spent[used[0]] > c->patience;
         }
         for (slong i = 0; i < 2 * A->classes; i++)
             if (used[i % 2] != NO_PARENT && c->schedule->last_used[used[i % 2]] == task->round)
-                message_clear(A->messages + used[i % 2] * A->classes + i / 2);
+                release(A, A->messages + used[i % 2] * A->classes + i / 2);
     }
 }
 
@@ -121,9 +147,11 @@ static void run_rounds(ascent *A)
              first + count < s->chore_count && s->chores[first + count].round == s->chores[first].round;)
             count++;
         A->chores = s->chores + first;
-        A->unfinished = count * A->classes;
-        workers_share(&(task_list){&A->workers, count * A->classes, HUGE_VAL, false, 0}, do_chores, A);
-        end_round(A, A->chores, count);
+        A->unfinished = A->task_count = count * A->classes;
+        A->next_task = 0;
+        workers_share(&(task_list){&A->workers, tasks_that_fit(A, count), HUGE_VAL, false, 0}, do_chores, A);
+        if (monitor_running(A->workers.monitor))
+            end_round(A, A->chores, count);
     }
 }
 
@@ -156,6 +184,9 @@ void climb_run(climb *c, arb_ptr values, const workers *w)
     const double draws = (double)A.chain->table->cases_per_site / (double)A.classes;
     A.hurried_rank = (int)fmax(cbrt(products_after_giving_up / (products_per_cube * draws * positions)), 4);
 
+    /* Nothing that was merely expected may stand for a bound. */
+    for (slong i = 0; i < p->node_count * A.classes; i++)
+        c->dossier->evidence[i].bound = (residual_bound){{INFINITY, INFINITY}, {INFINITY, INFINITY}};
     A.messages = calloc((size_t)(p->node_count * A.classes), sizeof *A.messages);
     A.spent = calloc((size_t)p->node_count, sizeof *A.spent);
     A.values = _arb_vec_init(A.classes * A.query_count);

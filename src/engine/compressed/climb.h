@@ -15,7 +15,8 @@ typedef struct {
     const search_goal *goals; /* by node and class */
     const blas *blas;
     const twofold_kernel *kernel;
-    spoiler *spoil; /* may be NULL */
+    spoiler *spoil;    /* may be NULL */
+    double most_bytes; /* fewer threads work where all would need more */
 
     /* If too low a rank costs more than this radius, the climb is given up. It then goes on with the search
        alone, at a rank that takes little time, to learn what can be had. */

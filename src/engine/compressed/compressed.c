@@ -2,13 +2,34 @@
 
 #include "engine/compressed/enclose.h"
 
+/* Ranks cannot be known beforehand. These are typical of a middling temperature; at a low one they are lower. */
+static double likely_rank(const model *m, double length, bool spans, double radius)
+{
+    const double draws = model_is_random(m) ? (double)m->entries : 1, digits = 1 - log10(fmin(radius, 0.1));
+    const double per_digit = model_is_random(m) ? 4 * sqrt(draws) : model_is_sample(m) ? 2 : 4;
+    return fmin(per_digit * digits * (spans ? 2 : 1), pow(2, length / 3));
+}
+
 static forecast foresee(const model *m, const row_key *keys, slong count, double radius)
 {
-    (void)m;
-    (void)keys;
-    (void)count;
-    (void)radius;
-    return (forecast){1, 1e7};
+    double times = 0, reach = 0;
+    bool spans = false;
+    for (const row_key *key = keys; key < keys + count; key++) {
+        times = fmax(times, key->t + 1);
+        reach = fmax(reach, abs(key->r));
+        spans |= spans_sublattices(key);
+    }
+    const bool sample = model_is_sample(m);
+    const double classes = (double)m->bond_classes, draws = sample ? 1 : (double)m->entries;
+    const double length = spans ? 2 * times : times, rank = likely_rank(m, length, spans, radius);
+    const double sites = sample ? (double)(keys[count - 1].site - keys->site + 1) : 1;
+    const double lines = sample ? 4 : dynamics_has(m, MIRROR_SYMMETRY) ? 1 : 2;
+    const double rungs = lines * (sites + (m->geometry == GEOMETRY_OPEN ? 0 : times / 2));
+    const double caps = sites * (8 * draws * draws + 4) * (1 + reach);
+    const double position_seconds = 1e-4 + 2e-8 * draws * draws * pow(rank, 3);
+    const double least_position_bytes = 64 * LEAST_RANK * LEAST_RANK * (8 * sites * classes + 8 * draws * draws);
+    return (forecast){0.05 + classes * (rungs + caps) * length * position_seconds,
+                      BLAS_RESIDENT_BYTES + length * least_position_bytes + 512 * LEAST_RANK * LEAST_RANK * pow(draws, 2) + 256 * (double)count};
 }
 
 static spinref_status enclose(const weight_table *T, const row_key *keys, slong count, arb_ptr values,

@@ -4,9 +4,10 @@
 #include "base/machine.h"
 #include "engine/compressed/budget.h"
 #include "engine/compressed/leverage.h"
+#include "engine/compressed/memory.h"
 #include "engine/compressed/tuning.h"
 
-enum { LEAST_RANK = 4, MOST_CLIMBS = 6 };
+enum { MOST_CLIMBS = 6 };
 
 /* A radius that is named as within reach is this much above the best one expected. */
 static const double margin = 2.5;
@@ -41,7 +42,7 @@ static void find_leverages(void *data, task_list *tasks)
     int cap_depth = g->plan.nodes[g->plan.readings->near].depth;
     for (slong task = 0; take_task(tasks, &task);) {
         const node *n = g->plan.nodes + task / classes;
-        if (g->only_caps_parents && (!n->is_cap || n->parent == NO_PARENT))
+        if (g->only_caps_parents && (n->role != CAP || n->parent == NO_PARENT))
             continue;
         const slong index = g->only_caps_parents ? n->parent : task / classes;
         n = g->plan.nodes + index;
@@ -126,23 +127,21 @@ static spinref_status climb_until_narrow(group *g, const workers *c, spinref_err
     if (!spoilt && !(least <= radius))
         return out_of_reach(g, least, false, error);
     const double bytes = g->terms->most_bytes - BLAS_RESIDENT_BYTES * c->threads;
-    if (share_memory(g->goals, &g->dossier, &g->schedule, bytes, c->threads) < LEAST_RANK)
+    if (share_memory(g->goals, g->chain, &g->plan, &g->schedule, bytes) < LEAST_RANK)
         return out_of_reach(g, INFINITY, true, error);
     /* Rounding errors and what is discarded add in squares. */
     double aim = sqrt(fmax(radius * radius - least * least, radius * radius / 4)), before = INFINITY;
     for (int climbs = 1;; climbs++) {
         share_radius(g->goals, &g->dossier, aim);
-        climb up = {&g->dossier,
-                    &g->schedule,
-                    g->goals,
-                    g->encloser->blas,
-                    twofold_kernel_for(g->terms->kernel),
-                    g->encloser->spoil,
-                    spoilt ? INFINITY : radius,
-                    false,
-                    false,
-                    g->discarded,
-                    0};
+        climb up = {.dossier = &g->dossier,
+                    .schedule = &g->schedule,
+                    .goals = g->goals,
+                    .blas = g->encloser->blas,
+                    .kernel = twofold_kernel_for(g->terms->kernel),
+                    .spoil = g->encloser->spoil,
+                    .most_bytes = bytes,
+                    .patience = spoilt ? INFINITY : radius,
+                    .discarded = g->discarded};
         if (climbs > 1)
             monitor_begin(c->monitor, 1);
         climb_run(&up, g->values, c);

@@ -6,6 +6,9 @@
 #include "engine/compressed/climb.h"
 #include "engine/engine.h"
 
+/* With less memory than this rank needs, it does not start. */
+enum { LEAST_RANK = 4 };
+
 typedef struct {
     const weight_table *table;
     const blas *blas;

@@ -42,7 +42,7 @@ typedef struct {
 static node_name name_of(const node *n)
 {
     return (node_name){{n->sender, n->direction, n->shape.sender_starts, n->mark.kind, n->mark.half,
-                        n->mark.distance, n->shape.length[0], n->shape.length[1], n->is_cap}};
+                        n->mark.distance, n->shape.length[0], n->shape.length[1], n->role}};
 }
 
 static int compare_nodes(const node *a, const node *b)
@@ -103,8 +103,8 @@ static bool bond_is_cut(const planner *P, slong site, int direction)
 static bool find_parent(node *parent, const planner *P, const node *n)
 {
     const int beyond = n->depth - n->mark.distance;
-    *parent = (node){
-        n->sender - n->depth * n->direction, n->direction, n->shape, {NO_MARK, 0, 0}, 1, false, NO_PARENT};
+    *parent = (node){n->sender - n->depth * n->direction, n->direction, n->shape, {NO_MARK, 0, 0}, 1,
+                     n->depth == 2 ? FOOT : RUNG,         NO_PARENT};
     parent->shape.sender_starts ^= n->depth % 2;
     if (n->mark.kind && beyond <= 0)
         parent->mark = (mark){n->mark.kind, n->mark.half, -beyond};
@@ -155,7 +155,7 @@ static placed_key place(const planner *P, const row_key *key, slong index, int c
                  {{P->length[0], P->length[1]}, (key->t + (key->r != 0)) % 2 == 0},
                  {NO_MARK, 0, 0},
                  cap_depth,
-                 true,
+                 CAP,
                  NO_PARENT};
     if (key->observable == OBS_TG || distance)
         near.mark = (mark){key->observable == OBS_TG ? RESPONSE_MARK : SPIN_MARK, half, distance};
@@ -200,7 +200,7 @@ static void add_readings(plan *p, planner *P, const placed_key *placed, slong co
                           {{P->length[0], P->length[1]}, !near->shape.sender_starts},
                           {NO_MARK, 0, 0},
                           near->depth,
-                          true,
+                          CAP,
                           NO_PARENT};
         r->near = r->by_mark ? r->near : require_plain(P, *near);
         r->far = require_plain(P, simplified(P, far));

@@ -9,6 +9,10 @@
 
 enum { NO_PARENT = -1 };
 
+/* A cap is read, and is nobody's parent. One that passes two sites costs much, so its parent is a foot: a
+   copy of a rung that serves caps alone, and can have a lower rank. */
+typedef enum { RUNG, FOOT, CAP } node_role;
+
 /* The messages, one for each class, that leave `sender`. They come from those of the parent through `depth`
    sites. Without a parent they come from a message of length 0, which is exact. */
 typedef struct {
@@ -17,7 +21,7 @@ typedef struct {
     zigzag shape;
     mark mark;
     int depth;
-    bool is_cap; /* it is read, and is nobody's parent */
+    node_role role;
     slong parent;
 } node;
 

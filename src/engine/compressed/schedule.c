@@ -35,7 +35,7 @@ bool schedule_init(schedule *s, const plan *p)
     }
     for (slong i = 0; i < p->node_count; i++) {
         add_chore(s, (chore){s->searched[i], FIND_MESSAGE, i});
-        add_chore(s, (chore){s->searched[i] + 1, p->nodes[i].is_cap ? BOUND_CAP : BOUND_MESSAGE, i});
+        add_chore(s, (chore){s->searched[i] + 1, p->nodes[i].role == CAP ? BOUND_CAP : BOUND_MESSAGE, i});
         put_off(s->last_used + i, s->searched[i] + 1);
         if (p->nodes[i].parent != NO_PARENT)
             put_off(s->last_used + p->nodes[i].parent, s->searched[i] + 1);
