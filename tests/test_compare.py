@@ -120,7 +120,6 @@ def test_a_coarse_certificate_warns_and_blames_nobody(compare):
 
 
 def test_files_and_certificates_that_do_not_fit(compare):
-    assert "names no site" in compare(f"{SAMPLE} --ring", wide_form(DECAY), status=2)
     assert "holds averages" in compare("--fields 1,-1 --beta 1 --tmax 1", "site,t,m\n1,0,0\n", status=2)
     assert "formulas" in compare("--symbolic --tmax 1", wide_form(DECAY), status=2)
     assert "negative" in compare(CHAIN, wide_form(DECAY), "--rtol -1", status=2)
@@ -160,6 +159,8 @@ def changed(name, change):
     ("if G were TG", changed("G", lambda *key: RIGHT[("TG", *key)])),
     ("open ends", evolve(bonds=BONDS * [1, 1, 0])),
     ("joined sites k - 1 and k", evolve(bonds=np.roll(BONDS, -1))),
+    ("t and s exchanged", {(o, i, *((s, t) if "G" in o else (t, s))): v for (o, i, t, s), v in RIGHT.items()}),
+    ("the step that ends at s", {(o, i, t, s + ("G" in o)): v for (o, i, t, s), v in RIGHT.items()}),
     ("none of the usual slips", evolve(beta=BETA * 1.001)),
 ], ids=lambda item: item if isinstance(item, str) else "")
 def test_slips(compare, words, values):
@@ -210,6 +211,145 @@ def test_rare_events_seen_seldom_or_never(compare):
     compare(flags, never, "--sample-size 100000")
     compare(flags, "# sample-size: 100000\n" + never)
     compare(flags, never, "--sample-size 100000000", status=1)
+
+
+def test_the_verdict_gives_the_coverage(compare):
+    report = compare(CHAIN, wide_form(DECAY[:1]))
+    assert "warning: the file has only 1 of 7 rows of m" in report["notes"]["verdict"]
+    assert report["notes"]["missing"] == "m(t = 1) is the first of 6" and report["rows"][0]["missing"] == 6
+    assert compare(CHAIN, wide_form(DECAY[:1]), "--complete", status=1)["notes"]["verdict"].startswith("disagrees")
+    assert "has all 7 rows of m" in compare(CHAIN, wide_form(DECAY), "--complete")["notes"]["verdict"]
+    compare(CHAIN, "t,m\n" + 7 * "0,0.5\n", "--complete", status=1)
+    for gone in RIGHT.keys() & {("m", 1, 2, 2), ("C", 2, 4, 4), ("TG", 0, 3, 1)}:
+        text = long_form({key: value for key, value in RIGHT.items() if key != gone})
+        rows = compare(f"{SAMPLE} --ring", text, "--complete", status=1)["rows"]
+        assert [(row["observable"], row["missing"]) for row in rows if row["missing"]] == [(gone[0], 1)]
+
+
+def test_rows_that_were_not_tested_are_mentioned(compare):
+    report = compare(CHAIN, "obs,t,value\nm,0,0.5\nm,9,0.5\nenergy,0,1\nenergy,1,1\n")
+    assert "3 more rows could not be tested" in report["notes"]["verdict"]
+    assert "2 rows of an unknown observable" in report["warnings"][0]
+
+
+def with_deviations(beta, samples):
+    found = 2 * np.random.default_rng(2).binomial(samples, (1 + math.tanh(2 * beta) ** np.arange(7) / 2) / 2)
+    return "t,m,stderr\n" + "".join(
+        f"{t},{m},{math.sqrt(1 - m * m)}\n" for t, m in enumerate(found / samples - 1))
+
+
+def test_a_standard_deviation_is_no_standard_error(compare):
+    wrong = with_deviations(1 / 4, 200000)
+    report = compare(CHAIN, wrong)
+    assert "test nothing" in report["notes"]["verdict"] and "standard deviations" in report["warnings"][0]
+    report = compare(CHAIN, wrong, "--sample-size 200000", status=1)
+    assert "half the beta" in report["notes"]["slip"] and "contradicts --sample-size" in report["warnings"][0]
+    assert "used instead" in compare(CHAIN, with_deviations(1 / 2, 200000), "--sample-size 200000")["warnings"][0]
+
+
+def test_honest_errors_and_what_they_would_show(compare):
+    text = counted(DECAY, 10**6, np.random.default_rng(3))
+    report = compare(CHAIN, text, "--sample-size 1000000")
+    # Seven rows have the threshold 4.34, and the noise adds 2.
+    assert not report["warnings"] and 6.34e-3 < float(report["rows"][0]["detectable"]) < 6.6e-3
+    assert f"would show an error of {report['rows'][0]['detectable']} in m" in report["notes"]["verdict"]
+    assert "all the same" in compare(CHAIN, text, "--sample-size 25000000")["warnings"][0]
+
+
+def test_the_sample_size_stands_for_missing_errors(compare):
+    def off(sigmas):
+        return wide_form([0.5 + sigmas * math.sqrt(0.75 / 10**8)] + DECAY[1:])
+    assert "--sample-size" in compare(CHAIN, off(4), status=1)["notes"]["slip"]
+    assert compare(CHAIN, off(4), "--sample-size 1e8")["rows"][0]["sigmas"] == pytest.approx(4, abs=0.01)
+    compare(CHAIN, "# sample-size: 100000000\n" + off(4))
+    compare(CHAIN, off(4.5), "--sample-size 1e8", status=1)
+    report = compare(f"{CHAIN} --observables X", "t,s,X\n2,1,0.1\n", "--sample-size 10", status=1)
+    assert "quotients" in report["warnings"][0]
+
+
+@pytest.mark.parametrize("name", ["G", "TG"])
+@pytest.mark.parametrize("t, s", [(1, 4), (3, 3)])
+def test_a_response_before_its_cause(compare, name, t, s):
+    flags = f"{SAMPLE} --ring"
+    compare(flags, long_form({**RIGHT, (name, 0, t, s): 0}))
+    compare(flags, long_form({**RIGHT, (name, 0, t, s): math.nan}))
+    report = compare(flags, long_form({**RIGHT, (name, 0, t, s): 1e-6}), status=1)
+    assert "must be 0" in report["notes"]["failure 1"]
+    noisy = f"t,s,{name},stderr\n1,0,0.5,0.5\n{t},{s},%s,0.01\n"
+    compare(CHAIN, noisy % 0.02)
+    compare(CHAIN, noisy % 0.2, status=1)
+    matrix = np.zeros((TMAX + 1, TMAX + 1))
+    for (o, _, later, earlier), value in averaged(RIGHT).items():
+        matrix[later, earlier] += value * (o == name)
+    compare(flags, as_text(matrix), f"--matrix {name} --complete")
+    matrix[t, s] = 0.2
+    report = compare(flags, as_text(matrix), f"--matrix {name}", status=1)
+    assert report["notes"]["failure 1"].startswith(f"{name}(t = {t}, s = {s})")
+
+
+def as_text(matrix):
+    return "".join(" ".join(map(repr, map(float, row))) + "\n" for row in matrix)
+
+
+def printed(values, show):
+    return "observable,site,t,s,value\n" + "".join(
+        f"{o},{i},{t},{s},{show(v)}\n" for (o, i, t, s), v in values.items())
+
+
+@pytest.mark.parametrize("show, words", [
+    (lambda v: f"{v:g}", "6 digits"), (lambda v: f"{v:.3e}", "4 digits"), (lambda v: f"{v:.5f}", "5 digits"),
+    (lambda v: round(v, 4), "4 digits"), (lambda v: str(np.float32(v)), "float32"),
+    (lambda v: f"{np.float32(v):.18e}", "float32"), (lambda v: float(np.float32(v)).hex(), "float32"),
+    (lambda v: float(np.float16(v)).hex(), "float16")])
+def test_few_digits(compare, show, words):
+    flags = f"{SAMPLE} --ring"
+    slip = compare(flags, printed(RIGHT, show), status=1)["notes"]["slip"]
+    assert slip.startswith("it agrees to the") and words in slip
+    flag, tolerance = re.search(r"(--[ar]tol) (\S+) fits", slip).groups()
+    compare(flags, printed(RIGHT, show), f"{flag} {tolerance}")
+    compare(flags, printed(RIGHT, show), f"{flag} {float(tolerance) / 10}", status=1)
+    slip = compare(flags, printed(evolve(beta=BETA / 2), show), status=1)["notes"]["slip"]
+    assert "half the beta" in slip and "that it holds" in slip
+    assert "none of" in compare(flags, printed(evolve(beta=BETA * 1.01), show), status=1)["notes"]["slip"]
+
+
+def test_round_numbers_are_not_rounded_ones(compare):
+    assert "none of" in compare(CHAIN, wide_form([0.5, 0.4, 0.3]), status=1)["notes"]["slip"]
+    assert "none of" in compare(CHAIN, wide_form(["0.5", "0.380799"]), status=1)["notes"]["slip"]
+
+
+def test_a_transposed_matrix_of_m(compare):
+    by_site = [[RIGHT["m", i, t, t] for t in range(TMAX + 1)] for i in range(3)]
+    for flags, matrix in (f"{SAMPLE} --ring", by_site), (CHAIN, 4 * [DECAY]):
+        assert "transposed" in compare(flags, as_text(matrix), "--matrix m", status=1)["notes"]["slip"]
+        compare(flags, as_text(np.transpose(matrix)), "--matrix m --complete")
+
+
+def averaged(values):
+    return {(o, "", t, s): np.mean([values[o, i, t, s] for i in range(3)]) for o, _, t, s in values}
+
+
+def test_site_averages_against_single_sites(compare):
+    flags = f"{SAMPLE} --ring"
+    report = compare(flags, long_form(averaged(RIGHT)), "--complete")
+    assert "averages over the 3 sites" in report["notes"]["read as"]
+    assert all(row["digits"] > 11 for row in report["rows"])
+    compare(flags, long_form({**RIGHT, **averaged(RIGHT)}), "--complete")
+    first_site = {(o, "", t, s): v for (o, i, t, s), v in RIGHT.items() if i == 0}
+    for words, values in ("half the beta", averaged(evolve(beta=BETA / 2))), ("site 0", first_site):
+        assert words in compare(flags, long_form(values), status=1)["notes"]["slip"]
+    assert "too few digits" in compare(f"{flags} --digits 3", long_form(averaged(RIGHT)))["warnings"][0]
+    assert "--average-sites" in compare(f"{flags} --observables X", "t,s,X\n2,1,1\n", status=2)
+
+
+def test_the_site_average_of_the_connected_correlation(compare):
+    def connected(values):
+        return {("Cc", i, t, s): v - values["m", i, t, t] * values["m", i, s, s]
+                for (o, i, t, s), v in values.items() if o == "C"}
+    flags = f"{SAMPLE} --ring --observables m,C,Cc"
+    compare(flags, long_form(averaged(connected(RIGHT))))
+    report = compare(flags, long_form(connected(averaged(RIGHT))), status=1)
+    assert "each site's Cc" in report["notes"]["slip"]
 
 
 def test_a_slip_is_found_through_noise(compare):

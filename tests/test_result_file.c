@@ -2,9 +2,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "command/compare/judge.h"
 #include "io/read/number_text.h"
 #include "io/read/user_file.h"
+#include "result/judge.h"
 #include "result/numeral.h"
 #include "support/testing.h"
 

@@ -21,6 +21,7 @@ RELEASED = {
     "simulate": MODEL + ROWS + TABLE + "spins replicas seed",
     "plot": "panels site distance title columns matrix format output",
 }
+GAINED = {"plot": "rtol atol sample-size"}
 EVERY_FLAG = set(" ".join(RELEASED.values()).split())
 
 
@@ -32,7 +33,7 @@ def descriptions(command):
 
 @pytest.mark.parametrize("command", RELEASED)
 def test_a_command_takes_the_flags_that_it_was_released_with(command):
-    own = set(RELEASED[command].split())
+    own = set(f"{RELEASED[command]} {GAINED.get(command, '')}".split())
     assert descriptions(command).keys() & EVERY_FLAG == own
     run(command, *(f"--{flag}" + ("" if flag in ("ring", "periodic", "exact", "symbolic") else "=1")
                    for flag in own), "--help")

@@ -140,12 +140,15 @@ const setting settings[] = {
         {FOR_COMPARE | FOR_PLOT, SECTION_FILES,
          .help = "it is a matrix of C, G or TG by t and s, or of m by t and site"}}},
     {VALUE("rtol", SETTING_RUN, "R"), .uses = {
-        {FOR_COMPARE, SECTION_TEST, .help = "relative tolerance", .standard = "1e-9"}}},
+        {FOR_COMPARE | FOR_PLOT, SECTION_TEST, .help = "relative tolerance", .standard = "1e-9"}}},
     {VALUE("atol", SETTING_RUN, "A"), .uses = {
-        {FOR_COMPARE, SECTION_TEST, .help = "absolute tolerance, added to it", .standard = "1e-12"}}},
+        {FOR_COMPARE | FOR_PLOT, SECTION_TEST, .help = "absolute tolerance, added to it",
+         .standard = "1e-12"}}},
     {VALUE("sample-size", SETTING_RUN, "N"), .uses = {
-        {FOR_COMPARE, SECTION_TEST,
-         .help = "independent samples behind each mean (default: as the errors imply)"}}},
+        {FOR_COMPARE | FOR_PLOT, SECTION_TEST,
+         .help = "independent samples behind each mean; gives errors to a file that has none"}}},
+    {SWITCH("complete", SETTING_RUN), .uses = {
+        {FOR_COMPARE, SECTION_TEST, .help = "fail unless the file has every row of each observable that it gives"}}},
 };
 /* clang-format on */
 

@@ -16,12 +16,11 @@ int key_compare(const void *first, const void *second)
     return a->s != b->s ? a->s - b->s : (int)a->observable - (int)b->observable;
 }
 
-/* How many sites have a partner at distance r. */
-static slong sites_with_partner(const model *m, slong r)
+site_range sites_with_partner(const model *m, slong r)
 {
     if (m->geometry == GEOMETRY_OPEN)
-        return FLINT_MAX(m->sites - FLINT_ABS(r), 0);
-    return model_is_sample(m) ? m->sites : 1;
+        return (site_range){FLINT_MAX(-r, 0), FLINT_MAX(m->sites - FLINT_ABS(r), 0)};
+    return (site_range){0, model_is_sample(m) ? m->sites : 1};
 }
 
 static bool has_row(const request *q, observable o, bool crosses, bool equal_times, bool from_start)
@@ -40,9 +39,9 @@ double rows_count(const model *m, const request *q)
 {
     double sites[2] = {0, 0}; /* by the parity of r */
     for (slong i = 0; i < q->distances.count; i++)
-        sites[q->distances.values[i] & 1] += (double)sites_with_partner(m, q->distances.values[i]);
+        sites[q->distances.values[i] & 1] += (double)sites_with_partner(m, q->distances.values[i]).count;
     double count =
-        (q->wanted[OBS_M] + q->wanted[OBS_XI]) * (double)(q->times.count * sites_with_partner(m, 0));
+        (q->wanted[OBS_M] + q->wanted[OBS_XI]) * (double)(q->times.count * sites_with_partner(m, 0).count);
 
     double earlier[2] = {0, 0}; /* positive times before t, by parity */
     bool has_start = q->times.values[0] == 0;
@@ -64,8 +63,9 @@ double rows_count(const model *m, const request *q)
 static row_key *list_pair(row_key *next, const model *m, const request *q, slong t, slong s)
 {
     for (slong i = 0; i < q->distances.count; i++) {
-        slong r = q->distances.values[i], first = m->geometry == GEOMETRY_OPEN && r < 0 ? -r : 0;
-        for (slong site = first; site < first + sites_with_partner(m, r); site++)
+        const slong r = q->distances.values[i];
+        const site_range sites = sites_with_partner(m, r);
+        for (slong site = sites.first; site < sites.first + sites.count; site++)
             for (observable o = 0; o < OBS_COUNT; o++)
                 if (has_row(q, o, (r + t - s) & 1, s == t, s == 0))
                     *next++ = (row_key){o, (int32_t)site, (int32_t)r, (int32_t)t, (int32_t)s};
@@ -92,7 +92,7 @@ spinref_status rows_list(row_key **keys, slong *count, const model *m, const req
         int32_t t = (int32_t)q->times.values[i];
         for (observable o = 0; o < OBS_COUNT; o++)
             if (q->wanted[o] && observable_has_one_time(o))
-                for (int32_t site = 0; site < sites_with_partner(m, 0); site++)
+                for (int32_t site = 0; site < sites_with_partner(m, 0).count; site++)
                     *next++ = (row_key){o, site, 0, t, t};
         for (slong j = 0; has_pairs && j <= i; j++)
             next = list_pair(next, m, q, t, q->times.values[j]);

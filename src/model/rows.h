@@ -16,11 +16,35 @@ static inline bool observable_has_one_time(observable o)
     return o == OBS_M || o == OBS_XI;
 }
 
+static inline bool observable_is_response(observable o)
+{
+    return o == OBS_G || o == OBS_TG;
+}
+
+/* X and xi are quotients of means. */
+static inline bool observable_is_mean(observable o)
+{
+    return o != OBS_X && o != OBS_XI;
+}
+
+/* A response to a field that has not acted yet. It is 0, and no request has its row. */
+static inline bool key_is_acausal(const row_key *key)
+{
+    return observable_is_response(key->observable) && key->s >= key->t;
+}
+
 /* Whether the two spins lie on different space-time sublattices. */
 static inline bool key_crosses(const row_key *key)
 {
     return (key->r + key->t - key->s) % 2 != 0;
 }
+
+typedef struct {
+    slong first, count;
+} site_range;
+
+/* The sites that have a partner at distance r. Site 0 stands for all those of a disorder average. */
+site_range sites_with_partner(const model *m, slong r);
 
 /* For qsort and bsearch. */
 int key_compare(const void *first, const void *second);

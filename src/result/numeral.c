@@ -1,5 +1,7 @@
 #include "result/numeral.h"
 
+#include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/limits.h"
@@ -153,6 +155,26 @@ slong numeral_precision(const char *first, const char *second)
     return 64 + 4 * (slong)(strlen(first) + strlen(second));
 }
 
+double numeral_double(const char *string)
+{
+    arb_t ball;
+    arb_init(ball);
+    double value = numeral_ball(ball, string, 64) ? ball_double(ball) : NAN;
+    arb_clear(ball);
+    return value;
+}
+
+bool numeral_digits(slong *count, double *last_place, const char *string)
+{
+    parts p;
+    if (!split(&p, string) || p.is_fraction || p.is_hexadecimal)
+        return false;
+    const size_t leading = strspn(p.digits, "0.");
+    *count = (slong)(p.whole + p.places + (leading > p.whole) - leading);
+    *last_place = (p.tail ? (double)strtoll(p.tail, NULL, 10) : 0) - (double)p.places;
+    return true;
+}
+
 void text_add_roughly(text *t, const arb_t value, slong digits)
 {
     arb_t middle;
@@ -169,4 +191,14 @@ void text_add_roughly(text *t, const arb_t value, slong digits)
     text_add(t, string + mantissa);
     flint_free(string);
     arb_clear(middle);
+}
+
+void text_add_double(text *t, double x, slong digits)
+{
+    arb_t value;
+    arb_init(value);
+    arb_set_d(value, x);
+    if (isfinite(x))
+        text_add_roughly(t, value, digits);
+    arb_clear(value);
 }

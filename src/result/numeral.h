@@ -22,7 +22,23 @@ bool numeral_integer(slong *value, const char *string, slong most);
 /* Bits at which two numerals that differ have disjoint balls. */
 slong numeral_precision(const char *first, const char *second);
 
+/* The double nearest to the midpoint. */
+static inline double ball_double(const arb_t x)
+{
+    return arf_get_d(arb_midref(x), ARF_RND_NEAR);
+}
+
+/* NAN if the string is no numeral. */
+double numeral_double(const char *string);
+
+/* A decimal's digits from the first that is not 0, and the power of ten of the last. False for other
+ * numerals. */
+bool numeral_digits(slong *count, double *last_place, const char *string);
+
 /* The midpoint to about `digits` digits, for reports. It is also a JSON number. */
 void text_add_roughly(text *t, const arb_t value, slong digits);
+
+/* The same for a double. It adds nothing unless that is finite. */
+void text_add_double(text *t, double x, slong digits);
 
 #endif

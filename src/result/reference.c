@@ -75,8 +75,20 @@ spinref_status reference_init(reference *ref, const spinref_result *result, spin
 void reference_clear(reference *ref)
 {
     free(ref->rows);
+    spinref_result_free(ref->averages);
     request_clear(&ref->request);
     model_clear(&ref->model);
+}
+
+bool reference_has_sites(const reference *ref)
+{
+    return model_is_sample(&ref->model);
+}
+
+const char *reference_cell(const reference *ref, size_t row, int column)
+{
+    const size_t own = spinref_result_rows(ref->result);
+    return row < own ? result_cell(ref->result, row, column) : result_cell(ref->averages, row - own, column);
 }
 
 slong reference_row(const reference *ref, row_key key)
@@ -98,36 +110,20 @@ static row_key exchanged(const model *m, row_key key)
 
 slong reference_find(const reference *ref, row_key key)
 {
+    if (!reference_has_sites(ref))
+        key.site = NO_SITE;
     slong row = reference_row(ref, key);
     if (row < 0 && key.s >= key.t && (key.observable == OBS_C || key.observable == OBS_CC))
         row = reference_row(ref, exchanged(&ref->model, key));
-    return row >= 0 && is_numeral(result_cell(ref->result, (size_t)row, COLUMN_VALUE)) ? row : -1;
-}
-
-spinref_status reference_adopt(const reference *ref, user_values *list, spinref_error *error)
-{
-    bool is_sample = model_is_sample(&ref->model);
-    for (size_t i = 0; i < user_values_count(list); i++) {
-        int32_t *site = &user_values_at(list, i)->key.site;
-        if (is_sample && *site == NO_SITE && ref->model.sites > 1)
-            return REFUSE(error,
-                          "the certificate has values for each of %ld sites, but the file names no site: add "
-                          "a column 'site'",
-                          ref->model.sites);
-        if (model_is_random(&ref->model) && *site > 0)
-            return REFUSE(error, "the file has values for single sites, but the certificate holds averages: "
-                                 "average over the sites, or solve with --sample-bonds and --sample-fields");
-        *site = is_sample ? FLINT_MAX(*site, 0) : NO_SITE;
-    }
-    return SPINREF_OK;
+    return row >= 0 && is_numeral(reference_cell(ref, (size_t)row, COLUMN_VALUE)) ? row : -1;
 }
 
 static const char *best_numeral(const reference *ref, size_t row, const char **radius)
 {
-    const char *exact = result_cell(ref->result, row, COLUMN_EXACT);
+    const char *exact = reference_cell(ref, row, COLUMN_EXACT);
     bool is_exact = is_numeral(exact);
-    *radius = is_exact ? "0" : result_cell(ref->result, row, COLUMN_RADIUS);
-    return is_exact ? exact : result_cell(ref->result, row, COLUMN_VALUE);
+    *radius = is_exact ? "0" : reference_cell(ref, row, COLUMN_RADIUS);
+    return is_exact ? exact : reference_cell(ref, row, COLUMN_VALUE);
 }
 
 bool reference_value(arb_t value, arb_t radius, const reference *ref, size_t row, slong precision)
@@ -169,7 +165,7 @@ double reference_digits(const reference *ref, size_t row, const char *value)
         digits = most;
         if (!arb_contains_zero(error)) {
             arb_log(error, error, 64);
-            digits = fmax(0, fmin(most, -arf_get_d(arb_midref(error), ARF_RND_NEAR) / M_LN10));
+            digits = fmax(0, fmin(most, -ball_double(error) / M_LN10));
         }
     }
     arb_clear(truth);

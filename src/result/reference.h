@@ -14,8 +14,9 @@ typedef struct {
     const spinref_result *result;
     model model;
     request request;
-    keyed_row *rows; /* in the order of key_compare; the site is NO_SITE in a disorder average */
+    keyed_row *rows; /* in the order of key_compare; the site is NO_SITE in an average */
     size_t count;
+    spinref_result *averages; /* further rows, numbered on from those of the result; or NULL */
 } reference;
 
 /* The result must outlive the reference. Call reference_clear even if this fails. */
@@ -31,8 +32,10 @@ slong reference_row(const reference *ref, row_key key);
 /* The row that holds a number for a user's key, or -1. A correlation may have its times in either order. */
 slong reference_find(const reference *ref, row_key key);
 
-/* Refuses values whose sites do not suit the model, and fills in the site where there is only one. */
-spinref_status reference_adopt(const reference *ref, user_values *list, spinref_error *error);
+/* Whether the result has rows for single sites. */
+bool reference_has_sites(const reference *ref);
+
+const char *reference_cell(const reference *ref, size_t row, int column);
 
 /* -log10 of the relative error of a user's value, from 0 to the digits of the reference. With a tolerance,
    the error includes the radius. NAN where the reference may be 0. */

@@ -26,6 +26,11 @@ void user_values_clear(user_values *list);
 /* Running out of memory shows in readings_failed. */
 void user_values_add(user_values *list, row_key key, size_t line, const char *value, const char *error);
 
+static inline int32_t time_of(const user_value *r)
+{
+    return FLINT_MAX(r->key.t, r->key.s);
+}
+
 static inline bool user_values_failed(const user_values *list)
 {
     return list->items.failed || list->strings.failed || list->form.failed;

@@ -6,6 +6,9 @@
 #include <string.h>
 
 #include "command/compare/report.h"
+#include "command/compare/verdict.h"
+#include "result/numeral.h"
+#include "result/sites.h"
 
 static void classify(row_class *class, const user_value *r)
 {
@@ -21,8 +24,7 @@ static void classify(row_class *class, const user_value *r)
 /* Where a solver may well have nothing to say. */
 static bool may_be_undefined(const row_key *key)
 {
-    bool is_response = key->observable == OBS_G || key->observable == OBS_TG;
-    return key->observable == OBS_X || key->observable == OBS_XI || (is_response && key->s >= key->t);
+    return !observable_is_mean(key->observable) || key_is_acausal(key);
 }
 
 /* In units of the last place of the binary64 numbers around the expected value. */
@@ -45,12 +47,12 @@ static void record_ulps(summary *s, const judgement *j)
     arb_clear(ulps);
 }
 
-static void record_accuracy(findings *f, const user_value *r, size_t row)
+static void record_accuracy(findings *f, const user_value *r, slong row)
 {
     const comparison *c = &f->comparison;
     const judgement *j = &f->judgement;
     summary *s = f->summaries + r->key.observable;
-    double digits = reference_digits(c->reference, row, user_value_text(c->list, r));
+    double digits = row < 0 ? NAN : reference_digits(c->reference, (size_t)row, user_value_text(c->list, r));
     s->digits = fmin(s->digits, digits);
     s->sigmas = fmax(s->sigmas, j->sigmas);
     const bool is_coarse = c->reference->request.form == FORM_TOLERANCE && !arb_is_zero(j->radius);
@@ -67,6 +69,25 @@ static void record_accuracy(findings *f, const user_value *r, size_t row)
     }
 }
 
+static void record_power(findings *f, size_t index)
+{
+    const comparison *c = &f->comparison;
+    const judgement *j = &f->judgement;
+    const user_value *r = user_values_at(c->list, index);
+    summary *s = f->summaries + r->key.observable;
+    if (j->source == NO_ERROR_BAR) {
+        f->lacks_errors |= c->criterion.sizes_errors && !observable_is_mean(r->key.observable);
+        return;
+    }
+    f->detectable[index] = least_detectable(j, &c->criterion, r->key.observable);
+    s->estimates++;
+    s->detectable = fmax(s->detectable, f->detectable[index]);
+    s->scale = fmax(s->scale, fabs(ball_double(j->expected)));
+    f->sized += j->source == FROM_SAMPLE_SIZE || j->source == OVERRULED;
+    if (j->source == STATED_IN_DOUBT || j->source == OVERRULED)
+        classify(j->source == OVERRULED ? &f->overruled : &f->in_doubt, r);
+}
+
 static void record(findings *f, size_t index)
 {
     const comparison *c = &f->comparison;
@@ -74,19 +95,23 @@ static void record(findings *f, size_t index)
     summary *s = f->summaries + r->key.observable;
     slong row = reference_find(c->reference, r->key);
     /* pandas writes NaN as an empty cell, so one counts unless another line has the value. */
-    if (!*user_value_text(c->list, r) && (row < 0 || f->covered[row]))
+    if (!*user_value_text(c->list, r) && (row < 0 || f->coverage.has_row[row]))
         return;
-    judge_at(f, r, row);
+    judge_at(&f->judgement, &c->criterion, c->reference, row, c->list, r);
     outcome o = f->judgement.outcome;
-    if (row < 0 && (!is_failure(o) || may_be_undefined(&r->key))) {
+    const bool has_reference = row >= 0 || (key_is_acausal(&r->key) && o != NOT_FINITE);
+    if (!has_reference && (!is_failure(o) || may_be_undefined(&r->key))) {
+        f->lacks_averages |=
+            c->reference->averages && r->key.site == NO_SITE && !observable_is_mean(r->key.observable);
         s->no_reference++;
         classify(&f->no_reference, r);
         return;
     }
     s->rows++;
-    if (row >= 0) {
-        f->matched++;
-        record_accuracy(f, r, (size_t)row);
+    if (has_reference) {
+        f->matched += row >= 0 || is_failure(o);
+        record_accuracy(f, r, row);
+        record_power(f, index);
     }
     if (is_failure(o)) {
         c->failed[index] = true;
@@ -101,20 +126,22 @@ static void record(findings *f, size_t index)
 static void judge_all(findings *f)
 {
     const comparison *c = &f->comparison;
-    for (size_t i = 0; i < user_values_count(c->list); i++) {
-        const user_value *r = user_values_at(c->list, i);
-        slong row = *user_value_text(c->list, r) ? reference_find(c->reference, r->key) : -1;
-        if (row >= 0 && !f->covered[row]) {
-            f->covered[row] = true;
-            f->rows_covered++;
-        }
-    }
     for (size_t i = 0; i < user_values_count(c->list); i++)
         record(f, i);
+    for (observable o = 0; o < OBS_COUNT; o++)
+        if (f->summaries[o].scale == 0)
+            f->summaries[o].scale = sample_range(&c->criterion, o) / 2;
+    for (size_t i = 0; i < user_values_count(c->list); i++) {
+        summary *s = f->summaries + user_values_at(c->list, i)->key.observable;
+        s->blind += s->scale > 0 && f->detectable[i] > s->scale;
+    }
 }
 
-static spinref_status refuse_unmatched(const comparison *c)
+static spinref_status refuse_unmatched(const findings *f)
 {
+    const comparison *c = &f->comparison;
+    if (f->lacks_averages)
+        return REFUSE(&c->job->error, "%s", advice_on_averages);
     text ours = {0}, theirs = {0};
     if (c->reference->count)
         text_add_key(&ours, &c->reference->rows[c->reference->count - 1].key);
@@ -140,18 +167,20 @@ static spinref_status compare(spinref_result **result, spinref_job *job, const r
         arb_init(f.summaries[o].ulps);
     }
     c->failed = calloc(user_values_count(list) + 1, sizeof *c->failed);
-    f.covered = calloc(ref->count + 1, sizeof *f.covered);
+    f.detectable = calloc(user_values_count(list) + 1, sizeof *f.detectable);
+    const bool has_coverage = coverage_init(&f.coverage, ref, list);
     *result = result_new(&compare_layout, ref->result->job);
     spinref_status status = criterion_init(&c->criterion, job, ref, list);
-    if (!status && !(c->failed && f.covered && *result))
+    if (!status && !(c->failed && f.detectable && has_coverage && *result))
         status = OUT_OF_MEMORY(&job->error);
     if (!status) {
         judge_all(&f);
-        status = f.matched ? report_findings(*result, &f) : refuse_unmatched(c);
+        status = f.matched ? report_findings(*result, &f) : refuse_unmatched(&f);
     }
     criterion_clear(&c->criterion);
     free(c->failed);
-    free(f.covered);
+    free(f.detectable);
+    coverage_clear(&f.coverage);
     for (int o = 0; o < OBS_COUNT; o++)
         arb_clear(f.summaries[o].ulps);
     judgement_clear(&f.judgement);

@@ -2,7 +2,8 @@
 #ifndef SPINREF_COMMAND_COMPARE_FINDINGS_H
 #define SPINREF_COMMAND_COMPARE_FINDINGS_H
 
-#include "command/compare/judge.h"
+#include "command/compare/coverage.h"
+#include "result/judge.h"
 
 typedef struct {
     spinref_job *job;
@@ -22,7 +23,10 @@ typedef struct {
 
 typedef struct {
     size_t rows, failed, absolute_only, no_reference;
-    double digits, sigmas; /* the least and the greatest; NAN while there is none */
+    size_t estimates, blind; /* rows tested statistically, and those that could hide an error of `scale` */
+    double detectable;       /* the greatest among them */
+    double scale;            /* their largest reference, or half the range of a sample if that is 0 */
+    double digits, sigmas;   /* the least and the greatest; NAN while there is none */
     arb_t ulps;
     bool has_ulps;
     int32_t departs;
@@ -33,19 +37,14 @@ typedef struct {
 
 typedef struct {
     comparison comparison;
-    bool *covered; /* for each row of the certificate: whether the file has a value for it */
-    size_t matched, rows_covered;
+    coverage coverage;
+    size_t matched;
+    double *detectable; /* for each of the user's values; 0 unless it was tested statistically */
     summary summaries[OBS_COUNT];
-    row_class failures, not_finite, absolute_only, coarse, no_reference;
+    row_class failures, not_finite, absolute_only, coarse, no_reference, in_doubt, overruled;
+    size_t sized;                      /* rows whose standard error came from the sample size */
+    bool lacks_averages, lacks_errors; /* of X or xi */
     judgement judgement;
 } findings;
-
-static inline int32_t time_of(const user_value *r)
-{
-    return FLINT_MAX(r->key.t, r->key.s);
-}
-
-/* Fills f->judgement. With row -1 the value is held against itself, which shows whether it is possible. */
-void judge_at(findings *f, const user_value *r, slong row);
 
 #endif

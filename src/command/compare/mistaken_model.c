@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "command/solve/solve.h"
+#include "result/sites.h"
 
 enum { MISTAKE_DIGITS = 30, INVERSE_BITS = 128 };
 
@@ -199,6 +200,8 @@ spinref_status mistake_solve(solved_mistake *solved, const mistaken_model *v, co
         status = reference_init(&solved->reference, solved->result, &e.job->error);
     else if (status == SPINREF_BAD_INPUT)
         status = SPINREF_OK;
+    if (!status && solved->result && original->averages)
+        status = reference_add_averages(&solved->reference, &e.job->error);
     solved->out_of_reach = exists && !solved->result;
     if (status)
         job->error = e.job->error;

@@ -4,14 +4,16 @@
 #include <string.h>
 
 #include "command/compare/slips.h"
+#include "command/compare/verdict.h"
 #include "result/numeral.h"
 
 enum { SHOWN_DIGITS = 17, LONGEST_SHOWN = 44 };
 
 static const result_column compare_columns[] = {
-    {"observable", false},  {"rows", true},   {"failed", true}, {"absolute_only", true},
-    {"no_reference", true}, {"digits", true}, {"ulps", true},   {"sigmas", true},
-    {"departs", true},      {"worst", false}, {"value", false}, {"reference", false}};
+    {"observable", false},  {"rows", true},      {"failed", true}, {"absolute_only", true},
+    {"no_reference", true}, {"digits", true},    {"ulps", true},   {"sigmas", true},
+    {"departs", true},      {"worst", false},    {"value", false}, {"reference", false},
+    {"missing", true},      {"detectable", true}};
 
 enum { COLUMN_COUNT = sizeof compare_columns / sizeof *compare_columns };
 const result_layout compare_layout = {"compare", compare_columns, COLUMN_COUNT, COLUMN_COUNT};
@@ -28,16 +30,6 @@ static void add_number(text *t, const char *string)
     arb_clear(value);
 }
 
-static void add_double(text *t, double x, slong digits)
-{
-    arb_t value;
-    arb_init(value);
-    arb_set_d(value, x);
-    if (isfinite(x))
-        text_add_roughly(t, value, digits);
-    arb_clear(value);
-}
-
 static void add_place(text *t, const user_value *r)
 {
     text_add_key(t, &r->key);
@@ -49,7 +41,7 @@ static void describe_failure(text *t, findings *f, const user_value *r)
 {
     const comparison *c = &f->comparison;
     slong row = reference_find(c->reference, r->key);
-    judge_at(f, r, row);
+    judge_at(&f->judgement, &c->criterion, c->reference, row, c->list, r);
     add_place(t, r);
     text_add(t, " is ");
     add_number(t, user_value_text(c->list, r));
@@ -61,11 +53,13 @@ static void describe_failure(text *t, findings *f, const user_value *r)
         text_add(t, ", and |m| > 1 is impossible");
     if (row >= 0) {
         text_add(t, "; the reference is ");
-        add_number(t, result_cell(c->reference->result, (size_t)row, COLUMN_VALUE));
+        add_number(t, reference_cell(c->reference, (size_t)row, COLUMN_VALUE));
+    } else if (key_is_acausal(&r->key)) {
+        text_add(t, "; it must be 0, since the field at s first acts on the spins at s + 1");
     }
     if (f->judgement.outcome == DIFFERS && isfinite(f->judgement.sigmas)) {
         text_add(t, ", ");
-        add_double(t, f->judgement.sigmas, 3);
+        text_add_double(t, f->judgement.sigmas, 3);
         text_add(t, " standard errors away");
     }
 }
@@ -94,7 +88,7 @@ static void note_test(spinref_result *result, const findings *f, text *t)
     const criterion *c = &f->comparison.criterion;
     if (c->estimates) {
         text_format(t, "statistical; each of %zu rows must lie within ", c->estimates);
-        add_double(t, c->threshold, 3);
+        text_add_double(t, c->threshold, 3);
         text_add(t, " standard errors, beyond ");
     }
     text_add(t, "atol ");
@@ -102,46 +96,29 @@ static void note_test(spinref_result *result, const findings *f, text *t)
     text_add(t, " + rtol ");
     text_add_roughly(t, c->rtol, 6);
     text_add(t, " * |reference|");
+    if (f->sized) {
+        text_format(t, "; the errors of %zu are the largest that ", f->sized);
+        text_add_double(t, c->sample_size, 15);
+        text_add(t, " independent samples can have");
+    }
     flush_note(result, "test", t);
-    if (c->estimates && c->sample_size == 0 && f->failures.count)
-        result_warn(result, "the file does not show its sample size, so a standard error of 0 was taken at "
-                            "its word: give --sample-size to allow for rare events that were never seen");
-}
-
-static void note_verdict(spinref_result *result, const findings *f, text *t)
-{
-    size_t rows = 0;
-    double digits = NAN;
-    for (int o = 0; o < OBS_COUNT; o++) {
-        rows += f->summaries[o].rows;
-        digits = fmin(digits, f->summaries[o].digits);
-    }
-    if (f->failures.count) {
-        text_format(t, "disagrees in %zu of %zu rows, first at t = %d", f->failures.count, rows,
-                    time_of(f->failures.earliest[0]));
-    } else {
-        text_format(t, "agrees in %s%zu row%s", rows > 1 ? "all " : "", rows, rows > 1 ? "s" : "");
-        if (f->comparison.criterion.estimates)
-            text_add(t, ", within the standard errors");
-        else if (digits >= 1)
-            text_format(t, ", to %d digits", (int)digits);
-    }
-    flush_note(result, "verdict", t);
-    if (f->coarse.count && f->comparison.reference->request.form == FORM_TOLERANCE)
-        result_warn(result, "the certificate's radius is too wide for these tolerances, so some rows were "
-                            "tested less strictly: solve with a smaller --tolerance");
-    else if (f->coarse.count)
-        result_warn(result, "the certificate has too few digits for these tolerances, so some rows were "
-                            "tested less strictly: solve with more --digits");
 }
 
 static void write_notes(spinref_result *result, findings *f, text *t)
 {
     const comparison *c = &f->comparison;
-    text_format(t, "%s; they cover %zu of the certificate's %zu rows", text_string(&c->list->form),
-                f->rows_covered, c->reference->count);
+    text_add(t, text_string(&c->list->form));
+    if (c->reference->averages)
+        text_format(t, "; values without a site are averages over the %ld sites", c->reference->model.sites);
+    text_format(t, "; they cover %zu of the certificate's %zu rows", f->coverage.rows_covered,
+                f->coverage.rows);
     flush_note(result, "read as", t);
     note_test(result, f, t);
+    if (f->coverage.rows_missing) {
+        text_add_key(t, &f->coverage.first_missing);
+        text_format(t, " is the first of %zu", f->coverage.rows_missing);
+        flush_note(result, "missing", t);
+    }
     note_class(result, "no reference", &f->no_reference, t);
     if (c->list->foreign) {
         text_format(t, "%zu rows have no reference", c->list->foreign);
@@ -160,7 +137,9 @@ static void write_notes(spinref_result *result, findings *f, text *t)
         text_format(t, " is the first of %zu", f->not_finite.count);
         flush_note(result, "infinite or not a number", t);
     }
-    note_verdict(result, f, t);
+    text_add_verdict(t, f);
+    flush_note(result, "verdict", t);
+    add_warnings(result, f, t);
 }
 
 static void flush_cell(spinref_result *result, text *t)
@@ -169,9 +148,10 @@ static void flush_cell(spinref_result *result, text *t)
     text_reset(t);
 }
 
-static void write_summary(spinref_result *result, const comparison *c, observable o, const summary *s,
-                          text *t)
+static void write_summary(spinref_result *result, const findings *f, observable o, text *t)
 {
+    const comparison *c = &f->comparison;
+    const summary *s = f->summaries + o;
     result_add(result, observable_names[o]);
     size_t counts[] = {s->rows, s->failed, s->absolute_only, s->no_reference};
     for (size_t i = 0; i < sizeof counts / sizeof *counts; i++)
@@ -182,7 +162,7 @@ static void write_summary(spinref_result *result, const comparison *c, observabl
     if (s->has_ulps)
         text_add_roughly(t, s->ulps, 3);
     flush_cell(result, t);
-    add_double(t, s->sigmas, 3);
+    text_add_double(t, s->sigmas, 3);
     flush_cell(result, t);
     if (s->failed)
         text_format(t, "%d", s->departs);
@@ -193,9 +173,13 @@ static void write_summary(spinref_result *result, const comparison *c, observabl
     if (s->worst)
         add_number(t, user_value_text(c->list, s->worst));
     flush_cell(result, t);
-    if (s->worst)
-        add_number(t, result_cell(c->reference->result, (size_t)reference_find(c->reference, s->worst->key),
-                                  COLUMN_VALUE));
+    if (s->worst) {
+        const slong row = reference_find(c->reference, s->worst->key);
+        add_number(t, row < 0 ? "0" : reference_cell(c->reference, (size_t)row, COLUMN_VALUE));
+    }
+    flush_cell(result, t);
+    result_add_integer(result, (slong)(f->coverage.due[o] - f->coverage.covered[o]));
+    text_add_detectable(t, s);
     flush_cell(result, t);
 }
 
@@ -204,7 +188,7 @@ spinref_status report_findings(spinref_result *result, findings *f)
     const comparison *c = &f->comparison;
     spinref_status status = SPINREF_OK;
     text t = {0};
-    result->passed = !f->failures.count;
+    result->passed = findings_pass(f);
     write_notes(result, f, &t);
     if (f->failures.count && !f->not_finite.count) {
         status = find_slip(&t, c);
@@ -212,7 +196,7 @@ spinref_status report_findings(spinref_result *result, findings *f)
     }
     for (observable o = 0; o < OBS_COUNT; o++)
         if (f->summaries[o].rows || f->summaries[o].no_reference)
-            write_summary(result, c, o, f->summaries + o, &t);
+            write_summary(result, f, o, &t);
     if (!status && t.failed)
         status = OUT_OF_MEMORY(&c->job->error);
     text_clear(&t);

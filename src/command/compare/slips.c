@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "command/compare/mistaken_model.h"
+#include "command/compare/rounding.h"
 #include "result/numeral.h"
 
 /* What is done to the values of the observables that failed. */
@@ -12,30 +13,52 @@ typedef enum {
     ZERO_ONE_SPINS,
     CONNECTED,
     NOT_CONNECTED,
+    CONNECTED_AFTER_AVERAGING,
     RESPONSE_TIMES_BETA,
     RESPONSE_OVER_BETA,
     RESPONSE_TO_OWN_FIELD /* the derivative by the field as the mistaken model scales it */
 } conversion;
 
+/* What is done to the keys, beyond a shift. */
+typedef enum {
+    SAME_LABELS,
+    MIRRORED,
+    SITES_FOR_TIMES,
+    TIMES_EXCHANGED,
+    EARLIER_FIELD,
+    FIRST_SITE
+} relabelling;
+
 typedef struct {
-    const char *advice; /* follows "it would agree" */
+    const char *advice; /* follows "it would agree"; NULL for no slip at all */
     int time, site;     /* added to the file's */
-    bool mirrored;
+    relabelling labels;
     conversion conversion;
     mistaken_model mistake;
 } slip;
 
 /* Those that need no solving come first. */
 static const slip slips[] = {
+    {.advice = NULL},
     {"with time shifted by one: the file counts time from 1, and the initial state is t = 0", .time = -1},
     {"with time shifted by one: the file's t = 0 is the state after the first step", .time = 1},
     {"with sites shifted by one: the file counts sites from 1, and the first site is 0", .site = -1},
     {"with time and sites shifted by one: the file counts both from 1", .time = -1, .site = -1},
-    {"with the sign of r flipped: r is the later spin's site less the earlier one's", .mirrored = true},
+    {"with the sign of r flipped: r is the later spin's site less the earlier one's", .labels = MIRRORED},
+    {"if the matrix were transposed: it has a row for each site and a column for each t",
+     .labels = SITES_FOR_TIMES},
+    {"with t and s exchanged: in a response, t is the time of the spin and s that of the field",
+     .labels = TIMES_EXCHANGED},
+    {"if the field at s acted in the step that ends at s; it acts in the step from s to s + 1",
+     .labels = EARLIER_FIELD},
+    {"if the values were those of site 0, not averages over the sites: add a column 'site'",
+     .labels = FIRST_SITE},
     {"with the sign of the values flipped", .conversion = NEGATED},
     {"with 0/1 spins: the file seems to hold averages of (1 + sigma)/2", .conversion = ZERO_ONE_SPINS},
     {"if C were the connected correlation, C - m(t) m(s); that is Cc", .conversion = CONNECTED},
     {"if Cc were the plain correlation C, not the connected one", .conversion = NOT_CONNECTED},
+    {"if Cc were formed from the site averages of C and m; it is the average of each site's Cc",
+     .conversion = CONNECTED_AFTER_AVERAGING},
     {"if TG were G: the file's values are beta times too large", .conversion = RESPONSE_TIMES_BETA},
     {"if G were TG: the file's values lack the factor beta", .conversion = RESPONSE_OVER_BETA},
     {"at half the beta: the rule is W = 1/(1 + exp(-2 beta sigma h))", .mistake.beta = TIMES_HALF},
@@ -61,15 +84,17 @@ typedef struct {
     const reference *means; /* has m; NULL until it is needed */
     solved_mistake solved_means;
     int untried;
+    resolution resolutions[OBS_COUNT];
+    rounding_errors rounding; /* under the slip that was tried last */
     judgement judgement;
     arb_t later, earlier, spread;
 } search;
 
 /* Adds the radius to the ball. */
-static bool mean_at(arb_t mean, search *s, slong site, int32_t t, slong precision)
+static bool mean_at(arb_t mean, search *s, slong site, slong r, int32_t t, slong precision)
 {
-    const model *m = &s->means->model;
-    row_key key = {OBS_M, model_is_sample(m) ? (int32_t)wrap(site, m->sites) : NO_SITE, 0, t, t};
+    const bool has_site = site != NO_SITE && reference_has_sites(s->means);
+    row_key key = {OBS_M, has_site ? (int32_t)wrap(site + r, s->means->model.sites) : NO_SITE, 0, t, t};
     slong row = reference_find(s->means, key);
     bool found = row >= 0 && reference_value(mean, s->spread, s->means, (size_t)row, precision);
     arb_add_error(mean, s->spread);
@@ -78,8 +103,8 @@ static bool mean_at(arb_t mean, search *s, slong site, int32_t t, slong precisio
 
 static bool convert_correlation(arb_t value, search *s, conversion how, const row_key *key, slong precision)
 {
-    if (!s->means || !mean_at(s->later, s, (slong)key->site + key->r, key->t, precision) ||
-        !mean_at(s->earlier, s, key->site, key->s, precision))
+    if (!s->means || !mean_at(s->later, s, key->site, key->r, key->t, precision) ||
+        !mean_at(s->earlier, s, key->site, 0, key->s, precision))
         return false;
     if (how == ZERO_ONE_SPINS) {
         arb_add(value, value, s->later, precision);
@@ -87,7 +112,7 @@ static bool convert_correlation(arb_t value, search *s, conversion how, const ro
         arb_add_ui(value, value, 1, precision);
         arb_mul_2exp_si(value, value, -2);
     } else {
-        (how == CONNECTED ? arb_submul : arb_addmul)(value, s->later, s->earlier, precision);
+        (how == NOT_CONNECTED ? arb_addmul : arb_submul)(value, s->later, s->earlier, precision);
     }
     return true;
 }
@@ -98,8 +123,9 @@ static bool convert(arb_t value, search *s, const slip *p, const row_key *key, s
     const comparison *c = s->comparison;
     conversion how = s->failing[key->observable] ? p->conversion : UNCHANGED;
     observable o = key->observable;
-    bool is_response = o == OBS_G || o == OBS_TG;
-    if (((how == ZERO_ONE_SPINS || how == CONNECTED) && o == OBS_C) || (how == NOT_CONNECTED && o == OBS_CC))
+    bool is_response = observable_is_response(o);
+    if (((how == ZERO_ONE_SPINS || how == CONNECTED) && o == OBS_C) ||
+        (how == CONNECTED_AFTER_AVERAGING && o == OBS_CC) || (how == NOT_CONNECTED && o == OBS_CC))
         return convert_correlation(value, s, how, key, precision);
     if (how == NEGATED) {
         arb_neg(value, value);
@@ -123,22 +149,47 @@ static bool move_key(row_key *key, const slip *p)
     if (p->site && key->site < 1)
         return false;
     key->site += p->site;
-    key->r = p->mirrored ? -key->r : key->r;
+    const row_key given = *key;
+    if (p->labels == MIRRORED)
+        key->r = -given.r;
+    else if (p->labels == SITES_FOR_TIMES && observable_has_one_time(given.observable))
+        *key = (row_key){given.observable, given.t, 0, given.site, given.site};
+    else if (p->labels == TIMES_EXCHANGED && observable_is_response(given.observable))
+        *key = (row_key){given.observable, given.site, given.r, given.s, given.t};
+    else if (p->labels == FIRST_SITE && given.site == NO_SITE)
+        key->site = 0;
     key->t += p->time;
     key->s += p->time;
-    return key->t >= 0 && key->s >= 0;
+    const bool exists = key->t >= 0 && key->s >= 0;
+    key->s -= p->labels == EARLIER_FIELD && observable_is_response(given.observable);
+    return exists;
 }
 
-static bool set_expected(search *s, const slip *p, const reference *ref, const row_key *key, size_t row,
-                         slong precision)
+/* Judges the value as that of the key under the slip. False if the reference has nothing to say. */
+static bool judge_under(search *s, const slip *p, const reference *ref, row_key key, const user_value *r)
 {
+    const comparison *c = s->comparison;
+    const char *value = user_value_text(c->list, r);
     judgement *j = &s->judgement;
-    reference_value(j->expected, j->radius, ref, row, precision);
-    arb_add_error(j->expected, j->radius);
-    bool known = convert(j->expected, s, p, key, precision);
+    row_key source = key;
+    if (p->conversion == CONNECTED_AFTER_AVERAGING && key.observable == OBS_CC && s->failing[OBS_CC])
+        source.observable = OBS_C;
+    const slong row = reference_find(ref, source);
+    if (row < 0 && !(key_is_acausal(&key) && is_numeral(value)))
+        return false;
+    const slong precision =
+        row < 0 ? numeral_precision(value, "") : reference_precision(ref, (size_t)row, value);
+    arb_zero(j->expected);
+    if (row >= 0) {
+        reference_value(j->expected, j->radius, ref, (size_t)row, precision);
+        arb_add_error(j->expected, j->radius);
+    }
+    if (!convert(j->expected, s, p, &key, precision))
+        return false;
     arb_get_rad_arb(j->radius, j->expected);
     mag_zero(arb_radref(j->expected));
-    return known;
+    judge(j, &c->criterion, c->list, r, precision);
+    return true;
 }
 
 /* A slip may leave rows without a reference, but it must mend most of those that failed. */
@@ -146,6 +197,7 @@ static bool explains(search *s, const slip *p, const reference *ref)
 {
     const comparison *c = s->comparison;
     size_t failed = 0, mended = 0;
+    s->rounding = (rounding_errors){0};
     for (size_t i = 0; i < user_values_count(c->list); i++) {
         const user_value *r = user_values_at(c->list, i);
         const char *value = user_value_text(c->list, r);
@@ -155,16 +207,29 @@ static bool explains(search *s, const slip *p, const reference *ref)
         if (!move_key(&key, p))
             return false;
         failed += c->failed[i] && time_of(r) <= ref->request.tmax;
-        slong row = reference_find(ref, key);
-        slong precision = row < 0 ? 0 : reference_precision(ref, (size_t)row, value);
-        if (row < 0 || !set_expected(s, p, ref, &key, (size_t)row, precision))
+        if (!judge_under(s, p, ref, key, r)) {
+            if (c->failed[i] && !p->advice)
+                return false;
             continue;
-        judge(&s->judgement, &c->criterion, c->list, r, precision);
-        if (is_failure(s->judgement.outcome))
+        }
+        if (is_failure(s->judgement.outcome) &&
+            !rounding_excuses(&s->rounding, s->resolutions + key.observable, &s->judgement, value))
             return false;
         mended += c->failed[i];
     }
     return mended && 2 * mended >= failed;
+}
+
+static void describe(text *finding, const search *s, const slip *p, slong tried_until)
+{
+    if (p->advice)
+        text_format(finding, "it would agree %s", p->advice);
+    if (tried_until < s->tmax)
+        text_format(finding, " (tried up to t = %ld)", tried_until);
+    if (s->rounding.coarsest) {
+        text_add(finding, p->advice ? "; and then only " : "it agrees ");
+        text_add_rounding(finding, &s->rounding);
+    }
 }
 
 static spinref_status find_means(search *s)
@@ -184,7 +249,7 @@ static spinref_status try_slip(text *finding, search *s, const slip *p)
     const comparison *c = s->comparison;
     if (memcmp(&p->mistake, &(mistaken_model){0}, sizeof(mistaken_model)) == 0) {
         if (explains(s, p, c->reference))
-            text_format(finding, "it would agree %s", p->advice);
+            describe(finding, s, p, s->tmax);
         return SPINREF_OK;
     }
     solved_mistake solved;
@@ -194,11 +259,8 @@ static spinref_status try_slip(text *finding, search *s, const slip *p)
     own_field.conversion = RESPONSE_TO_OWN_FIELD;
     if (!status && solved.result &&
         (explains(s, p, &solved.reference) ||
-         (p->mistake.fields && explains(s, &own_field, &solved.reference)))) {
-        text_format(finding, "it would agree %s", p->advice);
-        if (solved.reference.request.tmax < s->tmax)
-            text_format(finding, " (tried up to t = %ld)", solved.reference.request.tmax);
-    }
+         (p->mistake.fields && explains(s, &own_field, &solved.reference))))
+        describe(finding, s, p, solved.reference.request.tmax);
     mistake_clear(&solved);
     return status;
 }
@@ -214,6 +276,7 @@ spinref_status find_slip(text *finding, const comparison *c)
             s.tmax = FLINT_MAX(s.tmax, time_of(r));
         }
     }
+    resolutions_measure(s.resolutions, c->list);
     judgement_init(&s.judgement);
     arb_init(s.later);
     arb_init(s.earlier);
@@ -225,6 +288,8 @@ spinref_status find_slip(text *finding, const comparison *c)
         text_add(finding, "none of the usual slips explains it");
         if (s.untried)
             text_format(finding, " (%d were too costly to try)", s.untried);
+        if (!c->criterion.estimates)
+            text_add(finding, "; if it is a simulation, give a column stderr or --sample-size");
     }
     mistake_clear(&s.solved_means);
     judgement_clear(&s.judgement);

@@ -45,12 +45,8 @@ void gnuplot_add_string(text *script, const char *string)
 
 void gnuplot_add_number(text *script, double number)
 {
-    arb_t ball;
-    arb_init(ball);
-    arb_set_d(ball, number);
     text_add(script, " ");
-    text_add_roughly(script, ball, SHOWN_DIGITS);
-    arb_clear(ball);
+    text_add_double(script, number, SHOWN_DIGITS);
 }
 
 static void read_all(text *content, FILE *file)

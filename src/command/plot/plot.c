@@ -12,6 +12,7 @@
 #include "command/plot/script.h"
 #include "io/read/user_file.h"
 #include "model/number.h"
+#include "result/sites.h"
 
 static const char *const panel_needs[PANEL_COUNT] = {"m", "C(t, 0)", "C(t, s) with s > 0",
                                                      "C, and G or TG, at consecutive times",
@@ -72,7 +73,7 @@ static spinref_status read_layer(plot_layer *layer, const plot_view *view, const
     user_values list = {0};
     spinref_status status = user_file_read(&list, path, job);
     if (!status)
-        status = reference_adopt(view->reference, &list, &job->error);
+        status = reference_adopt((reference *)view->reference, &list, &job->error);
     if (!status && !layer_from_user_values(layer, view, &list))
         status = OUT_OF_MEMORY(&job->error);
     user_values_clear(&list);

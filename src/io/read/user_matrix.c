@@ -136,7 +136,7 @@ static void add_entries(user_values *list, matrix *m, observable o)
                           : transposed ? (row_key){o, NO_SITE, 0, other, row}
                                        : (row_key){o, NO_SITE, 0, row, other};
             if (table_number(m->table, m->top + i, m->left + j, &m->numeral) != NUMBER_IS_TEXT &&
-                !(is_response && key.s == key.t))
+                !(is_response && key.s == key.t && !numeral_sign(text_string(&m->numeral))))
                 user_values_add(list, key, line, text_string(&m->numeral), "");
         }
     }

@@ -1,0 +1,31 @@
+/* How finely a file holds its numbers, and the tolerance that suits it. See "Few digits" in docs/compare.md.
+ */
+#ifndef SPINREF_COMMAND_COMPARE_ROUNDING_H
+#define SPINREF_COMMAND_COMPARE_ROUNDING_H
+
+#include "result/judge.h"
+
+/* Of the values of one observable. */
+typedef struct {
+    slong digits;      /* the most that a decimal has */
+    double last_place; /* the least power of ten that one shows */
+    slong bits;        /* of single or half precision, if all values are such numbers; or else 0 */
+    double largest;
+} resolution;
+
+/* One for each observable. */
+void resolutions_measure(resolution *of, const user_values *list);
+
+/* The failures that rounding accounts for. Start from {0}. */
+typedef struct {
+    const resolution *coarsest; /* NULL while there is none */
+    double absolute, relative;  /* their greatest errors */
+} rounding_errors;
+
+/* Whether a value that was judged to differ is right as far as the file can hold it. If so it is recorded. */
+bool rounding_excuses(rounding_errors *e, const resolution *of, const judgement *j, const char *value);
+
+/* Such as "to the 6 digits that it holds; --rtol 1e-5 fits". */
+void text_add_rounding(text *t, const rounding_errors *e);
+
+#endif
