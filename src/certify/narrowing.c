@@ -123,9 +123,11 @@ static spinref_status refuse(const work *w, const narrowing *n)
         add_tolerance(&message, reach * gain * 100 / PERCENT_ASKED);
         if (n->reached == 0 && S->request->wanted[OBS_X])
             text_add(&message, ", but X may need a larger one");
+    } else if (reach > 1) {
+        text_add(&message, ", nor any that is of use");
     }
     if (n->reached > 0)
-        text_add(&message, ". --observables and --times can leave X out");
+        text_add(&message, ". --times, --observables or --sublattice may leave that row out");
     error_set(S->error, "%s", text_string(&message));
     text_clear(&message);
     return STATUS_UNABLE;

@@ -15,19 +15,19 @@ static void times_power_of_ten(fmpq_t x, slong exponent)
     fmpq_clear(power);
 }
 
-void tolerance_fraction(fmpq_t radius, tolerance E)
+void tolerance_fraction(fmpq_t radius, radius_limit E)
 {
     fmpq_set_si(radius, E.units, 1);
     times_power_of_ten(radius, E.exponent);
 }
 
-double tolerance_roughly(tolerance E)
+double tolerance_roughly(radius_limit E)
 {
     return (double)E.units * pow(10, (double)E.exponent);
 }
 
 /* The exponent of a value's last place, whose unit is between a hundredth and a tenth of the radius. */
-static slong last_place(tolerance E)
+static slong last_place(radius_limit E)
 {
     return E.exponent + 1;
 }
@@ -44,7 +44,7 @@ static void write_cell(text *out, const fmpz_t digits, slong exponent)
 }
 
 /* The doubles follow from the printed numbers alone, so that `verify` can check them. */
-static binary64 doubles_around(const fmpz_t digits, tolerance E)
+static binary64 doubles_around(const fmpz_t digits, radius_limit E)
 {
     fmpq_t x;
     fmpq_init(x);
@@ -61,7 +61,7 @@ static binary64 doubles_around(const fmpz_t digits, tolerance E)
 }
 
 /* `doubles` counts only if the request asks for them. */
-static void write_row(text *out, const fmpz_t digits, slong place, tolerance radius, binary64 doubles,
+static void write_row(text *out, const fmpz_t digits, slong place, radius_limit radius, binary64 doubles,
                       const request *q)
 {
     write_cell(out, digits, place);
@@ -77,13 +77,13 @@ static void write_row(text *out, const fmpz_t digits, slong place, tolerance rad
 
 static void write_with_radius(text *out, const fmpz_t digits, const request *q)
 {
-    const tolerance E = q->tolerance;
+    const radius_limit E = q->tolerance;
     write_row(out, digits, last_place(E), E, q->doubles ? doubles_around(digits, E) : (binary64){0}, q);
 }
 
 bool tolerance_write_ball(text *out, const arb_t x, const request *q)
 {
-    const tolerance E = q->tolerance;
+    const radius_limit E = q->tolerance;
     const slong place = last_place(E);
     /* This keeps the integers below within the precision that was spent on the ball. */
     if (!arb_is_finite(x) || arf_cmpabs_2exp_si(arb_midref(x), q->max_precision) > 0)
@@ -157,6 +157,6 @@ void tolerance_write_fraction(text *out, const fmpq_t x, const request *q)
     fmpz_t digits;
     fmpz_init(digits);
     round_to_place(digits, x, place);
-    write_row(out, digits, place, (tolerance){0}, binary64_from_fraction(x), q);
+    write_row(out, digits, place, (radius_limit){0}, binary64_from_fraction(x), q);
     fmpz_clear(digits);
 }

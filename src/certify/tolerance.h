@@ -9,10 +9,10 @@
    may reach. The rest is room, in which a recomputed ball fits. */
 enum { PERCENT_ASKED = 75, PERCENT_USED = 85 };
 
-void tolerance_fraction(fmpq_t radius, tolerance E);
+void tolerance_fraction(fmpq_t radius, radius_limit E);
 
 /* As a double, for planning: it may be 0 or infinite. */
-double tolerance_roughly(tolerance E);
+double tolerance_roughly(radius_limit E);
 
 /* These write all the cells of printed.h. */
 

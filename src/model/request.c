@@ -104,7 +104,7 @@ static spinref_status parse_times(request *q, spinref_job *job, slong default_tm
     return SPINREF_OK;
 }
 
-void request_set_tolerance(request *q, tolerance E)
+void request_set_tolerance(request *q, radius_limit E)
 {
     q->form = FORM_TOLERANCE;
     q->tolerance = E;
@@ -112,7 +112,7 @@ void request_set_tolerance(request *q, tolerance E)
 }
 
 /* For x > 0. */
-static tolerance three_digits_below(const fmpq_t x)
+static radius_limit three_digits_below(const fmpq_t x)
 {
     /* sizeinbase may be one too large, so this exponent leaves at least three digits. */
     slong exponent =
@@ -125,7 +125,7 @@ static tolerance three_digits_below(const fmpq_t x)
     fmpq_pow_si(scaled, scaled, exponent);
     fmpq_mul(scaled, scaled, x);
     fmpz_fdiv_q(units, fmpq_numref(scaled), fmpq_denref(scaled));
-    tolerance E = {fmpz_get_si(units), exponent};
+    radius_limit E = {fmpz_get_si(units), exponent};
     for (; E.units >= 1000; E.exponent++)
         E.units /= 10;
     fmpq_clear(scaled);

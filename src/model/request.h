@@ -11,7 +11,7 @@ typedef enum { FORM_DIGITS, FORM_TOLERANCE, FORM_EXACT, FORM_SYMBOLIC, FORM_SERI
 /* The radius units * 10^exponent, with 100 <= units <= 999: what --tolerance gives, rounded down. */
 typedef struct {
     slong units, exponent;
-} tolerance;
+} radius_limit;
 
 /* Ascending, without repeats. */
 typedef struct {
@@ -26,7 +26,7 @@ typedef struct {
     bool same_sublattice;
 
     value_form form;
-    tolerance tolerance;
+    radius_limit tolerance;
     slong digits; /* significant ones, or with a tolerance the places after the point */
     slong series_order, max_precision;
     bool doubles; /* whether the output format carries binary64 values */
@@ -44,7 +44,7 @@ spinref_status request_parse(request *q, spinref_job *job, const model *m, slong
 void request_clear(request *q);
 
 /* Makes it a request for values within this radius. */
-void request_set_tolerance(request *q, tolerance E);
+void request_set_tolerance(request *q, radius_limit E);
 
 /* The program, its libraries and their first allocations. */
 enum { RESIDENT_BYTES = 8 << 20 };

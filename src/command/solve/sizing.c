@@ -143,7 +143,7 @@ static bool could_be_compressed(const context *S)
     if (q.form > FORM_TOLERANCE || (q.form == FORM_TOLERANCE && !q.wanted[OBS_XI]))
         return false;
     if (q.form == FORM_DIGITS)
-        request_set_tolerance(&q, (tolerance){100, -8});
+        request_set_tolerance(&q, (radius_limit){100, -8});
     q.wanted[OBS_XI] = false;
     cost c = {0};
     return rows_count(S->model, &q) >= 1 && !admit(S, &q, false, &c) && c.engine && c.engine->enclose;
