@@ -3,8 +3,6 @@
 
 #include "support/solving.h"
 
-#define PICK(list, seed) (list)[random_below(seed, sizeof(list) / sizeof *(list))]
-
 static void add_random_request(text *flags, uint64_t *seed)
 {
     /* Rational x with and without dyadic values, algebraic, transcendental, and too cold for the limit. */
@@ -24,11 +22,17 @@ static void add_random_request(text *flags, uint64_t *seed)
     static const char *const rows[] = {"--tmax 2", "--tmax 1 --observables m,Cc --distances -1,2",
                                        "--tmax 2 --observables X --distances 1", "--tmax 1 --observables xi",
                                        "--tmax 2 --sublattice same"};
-    const bool exact = random_below(seed, 5) == 0;
+    static const char *const tolerances[] = {"0.3", "1e-3", "9.99e-5", "1/3e8", "1e-25"};
+    const slong form = random_below(seed, 7);
+    const bool exact = form == 0, has_tolerance = form > 4;
     text_format(flags, " %s", exact ? PICK(forms, seed) : PICK(temperatures, seed));
-    text_format(flags, " --digits %s", PICK(digits, seed));
+    if (has_tolerance)
+        text_format(flags, " --tolerance %s", PICK(tolerances, seed));
+    else
+        text_format(flags, " --digits %s", PICK(digits, seed));
     text_format(flags, " --max-precision %d", random_below(seed, 2) ? 300 : 4000);
-    text_format(flags, " %s", PICK(ways, seed));
+    text_format(flags, " %s",
+                has_tolerance && random_below(seed, 3) ? "--engine compressed" : PICK(ways, seed));
     text_format(flags, " %s --threads 1", PICK(rows, seed));
 }
 
@@ -65,7 +69,7 @@ static void what_solve_writes_verifies(void **state)
 {
     static const char *const ways[] = {"", "", "--kernel plain", "--kernel scalar"};
     uint64_t seed = 10;
-    slong written = 0, changed = 0, doubted = 0;
+    slong written = 0, changed = 0, doubted = 0, compressed = 0;
     for (slong round = 0; round < rounds(200); round++) {
         text flags = {0};
         add_random_model(&flags, &seed);
@@ -74,6 +78,7 @@ static void what_solve_writes_verifies(void **state)
         spinref_result *certificate = NULL;
         if (!spinref_solve(job, &certificate)) {
             written++;
+            compressed += result_find_note(certificate, "greatest rank") != NULL;
             doubted += assert_verdict(true, certificate, text_string(&flags), PICK(ways, &seed));
             if (change_a_digit(certificate, &seed)) {
                 changed++;
@@ -84,7 +89,7 @@ static void what_solve_writes_verifies(void **state)
         spinref_job_free(job);
         text_clear(&flags);
     }
-    assert_true(2 * written > rounds(200) && 2 * changed > written && doubted > 0);
+    assert_true(2 * written > rounds(200) && 2 * changed > written && doubted > 0 && compressed > 0);
 }
 
 int main(void)

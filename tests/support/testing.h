@@ -24,6 +24,8 @@ void assert_refused(spinref_status status, const spinref_job *job, const char *w
 /* A seeded stream of numbers from 0 to bound - 1. */
 slong random_below(uint64_t *state, slong bound);
 
+#define PICK(list, seed) (list)[random_below(seed, sizeof(list) / sizeof *(list))]
+
 /* Scales the number of rounds in property tests by SPINREF_TEST_MULTIPLIER. */
 slong rounds(slong usual);
 
