@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/nearest.h"
+
 const char *spinref_version(void)
 {
     return SPINREF_VERSION;
@@ -32,11 +34,19 @@ void spinref_job_free(spinref_job *job)
     free(job);
 }
 
+static spinref_status refuse_name(spinref_job *job, const char *name)
+{
+    nearest near = nearest_to(name, strlen(name));
+    for (size_t i = 0; i < setting_count; i++)
+        nearest_consider(&near, "", settings[i].name, strlen(settings[i].name));
+    return REFUSE(&job->error, "there is no setting '%.60s'%s", name, near.hint);
+}
+
 spinref_status spinref_job_set(spinref_job *job, const char *name, const char *value)
 {
     const setting *found = name ? setting_find(name) : NULL;
     if (!found)
-        return REFUSE(&job->error, "there is no setting '%.60s'", name ? name : "");
+        return refuse_name(job, name ? name : "");
     if (found->is_file)
         return REFUSE(&job->error, "--%s is a file, not a setting: call %s", name, found->reader);
     if (value && found->is_switch) {

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "base/flint.h"
+#include "base/nearest.h"
 #include "cli/cluster.h"
 #include "cli/command.h"
 
@@ -69,6 +70,18 @@ static void print_overview(FILE *out)
           out);
 }
 
+static int refuse_command(const char *word)
+{
+    const char *letters = word + strspn(word, "-");
+    nearest near = nearest_to(letters, strlen(letters));
+    for (int i = 0; i < COMMAND_COUNT; i++)
+        nearest_consider(&near, "", commands[i]->name, strlen(commands[i]->name));
+    nearest_consider(&near, "--", "help", strlen("help"));
+    nearest_consider(&near, "--", "version", strlen("version"));
+    cluster_say("'%.60s' is not a command%s (see spinref --help)", word, near.hint);
+    return SPINREF_BAD_INPUT;
+}
+
 static int dispatch(int argc, const char **argv)
 {
     if (argc < 2) {
@@ -88,8 +101,7 @@ static int dispatch(int argc, const char **argv)
         printf("spinref %s (FLINT %s, MPFR %s, GMP %s)\n", spinref_version(), FLINT_VERSION,
                mpfr_get_version(), gmp_version);
     } else {
-        cluster_say("'%.60s' is not a command (see spinref --help)", argv[1]);
-        return SPINREF_BAD_INPUT;
+        return refuse_command(argv[1]);
     }
     return 0;
 }

@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/nearest.h"
+
 static const char *cell(const option_table *table, size_t row, const char *column)
 {
     return spinref_result_cell(table->settings, row, column);
@@ -97,6 +99,18 @@ spinref_status options_refuse(option_table *table, const char *subject, const ch
     return SPINREF_BAD_INPUT;
 }
 
+static spinref_status refuse_unknown(option_table *table, const char *flag)
+{
+    const char *name = flag + strspn(flag, "-");
+    nearest near = nearest_to(name, strcspn(name, "="));
+    for (size_t row = 0; row < table->count; row++)
+        nearest_consider(&near, "--", cell(table, row, "name"), strlen(cell(table, row, "name")));
+    nearest_consider(&near, "--", "help", strlen("help"));
+    char problem[160];
+    snprintf(problem, sizeof problem, "unknown option%s", near.hint);
+    return options_refuse(table, flag, problem);
+}
+
 spinref_status options_read(option_table *table)
 {
     int code = 0;
@@ -115,15 +129,18 @@ spinref_status options_read(option_table *table)
     }
     if (code == -1)
         return SPINREF_OK;
-    return options_refuse(table, poptBadOption(table->context, POPT_BADOPTION_NOALIAS), poptStrerror(code));
+    const char *flag = poptBadOption(table->context, POPT_BADOPTION_NOALIAS);
+    return code == POPT_ERROR_BADOPT ? refuse_unknown(table, flag)
+                                     : options_refuse(table, flag, poptStrerror(code));
 }
 
-static bool is_among(const char *word, const char *choices)
+static bool is_among(nearest *near, const char *choices)
 {
     while (*choices) {
         size_t length = strcspn(choices, ",");
-        if (length == strlen(word) && strncmp(choices, word, length) == 0)
+        if (length == near->length && strncmp(choices, near->word, length) == 0)
             return true;
+        nearest_consider(near, "", choices, length);
         choices += length + strspn(choices + length, ", ");
     }
     return false;
@@ -133,9 +150,12 @@ spinref_status options_check_format(option_table *table)
 {
     for (size_t row = 0; row < table->count; row++) {
         const char *value = table->options[row].value, *choices = cell(table, row, "choices");
-        if (value && cell_is(table, row, "name", "format") && !is_among(value, choices)) {
-            char problem[160];
-            snprintf(problem, sizeof problem, "'%.60s' is not one of %s", value, choices);
+        if (!value || !cell_is(table, row, "name", "format"))
+            continue;
+        nearest near = nearest_to(value, strlen(value));
+        if (!is_among(&near, choices)) {
+            char problem[256];
+            snprintf(problem, sizeof problem, "'%.60s' is not one of %s%s", value, choices, near.hint);
             return options_refuse(table, "--format", problem);
         }
     }

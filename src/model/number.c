@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/limits.h"
+#include "base/nearest.h"
 #include "base/text.h"
 
 span span_of(const char *string)
@@ -168,9 +169,13 @@ spinref_status parse_integer(slong *value, span s, slong least, slong most, cons
 spinref_status refuse_choice(span s, const char *const *words, const char *flag, spinref_error *error)
 {
     text list = {0};
-    for (int i = 0; words[i]; i++)
+    nearest near = nearest_to(s.start, s.length);
+    for (int i = 0; words[i]; i++) {
         text_format(&list, "%s%s", i ? ", " : "", words[i]);
-    error_set(error, "--%s: '%.*s' is not one of %s", flag, span_width(s), s.start, text_string(&list));
+        nearest_consider(&near, "", words[i], strlen(words[i]));
+    }
+    error_set(error, "--%s: '%.*s' is not one of %s%s", flag, span_width(s), s.start, text_string(&list),
+              near.hint);
     text_clear(&list);
     return SPINREF_BAD_INPUT;
 }

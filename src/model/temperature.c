@@ -1,6 +1,7 @@
 #include "model/temperature.h"
 
 #include <string.h>
+#include <strings.h>
 
 #include "base/text.h"
 #include "model/number.h"
@@ -62,6 +63,16 @@ static spinref_status parse_logarithm(temperature *t, const char *given, const c
     return status;
 }
 
+static bool is_infinity(const char *given)
+{
+    static const char *const spellings[] = {"inf", "infty", "infinity",    "infinite",
+                                            "oo",  "1/0",   "\xe2\x88\x9e"};
+    for (size_t i = 0; i < sizeof spellings / sizeof *spellings; i++)
+        if (strcasecmp(given + (*given == '+'), spellings[i]) == 0)
+            return true;
+    return false;
+}
+
 spinref_status temperature_parse(temperature *t, spinref_job *job)
 {
     const char *flag = job_get(job, "beta") ? "beta" : "temperature", *given = job_get(job, flag);
@@ -76,6 +87,9 @@ spinref_status temperature_parse(temperature *t, spinref_job *job)
 
     t->form = BETA_RATIONAL;
     bool is_beta = strcmp(flag, "beta") == 0;
+    if (is_infinity(given))
+        return REFUSE(&job->error, "--%s: '%s' is not a number: give --%s 0 for that limit", flag, given,
+                      is_beta ? "temperature" : "beta");
     const char *logarithm = is_beta ? strstr(given, "log(") : NULL;
     status = logarithm ? parse_logarithm(t, given, logarithm, &job->error)
                        : parse_rational(t->factor, span_of(given), flag, &job->error);

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "base/float_state.h"
+#include "base/nearest.h"
 #include "command/check/identity.h"
 
 static const identity *const identities[] = {&trace_identity, &spectrum_identity, &gamma_identity,
@@ -72,6 +73,15 @@ static spinref_status run_one(const identity *of, spinref_job *job, const proble
     return status;
 }
 
+static spinref_status refuse_identity(const char *name, spinref_error *error)
+{
+    nearest near = nearest_to(name, strlen(name));
+    for (int i = 0; i < IDENTITY_COUNT; i++)
+        nearest_consider(&near, "", identities[i]->name, strlen(identities[i]->name));
+    return REFUSE(error, "'%.60s' is not an identity: choose trace, spectrum, gamma or fdt%s", name,
+                  near.hint);
+}
+
 spinref_status check_run(spinref_job *job, const char *name, bool corrupt, spinref_result **result)
 {
     int named = 0;
@@ -80,8 +90,7 @@ spinref_status check_run(spinref_job *job, const char *name, bool corrupt, spinr
     problem given;
     spinref_status status = problem_init(&given, job, 0);
     if (named == IDENTITY_COUNT)
-        status =
-            REFUSE(&job->error, "'%.60s' is not an identity: choose trace, spectrum, gamma or fdt", name);
+        status = refuse_identity(name, &job->error);
     if (!status && given.request.form == FORM_SERIES)
         status = REFUSE(&job->error, "--series is for solve; --symbolic checks every temperature at once");
     if (!status && given.request.form == FORM_TOLERANCE)

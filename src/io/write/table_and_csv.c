@@ -1,21 +1,43 @@
 /* The table, for reading, and CSV. Both open with `#` lines that state the job. */
 #include <string.h>
+#include <unistd.h>
 
 #include "io/write/quoting.h"
 #include "io/write/write.h"
+#include "model/number.h"
 
-enum { MOST_COLUMNS = 32, WIDEST_PADDING = 72 };
+enum { MOST_COLUMNS = 32, WIDEST_PADDING = 72, LONGEST_ON_TERMINAL = 60, SHORTENED = 24 };
 
+/* The first items of a list, or the first characters of a number. */
+static void put_shortened(const char *value, FILE *out)
+{
+    char start[SHORTENED + 1];
+    snprintf(start, sizeof start, "%.*s", SHORTENED, value);
+    char *comma = strrchr(start, ',');
+    if (comma)
+        comma[1] = '\0';
+    put_on_one_line(start, false, out);
+    const slong items = span_count(span_of(value), ',');
+    fputs("...", out);
+    if (items > 1)
+        fprintf(out, "(%ld values)", items);
+}
+
+/* A file holds the whole command, so that it can be run again. */
 static void put_settings(const spinref_job *job, bool in_csv, FILE *out)
 {
+    const bool on_terminal = isatty(fileno(out));
     for (size_t i = 0; i < setting_count; i++) {
         if (!job->values[i] || settings[i].group == SETTING_RUN)
             continue;
         fprintf(out, " --%s", settings[i].name);
-        if (!settings[i].is_switch) {
-            fputc(' ', out);
+        if (settings[i].is_switch)
+            continue;
+        fputc(' ', out);
+        if (on_terminal && strlen(job->values[i]) > LONGEST_ON_TERMINAL)
+            put_shortened(job->values[i], out);
+        else
             put_shell_word(job->values[i], in_csv, out);
-        }
     }
 }
 
