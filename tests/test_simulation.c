@@ -25,6 +25,14 @@ static const trial trials[] = {
     {"noisy domains", "--fields 1/2:0.9,-1/4:0.1 --beta 3 --m0 -1 --times 0,4,8..12", "--spins 4096", 0},
     {"cold sample", "--sample-bonds 1,1,1 --sample-fields 0,1/2,0,-1/2 --beta 3 --m0 1 --tmax 4",
      "--replicas 256", 0},
+    {"site average",
+     "--sample-bonds 1,-1/2,2 --sample-fields 1,0,-1,1/2 --beta 1/2 --m0 1/2 --tmax 3 --distances -3,0,1 "
+     "--average-sites",
+     "--replicas 4096", 0.7},
+    {"cell average",
+     "--periodic --sample-bonds 1,-1/2,2 --sample-fields 1,0,-1 --beta 1/2 --tmax 3 --distances 0,1 "
+     "--average-sites",
+     "--spins 16384", 0.7},
 };
 
 static double number_in(const spinref_result *result, size_t row, const char *column)

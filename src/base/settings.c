@@ -66,6 +66,8 @@ const setting settings[] = {
     {VALUE("sublattice", SETTING_REQUEST, "WHICH"), .uses = {
         {WITH_ROWS, SECTION_ROWS, .help = "same leaves out the costly C with r+t-s odd", .standard = "both",
          .choices = WORDS("both", "same")}}},
+    {SWITCH("average-sites", SETTING_REQUEST), .uses = {
+        {WITH_ROWS, SECTION_ROWS, .help = "a sample's rows averaged over its sites"}}},
     {VALUE("digits", SETTING_REQUEST, "D"), .uses = {
         {WITH_NUMBERS, SECTION_NUMBERS, .help = "correctly rounded significant digits", .standard = "30"}}},
     {VALUE("tolerance", SETTING_REQUEST, "E"), .uses = {

@@ -121,9 +121,10 @@ static bool sum_all_periods(formulas *c, void *sums, row_key key, const void *va
     return converges;
 }
 
-static bool length_squared(formulas *c, void *out, row_key key)
+/* Adds one site's sums of r^2 Cc and of Cc. False if they diverge. */
+static bool add_spatial_sums(formulas *c, void *spread, void *total, row_key key)
 {
-    enum { SCALARS = 5 };
+    enum { SCALARS = 6 };
     const model *m = c->sym.model;
     const bool endless =
         m->equilibrium && (m->geometry == GEOMETRY_CHAIN || m->geometry == GEOMETRY_PERIODIC);
@@ -135,15 +136,48 @@ static bool length_squared(formulas *c, void *out, row_key key)
     key.t = m->equilibrium ? 0 : key.t; /* it does not change */
     void *sums = flint_malloc(SCALARS * sizeof(scalar));
     c->D->algebra.init(&c->D->algebra, sums, SCALARS);
-    evaluate(c, out, with(key, OBS_CC, key.t));
+    void *variance = domain_at(c->D, sums, SCALARS - 1);
+    evaluate(c, variance, with(key, OBS_CC, key.t));
     add_spatial_moments(c, sums, key, first, last);
-    bool defined = !endless || sum_all_periods(c, sums, key, out, last);
-    domain_add(c->D, out, out, sums);
-    domain_scale(c->D, out, out, 2, 1);
-    defined = defined && domain_div(c->D, out, domain_at(c->D, sums, 2), out);
+    const bool converges = !endless || sum_all_periods(c, sums, key, variance, last);
+    domain_add(c->D, variance, variance, sums);
+    domain_add(c->D, total, total, variance);
+    domain_add(c->D, spread, spread, domain_at(c->D, sums, 2));
     c->D->algebra.clear(&c->D->algebra, sums, SCALARS);
     flint_free(sums);
+    return converges;
+}
+
+/* Over a sample's sites, both sums run over every pair. */
+static bool length_squared(formulas *c, void *out, row_key key)
+{
+    const site_range sites =
+        key.site == NO_SITE ? sites_with_partner(c->sym.model, 0) : (site_range){key.site, 1};
+    scalar spread, total;
+    scalar_init(c->D, spread);
+    scalar_init(c->D, total);
+    bool defined = true;
+    for (key.site = (int32_t)sites.first; key.site < sites.first + sites.count; key.site++)
+        defined &= add_spatial_sums(c, spread, total, key);
+    domain_scale(c->D, total, total, 2, 1);
+    defined = defined && domain_div(c->D, out, spread, total);
+    scalar_clear(c->D, spread);
+    scalar_clear(c->D, total);
     return defined;
+}
+
+static void site_average(formulas *c, void *out, row_key key)
+{
+    const site_range sites = sites_with_partner(c->sym.model, key.r);
+    scalar term;
+    scalar_init(c->D, term);
+    domain_set_si(c->D, out, 0, 1);
+    for (key.site = (int32_t)sites.first; key.site < sites.first + sites.count; key.site++) {
+        evaluate(c, term, key);
+        domain_add(c->D, out, out, term);
+    }
+    domain_scale(c->D, out, out, 1, (ulong)sites.count);
+    scalar_clear(c->D, term);
 }
 
 static bool evaluate(formulas *c, void *out, row_key key)
@@ -162,7 +196,9 @@ static bool evaluate(formulas *c, void *out, row_key key)
     if (key.observable == OBS_XI)
         return length_squared(c, out, key);
     key.observable = key.observable == OBS_G ? OBS_TG : key.observable;
-    if (key.observable == OBS_CC)
+    if (key.site == NO_SITE)
+        site_average(c, out, key);
+    else if (key.observable == OBS_CC)
         connected(c, out, key);
     else if (key.observable == OBS_C && spins_are_independent(&c->sym, &key))
         product_of_means(c, out, &key);

@@ -104,7 +104,7 @@ static bool response_vanishes(const symmetries *sym, const row_key *key)
     return distance > key->t - key->s - 1 && dynamics_has(m, LIGHT_CONE);
 }
 
-bool symmetry_value(const symmetries *sym, const row_key *key, fmpq_t value)
+static bool known_at_site(const symmetries *sym, const row_key *key, fmpq_t value)
 {
     fmpq_zero(value);
     switch (key->observable) {
@@ -121,4 +121,26 @@ bool symmetry_value(const symmetries *sym, const row_key *key, fmpq_t value)
     default:
         return false;
     }
+}
+
+static bool known_average(const symmetries *sym, row_key key, fmpq_t value)
+{
+    const site_range sites = sites_with_partner(sym->model, key.r);
+    fmpq_t term;
+    fmpq_init(term);
+    fmpq_zero(value);
+    bool known = true;
+    for (key.site = (int32_t)sites.first; known && key.site < sites.first + sites.count; key.site++) {
+        known = known_at_site(sym, &key, term);
+        fmpq_add(value, value, term);
+    }
+    fmpq_set_si(term, 1, (ulong)sites.count);
+    fmpq_mul(value, value, term);
+    fmpq_clear(term);
+    return known;
+}
+
+bool symmetry_value(const symmetries *sym, const row_key *key, fmpq_t value)
+{
+    return key->site == NO_SITE ? known_average(sym, *key, value) : known_at_site(sym, key, value);
 }

@@ -274,6 +274,7 @@ spinref_status request_parse(request *q, spinref_job *job, const model *m, slong
     if (!status)
         status = job_choice(job, "sublattice", &sublattice);
     q->same_sublattice = sublattice == 1;
+    q->average_sites = job_get(job, "average-sites") && model_is_sample(m);
     if (!status)
         status = parse_form(q, job, m);
     if (!status)

@@ -24,6 +24,7 @@ typedef struct {
     integer_set times, distances;
     bool wanted[OBS_COUNT];
     bool same_sublattice;
+    bool average_sites; /* false for a disorder average, whose sites are all alike */
 
     value_form form;
     radius_limit tolerance;

@@ -23,6 +23,12 @@ site_range sites_with_partner(const model *m, slong r)
     return (site_range){0, model_is_sample(m) ? m->sites : 1};
 }
 
+static site_range sites_with_rows(const model *m, const request *q, slong r)
+{
+    const site_range sites = sites_with_partner(m, r);
+    return q->average_sites ? (site_range){NO_SITE, sites.count > 0} : sites;
+}
+
 static bool has_row(const request *q, observable o, bool crosses, bool equal_times, bool from_start)
 {
     if (!q->wanted[o] || observable_has_one_time(o))
@@ -39,9 +45,9 @@ double rows_count(const model *m, const request *q)
 {
     double sites[2] = {0, 0}; /* by the parity of r */
     for (slong i = 0; i < q->distances.count; i++)
-        sites[q->distances.values[i] & 1] += (double)sites_with_partner(m, q->distances.values[i]).count;
+        sites[q->distances.values[i] & 1] += (double)sites_with_rows(m, q, q->distances.values[i]).count;
     double count =
-        (q->wanted[OBS_M] + q->wanted[OBS_XI]) * (double)(q->times.count * sites_with_partner(m, 0).count);
+        (q->wanted[OBS_M] + q->wanted[OBS_XI]) * (double)(q->times.count * sites_with_rows(m, q, 0).count);
 
     double earlier[2] = {0, 0}; /* positive times before t, by parity */
     bool has_start = q->times.values[0] == 0;
@@ -64,7 +70,7 @@ static row_key *list_pair(row_key *next, const model *m, const request *q, slong
 {
     for (slong i = 0; i < q->distances.count; i++) {
         const slong r = q->distances.values[i];
-        const site_range sites = sites_with_partner(m, r);
+        const site_range sites = sites_with_rows(m, q, r);
         for (slong site = sites.first; site < sites.first + sites.count; site++)
             for (observable o = 0; o < OBS_COUNT; o++)
                 if (has_row(q, o, (r + t - s) & 1, s == t, s == 0))
@@ -85,6 +91,7 @@ spinref_status rows_list(row_key **keys, slong *count, const model *m, const req
     row_key *next = *keys = malloc((size_t)total * sizeof **keys);
     if (!next)
         return OUT_OF_MEMORY(error);
+    const site_range sites = sites_with_rows(m, q, 0);
     bool has_pairs = false;
     for (observable o = 0; o < OBS_COUNT; o++)
         has_pairs |= q->wanted[o] && !observable_has_one_time(o);
@@ -92,8 +99,8 @@ spinref_status rows_list(row_key **keys, slong *count, const model *m, const req
         int32_t t = (int32_t)q->times.values[i];
         for (observable o = 0; o < OBS_COUNT; o++)
             if (q->wanted[o] && observable_has_one_time(o))
-                for (int32_t site = 0; site < sites_with_partner(m, 0).count; site++)
-                    *next++ = (row_key){o, site, 0, t, t};
+                for (slong site = sites.first; site < sites.first + sites.count; site++)
+                    *next++ = (row_key){o, (int32_t)site, 0, t, t};
         for (slong j = 0; has_pairs && j <= i; j++)
             next = list_pair(next, m, q, t, q->times.values[j]);
     }

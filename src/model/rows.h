@@ -4,8 +4,10 @@
 
 #include "model/request.h"
 
-/* An observable of the spins (site + r, t) and (site, s). The site is 0 in a disorder average; m and xi have
-   r = 0 and s = t. */
+enum { NO_SITE = -1 };
+
+/* An observable of the spins (site + r, t) and (site, s). The site is 0 in a disorder average, and NO_SITE in
+   an average over a sample's sites; m and xi have r = 0 and s = t. */
 typedef struct {
     observable observable;
     int32_t site, r, t, s;
@@ -45,6 +47,12 @@ typedef struct {
 
 /* The sites that have a partner at distance r. Site 0 stands for all those of a disorder average. */
 site_range sites_with_partner(const model *m, slong r);
+
+/* Whether each row belongs to one site. */
+static inline bool rows_have_sites(const model *m, const request *q)
+{
+    return model_is_sample(m) && !q->average_sites;
+}
 
 /* For qsort and bsearch. */
 int key_compare(const void *first, const void *second);

@@ -82,7 +82,7 @@ void reference_clear(reference *ref)
 
 bool reference_has_sites(const reference *ref)
 {
-    return model_is_sample(&ref->model);
+    return rows_have_sites(&ref->model, &ref->request);
 }
 
 const char *reference_cell(const reference *ref, size_t row, int column)

@@ -5,8 +5,6 @@
 #include "base/text.h"
 #include "model/rows.h"
 
-enum { NO_SITE = -1 };
-
 typedef struct {
     row_key key;         /* as the file has it: the site may be NO_SITE, and s may exceed t */
     size_t line;         /* 0 in a binary file */

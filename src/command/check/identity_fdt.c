@@ -107,6 +107,7 @@ static spinref_status run(const context *S, spinref_job *job, slong horizon, spi
     row_key *keys = NULL;
     slong count = 0;
     values sides = {0};
+    pairs.average_sites = false;
     spinref_status status = rows_count(S->model, &pairs) > LIMIT_CHECK_ROWS
                                 ? REFUSE(S->error, "more than the limit of %d rows", LIMIT_CHECK_ROWS)
                                 : rows_list(&keys, &count, S->model, &pairs, S->error);

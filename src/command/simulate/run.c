@@ -54,7 +54,7 @@ static double start_work(const simulation *s)
 
 static double row_work(const simulation *s)
 {
-    return COUNT_WORK * ((double)s->words / (double)s->cell + 1);
+    return COUNT_WORK * ((double)s->words / (double)simulation_stride(s) + 1);
 }
 
 double simulation_block_work(const simulation *s, double rows)
@@ -205,7 +205,9 @@ static term_count count_terms(const worker *w, const row_key *key)
     const uint64_t *differs = is_response ? kept(w, key->s, KEPT_DIFFERS) : NULL;
     slong shift = key->r ? wrap(key->r, s->words) : 0, laps = key->r ? (key->r - shift) / s->words : 0;
     term_count count = {0, 0};
-    for (slong i = key->site; i < s->words; i += s->cell) {
+    const site_range words = simulation_words(s, key->r);
+    const slong stride = simulation_stride(s);
+    for (slong i = FLINT_MAX(key->site, words.first); i < words.first + words.count; i += stride) {
         bool wraps = i + shift >= s->words;
         uint64_t partner = lapped(s, later[i + shift - (wraps ? s->words : 0)], laps + wraps);
         uint64_t counted = differs ? differs[i] & s->measured : s->measured;

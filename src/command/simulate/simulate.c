@@ -46,7 +46,7 @@ static void add_rows(spinref_result *result, const simulation *s, const row_key 
     for (slong row = 0; row < rows; row++) {
         estimate e = simulation_estimate(s, keys + row, tallies + row);
         mpfr_srcptr factor = keys[row].observable == OBS_G ? beta : one;
-        result_add_key(result, keys + row, model_is_sample(s->model));
+        result_add_key(result, keys + row, rows_have_sites(s->model, s->request));
         add_product(result, factor, e.mean, VALUE_DIGITS, MPFR_RNDN);
         add_product(result, factor, e.standard_error, ERROR_DIGITS, MPFR_RNDU);
     }
@@ -60,7 +60,7 @@ static void describe(spinref_result *result, const simulation *s)
     snprintf(line, sizeof line, "%s, seed %lu", size, (unsigned long)s->seed);
     result_note(result, "not certified", "these are Monte Carlo estimates with standard errors");
     result_note(result, "simulated", line);
-    snprintf(line, sizeof line, "%ld", simulation_terms(s));
+    snprintf(line, sizeof line, "%ld", simulation_terms(s, 0));
     result_note(result, "sample-size", line);
     snprintf(line, sizeof line, "simulated %s, since fewer replicas give no reliable standard error", size);
     if (s->enlarged)

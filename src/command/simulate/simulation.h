@@ -34,7 +34,7 @@ typedef struct {
 
     spin_packing packing;
     slong words, blocks;
-    slong cell;        /* the sites that have rows of their own: those of a sample, or else 1 */
+    slong cell;        /* the sites of a sample, or else 1 */
     uint64_t measured; /* the bits of a word that count */
     bool enlarged;     /* beyond what was asked for, by more than rounding */
 
@@ -63,16 +63,31 @@ static inline slong simulation_length(const simulation *s)
     return s->packing == PACK_SITES ? LANES * s->words : s->words;
 }
 
-/* How many terms a row is the mean of. */
-static inline slong simulation_terms(const simulation *s)
+/* The words from one of a row's terms to the next. */
+static inline slong simulation_stride(const simulation *s)
 {
-    return s->blocks * (s->words / s->cell) * __builtin_popcountll(s->measured);
+    return s->request->average_sites ? 1 : s->cell;
+}
+
+/* The words among which a row at distance r has its terms: all but those whose partner is past an open end.
+ */
+static inline site_range simulation_words(const simulation *s, slong r)
+{
+    return s->request->average_sites && s->model->geometry == GEOMETRY_OPEN ? sites_with_partner(s->model, r)
+                                                                            : (site_range){0, s->words};
+}
+
+/* How many terms a row at distance r is the mean of. */
+static inline slong simulation_terms(const simulation *s, slong r)
+{
+    return s->blocks * (simulation_words(s, r).count / simulation_stride(s)) *
+           __builtin_popcountll(s->measured);
 }
 
 /* Whether a row has one term in each replica, so that its variance needs no blocks. */
 static inline bool simulation_has_single_terms(const simulation *s)
 {
-    return s->packing == PACK_REPLICAS && s->words == s->cell;
+    return s->packing == PACK_REPLICAS && s->words == simulation_stride(s);
 }
 
 static inline bool simulation_wants_response(const simulation *s)

@@ -23,7 +23,7 @@ static double terms_in_reach(const simulation *s, const row_key *key)
         return simulation_has_single_terms(s) ? 1 : 2;
     if (model_is_random(s->model))
         sites *= 2; /* disorder acts on both sublattices */
-    return ceil(fmin(sites, (double)simulation_length(s)) / (double)s->cell);
+    return ceil(fmin(sites, (double)simulation_length(s)) / (double)simulation_stride(s));
 }
 
 static bool is_spin_squared(const simulation *s, const row_key *key)
@@ -35,7 +35,7 @@ static bool is_spin_squared(const simulation *s, const row_key *key)
 estimate simulation_estimate(const simulation *s, const row_key *key, const tally *t)
 {
     slong units = simulation_has_single_terms(s) ? simulation_replicas(s) : s->blocks;
-    double n = (double)units, terms = (double)simulation_terms(s);
+    double n = (double)units, terms = (double)simulation_terms(s, key->r);
     bool is_response = key->observable == OBS_G || key->observable == OBS_TG;
     double scale = (is_response ? 2 : 1) / terms, step = is_response ? 1 : 2;
     estimate e = {scale * (double)t->sum, 0};

@@ -41,6 +41,9 @@ static void annotate(spinref_result *result, const context *S, const engine *e)
     result_note(result, "engine", e ? e->name : "none");
     if (S->request->kernel == KERNEL_PLAIN)
         result_note(result, "kernel", kernel_names[KERNEL_PLAIN]);
+    if (S->request->average_sites)
+        result_note(result, "averaged",
+                    "over the sites for which site + r exists; X and xi are formed from the averaged sums");
     const checkpoint *kept = S->checkpoint;
     if (kept && kept->damaged)
         result_warn(result, "some checkpoint files were damaged; they were not used, and have been replaced");
@@ -78,7 +81,7 @@ static spinref_status solve(const context *S, spinref_result *result)
     if (!status) {
         annotate(result, S, v.engine ? v.engine : c.engine);
         values_annotate(&v, S, result);
-        add_rows(result, &rows, &v, model_is_sample(S->model));
+        add_rows(result, &rows, &v, rows_have_sites(S->model, S->request));
     }
     values_clear(&v);
     solve_rows_clear(&rows);

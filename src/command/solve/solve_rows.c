@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/limits.h"
 #include "evaluate/choose_engine.h"
 #include "result/reference.h"
 
@@ -72,13 +73,30 @@ static double greatest_gain(const solve_rows *rows, const context *S)
     return most > 0 ? most : 1;
 }
 
+/* A few averages can stand for so many rows that even sizing the job would not fit. */
+static spinref_status admit_averages(const context *S)
+{
+    request of_sites = *S->request;
+    of_sites.average_sites = false;
+    const double rows = rows_count(S->model, &of_sites);
+    const double most = fmin(LIMIT_ROWS, S->request->max_memory / (2 * sizeof(row_key)));
+    if (S->request->average_sites && rows > most)
+        return REFUSE(
+            S->error,
+            "--average-sites: the %.0f rows behind the averages are more than the %.0f that fit: choose "
+            "--times or fewer --observables",
+            rows, most);
+    return SPINREF_OK;
+}
+
 spinref_status solve_rows_init(solve_rows *rows, const context *S)
 {
     *rows = (solve_rows){{0, rows, evaluate_rows, shape_of_row, known_row, true, 0, 0, 1, name_row},
                          symmetries_of(S->model),
                          NULL};
-    const spinref_status status =
-        rows_list(&rows->keys, &rows->quantities.count, S->model, S->request, S->error);
+    spinref_status status = admit_averages(S);
+    if (!status)
+        status = rows_list(&rows->keys, &rows->quantities.count, S->model, S->request, S->error);
     if (!status && S->request->form == FORM_TOLERANCE)
         rows->quantities.gain = greatest_gain(rows, S);
     return status;

@@ -120,6 +120,8 @@ static void put_opening(const spinref_result *result, FILE *out)
         }
     }
     fputs(" --format c\n", out);
+    if (result_find_note(result, "averaged"))
+        fputs("\n   The rows are averages over the sites, so their site is -1.\n", out);
     if (job_get(result->job, "tolerance"))
         fputs("\n   Test against `below` and `above`: they allow for the radius, and `value` does not.\n",
               out);

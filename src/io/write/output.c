@@ -49,11 +49,22 @@ static const char *output_path(const spinref_job *job)
     return path && strcmp(path, "-") != 0 ? path : NULL;
 }
 
+static spinref_status admit_averages(spinref_job *job, const spinref_job *solved, int format)
+{
+    if (format == FORMAT_COQ && job_get(solved, "average-sites"))
+        return REFUSE(&job->error,
+                      "--format coq conflicts with --average-sites: its theorems state the values "
+                      "at single sites, and the formal model has no average over them");
+    return SPINREF_OK;
+}
+
 spinref_status spinref_prepare_output(spinref_job *job)
 {
     IN_STANDARD_FLOAT_STATE;
     int format = 0;
     spinref_status status = choose_format(job, &format);
+    if (!status)
+        status = admit_averages(job, job, format);
     if (!status && format == FORMAT_COQ && !job_get(job, "exact"))
         status = REFUSE(&job->error, "--format coq states fractions, so it needs --exact");
     if (!status && format == FORMAT_COQ)
@@ -72,6 +83,8 @@ spinref_status spinref_write(spinref_job *job, const spinref_result *result, FIL
     IN_STANDARD_FLOAT_STATE;
     int format = 0;
     spinref_status status = choose_format(job, &format);
+    if (!status)
+        status = admit_averages(job, result->job, format);
     if (status)
         return status;
     if (format >= FORMAT_C && result->layout != &solve_layout)
