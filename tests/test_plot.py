@@ -31,12 +31,12 @@ def with_gnuplot(folder, body):
     return {**os.environ, "PATH": f"{folder}:{os.environ['PATH']}"}
 
 
-def series(folder, *arguments):
+def series(folder, *arguments, columns=3):
     """The points of each curve, as the real gnuplot receives them."""
     env = with_gnuplot(folder, f"tee '{folder}/script' | '{shutil.which('gnuplot')}' \"$@\"")
     run("plot", *arguments, env=env)
     blocks = re.findall(r"<< END\n(.*?)END", (folder / "script").read_text(), re.DOTALL)
-    return [[tuple(map(float, line.split())) for line in block.splitlines()] for block in blocks if block]
+    return [[tuple(map(float, line.split()))[:columns] for line in block.splitlines() if line] for block in blocks if block]
 
 
 def test_default_panels(certificate, tmp_path):
@@ -56,6 +56,47 @@ def test_values_and_digits_of_a_solver(certificate, tmp_path):
     assert [y for _, y, _ in certified] == pytest.approx([math.tanh(1) ** t / 2 for t in range(7)])
     assert [t for t, _, _ in values] == [0, 1, 2, 3, 4]
     assert [y for _, y, _ in digits] == pytest.approx([12, 10, 8, 6, 4, 0, 0], abs=0.01)
+
+
+def test_pdf(certificate, tmp_path):
+    run("plot", certificate, "-o", tmp_path / "p.pdf")
+    assert (tmp_path / "p.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_errors_and_their_tolerance(certificate, tmp_path):
+    """No error at all lies on the lower edge, and NaN on the upper."""
+    m = [math.tanh(1) ** t / 2 for t in range(4)]
+    (tmp_path / "m.csv").write_text(f"t,m\n0,0.5\n1,{m[1] + 1e-8}\n2,{m[2] - 1e-4}\n3,nan\n")
+    (points,) = series(tmp_path, certificate, tmp_path / "m.csv", "--panels", "error", "--rtol", "1e-6")
+    errors = [y for _, y, _ in points]
+    assert errors[0] < errors[1] == pytest.approx(1e-8) and errors[3] > errors[2] == pytest.approx(1e-4)
+    assert [band for _, _, band in points[:3]] == pytest.approx([1e-6 * value + 1e-12 for value in m[:3]])
+
+
+@pytest.mark.parametrize("text, flags", [("t,m,stderr\n0,%r,0.001\n", ""), ("t,m\n0,%r\n", "--sample-size 1000")])
+def test_the_error_band_ends_where_compare_fails(certificate, tmp_path, text, flags):
+    mine = tmp_path / "m.csv"
+    mine.write_text(text % 0.5)
+    ((_, _, band),), = series(tmp_path, certificate, mine, "--panels", "error", *flags.split())
+    for factor, status in (0.99, 0), (1.01, 1):
+        mine.write_text(text % (0.5 + factor * band))
+        run(f"compare {flags}", certificate, mine, status=status)
+
+
+def test_each_waiting_time_has_its_curve(certificate, tmp_path):
+    (points,) = series(tmp_path, certificate, "--panels", "ageing", columns=4)
+    assert sorted((round(x * s), s) for x, _, _, s in points) == [
+        (t, s) for t in range(1, 7) for s in range(1, t + 1)]
+
+
+@pytest.mark.parametrize("flag", ["", "--average-sites"])
+def test_site_averages(tmp_path, flag):
+    run(f"solve --sample-bonds 1,1 --beta 0 --m0 1/2,1/4,-1/2 --tmax 1 {flag} -o", tmp_path / "c.json")
+    (tmp_path / "m.csv").write_text("t,m\n0,0.08\n1,0\n")
+    line = (tmp_path / "c.json", tmp_path / "m.csv", "--panels", "m,error")
+    certified, mine, errors = series(tmp_path, *line)
+    assert [certified[0][1], mine[0][1], errors[0][1]] == pytest.approx([1 / 12, 0.08, 1 / 300])
+    assert "m(t),  site average" in texts(run("plot", *line).stdout)
 
 
 @pytest.mark.parametrize("response", ["G", "TG"])
@@ -117,7 +158,7 @@ def test_a_failure_keeps_the_old_picture(certificate, tmp_path, body, words):
 
 
 @pytest.mark.parametrize("flags, words", [
-    ("-o p.pdf", ".svg"), ("--format gif", "--format"), ("--panels m,pie", "pie"),
+    ("-o p.eps", ".svg"), ("--panels error", "FILE"), ("--panels aging", "did you mean ageing?"), ("--format gif", "--format"), ("--panels m,pie", "pie"),
     ("--panels digits", "FILE"), ("--site 1", "averages"), ("--distance 3", "r = 3"),
     ("absent.csv", "absent.csv"), ("-o no/p.svg", "no/p.svg"),
 ])

@@ -12,7 +12,15 @@ extern const char *const kernel_names[];
 enum { FORMAT_TABLE, FORMAT_CSV, FORMAT_JSON, FORMAT_C, FORMAT_COQ };
 extern const char *const format_names[];
 
-typedef enum { PANEL_M, PANEL_OVERLAP, PANEL_AGEING, PANEL_RESPONSE, PANEL_DIGITS, PANEL_COUNT } panel_kind;
+typedef enum {
+    PANEL_M,
+    PANEL_OVERLAP,
+    PANEL_AGEING,
+    PANEL_RESPONSE,
+    PANEL_ERROR,
+    PANEL_DIGITS,
+    PANEL_COUNT
+} panel_kind;
 extern const char *const panel_names[PANEL_COUNT + 1];
 
 #endif

@@ -115,14 +115,14 @@ const setting settings[] = {
         {WITH_TABLE & ~FOR_SOLVE, SECTION_OUTPUT, .help = "by default as the ending of FILE implies",
          .choices = WORDS("table", "csv", "json")},
         {FOR_PLOT, SECTION_OUTPUT, .help = "by default as the ending of FILE implies",
-         .choices = WORDS("svg", "png")}}},
+         .choices = WORDS("svg", "png", "pdf")}}},
     {VALUE("output", SETTING_RUN, "FILE"), .uses = {
         {WITH_TABLE | FOR_PLOT, SECTION_OUTPUT, .help = "write to FILE, whole or not at all"}}},
 
     {VALUE("panels", SETTING_RUN, "LIST"), .uses = {
         {FOR_PLOT, SECTION_FIGURE, .help = "by default all that have points", .choices = panel_names}}},
     {VALUE("site", SETTING_RUN, "I"), .uses = {
-        {FOR_PLOT, SECTION_FIGURE, .help = "of a sample (default: the first that has rows)"}}},
+        {FOR_PLOT, SECTION_FIGURE, .help = "of a sample (default: the average if a FILE has it, or the first)"}}},
     {VALUE("distance", SETTING_RUN, "R"), .uses = {
         {FOR_PLOT, SECTION_FIGURE, .help = "the r of C and TG (default: the nearest to 0)"}}},
     {VALUE("title", SETTING_RUN, "TEXT"), .uses = {

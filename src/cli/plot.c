@@ -21,7 +21,7 @@ const command plot_command = {.name = "plot",
                               .usage = "CERTIFICATE [FILE...] [OPTIONS]",
                               .examples =
                                   "  spinref plot reference.json -o reference.svg\n"
-                                  "  spinref plot reference.json mine.csv --panels m,digits -o mine.png\n",
+                                  "  spinref plot reference.json mine.csv --panels m,error -o mine.pdf\n",
                               .least_arguments = 1,
                               .most_arguments = INT_MAX,
                               .draws = true,

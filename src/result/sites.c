@@ -130,7 +130,7 @@ spinref_status reference_adopt(reference *ref, user_values *list, spinref_error 
         has_averages |= user_values_at(list, i)->key.site == NO_SITE;
     }
     if (reference_has_sites(ref) && m->sites > 1)
-        return has_averages ? reference_add_averages(ref, error) : SPINREF_OK;
+        return has_averages && !ref->averages ? reference_add_averages(ref, error) : SPINREF_OK;
     if (names_sites && !reference_has_sites(ref) && m->entries > 1)
         return REFUSE(
             error,

@@ -107,7 +107,8 @@ static spinref_status run_with(text *picture, FILE *const *streams, spinref_erro
     /* gnuplot does not notice a full disk, and a host that ignores SIGCHLD gets no exit status. */
     size_t tail = FLINT_MIN(picture->length, 12);
     const char *end = text_string(picture) + picture->length - tail;
-    bool whole = memmem(end, tail, "</svg>", 6) || memmem(end, tail, "IEND", 4);
+    bool whole =
+        memmem(end, tail, "</svg>", 6) || memmem(end, tail, "IEND", 4) || memmem(end, tail, "%%EOF", 5);
     return exit_status == 0 && whole ? SPINREF_OK : report_failure(streams[STDERR_FILENO], error);
 }
 

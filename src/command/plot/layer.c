@@ -11,29 +11,32 @@ typedef struct {
     double value, error;
 } number_row;
 
-static double to_double(const char *numeral)
+static void add_point(text *points, point p)
 {
-    arb_t ball;
-    arb_init(ball);
-    double value = numeral_ball(ball, numeral, 64) ? arf_get_d(arb_midref(ball), ARF_RND_NEAR) : NAN;
-    arb_clear(ball);
-    return value;
+    text_add_bytes(points, (const char *)&p, sizeof p);
 }
 
-static void add_point(text *points, double x, double y, double error)
+/* The two parities of t - s lie on different sublattices, and so on different curves. */
+static int32_t curve_of(int32_t time, int32_t t, int32_t s)
 {
-    point p = {x, y, error};
-    text_add_bytes(points, (const char *)&p, sizeof p);
+    return 2 * time + (t - s) % 2;
+}
+
+static int compare_along_curves(const void *first, const void *second)
+{
+    const point *a = first, *b = second;
+    return a->curve != b->curve ? a->curve - b->curve : (a->x > b->x) - (a->x < b->x);
 }
 
 /* Keeps the rows in view, with their site and distance set to 0. */
 static void keep_row(text *rows, const plot_view *view, row_key key, const char *value, const char *error)
 {
-    if (FLINT_MAX(key.site, 0) != view->site || (key.observable != OBS_M && key.r != view->distance))
+    if ((reference_has_sites(view->reference) && key.site != view->site) ||
+        (key.observable != OBS_M && key.r != view->distance))
         return;
     if (key.observable == OBS_C && key.r == 0 && key.s > key.t)
         key = (row_key){OBS_C, 0, 0, key.s, key.t};
-    number_row row = {{key.observable, 0, 0, key.t, key.s}, to_double(value), to_double(error)};
+    number_row row = {{key.observable, 0, 0, key.t, key.s}, numeral_double(value), numeral_double(error)};
     row.error = isfinite(row.error) ? fabs(row.error) : 0;
     if (isfinite(row.value) && key.s <= key.t)
         text_add_bytes(rows, (const char *)&row, sizeof row);
@@ -64,7 +67,7 @@ static void add_response(text *points, const row_list *list, int32_t t, slong di
         if (!isfinite(sum))
             return;
         if (!isnan(correlation))
-            add_point(points, correlation, sum, 0);
+            add_point(points, (point){correlation, sum, 0, curve_of(t, t, s)});
     }
 }
 
@@ -74,7 +77,7 @@ static double finite_beta(const temperature *t)
     arb_init(ball);
     if (t->form == BETA_RATIONAL || t->form == BETA_LOGARITHM)
         beta_ball(ball, t, 64);
-    double beta = arf_get_d(arb_midref(ball), ARF_RND_NEAR);
+    double beta = ball_double(ball);
     arb_clear(ball);
     return isfinite(beta) ? beta : 0;
 }
@@ -90,17 +93,22 @@ static bool add_panels(plot_layer *layer, const plot_view *view, text *rows)
         const number_row *row = list.rows + i;
         row_key key = row->key;
         if (key.observable == OBS_M)
-            add_point(layer->points + PANEL_M, key.t, row->value, row->error);
+            add_point(layer->series[PANEL_M], (point){key.t, row->value, row->error, 0});
         else if (key.observable == OBS_C && key.s == 0)
-            add_point(layer->points + PANEL_OVERLAP, key.t, row->value, row->error);
+            add_point(layer->series[PANEL_OVERLAP], (point){key.t, row->value, row->error, 0});
         else if (key.observable == OBS_C)
-            add_point(layer->points + PANEL_AGEING, (double)key.t / key.s, row->value, row->error);
+            add_point(layer->series[PANEL_AGEING],
+                      (point){(double)key.t / key.s, row->value, row->error, curve_of(key.s, key.t, key.s)});
         if (i == 0 || key.t != row[-1].key.t)
-            add_response(layer->points + PANEL_RESPONSE, &list, key.t, view->distance);
+            add_response(layer->series[PANEL_RESPONSE], &list, key.t, view->distance);
     }
     bool failed = rows->failed;
-    for (int panel = 0; panel < PANEL_DIGITS; panel++)
-        failed |= layer->points[panel].failed;
+    for (panel_kind panel = 0; panel_shows_values(panel); panel++) {
+        text *points = layer->series[panel];
+        failed |= points->failed;
+        if (point_count(points))
+            qsort(points->data, point_count(points), sizeof(point), compare_along_curves);
+    }
     text_clear(rows);
     return !failed;
 }
@@ -110,40 +118,75 @@ bool layer_from_certificate(plot_layer *layer, const plot_view *view)
     const reference *ref = view->reference;
     text rows = {0};
     for (size_t i = 0; i < ref->count; i++)
-        keep_row(&rows, view, ref->rows[i].key, result_cell(ref->result, ref->rows[i].row, COLUMN_VALUE), "");
+        keep_row(&rows, view, ref->rows[i].key, reference_cell(ref, ref->rows[i].row, COLUMN_VALUE), "");
     return add_panels(layer, view, &rows);
 }
 
-/* The fewest correct digits at each time, over all sites, distances and earlier times. */
-static bool add_digits(plot_layer *layer, const reference *ref, const user_values *list)
+/* Of one observable at one time, over all sites, distances and earlier times. */
+typedef struct {
+    double digits;       /* the fewest; NAN while there is none */
+    double severity;     /* of the row that is nearest to failing; NAN while there is none */
+    double error, limit; /* of that row */
+} worst_rows;
+
+static void meet_row(worst_rows *w, const judgement *j, const criterion *test, observable o)
 {
-    size_t times = (size_t)ref->request.tmax + 1;
-    double *fewest = calloc(OBS_COUNT * times, sizeof *fewest);
-    if (!fewest)
-        return false;
-    for (size_t i = 0; i < OBS_COUNT * times; i++)
-        fewest[i] = NAN;
+    if (isnan(w->severity) || j->severity > w->severity ||
+        (j->severity == w->severity && ball_double(j->difference) > w->error)) {
+        w->severity = j->severity;
+        w->error = j->outcome == NOT_FINITE ? HUGE_VAL : ball_double(j->difference);
+        w->limit = greatest_passing(j, test, o);
+    }
+}
+
+static void find_worst(worst_rows *worst, size_t times, const reference *ref, const user_values *list,
+                       const criterion *test)
+{
+    judgement j;
+    judgement_init(&j);
     for (size_t i = 0; i < user_values_count(list); i++) {
         const user_value *r = user_values_at(list, i);
-        slong row = *user_value_text(list, r) ? reference_find(ref, r->key) : -1;
-        size_t t = (size_t)FLINT_MAX(r->key.t, r->key.s);
-        if (row >= 0 && t < times) {
-            double *digits = fewest + r->key.observable * times + t;
-            *digits = fmin(*digits, reference_digits(ref, (size_t)row, user_value_text(list, r)));
-        }
+        const char *value = user_value_text(list, r);
+        const slong row = *value ? reference_find(ref, r->key) : -1;
+        if ((size_t)time_of(r) >= times || (row < 0 && !(key_is_acausal(&r->key) && is_numeral(value))))
+            continue;
+        worst_rows *w = worst + r->key.observable * times + (size_t)time_of(r);
+        judge_at(&j, test, ref, row, list, r);
+        meet_row(w, &j, test, r->key.observable);
+        if (row >= 0)
+            w->digits = fmin(w->digits, reference_digits(ref, (size_t)row, value));
     }
+    judgement_clear(&j);
+}
+
+static bool add_accuracy(plot_layer *layer, const reference *ref, const user_values *list,
+                         const criterion *test)
+{
+    size_t times = (size_t)ref->request.tmax + 1;
+    worst_rows *worst = calloc(OBS_COUNT * times, sizeof *worst);
+    if (!worst)
+        return false;
+    for (size_t i = 0; i < OBS_COUNT * times; i++)
+        worst[i].digits = worst[i].severity = NAN;
+    find_worst(worst, times, ref, list, test);
     bool failed = false;
     for (size_t o = 0; o < OBS_COUNT; o++) {
-        for (size_t t = 0; t < times; t++)
-            if (!isnan(fewest[o * times + t]))
-                add_point(layer->digits + o, (double)t, fewest[o * times + t], 0);
-        failed |= layer->digits[o].failed;
+        text *digits = layer->series[PANEL_DIGITS] + o, *errors = layer->series[PANEL_ERROR] + o;
+        for (size_t t = 0; t < times; t++) {
+            const worst_rows *w = worst + o * times + t;
+            if (!isnan(w->digits))
+                add_point(digits, (point){(double)t, w->digits, 0, 0});
+            if (!isnan(w->severity))
+                add_point(errors, (point){(double)t, w->error, w->limit, 0});
+        }
+        failed |= digits->failed || errors->failed;
     }
-    free(fewest);
+    free(worst);
     return !failed;
 }
 
-bool layer_from_user_values(plot_layer *layer, const plot_view *view, const user_values *list)
+bool layer_from_user_values(plot_layer *layer, const plot_view *view, const user_values *list,
+                            const criterion *test)
 {
     text rows = {0};
     for (size_t i = 0; i < user_values_count(list); i++) {
@@ -151,23 +194,21 @@ bool layer_from_user_values(plot_layer *layer, const plot_view *view, const user
         keep_row(&rows, view, r->key, user_value_text(list, r), user_value_error(list, r));
         layer->has_errors |= *user_value_error(list, r) != '\0';
     }
-    return add_panels(layer, view, &rows) && add_digits(layer, view->reference, list);
+    layer->has_errors |= test->sizes_errors;
+    return add_panels(layer, view, &rows) && add_accuracy(layer, view->reference, list, test);
 }
 
 bool layer_shows(const plot_layer *layer, panel_kind panel)
 {
-    if (panel != PANEL_DIGITS)
-        return layer->points[panel].length > 0;
     for (int o = 0; o < OBS_COUNT; o++)
-        if (layer->digits[o].length)
+        if (layer->series[panel][o].length)
             return true;
     return false;
 }
 
 void layer_clear(plot_layer *layer)
 {
-    for (int panel = 0; panel < PANEL_DIGITS; panel++)
-        text_clear(layer->points + panel);
-    for (int o = 0; o < OBS_COUNT; o++)
-        text_clear(layer->digits + o);
+    for (int panel = 0; panel < PANEL_COUNT; panel++)
+        for (int o = 0; o < OBS_COUNT; o++)
+            text_clear(layer->series[panel] + o);
 }

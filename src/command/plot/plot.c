@@ -14,8 +14,11 @@
 #include "model/number.h"
 #include "result/sites.h"
 
-static const char *const panel_needs[PANEL_COUNT] = {"m", "C(t, 0)", "C(t, s) with s > 0",
+static const char *const panel_needs[PANEL_COUNT] = {"m",
+                                                     "C(t, 0)",
+                                                     "C(t, s) with s > 0",
                                                      "C, and G or TG, at consecutive times",
+                                                     "a FILE with rows that the certificate has",
                                                      "a FILE with rows whose certified value is not 0"};
 
 /* `path` is NULL for the caller's stream. */
@@ -30,14 +33,14 @@ static spinref_status choose_format(figure *f, spinref_job *job, const char *pat
     const char *given = job_get(job, "format");
     spinref_status status =
         given ? parse_choice(&format, span_of(given), formats, "format", &job->error) : SPINREF_OK;
-    f->is_png = format == 1;
     if (status)
         return status;
     if (format < 0)
-        return REFUSE(&job->error, "'%.200s' ends in neither .svg nor .png: rename it or give --format",
+        return REFUSE(&job->error, "'%.200s' ends in none of .svg, .png and .pdf: rename it or give --format",
                       path);
+    f->format = (picture_format)format;
     if (!path && (!stream || isatty(fileno(stream))))
-        return REFUSE(&job->error, "a picture needs a file: give -o FILE.svg or -o FILE.png");
+        return REFUSE(&job->error, "a picture needs a file: give -o FILE.svg, FILE.png or FILE.pdf");
     return path ? whole_file_probe(path, &job->error) : SPINREF_OK;
 }
 
@@ -47,7 +50,7 @@ static spinref_status choose_view(plot_view *view, spinref_job *job)
     const request *q = &view->reference->request;
     if (q->form >= FORM_SYMBOLIC)
         return REFUSE(&job->error, "the certificate holds formulas: solve at a temperature to plot numbers");
-    if (job_get(job, "site") && !model_is_sample(m))
+    if (job_get(job, "site") && !reference_has_sites(view->reference))
         return REFUSE(&job->error, "--site: the certificate holds averages, not the sites of a sample");
     view->distance = q->distances.values[0];
     for (slong i = 1; i < q->distances.count; i++)
@@ -63,20 +66,21 @@ static spinref_status choose_view(plot_view *view, spinref_job *job)
         return REFUSE(&job->error, "--distance: the certificate has no rows with r = %ld", view->distance);
     if (m->geometry == GEOMETRY_OPEN && view->distance < 0 && -view->distance < m->sites)
         view->site = -view->distance;
+    if (view->reference->averages || q->average_sites)
+        view->site = NO_SITE;
     return job_integer(job, "site", 0, m->sites - 1, &view->site);
 }
 
-static spinref_status read_layer(plot_layer *layer, const plot_view *view, const char *path, spinref_job *job)
+static spinref_status fill_layer(plot_layer *layer, const plot_view *view, const user_values *list,
+                                 const char *path, spinref_job *job)
 {
     const char *slash = strrchr(path, '/');
     layer->label = strcmp(path, "-") == 0 ? "standard input" : slash ? slash + 1 : path;
-    user_values list = {0};
-    spinref_status status = user_file_read(&list, path, job);
-    if (!status)
-        status = reference_adopt((reference *)view->reference, &list, &job->error);
-    if (!status && !layer_from_user_values(layer, view, &list))
+    criterion test;
+    spinref_status status = criterion_init(&test, job, view->reference, list);
+    if (!status && !layer_from_user_values(layer, view, list, &test))
         status = OUT_OF_MEMORY(&job->error);
-    user_values_clear(&list);
+    criterion_clear(&test);
     bool shows = false;
     for (panel_kind panel = 0; panel < PANEL_COUNT; panel++)
         shows |= layer_shows(layer, panel);
@@ -140,21 +144,36 @@ static spinref_status store(const text *picture, const char *path, FILE *stream,
     return whole_file_close(&file, SPINREF_OK, error);
 }
 
-static spinref_status read_layers(figure *f, const char *const *files, spinref_job *job)
+/* All files are read first, since one that holds site averages decides the view. */
+static spinref_status read_layers(figure *f, reference *ref, const char *const *files, spinref_job *job)
 {
-    size_t count = 1;
-    while (files && files[count - 1])
+    size_t count = 0;
+    while (files && files[count])
         count++;
-    f->layers = calloc(count, sizeof *f->layers);
-    if (!f->layers)
+    user_values *lists = calloc(count + 1, sizeof *lists);
+    f->layers = calloc(count + 1, sizeof *f->layers);
+    if (!lists || !f->layers) {
+        free(lists);
         return OUT_OF_MEMORY(&job->error);
-    f->layer_count = count;
+    }
+    f->layer_count = count + 1;
     f->layers->label = "certified";
-    if (!layer_from_certificate(f->layers, &f->view))
-        return OUT_OF_MEMORY(&job->error);
     spinref_status status = SPINREF_OK;
-    for (size_t i = 1; !status && i < count; i++)
-        status = read_layer(f->layers + i, &f->view, files[i - 1], job);
+    for (size_t i = 0; !status && i < count; i++) {
+        status = user_file_read(lists + i, files[i], job);
+        if (!status)
+            status = reference_adopt(ref, lists + i, &job->error);
+    }
+    if (!status)
+        status = choose_view(&f->view, job);
+    if (!status && !layer_from_certificate(f->layers, &f->view))
+        status = OUT_OF_MEMORY(&job->error);
+    for (size_t i = 0; i < count; i++) {
+        if (!status)
+            status = fill_layer(f->layers + 1 + i, &f->view, lists + i, files[i], job);
+        user_values_clear(lists + i);
+    }
+    free(lists);
     return status;
 }
 
@@ -171,9 +190,7 @@ spinref_status spinref_plot(spinref_job *job, const spinref_result *certificate,
     if (!status)
         status = choose_format(&f, job, path, stream);
     if (!status)
-        status = choose_view(&f.view, job);
-    if (!status)
-        status = read_layers(&f, files, job);
+        status = read_layers(&f, &ref, files, job);
     if (!status)
         status = choose_panels(&f, job);
     if (!status) {

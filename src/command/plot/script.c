@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#include "command/plot/axes.h"
 #include "command/plot/gnuplot.h"
 
 enum {
@@ -11,170 +12,150 @@ enum {
     KEY_LINE_HEIGHT = 16,
     MOST_KEY_LINES = 16,
     TITLE_HEIGHT = 30,
+    MANY_TIMES = 40,    /* get small marks */
     MANY_POINTS = 300,  /* are drawn as dots */
     MOST_POINTS = 20000 /* are drawn at all, of one layer in one panel */
 };
 
 /* From Okabe and Ito's palette, which the colour-blind can tell apart. The first is the certificate's. */
-static const char *const colours[] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7",
-                                      "#e69f00", "#56b4e9", "#000000"};
-enum { FILE_COLOURS = sizeof colours / sizeof *colours - 1 };
+static const char *const colours[] = {"#0072b2", "#d55e00", "#000000", "#cc79a7",
+                                      "#009e73", "#e69f00", "#56b4e9"};
+enum { COLOUR_COUNT = sizeof colours / sizeof *colours };
 
 /* gnuplot's point types. */
-enum { PLUS = 1, CROSS = 2, CIRCLE = 6, DISC = 7 };
-static const int observable_marks[OBS_COUNT] = {CIRCLE, 4, 8, 10, 12, PLUS, CROSS};
+enum { PLUS = 1, CROSS, STAR, SQUARE, CIRCLE = 6, DISC, TRIANGLE, WEDGE = 10, DIAMOND = 12 };
+static const int observable_marks[OBS_COUNT] = {CIRCLE, SQUARE, TRIANGLE, WEDGE, DIAMOND, PLUS, CROSS};
+static const int file_marks[] = {CROSS, PLUS, SQUARE, TRIANGLE, DIAMOND, WEDGE, STAR};
 
 /* A panel's data blocks are written before its plot command, which grows beside them. */
 typedef struct {
+    const figure *figure;
+    panel_kind panel;
+    extent y;
     text *script;
-    text command;
+    text bands, command; /* the bands lie under all else */
     int blocks;
 } drawing;
 
-typedef struct {
-    double low, high;
-} extent;
-
-/* A solver that has blown up must not squeeze everything else into a line. */
-static bool is_in_sight(const point *p, const figure *f, panel_kind panel)
+static void add_row(drawing *d, const point *p)
 {
-    double spin = 1.5, response = 2.0 * (double)f->view.reference->request.tmax + 2;
-    if (panel == PANEL_RESPONSE)
-        return fabs(p->x) <= spin && fabs(p->y) <= response;
-    return panel == PANEL_DIGITS || fabs(p->y) <= spin;
+    const bool is_error = d->panel == PANEL_ERROR;
+    gnuplot_add_number(d->script, p->x);
+    gnuplot_add_number(d->script, is_error ? fmin(fmax(p->y, d->y.low), d->y.high) : p->y);
+    gnuplot_add_number(d->script, is_error ? fmin(fmax(p->error, d->y.low), d->y.high) : fmin(p->error, 1));
+    text_format(d->script, " %d\n", p->curve / 2);
 }
 
-static void widen(extent *x, extent *y, const text *points, const figure *f, panel_kind panel)
+/* Writes a data block, with a blank line between curves. Returns its number, or -1 if nothing is in sight. */
+static int add_block(drawing *d, const text *points)
 {
-    for (size_t i = 0; i < point_count(points); i++) {
-        const point *p = point_at(points, i);
-        if (is_in_sight(p, f, panel)) {
-            *x = (extent){fmin(x->low, p->x), fmax(x->high, p->x)};
-            *y = (extent){fmin(y->low, p->y - fmin(p->error, 1)), fmax(y->high, p->y + fmin(p->error, 1))};
-        }
-    }
-}
-
-static void set_range(text *script, char axis, extent e, bool logarithmic)
-{
-    if (e.low > e.high)
-        e = (extent){1, 1};
-    double width = e.high - e.low, size = fmax(fabs(e.low), fabs(e.high));
-    double margin = width > 1e-6 * size && size > 1e-290 ? width / 20 : size > 1e-290 ? size / 10 : 1;
-    double factor = 1.01 * pow(e.high / e.low, 0.03);
-    text_format(script, "set %crange [", axis);
-    gnuplot_add_number(script, logarithmic ? e.low / factor : e.low - margin);
-    text_add(script, " :");
-    gnuplot_add_number(script, logarithmic ? e.high * factor : e.high + margin);
-    text_add(script, "]\n");
-}
-
-static void set_axes(text *script, const figure *f, panel_kind panel)
-{
-    static const char *const x_labels[] = {"t", "t", "t / s", "C(t, s)", "t"};
-    static const char *const y_labels[] = {"m(t)", "C(t, 0)", "C(t, s)", "TG(t, s+1) + TG(t, s+3) + ...",
-                                           "correct digits, worst row"};
-    extent x = {HUGE_VAL, -HUGE_VAL}, y = x;
-    for (size_t i = 0; i < f->layer_count; i++)
-        for (int o = 0; o < (panel == PANEL_DIGITS ? OBS_COUNT : 1); o++)
-            widen(&x, &y, panel == PANEL_DIGITS ? f->layers[i].digits + o : f->layers[i].points + panel, f,
-                  panel);
-    if (panel == PANEL_DIGITS || panel == PANEL_RESPONSE)
-        y.low = fmin(y.low, 0);
-    if (panel == PANEL_RESPONSE && f->view.distance == 0)
-        x.high = 1;
-    bool logarithmic = panel == PANEL_AGEING && x.high > 20;
-    bool few_times = panel != PANEL_AGEING && panel != PANEL_RESPONSE && x.high - x.low < 8;
-    text_format(script, "%sset logscale x\nset xtics %s\n", logarithmic ? "" : "un",
-                few_times ? "1" : "auto");
-    set_range(script, 'x', x, logarithmic);
-    set_range(script, 'y', y, false);
-    text_format(script, "set xlabel '%s'\nset ylabel '%s", x_labels[panel], y_labels[panel]);
-    if (panel != PANEL_DIGITS && model_is_sample(&f->view.reference->model))
-        text_format(script, ",  site %ld", f->view.site);
-    if (panel != PANEL_DIGITS && panel != PANEL_M && f->view.distance)
-        text_format(script, ",  r = %ld", f->view.distance);
-    text_add(script, "'\n");
-}
-
-/* Writes a data block and begins its clause of the plot command. Returns false if nothing is in sight. */
-static bool add_points(drawing *d, const text *points, const figure *f, panel_kind panel)
-{
-    size_t count = point_count(points), shown = 0;
+    const size_t count = point_count(points);
+    const point *last = NULL;
     text_format(d->script, "$points%d << END\n", d->blocks);
     /* Steps of the golden ratio thin a series out without favouring even or odd times. */
     for (size_t i = 0; i < count; i++) {
         const point *p = point_at(points, i);
         if (fmod((double)i * 0.6180339887498949, 1) * (double)count >= MOST_POINTS ||
-            !is_in_sight(p, f, panel))
+            !is_in_sight(p, d->figure, d->panel))
             continue;
-        gnuplot_add_number(d->script, p->x);
-        gnuplot_add_number(d->script, p->y);
-        gnuplot_add_number(d->script, fmin(p->error, 1));
-        text_add(d->script, "\n");
-        shown++;
+        text_add(d->script, last && last->curve != p->curve ? "\n" : "");
+        add_row(d, p);
+        last = p;
     }
     text_add(d->script, "END\n");
-    if (shown)
-        text_format(&d->command, ", $points%d", d->blocks++);
-    return shown > 0;
+    return last ? d->blocks++ : -1;
 }
 
-static const char *colour_of(size_t layer)
+static void add_title(drawing *d, const char *label)
 {
-    return colours[layer ? 1 + (layer - 1) % FILE_COLOURS : 0];
-}
-
-static void add_style(drawing *d, const char *style, size_t layer, int mark, const char *size,
-                      const char *label)
-{
-    text_format(&d->command, " using 1:2 with %s linecolor rgb '%s' pointtype %d pointsize %s title ", style,
-                colour_of(layer), mark, size);
+    text_add(&d->command, " title ");
     gnuplot_add_string(&d->command, label);
     text_add(&d->command, " noenhanced");
 }
 
-static void draw_values(drawing *d, const figure *f, size_t index, panel_kind panel)
+/* Points of one s, or of one t, are joined and share a colour, which a bar beside the panel explains. */
+static void draw_curves(drawing *d, const text *points, int block, bool many)
 {
-    const plot_layer *layer = f->layers + index;
-    if (!add_points(d, layer->points + panel, f, panel))
-        return;
-    bool many = point_count(layer->points + panel) > MANY_POINTS;
-    int mark = many ? DISC : index == 0 ? CIRCLE : index % 2 ? CROSS : PLUS;
-    const char *size = many ? (layer->has_errors ? "0.15" : "0.4") : index == 0 ? "1.3" : "0.8";
-    add_style(d, "points", index, mark, size, layer->label);
-    /* gnuplot's own error bars blank out the certified point beneath them. */
-    if (layer->has_errors && !many && panel != PANEL_RESPONSE)
-        text_format(&d->command,
-                    ", '' using 1:($2-$3):(0):(2*$3) with vectors nohead linecolor rgb '%s' notitle",
-                    colour_of(index));
+    const int first = point_at(points, 0)->curve / 2;
+    const int last = FLINT_MAX(point_at(points, point_count(points) - 1)->curve / 2, first + 1);
+    text_format(d->script,
+                "set colorbox\nset cbrange [%d : %d]\nset cbtics %s\nset cblabel '%s' norotate offset 1\n",
+                first, last, last - first < 8 ? "1" : "auto", d->panel == PANEL_AGEING ? "s" : "t");
+    text_format(&d->command,
+                ", $points%d using 1:2:4 with linespoints palette pointtype %d pointsize %s notitle", block,
+                many ? DISC : CIRCLE, many ? "0.3" : "1.3");
+    text_format(&d->command, ", NaN with points linecolor rgb '%s' pointtype %d pointsize 1.3", colours[0],
+                CIRCLE);
 }
 
-static void draw_digits(drawing *d, const figure *f, size_t index)
+static void draw_values(drawing *d, size_t index)
 {
-    for (int o = 0; o < OBS_COUNT; o++)
-        if (add_points(d, f->layers[index].digits + o, f, PANEL_DIGITS)) {
-            text label = {0};
-            text_format(&label, "%s: %s", observable_names[o], f->layers[index].label);
-            add_style(d, "linespoints", index, observable_marks[o], "0.9", text_string(&label));
-            d->command.failed |= label.failed;
-            text_clear(&label);
-        }
+    const plot_layer *layer = d->figure->layers + index;
+    const text *points = layer->series[d->panel];
+    const int block = add_block(d, points);
+    if (block < 0)
+        return;
+    const bool many = point_count(points) > MANY_POINTS;
+    const char *colour = colours[index ? 1 + (index - 1) % (COLOUR_COUNT - 1) : 0];
+    const int mark = many    ? DISC
+                     : index ? file_marks[(index - 1) % (sizeof file_marks / sizeof *file_marks)]
+                             : CIRCLE;
+    const char *size = many ? (layer->has_errors ? "0.15" : "0.4") : index ? "0.8" : "1.3";
+    if (!index && (d->panel == PANEL_AGEING || d->panel == PANEL_RESPONSE))
+        draw_curves(d, points, block, many);
+    else
+        text_format(&d->command,
+                    ", $points%d using 1:2 with points linecolor rgb '%s' pointtype %d pointsize %s", block,
+                    colour, mark, size);
+    add_title(d, layer->label);
+    /* gnuplot's own error bars blank out the certified point beneath them. */
+    if (layer->has_errors && !many && d->panel != PANEL_RESPONSE)
+        text_format(&d->command,
+                    ", $points%d using 1:($2-$3):(0):(2*$3) with vectors nohead linecolor rgb '%s' notitle",
+                    block, colour);
+}
+
+static void draw_accuracy(drawing *d, const plot_layer *layer, observable o, const char *colour)
+{
+    const text *points = layer->series[d->panel] + o;
+    const int block = add_block(d, points);
+    if (block < 0)
+        return;
+    if (d->panel == PANEL_ERROR)
+        text_format(
+            &d->bands,
+            ", $points%d using 1:3 with filledcurves x1 fillstyle transparent solid 0.04 noborder "
+            "linecolor rgb '%s' notitle, '' using 1:3 with lines dashtype 2 linecolor rgb '%s' notitle",
+            block, colour, colour);
+    text_format(
+        &d->command,
+        ", $points%d using 1:2 with linespoints linewidth 1.5 linecolor rgb '%s' pointtype %d pointsize %s",
+        block, colour, observable_marks[o], point_count(points) > MANY_TIMES ? "0.4" : "0.9");
+    text label = {0};
+    text_format(&label, "%s: %s", observable_names[o], layer->label);
+    add_title(d, text_string(&label));
+    d->command.failed |= label.failed;
+    text_clear(&label);
 }
 
 static void draw_panel(text *script, const figure *f, panel_kind panel)
 {
-    drawing d = {.script = script};
-    set_axes(script, f, panel);
+    drawing d = {.figure = f, .panel = panel, .y = set_axes(script, f, panel), .script = script};
+    text_add(script, "unset colorbox\n");
     if (panel == PANEL_RESPONSE && f->view.distance == 0)
         text_add(&d.command, ", 1 - x linecolor rgb '#808080' dashtype 2 title 'equilibrium'");
-    for (size_t i = 0; i < f->layer_count; i++)
-        if (panel == PANEL_DIGITS)
-            draw_digits(&d, f, i);
-        else
-            draw_values(&d, f, i, panel);
-    text_format(script, "plot NaN notitle%s\n", text_string(&d.command));
-    script->failed |= d.command.failed;
+    /* Each observable of each file has its colour, the same in both panels that part them. */
+    size_t curves = 0;
+    for (size_t i = 0; i < f->layer_count; i++) {
+        if (panel_shows_values(panel))
+            draw_values(&d, i);
+        for (observable o = 0; !panel_shows_values(panel) && o < OBS_COUNT; o++)
+            if (f->layers[i].series[PANEL_ERROR][o].length)
+                draw_accuracy(&d, f->layers + i, o, colours[++curves % COLOUR_COUNT]);
+    }
+    text_format(script, "plot NaN notitle%s%s\n", text_string(&d.bands), text_string(&d.command));
+    script->failed |= d.bands.failed || d.command.failed;
+    text_clear(&d.bands);
     text_clear(&d.command);
 }
 
@@ -186,27 +167,40 @@ static int key_lines(const figure *f)
         panel_kind panel = f->panels[i];
         int entries = panel == PANEL_RESPONSE;
         for (const plot_layer *layer = f->layers; layer < f->layers + f->layer_count; layer++)
-            for (int o = 0; o < (panel == PANEL_DIGITS ? OBS_COUNT : 1); o++)
-                entries += (panel == PANEL_DIGITS ? layer->digits + o : layer->points + panel)->length > 0;
+            for (int o = 0; o < OBS_COUNT; o++)
+                entries += layer->series[panel][o].length > 0;
         most = FLINT_MAX(most, entries > 4 ? (entries + 1) / 2 : entries);
     }
     return FLINT_MIN(most, MOST_KEY_LINES);
+}
+
+/* The size is in pixels, which PDF has at 100 to the inch. */
+static void set_terminal(text *script, picture_format format, int width, int height)
+{
+    if (format == PICTURE_PDF)
+        text_format(script, "set terminal pdfcairo size %d.%02d,%d.%02d font 'sans,13' pointscale 0.7",
+                    width / 100, width % 100, height / 100, height % 100);
+    else if (format == PICTURE_PNG)
+        text_format(script, "set terminal pngcairo size %d,%d font 'sans,10'", width, height);
+    else
+        text_format(script, "set terminal svg size %d,%d font 'sans,13'", width, height);
+    text_add(script, " noenhanced background '#ffffff'\n");
 }
 
 void figure_script(text *script, const figure *f)
 {
     int rows = f->panel_count > 3 ? 2 : 1, columns = (f->panel_count + rows - 1) / rows;
     int lines = key_lines(f), height = rows * (PANEL_HEIGHT + lines * KEY_LINE_HEIGHT);
+    text_add(script, "set encoding utf8\n");
+    set_terminal(script, f->format, columns * PANEL_WIDTH, height + (f->title ? TITLE_HEIGHT : 0));
     text_format(script,
-                "set encoding utf8\n"
-                "set terminal %s size %d,%d noenhanced font 'sans,%d' background '#ffffff'\n"
                 "set tmargin %d\n"
                 "set key at graph 0, 1.02 left bottom vertical maxrows %d Left reverse samplen 1.5\n"
                 "set grid linetype 1 linecolor rgb '#ececec'\n"
+                "set palette defined (0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', 4 '#c2df23')\n"
                 "set clip two\n"
                 "set multiplot layout %d,%d",
-                f->is_png ? "pngcairo" : "svg", columns * PANEL_WIDTH, height + (f->title ? TITLE_HEIGHT : 0),
-                f->is_png ? 10 : 13, lines + 1, lines, rows, columns);
+                lines + 1, lines, rows, columns);
     if (f->title) {
         text_add(script, " title ");
         gnuplot_add_string(script, f->title);
