@@ -22,6 +22,7 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(JSONC REQUIRED IMPORTED_TARGET json-c)
 pkg_check_modules(NETTLE REQUIRED IMPORTED_TARGET nettle)
 pkg_check_modules(POPT REQUIRED IMPORTED_TARGET popt)
+pkg_check_modules(ZLIB REQUIRED IMPORTED_TARGET zlib)
 
 if(SPINREF_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
@@ -45,8 +46,13 @@ add_library(spinref_objects OBJECT ${library_sources})
 target_include_directories(spinref_objects PUBLIC include src)
 target_compile_definitions(spinref_objects PUBLIC _GNU_SOURCE PRIVATE SPINREF_VERSION="${PROJECT_VERSION}")
 target_compile_options(spinref_objects PRIVATE ${SPINREF_WARNINGS} -ffp-contract=off)
-set(library_dependencies FLINT::FLINT OpenMP::OpenMP_C PkgConfig::JSONC PkgConfig::NETTLE m ${CMAKE_DL_LIBS})
+set(library_dependencies FLINT::FLINT OpenMP::OpenMP_C PkgConfig::JSONC PkgConfig::NETTLE PkgConfig::ZLIB m
+  ${CMAKE_DL_LIBS})
 target_link_libraries(spinref_objects PUBLIC ${library_dependencies})
+
+include(cmake/OptionalLibraries.cmake)
+optional_library(ZIP libzip src/io/read/npz.c ".npz files")
+optional_library(HDF5 hdf5 src/io/read/hdf5_file.c "HDF5 files")
 
 # Only these files may use wider instructions. src/arith/kernel.c calls them if the CPU allows.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")

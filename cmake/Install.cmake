@@ -44,7 +44,15 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gnuplot-nox | gnuplot, libopenblas0-pthread | libopenblas0")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libflint-dev, libjson-c-dev, nettle-dev") # to link the static library
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libflint-dev, libjson-c-dev, nettle-dev, zlib1g-dev") # to link the static library
+# Nothing links the optional libraries, so dpkg is asked which packages hold them.
+foreach(library ${optional_libraries})
+  get_filename_component(library ${library} REALPATH)
+  execute_process(COMMAND dpkg-query --search ${library} OUTPUT_VARIABLE owner ERROR_QUIET)
+  if(owner MATCHES "^[^:]+")
+    string(APPEND CPACK_DEBIAN_PACKAGE_RECOMMENDS ", ${CMAKE_MATCH_0}")
+  endif()
+endforeach()
 if(ARB_LIBRARY)
   string(APPEND CPACK_DEBIAN_PACKAGE_SUGGESTS ", libflint-arb-dev")
 endif()

@@ -2,7 +2,8 @@
 
 # The libraries behind ours as plain linker flags, which serve pkg-config and CMake users alike.
 set(private_link_flags)
-foreach(path ${FLINT_LIBRARIES} ${JSONC_LINK_LIBRARIES} ${NETTLE_LINK_LIBRARIES} ${OpenMP_C_LIBRARIES})
+foreach(path ${FLINT_LIBRARIES} ${JSONC_LINK_LIBRARIES} ${NETTLE_LINK_LIBRARIES} ${ZLIB_LINK_LIBRARIES}
+    ${OpenMP_C_LIBRARIES})
   get_filename_component(folder ${path} DIRECTORY)
   get_filename_component(name ${path} NAME_WE)
   if(NOT folder MATCHES "^((/usr)?/lib(64|/${CMAKE_LIBRARY_ARCHITECTURE})?)?$")

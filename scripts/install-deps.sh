@@ -1,12 +1,12 @@
 #!/bin/bash
 # Installs the missing Debian or Ubuntu packages, as root or through sudo.
-# Usage: scripts/install-deps.sh [test] [lint]
+# Usage: scripts/install-deps.sh [hdf5] [test] [lint]
 # Without arguments, it installs what the build needs. CC names the compiler.
 set -euo pipefail
 invocation="${CC:+CC=$CC }$0 $*"
 
 packages=(cmake make pkg-config binutils libc6-dev libflint-dev libgmp-dev libmpfr-dev libjson-c-dev libopenblas0-pthread libpopt-dev
-    nettle-dev)
+    nettle-dev zlib1g-dev libzip-dev)
 mpi=(libopenmpi-dev openmpi-bin)
 python=(python3 python3-pytest python3-numpy python3-sympy)
 sanitizers=()
@@ -23,16 +23,17 @@ esac
 
 for group in "$@"; do
     case $group in
+    hdf5) packages+=(libhdf5-dev) ;;
     test)
         packages+=(libcmocka-dev coq gnuplot-nox pari-gp g++ git dpkg-dev file groff-base abigail-tools
-            "${mpi[@]}" "${python[@]}" "${sanitizers[@]}")
+            python3-h5py python3-pandas libhdf5-dev "${mpi[@]}" "${python[@]}" "${sanitizers[@]}")
         ;;
     lint)
         packages+=(clang-format clang-tidy libomp-dev flake8 mypy shellcheck git libcmocka-dev
-            "${mpi[@]}" "${python[@]}")
+            libhdf5-dev "${mpi[@]}" "${python[@]}")
         ;;
     *)
-        echo "usage: $0 [test] [lint]" >&2
+        echo "usage: $0 [hdf5] [test] [lint]" >&2
         exit 2
         ;;
     esac

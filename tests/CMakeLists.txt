@@ -41,6 +41,7 @@ if(lacks_pytest)
 endif()
 
 set(environment SPINREF=$<TARGET_FILE:spinref> SPINREF_SANITIZE=$<BOOL:${SPINREF_SANITIZE}>
+  SPINREF_ZIP=$<BOOL:${SPINREF_HAS_ZIP}> SPINREF_HDF5=$<BOOL:${SPINREF_HAS_HDF5}>
   SPINREF_MPI=$<BOOL:${SPINREF_MPI}> CC=${CMAKE_C_COMPILER} OMP_WAIT_POLICY=passive)
 file(GLOB scripts CONFIGURE_DEPENDS test_*.py)
 foreach(script ${scripts})

@@ -1,5 +1,6 @@
 """Model files and sample files. `simulate` shows the settings that they became."""
 import json
+import re
 from fractions import Fraction
 
 import numpy as np
@@ -103,10 +104,83 @@ def test_columns_as_text_and_as_arrays(tmp_path):
     ("--sample-fields @-", "\uff11\n0.25\n", "line 1: this is neither a number nor"),
     ("--sample-fields @-", "field\n\uff11\n0.25\n", "in column 1 is not a number"),
     ("--sample-fields @-", "bond\n1\n", "no column is named field"),
+    ("--sample-file -", "i,j,h\n0,1,0.5\n1,2,0\n2,0,0\n", "is 'j' the bond, or a neighbour"),
+    ("--sample-file -", "source,target\n0,1\n", "no column is named weight"),
+    ("--sample-file -", "i,j,w\n0,1,1\n1,3,1\n3,2,1\n", "line 3: the sites 1 and 3 are not neighbours"),
+    ("--sample-file -", "i,j,w\n0,1,1\n2,3,1\n", "no edge joins the sites 1 and 2"),
+    ("--sample-file - --ring", "i,j,w\n0,1,1\n1,2,1\n", "no edge joins the sites 2 and 0, as a ring needs"),
+    ("--sample-file -", "i,j,w\n0,1,1\n0,1,1\n", "line 3: the edge from 0 to 1 is listed twice"),
+    ("--sample-file -", "i,j,w\n0,1,1\n1,0,2\n", "another weight in the other direction"),
+    ("--sample-file -", "i,j,w,h\n0,1,1,0\n1,2,1,0\n", "site 2 has no field"),
+    ("--sample-file -", '{"J": [[0, 1], [1, 0.5], [1, 1]]}', "'J' is a matrix"),
+    ("--sample-bonds @-", "0 1 1.5\n1 2 -0.5\n", "i,j,weight for an edge list"),
+    ("--sample-bonds @-", "0.5 1\n0.5 1\n0.5\n", "one number a line"),
+    ("--sample-bonds @-", "0.5(1)\n", "has an uncertainty"),
+    ("--sample-fields @- --sample-bonds 1", "0\n0.5\n1\n", "may be pandas' header"),
     ("--sample-fields @missing", "", "missing: cannot open it"),
 ])
 def test_bad_sample_files(flags, text, words):
     assert words in refusal(f"--beta 1 {flags}", input=text)
+
+
+RING = {"sample-bonds": "1.5,-0.5,0.75", "ring": True, "beta": "1"}
+CHAIN = {"sample-bonds": "1.5,-0.5,0.75", "beta": "1"}
+
+
+@pytest.mark.parametrize("flags, text, expected", [
+    ("--sample-bonds @-", "i,j,weight\n0,1,1.5\n1,2,-0.5\n2,3,0.75\n", CHAIN),
+    ("--sample-bonds @-", "i,j,J\n3,4,0.75\n2,1,1.5\n2,3,-0.5\n", CHAIN),
+    ("--sample-file - --columns i,j,weight", "0 1 1.5\n0 2 0.75\n1 2 -0.5\n", RING),
+    ("--sample-file - --ring", "Source;Target;Weight\n1;2;1,5\n2;3;-0,5\n3;1;0,75\n", RING),
+    ("--sample-file - --ring", "I J W\n0 1 1.5\n1 0 2\n", {**RING, "sample-bonds": "1.5,2"}),
+    ("--sample-file -", "i,j,w,h\n1,2,-0.5,2\n2,0,0.75,3\n0,1,1.5,1\n", {**RING, "sample-fields": "1,2,3"}),
+    ("--sample-file -", "u,v,w,h\n0,1,1.5,1\n1,2,-0.5,2\n2,3,0.75,3\n3,,,4\n", {**CHAIN, "sample-fields": "1,2,3,4"}),
+    ("--sample-file -", "i,J\n0,1\n1,2\n", {**CHAIN, "sample-bonds": "1,2"}),
+    ("--sample-file -", '{"J": [1.5, -0.5, 0.75], "h": [1, 2, 3, 4], "m0": 1}',
+     {**CHAIN, "sample-fields": "1,2,3,4", "m0": "1"}),
+    ("--sample-bonds @- --array K", '{"K": [1.5, -0.5, 0.75], "L": [1]}', CHAIN),
+    ("--sample-bonds @-", '"","x"\n"1",1.5\n"2",-0.5\n"3",0.75\n', CHAIN),
+    ("--sample-bonds @-", ",0\n0,1.5\n1,-0.5\n2,0.75\n", CHAIN),
+    ("--sample-bonds @-", "[1.5, -0.5, 0.75]", CHAIN),
+    ("--sample-bonds @-", "bond\n1.5 -0.5 0.75\n", CHAIN),
+])
+def test_edge_lists_and_vectors_are_read_without_a_warning(flags, text, expected):
+    done = run(f"{QUICK} --beta 1 {flags}", input=text)
+    assert (json.loads(done.stdout)["model"], done.stderr) == (expected, "")
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_an_edge_list_may_come_in_any_order_and_direction(seed):
+    rng = np.random.default_rng(seed)
+    sites, first, ring = rng.integers(3, 9), seed % 2, seed // 2 % 2
+    bonds = rng.integers(-9, 10, sites - 1 + ring)
+    edges = [(*rng.permutation([k + first, (k + 1) % sites + first]), w) for k, w in enumerate(bonds)]
+    text = "i,j,weight\n" + "".join("%d,%d,%d\n" % tuple(edge) for edge in rng.permutation(edges))
+    found = model("--beta 1 --sample-file -", input=text)
+    assert (found["sample-bonds"], found.get("ring", False)) == (",".join(map(str, bonds)), ring)
+
+
+@pytest.mark.parametrize("flags, text, words", [
+    ("--sample-fields @- --ring", "0\n0.25\n-0.5\n0.125\n0.3\n", "may be pandas' header 0.* 5 sites"),
+    ("--sample-file - --columns bond,field --ring", "0,1\n1,0.5\n1,0\n", "may be pandas' header 0.* 3 sites"),
+    ("--sample-file - --ring", "bond,field,mO\n1,0,1\n1,0,1\n", "also has mO, which spinref does not use"),
+    ("--sample-file - --ring", ",bond,field\n1,1,0\n0,1,0\n", "also has column 1"),
+    ("--sample-file -", '{"J": [1, 2], "feild": [1, 2, 3]}', "also has feild"),
+    ("--sample-bonds @-", "bond,noise\n1,0\n1,0\n", "also has noise"),
+    ("--sample-bonds @-", "bond,h\n1,0\n1,0\n", "also has 'h', which was not used"),
+    ("--sample-file - --ring", "j,h\n0,1\n1,1\n2,1\n", "counts up like an index"),
+    ("--sample-file -", "i,j,w\n0,1,2\n1,0,2\n1,2,3\n2,1,3\n", "taken once"),
+    ("--sample-fields @-", "0.5 1 2\n0.5 4 5\n6\n", "one list of 7 numbers"),
+    ("--sample-fields @-", "0 0.5\n1 0.25\n", "taken to number the sites"),
+])
+def test_what_is_in_doubt_or_passed_over_gets_a_warning(flags, text, words):
+    done = run(f"solve --tmax 0 --beta 1 --format json {flags}", input=text)
+    assert re.search(words, done.stderr) and re.search(words, json.loads(done.stdout)["warnings"][0])
+
+
+def test_a_column_that_another_flag_takes_is_not_passed_over(tmp_path):
+    (tmp_path / "both").write_text("bond,field\n1,0.5\n2,0\n")
+    assert not run(f"{QUICK} --beta 1 --ring --sample-bonds @both --sample-fields @both", cwd=tmp_path).stderr
 
 
 def test_limits(tmp_path):

@@ -16,7 +16,7 @@ static spinref_status read_bytes(text *listing, const char *bytes, size_t size, 
     source in;
     spinref_status status = source_attach(&in, file, "input", 1, &job->error);
     if (!status)
-        status = user_file_parse(&list, &in, job);
+        status = user_file_parse(&list, &in, NULL, job);
     fmpq_t q;
     fmpq_init(q);
     for (size_t i = 0; i < user_values_count(&list); i++) {
@@ -90,6 +90,42 @@ static void one_table_in_many_spellings(void **state)
         "obs t s mean\nM 0 NA 0.5\nenergy 0 NA 3\nM 1 -1 -0.25\n",
         "observable  t  s  value\nm           0     0.5\nm           1     -0.25\n",
         "[{\"t\": 0, \"m\": 0.5}, {\"m\": \"-1/4\", \"t\": 1.0}]",
+        "\"\",\"m\"\n\"1\",0.5\n\"2\",-0.25\n",
+        "\"\",\"x\"\n\"1\",0.5\n\"2\",-0.25\n",
+        "\"x\"\n\"1\" 0.5\n\"2\" -0.25\n",
+        "\"1\" 0.5\n\"2\" -0.25\n",
+        ",0\n0,0.5\n1,-0.25\n",
+        ",0,1\n0,0.0,0.5\n1,1.0,-0.25\n",
+        "0,1\n0,0.5\n1,-0.25\n",
+        "0.5,-0.25\n",
+        "m\n0.5,-0.25\n",
+        "# m\n0.5 -0.25\n",
+        "0 0.5\n1 -0.25\n",
+        "0.0e+00,5.0e-01\n1.0e+00,-2.5e-01\n",
+        "0;0,5\n1;-0,25\n",
+        "[0.5, -0.25]",
+        "[\n  [0.5],\n  [-0.25]\n]\n",
+        "[[0, 0.5], [1, -0.25]]",
+        "[0, 0.5]\n[1, -0.25]\n",
+        "[[\"m\", \"t\"], [0.5, 0], [-0.25, 1]]",
+        "{\"t\": [0, 1], \"m\": [0.5, -0.25], \"m0\": 0.5, \"T\": 2, \"grid\": [[[1]]]}",
+        "{\"run\": {\"steps\": 1, \"out\": {\"m\": [0.5, -0.25]}}}",
+        "{\"whatever\": [0.5, -0.25]}",
+        "{\"t\": 0, \"m\": 0.5}\n{\"t\": 1, \"m\": -0.25}\n",
+        "[2024] a title\nt m\n0 0.5\n1 -0.25\n",
+        "t m\n0 [0.5 +/- 3e-16]\n1 [-0.25 +/- 1.2e-17]\n",
+        "[0.5 +/- 3e-16]\n[-0.25 +/- 1.2e-17]\n",
+        "t,m\n0,0.5`20.\n1,-2.5`15.954589770191003*^-1\n",
+        "t,m\n0,0.5`\n1,-0.25``18.3\n",
+        " (5.0e-01+0.0e+00j)\n (-2.5e-01-0.0e+00j)\n",
+        "t m\n0 0.5 + 0.0im\n1 -0.25 - 0.0im\n",
+        "t,m\n0,0.5+0i\n1,-0.25 + 0.*I\n",
+        "t m\n0 (0.500,0.000)\n1 ( -0.250,  0.000)\n",
+        "t m\n0 0.500000\n1-0.250000\n",
+        "0.5000E+00-0.2500E+00\n",
+        "0.500000-.250000\n",
+        "# Created by Octave 7.3.0\n# name: t\n# type: double_range\n# base, limit, increment\n0 1 1\n\n\n"
+        "# name: m\n# type: matrix\n# rows: 1\n# columns: 2\n 0.5 -0.25\n\n\n# name: T\n# type: scalar\n2\n",
     };
     for (size_t i = 0; i < sizeof files / sizeof *files; i++)
         assert_reads("", files[i], strlen(files[i]), "m 0 = 1/2; m 1 = -1/4");
@@ -120,6 +156,35 @@ static void other_forms(void **state)
         {"--matrix G", "0 5 6\n0 0 7\n0 0 0\n", "G 1 0 = 5; G 2 0 = 6; G 2 1 = 7"},
         {"", "# TG(t, s)\n0 0 0\n5 0 0\n6 7 0\n", "TG 1 0 = 5; TG 2 0 = 6; TG 2 1 = 7"},
         {"--matrix m", "0.5 1\n0 -1\n", "m 0:0 0 = 1/2; m 1:0 0 = 1; m 0:0 1 = 0; m 1:0 1 = -1"},
+        {"", ",m\n1,0.5\n2,0\n", "m 1 = 1/2; m 2 = 0"},
+        {"", "0 0.5\n10 0.25\n", "m 0 = 1/2; m 10 = 1/4"},
+        {"", "0 2 4\n1 0.5 0\n", "m 0 = 1; m 2 = 1/2; m 4 = 0"},
+        {"", "0.5 0.25\n0.5 0\n1\n", "m 0 = 1/2; m 1 = 1/4; m 2 = 1/2; m 3 = 0; m 4 = 1"},
+        {"--columns m", "0.5 0.25\n0 1\n", "m 0 = 1/2; m 1 = 1/4; m 2 = 0; m 3 = 1"},
+        {"--columns C(t,0)", "1 0.5\n", "C 0 0 = 1; C 1 0 = 1/2"},
+        {"", "0.5, 3*0.25\n", "m 0 = 1/2; m 1 = 1/4; m 2 = 1/4; m 3 = 1/4"},
+        {"", "t s m C\n2*1 2*0.5\n", "m 1 = 1/2; C 1 1 = 1/2"},
+        {"", "t,m,lattice\n0,0.5,2*3\n", "m 0 = 1/2"},
+        {"", "0.5000000.250000-.125000\n", "m 0 = 1/2; m 1 = 1/4; m 2 = -1/8"},
+        {"", "t m\n0 0.5 \xb1 0.1\n1 1 +/- 0.25\n", "m 0 = 1/2 +- 1/10; m 1 = 1 +- 1/4"},
+        {"", "t,m\n0,0.5 +/- 0.1\n", "m 0 = 1/2 +- 1/10"},
+        {"", "t m stderr\n0 0.5 +- 0.1\n", "m 0 = 1/2 +- 1/10"},
+        {"", "t;m \xc2\xb1 err\n0;0,5\xc2\xb1 0,1\n", "m 0 = 1/2 +- 1/10"},
+        {"--columns t,m,-,stderr", "0 0.5 +/- 0.1\n", "m 0 = 1/2 +- 1/10"},
+        {"", "t,m\n0,(5.0+/-0.2)e-01\n", "m 0 = 1/2 +- 1/50"},
+        {"", "0.5000(20)\n5.0(1)e-1\n1.5(12)\n0.5(0.25)\n12(3)\n",
+         "m 0 = 1/2 +- 1/500; m 1 = 1/2 +- 1/100; m 2 = 3/2 +- 6/5; m 3 = 1/2 +- 1/4; m 4 = 12 +- 3"},
+        {"", "t,m\n0,[+/- 1e-20]\n1,[+/- inf]\n2,(nan+nanj)\n", "m 0 = 0; m 1 = nan; m 2 = nan"},
+        {"--matrix C", "1.0(0)\n0.5(1) 1.0(0)\n", "C 0 0 = 1 +- 0; C 1 0 = 1/2 +- 1/10; C 1 1 = 1 +- 0"},
+        {"", "{\"t\": [0, 4], \"C\": [[1, 0], [0.5, 1]], \"dC\": [[0, 0], [0.1, 0]], \"site\": 2, \"r\": -1}",
+         "C 2:-1 0 0 = 1 +- 0; C 2:-1 4 0 = 1/2 +- 1/10; C 2:-1 4 4 = 1 +- 0"},
+        {"", "{\"t\": [1, 2, 3], \"tw\": [0, 2], \"C\": [[4, 5, 6], [null, 1, 7]]}",
+         "C 1 0 = 4; C 2 0 = 5; C 3 0 = 6; C 2 2 = 1; C 3 2 = 7"},
+        {"", "{\"C\": [1, 0.5], \"s\": 3, \"t\": [3, 4]}", "C 3 3 = 1; C 4 3 = 1/2"},
+        {"--matrix G", "{\"0\": {\"0\": 0, \"1\": 5}, \"1\": {\"0\": 7, \"1\": 0}}", "G 0 1 = 7; G 1 0 = 5"},
+        {"--array b", "{\"a\": {\"m\": [1, 1]}, \"b\": {\"m\": [0, 0.5]}}", "m 0 = 0; m 1 = 1/2"},
+        {"--array m=a,stderr=b,t=c", "{\"a\": [1, 0], \"b\": [0, 1], \"c\": [2, 5]}",
+         "m 2 = 1 +- 0; m 5 = 0 +- 1"},
     };
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
         assert_reads(cases[i][0], cases[i][1], strlen(cases[i][1]), cases[i][2]);
@@ -144,10 +209,39 @@ static void wide_encodings(void **state)
 static void doubts_are_refused_with_their_line(void **state)
 {
     static const char *const cases[][3] = {
-        {"", "0 0.5\n1 0.25\n", "line 1: no header names the 2 columns"},
-        {"", "0,5\n0,25\n", "--columns"},
+        {"", "0.1 0.5\n0.2 0.25\n", "line 1: no header names the 2 columns"},
+        {"", "0 0.5 0.1\n1 0.25 0.1\n", "no header names the 3 columns"},
+        {"", "0 0.5 0.1\n1 0.25 0.1\n2\n", "line 3: the first row has 3 cells and this one 1, and no header"},
+        {"", "3 0.5\n", "no header names the 2 columns"},
+        {"", "0,5\n0,25\n", "may be a decimal comma"},
+        {"", "0,5\n1,25\n", "may be a decimal comma"},
+        {"", "# m\n0.5 0.1 1\n0.25 0.1 1\n", "'m' stands above 3 columns"},
+        {"--columns m", "0 0.5\n1 0.25\n", "the row has 2 cells, but --columns names 1"},
+        {"", "t,m\n0,0.5+1e-17j\n", "line 2: '0.5+1e-17j' in column 2 has an imaginary part"},
+        {"", "t,m\n1(1),0.5\n", "has an uncertainty"},
+        {"", "t,m,stderr\n0,0.5(1),0.1\n", "has an uncertainty already"},
+        {"", "t,m\n0,0.5+/--1\n", "is negative"},
+        {"", "t,m\n0,5e-1(2)\n", "not a number"},
+        {"", "t m\n0 1.234.567\n", "not a number"},
+        {"", "1 9999999*0.5\n", "with its repeats written out"},
+        {"", "200000*0.5\n200000*0.5\n", "unpacked, the file is larger than the limit of 1 MiB"},
+        {"", "{0.5`20., 0.25`20.}", "as Mathematica prints"},
+        {"", "[[[1, 2]]]", "more than two dimensions"},
+        {"", "{\"a\": [1, 2], \"b\": [1, 2]}", "pick with --array NAME or --array m=NAME among a, b"},
+        {"", "{\"m0\": 0.5, \"out\": [1, 2]}", "do not say which holds the values"},
+        {"", "{\"a\": {\"m\": [1, 1]}, \"b\": {\"m\": [0, 0]}}", "'a/m' and 'b/m' mean the same"},
+        {"", "{\"t\": [0, 1, 2], \"m\": [1, 1]}", "t has 3 values, and m has 2"},
+        {"", "{\"t\": {\"0\": 0, \"1\": 1}, \"m\": {\"1\": 1, \"0\": 0}}", "another index"},
+        {"", "{\"C\": [[1, 0], [0, 1]], \"C_err\": [1, 1]}", "'C_err' does not fit"},
+        {"", "{\"C\": [[1, 0], [0, 1]], \"err\": [[1, 1, 1], [1, 1, 1]]}", "its standard errors are 2 by 3"},
+        {"", "{\"C\": [[1, 0], [0, 1]], \"t\": [0, 1, 2]}", "array 'C': its shape, 2 by 2, does not fit"},
+        {"--matrix C", "{\"t\": [0, 1], \"out\": [[1, 0], [0, 1]]}", "do not say which holds the values"},
+        {"--array c", "{\"a\": [1, 2]}", "it has no array 'c'"},
+        {"", "{\"t\": 0, \"m\": [1]}\n{\"t\": 1, \"m\": [1]}", "line 2: a second object begins"},
+        {"", "\x80\x04\x95", "a Python pickle"},
+        {"", "MATLAB 5.0 MAT-file", "save with -v7.3"},
         {"", "0.5\noops\n0.25\n", "line 2: 'oops'"},
-        {"", "energy\n0.5\n", "line 1: no header"},
+        {"", "energy\n0.5\n", "line 1: this is neither a number nor a name"},
         {"", "t,m\n0,0,5\n1,0,25\n", "line 2: the row has 3 cells, but the header names 2"},
         {"", "t,m\n0,0.5\n1\n", "line 3: the row has 1 cell"},
         {"", "t\tm\n999\t0.5\n1,000\t0.25\n", "line 3 has a decimal comma"},
@@ -224,6 +318,30 @@ static void printed_doubles_are_read_exactly(void **state)
     fmpq_clear(expected);
 }
 
+/* As Fortran's 3F8.5 and 3F8.6 print them, which leave no room for a blank. */
+static void columns_that_run_together_come_apart(void **state)
+{
+    uint64_t seed = 9;
+    fmpq_t q;
+    fmpq_init(q);
+    for (slong round = 0; round < rounds(200); round++) {
+        text file = {0}, expected = {0};
+        slong count = 4 + 3 * random_below(&seed, 4), scale = round % 2 ? 100000 : 1000000;
+        for (slong i = 0; i < count; i++) {
+            slong n = (1 + random_below(&seed, scale - 1)) * (random_below(&seed, 2) ? 1 : -1);
+            const char *start = round % 2 ? n < 0 ? "-0" : " 0" : n < 0 ? "-" : "0";
+            text_format(&file, "%s.%0*ld%s", start, round % 2 ? 5 : 6, labs(n), i % 3 == 2 ? "\n" : "");
+            fmpq_set_si(q, n, (ulong)scale);
+            text_format(&expected, "%sm %ld = ", i ? "; " : "", i);
+            text_add_fmpq(&expected, q);
+        }
+        assert_reads("", file.data, file.length, expected.data);
+        text_clear(&file);
+        text_clear(&expected);
+    }
+    fmpq_clear(q);
+}
+
 static void vast_exponents_keep_their_digits(void **state)
 {
     arb_t small, large;
@@ -251,6 +369,7 @@ int main(void)
                                        cmocka_unit_test(wide_encodings),
                                        cmocka_unit_test(doubts_are_refused_with_their_line),
                                        cmocka_unit_test(printed_doubles_are_read_exactly),
+                                       cmocka_unit_test(columns_that_run_together_come_apart),
                                        cmocka_unit_test(vast_exponents_keep_their_digits),
                                        cmocka_unit_test(threshold_allows_for_the_number_of_rows)};
     int failures = cmocka_run_group_tests(tests, NULL, NULL);

@@ -68,7 +68,8 @@ SPINREF_API spinref_status spinref_check(spinref_job *job, const char *identity,
 SPINREF_API spinref_status spinref_cavity(spinref_job *job, spinref_result **result);
 
 /* Compares a solver's file with a result of spinref_solve or spinref_read_certificate. It follows the
-   settings "rtol", "atol", "sample-size", "columns" and "matrix". The verdict is spinref_result_passed. */
+   settings "rtol", "atol", "sample-size", "columns", "matrix", "array" and "stderr-file". The verdict is
+   spinref_result_passed. */
 SPINREF_API spinref_status spinref_compare(spinref_job *job, const spinref_result *certificate,
                                            const char *path, spinref_result **result);
 

@@ -13,13 +13,14 @@ const char *spinref_version(void)
 spinref_job *spinref_job_new(void)
 {
     spinref_job *job = calloc(1, sizeof *job);
-    char **values = calloc(setting_count, sizeof *values);
+    char **values = calloc(2 * setting_count, sizeof *values);
     if (!job || !values) {
         free(job);
         free(values);
         return NULL;
     }
     job->values = values;
+    job->cautions = values + setting_count;
     job->team.size = 1;
     return job;
 }
@@ -28,8 +29,10 @@ void spinref_job_free(spinref_job *job)
 {
     if (!job)
         return;
-    for (size_t i = 0; i < setting_count; i++)
+    for (size_t i = 0; i < setting_count; i++) {
         free(job->values[i]);
+        free(job->cautions[i]);
+    }
     free(job->values);
     free(job);
 }
@@ -60,7 +63,25 @@ spinref_status spinref_job_set(spinref_job *job, const char *name, const char *v
         return OUT_OF_MEMORY(&job->error);
     free(job->values[found - settings]);
     job->values[found - settings] = copy;
+    free(job->cautions[found - settings]);
+    job->cautions[found - settings] = NULL;
     return SPINREF_OK;
+}
+
+bool job_caution(spinref_job *job, const char *name, const char *words)
+{
+    char **caution = job->cautions + (setting_find(name) - settings), *longer = NULL;
+    if (asprintf(&longer, "%s%s%s", *caution ? *caution : "", *caution ? "; " : "", words) < 0)
+        return false;
+    free(*caution);
+    *caution = longer;
+    return true;
+}
+
+const char *job_caution_of(const spinref_job *job, const char *name)
+{
+    const char *caution = job->cautions[setting_find(name) - settings];
+    return caution ? caution : "";
 }
 
 const char *job_get(const spinref_job *job, const char *name)

@@ -14,7 +14,8 @@ typedef struct {
 } team;
 
 struct spinref_job {
-    char **values; /* parallel to `settings`; NULL where unset */
+    char **values;   /* parallel to `settings`; NULL where unset */
+    char **cautions; /* likewise: what a file left in doubt about a setting, until that is set again */
     spinref_progress progress;
     void *progress_data;
     team team;
@@ -27,7 +28,13 @@ const char *job_get(const spinref_job *job, const char *name);
 /* The same, but the default where it is unset. NULL if the table of settings has none either. */
 const char *job_value(const spinref_job *job, const char *name);
 
-/* NULL when out of memory. */
+/* Adds to a setting's caution, which each result of the job gives as a warning. False when out of memory. */
+bool job_caution(spinref_job *job, const char *name, const char *words);
+
+/* A setting's caution, or "". */
+const char *job_caution_of(const spinref_job *job, const char *name);
+
+/* Without the cautions. NULL when out of memory. */
 spinref_job *job_copy(const spinref_job *job);
 
 /* The model and request of `stored`, with the resources and the progress callback of `caller`. NULL when out

@@ -34,6 +34,8 @@ enum {
     LIMIT_JSON_STRING_MIB = 256,
     LIMIT_JSON_DEPTH = 16,
     LIMIT_JSON_MEMBERS = 64,      /* of one row */
+    LIMIT_ARRAYS = 1000000,       /* named in one file */
+    LIMIT_ARRAYS_READ = 4096,     /* of those */
     LIMIT_TITLE_LINES = 1000,     /* above the first row of a table, comments aside */
     LIMIT_CELL_LENGTH = 1000000,  /* characters in one number of a result */
     LIMIT_EXPONENT_DIGITS = 5000, /* in its exponent */

@@ -141,6 +141,14 @@ const setting settings[] = {
     {VALUE("matrix", SETTING_RUN, "NAME"), .uses = {
         {FOR_COMPARE | FOR_PLOT, SECTION_FILES,
          .help = "it is a matrix of C, G or TG by t and s, or of m by t and site"}}},
+    {VALUE("array", SETTING_RUN, "NAMES"), .uses = {
+        {WITH_MODEL, SECTION_MODEL,
+         .help = "the arrays of a sample in a .npz, HDF5 or JSON file, such as bond=K,field=b"},
+        {FOR_COMPARE | FOR_PLOT, SECTION_FILES,
+         .help = "its arrays or group in a .npz, HDF5 or JSON file, such as run1 or m=mag,stderr=e"}}},
+    {VALUE("stderr-file", SETTING_RUN, "FILE"), .uses = {
+        {FOR_COMPARE | FOR_PLOT, SECTION_FILES,
+         .help = "the standard errors of its matrix or vector, laid out alike"}}},
     {VALUE("rtol", SETTING_RUN, "R"), .uses = {
         {FOR_COMPARE | FOR_PLOT, SECTION_TEST, .help = "relative tolerance", .standard = "1e-9"}}},
     {VALUE("atol", SETTING_RUN, "A"), .uses = {

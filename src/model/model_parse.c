@@ -225,11 +225,12 @@ static spinref_status parse_sample(model *m, spinref_job *job, double allowed)
     if (m->sites < 1 || m->sites > LIMIT_SITES)
         return REFUSE(&job->error, "--%s: %ld sites are outside the limits of 1 to %d",
                       field_list ? "sample-fields" : "sample-bonds", m->sites, LIMIT_SITES);
+    const char *caution = job_caution_of(job, bonds < m->sites - missing ? "sample-fields" : "sample-bonds");
     if (bond_list && bonds != m->sites - missing)
         return REFUSE(&job->error,
                       "--sample-bonds: %ld bonds do not fit %ld sites, which take %ld with open ends, or %ld "
-                      "with --ring or --periodic",
-                      bonds, m->sites, m->sites - 1, m->sites);
+                      "with --ring or --periodic%s%s",
+                      bonds, m->sites, m->sites - 1, m->sites, *caution ? "; " : "", caution);
     spinref_status status = charge(m, 4.0 * sizeof(fmpq) * (double)m->sites, allowed, &job->error);
     if (status)
         return status;

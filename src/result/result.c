@@ -38,6 +38,9 @@ spinref_result *result_new(const result_layout *layout, const spinref_job *job)
         free(result);
         return NULL;
     }
+    for (size_t i = 0; i < setting_count; i++)
+        if (job->cautions[i])
+            result_warn(result, job->cautions[i]);
     return result;
 }
 

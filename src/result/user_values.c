@@ -1,9 +1,20 @@
 #include "result/user_values.h"
 
+#include <stdlib.h>
 #include <string.h>
+
+void user_values_forget_other(user_values *list)
+{
+    if (list->other)
+        user_values_clear(list->other);
+    free(list->other);
+    list->other = NULL;
+    text_clear(&list->doubt);
+}
 
 void user_values_clear(user_values *list)
 {
+    user_values_forget_other(list);
     text_clear(&list->items);
     text_clear(&list->strings);
     text_clear(&list->form);

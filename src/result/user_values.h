@@ -12,16 +12,21 @@ typedef struct {
 } user_value;
 
 /* Start from {0}. */
-typedef struct {
+typedef struct user_values {
     text items, strings;
     text form;      /* how the file was understood, in words */
     size_t foreign; /* rows of observables that spinref does not have */
     double samples; /* behind each mean, if the file says so, or 0 */
+    size_t balls;   /* values that are the midpoints of balls */
+
+    struct user_values *other; /* if the file can be read a second way, or NULL */
+    text doubt;                /* what is in doubt, and "with ..." or "without ..." for that way */
 } user_values;
 
 void user_values_clear(user_values *list);
+void user_values_forget_other(user_values *list);
 
-/* Running out of memory shows in readings_failed. */
+/* Running out of memory shows in user_values_failed. */
 void user_values_add(user_values *list, row_key key, size_t line, const char *value, const char *error);
 
 static inline int32_t time_of(const user_value *r)
@@ -31,7 +36,7 @@ static inline int32_t time_of(const user_value *r)
 
 static inline bool user_values_failed(const user_values *list)
 {
-    return list->items.failed || list->strings.failed || list->form.failed;
+    return list->items.failed || list->strings.failed || list->form.failed || list->doubt.failed;
 }
 
 static inline size_t user_values_count(const user_values *list)

@@ -1,4 +1,4 @@
-/* Result files and sample files as text, JSON and .npy, and the judging of what they hold. */
+/* Result files and sample files as text, JSON, .npy and named arrays, and the judging of what they hold. */
 #include <math.h>
 #include <string.h>
 
@@ -21,6 +21,10 @@ static void judge_user_values(const user_values *list)
         require(r->key.observable < OBS_COUNT && r->key.t >= 0 && r->key.s >= 0 && r->key.site >= NO_SITE,
                 "a valid key");
         require(!*value || is_numeral(value) || is_listed(value, "nan inf -inf"), "a clean value");
+        const char *error = user_value_error(list, r);
+        require(!*error || is_listed(error, "nan inf -inf") ||
+                    (is_numeral(error) && numeral_sign(error) >= 0),
+                "a clean standard error");
         judge(&j, &c, list, r, numeral_precision(value, "0.5"));
         require(is_numeral(value) || is_failure(j.outcome), "only numbers pass");
         require(!isnan(j.severity), "a severity that can be ordered");
@@ -36,12 +40,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         source in;
         spinref_status status = open_bytes(&in, data, size, job);
         if (!status)
-            status = reader == 0   ? user_file_parse(&list, &in, job)
-                     : reader == 1 ? sample_file_parse(job, &in, job_get(job, "columns"))
-                                   : column_file_parse(job, &in, "sample-bonds");
+            status = reader == 0   ? user_file_parse(&list, &in, NULL, job)
+                     : reader == 1 ? sample_file_parse(job, &in, job, NULL)
+                                   : sample_file_parse(job, &in, job, "sample-bonds");
         require_orderly(status, job);
         if (!status && reader == 0)
             judge_user_values(&list);
+        if (!status && reader == 0 && list.other)
+            judge_user_values(list.other);
         source_close(&in);
     }
     user_values_clear(&list);

@@ -2,6 +2,23 @@
 #include "command/compare/compare.h"
 #include "io/read/user_file.h"
 
+/* The verdict stays that of the first reading. */
+static spinref_status try_other_reading(spinref_result *report, spinref_job *job,
+                                        const spinref_result *certificate, const user_values *list)
+{
+    spinref_result *other = NULL;
+    spinref_status status = compare_user_values(job, certificate, list->other, &other);
+    if (!status && other->passed) {
+        text note = {0};
+        text_format(&note, "%s, all agrees", text_string(&list->doubt));
+        result_note(report, "other reading", text_string(&note));
+        status = note.failed ? OUT_OF_MEMORY(&job->error) : SPINREF_OK;
+        text_clear(&note);
+    }
+    spinref_result_free(other);
+    return status == SPINREF_BAD_INPUT ? SPINREF_OK : status;
+}
+
 spinref_status spinref_compare(spinref_job *job, const spinref_result *certificate, const char *path,
                                spinref_result **result)
 {
@@ -11,6 +28,8 @@ spinref_status spinref_compare(spinref_job *job, const spinref_result *certifica
     spinref_status status = user_file_read(&list, path, job);
     if (!status)
         status = compare_user_values(job, certificate, &list, result);
+    if (!status && list.other && !(*result)->passed)
+        status = try_other_reading(*result, job, certificate, &list);
     user_values_clear(&list);
     if (!status)
         result_examines(*result, certificate, path, job, FOR_COMPARE);

@@ -209,6 +209,22 @@ void cursor_skip(cursor *c)
     } while (!c->in->status && c->depth > outside);
 }
 
+bool cursor_sees_lines(cursor *c)
+{
+    source *in = c->in;
+    size_t at = 1;
+    int byte = cursor_peek(c) == '{' ? source_peek(in, at) : EOF;
+    for (; byte != EOF && byte != '{' && byte != '[' && byte != '}' && !in->status;
+         byte = source_peek(in, at))
+        at = byte == '"' ? string_end(in, at) : at + 1;
+    if (byte != '}')
+        return false;
+    do
+        byte = source_peek(in, ++at);
+    while (byte == ' ' || byte == '\t' || byte == '\n' || byte == '\r');
+    return byte == '{';
+}
+
 json_object *cursor_row(cursor *c)
 {
     source *in = c->in;

@@ -43,6 +43,9 @@ const char *cursor_string(cursor *c);
 
 void cursor_skip(cursor *c);
 
+/* Whether the object that comes next holds only scalars, and another follows it, as in JSON Lines. */
+bool cursor_sees_lines(cursor *c);
+
 /* An object of scalars with distinct names, or NULL. The caller puts it. */
 json_object *cursor_row(cursor *c);
 

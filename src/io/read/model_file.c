@@ -89,14 +89,16 @@ static spinref_status merge(spinref_job *job, spinref_job *found, const char *fi
                               settings[j].name, file, settings[i].name, found->values[i],
                               strlen(found->values[i]) > 40 ? "..." : "");
     for (size_t i = 0; i < setting_count; i++)
-        if (found->values[i] && !job->values[i]) {
+        if (!job->values[i] && (found->values[i] || found->cautions[i])) {
+            free(job->cautions[i]);
             job->values[i] = found->values[i];
-            found->values[i] = NULL;
+            job->cautions[i] = found->cautions[i];
+            found->values[i] = found->cautions[i] = NULL;
         }
     return SPINREF_OK;
 }
 
-typedef enum { MODEL_FILE, SAMPLE_FILE, COLUMN_FILE } file_kind;
+typedef enum { MODEL_FILE, SAMPLE_FILE } file_kind;
 
 static spinref_status read_into(spinref_job *job, const char *path, file_kind kind, const char *name)
 {
@@ -109,9 +111,7 @@ static spinref_status read_into(spinref_job *job, const char *path, file_kind ki
     if (!status)
         status = memory_for_sample(&in.memory, job);
     if (!status)
-        status = kind == MODEL_FILE    ? model_file_parse(found, &in)
-                 : kind == SAMPLE_FILE ? sample_file_parse(found, &in, job_get(job, "columns"))
-                                       : column_file_parse(found, &in, name);
+        status = kind == MODEL_FILE ? model_file_parse(found, &in) : sample_file_parse(found, &in, job, name);
     if (!status)
         status = merge(job, found, in.name);
     source_close(&in);
@@ -136,5 +136,5 @@ spinref_status spinref_read_column(spinref_job *job, const char *name, const cha
     IN_STANDARD_FLOAT_STATE;
     if (!name || !is_listed(name, "sample-bonds sample-fields m0"))
         return REFUSE(&job->error, "only sample-bonds, sample-fields and m0 are read from a column");
-    return read_into(job, path, COLUMN_FILE, name);
+    return read_into(job, path, SAMPLE_FILE, name);
 }

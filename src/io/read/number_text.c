@@ -73,6 +73,12 @@ static const char *special_value(const char *s)
 /* What follows the digits of a decimal: an exponent in any spelling, a denominator, or nothing. */
 static void add_tail(text *out, const char *tail, bool has_point)
 {
+    /* Mathematica's marks of precision, as in 0.5`20.*^-3 and 0``18.2, say nothing of the value. */
+    if (*tail == '`') {
+        tail += tail[1] == '`' ? 2 + (tail[2] == '-') : 1;
+        tail += strspn(tail, "0123456789.");
+        text_add(out, *tail && *tail != '*' ? "`" : "");
+    }
     /* Fortran drops the letter to make room for a third digit. */
     bool is_bare = has_point && (*tail == '-' || *tail == '+') && strspn(tail + 1, digits) >= 3;
     size_t mark = *tail && strchr("edqf", *tail) ? 1 : strncmp(tail, "*^", 2) == 0 ? 2 : 0;

@@ -1,183 +1,319 @@
 #include "io/read/sample_file.h"
 
+#include <stdlib.h>
 #include <string.h>
 
-#include "base/limits.h"
+#include "io/read/edge_list.h"
 #include "io/read/table_file.h"
-#include "model/number.h"
-#include "result/numeral.h"
+#include "io/read/vector.h"
 
-typedef enum { BONDS, FIELDS, M0, SITE, QUANTITY_COUNT } quantity;
+static const char *const list_nouns[LIST_COUNT] = {"bond", "field", "m0"};
 
-static const char *const setting_names[QUANTITY_COUNT + 1] = {"sample-bonds", "sample-fields", "m0"};
-static const char *const column_names[] = {"bond bonds j coupling couplings sample-bonds sample_bonds",
-                                           "field fields theta h \xce\xb8 sample-fields sample_fields",
-                                           "m0 m_0", "site i k index"};
-
-static quantity quantity_named(const char *name)
+/* The list to which warnings about the whole file are tied. */
+static quantity main_list(const sample_reader *r)
 {
-    char word[24] = {0};
-    for (size_t i = 0; name[i] && i + 1 < sizeof word; i++)
-        word[i] = lower_case(name[i]);
-    size_t length = strlen(word);
-    if (length > 2 && is_listed(word + length - 2, "_i _k"))
-        word[length - 2] = '\0';
-    quantity q = 0;
-    while (q < QUANTITY_COUNT && !is_listed(word, column_names[q]))
-        q++;
-    return q;
+    return r->only < QUANTITY_COUNT ? r->only : job_get(r->found, list_settings[BONDS]) ? BONDS : FIELDS;
 }
 
-static bool is_quantity_name(const char *name)
+static const char *flag_of(const sample_reader *r)
 {
-    return quantity_named(name) < QUANTITY_COUNT;
+    return r->only < LIST_COUNT ? list_settings[r->only] : "sample-file";
 }
 
-static const table_kind samples = {is_quantity_name, LIMIT_SITES};
-
-/* Adds a cell to a list as a flag would spell it. A binary number becomes the fraction that it is. */
-static void add_value(text *list, table *t, size_t row, size_t column, text *numeral)
+static const char *name_of(const sample_reader *r, quantity q)
 {
-    size_t line = table_row_at(t, row)->line;
-    if (table_number(t, row, column, numeral) != NUMBER_FINITE) {
-        source_complain(t->in, line, "row %zu needs a number in column %zu, not '%.60s'", row + 1, column + 1,
-                        table_cell(t, row, column));
-        return;
+    return cells_at(&r->table->names, (size_t)r->column[q]);
+}
+
+static bool counts_sites(const sample_reader *r, size_t column, size_t *row)
+{
+    slong first = 0, site = 0;
+    for (*row = r->top; *row < table_height(r->table); ++*row) {
+        bool whole = is_index_cell(&site, table_cell(r->table, *row, column));
+        first = *row == r->top ? site : first;
+        if (!whole || first > 1 || site != first + (slong)(*row - r->top))
+            return false;
     }
-    fmpq_t value;
-    fmpq_init(value);
-    if (strchr(numeral->data, 'x') && numeral_fraction(value, numeral->data)) {
-        text_reset(numeral);
-        text_add_fmpq(numeral, value);
-    }
-    spinref_error error;
-    if (parse_rational(value, span_of(text_string(numeral)), "", &error))
-        source_complain(t->in, line, "%s", error.message + strlen("--: "));
-    fmpq_clear(value);
-    text_add(list, list->length ? "," : "");
-    text_add(list, text_string(numeral));
+    return true;
 }
 
-/* Sets `count` cells that run down a column, or else along the first row. */
-static void set_list(spinref_job *found, quantity q, table *t, size_t column, size_t count, bool along_row)
+static void check_order(const sample_reader *r, size_t column)
 {
-    text list = {0}, numeral = {0};
-    if (count > LIMIT_SITES)
-        source_complain(t->in, 0, "%zu sites are more than the limit of %d", count, LIMIT_SITES);
-    for (size_t i = 0; i < count && !t->in->status; i++)
-        add_value(&list, t, along_row ? 0 : i, along_row ? i : column, &numeral);
-    if (!source_check(t->in, list.failed || numeral.failed))
-        source_check(t->in, spinref_job_set(found, setting_names[q], text_string(&list)) != SPINREF_OK);
-    text_clear(&list);
-    text_clear(&numeral);
+    size_t row = 0;
+    if (!counts_sites(r, column, &row))
+        source_complain(r->table->in, table_line(r->table, row),
+                        "site '%.60s' is out of order: list each site once, from 0 or 1 upward",
+                        table_cell(r->table, row, column));
 }
 
 /* An open chain has no bond after its last site. */
-static void set_column(spinref_job *found, quantity q, table *t, size_t column)
+static void set_column(sample_reader *r, quantity q)
 {
-    text numeral = {0};
-    size_t height = table_height(t);
-    number_kind last = number_text_read(&numeral, table_cell(t, height - 1, column));
-    text_clear(&numeral);
-    bool is_open = q == BONDS && (last == NUMBER_MISSING || last == NUMBER_NAN);
-    set_list(found, q, t, column, height - is_open, false);
+    table *t = r->table;
+    size_t column = (size_t)r->column[q], end = table_height(t);
+    end -= q == BONDS && sample_cell_is_blank(t, end - 1, column);
+    text list = {0};
+    for (size_t row = r->top; row < end && !t->in->status; row++)
+        sample_list_add(&list, t, row, column);
+    sample_list_set(r, q, &list);
 }
 
-static void check_order(table *t, size_t column)
+/* Whether each cell of the column j could be the number of another site. */
+static bool may_be_neighbours(const sample_reader *r)
 {
-    text numeral = {0};
-    slong first = 0, site = 0;
-    for (size_t row = 0; row < table_height(t) && !t->in->status; row++) {
-        bool whole = table_number(t, row, column, &numeral) == NUMBER_FINITE &&
-                     numeral_integer(&site, numeral.data, LIMIT_INDEX);
-        first = row ? first : site;
-        if (!whole || (first != 0 && first != 1) || site != first + (slong)row)
-            source_complain(t->in, table_row_at(t, row)->line,
-                            "site '%.60s' is out of order: list each site once, from 0 or 1 upward",
-                            table_cell(t, row, column));
+    const table *t = r->table;
+    bool may = true;
+    for (size_t row = r->top; may && row < table_height(t); row++) {
+        slong site = 0, other = 0;
+        may = is_index_cell(&site, table_cell(t, row, (size_t)r->column[SITE])) &&
+              is_index_cell(&other, table_cell(t, row, (size_t)r->column[BONDS])) && other != site &&
+              other <= (slong)table_height(t) + 1;
     }
-    text_clear(&numeral);
+    return may;
 }
 
-/* Reads the column of `only`, or with QUANTITY_COUNT all that there are. */
-static void read_named(spinref_job *found, table *t, quantity only)
+/* Beside a site and another column of couplings, j is the neighbour. */
+static quantity column_quantity(const table *t, size_t column)
 {
-    bool seen[QUANTITY_COUNT] = {false};
-    size_t unknown = SIZE_MAX;
+    const char *name = cells_at(&t->names, column);
+    bool has_site = false, has_couplings = false;
+    for (size_t i = 0; is_listed(name, "j J") && i < cells_count(&t->names); i++) {
+        const char *other = cells_at(&t->names, i);
+        quantity q = quantity_named(other);
+        has_site |= q == SITE;
+        has_couplings |= i != column && (q == WEIGHT || (q == BONDS && strcmp(other, "j") != 0));
+    }
+    bool is_index = *name == 'j' || cells_find(&t->names, "I") >= 0;
+    return has_site && has_couplings && is_index ? NEIGHBOUR : quantity_named(name);
+}
+
+static void find_columns(sample_reader *r)
+{
+    table *t = r->table;
     for (size_t i = 0; i < cells_count(&t->names) && !t->in->status; i++) {
+        quantity q = column_quantity(t, i);
+        if (q < BARE && r->column[q] != NO_SUCH_COLUMN)
+            source_complain(t->in, t->header_line, "the column '%.40s' repeats an earlier one",
+                            cells_at(&t->names, i));
+        if (q < BARE)
+            r->column[q] = (slong)i;
+    }
+    if (r->column[NEIGHBOUR] == NO_SUCH_COLUMN || r->column[SITE] == NO_SUCH_COLUMN) {
+        r->column[NEIGHBOUR] = NO_SUCH_COLUMN;
+    } else if (r->column[BONDS] == NO_SUCH_COLUMN) {
+        r->column[BONDS] = r->column[WEIGHT];
+        if (r->column[BONDS] == NO_SUCH_COLUMN)
+            source_complain(t->in, t->header_line,
+                            "this is an edge list, and no column is named weight or bond");
+    }
+    r->column[WEIGHT] = NO_SUCH_COLUMN;
+}
+
+static void list_unused(const sample_reader *r, name_list *unused)
+{
+    const table *t = r->table;
+    for (size_t i = 0; i < cells_count(&t->names); i++) {
         const char *name = cells_at(&t->names, i);
-        quantity q = quantity_named(name);
-        if (q == QUANTITY_COUNT) {
-            unknown = *name && !t->names_are_given ? i : unknown;
-            continue;
-        }
-        if (seen[q])
-            source_complain(t->in, t->header_line, "the column '%.40s' repeats an earlier one", name);
-        seen[q] = true;
-        if (q == SITE)
-            check_order(t, i);
-        else if (only == QUANTITY_COUNT || only == q)
-            set_column(found, q, t, i);
+        bool is_used = t->names_are_given && quantity_named(name) == QUANTITY_COUNT;
+        for (quantity q = 0; q < QUANTITY_COUNT; q++)
+            is_used |= r->column[q] == (slong)i;
+        size_t row = 0;
+        char unnamed[48];
+        snprintf(unnamed, sizeof unnamed, "column %zu", i + 1);
+        if (!is_used && (*name || !counts_sites(r, i, &row)))
+            name_list_add(unused, *name ? name : unnamed);
     }
-    if (only < QUANTITY_COUNT ? !seen[only] : !seen[BONDS] && !seen[FIELDS])
-        source_complain(t->in, t->header_line, "no column is named %s",
-                        only == BONDS    ? "bond"
-                        : only == FIELDS ? "field"
-                        : only == M0     ? "m0"
-                                         : "bond or field");
+}
+
+static void check_columns(sample_reader *r, const name_list *unused)
+{
+    table *t = r->table;
+    bool has_bonds = r->column[BONDS] != NO_SUCH_COLUMN, has_fields = r->column[FIELDS] != NO_SUCH_COLUMN;
+    if (r->only < QUANTITY_COUNT ? r->column[r->only] == NO_SUCH_COLUMN : !has_bonds && !has_fields)
+        source_complain(t->in, t->header_line, "no %s is named %s", t->is_joined ? "array" : "column",
+                        r->only < LIST_COUNT ? list_nouns[r->only] : "bond or field");
+    bool is_edge_list = r->column[NEIGHBOUR] != NO_SUCH_COLUMN;
+    if (has_bonds && !is_edge_list && r->column[SITE] != NO_SUCH_COLUMN && may_be_neighbours(r) &&
+        (strcmp(name_of(r, BONDS), "j") == 0 ||
+         (strcmp(name_of(r, BONDS), "J") == 0 && *name_of(r, SITE) == 'I')))
+        source_complain(
+            t->in, t->header_line,
+            "is '%s' the bond, or a neighbour in an edge list? Name it bond, or name the couplings weight",
+            name_of(r, BONDS));
     /* A misspelt name must not leave the default in its place. */
-    if (only == QUANTITY_COUNT && unknown != SIZE_MAX && !(seen[BONDS] && seen[FIELDS]))
+    if (r->only == QUANTITY_COUNT && unused->count && !(has_bonds && has_fields) && !t->is_joined)
         source_complain(t->in, t->header_line,
-                        "is '%.40s' the column of %s? Name it so, or write - for it in --columns",
-                        cells_at(&t->names, unknown), seen[BONDS] ? "fields" : "bonds");
+                        "is '%s' the column of %s? Name it so, or write - for it in --columns",
+                        text_string(&unused->words), has_bonds ? "fields" : "bonds");
 }
 
-spinref_status sample_file_parse(spinref_job *found, source *in, const char *columns)
+static void warn_of_header(sample_reader *r, size_t rows)
 {
-    table t;
-    if (!table_read(&t, in, &samples, columns)) {
-        if (!cells_count(&t.names))
-            source_complain(in, t.title_line ? t.title_line : table_row_at(&t, 0)->line,
-                            "no header names the columns bond, field and m0: add one, or give --columns "
-                            "bond,field");
-        else if (!table_check_widths(&t))
-            read_named(found, &t, QUANTITY_COUNT);
+    sample_warn(
+        r, main_list(r),
+        "the first line of the file for --%s may be pandas' header 0, 1, ... for columns without names, and "
+        "was read as values, which makes %zu %s: delete it, or write 0.0 if it is a value",
+        flag_of(r), rows, r->only == BONDS ? "bonds" : "sites");
+}
+
+static void read_named(sample_reader *r, name_list *unused)
+{
+    table *t = r->table;
+    r->top = table_has_numbered_columns(t, 1);
+    if (table_check_widths(t))
+        return;
+    find_columns(r);
+    list_unused(r, unused);
+    check_columns(r, unused);
+    if (t->in->status)
+        return;
+    bool is_edge_list = r->column[NEIGHBOUR] != NO_SUCH_COLUMN;
+    if (is_edge_list)
+        read_edge_list(r);
+    else if (r->column[SITE] != NO_SUCH_COLUMN)
+        check_order(r, (size_t)r->column[SITE]);
+    for (quantity q = BONDS; q < LIST_COUNT; q++)
+        if (sample_wants(r, q) && !is_edge_list)
+            set_column(r, q);
+        else if (!sample_wants(r, q) && r->column[q] != NO_SUCH_COLUMN)
+            sample_warn(r, q,
+                        "the file for --%s also has '%.40s', which was not used: give it to --%s too, or to "
+                        "--sample-file",
+                        flag_of(r), name_of(r, q), list_settings[q]);
+    size_t row = 0;
+    if (sample_wants(r, BONDS) && strcmp(name_of(r, BONDS), "j") == 0 && table_height(t) > 2 &&
+        counts_sites(r, (size_t)r->column[BONDS], &row))
+        sample_warn(r, BONDS,
+                    "the column j counts up like an index, and was read as the bonds: name it site or bond");
+    if (table_may_have_pandas_header(t))
+        warn_of_header(r, table_height(t));
+}
+
+static void read_vector(sample_reader *r, const vector *v)
+{
+    table *file = r->table, joined;
+    named_vector column = {list_nouns[r->only], *v, false};
+    r->table = &joined;
+    if (!vectors_join(&joined, &column, 1, "site")) {
+        r->column[r->only] = v->index != INDEX_NONE;
+        if (v->index)
+            check_order(r, 0);
+        set_column(r, r->only);
     }
-    table_clear(&t);
-    return in->status;
+    r->table = file;
+    table_clear(&joined);
 }
 
-/* One column, or one row. */
-static void read_unnamed(spinref_job *found, table *t, quantity q)
+/* One list, without a header. */
+static void read_unnamed(sample_reader *r)
 {
+    table *t = r->table;
     if (t->title_line)
         source_complain(t->in, t->title_line,
                         "this is neither a number nor bond, field or m0: if it is a title, put # before it");
-    size_t width = table_filled_width(t, 0);
-    /* A lone "1,5" may be two numbers or one. */
-    bool is_doubtful =
-        width == 2 && !strpbrk(table_cell(t, 0, 0), "./x") && !strpbrk(table_cell(t, 0, 1), "./x-");
-    if (table_height(t) == 1 && !is_doubtful) {
-        set_list(found, q, t, 0, width, true);
+    vector v;
+    /* Two to a line, with one at the end, is how an open chain's fields and bonds would look. */
+    if (!vector_find(&v, t, 0, false) || (vector_is_wrapped(&v) && v.per_row == 2)) {
+        source_complain(t->in, table_line(t, 0),
+                        "one number a line is expected; for several columns, or decimal commas, add a header "
+                        "that says bond, field or m0, or i,j,weight for an edge list");
         return;
     }
-    for (size_t row = 0; row < table_height(t); row++)
-        if (table_filled_width(t, row) > 1)
-            source_complain(t->in, table_row_at(t, row)->line,
-                            "one number a line is expected; for several columns, or decimal commas, add a "
-                            "header that says bond, field or m0");
-    set_list(found, q, t, 0, table_height(t), false);
+    read_vector(r, &v);
+    if (vector_is_wrapped(&v))
+        sample_warn(r, r->only, "the file for --%s was read line by line, as one list of %zu numbers",
+                    flag_of(r), v.length);
+    else if (v.index == INDEX_BESIDE || v.index == INDEX_ABOVE)
+        sample_warn(r, r->only,
+                    "the first %s of the file for --%s counts up, and was taken to number the sites",
+                    v.index == INDEX_ABOVE ? "row" : "column", flag_of(r));
+    else if (table_may_have_pandas_header(t))
+        warn_of_header(r, v.length);
 }
 
-spinref_status column_file_parse(spinref_job *found, source *in, const char *name)
+/* A lone m0 holds for all sites, however many the other arrays make. */
+static bool take_common_m0(sample_reader *r, const named_vector *column)
 {
-    table t;
-    if (!table_read(&t, in, &samples, NULL)) {
-        if (!cells_count(&t.names))
-            read_unnamed(found, &t, quantity_named(name));
-        else if (!table_check_widths(&t))
-            read_named(found, &t, quantity_named(name));
+    if (quantity_named(column->name) != M0 || column->vector.length != 1 || r->only != QUANTITY_COUNT)
+        return false;
+    text list = {0};
+    sample_list_add(&list, column->vector.table, column->vector.top, column->vector.left);
+    sample_list_set(r, M0, &list);
+    return true;
+}
+
+static void read_arrays(sample_reader *r, array_set *set)
+{
+    named_vector *columns = calloc(set->count, sizeof *columns);
+    size_t count = 0;
+    for (named_array *a = set->chosen; columns && a < set->chosen + set->count; a++) {
+        quantity q = quantity_named(a->label);
+        named_vector column = {.name = a->label, .may_lack_last = q == BONDS};
+        if (!vector_of_array(&column.vector, &a->table))
+            source_complain(set->in, 0,
+                            "'%.60s' is a matrix, and a vector is needed: for couplings, J[k] joins the "
+                            "sites k and k + 1",
+                            a->name);
+        else if (!take_common_m0(r, &column))
+            columns[count++] = column;
     }
-    table_clear(&t);
+    if (!source_check(set->in, !columns) && !count)
+        array_set_refuse(set, "no array is named bond or field");
+    table *file = r->table, joined = {0};
+    r->table = &joined;
+    if (!set->in->status && !vectors_join(&joined, columns, count, "site"))
+        read_named(r, &set->unused);
+    r->table = file;
+    table_clear(&joined);
+    free(columns);
+}
+
+/* Whether the header, if there is one, leaves it open what its one column of values is. */
+static bool is_bare(const table *t)
+{
+    size_t count = cells_count(&t->names);
+    if (!count || count > 2 || (count == 2 && *cells_at(&t->names, 0)))
+        return !count;
+    return quantity_named(cells_at(&t->names, count - 1)) > SITE;
+}
+
+static void read_file(sample_reader *r, table_file *file)
+{
+    table *t = r->table;
+    array_set *set = &file->arrays;
+    if (set->picks) {
+        text_reset(&set->unused.words);
+        set->unused.count = 0;
+    }
+    bool is_one_list = cells_count(&t->names) == 1 && quantity_named(cells_at(&t->names, 0)) == r->only;
+    if (array_set_is_lone(set) && r->only < QUANTITY_COUNT && quantity_named(set->chosen->label) >= SITE) {
+        r->table = &set->chosen->table;
+        read_unnamed(r);
+    } else if (set->count) {
+        read_arrays(r, set);
+    } else if (r->only < QUANTITY_COUNT && (is_bare(t) || (is_one_list && table_width(t) > 1))) {
+        read_unnamed(r);
+    } else if (cells_count(&t->names)) {
+        read_named(r, &set->unused);
+    } else {
+        source_complain(t->in, t->title_line ? t->title_line : table_line(t, 0),
+                        "no header names the columns bond, field and m0: add one, or give --columns "
+                        "bond,field, or i,j,weight for an edge list");
+    }
+    if (set->unused.count && !t->in->status)
+        sample_warn(r, main_list(r), "the file for --%s also has %s, which spinref does not use", flag_of(r),
+                    text_string(&set->unused.words));
+}
+
+spinref_status sample_file_parse(spinref_job *found, source *in, const spinref_job *job, const char *name)
+{
+    table_file file;
+    sample_reader r = {found, job, name ? quantity_named(name) : QUANTITY_COUNT, &file.table, 0, {0}};
+    for (quantity q = 0; q < QUANTITY_COUNT; q++)
+        r.column[q] = NO_SUCH_COLUMN;
+    if (!table_file_read(&file, in, &sample_kind, name ? NULL : job_get(job, "columns"),
+                         job_get(job, "array")))
+        read_file(&r, &file);
+    table_file_clear(&file);
     return in->status;
 }

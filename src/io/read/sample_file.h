@@ -1,12 +1,13 @@
-/* The bonds, fields and initial magnetisations of one sample, from a table with a row for each site. */
+/* The bonds, fields and initial magnetisations of one sample, from a table, an edge list or named arrays. */
 #ifndef SPINREF_IO_READ_SAMPLE_FILE_H
 #define SPINREF_IO_READ_SAMPLE_FILE_H
 
 #include "base/job.h"
 #include "io/read/source.h"
 
-/* These fill an empty job. */
-spinref_status sample_file_parse(spinref_job *found, source *in, const char *columns);
-spinref_status column_file_parse(spinref_job *found, source *in, const char *name);
+/* Fills the empty job `found` with the list of the setting `name`, or with NULL all that the file has.
+   Follows "columns", "array", "ring" and "periodic" of `job`. What is passed over or in doubt becomes a
+   caution. */
+spinref_status sample_file_parse(spinref_job *found, source *in, const spinref_job *job, const char *name);
 
 #endif

@@ -6,8 +6,9 @@
 #include <sys/stat.h>
 
 #include "base/limits.h"
+#include "base/machine.h"
 
-enum { CHUNK = 1 << 14 };
+enum { CHUNK = GZIP_CHUNK };
 
 void source_complain(source *in, size_t line, const char *format, ...)
 {
@@ -18,8 +19,12 @@ void source_complain(source *in, size_t line, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(cause, sizeof cause, format, arguments);
     va_end(arguments);
-    in->status = line ? REFUSE(in->error, "%s, line %zu: %s", in->name, line, cause)
-                      : REFUSE(in->error, "%s: %s", in->name, cause);
+    char array[80] = "", place[32] = "";
+    if (in->array)
+        snprintf(array, sizeof array, ", array '%.60s'", in->array);
+    if (line)
+        snprintf(place, sizeof place, ", line %zu", line);
+    in->status = REFUSE(in->error, "%s%s%s: %s", in->name, array, place, cause);
 }
 
 spinref_status source_check(source *in, bool failed)
@@ -32,15 +37,37 @@ spinref_status source_check(source *in, bool failed)
 static void check_size(source *in, size_t bytes)
 {
     if (bytes > in->limit_mib << 20)
-        source_complain(in, 0, "the file is larger than the limit of %zu MiB", in->limit_mib);
+        source_complain(in, 0, "%sthe file is larger than the limit of %zu MiB",
+                        in->packed || in->bytes_unpacked ? "unpacked, " : "", in->limit_mib);
+}
+
+void source_check_memory(source *in, double bytes)
+{
+    if (in->memory > 0 && bytes + (double)in->window.length > in->memory)
+        source_complain(in, 0, "reading it needs more than the %s of memory that are left for it",
+                        format_bytes(in->memory).text);
+}
+
+spinref_status source_unpack(source *in, double bytes)
+{
+    in->bytes_unpacked += (size_t)FLINT_MIN(bytes, (double)((in->limit_mib + 1) << 20));
+    check_size(in, in->bytes_unpacked);
+    source_check_memory(in, bytes);
+    return in->status;
 }
 
 static void read_chunk(source *in, text *bytes)
 {
     char chunk[CHUNK];
-    size_t count = fread(chunk, 1, sizeof chunk, in->file);
+    size_t count = in->packed ? sizeof chunk : fread(chunk, 1, sizeof chunk, in->file);
+    gzip_state state = in->packed ? gzip_read(in->packed, chunk, &count) : GZIP_OK;
     if (ferror(in->file))
         source_complain(in, 0, "cannot read it: %s", strerror(errno));
+    source_check(in, state == GZIP_OUT_OF_MEMORY);
+    if (state == GZIP_TOO_LONG)
+        check_size(in, SIZE_MAX);
+    if (state)
+        source_complain(in, 0, "the gzip file is %s", state == GZIP_DAMAGED ? "damaged" : "cut short");
     in->ended = count < sizeof chunk;
     in->bytes_read += count;
     check_size(in, in->bytes_read);
@@ -101,6 +128,24 @@ bool source_fill(source *in)
     return !in->status;
 }
 
+size_t source_take_all(source *in)
+{
+    while (source_fill(in))
+        source_check_memory(in, 0);
+    return in->window.length - in->position;
+}
+
+/* Starts again, from the first chunk. */
+static void begin_unpacking(source *in)
+{
+    in->packed = gzip_open(in->file, in->window.data, in->window.length, in->limit_mib << 20);
+    source_check(in, !in->packed);
+    text_reset(&in->window);
+    in->bytes_read = 0;
+    in->ended = false;
+    source_fill(in);
+}
+
 /* By the byte-order mark, or else by the zeros in two leading ASCII characters. NULL for narrow text. */
 static const char *wide_encoding(const text *start)
 {
@@ -123,14 +168,22 @@ static void begin(source *in, const char *name, size_t limit_mib, spinref_error 
     snprintf(in->name, sizeof in->name, "%s%s", cut ? "..." : "", name + cut);
 }
 
+/* 0 for a pipe or a device. */
+static size_t size_on_disk(FILE *file)
+{
+    struct stat facts;
+    bool is_regular = fileno(file) >= 0 && fstat(fileno(file), &facts) == 0 && S_ISREG(facts.st_mode);
+    return is_regular ? (size_t)facts.st_size : 0;
+}
+
 spinref_status source_attach(source *in, FILE *file, const char *name, size_t limit_mib, spinref_error *error)
 {
     begin(in, name, limit_mib, error);
     in->file = file;
-    struct stat facts;
-    if (fileno(file) >= 0 && fstat(fileno(file), &facts) == 0 && S_ISREG(facts.st_mode))
-        check_size(in, (size_t)facts.st_size);
-    const char *encoding = source_fill(in) ? wide_encoding(&in->window) : NULL;
+    check_size(in, size_on_disk(file));
+    if (source_starts_with(in, "\x1f\x8b"))
+        begin_unpacking(in);
+    const char *encoding = in->status ? NULL : wide_encoding(&in->window);
     if (encoding && open_decoder(in, encoding)) {
         in->is_wide = true;
         in->undecoded = in->window;
@@ -155,6 +208,7 @@ spinref_status source_open(source *in, const char *path, size_t limit_mib, spinr
         return REFUSE_LINE(in, 0, "cannot open it: %s", strerror(errno));
     source_attach(in, file, path, limit_mib, error);
     in->owns_file = true;
+    in->path = !in->packed && size_on_disk(file) ? path : NULL;
     return in->status;
 }
 
@@ -164,14 +218,15 @@ void source_close(source *in)
         fclose(in->file);
     if (in->has_decoder)
         iconv_close(in->decoder);
+    gzip_close(in->packed);
     text_clear(&in->undecoded);
     text_clear(&in->window);
 }
 
-bool source_starts_with(source *in, const char *bytes)
+bool source_has_at(source *in, size_t ahead, const char *bytes)
 {
     for (size_t i = 0; bytes[i]; i++)
-        if (source_peek(in, i) != (unsigned char)bytes[i])
+        if (source_peek(in, ahead + i) != (unsigned char)bytes[i])
             return false;
     return true;
 }
@@ -186,7 +241,7 @@ void source_skip(source *in, size_t count)
     in->position += count;
 }
 
-static bool is_utf8(const char *string)
+bool is_utf8(const char *string)
 {
     static const uint32_t least[] = {0, 0x80, 0x800, 0x10000};
     for (const unsigned char *c = (const unsigned char *)string; *c;) {

@@ -1,17 +1,22 @@
-/* A file or standard input, seen through a window that moves forward. The one place that knows of byte-order
-   marks and UTF-16. A failure ends the input and is remembered, so readers check once, when they stop. */
+/* A file or standard input, seen through a window that moves forward. The one place that knows of gzip,
+   byte-order marks and UTF-16. A failure ends the input and is remembered, so readers check once, when they
+   stop. */
 #ifndef SPINREF_IO_READ_SOURCE_H
 #define SPINREF_IO_READ_SOURCE_H
 
 #include <iconv.h>
 
 #include "base/text.h"
+#include "io/read/gzip.h"
 
 typedef struct {
     FILE *file;
     bool owns_file, ended;
-    char name[200]; /* for messages */
-    size_t bytes_read, limit_mib;
+    const char *path;  /* if it is a file on disk that holds just these bytes, or NULL */
+    char name[200];    /* for messages */
+    const char *array; /* likewise: the one in hand, in a file of several, or NULL */
+    gzip *packed;
+    size_t bytes_read, bytes_unpacked, limit_mib;
     double memory; /* that a table and the lists made from it may take; 0 sets no limit */
 
     bool is_wide; /* UTF-16 or UTF-32 */
@@ -39,6 +44,15 @@ void source_close(source *in);
 /* Widens the window, which may move. False at the end of the input. */
 bool source_fill(source *in);
 
+/* Brings all the rest into the window, which then stays where it is. Returns its size. */
+size_t source_take_all(source *in);
+
+/* Counts bytes that a part of the file is about to unpack to, and refuses them beyond the limits. */
+spinref_status source_unpack(source *in, double bytes);
+
+/* Refuses to go on if `bytes`, with the window, are more than the memory allows. */
+void source_check_memory(source *in, double bytes);
+
 /* The byte `ahead` places on, or EOF. */
 static inline int source_peek(source *in, size_t ahead)
 {
@@ -53,10 +67,34 @@ static inline const char *source_here(const source *in)
     return text_string(&in->window) + in->position;
 }
 
-bool source_starts_with(source *in, const char *bytes);
+bool source_has_at(source *in, size_t ahead, const char *bytes);
+
+static inline bool source_starts_with(source *in, const char *bytes)
+{
+    return source_has_at(in, 0, bytes);
+}
+
+/* A place to come back to, after source_take_all. */
+typedef struct {
+    size_t position, line;
+} source_mark;
+
+static inline source_mark source_tell(const source *in)
+{
+    return (source_mark){in->position, in->line};
+}
+
+static inline void source_seek(source *in, source_mark mark)
+{
+    in->position = mark.position;
+    in->line = mark.line;
+    in->after_return = false;
+}
 
 /* Passes bytes that have been peeked at. */
 void source_skip(source *in, size_t count);
+
+bool is_utf8(const char *string);
 
 /* The next line in UTF-8, without its ending. Bytes that are not UTF-8 are taken as Windows-1252. False at
    the end of the input. */
@@ -67,6 +105,12 @@ void source_complain(source *in, size_t line, const char *format, ...) PRINTF_LI
 
 /* Records a want of memory if `failed`, and returns the status. */
 spinref_status source_check(source *in, bool failed);
+
+/* Ends this input too if the other, which reports to the same place, has failed. */
+static inline void source_adopt_failure(source *in, const source *other)
+{
+    in->status = in->status ? in->status : other->status;
+}
 
 static inline spinref_status source_failure(const source *in)
 {

@@ -81,7 +81,7 @@ char guess_separator(const char *line)
 {
     bool tab = false, semicolon = false, bar = false, comma = false, gap = false;
     bool plain_comma = false; /* one that is not between digits, or a second one in a word */
-    bool comma_in_word = false;
+    bool comma_in_word = false, point_in_word = false, both_marks = false;
     const char *start = line + strspn(line, " ");
     for (const char *c = start; c && !ends_line(line, c); c = *c == '"' ? skip_quoted(c) : skip_group(c)) {
         tab |= *c == '\t';
@@ -91,10 +91,12 @@ char guess_separator(const char *line)
         comma |= *c == ',';
         plain_comma |= *c == ',' && (comma_in_word || c == start || !is_digit(c[-1]) || !is_digit(c[1]));
         comma_in_word = !is_blank(*c) && (comma_in_word || *c == ',');
+        point_in_word = !is_blank(*c) && (point_in_word || *c == '.');
+        both_marks |= comma_in_word && point_in_word;
     }
     if (semicolon || bar)
         return semicolon ? ';' : '|';
-    if (plain_comma || (comma && !gap && !tab))
+    if (plain_comma || (comma && (!gap || both_marks) && !tab))
         return ',';
     return tab ? '\t' : ' ';
 }

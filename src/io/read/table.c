@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "base/limits.h"
-#include "base/machine.h"
 #include "result/numeral.h"
 
 void cells_clear(cell_list *list)
@@ -28,6 +27,11 @@ void cells_add(cell_list *list, const char *bytes, size_t length)
     list->bytes.failed |= list->starts.failed;
 }
 
+void cells_add_string(cell_list *list, const char *string)
+{
+    cells_add(list, string, strlen(string));
+}
+
 size_t cells_count(const cell_list *list)
 {
     return list->starts.length / sizeof(size_t);
@@ -37,6 +41,23 @@ const char *cells_at(const cell_list *list, size_t index)
 {
     return index < cells_count(list) ? list->bytes.data + ((const size_t *)(void *)list->starts.data)[index]
                                      : "";
+}
+
+slong cells_find(const cell_list *list, const char *string)
+{
+    for (size_t i = 0; i < cells_count(list); i++)
+        if (strcmp(cells_at(list, i), string) == 0)
+            return (slong)i;
+    return -1;
+}
+
+void name_list_add(name_list *list, const char *name)
+{
+    enum { LONGEST_SHOWN = 60 };
+    if (list->count++ > MOST_NAMES_SHOWN)
+        return;
+    bool is_shown = list->count <= MOST_NAMES_SHOWN && strlen(name) <= LONGEST_SHOWN && is_utf8(name);
+    text_format(&list->words, "%s%s", list->count > 1 ? ", " : "", is_shown ? name : "...");
 }
 
 void table_clear(table *t)
@@ -70,6 +91,37 @@ size_t table_filled_width(const table *t, size_t row)
     return width;
 }
 
+size_t table_width(const table *t)
+{
+    size_t width = 0;
+    for (size_t row = 0; row < table_height(t); row++)
+        width = FLINT_MAX(width, table_filled_width(t, row));
+    return width;
+}
+
+size_t table_line(const table *t, size_t row)
+{
+    return row < table_height(t) ? table_row_at(t, row)->line : 0;
+}
+
+double table_memory(const table *t)
+{
+    /* Each cell is copied into a list, at up to twice its length, and the list into the job. */
+    return (double)(t->rows.length + t->cells.starts.length + 5 * t->cells.bytes.length);
+}
+
+spinref_status table_expect(table *t, double rows, double columns)
+{
+    enum { LEAST_CELL_BYTES = sizeof(size_t) + 10 };
+    if (FLINT_MAX(rows, columns) > (double)t->kind->most_rows)
+        source_complain(t->in, 0, "it has more %s than the limit of %zu", rows > columns ? "rows" : "columns",
+                        t->kind->most_rows);
+    if (rows * columns > LIMIT_ROWS)
+        source_complain(t->in, 0, "it has more values than the limit of %d", LIMIT_ROWS);
+    source_check_memory(t->in, rows * (sizeof(table_row) + columns * LEAST_CELL_BYTES));
+    return t->in->status;
+}
+
 void table_end_row(table *t, size_t line)
 {
     const table_row *last = table_height(t) ? table_row_at(t, table_height(t) - 1) : NULL;
@@ -78,12 +130,7 @@ void table_end_row(table *t, size_t line)
     text_add_bytes(&t->rows, (const char *)&row, sizeof row);
     if (table_height(t) > t->kind->most_rows)
         source_complain(t->in, line, "more rows than the limit of %zu", t->kind->most_rows);
-    /* Each cell is copied into a list, at up to twice its length, and the list into the job. */
-    const size_t bytes =
-        t->in->window.length + t->rows.length + t->cells.starts.length + 5 * t->cells.bytes.length;
-    if (t->in->memory > 0 && (double)bytes > t->in->memory)
-        source_complain(t->in, 0, "reading it needs more than the %s of memory that are left for it",
-                        format_bytes(t->in->memory).text);
+    source_check_memory(t->in, table_memory(t));
     source_check(t->in, t->rows.failed || t->cells.bytes.failed);
 }
 
@@ -100,35 +147,102 @@ spinref_status table_check_widths(table *t)
     for (size_t row = 0; row < table_height(t); row++) {
         const table_row *r = table_row_at(t, row);
         size_t filled = table_filled_width(t, row);
+        size_t count = filled > names ? filled : r->width;
         if (r->width < names || filled > names)
-            return REFUSE_LINE(t->in, r->line, "the row has %zu cells, but %s names %zu%s",
-                               filled > names ? filled : r->width,
-                               t->names_are_given ? "--columns" : "the header", names,
-                               filled > names ? " (with decimal commas, separate cells by ; or tabs)"
-                                              : " (write - for a cell that is empty)");
+            return REFUSE_LINE(t->in, r->line, "the row has %zu cell%s, but %s names %zu%s", count,
+                               count == 1 ? "" : "s", t->names_are_given ? "--columns" : "the header", names,
+                               filled <= names       ? " (write - for a cell that is empty)"
+                               : t->separator == ',' ? " (with decimal commas, separate cells by ; or tabs)"
+                                                     : "");
     }
     return SPINREF_OK;
 }
 
-number_kind table_number(table *t, size_t row, size_t column, text *numeral)
+static void refuse_cell(table *t, size_t row, size_t column, const char *cause)
 {
     const char *cell = table_cell(t, row, column);
-    size_t line = table_row_at(t, row)->line;
+    if (t->is_joined)
+        source_complain(t->in, table_line(t, row), "'%.60s' among the values of %.40s %s", cell,
+                        cells_at(&t->names, column), cause);
+    else
+        source_complain(t->in, table_line(t, row), "'%.60s' in column %zu %s", cell, column + 1, cause);
+}
+
+number_kind table_estimate(table *t, size_t row, size_t column, estimate *e)
+{
+    const char *cell = table_cell(t, row, column);
+    size_t line = table_line(t, row);
     if (strlen(cell) > LIMIT_CELL_LENGTH) {
         source_complain(t->in, line, "a cell is longer than the limit of %d characters", LIMIT_CELL_LENGTH);
         return NUMBER_IS_TEXT;
     }
-    number_kind kind = number_text_read(numeral, cell);
-    if (source_check(t->in, numeral->failed))
+    number_kind kind = estimate_read(e, cell);
+    if (source_check(t->in, e->value.failed))
         return NUMBER_IS_TEXT;
     if (kind == NUMBER_IS_TEXT)
-        source_complain(t->in, line, "'%.60s' in column %zu is not a number", cell, column + 1);
-    if (kind == NUMBER_FINITE && strchr(text_string(numeral), '.'))
-        *(strchr(cell, ',') ? &t->comma_line : &t->point_line) = line;
+        refuse_cell(t, row, column, "is not a number");
+    else if (e->form == ESTIMATE_COMPLEX)
+        refuse_cell(t, row, column, "has an imaginary part that is not zero: save the real part");
+    if (kind == NUMBER_FINITE && strchr(text_string(&e->value), '.'))
+        *(strchr(cell, '.') ? &t->point_line : &t->comma_line) = line;
     if (t->comma_line && t->point_line)
         source_complain(t->in, line,
                         "'%.60s': line %zu has a decimal comma and line %zu a decimal point, so one of them "
                         "may mark thousands or separate cells",
                         cell, t->comma_line, t->point_line);
     return t->in->status ? NUMBER_IS_TEXT : kind;
+}
+
+number_kind table_number(table *t, size_t row, size_t column, text *numeral)
+{
+    estimate e = {.value = *numeral};
+    number_kind kind = table_estimate(t, row, column, &e);
+    if (e.form != ESTIMATE_PLAIN)
+        refuse_cell(t, row, column, "has an uncertainty, where an exact number is needed");
+    *numeral = e.value;
+    text_clear(&e.second);
+    return t->in->status ? NUMBER_IS_TEXT : kind;
+}
+
+bool is_index_cell(slong *index, const char *cell)
+{
+    estimate e = {0};
+    bool found = estimate_read(&e, cell) == NUMBER_FINITE && e.form == ESTIMATE_PLAIN &&
+                 numeral_integer(index, text_string(&e.value), LIMIT_INDEX) && *index >= 0;
+    estimate_clear(&e);
+    return found;
+}
+
+bool table_has_numbered_columns(const table *t, size_t left)
+{
+    size_t width = table_height(t) > 1 ? table_filled_width(t, 0) : 0;
+    bool counts = width > left && (!left || !*table_cell(t, 0, 0));
+    for (size_t i = left; counts && i < width; i++) {
+        char number[24];
+        snprintf(number, sizeof number, "%zu", i - left);
+        counts = strcmp(table_cell(t, 0, i), number) == 0;
+    }
+    return counts && table_row_at(t, 1)->width == width;
+}
+
+bool table_may_have_pandas_header(const table *t)
+{
+    return t->separator && !t->header_line && !t->title_line && table_has_numbered_columns(t, 0);
+}
+
+void table_transpose(table *t)
+{
+    table old = *t;
+    size_t height = table_height(&old), width = table_width(&old);
+    if (table_expect(t, (double)width, (double)height))
+        return;
+    t->cells = (cell_list){0};
+    t->rows = (text){0};
+    for (size_t column = 0; column < width && !t->in->status; column++) {
+        for (size_t row = 0; row < height; row++)
+            cells_add_string(&t->cells, table_cell(&old, row, column));
+        table_end_row(t, 0);
+    }
+    cells_clear(&old.cells);
+    text_clear(&old.rows);
 }

@@ -1,9 +1,9 @@
-/* A user's file as rows of cells, whether it was text, JSON or a NumPy array. Result files and sample files
+/* A user's file as rows of cells, whether it was text, JSON or a binary array. Result files and sample files
    both pass through here. Rows may differ in length; what the cells mean is for the caller. */
 #ifndef SPINREF_IO_READ_TABLE_H
 #define SPINREF_IO_READ_TABLE_H
 
-#include "io/read/number_text.h"
+#include "io/read/estimate.h"
 #include "io/read/source.h"
 
 /* Strings by index. Start from {0}. */
@@ -14,10 +14,24 @@ typedef struct {
 void cells_clear(cell_list *list);
 void cells_reset(cell_list *list);
 void cells_add(cell_list *list, const char *bytes, size_t length);
+void cells_add_string(cell_list *list, const char *string);
 size_t cells_count(const cell_list *list);
+
+/* The index of the first that equals `string`, or -1. */
+slong cells_find(const cell_list *list, const char *string);
 
 /* "" past the end. */
 const char *cells_at(const cell_list *list, size_t index);
+
+enum { MOST_NAMES_SHOWN = 12 };
+
+/* Names for a message, as "a, b, ...". Start from {0}. */
+typedef struct {
+    text words;
+    size_t count;
+} name_list;
+
+void name_list_add(name_list *list, const char *name);
 
 typedef struct {
     size_t first, width; /* among the cells */
@@ -27,6 +41,7 @@ typedef struct {
 /* What the caller expects. */
 typedef struct {
     bool (*is_name)(const char *cell); /* whether it knows a column by this name */
+    const char *example;               /* of such a name */
     size_t most_rows;
 } table_kind;
 
@@ -42,6 +57,9 @@ typedef struct {
     text rows;
     double sample_size; /* if a comment or note states it, or 0 */
 
+    char separator;        /* of a text file, or 0 */
+    bool has_quoted_index; /* its first row begins with a cell in quotes, as R's do, and ends without */
+    bool is_joined;        /* from vectors, so that its columns are not the file's */
     size_t point_line, comma_line; /* where each decimal mark was met */
 } table;
 
@@ -56,17 +74,43 @@ const char *table_cell(const table *t, size_t row, size_t column);
 /* The row's width without its trailing empty cells. */
 size_t table_filled_width(const table *t, size_t row);
 
+/* The greatest of those. */
+size_t table_width(const table *t);
+
+/* 0 in a binary file, and past the last row. */
+size_t table_line(const table *t, size_t row);
+
 /* Refuses rows that do not have a cell for each name. */
 spinref_status table_check_widths(table *t);
 
-/* As number_text_read, but text is a failure of the source, and so is a second kind of decimal mark. */
+/* As estimate_read, but text and complex numbers are failures of the source, and so is a second kind of
+   decimal mark. */
+number_kind table_estimate(table *t, size_t row, size_t column, estimate *e);
+
+/* The same for a number without an error or a radius. */
 number_kind table_number(table *t, size_t row, size_t column, text *numeral);
 
-/* For the three readers. A row is the cells added since the last one. */
+/* Whether the cell is a whole number from 0 to LIMIT_INDEX. */
+bool is_index_cell(slong *index, const char *cell);
+
+/* Whether the first row is 0, 1, 2, ..., as pandas heads columns that have no names. With `left` 1, they
+   follow the empty corner above its index. */
+bool table_has_numbered_columns(const table *t, size_t left);
+
+/* Whether a text file without a header may have such a one, which looks like a row of values. */
+bool table_may_have_pandas_header(const table *t);
+
+/* Exchanges rows and columns. Short rows count as filled with empty cells. */
+void table_transpose(table *t);
+
+/* For the readers. A row is the cells added since the last one. */
 void table_end_row(table *t, size_t line);
 void table_state_sample_size(table *t, const char *cell);
-void table_read_text(table *t);
-void table_read_json(table *t);
-void table_read_npy(table *t);
+
+/* Refuses a table of this size before it is made, if it is beyond the limits. */
+spinref_status table_expect(table *t, double rows, double columns);
+
+/* What it takes, with the lists that will be made from it. */
+double table_memory(const table *t);
 
 #endif

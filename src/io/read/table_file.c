@@ -2,11 +2,13 @@
 
 #include <string.h>
 
+#include "io/read/formats.h"
 #include "io/read/split.h"
 
 static void take_given_names(table *t, const char *columns)
 {
     t->names_are_given = true;
+    cells_reset(&t->names);
     split_line(&t->names, columns, strchr(columns, ',') ? ',' : ' ', NULL);
     for (size_t i = 0; i < cells_count(&t->names); i++) {
         const char *name = cells_at(&t->names, i);
@@ -18,38 +20,125 @@ static void take_given_names(table *t, const char *columns)
         source_complain(t->in, 0, "--columns names no column");
 }
 
-/* Whether the file opens with { or [, and not with a title in brackets. */
-static bool looks_like_json(source *in)
+/* The place of the first byte from `at` on that is not among `bytes`, within the opening of the file. */
+static size_t skip_over(source *in, size_t at, const char *bytes)
 {
-    size_t at = 0;
-    int brackets = 0;
-    for (int c = source_peek(in, 0); c > 0 && at < 4096 && strchr("[ \t\r\n", c); c = source_peek(in, ++at))
-        brackets += c == '[';
-    return source_peek(in, at) == '{' && brackets <= 1;
+    enum { OPENING = 1 << 16 };
+    for (int c = source_peek(in, at); c > 0 && at < OPENING && strchr(bytes, c);)
+        c = source_peek(in, ++at);
+    return at;
 }
 
-spinref_status table_read(table *t, source *in, const table_kind *kind, const char *columns)
+/* Whether the file opens with { or with a list, and not with a title in brackets or a ball of Arb's. */
+static bool looks_like_json(source *in)
 {
-    static const char *const unread[][2] = {{"PK\3\4", "a workbook, .npz or other zip archive"},
-                                            {"\x1f\x8b", "compressed"},
-                                            {"\x89HDF", "an HDF5 file"},
-                                            {"\xd0\xcf\x11\xe0", "a workbook"},
-                                            {"MATLAB 5", "a MAT file"}};
-    *t = (table){.in = in, .kind = kind};
+    static const char blanks[] = " \t\r\n";
+    size_t start = skip_over(in, 0, blanks), item = skip_over(in, start, "[ \t\r\n");
+    int first = source_peek(in, item);
+    if (first == '{' || item == start || first == '"')
+        return first == '{' || item > start;
+    size_t end = skip_over(in, skip_over(in, item, "0123456789+-.eENaulIfinty"), blanks);
+    if (source_peek(in, end) != ']')
+        return source_peek(in, end) == ',' || source_peek(in, end) == EOF;
+    int next = source_peek(in, skip_over(in, end, "] \t\r\n"));
+    return next == ',' || next == '[' || next == EOF;
+}
+
+/* Its signature may follow a block of the writer's own. */
+static bool looks_like_hdf5(source *in)
+{
+    for (size_t at = 0; at <= 4096; at = at ? 2 * at : 512)
+        if (source_has_at(in, at, "\x89HDF\r\n\x1a\n"))
+            return true;
+    return false;
+}
+
+static void refuse_other_formats(source *in)
+{
+    static const char *const unread[][2] = {
+        {"\xd0\xcf\x11\xe0", "a workbook: save it as CSV"},
+        {"MATLAB 5", "a MAT file of version 7 or before: save with -v7.3 or -ascii, or in Octave with -text"},
+        {"Octave-1-", "Octave's binary format: save with -text"},
+        {"BZh9", "packed by bzip2: unpack it, or use gzip"},
+        {"\xfd\x37zXZ", "packed by xz: unpack it, or use gzip"},
+        {"\x28\xb5\x2f\xfd", "packed by zstd: unpack it, or use gzip"},
+        {"\x1f\x8b", "packed by gzip twice: unpack it once"},
+        {"\x80\x02", "a Python pickle: save the values with np.savez"},
+        {"\x80\x03", "a Python pickle: save the values with np.savez"},
+        {"\x80\x04", "a Python pickle: save the values with np.savez"},
+        {"\x80\x05", "a Python pickle: save the values with np.savez"},
+        {"PAR1\x15", "a Parquet file: save it as CSV"},
+        {"ARROW1", "an Arrow or Feather file: save it as CSV"},
+        {"CDF\x01", "a classic netCDF file: save it as netCDF-4, which is HDF5"},
+        {"CDF\x02", "a classic netCDF file: save it as netCDF-4, which is HDF5"},
+        {"RDX2\n", "a workspace of R: use write.csv"},
+        {"RDX3\n", "a workspace of R: use write.csv"}};
     for (size_t i = 0; i < sizeof unread / sizeof *unread; i++)
         if (source_starts_with(in, unread[i][0]))
-            return REFUSE_LINE(in, 0, "this is %s: save the values as CSV or .npy", unread[i][1]);
+            source_complain(in, 0, "this is %s", unread[i][1]);
+    if (source_starts_with(in, "X\n") && source_peek(in, 2) == 0)
+        source_complain(in, 0, "this is an .rds file of R: use write.csv");
+    if (source_has_at(in, 257, "ustar") && source_peek(in, 256) == 0)
+        source_complain(in, 0, "this is a tar archive: unpack it");
+}
+
+static void read_by_format(table_file *file, source *in)
+{
+    if (source_starts_with(in, NPY_SIGNATURE)) {
+        size_t size = source_take_all(in);
+        cells_reset(&file->table.names);
+        table_read_npy(&file->table, source_here(in), size);
+    } else if (source_starts_with(in, "PK\3\4")) {
+        npz_read(&file->arrays);
+    } else if (looks_like_hdf5(in)) {
+        hdf5_read(&file->arrays);
+    } else if (source_starts_with(in, "# Created by Octave")) {
+        octave_read(&file->arrays);
+    } else if (looks_like_json(in)) {
+        json_read(&file->table, &file->arrays);
+    } else {
+        table_read_text(&file->table);
+    }
+}
+
+/* One array is the file's table, unless it is its label that says what it holds. */
+static void adopt_lone_array(table_file *file, const char *columns)
+{
+    array_set *set = &file->arrays;
+    named_array *a = set->chosen;
+    if (set->count && !array_set_is_lone(set) && columns)
+        array_set_refuse(set, "--columns is for one table, and here are several arrays");
+    if (set->count != 1 || (*a->label && !columns && !cells_count(&a->table.names)))
+        return;
+    table_clear(&file->table);
+    file->table = a->table;
+    file->array = set->in->array = a->name;
+    set->count = 0;
+}
+
+spinref_status table_file_read(table_file *file, source *in, const table_kind *kind, const char *columns,
+                               const char *picks)
+{
+    *file =
+        (table_file){.table = {.in = in, .kind = kind}, .arrays = {.in = in, .kind = kind, .picks = picks}};
+    table *t = &file->table;
+    refuse_other_formats(in);
+    /* Text needs the names to find its cells. Other formats may bring their own, which then give way. */
     if (columns)
         take_given_names(t, columns);
-    if (in->status)
-        return in->status;
-    if (source_starts_with(in, "\x93NUMPY"))
-        table_read_npy(t);
-    else if (looks_like_json(in))
-        table_read_json(t);
-    else
-        table_read_text(t);
-    if (!source_check(in, t->names.bytes.failed) && !table_height(t))
+    if (!in->status)
+        read_by_format(file, in);
+    adopt_lone_array(file, columns);
+    if (columns)
+        take_given_names(t, columns);
+    if (!source_check(in, t->names.bytes.failed) && !table_height(t) && !file->arrays.count)
         return REFUSE_LINE(in, 0, "there is no row of numbers");
     return in->status;
+}
+
+void table_file_clear(table_file *file)
+{
+    file->table.in->array = NULL;
+    table_clear(&file->table);
+    array_set_clear(&file->arrays);
 }

@@ -1,11 +1,19 @@
-/* Tells text, JSON and NumPy arrays apart, and reads a table from each. */
+/* Tells the formats apart, and reads a table or named arrays from each. */
 #ifndef SPINREF_IO_READ_TABLE_FILE_H
 #define SPINREF_IO_READ_TABLE_FILE_H
 
-#include "io/read/table.h"
+#include "io/read/array_set.h"
 
-/* `columns` is a list of names that stands for the header, or NULL. A table without rows is refused. Call
-   table_clear even if this fails. */
-spinref_status table_read(table *t, source *in, const table_kind *kind, const char *columns);
+typedef struct {
+    table table;       /* has rows, unless the arrays are to be understood by their labels */
+    array_set arrays;  /* then some are chosen */
+    const char *array; /* the name of the one array that became the table, or NULL */
+} table_file;
+
+/* `columns` is a list of names that stands for the header, and `picks` chooses arrays; each may be NULL. A
+   file without rows is refused. Call table_file_clear even if this fails. */
+spinref_status table_file_read(table_file *file, source *in, const table_kind *kind, const char *columns,
+                               const char *picks);
+void table_file_clear(table_file *file);
 
 #endif

@@ -3,6 +3,8 @@
 #include <string.h>
 
 #include "base/limits.h"
+#include "io/read/formats.h"
+#include "io/read/regroup.h"
 #include "io/read/split.h"
 
 typedef struct {
@@ -13,7 +15,8 @@ typedef struct {
 
 typedef struct {
     table *table;
-    text line, numeral;
+    text line;
+    estimate number;
     cell_list cells; /* of the line in hand */
 
     cell_list held_text;
@@ -31,6 +34,19 @@ static void split(reader *r, const char *line, char separator)
 {
     cells_reset(&r->cells);
     split_line(&r->cells, line, separator, NULL);
+}
+
+/* Splits a line that may be a row. False if a quote is not closed. */
+static bool split_row(reader *r, const char *line, char separator, size_t number)
+{
+    table *t = r->table;
+    size_t room = FLINT_MIN((size_t)LIMIT_LINE_MIB, t->in->limit_mib);
+    cells_reset(&r->cells);
+    bool closed = split_line(&r->cells, line, separator, NULL);
+    if (!regroup_cells(&r->cells, line, separator, cells_count(&t->names), room << 20))
+        source_complain(t->in, number,
+                        "with its repeats written out, the line is longer than the limit of %zu MiB", room);
+    return closed;
 }
 
 static char separator_of(const reader *r, const char *line)
@@ -57,7 +73,7 @@ static census take_census(reader *r)
     census found = {0};
     for (size_t i = 0; i < cells_count(&r->cells); i++) {
         const char *cell = cells_at(&r->cells, i);
-        number_kind kind = number_text_read(&r->numeral, cell);
+        number_kind kind = estimate_read(&r->number, cell);
         found.filled += kind != NUMBER_MISSING;
         found.numbers += kind != NUMBER_MISSING && kind != NUMBER_IS_TEXT && strcmp(cell, "-") != 0;
         found.names += kind == NUMBER_IS_TEXT && r->table->kind->is_name(cell);
@@ -134,7 +150,7 @@ static void hold_opening(reader *r)
         } else if (strlen(line) == 5 && strncmp(line, "sep=", 4) == 0) {
             r->declared_separator = line[4];
         } else if (!is_gap(line)) {
-            split(r, line, separator_of(r, line));
+            split_row(r, line, separator_of(r, line), number);
             census found = take_census(r);
             bool is_row =
                 2 * found.numbers > found.filled || (found.numbers >= 2 && cells_count(&r->cells) == given);
@@ -160,8 +176,10 @@ typedef struct {
 static row_shape shape_of(reader *r, const char *row)
 {
     row_shape shape = {.separator = {separator_of(r, row), ' '}};
+    if (strchr(row, '.') && !strpbrk(row, " \t"))
+        shape.separator[1] = shape.separator[0];
     for (int i = 0; i < 2; i++) {
-        split(r, row, shape.separator[i]);
+        split_row(r, row, shape.separator[i], 0);
         shape.least[i] = filled_width(&r->cells);
         shape.most[i] = cells_count(&r->cells);
     }
@@ -215,7 +233,7 @@ static void adopt_header(reader *r, size_t index, const row_shape *shape, const 
     if (!held_at(r, index)->is_comment && has_unnamed_index(shape, row, width))
         cells_add(&t->names, "", 0);
     for (size_t i = 0; i < width; i++)
-        cells_add(&t->names, cells_at(&r->cells, i), strlen(cells_at(&r->cells, i)));
+        cells_add_string(&t->names, cells_at(&r->cells, i));
     if (separator == ' ' && width == cells_count(&t->names) && !held_at(r, index)->is_comment)
         split_line(&r->cells, text_string(&r->header), ' ', &r->header_extents);
 }
@@ -248,7 +266,7 @@ static bool add_aligned_row(reader *r, const char *line)
     split_line(&r->cells, line, ' ', &extents);
     const extent *cells = (void *)extents.data, *names = (void *)r->header_extents.data;
     size_t count = extents.length / sizeof(extent), width = r->header_extents.length / sizeof(extent);
-    bool aligned = count < width;
+    bool aligned = count < width && split_row(r, line, ' ', 0) && cells_count(&r->cells) == count;
     for (int adding = 0; aligned && adding < 2; adding++) {
         size_t next = 0;
         for (size_t i = 0; i < width; i++) {
@@ -272,8 +290,14 @@ static void add_row(reader *r, const char *line, size_t number)
         return;
     size_t named = r->header_extents.length / sizeof(extent);
     bool aligned = r->separator == ' ' && named && named <= WIDEST_ALIGNED && add_aligned_row(r, line);
-    if (!aligned && !split_line(&t->cells, line, r->separator, NULL))
+    if (!aligned && !split_row(r, line, r->separator, number))
         source_complain(t->in, number, "a quote is not closed on its line");
+    for (size_t i = 0; !aligned && i < cells_count(&r->cells); i++)
+        cells_add_string(&t->cells, cells_at(&r->cells, i));
+    if (!aligned && r->cells.bytes.length > strlen(line) + 1)
+        source_unpack(t->in, (double)r->cells.bytes.length);
+    if (!table_height(t))
+        t->has_quoted_index = *line == '"' && line[strlen(line) - 1] != '"';
     table_end_row(t, number);
 }
 
@@ -312,6 +336,7 @@ static void read_opening(reader *r)
         r->separator = fitting_separator(&shape, cells_count(&t->names));
     if (!r->separator)
         r->separator = shape.separator[0];
+    t->separator = r->separator;
 
     /* Lines of words alone between the header and the rows are units and the like. In a single column such a
        line cannot be told from a damaged number. */
@@ -338,10 +363,11 @@ void table_read_text(table *t)
             add_row(&r, line, number);
     }
     source_check(t->in,
-                 r.cells.bytes.failed || r.numeral.failed || r.header.failed || r.header_extents.failed);
-    text *texts[] = {&r.line, &r.numeral, &r.held, &r.header, &r.header_extents};
+                 r.cells.bytes.failed || r.number.value.failed || r.header.failed || r.header_extents.failed);
+    text *texts[] = {&r.line, &r.held, &r.header, &r.header_extents};
     for (size_t i = 0; i < sizeof texts / sizeof(text *); i++)
         text_clear(texts[i]);
+    estimate_clear(&r.number);
     cells_clear(&r.cells);
     cells_clear(&r.held_text);
 }

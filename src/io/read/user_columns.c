@@ -39,7 +39,7 @@ static folded_name fold(const char *name)
     bool inside = false;
     if (strnlen(name, LONGEST_NAME) == LONGEST_NAME)
         return folded;
-    for (; *name; name++) {
+    for (; *name && !plus_minus_length(name); name++) {
         if (strchr("([])", *name))
             inside = *name == '(' || *name == '[';
         else if (inside && *name != ' ')
@@ -251,6 +251,11 @@ spinref_status plan_columns(column_plan *plan, table *t)
         return source_check(t->in, true);
     for (size_t i = 0; i < plan->count; i++)
         plan->columns[i] = column_named(cells_at(&t->names, i));
+    /* R calls a bare vector x. */
+    file_column *last = plan->columns + plan->count - 1;
+    if (plan->count <= 2 && strcmp(cells_at(&t->names, plan->count - 1), "x") == 0 &&
+        (plan->count == 1 || !*cells_at(&t->names, 0)))
+        last->observable = OBS_M;
     spinref_status status = find_keys(plan, t);
     drop_lookalikes(plan);
     if (!status)

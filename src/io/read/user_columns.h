@@ -43,8 +43,4 @@ observable observable_named(const char *name);
 /* Refuses a header that can be read in more than one way, or in none. */
 spinref_status plan_columns(column_plan *plan, table *t);
 
-/* Reads a table without a header as one observable: its rows are t, and its columns s, or the sites for m.
-   With OBS_COUNT, it must be recognisable as C(t, s). */
-spinref_status read_matrix(user_values *list, table *t, observable o);
-
 #endif

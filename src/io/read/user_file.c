@@ -5,162 +5,199 @@
 
 #include "base/limits.h"
 #include "io/read/table_file.h"
+#include "io/read/user_arrays.h"
 #include "io/read/user_columns.h"
-#include "result/numeral.h"
+#include "io/read/user_matrix.h"
+#include "io/read/user_rows.h"
+#include "model/request.h"
 
-enum { MOST_NAMES_SHOWN = 12, ABSENT = INT32_MIN };
+static const table_kind results = {is_column_name, "m", LIMIT_ROWS};
 
 typedef struct {
-    user_values *list;
-    table *table;
-    column_plan plan;
-    text value, error;
-} reader;
+    table_file file;
+    table *errors;     /* from --stderr-file, or NULL */
+    observable matrix; /* from --matrix, or OBS_COUNT */
+} contents;
 
-/* The whole number in a key column, or ABSENT. */
-static int32_t read_index(reader *r, size_t row, column_role role)
+/* The errors of a vector are checked in their own file, where a complaint has the right line. */
+static void find_errors(vector *errors, table *t, const vector *values)
 {
-    static const char *const nouns[] = {
-        [ROLE_SITE] = "site", [ROLE_R] = "distance", [ROLE_T] = "time t", [ROLE_S] = "time s"};
-    slong at = r->plan.key[role], index = ABSENT;
-    number_kind kind = at == NO_COLUMN ? NUMBER_MISSING : table_number(r->table, row, (size_t)at, &r->value);
-    bool is_time = role == ROLE_T || role == ROLE_S;
-    if ((kind == NUMBER_MISSING || kind == NUMBER_NAN) && !is_time)
-        return ABSENT;
-    if (kind != NUMBER_FINITE || !numeral_integer(&index, text_string(&r->value), LIMIT_INDEX) ||
-        (index < 0 && role != ROLE_R))
-        source_complain(r->table->in, table_row_at(r->table, row)->line,
-                        "the %s should be a whole number from %d to %d, not '%.60s'", nouns[role],
-                        role == ROLE_R ? -LIMIT_INDEX : 0, LIMIT_INDEX,
-                        table_cell(r->table, row, (size_t)at));
-    return (int32_t)index;
+    if (!vector_find(errors, t, values->top, true) || errors->length != values->length)
+        source_complain(t->in, 0, "it should be a vector of %zu standard errors, one for each value",
+                        values->length);
+    text numeral = {0};
+    for (size_t i = 0; i < values->length && !t->in->status; i++)
+        table_number(t, errors->top + i / errors->per_row, errors->left + i % errors->per_row, &numeral);
+    text_clear(&numeral);
+    source_adopt_failure(values->table->in, t->in);
 }
 
-static row_key read_key(reader *r, size_t row, const file_column *c, observable o)
+static void read_vector(reading *r, const vector *v, const char *name, table *errors)
 {
-    int32_t t = r->plan.key[ROLE_T] == NO_COLUMN ? (int32_t)row : read_index(r, row, ROLE_T);
-    int32_t site = c->site == NO_SITE ? read_index(r, row, ROLE_SITE) : c->site;
-    row_key key = {o, site == ABSENT ? NO_SITE : site, 0, t, t};
-    if (observable_has_one_time(o))
-        return key;
-    int32_t distance = read_index(r, row, ROLE_R);
-    key.r = distance == ABSENT ? 0 : distance;
-    key.s = c->s == S_FROM_COLUMN ? read_index(r, row, ROLE_S) : c->s == S_EQUALS_T ? t : c->s;
-    return key;
+    named_vector columns[] = {{.name = name, .vector = *v}, {.name = "stderr"}};
+    if (errors)
+        find_errors(&columns[1].vector, errors, v);
+    if (v->per_row > 1)
+        text_add(&r->list->form,
+                 vector_is_wrapped(v) ? "one vector, wrapped over several lines" : "a row vector");
+    table joined = {0};
+    if (!v->table->in->status && !vectors_join(&joined, columns, errors ? 2 : 1, "t"))
+        read_rows(r, &joined);
+    table_clear(&joined);
 }
 
-static void read_value(reader *r, size_t row, size_t at)
+/* Whether the table is one vector, perhaps under pandas' header. */
+static bool find_vector(reading *r, vector *v, table *t)
 {
-    table *t = r->table;
-    const file_column *c = r->plan.columns + at;
-    size_t line = table_row_at(t, row)->line;
-    observable o = c->observable;
-    if (o == OBS_COUNT)
-        o = observable_named(table_cell(t, row, (size_t)r->plan.key[ROLE_OBSERVABLE]));
-    if (o == OBS_COUNT) {
-        r->list->foreign++;
+    vector below;
+    bool insists = t->names_are_given, found = vector_find(v, t, 0, insists);
+    slong time = 0;
+    /* A lone "3 0.5" may be a time and its value. */
+    if (found && t->separator && v->length == 2 && v->per_row == 2 && !cells_count(&t->names))
+        return !is_index_cell(&time, vector_cell(v, 0));
+    if ((found && v->index == INDEX_ABOVE) || !table_may_have_pandas_header(t) ||
+        !vector_find(&below, t, 1, insists))
+        return found;
+    if (!found)
+        text_add(&r->list->form, "without pandas' header in the first line");
+    if (!found || reading_takes_other(r, &doubt_pandas_header))
+        *v = below;
+    return true;
+}
+
+/* The name of the one list of values that the table may be, or NULL. Only m has a single index. */
+static const char *vector_name(const table *t)
+{
+    if (cells_count(&t->names) != 1)
+        return cells_count(&t->names) || t->title_line ? NULL : "m";
+    const char *name = cells_at(&t->names, 0);
+    file_column c = column_named(name);
+    bool has_one_index =
+        observable_has_one_time(c.observable) || c.s != S_FROM_COLUMN || strcmp(name, "x") == 0;
+    return c.role == ROLE_VALUE && has_one_index ? name : NULL;
+}
+
+static void interpret_table(reading *r, table *t, table *errors, observable matrix)
+{
+    size_t names = cells_count(&t->names), width = table_width(t);
+    const char *name = vector_name(t);
+    vector v;
+    bool is_plain_column = names == 1 && width == 1 && !errors;
+    if (matrix == OBS_COUNT && name && !is_plain_column && find_vector(r, &v, t) &&
+        !(t->names_are_given && v.index)) {
+        read_vector(r, &v, name, errors);
         return;
     }
-    row_key key = read_key(r, row, c, o);
-    table_number(t, row, at, &r->value);
-    text_reset(&r->error);
-    if (c->error != NO_COLUMN && table_number(t, row, (size_t)c->error, &r->error) == NUMBER_FINITE &&
-        numeral_sign(r->error.data) < 0)
-        source_complain(t->in, line, "the standard error '%.60s' is negative", r->error.data);
-    user_values_add(r->list, key, line, text_string(&r->value), text_string(&r->error));
+    /* A title such as "# C(t, s)". */
+    observable titled =
+        names == 1 && !t->names_are_given && width > 2 ? observable_named(cells_at(&t->names, 0)) : OBS_COUNT;
+    if (matrix == OBS_COUNT && !observable_has_one_time(titled))
+        matrix = titled;
+    if (matrix < OBS_COUNT || !names)
+        read_matrix(r, &(matrix_parts){.values = t, .errors = errors, .observable = matrix, .site = NO_SITE});
+    else if (names == 1 && !t->names_are_given && width > 1 && !may_have_decimal_commas(t))
+        source_complain(
+            t->in, t->header_line,
+            "'%.40s' stands above %zu columns: name each as in --columns t,m, or give --matrix m for "
+            "a column a site, or --columns m for one vector",
+            cells_at(&t->names, 0), width);
+    else if (errors)
+        source_complain(t->in, 0,
+                        "--stderr-file goes with a matrix or a vector; a table takes a column stderr");
+    else
+        read_rows(r, t);
 }
 
-/* Without a column t, an unnamed index stands for it, or else the order of the rows. */
-static spinref_status find_time(column_plan *plan, table *t, text *form)
+static void interpret(reading *r, contents *c)
 {
-    if (plan->key[ROLE_T] != NO_COLUMN)
-        return SPINREF_OK;
-    bool has_index = !*cells_at(&t->names, 0) && !t->names_are_given && *table_cell(t, 0, 0);
-    for (size_t i = has_index; i < plan->count; i++) {
-        column_role role = plan->columns[i].role;
-        if (role < ROLE_VALUE || (role == ROLE_UNKNOWN && !t->names_are_given))
-            return REFUSE_LINE(t->in, t->header_line,
-                               "no column is the time: name it t, in the header or with --columns");
-    }
-    if (has_index)
-        plan->key[ROLE_T] = 0;
-    text_add(form, has_index ? "; the index is t" : "; rows count t from 0");
-    return SPINREF_OK;
+    array_set *set = &c->file.arrays;
+    named_array *lone = array_set_is_lone(set) && (c->errors || c->matrix < OBS_COUNT) ? set->chosen : NULL;
+    vector v;
+    if (lone && c->matrix == OBS_COUNT && vector_of_array(&v, &lone->table))
+        read_vector(r, &v, lone->label, c->errors);
+    else if (lone)
+        interpret_table(r, &lone->table, c->errors,
+                        c->matrix < OBS_COUNT ? c->matrix : observable_named(lone->label));
+    else if (set->count && c->errors)
+        array_set_refuse(set, "--stderr-file goes with one array");
+    else if (set->count)
+        read_arrays(r, set, c->matrix);
+    else
+        interpret_table(r, &c->file.table, c->errors, c->matrix);
+    const char *array = lone ? lone->name : c->file.array;
+    if (array && is_utf8(array))
+        text_format(&r->list->form, "; from the array %s", array);
+    if (r->list->balls)
+        text_add(&r->list->form, "; each ball by its midpoint");
+    r->list->samples = c->file.table.sample_size;
 }
 
-/* Lists the columns that are used, or else those that are not. */
-static void describe_columns(text *form, const column_plan *plan, const table *t, bool used)
+/* The other reading is kept if it makes sense too. */
+static void read_again(const reading *first, contents *c, source *in)
 {
-    size_t shown = 0;
-    for (size_t i = 0; i < plan->count && shown <= MOST_NAMES_SHOWN; i++) {
-        const char *name = cells_at(&t->names, i);
-        column_role role = plan->columns[i].role;
-        if (!*name || (used ? role > ROLE_ERROR : role != ROLE_UNKNOWN || t->names_are_given))
-            continue;
-        text_add(form, shown ? ", " : used ? "columns " : "; ignoring ");
-        text_add(form, shown++ == MOST_NAMES_SHOWN || strlen(name) > 60 ? "..." : name);
+    const doubt *d = first->doubt;
+    user_values *list = first->list;
+    text_format(&list->form, "; %s, and %s", d->question, d->taken);
+    reading second = {.list = calloc(1, sizeof *second.list), .doubt = d, .is_second = true};
+    if (source_check(in, !second.list) || !second.list)
+        return;
+    interpret(&second, c);
+    list->other = second.list;
+    text_format(&list->doubt, "%s; %s", d->question, d->other);
+    if (source_check(in, user_values_failed(second.list)) == SPINREF_BAD_INPUT) {
+        user_values_forget_other(list);
+        in->status = SPINREF_OK;
     }
 }
 
-static spinref_status read_columns(user_values *list, table *t)
-{
-    reader r = {.list = list, .table = t};
-    if (!table_check_widths(t) && !plan_columns(&r.plan, t)) {
-        describe_columns(&list->form, &r.plan, t, true);
-        describe_columns(&list->form, &r.plan, t, false);
-        find_time(&r.plan, t, &list->form);
-    }
-    for (size_t row = 0; row < table_height(t) && !t->in->status; row++)
-        for (size_t i = 0; i < r.plan.count && !t->in->status; i++)
-            if (r.plan.columns[i].role == ROLE_VALUE)
-                read_value(&r, row, i);
-    free(r.plan.columns);
-    text_clear(&r.value);
-    text_clear(&r.error);
-    return t->in->status;
-}
-
-static spinref_status interpret(user_values *list, table *t, observable matrix)
-{
-    size_t names = cells_count(&t->names), width = table_filled_width(t, table_height(t) - 1);
-    if (matrix == OBS_COUNT && names == 1 && !t->names_are_given && width > 2) {
-        /* A title such as "# C(t, s)". */
-        observable titled = observable_named(cells_at(&t->names, 0));
-        matrix = observable_has_one_time(titled) ? OBS_COUNT : titled;
-    }
-    if (matrix < OBS_COUNT)
-        return read_matrix(list, t, matrix);
-    if (!names && (width > 1 || t->title_line))
-        return read_matrix(list, t, OBS_COUNT);
-    /* Only m has a single index. */
-    if (!names)
-        cells_add(&t->names, "m", 1);
-    return source_check(t->in, t->names.bytes.failed) ? t->in->status : read_columns(list, t);
-}
-
-spinref_status user_file_parse(user_values *list, source *in, spinref_job *job)
+static spinref_status parse(user_values *list, source *in, table *errors, spinref_job *job)
 {
     const char *name = job_get(job, "matrix"), *columns = job_get(job, "columns");
-    observable matrix = name ? observable_named(name) : OBS_COUNT;
-    if (name && matrix == OBS_COUNT)
+    contents c = {.errors = errors, .matrix = name ? observable_named(name) : OBS_COUNT};
+    if (name && c.matrix == OBS_COUNT)
         return REFUSE(&job->error, "--matrix: '%.60s' is not one of m, C, G, TG, Cc, X, xi", name);
     if (name && columns)
         return REFUSE(&job->error, "--matrix conflicts with --columns: a matrix holds one observable");
-    static const table_kind results = {is_column_name, LIMIT_ROWS};
-    table t;
-    if (!table_read(&t, in, &results, columns))
-        interpret(list, &t, matrix);
-    list->samples = t.sample_size;
-    table_clear(&t);
+    reading r = {.list = list};
+    if (!table_file_read(&c.file, in, &results, columns, job_get(job, "array")))
+        interpret(&r, &c);
+    if (r.doubt && !in->status)
+        read_again(&r, &c, in);
+    table_file_clear(&c.file);
     return source_check(in, user_values_failed(list));
+}
+
+spinref_status user_file_parse(user_values *list, source *in, source *errors, spinref_job *job)
+{
+    if (!errors)
+        return parse(list, in, NULL, job);
+    table_file file;
+    array_set *set = &file.arrays;
+    if (!table_file_read(&file, errors, &results, NULL, NULL) && set->count && !array_set_is_lone(set))
+        source_complain(errors, 0, "--stderr-file should hold one array");
+    spinref_status status = errors->status;
+    if (!status)
+        status = parse(list, in, set->count ? &set->chosen->table : &file.table, job);
+    table_file_clear(&file);
+    return status;
+}
+
+static spinref_status open_results(source *in, const char *path, spinref_job *job)
+{
+    spinref_status status = source_open(in, path, LIMIT_FILE_MIB, &job->error);
+    return status ? status : memory_for_sample(&in->memory, job);
 }
 
 spinref_status user_file_read(user_values *list, const char *path, spinref_job *job)
 {
-    source in;
-    spinref_status status = source_open(&in, path, LIMIT_FILE_MIB, &job->error);
+    const char *error_path = job_get(job, "stderr-file");
+    source in, errors = {0};
+    spinref_status status = open_results(&in, path, job);
+    if (!status && error_path)
+        status = open_results(&errors, error_path, job);
     if (!status)
-        status = user_file_parse(list, &in, job);
+        status = user_file_parse(list, &in, error_path ? &errors : NULL, job);
+    source_close(&errors);
     source_close(&in);
     return status;
 }

@@ -5,11 +5,11 @@
 #include "io/read/source.h"
 #include "result/user_values.h"
 
-/* Follows the job's settings "columns" and "matrix". "-" is standard input. Start `list` from {0}, and clear
-   it even after a failure. */
+/* Follows the job's settings "columns", "matrix", "array" and "stderr-file". "-" is standard input. Start
+   `list` from {0}, and clear it even after a failure. */
 spinref_status user_file_read(user_values *list, const char *path, spinref_job *job);
 
-/* The same, from an open source that reports to the job. */
-spinref_status user_file_parse(user_values *list, source *in, spinref_job *job);
+/* The same, from open sources that report to the job. `errors` stands for "stderr-file", or is NULL. */
+spinref_status user_file_parse(user_values *list, source *in, source *errors, spinref_job *job);
 
 #endif

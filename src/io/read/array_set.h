@@ -1,0 +1,44 @@
+/* A file of named arrays: .npz, HDF5, a JSON object, or what Octave saves. Only those that are chosen are
+   read, each into a table. */
+#ifndef SPINREF_IO_READ_ARRAY_SET_H
+#define SPINREF_IO_READ_ARRAY_SET_H
+
+#include "io/read/table.h"
+
+typedef struct {
+    const char *name;  /* in the file, such as "run1/mag" */
+    const char *label; /* what it holds, as a column would be named; "" if nothing says */
+    table table;
+} named_array;
+
+/* Start from the first three members. */
+typedef struct {
+    source *in;
+    const table_kind *kind;
+    const char *picks; /* the value of --array, or NULL */
+
+    cell_list names, labels; /* of all arrays, and of the chosen */
+    named_array *chosen;
+    size_t count;
+    name_list unused;
+} array_set;
+
+void array_set_clear(array_set *set);
+
+/* A reader first lists each array, with / after the name of a group. */
+void array_set_list(array_set *set, const char *name);
+
+/* Chooses the arrays that are picked, or else those whose names are known, or else the only one. `load` reads
+   each, given its place in the list. */
+void array_set_load(array_set *set, void (*load)(table *t, size_t place, void *data), void *data);
+
+/* Whether one array stands for the file, and was not just the only one that has a known name. */
+static inline bool array_set_is_lone(const array_set *set)
+{
+    return set->count == 1 && (set->picks || !set->unused.count || !*set->chosen->label);
+}
+
+/* Refuses the file, with the names of its arrays and how to pick one. */
+void array_set_refuse(array_set *set, const char *cause);
+
+#endif

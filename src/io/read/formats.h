@@ -1,0 +1,19 @@
+/* The reader of each format. A failure is recorded in the source. */
+#ifndef SPINREF_IO_READ_FORMATS_H
+#define SPINREF_IO_READ_FORMATS_H
+
+#include "io/read/array_set.h"
+
+#define NPY_SIGNATURE "\x93NUMPY"
+
+void table_read_text(table *t);
+void table_read_npy(table *t, const char *bytes, size_t size);
+
+/* Fills the table or the set, as the document has one table or named arrays. */
+void json_read(table *t, array_set *set);
+
+void npz_read(array_set *set);
+void hdf5_read(array_set *set);
+void octave_read(array_set *set);
+
+#endif

@@ -1,0 +1,161 @@
+/* What a JSON file of results holds: one table, spinref's "rows", pandas' "split", or named arrays. */
+#include <string.h>
+
+#include "io/read/formats.h"
+#include "io/read/json_table.h"
+#include "io/write/write.h"
+
+typedef struct {
+    cursor cursor;
+    table *table;
+    array_set *set;
+    text marks; /* of source_mark: where each array that is listed begins */
+    text path;  /* of the member in hand */
+} document;
+
+static void read_notes(table *t, cursor *c)
+{
+    for (cursor_enter(c, '{'); cursor_member(c);) {
+        if (!cursor_name_is(c, "sample-size"))
+            cursor_skip(c);
+        else if (cursor_scalar(c))
+            table_state_sample_size(t, text_string(&c->value));
+    }
+}
+
+static void list_member(document *d)
+{
+    enum { LONGEST_PART = 200 };
+    cursor *c = &d->cursor;
+    size_t length = d->path.length;
+    text_format(&d->path, "%s%.*s", length ? "/" : "", LONGEST_PART, text_string(&c->name));
+    if (cursor_peek(c) == '{' && !json_sees_index(c)) {
+        for (cursor_enter(c, '{'); cursor_member(c);)
+            list_member(d);
+    } else {
+        source_mark mark = source_tell(c->in);
+        array_set_list(d->set, text_string(&d->path));
+        text_add_bytes(&d->marks, (const char *)&mark, sizeof mark);
+        cursor_skip(c);
+    }
+    d->path.length = length;
+    source_check(c->in, d->path.failed || d->marks.failed);
+}
+
+static void load(table *t, size_t place, void *data)
+{
+    document *d = data;
+    source_seek(t->in, ((const source_mark *)(void *)d->marks.data)[place]);
+    json_table_read(t, &d->cursor);
+}
+
+static table load_named(document *d, const char *name)
+{
+    table t = {.in = d->set->in, .kind = d->set->kind};
+    slong place = cells_find(&d->set->names, name);
+    if (place >= 0)
+        load(&t, (size_t)place, d);
+    return t;
+}
+
+/* "columns", "index" and "data" of a DataFrame, or "name", "index" and "data" of a Series. */
+static void read_split(document *d)
+{
+    table *t = d->table;
+    table heads = load_named(d, cells_find(&d->set->names, "columns") < 0 ? "name" : "columns");
+    table index = load_named(d, "index"), data = load_named(d, "data");
+    const char *first = table_height(&heads) ? table_cell(&heads, 0, 0) : "";
+    slong number = 0;
+    bool has_index = table_height(&index), is_numbered = !*first || is_index_cell(&number, first);
+    if (has_index && table_height(&index) != table_height(&data))
+        source_complain(t->in, 0, "\"index\" and \"data\" differ in length");
+    cell_list *header = is_numbered ? &t->cells : &t->names;
+    if (has_index)
+        cells_add_string(header, "");
+    for (size_t i = 0; (has_index || !is_numbered) && i < FLINT_MAX(table_height(&heads), 1); i++)
+        cells_add_string(header, *first ? table_cell(&heads, i, 0) : "0");
+    if (has_index && is_numbered)
+        table_end_row(t, 0);
+    for (size_t row = 0; row < table_height(&data) && !t->in->status; row++) {
+        if (has_index)
+            cells_add_string(&t->cells, table_cell(&index, row, 0));
+        for (size_t i = 0; i < table_row_at(&data, row)->width; i++)
+            cells_add_string(&t->cells, table_cell(&data, row, i));
+        table_end_row(t, table_line(&data, row));
+    }
+    table_clear(&heads);
+    table_clear(&index);
+    table_clear(&data);
+}
+
+/* Reads "rows" at once, and lists the other members. */
+static void read_members(document *d)
+{
+    cursor *c = &d->cursor;
+    bool is_ours = false; /* the version of another program's file is its own affair */
+    for (cursor_enter(c, '{'); cursor_member(c);) {
+        if (cursor_name_is(c, "rows") && cursor_peek(c) == '[') {
+            if (table_height(d->table))
+                source_complain(c->in, c->in->line, "\"rows\" is given twice");
+            json_table_read(d->table, c);
+        } else if (cursor_name_is(c, "format") && cursor_peek(c) == '"' && cursor_string(c)) {
+            is_ours = strncmp(text_string(&c->value), "spinref-", 8) == 0;
+        } else if (cursor_name_is(c, "version") && is_ours) {
+            cursor_version(c, JSON_FORMAT_VERSION);
+        } else if (cursor_name_is(c, "notes") && cursor_peek(c) == '{') {
+            read_notes(d->table, c);
+        } else {
+            list_member(d);
+        }
+    }
+    if (cursor_peek(c) == '{')
+        source_complain(c->in, c->in->line,
+                        "a second object begins; in JSON Lines each holds only numbers and strings");
+}
+
+static void read_object(document *d)
+{
+    source *in = d->set->in;
+    read_members(d);
+    source_mark end = source_tell(in);
+    if (table_height(d->table) || in->status)
+        return;
+    if (!d->set->picks && cells_find(&d->set->names, "data") >= 0 &&
+        (cells_find(&d->set->names, "columns") >= 0 || cells_find(&d->set->names, "index") >= 0))
+        read_split(d);
+    else
+        array_set_load(d->set, load, d);
+    source_seek(in, end);
+}
+
+/* Whether a second list follows the first, which is then a line of JSON Lines. */
+static bool sees_lists(cursor *c)
+{
+    if (cursor_peek(c) != '[')
+        return false;
+    const char *inside = source_here(c->in) + 1, *end = inside + strcspn(inside, "[]{");
+    return *end == ']' && end[1 + strspn(end + 1, " \t\r\n")] == '[';
+}
+
+void json_read(table *t, array_set *set)
+{
+    document d = {.table = t, .set = set};
+    cursor *c = &d.cursor;
+    cursor_init(c, t->in);
+    cells_reset(&t->names);
+    source_take_all(t->in);
+    bool is_object = cursor_peek(c) == '{';
+    const char *here = source_here(t->in);
+    if (is_object && here[1] && strchr("{-0123456789", here[1]))
+        source_complain(t->in, t->in->line,
+                        "this is a list in braces, as Mathematica prints one: export it as CSV");
+    if (cursor_sees_lines(c) || sees_lists(c))
+        json_table_read_lines(t, c);
+    else if (is_object && !json_sees_index(c))
+        read_object(&d);
+    else
+        json_table_read(t, c);
+    cursor_finish(c);
+    text_clear(&d.marks);
+    text_clear(&d.path);
+}

@@ -1,0 +1,24 @@
+/* One way to understand a result file. Where there are two, it is read a second time, the other way. */
+#ifndef SPINREF_IO_READ_READING_H
+#define SPINREF_IO_READ_READING_H
+
+#include "result/user_values.h"
+
+typedef struct {
+    const char *question; /* as "the first line may be ..." */
+    const char *taken;    /* what the first reading makes of it */
+    const char *other;    /* "with ..." or "without ...", and how to say so in the file */
+} doubt;
+
+typedef struct {
+    user_values *list;
+    const doubt *doubt; /* the first that was met, or NULL */
+    bool is_second;
+} reading;
+
+extern const doubt doubt_pandas_header, doubt_row_names, doubt_index_from_one;
+
+/* Records the doubt, and says whether to take its other side. */
+bool reading_takes_other(reading *r, const doubt *d);
+
+#endif

@@ -1,0 +1,91 @@
+#include "io/read/sample_table.h"
+
+#include <stdarg.h>
+#include <string.h>
+
+#include "base/limits.h"
+#include "model/number.h"
+#include "result/numeral.h"
+
+const char *const list_settings[LIST_COUNT] = {"sample-bonds", "sample-fields", "m0"};
+
+static const char *const column_names[QUANTITY_COUNT] = {
+    [BONDS] = "bond bonds j coupling couplings sample-bonds sample_bonds",
+    [FIELDS] = "field fields theta h \xce\xb8 sample-fields sample_fields",
+    [M0] = "m0 m_0",
+    [SITE] = "site i k index source src from u node1 site1",
+    [NEIGHBOUR] = "neighbour neighbor target dst to v node2 site2 site_j",
+    [WEIGHT] = "weight weights w jij j_ij w_ij",
+    [BARE] = "x"};
+
+quantity quantity_named(const char *name)
+{
+    char word[24] = {0};
+    for (size_t i = 0; name[i] && i + 1 < sizeof word; i++)
+        word[i] = lower_case(name[i]);
+    size_t length = strlen(word);
+    if (length > 2 && is_listed(word + length - 2, "_i _k"))
+        word[length - 2] = '\0';
+    quantity q = 0;
+    while (q < QUANTITY_COUNT && !is_listed(word, column_names[q]))
+        q++;
+    return q;
+}
+
+static bool is_quantity_name(const char *name)
+{
+    return quantity_named(name) < QUANTITY_COUNT;
+}
+
+const table_kind sample_kind = {is_quantity_name, "bond", LIMIT_SITES};
+
+bool sample_cell_is_blank(const table *t, size_t row, size_t column)
+{
+    text numeral = {0};
+    number_kind kind = number_text_read(&numeral, table_cell(t, row, column));
+    text_clear(&numeral);
+    return kind == NUMBER_MISSING || kind == NUMBER_NAN;
+}
+
+void sample_list_add(text *list, table *t, size_t row, size_t column)
+{
+    size_t line = table_line(t, row);
+    text numeral = {0};
+    fmpq_t value;
+    fmpq_init(value);
+    spinref_error error;
+    if (table_number(t, row, column, &numeral) != NUMBER_FINITE)
+        source_complain(t->in, line, "row %zu needs a number in column %zu, not '%.60s'", row + 1, column + 1,
+                        table_cell(t, row, column));
+    if (!t->in->status && strchr(text_string(&numeral), 'x') && numeral_fraction(value, numeral.data)) {
+        text_reset(&numeral);
+        text_add_fmpq(&numeral, value);
+    }
+    if (!t->in->status && parse_rational(value, span_of(text_string(&numeral)), "", &error))
+        source_complain(t->in, line, "%s", error.message + strlen("--: "));
+    text_add(list, list->length ? "," : "");
+    text_add(list, text_string(&numeral));
+    list->failed |= numeral.failed;
+    fmpq_clear(value);
+    text_clear(&numeral);
+}
+
+void sample_list_set(sample_reader *r, quantity q, text *list)
+{
+    source *in = r->table->in;
+    if (!source_check(in, list->failed))
+        source_check(in, spinref_job_set(r->found, list_settings[q], text_string(list)) != SPINREF_OK);
+    text_clear(list);
+}
+
+void sample_warn(sample_reader *r, quantity q, const char *format, ...)
+{
+    spinref_error warning;
+    char words[sizeof warning.message];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(words, sizeof words, format, arguments);
+    va_end(arguments);
+    error_set(&warning, "%s", words);
+    source_check(r->table->in, !job_caution(r->found, list_settings[q], warning.message));
+}

@@ -1,0 +1,182 @@
+#include "io/read/user_arrays.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/limits.h"
+#include "io/read/user_columns.h"
+#include "io/read/user_matrix.h"
+#include "io/read/user_rows.h"
+#include "result/numeral.h"
+
+typedef enum { SCALAR, VECTOR, MATRIX, SHAPE_COUNT } shape;
+
+typedef struct {
+    named_array *array;
+    file_column meaning;
+    shape shape;
+    vector vector;
+    bool is_used;
+} item;
+
+typedef struct {
+    reading *reading;
+    array_set *set;
+    item *items, *end;
+    size_t values[SHAPE_COUNT]; /* how many arrays of values have each shape */
+} reader;
+
+static void refuse_item(reader *r, const item *it, const char *cause)
+{
+    char words[200];
+    snprintf(words, sizeof words, "'%.60s' %s", it->array->name, cause);
+    array_set_refuse(r->set, words);
+}
+
+/* Beside arrays, a lone number is a parameter such as m0, T or steps, unless it plainly says which row. */
+static bool is_parameter(const reader *r, const item *it)
+{
+    column_role role = it->meaning.role;
+    if (it->shape != SCALAR || r->values[VECTOR] + r->values[MATRIX] == 0)
+        return false;
+    return role == ROLE_T || role == ROLE_VALUE || is_listed(it->array->label, "T S R i steps");
+}
+
+/* The only array of this role that is a scalar, or else is none. */
+static item *find_key(reader *r, column_role role, bool scalar)
+{
+    item *found = NULL;
+    for (item *it = r->items; it < r->end; it++) {
+        if (it->meaning.role != role || (it->shape == SCALAR) != scalar || is_parameter(r, it))
+            continue;
+        if (found || it->shape == MATRIX)
+            refuse_item(r, it,
+                        found ? "means the same as another array" : "is a matrix, and no list of labels");
+        found = it;
+        it->is_used = true;
+    }
+    return r->set->in->status ? NULL : found;
+}
+
+static int32_t scalar_key(reader *r, column_role role, int32_t standard)
+{
+    item *it = find_key(r, role, true);
+    slong value = standard;
+    if (it && !numeral_integer(&value, vector_cell(&it->vector, 0), LIMIT_INDEX))
+        refuse_item(r, it, "is not a whole number");
+    if (it && value < 0 && role == ROLE_SITE)
+        refuse_item(r, it, "is negative");
+    return (int32_t)value;
+}
+
+static table *find_errors(reader *r, observable o)
+{
+    item *found = NULL;
+    for (item *it = r->items; it < r->end; it++) {
+        observable owner = it->meaning.observable;
+        if (it->meaning.role != ROLE_ERROR || it->shape != MATRIX ||
+            (owner == OBS_COUNT ? r->values[MATRIX] > 1 : owner != o))
+            continue;
+        if (found)
+            refuse_item(r, it, "is a second standard error");
+        found = it;
+        it->is_used = true;
+    }
+    return found ? &found->array->table : NULL;
+}
+
+static void read_one_matrix(reader *r, item *it, observable o)
+{
+    if (o == OBS_COUNT || cells_count(&it->array->table.names))
+        refuse_item(r, it, o == OBS_COUNT ? "does not say which observable it is" : "is a table of its own");
+    bool has_sites = observable_has_one_time(o);
+    const item *times = find_key(r, ROLE_T, false),
+               *columns = find_key(r, has_sites ? ROLE_SITE : ROLE_S, false);
+    matrix_parts parts = {.values = &it->array->table,
+                          .errors = find_errors(r, o),
+                          .times = times ? &times->vector : NULL,
+                          .columns = columns ? &columns->vector : NULL,
+                          .observable = o,
+                          .site = has_sites ? NO_SITE : scalar_key(r, ROLE_SITE, NO_SITE),
+                          .r = has_sites ? 0 : scalar_key(r, ROLE_R, 0)};
+    it->is_used = true;
+    r->set->in->array = it->array->name;
+    if (!r->set->in->status)
+        read_matrix(r->reading, &parts);
+    r->set->in->array = NULL;
+}
+
+/* Beside matrices, s and the sites label their columns. */
+static bool is_column(const reader *r, const item *it)
+{
+    column_role role = it->meaning.role;
+    if (it->shape == MATRIX || is_parameter(r, it) || role == ROLE_SPARE)
+        return false;
+    return !it->is_used || role == ROLE_T || it->shape == SCALAR;
+}
+
+static void read_vectors(reader *r)
+{
+    named_vector *columns = calloc(r->set->count, sizeof *columns);
+    size_t count = 0;
+    for (item *it = r->items; it < r->end; it++) {
+        if (!columns || !is_column(r, it))
+            continue;
+        columns[count++] = (named_vector){it->array->label, it->vector, false};
+        it->is_used = true;
+    }
+    table joined = {0};
+    if (!source_check(r->set->in, !columns) && !vectors_join(&joined, columns, count, "t"))
+        read_rows(r->reading, &joined);
+    table_clear(&joined);
+    free(columns);
+}
+
+/* An array of labels or errors that nothing took would have changed the meaning of the rest. */
+static void account_for_the_rest(reader *r)
+{
+    name_list unused = {.count = r->set->unused.count};
+    text_add(&unused.words, text_string(&r->set->unused.words));
+    for (item *it = r->items; it < r->end; it++) {
+        if (it->is_used || it->meaning.role == ROLE_SPARE)
+            continue;
+        if (it->meaning.role == ROLE_DOUBTFUL)
+            refuse_item(r, it, "may be a standard error or a deviation");
+        else if (!is_parameter(r, it))
+            refuse_item(r, it, "does not fit the arrays of values, by its shape or its name");
+        name_list_add(&unused, it->array->name);
+    }
+    if (unused.count)
+        text_format(&r->reading->list->form, "; ignoring %s", text_string(&unused.words));
+    text_clear(&unused.words);
+}
+
+spinref_status read_arrays(reading *way, array_set *set, observable matrix)
+{
+    reader r = {.reading = way, .set = set, .items = calloc(set->count, sizeof *r.items)};
+    if (!r.items)
+        return source_check(set->in, true);
+    r.end = r.items + set->count;
+    bool has_time = false;
+    for (item *it = r.items; it < r.end; it++) {
+        it->array = set->chosen + (it - r.items);
+        it->meaning = column_named(it->array->label);
+        it->shape = !vector_of_array(&it->vector, &it->array->table) ? MATRIX
+                    : it->vector.length > 1                          ? VECTOR
+                                                                     : SCALAR;
+        r.values[it->shape] += it->meaning.role == ROLE_VALUE;
+        has_time |=
+            it->meaning.role == ROLE_T && it->shape == SCALAR && !is_listed(it->array->label, "T steps");
+    }
+    /* A lone m0 among other things is a parameter, and the results are under some other name. */
+    if (r.values[VECTOR] + r.values[MATRIX] == 0 && (!r.values[SCALAR] || (set->unused.count && !has_time)))
+        array_set_refuse(set, "the names of the arrays do not say which holds the values");
+    for (item *it = r.items; it < r.end; it++)
+        if (it->shape == MATRIX && it->meaning.role == ROLE_VALUE && !set->in->status)
+            read_one_matrix(&r, it, it->meaning.observable < OBS_COUNT ? it->meaning.observable : matrix);
+    if ((r.values[VECTOR] || !r.values[MATRIX]) && !set->in->status)
+        read_vectors(&r);
+    account_for_the_rest(&r);
+    free(r.items);
+    return set->in->status;
+}

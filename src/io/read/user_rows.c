@@ -1,0 +1,166 @@
+#include "io/read/user_rows.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/limits.h"
+#include "io/read/user_columns.h"
+#include "result/numeral.h"
+
+enum { ABSENT = INT32_MIN };
+
+typedef struct {
+    user_values *list;
+    table *table;
+    column_plan plan;
+    size_t top; /* the first row of values */
+    text value;
+    estimate estimate;
+} reader;
+
+void read_standard_error(estimate *e, table *errors, size_t row, size_t column)
+{
+    if (e->form == ESTIMATE_PLAIN)
+        table_number(errors, row, column, &e->second);
+    else if (*table_cell(errors, row, column))
+        source_complain(errors->in, table_line(errors, row),
+                        "the standard error '%.60s' is for a value that has an uncertainty already",
+                        table_cell(errors, row, column));
+}
+
+void add_estimate(user_values *list, source *in, row_key key, size_t line, const estimate *e)
+{
+    const char *error = e->form == ESTIMATE_BALL ? "" : text_string(&e->second);
+    if (numeral_sign(text_string(&e->second)) < 0)
+        source_complain(in, line, "the standard error '%.60s' is negative", text_string(&e->second));
+    list->balls += e->form == ESTIMATE_BALL;
+    user_values_add(list, key, line, text_string(&e->value), error);
+}
+
+/* The whole number in a key column, or ABSENT. */
+static int32_t read_index(reader *r, size_t row, column_role role)
+{
+    static const char *const nouns[] = {
+        [ROLE_SITE] = "site", [ROLE_R] = "distance", [ROLE_T] = "time t", [ROLE_S] = "time s"};
+    slong at = r->plan.key[role], index = ABSENT;
+    number_kind kind = at == NO_COLUMN ? NUMBER_MISSING : table_number(r->table, row, (size_t)at, &r->value);
+    bool is_time = role == ROLE_T || role == ROLE_S;
+    if ((kind == NUMBER_MISSING || kind == NUMBER_NAN) && !is_time)
+        return ABSENT;
+    if (kind != NUMBER_FINITE || !numeral_integer(&index, text_string(&r->value), LIMIT_INDEX) ||
+        (index < 0 && role != ROLE_R))
+        source_complain(r->table->in, table_row_at(r->table, row)->line,
+                        "the %s should be a whole number from %d to %d, not '%.60s'", nouns[role],
+                        role == ROLE_R ? -LIMIT_INDEX : 0, LIMIT_INDEX,
+                        table_cell(r->table, row, (size_t)at));
+    return (int32_t)index;
+}
+
+static row_key read_key(reader *r, size_t row, const file_column *c, observable o)
+{
+    int32_t t = r->plan.key[ROLE_T] == NO_COLUMN ? (int32_t)(row - r->top) : read_index(r, row, ROLE_T);
+    int32_t site = c->site == NO_SITE ? read_index(r, row, ROLE_SITE) : c->site;
+    row_key key = {o, site == ABSENT ? NO_SITE : site, 0, t, t};
+    if (observable_has_one_time(o))
+        return key;
+    int32_t distance = read_index(r, row, ROLE_R);
+    key.r = distance == ABSENT ? 0 : distance;
+    key.s = c->s == S_FROM_COLUMN ? read_index(r, row, ROLE_S) : c->s == S_EQUALS_T ? t : c->s;
+    return key;
+}
+
+static void read_value(reader *r, size_t row, size_t at)
+{
+    table *t = r->table;
+    const file_column *c = r->plan.columns + at;
+    size_t line = table_row_at(t, row)->line;
+    observable o = c->observable;
+    if (o == OBS_COUNT)
+        o = observable_named(table_cell(t, row, (size_t)r->plan.key[ROLE_OBSERVABLE]));
+    if (o == OBS_COUNT) {
+        r->list->foreign++;
+        return;
+    }
+    row_key key = read_key(r, row, c, o);
+    table_estimate(t, row, at, &r->estimate);
+    if (c->error != NO_COLUMN)
+        read_standard_error(&r->estimate, t, row, (size_t)c->error);
+    add_estimate(r->list, t->in, key, line, &r->estimate);
+}
+
+static bool counts_from_one(const table *t)
+{
+    slong index = 0;
+    for (size_t row = 0; row < table_height(t); row++)
+        if (!is_index_cell(&index, table_cell(t, row, 0)) || (size_t)index != row + 1)
+            return false;
+    return true;
+}
+
+/* R numbers its rows from 1, in quotes. */
+static bool index_is_time(reading *r, const table *t)
+{
+    if (!counts_from_one(t))
+        return true;
+    return t->has_quoted_index ? reading_takes_other(r, &doubt_row_names)
+                               : !reading_takes_other(r, &doubt_index_from_one);
+}
+
+/* Without a column t, an unnamed index stands for it, or else the order of the rows. */
+static spinref_status find_time(reading *r, column_plan *plan, table *t)
+{
+    if (plan->key[ROLE_T] != NO_COLUMN)
+        return SPINREF_OK;
+    bool has_index = !*cells_at(&t->names, 0) && !t->names_are_given && *table_cell(t, 0, 0);
+    for (size_t i = has_index; i < plan->count; i++) {
+        column_role role = plan->columns[i].role;
+        bool is_common =
+            t->is_joined && strcmp(table_cell(t, 0, i), table_cell(t, table_height(t) - 1, i)) == 0;
+        if ((role < ROLE_VALUE && !is_common) || (role == ROLE_UNKNOWN && !t->names_are_given))
+            return REFUSE_LINE(t->in, t->header_line,
+                               t->is_joined
+                                   ? "no array is the time: name it t, in the file or with --array"
+                                   : "no column is the time: name it t, in the header or with --columns");
+    }
+    if (has_index && index_is_time(r, t))
+        plan->key[ROLE_T] = 0;
+    text_add(&r->list->form, plan->key[ROLE_T] == 0 ? "; the index is t" : "; rows count t from 0");
+    return SPINREF_OK;
+}
+
+/* Lists the columns that are used, or else those that are not. */
+static void describe_columns(text *form, const column_plan *plan, const table *t, bool used)
+{
+    name_list names = {0};
+    for (size_t i = 0; i < plan->count; i++) {
+        const file_column *c = plan->columns + i;
+        const char *name = cells_at(&t->names, i);
+        if (*name && (used ? c->role <= ROLE_ERROR : c->role == ROLE_UNKNOWN && !t->names_are_given))
+            name_list_add(&names, c->observable == OBS_M && strcmp(name, "x") == 0 ? "x as m" : name);
+    }
+    if (names.count)
+        text_format(form, "%s%s %s", form->length ? "; " : "", used ? "columns" : "ignoring",
+                    text_string(&names.words));
+    text_clear(&names.words);
+}
+
+spinref_status read_rows(reading *way, table *t)
+{
+    user_values *list = way->list;
+    reader r = {.list = list, .table = t};
+    r.top = (t->names_are_given && table_has_numbered_columns(t, 1)) ||
+            (table_may_have_pandas_header(t) && reading_takes_other(way, &doubt_pandas_header));
+    if (!table_check_widths(t) && !plan_columns(&r.plan, t)) {
+        describe_columns(&list->form, &r.plan, t, true);
+        describe_columns(&list->form, &r.plan, t, false);
+        find_time(way, &r.plan, t);
+    }
+    for (size_t row = r.top; row < table_height(t) && !t->in->status; row++)
+        for (size_t i = 0; i < r.plan.count && !t->in->status; i++)
+            if (r.plan.columns[i].role == ROLE_VALUE)
+                read_value(&r, row, i);
+    free(r.plan.columns);
+    text_clear(&r.value);
+    estimate_clear(&r.estimate);
+    return t->in->status;
+}
