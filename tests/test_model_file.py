@@ -105,6 +105,8 @@ def test_columns_as_text_and_as_arrays(tmp_path):
     ("--sample-fields @-", "field\n\uff11\n0.25\n", "in column 1 is not a number"),
     ("--sample-fields @-", "bond\n1\n", "no column is named field"),
     ("--sample-file -", "i,j,h\n0,1,0.5\n1,2,0\n2,0,0\n", "is 'j' the bond, or a neighbour"),
+    ("--sample-file -", "i,j,w\n0,1,1\n1,2,1\n2,0,nan\n", "line 4: row 3 needs a number"),
+    ("--sample-file - --ring", "bond\n1\n2\nnan\n", "line 4: row 3 needs a number"),
     ("--sample-file -", "source,target\n0,1\n", "no column is named weight"),
     ("--sample-file -", "i,j,w\n0,1,1\n1,3,1\n3,2,1\n", "line 3: the sites 1 and 3 are not neighbours"),
     ("--sample-file -", "i,j,w\n0,1,1\n2,3,1\n", "no edge joins the sites 1 and 2"),

@@ -1,5 +1,5 @@
-/* A file of named arrays: .npz, HDF5, a JSON object, or what Octave saves. Only those that are chosen are
-   read, each into a table. */
+/* A file of named arrays: .npz, HDF5, a JSON object, a namelist, or what Octave saves. Only those that are
+   chosen are read, each into a table. */
 #ifndef SPINREF_IO_READ_ARRAY_SET_H
 #define SPINREF_IO_READ_ARRAY_SET_H
 

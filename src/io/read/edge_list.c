@@ -16,10 +16,12 @@ typedef struct {
     bool must_close;
 } graph;
 
-/* A row without a weight gives only a site, such as the last of a chain. */
+/* A row without a neighbour and a weight gives only a site, such as the last of a chain. */
 static bool is_edge(const graph *g, size_t row)
 {
-    return !sample_cell_is_blank(g->table, row, (size_t)g->reader->column[BONDS]);
+    slong neighbour = 0;
+    return !sample_cell_is_blank(g->table, row, (size_t)g->reader->column[BONDS]) ||
+           is_index_cell(&neighbour, table_cell(g->table, row, (size_t)g->reader->column[NEIGHBOUR]));
 }
 
 static slong end_of(const graph *g, size_t row, quantity end)
@@ -140,8 +142,7 @@ static void set_lists(graph *g)
 
 void read_edge_list(sample_reader *r)
 {
-    graph g = {
-        .reader = r, .table = r->table, .must_close = job_get(r->job, "ring") || job_get(r->job, "periodic")};
+    graph g = {.reader = r, .table = r->table, .must_close = sample_must_close(r)};
     source *in = r->table->in;
     count_sites(&g);
     size_t count = in->status ? 0 : (LIST_COUNT + 1) * (size_t)g.sites;

@@ -16,4 +16,7 @@ void npz_read(array_set *set);
 void hdf5_read(array_set *set);
 void octave_read(array_set *set);
 
+/* After source_take_all. */
+void namelist_read(array_set *set);
+
 #endif

@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/limits.h"
+
 static const char digits[] = "0123456789";
 
 typedef struct {
@@ -148,4 +150,14 @@ bool regroup_cells(cell_list *cells, const char *line, char separator, size_t ex
     text_clear(&m.piece);
     estimate_clear(&m.number);
     return fits;
+}
+
+void regroup_row(cell_list *cells, const char *line, char separator, size_t expected, source *in,
+                 size_t number)
+{
+    size_t room_mib = FLINT_MIN((size_t)LIMIT_LINE_MIB, in->limit_mib);
+    if (!regroup_cells(cells, line, separator, expected, room_mib << 20))
+        source_complain(in, number,
+                        "with its repeats written out, the line is longer than the limit of %zu MiB",
+                        room_mib);
 }

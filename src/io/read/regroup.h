@@ -9,4 +9,8 @@
    False if repeats would take more than `room` bytes. */
 bool regroup_cells(cell_list *cells, const char *line, char separator, size_t expected, size_t room);
 
+/* The same within the limit on a line, which is the line `number` of `in`. */
+void regroup_row(cell_list *cells, const char *line, char separator, size_t expected, source *in,
+                 size_t number);
+
 #endif

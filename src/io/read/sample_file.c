@@ -51,7 +51,7 @@ static void set_column(sample_reader *r, quantity q)
 {
     table *t = r->table;
     size_t column = (size_t)r->column[q], end = table_height(t);
-    end -= q == BONDS && sample_cell_is_blank(t, end - 1, column);
+    end -= q == BONDS && !sample_must_close(r) && sample_cell_is_blank(t, end - 1, column);
     text list = {0};
     for (size_t row = r->top; row < end && !t->in->status; row++)
         sample_list_add(&list, t, row, column);

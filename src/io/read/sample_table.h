@@ -30,6 +30,11 @@ static inline bool sample_wants(const sample_reader *r, quantity q)
     return r->column[q] != NO_SUCH_COLUMN && (r->only == QUANTITY_COUNT || r->only == q);
 }
 
+static inline bool sample_must_close(const sample_reader *r)
+{
+    return job_get(r->job, "ring") || job_get(r->job, "periodic");
+}
+
 /* Whether the cell is empty, or stands for no number. */
 bool sample_cell_is_blank(const table *t, size_t row, size_t column);
 

@@ -53,6 +53,17 @@ static bool looks_like_hdf5(source *in)
     return false;
 }
 
+/* One that a table follows is only its title. */
+static bool looks_like_namelist(source *in)
+{
+    if (source_peek(in, skip_over(in, 0, " \r\n")) != '&')
+        return false;
+    size_t end = source_take_all(in);
+    while (end > 1 && strchr(" \r\n", source_here(in)[end - 1]))
+        end--;
+    return source_here(in)[end - 1] == '/';
+}
+
 static void refuse_other_formats(source *in)
 {
     static const char *const unread[][2] = {
@@ -94,6 +105,8 @@ static void read_by_format(table_file *file, source *in)
         hdf5_read(&file->arrays);
     } else if (source_starts_with(in, "# Created by Octave")) {
         octave_read(&file->arrays);
+    } else if (looks_like_namelist(in)) {
+        namelist_read(&file->arrays);
     } else if (looks_like_json(in)) {
         json_read(&file->table, &file->arrays);
     } else {

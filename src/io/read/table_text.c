@@ -39,13 +39,9 @@ static void split(reader *r, const char *line, char separator)
 /* Splits a line that may be a row. False if a quote is not closed. */
 static bool split_row(reader *r, const char *line, char separator, size_t number)
 {
-    table *t = r->table;
-    size_t room = FLINT_MIN((size_t)LIMIT_LINE_MIB, t->in->limit_mib);
     cells_reset(&r->cells);
     bool closed = split_line(&r->cells, line, separator, NULL);
-    if (!regroup_cells(&r->cells, line, separator, cells_count(&t->names), room << 20))
-        source_complain(t->in, number,
-                        "with its repeats written out, the line is longer than the limit of %zu MiB", room);
+    regroup_row(&r->cells, line, separator, cells_count(&r->table->names), r->table->in, number);
     return closed;
 }
 
@@ -301,6 +297,18 @@ static void add_row(reader *r, const char *line, size_t number)
     table_end_row(t, number);
 }
 
+/* JSON would not have come here, had it begun the file. */
+static void refuse_json(reader *r)
+{
+    size_t first = 0, count = cells_count(&r->held_text);
+    while (first < count && held_at(r, first)->is_comment)
+        first++;
+    const char *line = cells_at(&r->held_text, first);
+    if (*line == '{' || (*line == '[' && (!line[1] || strchr(line, ',')) && !strstr(line, "+/-")))
+        source_complain(r->table->in, held_at(r, first)->number,
+                        "this looks like JSON, which allows no comment or fence above it");
+}
+
 static void read_opening(reader *r)
 {
     table *t = r->table;
@@ -309,6 +317,7 @@ static void read_opening(reader *r)
         if (held_at(r, i)->numbers)
             model = i;
     if (model == count) {
+        refuse_json(r);
         source_complain(t->in, 0, "there is no row of numbers%s",
                         count > LIMIT_TITLE_LINES ? " within the limit on title lines" : "");
         return;
@@ -330,6 +339,8 @@ static void read_opening(reader *r)
         for (size_t i = model; i-- > 0;)
             model = held_at(r, i)->is_row ? i : model;
         shape = shape_of(r, cells_at(&r->held_text, model));
+        if (!t->names_are_given)
+            refuse_json(r);
         check_title(r, model);
     }
     if (!r->separator)
