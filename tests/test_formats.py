@@ -78,7 +78,8 @@ def test_what_pandas_writes(compare, pd):
     frame, series = pd.DataFrame({"t": T, "m": M}), pd.Series(M)
     texts = [frame.to_json(orient=form, double_precision=15)
              for form in ("columns", "index", "split", "records", "values", "table")]
-    texts += [frame.to_json(orient="records", lines=True, double_precision=15), json.dumps(frame.to_dict("list")),
+    texts += [frame.to_json(orient="records", lines=True, double_precision=15),
+              json.dumps(frame.to_dict("list")),
               frame.set_index("t").to_json(double_precision=15), series.to_csv(),
               series.to_json(double_precision=15), series.to_json(orient="split", double_precision=15),
               pd.DataFrame(M).to_json(double_precision=15), pd.DataFrame(np.c_[T, M]).to_csv(index=False),
@@ -116,7 +117,8 @@ def test_a_doubt_is_told_even_if_it_explains_nothing(compare):
 
 
 def test_records(compare):
-    wide = np.zeros(7, np.dtype([("flag", "?"), ("t", "i2"), ("junk", "u1"), ("m", ">f8"), ("n", "u1")], align=True))
+    fields = [("flag", "?"), ("t", "i2"), ("junk", "u1"), ("m", ">f8"), ("n", "u1")]
+    wide = np.zeros(7, np.dtype(fields, align=True))
     wide["t"], wide["m"], wide["junk"] = T, M, 99
     for array in (wide, wide[["t", "m"]], M.astype(complex), M[None, :], M[None, :, None]):
         assert counts(compare(saved(np.save, array))) == {"m": 7}

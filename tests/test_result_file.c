@@ -124,8 +124,9 @@ static void one_table_in_many_spellings(void **state)
         "t m\n0 0.500000\n1-0.250000\n",
         "0.5000E+00-0.2500E+00\n",
         "0.500000-.250000\n",
-        "# Created by Octave 7.3.0\n# name: t\n# type: double_range\n# base, limit, increment\n0 1 1\n\n\n"
-        "# name: m\n# type: matrix\n# rows: 1\n# columns: 2\n 0.5 -0.25\n\n\n# name: T\n# type: scalar\n2\n",
+        ("# Created by Octave 7.3.0\n# name: t\n# type: double_range\n# base, limit, increment\n0 1 1\n\n\n"
+         "# name: m\n# type: matrix\n# rows: 1\n# columns: 2\n 0.5 -0.25\n\n\n# name: T\n# type: "
+         "scalar\n2\n"),
     };
     for (size_t i = 0; i < sizeof files / sizeof *files; i++)
         assert_reads("", files[i], strlen(files[i]), "m 0 = 1/2; m 1 = -1/4");

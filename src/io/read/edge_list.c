@@ -146,7 +146,7 @@ void read_edge_list(sample_reader *r)
     source *in = r->table->in;
     count_sites(&g);
     size_t count = in->status ? 0 : (LIST_COUNT + 1) * (size_t)g.sites;
-    slong *rows = count ? malloc(count * sizeof *rows) : NULL;
+    slong *rows = count ? calloc(count, sizeof *rows) : NULL;
     if (!rows) {
         source_check(in, true);
         return;

@@ -5,7 +5,7 @@
 #include "io/read/source.h"
 
 /* For a list of names, as members of a struct and as the strings that fill it. */
-#define DECLARE_SYMBOL(name) __typeof__(name) *name;
+#define DECLARE_SYMBOL(name) __typeof__(name) *(name);
 #define NAME_SYMBOL(name) #name,
 
 /* Fills `symbols`, a struct with a pointer for each of the `names`, which end with NULL. The library stays

@@ -139,8 +139,10 @@ static void read_again(const reading *first, contents *c, source *in)
     user_values *list = first->list;
     text_format(&list->form, "; %s, and %s", d->question, d->taken);
     reading second = {.list = calloc(1, sizeof *second.list), .doubt = d, .is_second = true};
-    if (source_check(in, !second.list) || !second.list)
+    if (!second.list) {
+        source_check(in, true);
         return;
+    }
     interpret(&second, c);
     list->other = second.list;
     text_format(&list->doubt, "%s; %s", d->question, d->other);
