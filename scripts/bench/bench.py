@@ -5,6 +5,7 @@ import os
 import re
 import shlex
 import subprocess
+import tempfile
 import time
 from pathlib import Path
 from typing import Callable, NamedTuple
@@ -14,6 +15,7 @@ COLD = FIELDS + " --temperature 0.1"
 BIASED = COLD + " --m0 1/2"
 SAME = " --sublattice same"
 MEANS = SAME + " --observables m,C"
+RESPONSES = SAME + " --observables m,C,TG"
 EXACT = FIELDS + " --m0 1/2 --beta log(3) --exact"
 SYMBOLIC = FIELDS + " --m0 1/2 --symbolic"
 
@@ -105,11 +107,12 @@ def scaling(b: Bench) -> None:
         b.row(label, f"solve {disorder} --temperature 0.1 --m0 1/2{MEANS} --tmax 22")
 
 
-def geometries(b: Bench) -> None:
-    def sample(sites: int) -> str:
-        fields = ",".join(str((i * i % 11 - 5) / 10) for i in range(sites))
-        return f"solve --sample-fields {fields} --temperature 0.5 --m0 1/2"
+def sample(sites: int) -> str:
+    fields = ",".join(str((i * i % 11 - 5) / 10) for i in range(sites))
+    return f"solve --sample-fields {fields} --temperature 0.5 --m0 1/2"
 
+
+def geometries(b: Bench) -> None:
     b.heading("job")
     b.row("open sample of 2,000 sites, t = 12", sample(2000) + " --tmax 12")
     b.row("ring of 20, t = 20", sample(20) + " --ring --tmax 20")
@@ -128,6 +131,47 @@ def reach(b: Bench) -> None:
     b.row("t = 14, both sublattices, m, C and G", f"{BIASED} --tmax 14 --observables m,C,G")
 
 
+def long_time_rows(b: Bench, jobs: list[tuple[str, str, str]]) -> None:
+    print("\n| job | tolerance | rank | seconds | units | peak MiB |\n| --- | --- | --- | --- | --- | --- |")
+    for label, flags, tolerance in jobs:
+        with tempfile.NamedTemporaryFile("r") as output:
+            run = measure(b.command(f"{flags} --tolerance {tolerance} --max-memory 4G -o {output.name}"))
+            rank = re.search(r"rank\D*(\d+)", Path(output.name).read_text())
+        print(f"| {label} | {tolerance} | {rank[1] if rank else ''} | {run.seconds:.3g} "
+              f"| {run.seconds / b.unit:.1f} | {run.mebibytes:.0f} |", flush=True)
+
+
+def random_fields(temperature: str, t: int, tolerance: str, m0: str = "1/2") -> tuple[str, str, str]:
+    return (f"T = {temperature}, m0 = {m0}, t = {t}",
+            f"{FIELDS} --temperature {temperature} --m0 {m0} --tmax {t}{RESPONSES}", tolerance)
+
+
+def compressed(b: Bench) -> None:
+    long_time_rows(b, [
+        random_fields("0.1", 100, "1e-8", "0"),
+        ("T = 0.1, m0 = 0, m and C on both sublattices, times 50..100",
+         f"{COLD} --times 50..100 --observables m,C", "1e-6"),
+        ("field 1/4, T = 1, m0 = 1/2, t = 100",
+         f"solve --fields 1/4 --temperature 1 --m0 1/2 --tmax 100{RESPONSES}", "1e-8"),
+        random_fields("2", 50, "1e-5"),
+        random_fields("0.5", 50, "1e-3")])
+
+
+def further(b: Bench) -> None:
+    """Takes about twenty minutes."""
+    long_time_rows(b, [
+        random_fields("0", 100, "1e-8"),
+        random_fields("0.1", 100, "1e-3", "0"),
+        random_fields("0.1", 100, "2e-9", "0"),
+        random_fields("0.2", 100, "1e-3"),
+        random_fields("0.5", 50, "1e-1"),
+        random_fields("1", 50, "1e-2"),
+        random_fields("2", 100, "1e-3"),
+        random_fields("5", 100, "1e-6"),
+        ("open sample of 100 sites, T = 0.5, m0 = 1/2, t = 100", f"{sample(100)} --tmax 100{RESPONSES}", "1e-6"),
+        ("T = 0.1, m0 = 0, every 100th time to 1,000", f"{COLD} --times 0..1000:100{RESPONSES}", "1e-3")])
+
+
 def limit(b: Bench) -> None:
     """Needs 20 GiB."""
     b.heading("job")
@@ -138,16 +182,17 @@ def limit(b: Bench) -> None:
 
 def main() -> None:
     parts: dict[str, Callable[[Bench], None]] = {
-        part.__name__: part for part in (kernels, exact, scaling, geometries, reach, limit)}
+        part.__name__: part
+        for part in (kernels, exact, scaling, geometries, reach, compressed, further, limit)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)} (default: all but limit)")
+    parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)} (default: all but the last two)")
     parser.add_argument("--build", type=Path, default=Path("build"))
     parser.add_argument("--unit", default="", help="a command whose time is the unit (default: plain Arb)")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"no such part: {', '.join(unknown)}")
     bench = Bench(arguments.build, arguments.unit)
-    for name in arguments.parts or list(parts)[:-1]:
+    for name in arguments.parts or list(parts)[:-2]:
         parts[name](bench)
 
 
