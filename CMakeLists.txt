@@ -45,7 +45,7 @@ list(FILTER library_sources EXCLUDE REGEX "^src/cli/")
 add_library(spinref_objects OBJECT ${library_sources})
 target_include_directories(spinref_objects PUBLIC include src)
 target_compile_definitions(spinref_objects PUBLIC _GNU_SOURCE PRIVATE SPINREF_VERSION="${PROJECT_VERSION}")
-target_compile_options(spinref_objects PRIVATE ${SPINREF_WARNINGS} -ffp-contract=off)
+target_compile_options(spinref_objects PRIVATE ${SPINREF_WARNINGS} -fno-fast-math -ffp-contract=off)
 set(library_dependencies FLINT::FLINT OpenMP::OpenMP_C PkgConfig::JSONC PkgConfig::NETTLE PkgConfig::ZLIB m
   ${CMAKE_DL_LIBS})
 target_link_libraries(spinref_objects PUBLIC ${library_dependencies})

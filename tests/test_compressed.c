@@ -316,7 +316,7 @@ static void what_is_named_as_within_reach_can_be_had(void **state)
     assert_true(find_truth(&t, 10));
     for (int i = 0; i < 2; i++) {
         assert_int_equal(compress(&t, requests[i][0], requests[i][1], NULL, 0), STATUS_UNABLE);
-        assert_non_null(strstr(t.job->error.message, i ? "of memory" : "in doubles"));
+        assert_non_null(strstr(t.job->error.message, i ? "the memory" : "in doubles"));
         const double named = engine_under_test.terms.within_reach;
         assert_true(named > requests[i][0] && named < (i ? 0.1 : 1e-9));
         assert_done(compress(&t, named, requests[i][1], NULL, 0), t.job);

@@ -28,21 +28,26 @@ def compile_example(name, folder, *flags):
 
 
 def test_the_golden_suite_has_not_changed(tmp_path):
-    call(EXAMPLES / "make-golden.sh", tmp_path)
-    stored = {path.name: path.read_text() for path in GOLDEN.iterdir() if path.name != "models.txt"}
+    call(EXAMPLES / "make-golden.sh", "--short", tmp_path)
+    stored = {path.name: path.read_text() for path in GOLDEN.iterdir()
+              if path.name != "models.txt" and not path.name.startswith("long-")}
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == stored
 
 
 @pytest.mark.parametrize("name", MODELS)
 def test_a_golden_certificate_holds(name, tmp_path):
+    if SANITIZED and name.startswith("long-"):
+        pytest.skip("the same paths run at shorter times")
     certificate = GOLDEN / f"{name}.json"
     run("verify", certificate)
     flags = [flag for flag in MODELS[name] if flag != "--exact"]
+    flags = flags[:flags.index("--tolerance")] if "--tolerance" in flags else flags
     run("simulate --spins 100000", *flags, "-o", tmp_path / "simulated.csv")
     run("compare", certificate, tmp_path / "simulated.csv")
     assert f"`{name}`" in (SOURCE / "docs" / "golden.md").read_text()
 
 
+@pytest.mark.skipif(SANITIZED, reason="the same paths run at shorter times")
 def test_figures(tmp_path):
     call(EXAMPLES / "figures.sh", cwd=tmp_path)
     for name in "figure1.png", "figure2.png":

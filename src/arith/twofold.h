@@ -4,9 +4,14 @@
 #ifndef SPINREF_ARITH_TWOFOLD_H
 #define SPINREF_ARITH_TWOFOLD_H
 
+#include <float.h>
 #include <math.h>
 
 #include "base/flint.h"
+
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || __FINITE_MATH_ONLY__ || FLT_EVAL_METHOD != 0
+#error "The error bounds need every operation on doubles to be done as it is written."
+#endif
 
 /* Bounds on sizes are kept between these, so that neither underflow nor overflow needs a count. */
 #define TWOFOLD_FLOOR 0x1p-300

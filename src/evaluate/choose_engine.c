@@ -5,6 +5,7 @@
 #include "evaluate/engines.h"
 #include "evaluate/ring_average.h"
 #include "evaluate/run_engine.h"
+#include "model/disorder.h"
 
 /* An open sample is a ring with a bond of zero, and a periodic one is
    repeated. An even ring has the square root of the states of an odd one, so it is made even. */
@@ -30,9 +31,25 @@ static spinref_status run_unrolled(const context *S, const engine *e, const row_
     return status;
 }
 
+/* Fewer values of the bonds make messages far cheaper (docs/error-bounds.md, "Known values"). */
+static spinref_status run_without_signs(const context *S, const engine *e, const row_key *keys, slong count,
+                                        void *values)
+{
+    model simpler;
+    model_init(&simpler);
+    model_drop_bond_signs(&simpler, S->model);
+    context on_simpler = *S;
+    on_simpler.model = &simpler;
+    const spinref_status status = run_engine(&on_simpler, e, keys, count, values);
+    model_clear(&simpler);
+    return status;
+}
+
 static spinref_status run(const context *S, const engine *e, const row_key *keys, slong count, void *values)
 {
     const model *m = S->model;
+    if (e->enclose && keys->r == 0 && keys[count - 1].r == 0 && dynamics_has(m, SIGNS_ARE_GAUGE))
+        return run_without_signs(S, e, keys, count, values);
     if (!e->ring_sites || m->geometry == GEOMETRY_RING)
         return run_engine(S, e, keys, count, values);
     if (model_is_sample(m))

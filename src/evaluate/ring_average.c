@@ -30,7 +30,7 @@ static void next_necklace(necklace *n, slong sites, slong entries)
 typedef struct {
     context context; /* for one draw */
     moment_source *source;
-    const model *disorder;
+    const model *averaged;
     slong sites, count;
     const row_key *keys; /* those of site 0, then of site 1, ... */
     void *values;
@@ -47,7 +47,7 @@ static void add_weighted(const average *a, const necklace *n, const void *values
     scalar_init(D, weight);
     fmpq_one(probability);
     for (slong i = 0; i < a->sites; i++)
-        fmpq_mul(probability, probability, a->disorder->weight + n->draw[i]);
+        fmpq_mul(probability, probability, a->averaged->weight + n->draw[i]);
     domain_set_fmpq(D, weight, probability);
     for (slong i = 0; i < n->period * a->count; i++)
         domain_addmul(D, domain_at(D, sums, i % a->count), domain_at(D, values, i), weight);
@@ -65,7 +65,7 @@ static spinref_status add_necklace(const average *a, const necklace *n, void *su
         return OUT_OF_MEMORY(error);
     model sample;
     model_init(&sample);
-    model_draw_ring(&sample, a->disorder, n->draw, a->sites);
+    model_draw_ring(&sample, a->averaged, n->draw, a->sites);
     context S = a->context;
     S.model = &sample;
     S.estimate = estimate;
@@ -91,7 +91,7 @@ static void add_necklaces(void *data, task_list *tasks)
         {
             mine = a->next;
             if (mine.period)
-                next_necklace(&a->next, a->sites, a->disorder->entries);
+                next_necklace(&a->next, a->sites, a->averaged->entries);
         }
         if (mine.period)
             status = add_necklace(a, &mine, sums, NULL, &error);

@@ -130,6 +130,8 @@ static bool entries_allow(const model *m, property p)
         return is_flip_symmetric(m);
     case GAUGE_SYMMETRY:
         return !model_is_sample(m) && is_flip_symmetric(m) && is_even_in(m, true);
+    case SIGNS_ARE_GAUGE:
+        return !model_is_sample(m) && is_flip_symmetric(m);
     case SUBLATTICE_FLIP_SYMMETRY:
         return model_has_zero_field(m) && model_starts_unbiased(m);
     case LINEAR_MEANS:

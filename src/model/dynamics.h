@@ -25,7 +25,9 @@ typedef enum {
     /* The mean of a spin is the same linear function of its neighbours at every site, up to gauge. */
     LINEAR_MEANS = 1 << 8,
     /* The rule is W(s | h) = 1 / (1 + exp(-2 beta s h)) with symmetric bonds, as in proofs/Model.v. */
-    PAPER_RULE = 1 << 9
+    PAPER_RULE = 1 << 9,
+    /* What one site sees of itself, on a chain, does not depend on the signs of the bonds. */
+    SIGNS_ARE_GAUGE = 1 << 10
 } property;
 
 /* Whether the model has all the properties in the set. */

@@ -28,15 +28,22 @@ void model_clear(model *m)
     text_clear(&m->further_settings);
 }
 
+    void model_copy_setting(model *copy, const model *source)
+{
+    copy->geometry = source->geometry;
+    copy->sites = source->sites;
+    copy->equilibrium = source->equilibrium;
+    copy->admitted = source->admitted;
+    text_add(&copy->further_settings, text_string(&source->further_settings));
+    temperature_set(&copy->temperature, &source->temperature);
+    fmpq_set(copy->unit, source->unit);
+}
+
 void model_draw_ring(model *ring, const model *source, const slong *draw, slong sites)
 {
+    model_copy_setting(ring, source);
     ring->geometry = GEOMETRY_RING;
     ring->sites = sites;
-    ring->equilibrium = source->equilibrium;
-    ring->admitted = source->admitted;
-    text_add(&ring->further_settings, text_string(&source->further_settings));
-    temperature_set(&ring->temperature, &source->temperature);
-    fmpq_set(ring->unit, source->unit);
     model_allocate(ring, sites);
     for (slong i = 0; i < sites; i++) {
         if (draw[i] >= source->entries)

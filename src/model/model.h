@@ -43,6 +43,9 @@ void model_allocate(model *m, slong entries);
 /* Fills an empty model from the job's settings. */
 spinref_status model_parse(model *m, spinref_job *job);
 
+/* Gives an empty model all of another but its entries. */
+void model_copy_setting(model *copy, const model *source);
+
 /* Fills an empty model with a ring sample whose site i is entry draw[i] of `source`. Past the last entry, a
    site has neither a left bond nor a field. */
 void model_draw_ring(model *ring, const model *source, const slong *draw, slong sites);

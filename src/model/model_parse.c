@@ -5,45 +5,16 @@
 #include "base/limits.h"
 #include "base/machine.h"
 #include "base/text.h"
+#include "model/disorder.h"
 #include "model/dynamics.h"
 #include "model/model.h"
 #include "model/number.h"
 #include "model/request.h"
 
-typedef struct {
-    fmpq bond, field, weight;
-} draw;
-
-typedef struct {
-    draw *draws;
-    slong count;
-} distribution;
-
-static void distribution_init(distribution *d, slong count)
-{
-    d->count = count;
-    d->draws = flint_malloc((size_t)count * sizeof *d->draws);
-    for (slong i = 0; i < count; i++) {
-        fmpq_init(&d->draws[i].bond);
-        fmpq_init(&d->draws[i].field);
-        fmpq_init(&d->draws[i].weight);
-    }
-}
-
-static void distribution_clear(distribution *d)
-{
-    for (slong i = 0; i < d->count; i++) {
-        fmpq_clear(&d->draws[i].bond);
-        fmpq_clear(&d->draws[i].field);
-        fmpq_clear(&d->draws[i].weight);
-    }
-    flint_free(d->draws);
-}
-
 typedef enum { BONDS, FIELDS, JOINT } draw_form;
 static const char *const draw_flags[] = {"bonds", "fields", "joint"};
 
-static spinref_status parse_draw(draw *d, span value, draw_form form, spinref_error *error)
+static spinref_status parse_draw(disorder_draw *d, span value, draw_form form, spinref_error *error)
 {
     const char *flag = draw_flags[form];
     if (form != JOINT)
@@ -55,7 +26,7 @@ static spinref_status parse_draw(draw *d, span value, draw_form form, spinref_er
     return status ? status : parse_rational(&d->field, field, flag, error);
 }
 
-static spinref_status check_weights(const distribution *d, const char *flag, spinref_error *error)
+static spinref_status check_weights(const disorder *d, const char *flag, spinref_error *error)
 {
     spinref_status status = SPINREF_OK;
     fmpq_t sum;
@@ -78,8 +49,7 @@ static spinref_status check_weights(const distribution *d, const char *flag, spi
     return status;
 }
 
-static spinref_status parse_distribution(distribution *d, const char *list, draw_form form,
-                                         spinref_error *error)
+static spinref_status parse_distribution(disorder *d, const char *list, draw_form form, spinref_error *error)
 {
     const char *flag = draw_flags[form];
     span rest = span_of(list);
@@ -87,7 +57,7 @@ static spinref_status parse_distribution(distribution *d, const char *list, draw
     if (count > LIMIT_DISORDER_VALUES)
         return REFUSE(error, "--%s: %ld values are more than the limit of %d", flag, count,
                       LIMIT_DISORDER_VALUES);
-    distribution_init(d, count);
+    disorder_init(d, count);
     for (slong i = 0; i < count; i++) {
         span weight = span_take(&rest, ','), value = span_take(&weight, ':');
         spinref_status status = parse_draw(d->draws + i, value, form, error);
@@ -104,9 +74,9 @@ static spinref_status parse_distribution(distribution *d, const char *list, draw
     return check_weights(d, flag, error);
 }
 
-static spinref_status parse_independent(distribution *joint, spinref_job *job)
+static spinref_status parse_independent(disorder *joint, spinref_job *job)
 {
-    distribution bonds = {0}, fields = {0};
+    disorder bonds = {0}, fields = {0};
     spinref_status status = parse_distribution(&bonds, job_value(job, "bonds"), BONDS, &job->error);
     if (!status)
         status = parse_distribution(&fields, job_value(job, "fields"), FIELDS, &job->error);
@@ -114,8 +84,8 @@ static spinref_status parse_independent(distribution *joint, spinref_job *job)
         status = REFUSE(&job->error, "--bonds and --fields make %ld pairs, more than the limit of %d",
                         bonds.count * fields.count, LIMIT_DISORDER_VALUES);
     if (!status) {
-        distribution_init(joint, bonds.count * fields.count);
-        draw *d = joint->draws;
+        disorder_init(joint, bonds.count * fields.count);
+        disorder_draw *d = joint->draws;
         for (slong i = 0; i < bonds.count; i++)
             for (slong j = 0; j < fields.count; j++, d++) {
                 fmpq_set(&d->bond, &bonds.draws[i].bond);
@@ -123,39 +93,9 @@ static spinref_status parse_independent(distribution *joint, spinref_job *job)
                 fmpq_mul(&d->weight, &bonds.draws[i].weight, &fields.draws[j].weight);
             }
     }
-    distribution_clear(&bonds);
-    distribution_clear(&fields);
+    disorder_clear(&bonds);
+    disorder_clear(&fields);
     return status;
-}
-
-static int compare_draws(const void *first, const void *second)
-{
-    const draw *a = first, *b = second;
-    int order = fmpq_cmp(&a->bond, &b->bond);
-    return order ? order : fmpq_cmp(&a->field, &b->field);
-}
-
-/* Sorts the draws, merges equal ones and drops those that never occur. */
-static void store_draws(model *m, distribution *d)
-{
-    qsort(d->draws, (size_t)d->count, sizeof *d->draws, compare_draws);
-    slong distinct = 0;
-    for (slong i = 0; i < d->count; i++) {
-        draw *here = d->draws + i;
-        if (i + 1 < d->count && compare_draws(here, here + 1) == 0) {
-            fmpq_add(&here[1].weight, &here[1].weight, &here->weight);
-            fmpq_zero(&here->weight);
-        }
-        distinct += !fmpq_is_zero(&here->weight);
-    }
-    model_allocate(m, distinct);
-    for (slong i = 0, entry = 0; i < d->count; i++)
-        if (!fmpq_is_zero(&d->draws[i].weight)) {
-            fmpq_set(m->bond + entry, &d->draws[i].bond);
-            m->bond_classes += entry && !fmpq_equal(m->bond + entry, m->bond + entry - 1);
-            fmpq_set(m->field + entry, &d->draws[i].field);
-            fmpq_set(m->weight + entry++, &d->draws[i].weight);
-        }
 }
 
 static spinref_status parse_disorder(model *m, spinref_job *job)
@@ -167,13 +107,13 @@ static spinref_status parse_disorder(model *m, spinref_job *job)
                       job_get(job, "ring") ? "ring" : "periodic");
     spinref_status status = job_integer(job, "sites", 1, LIMIT_SITES, &m->sites);
     m->geometry = m->sites ? GEOMETRY_AVERAGED_RING : GEOMETRY_CHAIN;
-    distribution d = {0};
+    disorder d = {0};
     const char *joint = job_get(job, "joint");
     if (!status)
         status = joint ? parse_distribution(&d, joint, JOINT, &job->error) : parse_independent(&d, job);
     if (!status)
-        store_draws(m, &d);
-    distribution_clear(&d);
+        disorder_store(m, &d);
+    disorder_clear(&d);
     return status;
 }
 
@@ -280,13 +220,13 @@ static spinref_status find_unit(model *m, spinref_error *error)
 
 static spinref_status check_conflicts(spinref_job *job)
 {
-    static const char *const disorder[] = {"bonds", "fields", "joint", "sites"};
+    static const char *const averaged[] = {"bonds", "fields", "joint", "sites"};
     static const char *const sample[] = {"sample-bonds", "sample-fields"};
     spinref_status status = job_conflict(job, "ring", "periodic", "choose one");
     for (int i = 0; !status && i < 2; i++)
-        status = job_conflict(job, "joint", disorder[i], "--joint gives both bonds and fields");
+        status = job_conflict(job, "joint", averaged[i], "--joint gives both bonds and fields");
     for (int i = 0; !status && i < 8; i++)
-        status = job_conflict(job, sample[i % 2], disorder[i / 2], "a fixed sample has no disorder to draw");
+        status = job_conflict(job, sample[i % 2], averaged[i / 2], "a fixed sample has no disorder to draw");
     return status;
 }
 

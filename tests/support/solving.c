@@ -117,7 +117,7 @@ static void add_random_disorder(text *flags, uint64_t *seed, bool zero_field)
     slong v[4];
     for (int i = 0; i < 4; i++)
         v[i] = random_below(seed, 7) - 3;
-    slong kind = random_below(seed, zero_field ? 2 : 7);
+    slong kind = random_below(seed, zero_field ? 2 : 8);
     if (kind == 0 || kind == 1)
         text_format(flags, " --bonds %ld/2:%s,%ld/2:%s", v[0], w[0], kind ? -v[0] : v[1], w[1]);
     else if (kind == 2)
@@ -129,6 +129,8 @@ static void add_random_disorder(text *flags, uint64_t *seed, bool zero_field)
     else if (kind == 5)
         text_format(flags, " --bonds %ld/2:%s,%ld/2:%s --fields %ld/2,%ld/2", v[0], w[0], -v[0], w[1], v[1],
                     -v[1]);
+    else if (kind == 6)
+        text_format(flags, " --joint %ld/2@%ld/2,%ld/2@%ld/2,%ld/2@1", v[0], v[1], v[0], v[2], v[3]);
     else
         text_format(flags, " --bonds %ld/2 --fields %ld/2", v[0], v[1]);
 }

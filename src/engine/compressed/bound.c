@@ -27,6 +27,18 @@ static void add_side(mag_t against_true, mag_t against_any, const dossier *d, sl
         }
 }
 
+/* Bounds the factor by which a cap's norms grow when its receiver's last spin is put back. */
+static double padding_growth(const dossier *d, const node *cap, slong class, int half)
+{
+    const norm_weight w = chain_norm_weight(d->chain, node_crossing(cap, class));
+    const instant at = {half, cap->shape.length[half]};
+    double most = 0;
+    for (int pattern = 0; pattern < 8; pattern += 2)
+        most = fmax(most, norm_factor(&w, &cap->shape, at, pattern) +
+                              norm_factor(&w, &cap->shape, at, pattern + 1));
+    return sqrt(most) * TWOFOLD_SLACK;
+}
+
 /* The caps' own residuals meet face to face, where Cauchy and Schwarz bound them. */
 static void add_caps(mag_t error, const dossier *d, const reading *r, slong class)
 {
@@ -43,8 +55,10 @@ static void add_caps(mag_t error, const dossier *d, const reading *r, slong clas
     add_product(sum, a->residual[r->by_mark], b->residual[0]);
     for (int half = 0; half < 2; half++) {
         const twofold *spin = chain_first_spin(d->chain, node_crossing(near, class), &near->shape, half);
-        mag_set_d(factor,
-                  near->shape.length[half] && far->shape.length[half] ? fmax(spin[0].size, spin[1].size) : 2);
+        const int longer_by = near->shape.length[half] - far->shape.length[half];
+        mag_set_d(factor, longer_by ? padding_growth(d, longer_by > 0 ? far : near, class, half) : 1);
+        mag_mul(sum, sum, factor);
+        mag_set_d(factor, fmax(spin[0].size, spin[1].size));
         if (near->shape.length[half] || far->shape.length[half])
             mag_mul(sum, sum, factor);
     }

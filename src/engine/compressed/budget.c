@@ -82,6 +82,11 @@ bool one_site_suffices(const dossier *d, double radius)
     return true;
 }
 
+double least_radius(double length)
+{
+    return rounding_floor * pow(length, 1.5) / 4;
+}
+
 void expect_bounds(const dossier *d, const double *discarded)
 {
     const slong classes = d->chain->table->classes;

@@ -11,6 +11,9 @@ void share_radius(search_goal *goals, const dossier *d, double radius);
 /* Whether caps that pass one site would leave the residuals just behind them a fair share. */
 bool one_site_suffices(const dossier *d, double radius);
 
+/* No radius below this can be proved along a line of this length, whatever its leverages. */
+double least_radius(double length);
+
 /* Fills in each bound as if the search had discarded this much, or else nothing but rounding errors. */
 void expect_bounds(const dossier *d, const double *discarded);
 

@@ -1,6 +1,7 @@
 #include "engine/compressed/climb.h"
 #include "engine/compressed/memory.h"
 
+#include <fenv.h>
 #include <time.h>
 
 /* What the search may take after the climb is given up, in products, and what one position takes of them. */
@@ -27,8 +28,23 @@ typedef struct {
 /* The cost of a position, relative to that of a plain message through one site. */
 static double effort_of(const ascent *A, const node *n)
 {
-    const double width = 2 * (double)A->chain->table->cases_per_site / (double)A->classes;
+    const double width = 2 * (double)A->chain->draws;
     return (n->mark.kind ? 2.5 : 1) * (n->depth == 2 ? width : 1);
+}
+
+/* The search is not trusted to leave the right kind of message, nor BLAS the rounding mode. Where this fails,
+   the bounds stay infinite. */
+static bool can_be_proved(const ascent *A, slong index)
+{
+    bool sound = fegetround() == FE_TONEAREST;
+    for (slong class = 0; index != NO_PARENT && class < A->classes; class ++) {
+        const node *n = A->plan->nodes + index;
+        const message *m = A->messages + index * A->classes + class;
+        sound &= m->cores && m->marked == (n->mark.kind != NO_MARK) &&
+                 m->shape.sender_starts == n->shape.sender_starts &&
+                 m->shape.length[0] == n->shape.length[0] && m->shape.length[1] == n->shape.length[1];
+    }
+    return sound;
 }
 
 static void pass_sites(ascent *A, const chore *task, slong class)
@@ -56,7 +72,7 @@ static void pass_sites(ascent *A, const chore *task, slong class)
                 A->cramped = true;
             if (c->spoil && monitor_running(w.monitor))
                 c->spoil(A->messages + at);
-        } else {
+        } else if (can_be_proved(A, task->index) && can_be_proved(A, n->parent)) {
             c->dossier->evidence[at].bound = residual_of(&p, A->messages + at, c->kernel, &w);
         }
     }
@@ -72,8 +88,9 @@ static void read_values(const ascent *A, const reading *r, slong class)
                        A->messages + r->far * A->classes + class,
                        r->by_mark,
                        A->climb->kernel};
-    pairing_read(A->values + class * A->query_count + r->first, &p, A->plan->queries + r->first, r->count,
-                 &A->workers);
+    if (can_be_proved(A, r->near) && can_be_proved(A, r->far))
+        pairing_read(A->values + class * A->query_count + r->first, &p, A->plan->queries + r->first, r->count,
+                     &A->workers);
 }
 
 static void do_chores(void *data, task_list *tasks)
@@ -181,7 +198,7 @@ void climb_run(climb *c, arb_ptr values, const workers *w)
     for (const node *n = p->nodes; n < p->nodes + p->node_count; n++)
         positions += (double)A.classes * effort_of(&A, n) * zigzag_length(&n->shape);
     A.workers.progress_per_product /= 2 * positions;
-    const double draws = (double)A.chain->table->cases_per_site / (double)A.classes;
+    const double draws = (double)A.chain->draws;
     A.hurried_rank = (int)fmax(cbrt(products_after_giving_up / (products_per_cube * draws * positions)), 4);
 
     /* Nothing that was merely expected may stand for a bound. */
@@ -190,6 +207,7 @@ void climb_run(climb *c, arb_ptr values, const workers *w)
     A.messages = calloc((size_t)(p->node_count * A.classes), sizeof *A.messages);
     A.spent = calloc((size_t)p->node_count, sizeof *A.spent);
     A.values = _arb_vec_init(A.classes * A.query_count);
+    _arb_vec_indeterminate(A.values, A.classes * A.query_count);
     if (workers_need(w, A.messages ? A.spent : NULL))
         run_rounds(&A);
     c->cramped = A.cramped;

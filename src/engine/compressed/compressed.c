@@ -1,8 +1,10 @@
 #include "engine/compressed/compressed.h"
 
+#include "engine/compressed/budget.h"
 #include "engine/compressed/enclose.h"
 
-/* Ranks cannot be known beforehand. These are typical of a middling temperature; at a low one they are lower. */
+/* Ranks cannot be known beforehand. These are typical of a middling temperature; at a low one they are lower.
+ */
 static double likely_rank(const model *m, double length, bool spans, double radius)
 {
     const double draws = model_is_random(m) ? (double)m->entries : 1, digits = 1 - log10(fmin(radius, 0.1));
@@ -27,14 +29,26 @@ static forecast foresee(const model *m, const row_key *keys, slong count, double
     const double rungs = lines * (sites + (m->geometry == GEOMETRY_OPEN ? 0 : times / 2));
     const double caps = sites * (8 * draws * draws + 4) * (1 + reach);
     const double position_seconds = 1e-4 + 2e-8 * draws * draws * pow(rank, 3);
-    const double least_position_bytes = 64 * LEAST_RANK * LEAST_RANK * (8 * sites * classes + 8 * draws * draws);
+    const double least_position_bytes =
+        64 * LEAST_RANK * LEAST_RANK * (8 * sites * classes + 8 * draws * draws);
     return (forecast){0.05 + classes * (rungs + caps) * length * position_seconds,
-                      BLAS_RESIDENT_BYTES + length * least_position_bytes + 512 * LEAST_RANK * LEAST_RANK * pow(draws, 2) + 256 * (double)count};
+                      BLAS_RESIDENT_BYTES + length * least_position_bytes +
+                          512 * LEAST_RANK * LEAST_RANK * pow(draws, 2) + 256 * (double)count};
 }
 
 static spinref_status enclose(const weight_table *T, const row_key *keys, slong count, arb_ptr values,
                               enclosure *terms, const workers *c, spinref_error *error)
 {
+    /* Beyond this time it takes long to find the leverages, from which a refusal learns what can be had. */
+    enum { LATE = 2000 };
+    int t = 0;
+    for (const row_key *key = keys; key < keys + count; key++)
+        t = FLINT_MAX(t, key->t);
+    if (t > LATE && !model_is_sample(T->model) && terms->radius < least_radius(t))
+        return UNABLE(error,
+                      "the compressed engine cannot reach this tolerance in doubles: at this time rounding "
+                      "alone exceeds 1e%d",
+                      (int)floor(log10(least_radius(t))));
     blas b;
     spinref_status status = blas_open(&b, c->threads, error);
     if (!status)

@@ -1,7 +1,7 @@
 #include "engine/compressed/enclose.h"
 
 #include "arith/kernel.h"
-#include "base/machine.h"
+
 #include "engine/compressed/budget.h"
 #include "engine/compressed/leverage.h"
 #include "engine/compressed/memory.h"
@@ -62,6 +62,8 @@ static bool plan_group(group *g, const row_key *keys, const slong *which, int ca
     const slong messages = g->plan.node_count * g->chain->table->classes;
     g->dossier = (dossier){g->chain, &g->plan, affordable_depth(g->chain, 5e4),
                            workers_need(c, calloc((size_t)messages, sizeof(evidence)))};
+    for (slong i = 0; g->dossier.evidence && i < messages; i++)
+        g->dossier.evidence[i].deep = g->dossier.evidence[i].shallow = INFINITY;
     /* Two caps may have one parent, so that case is for one thread. */
     if (g->dossier.evidence)
         workers_share(&(task_list){c, messages, g->only_caps_parents ? 0 : HUGE_VAL, false, 0},
@@ -114,10 +116,8 @@ static double expected_radius(const group *g, const double *discarded)
 static spinref_status out_of_reach(const group *g, double radius, bool for_memory, spinref_error *error)
 {
     g->terms->within_reach = margin * radius;
-    if (for_memory)
-        return UNABLE(error, "the compressed engine cannot reach this tolerance in %s of memory",
-                      format_bytes(g->terms->most_bytes).text);
-    return UNABLE(error, "the compressed engine cannot reach this tolerance in doubles");
+    return UNABLE(error, "the compressed engine cannot reach this tolerance in %s",
+                  for_memory ? "the memory that is allowed" : "doubles");
 }
 
 static spinref_status climb_until_narrow(group *g, const workers *c, spinref_error *error)

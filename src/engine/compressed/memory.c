@@ -27,7 +27,7 @@ double message_bytes(const message *m)
 /* The search keeps its vectors at every cut, and the proof two sets of Gram matrices. */
 double work_bytes(const chain *c, const node *n, int rank)
 {
-    const double width = pow(2 * (double)c->table->cases_per_site / (double)c->table->classes, n->depth);
+    const double width = pow(2 * (double)c->draws, n->depth);
     const double labels = n->mark.kind ? 8 : 4, sketch = 1.2 * growth_of(n);
     const double search = (filled * zigzag_length(&n->shape) + 4) * labels * sketch * width;
     const double proof = (n->mark.kind ? 40 : 16) * pow(width + growth_of(n), 2);

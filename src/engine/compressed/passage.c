@@ -12,9 +12,9 @@
 bool passage_init(passage *p, const chain *c, crossing leaving, int depth, const zigzag *shape, mark source,
                   const message *old)
 {
-    const slong cases = c->table->cases_per_site, each = cases / c->table->classes;
+    const slong cases = c->table->cases_per_site;
     *p = (passage){*shape, source, depth, chain_norm_weight(c, leaving), NULL, 0};
-    p->draws = calloc((size_t)(depth == 2 ? each * each : each), sizeof *p->draws);
+    p->draws = calloc((size_t)(depth == 2 ? c->draws * c->draws : c->draws), sizeof *p->draws);
     const site_case *lasts = chain_cases(c, leaving.sender, leaving.direction);
     const site_case *firsts = chain_cases(c, leaving.sender - leaving.direction, leaving.direction);
     for (const site_case *last = lasts; p->draws && last < lasts + cases; last++) {

@@ -58,6 +58,18 @@ static bool fill_case(site_case *s, const weight_table *T, slong c, bool rightwa
     return narrow;
 }
 
+/* Rightward every entry comes once. Leftward each entry with that bond comes with every class. */
+static slong most_draws(const chain *c)
+{
+    const weight_table *T = c->table;
+    slong most = T->cases_per_site / T->classes;
+    for (slong entry = 0, run = 0; T->classes > 1 && entry < T->model->entries; entry++) {
+        run = entry && T->class_of_entry[entry] == T->class_of_entry[entry - 1] ? run + 1 : 1;
+        most = FLINT_MAX(most, run * T->classes);
+    }
+    return most;
+}
+
 spinref_status chain_init(chain *c, const weight_table *T, spinref_error *error)
 {
     *c = (chain){.table = T, .bonds = model_is_sample(T->model) ? T->cases : T->classes};
@@ -70,6 +82,7 @@ spinref_status chain_init(chain *c, const weight_table *T, spinref_error *error)
     for (slong i = 0; i < 2 * T->cases; i++)
         if (!fill_case(c->cases + i, T, i % T->cases, i >= T->cases))
             return UNABLE(error, "the compressed engine cannot hold this model's probabilities to 104 bits");
+    c->draws = most_draws(c);
     for (slong i = 0; i < T->cases; i++)
         if (!start_is_reversible(T, i))
             return UNABLE(error,
@@ -91,12 +104,18 @@ bool chain_is_mirrored(const chain *c)
     return mirrored;
 }
 
+/* The range that the error bounds assume. */
+static double in_range(double factor)
+{
+    return fmin(fmax(factor, 0x1p-39), 0x1p+39);
+}
+
 norm_weight norm_weight_of(const omega sides[2], int direction)
 {
     norm_weight w;
     for (int pattern = 0; pattern < 8; pattern++) {
-        w.factor[false][pattern] = sides[direction > 0].of[pattern];
-        w.factor[true][pattern] = nextafter(1 / sides[direction < 0].of[pattern], INFINITY);
+        w.factor[false][pattern] = in_range(sides[direction > 0].of[pattern]);
+        w.factor[true][pattern] = nextafter(1 / in_range(sides[direction < 0].of[pattern]), INFINITY);
     }
     return w;
 }

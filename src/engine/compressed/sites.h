@@ -29,6 +29,7 @@ typedef struct {
     omega (
         *omegas)[2]; /* [bond][the site is the right one]; by its class, or in a sample by its right site */
     slong bonds;
+    slong draws; /* the most cases of a site that share the class of their far bond */
 } chain;
 
 /* For a table of balls. Every omega starts as 1/2. Clear it either way. */

@@ -6,12 +6,12 @@
 
 enum { MOST_LOGITS = 8, MOST_TRIALS = 1000 };
 
-/* So that no weight is beyond 2^-40. */
+/* So that no weight is beyond 2^-39. */
 static const double greatest_logit = 27, finest_pace = 0.03;
 
 int affordable_depth(const chain *c, double products)
 {
-    const double each = (double)c->table->cases_per_site / (double)c->table->classes;
+    const double each = (double)c->draws;
     int depth = MOST_DEPTH;
     while (depth < MOST_LEVERAGE_DEPTH && pow(each * sqrt(8), depth + 1) * 8 <= products)
         depth++;

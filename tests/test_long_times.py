@@ -1,0 +1,48 @@
+"""The compressed engine through the command, against values that come from elsewhere."""
+from fractions import Fraction
+
+import pytest
+
+from command import SANITIZED, TESTS, parse_csv, rows, run, some
+
+
+def by_key(table):
+    return {(row["observable"], row["r"], row["t"], row["s"]): row for row in table}
+
+
+def assert_within(found, expected, slack=0):
+    for key, row in some(list(expected.items())):
+        gap = abs(Fraction(found[key]["value"]) - Fraction(row["value"]))
+        assert gap <= Fraction(found[key]["radius"]) + Fraction(slack), key
+
+
+@pytest.mark.skipif(SANITIZED, reason="the same paths run at shorter times")
+def test_the_uncertified_values_at_t_100_lie_in_the_balls():
+    expected = by_key(parse_csv((TESTS / "reference" / "ageing-100.csv").read_text()))
+    found = by_key(rows("solve --fields 1/2,-1/2 --temperature 0.1 --times 50..100 --observables m,C",
+                        "--sublattice", "same", "--tolerance", "1e-6"))
+    assert_within(found, {key: row for key, row in expected.items() if key in found}, "3e-7")
+
+
+@pytest.mark.parametrize("model, is_gauge", [
+    ("--bonds 1:1/4,-1:3/4 --fields 1/2,-1/2", True),
+    ("--joint=-1@1:1/4,-1@-1:1/4,1/2@0:1/4,1@1/2:1/8,1@-1/2:1/8", True),
+    ("--bonds 1,-1 --fields 1/2,-1/2 --m0 1/2", False),
+    ("--bonds 1,-1 --fields 1/2", False),
+    ("--bonds 1:1/4,-1:3/4 --fields 1/2,-1/2 --distances 0,1", False)])
+def test_the_signs_of_bonds_are_dropped_only_where_they_are_gauge(model, is_gauge):
+    job = f"solve {model} --temperature 1 --tmax 4 --observables m,C,TG"
+    exact = by_key(rows(job))
+    assert_within(by_key(rows(job, "--engine", "compressed", "--tolerance", "1e-8")), exact, "1e-29")
+    positive = by_key(rows(job.replace(",-1:3/4", ",1:3/4").replace("1,-1 ", "1 ").replace("-1@", "1@")))
+    assert (positive == exact) == is_gauge
+
+
+def test_too_little_memory_ends_with_a_tolerance_that_works():
+    job = "solve --fields 1/2,-1/2 --temperature 0.1 --m0 1/2 --times 34 --observables m --max-memory 30M"
+    advice = run(job, "--tolerance", "1e-9", status=2).stderr
+    assert "the memory" in advice
+    tolerance = advice.split("--tolerance ")[1].split()[0]
+    assert 1e-9 < float(tolerance) < 1
+    (row,) = rows(job, "--tolerance", tolerance)
+    assert float(row["radius"]) == float(tolerance)
