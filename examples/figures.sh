@@ -9,18 +9,13 @@ trap 'rm -r "$data"' EXIT
 # figure NUMBER TITLE FIELDS
 figure() {
     local model=(--bonds "1,-1" --fields "$3" --temperature 0.1 --observables C)
-    local early="$data/simulated" late=("$data/simulated, 50 ≤ s ≤ t ≤ 100")
+    local early="$data/simulated" late=("$data/"{certified,simulated}", 50 ≤ s ≤ t ≤ 100")
     "$spinref" solve "${model[@]}" --tmax 10 -o "$data/early.json"
     "$spinref" simulate "${model[@]}" --tmax 10 --format csv -o "$early"
     "$spinref" compare "$data/early.json" "$early"
-    "$spinref" simulate "${model[@]}" --times 50..100 --format csv -o "${late[0]}"
-    # Without fields the dynamics is linear, so the late times can be certified too.
-    if [[ $3 == 0 ]]; then
-        late=("$data/certified, 50 ≤ s ≤ t ≤ 100" "${late[0]}")
-        "$spinref" solve "${model[@]}" --times 50..100 --format csv -o "${late[0]}"
-        "$spinref" solve "${model[@]}" --times 50..100 -o "$data/late.json"
-        "$spinref" compare "$data/late.json" "${late[1]}"
-    fi
+    "$spinref" solve "${model[@]}" --times 50..100 --tolerance 2e-3 --format json -o "${late[0]}"
+    "$spinref" simulate "${model[@]}" --times 50..100 --format csv -o "${late[1]}"
+    "$spinref" compare "${late[@]}"
     "$spinref" plot "$data/early.json" "$early" "${late[@]}" --panels overlap,ageing --title "$2" -o "figure$1.png"
 }
 
