@@ -18,7 +18,8 @@ def key(row):
 
 
 def at(formula, x):
-    return eval(re.sub(r"\d+", r"Fraction(\g<0>)", formula).replace("^", "**"), {"Fraction": Fraction, "x": x})
+    in_python = re.sub(r"\d+", r"Fraction(\g<0>)", formula).replace("^", "**")
+    return eval(in_python, {"Fraction": Fraction, "x": x})
 
 
 def means(line, number):
@@ -37,14 +38,16 @@ def test_formulas_are_the_means_of_those_of_the_sites(form):
 
 
 @pytest.mark.parametrize("form, radius", [("--digits 20", 1e-19), ("--digits 20 --kernel plain", 1e-19),
-                                          ("--tolerance 1e-7", 1e-7), ("--tolerance 1e-5 --engine compressed", 1e-5)])
+                                          ("--tolerance 1e-7", 1e-7),
+                                          ("--tolerance 1e-5 --engine compressed", 1e-5)])
 def test_balls_hold_the_means(form, radius):
     line = f"solve {WARM} --observables m,C,G,Cc"
     expected = means(f"{line} --digits 60", lambda row: Fraction(row["value"]))
     found = rows(f"{line} {form} --average-sites")
     assert sorted(map(key, found)) == sorted(expected)
     for row in found:
-        assert abs(Fraction(row["value"]) - expected[key(row)]) <= Fraction(row["radius"]) + Fraction(1, 10**59)
+        error = abs(Fraction(row["value"]) - expected[key(row)])
+        assert error <= Fraction(row["radius"]) + Fraction(1, 10**59)
         assert float(row["radius"]) <= radius
 
 
@@ -56,7 +59,8 @@ def test_sites_that_cancel():
 def test_the_length_of_a_periodic_chain_in_equilibrium():
     """Without fields, Cc at an even distance is the product of tanh(beta J) over the bonds between."""
     bonds = [math.tanh(0.7 * bond) for bond in (1, 2, 0.5)]
-    pairs = [(r, math.prod(bonds[k % 3] for k in range(i, i + r))) for i in range(3) for r in range(2, 200, 2)]
+    pairs = [(r, math.prod(bonds[k % 3] for k in range(i, i + r)))
+             for i in range(3) for r in range(2, 200, 2)]
     row, = rows("solve --sample-bonds 1,2,0.5 --periodic --beta 0.7 --start equilibrium --tmax 0 "
                 "--observables xi --average-sites")
     expected = sum(r * r * c for r, c in pairs) / (3 + 2 * sum(c for _, c in pairs))
@@ -100,7 +104,8 @@ def test_compare_averages_as_solve_does(tmp_path, form):
 
 def test_a_model_file_and_a_header(tmp_path):
     run(f"solve {WARM} -o c.json", cwd=tmp_path)
-    header = run("solve --model c.json --tmax 0 --observables m --average-sites --format c", cwd=tmp_path).stdout
+    line = "solve --model c.json --tmax 0 --observables m --average-sites --format c"
+    header = run(line, cwd=tmp_path).stdout
     assert "averages over the sites" in header and re.search(r'"m", -1, 0, 0, 0, 0x1\.40*p-2', header)
 
 

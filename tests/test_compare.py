@@ -159,7 +159,8 @@ def changed(name, change):
     ("if G were TG", changed("G", lambda *key: RIGHT[("TG", *key)])),
     ("open ends", evolve(bonds=BONDS * [1, 1, 0])),
     ("joined sites k - 1 and k", evolve(bonds=np.roll(BONDS, -1))),
-    ("t and s exchanged", {(o, i, *((s, t) if "G" in o else (t, s))): v for (o, i, t, s), v in RIGHT.items()}),
+    ("t and s exchanged",
+     {(o, i, *((s, t) if "G" in o else (t, s))): v for (o, i, t, s), v in RIGHT.items()}),
     ("the step that ends at s", {(o, i, t, s + ("G" in o)): v for (o, i, t, s), v in RIGHT.items()}),
     ("none of the usual slips", evolve(beta=BETA * 1.001)),
 ], ids=lambda item: item if isinstance(item, str) else "")
@@ -217,10 +218,11 @@ def test_the_verdict_gives_the_coverage(compare):
     report = compare(CHAIN, wide_form(DECAY[:1]))
     assert "warning: the file has only 1 of 7 rows of m" in report["notes"]["verdict"]
     assert report["notes"]["missing"] == "m(t = 1) is the first of 6" and report["rows"][0]["missing"] == 6
-    assert compare(CHAIN, wide_form(DECAY[:1]), "--complete", status=1)["notes"]["verdict"].startswith("disagrees")
+    report = compare(CHAIN, wide_form(DECAY[:1]), "--complete", status=1)
+    assert report["notes"]["verdict"].startswith("disagrees")
     assert "has all 7 rows of m" in compare(CHAIN, wide_form(DECAY), "--complete")["notes"]["verdict"]
     compare(CHAIN, "t,m\n" + 7 * "0,0.5\n", "--complete", status=1)
-    for gone in RIGHT.keys() & {("m", 1, 2, 2), ("C", 2, 4, 4), ("TG", 0, 3, 1)}:
+    for gone in ("m", 1, 2, 2), ("C", 2, 4, 4), ("TG", 0, 3, 1):
         text = long_form({key: value for key, value in RIGHT.items() if key != gone})
         rows = compare(f"{SAMPLE} --ring", text, "--complete", status=1)["rows"]
         assert [(row["observable"], row["missing"]) for row in rows if row["missing"]] == [(gone[0], 1)]
@@ -244,7 +246,8 @@ def test_a_standard_deviation_is_no_standard_error(compare):
     assert "test nothing" in report["notes"]["verdict"] and "standard deviations" in report["warnings"][0]
     report = compare(CHAIN, wrong, "--sample-size 200000", status=1)
     assert "half the beta" in report["notes"]["slip"] and "contradicts --sample-size" in report["warnings"][0]
-    assert "used instead" in compare(CHAIN, with_deviations(1 / 2, 200000), "--sample-size 200000")["warnings"][0]
+    report = compare(CHAIN, with_deviations(1 / 2, 200000), "--sample-size 200000")
+    assert "used instead" in report["warnings"][0]
 
 
 def test_honest_errors_and_what_they_would_show(compare):
@@ -316,6 +319,7 @@ def test_few_digits(compare, show, words):
 def test_round_numbers_are_not_rounded_ones(compare):
     assert "none of" in compare(CHAIN, wide_form([0.5, 0.4, 0.3]), status=1)["notes"]["slip"]
     assert "none of" in compare(CHAIN, wide_form(["0.5", "0.380799"]), status=1)["notes"]["slip"]
+    assert "none of" in compare(CHAIN, "t,s,C\n0,0,1.000\n1,0,1.000e400\n", status=1)["notes"]["slip"]
 
 
 def test_a_transposed_matrix_of_m(compare):

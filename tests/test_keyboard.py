@@ -9,8 +9,9 @@ from command import SPINREF, run
 
 
 @pytest.mark.parametrize("line, meant", [
-    ("slove", "solve"), ("comapre a b", "compare"), ("sim", "simulate"), ("Plot", "plot"), ("--verison", "--version"),
-    ("solve --temprature 1", "--temperature"), ("solve --temp=1", "--temperature"), ("solve -beta 1", "--beta"),
+    ("slove", "solve"), ("comapre a b", "compare"), ("sim", "simulate"), ("Plot", "plot"),
+    ("solve --temprature 1", "--temperature"), ("solve --temp=1", "--temperature"),
+    ("solve -beta 1", "--beta"), ("--verison", "--version"),
     ("solve --t_max 3", "--tmax"), ("solve --field 1", "--fields"), ("solve --hlep", "--help"),
     ("compare a b --sample_size 3", "--sample-size"), ("solve --beta 1 --start equilbrium", "equilibrium"),
     ("solve --beta 1 --engine tranfser", "transfer"), ("solve --beta 1 --format CSV", "csv"),
@@ -20,14 +21,15 @@ def test_the_nearest_name(line, meant):
     assert f"did you mean {meant}?" in run(line, status=2).stderr
 
 
-@pytest.mark.parametrize("line", ["frobnicate", "solve --rtol 1", "solve --" + 100 * "x", "solve --beta 1 --start ''",
-                                  "solve --beta 1 --observables E"])
+@pytest.mark.parametrize("line", ["frobnicate", "solve --rtol 1", "solve --" + 100 * "x",
+                                  "solve --beta 1 --start ''", "solve --beta 1 --observables E"])
 def test_no_name_is_near(line):
     assert "did you mean" not in run(line, status=2).stderr
 
 
-@pytest.mark.parametrize("given, advice", [("--beta inf", "--temperature 0"), ("--beta Infinity", "--temperature 0"),
-                                           ("--temperature +inf", "--beta 0")])
+@pytest.mark.parametrize("given, advice", [
+    ("--beta inf", "--temperature 0"), ("--beta Infinity", "--temperature 0"),
+    ("--temperature +inf", "--beta 0")])
 def test_infinity_points_to_zero(given, advice):
     assert advice in run(f"solve {given}", status=2).stderr
     run(f"solve --tmax 1 {advice}")

@@ -36,7 +36,8 @@ def series(folder, *arguments, columns=3):
     env = with_gnuplot(folder, f"tee '{folder}/script' | '{shutil.which('gnuplot')}' \"$@\"")
     run("plot", *arguments, env=env)
     blocks = re.findall(r"<< END\n(.*?)END", (folder / "script").read_text(), re.DOTALL)
-    return [[tuple(map(float, line.split()))[:columns] for line in block.splitlines() if line] for block in blocks if block]
+    return [[tuple(map(float, line.split()))[:columns] for line in block.splitlines() if line]
+            for block in blocks if block]
 
 
 def test_default_panels(certificate, tmp_path):
@@ -73,7 +74,8 @@ def test_errors_and_their_tolerance(certificate, tmp_path):
     assert [band for _, _, band in points[:3]] == pytest.approx([1e-6 * value + 1e-12 for value in m[:3]])
 
 
-@pytest.mark.parametrize("text, flags", [("t,m,stderr\n0,%r,0.001\n", ""), ("t,m\n0,%r\n", "--sample-size 1000")])
+@pytest.mark.parametrize("text, flags", [
+    ("t,m,stderr\n0,%r,0.001\n", ""), ("t,m\n0,%r\n", "--sample-size 1000")])
 def test_the_error_band_ends_where_compare_fails(certificate, tmp_path, text, flags):
     mine = tmp_path / "m.csv"
     mine.write_text(text % 0.5)
@@ -158,7 +160,8 @@ def test_a_failure_keeps_the_old_picture(certificate, tmp_path, body, words):
 
 
 @pytest.mark.parametrize("flags, words", [
-    ("-o p.eps", ".svg"), ("--panels error", "FILE"), ("--panels aging", "did you mean ageing?"), ("--format gif", "--format"), ("--panels m,pie", "pie"),
+    ("-o p.eps", ".svg"), ("--panels error", "FILE"), ("--panels aging", "did you mean ageing?"),
+    ("--format gif", "--format"), ("--panels m,pie", "pie"),
     ("--panels digits", "FILE"), ("--site 1", "averages"), ("--distance 3", "r = 3"),
     ("absent.csv", "absent.csv"), ("-o no/p.svg", "no/p.svg"),
 ])

@@ -40,16 +40,17 @@ void spinref_job_free(spinref_job *job)
 static spinref_status refuse_name(spinref_job *job, const char *name)
 {
     nearest near = nearest_to(name, strlen(name));
-    for (size_t i = 0; i < setting_count; i++)
-        nearest_consider(&near, "", settings[i].name, strlen(settings[i].name));
+    for (const setting *s = settings; s < settings + setting_count; s++)
+        nearest_consider(&near, "", s->name, strlen(s->name));
     return REFUSE(&job->error, "there is no setting '%.60s'%s", name, near.hint);
 }
 
 spinref_status spinref_job_set(spinref_job *job, const char *name, const char *value)
 {
-    const setting *found = name ? setting_find(name) : NULL;
+    name = name ? name : "";
+    const setting *found = setting_find(name);
     if (!found)
-        return refuse_name(job, name ? name : "");
+        return refuse_name(job, name);
     if (found->is_file)
         return REFUSE(&job->error, "--%s is a file, not a setting: call %s", name, found->reader);
     if (value && found->is_switch) {

@@ -69,7 +69,7 @@ static double relative_unit(const resolution *r)
 bool rounding_excuses(rounding_errors *e, const resolution *of, const judgement *j, const char *value)
 {
     const double error = ball_double(j->difference), unit = uncertainty(of, value);
-    if (j->outcome != DIFFERS || unit == 0 || error > unit + ball_double(j->radius))
+    if (j->outcome != DIFFERS || unit == 0 || !isfinite(unit) || error > unit + ball_double(j->radius))
         return false;
     e->absolute = fmax(e->absolute, error);
     e->relative = fmax(e->relative, error / fabs(ball_double(j->expected)));
