@@ -23,7 +23,7 @@ typedef enum {
     SPINREF_OK = 0,
     SPINREF_BAD_INPUT = 2, /* malformed input, or a job refused for its size */
     SPINREF_FAULT = 3,     /* the machine ran out of memory or disk */
-    SPINREF_CANCELLED = 4  /* the progress callback asked to stop */
+    SPINREF_CANCELLED = 4  /* by the progress callback, or by spinref_job_cancel */
 } spinref_status;
 
 typedef struct spinref_job spinref_job;
@@ -53,6 +53,10 @@ SPINREF_API const char *spinref_job_message(const spinref_job *job);
 typedef int (*spinref_progress)(void *data, double fraction);
 SPINREF_API void spinref_job_set_progress(spinref_job *job, spinref_progress progress, void *data);
 
+/* Cancels the job for good. This alone may be called while the job runs: from any thread, or from a signal
+   handler. It reaches all of the job's threads, also where no progress is reported. */
+SPINREF_API void spinref_job_cancel(spinref_job *job);
+
 /* Shares the residues of exact work among `size` processes that all run the same job. `sum` replaces
    `words` by their sums over the processes, as MPI_Allreduce does, and returns 0 on success. */
 typedef int (*spinref_team_sum)(void *data, uint64_t *words, size_t count);
@@ -73,6 +77,10 @@ SPINREF_API spinref_status spinref_cavity(spinref_job *job, spinref_result **res
 SPINREF_API spinref_status spinref_compare(spinref_job *job, const spinref_result *certificate,
                                            const char *path, spinref_result **result);
 
+/* The same for the content of such a file, held in memory. */
+SPINREF_API spinref_status spinref_compare_memory(spinref_job *job, const spinref_result *certificate,
+                                                  const void *bytes, size_t size, spinref_result **result);
+
 /* Recomputes every row of a certificate from its own model. The job gives only the resources, and may name
    an "engine" or a "kernel". The verdict is spinref_result_passed. */
 SPINREF_API spinref_status spinref_verify(spinref_job *job, const spinref_result *certificate,
@@ -87,6 +95,8 @@ SPINREF_API spinref_status spinref_settings(spinref_job *job, const char *comman
 /* Reads the JSON of spinref_solve. The job only receives the message. */
 SPINREF_API spinref_status spinref_read_certificate(spinref_job *job, const char *path,
                                                     spinref_result **result);
+SPINREF_API spinref_status spinref_read_certificate_memory(spinref_job *job, const void *bytes, size_t size,
+                                                           spinref_result **result);
 
 /* These turn a file into settings, and refuse one that conflicts with a setting which the job has. After a
    failure the job's settings are as they were. A certificate also serves as a model file. */
@@ -104,8 +114,17 @@ SPINREF_API spinref_status spinref_simulate(spinref_job *job, spinref_result **r
 SPINREF_API void spinref_result_free(spinref_result *result);
 SPINREF_API size_t spinref_result_rows(const spinref_result *result);
 
+/* The names of the columns by index from 0, then NULL. */
+SPINREF_API const char *spinref_result_column(const spinref_result *result, size_t index);
+
 /* A cell as text, "" where it is empty, or NULL if there is no such row or column. */
 SPINREF_API const char *spinref_result_cell(const spinref_result *result, size_t row, const char *column);
+
+/* Notes, such as "engine" and "verdict", by index from 0, then NULL. Sets *name to the name of the note. */
+SPINREF_API const char *spinref_result_note(const spinref_result *result, size_t index, const char **name);
+
+/* A setting of the model or the request, as a certificate stores it. NULL if it is unset, or is neither. */
+SPINREF_API const char *spinref_result_setting(const spinref_result *result, const char *name);
 
 /* Warnings by index from 0, then NULL. */
 SPINREF_API const char *spinref_result_warning(const spinref_result *result, size_t index);
@@ -121,6 +140,10 @@ SPINREF_API spinref_status spinref_prepare_output(spinref_job *job);
 
 /* Writes in the job's "format" to its "output" file, whole or not at all, or to `stream` if it has none. */
 SPINREF_API spinref_status spinref_write(spinref_job *job, const spinref_result *result, FILE *stream);
+
+/* The same into a string, which lives until the next call on the job. The job must have no "output" file. */
+SPINREF_API spinref_status spinref_write_memory(spinref_job *job, const spinref_result *result,
+                                                const char **string);
 
 /* Has gnuplot draw a certificate, with the result `files` over it. That list ends with NULL, or is NULL. The
    picture goes where spinref_write would put a table, in the "format" svg or png. See docs/plot.md. */

@@ -23,5 +23,6 @@ void error_set(spinref_error *error, const char *format, ...) PRINTF_LIKE(2);
 #define UNABLE(error, ...) FAIL(error, STATUS_UNABLE, __VA_ARGS__)
 
 #define OUT_OF_MEMORY(error) FAIL(error, SPINREF_FAULT, "out of memory")
+#define CANCELLED(error) FAIL(error, SPINREF_CANCELLED, "cancelled")
 
 #endif

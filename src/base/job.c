@@ -21,6 +21,7 @@ spinref_job *spinref_job_new(void)
     }
     job->values = values;
     job->cautions = values + setting_count;
+    job->origin = job;
     job->team.size = 1;
     return job;
 }
@@ -34,6 +35,7 @@ void spinref_job_free(spinref_job *job)
         free(job->cautions[i]);
     }
     free(job->values);
+    free(job->written);
     free(job);
 }
 
@@ -97,6 +99,12 @@ const char *job_value(const spinref_job *job, const char *name)
     return given ? given : setting_find(name)->uses->standard;
 }
 
+static void serve(spinref_job *job, const spinref_job *caller)
+{
+    spinref_job_set_progress(job, caller->progress, caller->progress_data);
+    job->origin = caller->origin;
+}
+
 spinref_job *job_copy(const spinref_job *job)
 {
     spinref_job *copy = spinref_job_new();
@@ -107,8 +115,7 @@ spinref_job *job_copy(const spinref_job *job)
             spinref_job_free(copy);
             return NULL;
         }
-    copy->progress = job->progress;
-    copy->progress_data = job->progress_data;
+    serve(copy, job);
     copy->team = job->team;
     return copy;
 }
@@ -126,7 +133,7 @@ spinref_job *job_for_stored(const spinref_job *stored, const spinref_job *caller
         }
     }
     if (job)
-        spinref_job_set_progress(job, caller->progress, caller->progress_data);
+        serve(job, caller);
     return job;
 }
 
@@ -139,6 +146,11 @@ void spinref_job_set_progress(spinref_job *job, spinref_progress progress, void 
 {
     job->progress = progress;
     job->progress_data = data;
+}
+
+void spinref_job_cancel(spinref_job *job)
+{
+    job->cancelled = true;
 }
 
 void spinref_job_set_team(spinref_job *job, int rank, int size, spinref_team_sum sum, void *data)

@@ -2,6 +2,7 @@
 #ifndef SPINREF_BASE_JOB_H
 #define SPINREF_BASE_JOB_H
 
+#include <stdatomic.h>
 #include <stdbool.h>
 
 #include "base/error.h"
@@ -18,9 +19,24 @@ struct spinref_job {
     char **cautions; /* likewise: what a file left in doubt about a setting, until that is set again */
     spinref_progress progress;
     void *progress_data;
+    atomic_bool cancelled;
+    const spinref_job *origin; /* whose cancellation counts: this job, or the one that it was made to serve */
     team team;
+    char *written; /* by spinref_write_memory */
     spinref_error error;
 };
+
+/* For long loops that have no monitor. */
+static inline bool job_is_cancelled(const spinref_job *job)
+{
+    return atomic_load_explicit(&job->origin->cancelled, memory_order_relaxed);
+}
+
+/* SPINREF_OK, or SPINREF_CANCELLED with its message. */
+static inline spinref_status job_status(spinref_job *job)
+{
+    return job_is_cancelled(job) ? CANCELLED(&job->error) : SPINREF_OK;
+}
 
 /* NULL if unset. A switch is "true" or unset. */
 const char *job_get(const spinref_job *job, const char *name);
@@ -34,11 +50,12 @@ bool job_caution(spinref_job *job, const char *name, const char *words);
 /* A setting's caution, or "". */
 const char *job_caution_of(const spinref_job *job, const char *name);
 
-/* Without the cautions. NULL when out of memory. */
+/* Without the cautions. It is cancelled with `job`, and must not run once that is freed. NULL when out of
+   memory. */
 spinref_job *job_copy(const spinref_job *job);
 
-/* The model and request of `stored`, with the resources and the progress callback of `caller`. NULL when out
-   of memory. */
+/* The model and request of `stored`, with the resources, progress callback and cancellation of `caller`.
+   NULL when out of memory. */
 spinref_job *job_for_stored(const spinref_job *stored, const spinref_job *caller);
 
 #endif

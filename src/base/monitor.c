@@ -8,6 +8,7 @@ static const double seconds_between_reports = 0.05;
 
 void monitor_init(monitor *m, const spinref_job *job)
 {
+    m->job = job;
     m->callback = job->progress;
     m->data = job->progress_data;
     m->owner = pthread_self();
@@ -33,6 +34,8 @@ static bool caller_cancels(const monitor *m, volatile double fraction)
 
 bool monitor_advance(monitor *m, double work)
 {
+    if (job_is_cancelled(m->job))
+        m->status = SPINREF_CANCELLED;
     if (!m->callback)
         return monitor_running(m);
     double done = m->done;
@@ -57,6 +60,6 @@ void monitor_out_of_memory(monitor *m)
 spinref_status monitor_status(const monitor *m, spinref_error *error)
 {
     if (m->status == SPINREF_CANCELLED)
-        return FAIL(error, SPINREF_CANCELLED, "cancelled");
+        return CANCELLED(error);
     return m->status == SPINREF_OK ? SPINREF_OK : OUT_OF_MEMORY(error);
 }

@@ -8,6 +8,7 @@
 #include "base/job.h"
 
 typedef struct {
+    const spinref_job *job;
     spinref_progress callback;
     void *data;
     pthread_t owner;

@@ -16,6 +16,12 @@ static inline bool workers_report(const workers *c, double products)
     return monitor_advance(c->monitor, products * c->progress_per_product);
 }
 
+/* For a loop whose turns are too short to ask each time whether the job must stop. */
+static inline bool workers_go_on(const workers *c, slong turn)
+{
+    return turn % 64 != 63 || workers_report(c, 0);
+}
+
 /* Returns `block`, and stops the job if it is NULL. */
 static inline void *workers_need(const workers *c, void *block)
 {

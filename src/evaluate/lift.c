@@ -105,7 +105,7 @@ static void lift_group(const residues *r, slong first, slong count, void *values
     fmpz_poly_init(denominator);
     heights_bound(&r->heights, r->engine, r->keys + first, count, &degree, &bits, denominator);
     const slong primes = primes_for(bits), points = points_for(r, degree);
-    for (slong prime = 0; prime < primes; prime++)
+    for (slong prime = 0; prime < primes && monitor_advance(r->context->monitor, 0); prime++)
         to_numerators(r, first, count, prime, denominator, points);
     crt joiner;
     crt_init(&joiner, r->primes, primes);
@@ -128,7 +128,7 @@ static void lift_if_first_of_group(void *data, slong from_end, int thread)
     const lifting *l = data;
     const residues *r = l->residues;
     const slong i = r->count - 1 - from_end;
-    if (i == 0 || group_length(r->keys + i - 1, 2) == 1)
+    if (monitor_running(r->context->monitor) && (i == 0 || group_length(r->keys + i - 1, 2) == 1))
         lift_group(r, i, group_length(r->keys + i, r->count - i), l->values);
 }
 

@@ -49,9 +49,10 @@ static spinref_status run_in(const context *S, const arithmetic *a, const engine
     if (!status && (!masses || (a->import && !weights_init(&imported, S->model, a->algebra))))
         status = OUT_OF_MEMORY(S->error);
     if (!status) {
-        for (slong i = 0; i < imported.cases * SLOT_COUNT; i++)
+        for (slong i = 0; i < imported.cases * SLOT_COUNT && workers_go_on(c, i); i++)
             a->import(a, algebra_at(a->algebra, imported.slots, i), domain_at(a->weights, weights.slots, i));
-        e->run(a->import ? &imported : &weights, keys, count, masses, c);
+        if (monitor_running(S->monitor))
+            e->run(a->import ? &imported : &weights, keys, count, masses, c);
         status = monitor_status(S->monitor, S->error);
     }
     for (slong i = 0; !status && i < count; i++)

@@ -38,6 +38,7 @@ spinref_result *result_new(const result_layout *layout, const spinref_job *job)
         free(result);
         return NULL;
     }
+    result->job->origin = result->job; /* a result may outlive the job that made it */
     for (size_t i = 0; i < setting_count; i++)
         if (job->cautions[i])
             result_warn(result, job->cautions[i]);
@@ -183,12 +184,29 @@ const char *result_cell(const spinref_result *result, size_t row, int column)
     return skip_strings(result->cells.bytes.data + start, (size_t)column);
 }
 
+const char *spinref_result_column(const spinref_result *result, size_t index)
+{
+    return index < (size_t)result->layout->column_count ? result->layout->columns[index].name : NULL;
+}
+
 const char *spinref_result_cell(const spinref_result *result, size_t row, const char *column)
 {
     for (int i = 0; column && row < spinref_result_rows(result) && i < result->layout->column_count; i++)
         if (strcmp(result->layout->columns[i].name, column) == 0)
             return result_cell(result, row, i);
     return NULL;
+}
+
+const char *spinref_result_note(const spinref_result *result, size_t index, const char **name)
+{
+    *name = index < result->notes.count / 2 ? string_list_at(&result->notes, 2 * index) : NULL;
+    return *name ? skip_strings(*name, 1) : NULL;
+}
+
+const char *spinref_result_setting(const spinref_result *result, const char *name)
+{
+    const setting *found = name ? setting_find(name) : NULL;
+    return found && found->group != SETTING_RUN ? job_get(result->job, name) : NULL;
 }
 
 const char *spinref_result_warning(const spinref_result *result, size_t index)

@@ -58,6 +58,8 @@ static void add_site(collector *c, slong site)
         operator_message(M, incoming, image, side == LEFT ? site - 1 : site + 1, side == LEFT);
         operator_message(M, own, image, site, side == LEFT);
         operator_apply(M, image, incoming, site, side == LEFT);
+        if (!monitor_running(M->monitor))
+            return;
         for (slong i = 0; i < M->size; i++)
             add_pair(c, FIXED_POINT, domain_at(c->D, image, i), domain_at(c->D, own, i));
         add_marginals(c, own);

@@ -9,6 +9,7 @@ spinref_status path_space_init(path_space *space, const context *S, slong horizo
     spinref_status status = context_weights(S, &space->weights, S->domain, false);
     if (!status && operator_init(&space->M, &space->weights, horizon, false))
         space->vectors = algebra_new(&S->domain->algebra, vector_count * space->M.size);
+    space->M.monitor = S->monitor;
     return status || space->vectors ? status : OUT_OF_MEMORY(S->error);
 }
 

@@ -126,7 +126,7 @@ static void record(findings *f, size_t index)
 static void judge_all(findings *f)
 {
     const comparison *c = &f->comparison;
-    for (size_t i = 0; i < user_values_count(c->list); i++)
+    for (size_t i = 0; i < user_values_count(c->list) && !job_is_cancelled(c->job); i++)
         record(f, i);
     for (observable o = 0; o < OBS_COUNT; o++)
         if (f->summaries[o].scale == 0)
@@ -175,8 +175,10 @@ static spinref_status compare(spinref_result **result, spinref_job *job, const r
         status = OUT_OF_MEMORY(&job->error);
     if (!status) {
         judge_all(&f);
-        status = f.matched ? report_findings(*result, &f) : refuse_unmatched(&f);
+        status = job_status(job);
     }
+    if (!status)
+        status = f.matched ? report_findings(*result, &f) : refuse_unmatched(&f);
     criterion_clear(&c->criterion);
     free(c->failed);
     free(f.detectable);

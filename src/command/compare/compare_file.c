@@ -19,19 +19,36 @@ static spinref_status try_other_reading(spinref_result *report, spinref_job *job
     return status == SPINREF_BAD_INPUT ? SPINREF_OK : status;
 }
 
+/* `status` is that of reading the list, which is cleared. */
+static spinref_status compare_and_clear(spinref_job *job, const spinref_result *certificate,
+                                        user_values *list, spinref_status status, const char *path,
+                                        spinref_result **result)
+{
+    *result = NULL;
+    if (!status)
+        status = compare_user_values(job, certificate, list, result);
+    if (!status && list->other && !(*result)->passed)
+        status = try_other_reading(*result, job, certificate, list);
+    user_values_clear(list);
+    if (!status)
+        result_examines(*result, certificate, path, job, FOR_COMPARE);
+    return result_finish(result, *result, status, &job->error);
+}
+
 spinref_status spinref_compare(spinref_job *job, const spinref_result *certificate, const char *path,
                                spinref_result **result)
 {
     IN_STANDARD_FLOAT_STATE;
     user_values list = {0};
-    *result = NULL;
     spinref_status status = user_file_read(&list, path, job);
-    if (!status)
-        status = compare_user_values(job, certificate, &list, result);
-    if (!status && list.other && !(*result)->passed)
-        status = try_other_reading(*result, job, certificate, &list);
-    user_values_clear(&list);
-    if (!status)
-        result_examines(*result, certificate, path, job, FOR_COMPARE);
-    return result_finish(result, *result, status, &job->error);
+    return compare_and_clear(job, certificate, &list, status, path, result);
+}
+
+spinref_status spinref_compare_memory(spinref_job *job, const spinref_result *certificate, const void *bytes,
+                                      size_t size, spinref_result **result)
+{
+    IN_STANDARD_FLOAT_STATE;
+    user_values list = {0};
+    spinref_status status = user_file_read_memory(&list, bytes, size, job);
+    return compare_and_clear(job, certificate, &list, status, "-", result);
 }

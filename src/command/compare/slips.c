@@ -204,7 +204,7 @@ static bool explains(search *s, const slip *p, const reference *ref)
         row_key key = r->key;
         if (!*value)
             continue;
-        if (!move_key(&key, p))
+        if (!move_key(&key, p) || job_is_cancelled(c->job))
             return false;
         failed += c->failed[i] && time_of(r) <= ref->request.tmax;
         if (!judge_under(s, p, ref, key, r)) {
@@ -296,5 +296,5 @@ spinref_status find_slip(text *finding, const comparison *c)
     arb_clear(s.later);
     arb_clear(s.earlier);
     arb_clear(s.spread);
-    return status;
+    return status ? status : job_status(c->job);
 }

@@ -198,6 +198,8 @@ spinref_status spinref_plot(spinref_job *job, const spinref_result *certificate,
         status = gnuplot_run(&picture, &script, &job->error);
     }
     if (!status)
+        status = job_status(job);
+    if (!status)
         status = store(&picture, path, stream, &job->error);
     text_clear(&script);
     text_clear(&picture);

@@ -101,6 +101,12 @@ static bool report(worker *w, double work)
     return monitor_advance(w->progress, work);
 }
 
+/* Starting one vast replica takes seconds, and is reported only when it is done. */
+static bool goes_on_in_long_ring(const worker *w)
+{
+    return w->s->words < WORK_BETWEEN_REPORTS / UPDATE_WORK || monitor_advance(w->progress, 0);
+}
+
 static uint64_t *kept(const worker *w, slong time, int kind)
 {
     return w->kept + (w->slot[time] * kinds_kept(w->s) + kind) * w->s->words;
@@ -116,7 +122,7 @@ static void start_replica(worker *w, slong lane)
         w->entries[i] = simulation_draw_entry(s, &w->stream);
     if (s->gibbs)
         gibbs_draw(w->up, s, w->entries, w->scratch, &w->stream);
-    for (slong i = 0; i < length; lane++)
+    for (slong i = 0; i < length && goes_on_in_long_ring(w); lane++)
         for (slong word = 0, entry = 0; word < s->words; word++, i++) {
             bool up = s->gibbs ? w->up[i] : happens(s->starts_up[entry], &w->stream);
             w->now[word] |= (uint64_t)up << lane;

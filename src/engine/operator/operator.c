@@ -24,7 +24,7 @@ bool operator_init(path_operator *M, const weight_table *T, slong horizon, bool 
 {
     const algebra *A = T->algebra;
     const int bits = (int)path_bits(horizon, for_trace);
-    *M = (path_operator){T, bits, WORD(1) << bits, T->classes << 2 * bits, NULL, NULL};
+    *M = (path_operator){T, bits, WORD(1) << bits, T->classes << 2 * bits, NULL, NULL, NULL};
     M->last_gates = algebra_new(A, 4 * T->cases);
     M->scratch = algebra_new(A, M->size + 2 * M->paths);
     for (slong i = 0; M->last_gates && i < 4 * T->cases; i++) {
@@ -42,6 +42,11 @@ void operator_clear(path_operator *M)
 {
     algebra_free(M->table->algebra, M->last_gates, 4 * M->table->cases);
     algebra_free(M->table->algebra, M->scratch, M->size + 2 * M->paths);
+}
+
+static bool goes_on(const path_operator *M)
+{
+    return !M->monitor || monitor_advance(M->monitor, 0);
 }
 
 static void *row_of(const path_operator *M, const void *vector, slong bond_class, slong path)
@@ -76,7 +81,7 @@ void operator_apply(const path_operator *M, void *out, const void *in, slong sit
     for (slong k = 0; k < T->classes; k++)
         A->ops->zero(A, row_of(M, M->scratch, k, 0), square);
     for (slong c = first_case(T, site); c < first_case(T, site) + T->cases_per_site; c++)
-        for (slong path = 0; path < M->paths; path++) {
+        for (slong path = 0; path < M->paths && goes_on(M); path++) {
             const void *factor = NULL;
             const void *row =
                 pass_row(M, in, c, path, rightward, rightward ? SLOT_FIELD_AND_RIGHT : SLOT_DRAW, &factor);
@@ -98,7 +103,7 @@ void operator_message(const path_operator *M, void *out, void *spare, slong site
         A->ops->zero(A, row_of(M, vectors[steps % 2], k, 0), M->paths * M->paths);
     for (slong path = 0; path < M->paths; path++)
         A->ops->copy(A, row_of(M, vectors[steps % 2], 0, path), weight_at(M->table, 0, SLOT_ONE), 1);
-    for (slong left = steps - 1; left >= 0; left--)
+    for (slong left = steps - 1; left >= 0 && goes_on(M); left--)
         operator_apply(M, vectors[left % 2], vectors[(left + 1) % 2], rightward ? site - left : site + left,
                        rightward);
 }
@@ -109,7 +114,7 @@ void operator_close(const path_operator *M, void *out, const void *left, const v
     const algebra *A = T->algebra;
     void *overlap = M->scratch;
     for (slong c = first_case(T, site); c < first_case(T, site) + T->cases_per_site; c++)
-        for (slong path = 0; path < M->paths; path++) {
+        for (slong path = 0; path < M->paths && goes_on(M); path++) {
             const void *factor = NULL, *row = pass_row(M, left, c, path, true, SLOT_FIELD, &factor);
             A->ops->zero(A, overlap, 1);
             A->ops->dot(A, overlap, row, row_of(M, right, right_class(T, c), path), M->paths);

@@ -13,6 +13,7 @@ typedef struct {
     int bits;
     slong paths, size;
     void *last_gates, *scratch;
+    monitor *monitor; /* if set, products end early, and are void, once the job must stop */
 } path_operator;
 
 /* Paths cover the times 0 to `horizon`. No weight depends on a neighbour's last spin, so in a trace each

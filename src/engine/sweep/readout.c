@@ -137,7 +137,7 @@ static void add_tasks(void *data, task_list *tasks)
     for (slong task = 0; take_task(tasks, &task);) {
         const slong i = spread(task, tasks->count);
         const slong path = (i / per_mark * slices + r->slice_value) * per_mark + i % per_mark;
-        for (slong j = 0; j < col->table->cases_per_site; j++)
+        for (slong j = 0; j < col->table->cases_per_site && workers_go_on(tasks->workers, j); j++)
             add_paths(r, &w, scratch, path * gate_chain_variants(&w), col->first_case + j);
     }
     gate_chain_clear(&w);

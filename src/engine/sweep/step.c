@@ -65,7 +65,7 @@ static void add_to_tiles(const step *s, gate_chain *w, void *tiles, slong mark, 
     }
 }
 
-static void make_tile(const step *s, gate_chain *w, void *tiles, slong tile)
+static void make_tile(const step *s, gate_chain *w, void *tiles, slong tile, const workers *all)
 {
     const column *c = s->column;
     const algebra *A = c->table->algebra;
@@ -77,7 +77,7 @@ static void make_tile(const step *s, gate_chain *w, void *tiles, slong tile)
     ulong chosen = 0;
     do {
         for (slong mark = 0; mark < c->in->marks; mark++)
-            for (slong i = 0; i < c->table->cases_per_site; i++)
+            for (slong i = 0; i < c->table->cases_per_site && workers_go_on(all, i); i++)
                 add_to_tiles(s, w, tiles, mark, c->first_case + i, common | chosen);
         chosen = (chosen - choices) & choices;
     } while (chosen);
@@ -98,7 +98,7 @@ static void make_tiles(void *data, task_list *tasks)
     void *tiles = workers_need(tasks->workers, algebra_new(A, size));
     workers_need(tasks->workers, gate_chain_init(&w, s->column, false, s->shape->slice) ? &w : NULL);
     for (slong tile = 0; take_task(tasks, &tile);)
-        make_tile(s, &w, tiles, spread(tile, tasks->count));
+        make_tile(s, &w, tiles, spread(tile, tasks->count), tasks->workers);
     gate_chain_clear(&w);
     algebra_free(A, tiles, size);
 }

@@ -180,15 +180,31 @@ spinref_status certificate_read(spinref_result **result, source *in)
     return result_finish(result, stored, in->status, in->error);
 }
 
+/* The source may have failed to open. */
+static spinref_status read_and_close(spinref_result **result, source *in, const spinref_job *job)
+{
+    *result = NULL;
+    in->job = job;
+    spinref_status status = in->status ? in->status : certificate_read(result, in);
+    source_close(in);
+    return status;
+}
+
+spinref_status spinref_read_certificate_memory(spinref_job *job, const void *bytes, size_t size,
+                                               spinref_result **result)
+{
+    IN_STANDARD_FLOAT_STATE;
+    source in;
+    source_open_memory(&in, bytes, size, LIMIT_CERTIFICATE_MIB, &job->error);
+    return read_and_close(result, &in, job);
+}
+
 spinref_status spinref_read_certificate(spinref_job *job, const char *path, spinref_result **result)
 {
     IN_STANDARD_FLOAT_STATE;
     source in;
-    *result = NULL;
-    spinref_status status = source_open(&in, path, LIMIT_CERTIFICATE_MIB, &job->error);
-    if (!status)
-        status = certificate_read(result, &in);
-    source_close(&in);
+    source_open(&in, path, LIMIT_CERTIFICATE_MIB, &job->error);
+    spinref_status status = read_and_close(result, &in, job);
     if (!status)
         text_add(&(*result)->path, path);
     return result_finish(result, *result, status, &job->error);

@@ -108,6 +108,7 @@ static spinref_status read_into(spinref_job *job, const char *path, file_kind ki
     source in;
     spinref_status status =
         source_open(&in, path, kind == MODEL_FILE ? LIMIT_CERTIFICATE_MIB : LIMIT_FILE_MIB, &job->error);
+    in.job = job;
     if (!status)
         status = memory_for_sample(&in.memory, job);
     if (!status)

@@ -31,6 +31,8 @@ spinref_status source_check(source *in, bool failed)
 {
     if (failed && !in->status)
         in->status = OUT_OF_MEMORY(in->error);
+    if (!in->status && in->job && job_is_cancelled(in->job))
+        in->status = CANCELLED(in->error);
     return in->status;
 }
 
@@ -209,6 +211,21 @@ spinref_status source_open(source *in, const char *path, size_t limit_mib, spinr
     source_attach(in, file, path, limit_mib, error);
     in->owns_file = true;
     in->path = !in->packed && size_on_disk(file) ? path : NULL;
+    return in->status;
+}
+
+spinref_status source_open_memory(source *in, const void *bytes, size_t size, size_t limit_mib,
+                                  spinref_error *error)
+{
+    static const char name[] = "the data in memory";
+    begin(in, name, limit_mib, error);
+    if (!bytes || !size)
+        return REFUSE_LINE(in, 0, "there is none");
+    FILE *file = fmemopen((void *)bytes, size, "rb");
+    if (source_check(in, !file))
+        return in->status;
+    source_attach(in, file, name, limit_mib, error);
+    in->owns_file = true;
     return in->status;
 }
 

@@ -6,6 +6,7 @@
 
 #include <iconv.h>
 
+#include "base/job.h"
 #include "base/text.h"
 #include "io/read/gzip.h"
 
@@ -29,6 +30,7 @@ typedef struct {
     size_t line;     /* of that position, from 1 */
     bool after_return;
 
+    const spinref_job *job; /* whose cancellation ends the input, or NULL */
     spinref_status status;
     spinref_error *error;
 } source;
@@ -39,6 +41,10 @@ spinref_status source_open(source *in, const char *path, size_t limit_mib, spinr
 /* The caller keeps the stream. */
 spinref_status source_attach(source *in, FILE *file, const char *name, size_t limit_mib,
                              spinref_error *error);
+
+/* The bytes must outlive the source. */
+spinref_status source_open_memory(source *in, const void *bytes, size_t size, size_t limit_mib,
+                                  spinref_error *error);
 void source_close(source *in);
 
 /* Widens the window, which may move. False at the end of the input. */
@@ -103,7 +109,7 @@ bool source_line(source *in, text *line);
 /* Records "NAME, line N: cause", or "NAME: cause" for line 0, unless an earlier failure stands. */
 void source_complain(source *in, size_t line, const char *format, ...) PRINTF_LIKE(3);
 
-/* Records a want of memory if `failed`, and returns the status. */
+/* Records a want of memory if `failed`, or that the job is cancelled, and returns the status. */
 spinref_status source_check(source *in, bool failed);
 
 /* Ends this input too if the other, which reports to the same place, has failed. */
@@ -114,7 +120,7 @@ static inline void source_adopt_failure(source *in, const source *other)
 
 static inline spinref_status source_failure(const source *in)
 {
-    return in->status == SPINREF_FAULT ? SPINREF_FAULT : SPINREF_BAD_INPUT;
+    return in->status ? in->status : SPINREF_BAD_INPUT;
 }
 
 #define REFUSE_LINE(in, line, ...) (source_complain(in, line, __VA_ARGS__), source_failure(in))

@@ -184,22 +184,42 @@ spinref_status user_file_parse(user_values *list, source *in, source *errors, sp
     return status;
 }
 
-static spinref_status open_results(source *in, const char *path, spinref_job *job)
+/* The source may have failed to open. */
+static spinref_status adopt(source *in, spinref_job *job)
 {
-    spinref_status status = source_open(in, path, LIMIT_FILE_MIB, &job->error);
-    return status ? status : memory_for_sample(&in->memory, job);
+    in->job = job;
+    return in->status ? in->status : memory_for_sample(&in->memory, job);
+}
+
+static spinref_status read_and_close(user_values *list, source *in, spinref_job *job)
+{
+    const char *error_path = job_get(job, "stderr-file");
+    source errors = {0};
+    spinref_status status = adopt(in, job);
+    if (!status && error_path) {
+        source_open(&errors, error_path, LIMIT_FILE_MIB, &job->error);
+        status = adopt(&errors, job);
+    }
+    if (!status)
+        status = user_file_parse(list, in, error_path ? &errors : NULL, job);
+    source_close(&errors);
+    source_close(in);
+    return status;
 }
 
 spinref_status user_file_read(user_values *list, const char *path, spinref_job *job)
 {
-    const char *error_path = job_get(job, "stderr-file");
-    source in, errors = {0};
-    spinref_status status = open_results(&in, path, job);
-    if (!status && error_path)
-        status = open_results(&errors, error_path, job);
-    if (!status)
-        status = user_file_parse(list, &in, error_path ? &errors : NULL, job);
-    source_close(&errors);
-    source_close(&in);
+    source in;
+    source_open(&in, path, LIMIT_FILE_MIB, &job->error);
+    return read_and_close(list, &in, job);
+}
+
+spinref_status user_file_read_memory(user_values *list, const void *bytes, size_t size, spinref_job *job)
+{
+    source in;
+    source_open_memory(&in, bytes, size, LIMIT_FILE_MIB, &job->error);
+    spinref_status status = read_and_close(list, &in, job);
+    for (size_t i = 0; i < user_values_count(list); i++)
+        user_values_at(list, i)->line = 0;
     return status;
 }

@@ -9,6 +9,9 @@
    `list` from {0}, and clear it even after a failure. */
 spinref_status user_file_read(user_values *list, const char *path, spinref_job *job);
 
+/* The values get no line numbers, since there is no file in which to look them up. */
+spinref_status user_file_read_memory(user_values *list, const void *bytes, size_t size, spinref_job *job);
+
 /* The same, from open sources that report to the job. `errors` stands for "stderr-file", or is NULL. */
 spinref_status user_file_parse(user_values *list, source *in, source *errors, spinref_job *job);
 

@@ -35,6 +35,7 @@ void add_estimate(user_values *list, source *in, row_key key, size_t line, const
         source_complain(in, line, "the standard error '%.60s' is negative", text_string(&e->second));
     list->balls += e->form == ESTIMATE_BALL;
     user_values_add(list, key, line, text_string(&e->value), error);
+    source_check(in, user_values_failed(list));
 }
 
 /* The whole number in a key column, or ABSENT. */

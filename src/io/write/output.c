@@ -1,5 +1,6 @@
 /* Chooses a writer and a destination. */
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -101,5 +102,24 @@ spinref_status spinref_write(spinref_job *job, const spinref_result *result, FIL
     status = writers[format](result, stream, &job->error);
     if (!status && (fflush(stream) != 0 || ferror(stream)))
         return FAIL(&job->error, SPINREF_FAULT, "cannot write the output: %s", strerror(errno));
+    return status;
+}
+
+spinref_status spinref_write_memory(spinref_job *job, const spinref_result *result, const char **string)
+{
+    IN_STANDARD_FLOAT_STATE;
+    *string = NULL;
+    if (output_path(job))
+        return REFUSE(&job->error, "--output conflicts with writing to memory");
+    free(job->written);
+    job->written = NULL;
+    size_t size = 0;
+    FILE *stream = open_memstream(&job->written, &size);
+    if (!stream)
+        return OUT_OF_MEMORY(&job->error);
+    spinref_status status = spinref_write(job, result, stream);
+    if ((fclose(stream) != 0 || !job->written) && !status)
+        status = OUT_OF_MEMORY(&job->error);
+    *string = status ? NULL : job->written;
     return status;
 }
