@@ -8,7 +8,7 @@ invocation="${CC:+CC=$CC }$0 $*"
 packages=(cmake make pkg-config binutils libc6-dev libflint-dev libgmp-dev libmpfr-dev libjson-c-dev libopenblas0-pthread libpopt-dev
     nettle-dev zlib1g-dev libzip-dev)
 mpi=(libopenmpi-dev openmpi-bin)
-python=(python3 python3-pytest python3-numpy python3-sympy)
+python=(python3 python3-pytest python3-numpy python3-sympy python3-pandas python3-setuptools python3-wheel)
 sanitizers=()
 
 compiler=${CC:-cc}
@@ -26,7 +26,7 @@ for group in "$@"; do
     hdf5) packages+=(libhdf5-dev) ;;
     test)
         packages+=(libcmocka-dev coq gnuplot-nox pari-gp g++ git dpkg-dev file groff-base abigail-tools
-            python3-h5py python3-pandas libhdf5-dev "${mpi[@]}" "${python[@]}" "${sanitizers[@]}")
+            python3-h5py python3-pip python3-venv libhdf5-dev "${mpi[@]}" "${python[@]}" "${sanitizers[@]}")
         ;;
     lint)
         packages+=(clang-format clang-tidy libomp-dev flake8 mypy shellcheck git libcmocka-dev

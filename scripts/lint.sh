@@ -8,7 +8,7 @@ cd "$(dirname "$0")/.."
 
 scripts/install-deps.sh lint
 
-c_files=() c_sources=() python_files=() typed_files=() shell_files=()
+c_files=() c_sources=() python_files=() typed_files=() shell_files=() package=()
 listing=$(git ls-files --cached --others --exclude-standard -- "${given[@]}")
 while read -r file; do
     [[ -f $file ]] || continue
@@ -17,10 +17,12 @@ while read -r file; do
     *.c) c_files+=("$file") c_sources+=("$file") ;;
     *.h) c_files+=("$file") ;;
     tests/*.py | */test_*.py) python_files+=("$file") ;;
+    python/*.py) python_files+=("$file") package=(python/spinref) ;; # its modules are checked together
     *.py) python_files+=("$file") typed_files+=("$file") ;;
     *.sh | *.bash | .ci/run) shell_files+=("$file") ;;
     esac
 done <<<"$listing"
+typed_files+=("${package[@]}")
 
 failed=()
 # check NAME COUNT COMMAND...: runs the command if it has files, and goes on after a failure.

@@ -40,14 +40,16 @@ if(lacks_pytest)
   stop_without(pytest)
 endif()
 
+add_subdirectory(${PROJECT_SOURCE_DIR}/python ${PROJECT_BINARY_DIR}/python)
 set(environment SPINREF=$<TARGET_FILE:spinref> SPINREF_SANITIZE=$<BOOL:${SPINREF_SANITIZE}>
   SPINREF_ZIP=$<BOOL:${SPINREF_HAS_ZIP}> SPINREF_HDF5=$<BOOL:${SPINREF_HAS_HDF5}>
-  SPINREF_MPI=$<BOOL:${SPINREF_MPI}> CC=${CMAKE_C_COMPILER} OMP_WAIT_POLICY=passive)
+  SPINREF_MPI=$<BOOL:${SPINREF_MPI}> CC=${CMAKE_C_COMPILER} OMP_WAIT_POLICY=passive
+  PYTHONPATH=${PROJECT_BINARY_DIR}/python)
 file(GLOB scripts CONFIGURE_DEPENDS test_*.py)
 foreach(script ${scripts})
   get_filename_component(name ${script} NAME_WE)
   set(label command)
-  if(name MATCHES "^test_(install|docs)$")
+  if(name MATCHES "^test_(install|docs|python)")
     set(label ${CMAKE_MATCH_1})
   endif()
   add_test(NAME ${name} COMMAND ${SPINREF_PYTHON} -B -m pytest -q -p no:cacheprovider ${script})

@@ -9,41 +9,19 @@ from pathlib import Path
 
 import pytest
 
-from command import SOURCE, TESTS, parse_csv
+from command import TESTS, parse_csv
+from installing import needs, output, snapshot
 
 OUTSIDE = TESTS / "outside"
 CC = os.environ.get("CC", "cc")
-# A caller's git settings, such as a hook's GIT_DIR or signed commits, must not reach the scratch repository.
-ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.startswith("GIT_")}
-ENVIRONMENT.update(GIT_CONFIG_GLOBAL=os.devnull, GIT_CONFIG_NOSYSTEM="1", LC_ALL="C")
-
-
-def output(*words, cwd=None, **variables):
-    done = subprocess.run(list(map(str, words)), cwd=cwd, capture_output=True, text=True, timeout=900,
-                          env={**ENVIRONMENT, **{name: str(value) for name, value in variables.items()}})
-    assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
-    return done.stdout
-
-
-def needs(*tools):
-    for tool in tools:
-        if not shutil.which(tool):
-            pytest.skip(f"{tool} is missing: scripts/test.sh installs it")
 
 
 @pytest.fixture(scope="module")
 def products(tmp_path_factory):
     """A folder with an installed prefix and a package, both made from a clone that no longer exists."""
-    needs("git")
     folder = tmp_path_factory.mktemp("products")
     origin, clone = folder / "origin.git", folder / "clone"
-    # A repository of the files as they are now, so that uncommitted changes are tested too.
-    output("git", "init", "--quiet", "--bare", origin)
-    git = ["git", f"--git-dir={origin}", f"--work-tree={SOURCE}", "-c", "user.name=test", "-c", "user.email="]
-    builds = [f":(exclude){cache.parent.name}" for cache in SOURCE.glob("*/CMakeCache.txt")
-              if not cache.parent.name.startswith("build")]
-    output(*git, "add", "--all", ".", *builds, cwd=SOURCE)
-    output(*git, "commit", "--quiet", "--message=Snapshot", cwd=SOURCE)
+    snapshot(origin)
     output("git", "clone", "--quiet", origin.as_uri(), clone)
 
     # Unoptimised, which builds several times faster and installs the same files.

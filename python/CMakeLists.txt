@@ -1,0 +1,10 @@
+# The package as links in the build folder, so that the tests import it without installing: PYTHONPATH=BUILD/python.
+set(package ${CMAKE_CURRENT_BINARY_DIR}/spinref)
+file(REMOVE_RECURSE ${package})
+file(MAKE_DIRECTORY ${package})
+file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/spinref spinref/*.py)
+foreach(module ${modules})
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/spinref/${module} ${package}/${module} SYMBOLIC)
+endforeach()
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/examples/golden ${package}/suite SYMBOLIC)
+file(CREATE_LINK ${PROJECT_BINARY_DIR}/libspinref.so ${package}/libspinref.so SYMBOLIC)

@@ -1,0 +1,170 @@
+"""One function for each command."""
+from __future__ import annotations
+
+import os
+import tempfile
+import warnings
+from collections.abc import Mapping, Sequence
+from ctypes import c_char_p
+from pathlib import Path
+from typing import Any, TypeVar, Union
+
+from ._arrays import Array, Data, as_csv, split_arrays
+from ._library import Job, Table, encode
+from ._observables import Certificate, Simulation
+from ._picture import Picture
+from ._result import Result, SpinrefWarning
+from ._running import Progress, run
+from ._settings import Request, Setting
+from ._signatures import takes_settings_of
+
+Reference = Union[Certificate, str, "os.PathLike[str]"]
+Kind = TypeVar("Kind", bound=Result)
+
+
+def _make(kind: type[Kind], request: Request, progress: Progress, function: str, *arguments: object) -> Kind:
+    job, output = request.job, request.texts.get("output")
+    if "format" in request.texts and output is None:
+        raise ValueError("format is that of the file `output`; for a string, use the result's text(format)")
+
+    def task() -> Table:
+        request.read_files()
+        if output is not None:
+            job.call("prepare_output")
+        job.set("format", None)  # so that the result has all that any format needs
+        return job.make(function, *arguments)
+
+    result = kind(request.command, run(job, task, progress))
+    if output is not None:
+        result.save(output, request.texts.get("format"))
+    return result
+
+
+def _warned(result: Kind) -> Kind:
+    for warning in result.warnings:
+        warnings.warn(warning, SpinrefWarning, stacklevel=3)
+    return result
+
+
+def _certificate(reference: Reference) -> Certificate:
+    if isinstance(reference, (str, os.PathLike)):
+        return load(reference)
+    if not isinstance(reference, Certificate):
+        raise TypeError(f"the reference is a result of solve or its file, not a {type(reference).__name__}")
+    return reference
+
+
+def _compare(reference: Reference, data: Data | None, r: int, times: Sequence[int] | None, progress: Progress,
+             keywords: Mapping[str, Any]) -> Result:
+    certificate = _certificate(reference)
+    arrays, settings = split_arrays(keywords)
+    request = Request("compare", settings)
+    if arrays and data is not None:
+        raise ValueError(f"give either `data` or arrays such as {next(iter(arrays))}, not both")
+    if isinstance(data, (str, os.PathLike)):
+        return _make(Result, request, progress, "compare", certificate._table, encode(data))
+    content = as_csv(certificate, arrays if data is None else data, r, times)
+    return _make(Result, request, progress, "compare_memory", certificate._table, content, len(content))
+
+
+def load(path: str | os.PathLike[str]) -> Certificate:
+    """Reads a certificate: the JSON that `spinref solve` or Certificate.save wrote. `verify` checks it."""
+    job = Job()
+    return Certificate("solve", run(job, lambda: job.make("read_certificate", encode(path))))
+
+
+@takes_settings_of("solve")
+def solve(*, progress: Progress = None, **settings: Setting) -> Certificate:
+    """Certified magnetisations, correlations and responses.
+
+        reference = solve(bonds={1: 0.75, -1: 0.25}, fields=[0.5, -0.5], temperature=0.1, tmax=6)
+        reference.m(6), reference.C(6, 2), reference.G.array()
+    """
+    return _warned(_make(Certificate, Request("solve", settings), progress, "solve"))
+
+
+@takes_settings_of("check")
+def check(identity: str | None = None, *, progress: Progress = None, **settings: Setting) -> Result:
+    """Both sides of an identity: "trace", "spectrum", "gamma", "fdt", or by default all of them."""
+    name = None if identity is None else encode(identity)
+    return _warned(_make(Result, Request("check", settings), progress, "check", name))
+
+
+@takes_settings_of("cavity")
+def cavity(*, progress: Progress = None, **settings: Setting) -> Result:
+    """The cavity messages: the probability of each path of a spin, given the path of its neighbour."""
+    return _warned(_make(Result, Request("cavity", settings), progress, "cavity"))
+
+
+@takes_settings_of("simulate")
+def simulate(*, progress: Progress = None, **settings: Setting) -> Simulation:
+    """Monte Carlo estimates with standard errors. They are not certified."""
+    return _warned(_make(Simulation, Request("simulate", settings), progress, "simulate"))
+
+
+@takes_settings_of("verify")
+def verify(reference: Reference, *, progress: Progress = None, **settings: Setting) -> Result:
+    """Recomputes every row of a certificate in another way. The report is true if all agree."""
+    request = Request("verify", settings)
+    return _warned(_make(Result, request, progress, "verify", _certificate(reference)._table))
+
+
+@takes_settings_of("compare", arrays=True)
+def compare(reference: Reference, data: Data | None = None, *, r: int = 0, times: Sequence[int] | None = None,
+            progress: Progress = None, **settings: Setting | Array) -> Result:
+    """Holds your solver's values against a certificate. The report is true if they agree.
+
+    Give arrays by name: m[t], C[t, s], G[t, s] and so on, with the site as a last axis for a sample.
+    m_err, C_err and so on are standard errors, and make the test statistical.
+    `r` is the distance of the arrays with two times. `times` lists the time of each index, if that is
+    neither the index nor reference.times.
+
+    Or give `data`: a result file, a pandas frame, a result of simulate, or a dict of such arrays.
+    """
+    return _warned(_compare(reference, data, r, times, progress, settings))
+
+
+@takes_settings_of("compare", arrays=True)
+def assert_agrees(reference: Reference, data: Data | None = None, *, r: int = 0,
+                  times: Sequence[int] | None = None, progress: Progress = None,
+                  **settings: Setting | Array) -> None:
+    """As `compare`, but raises AssertionError with its report, and the slip that explains a failure.
+
+        assert_agrees(reference, m=my_m, C=my_C, rtol=1e-12)
+        assert_agrees(reference, m=means, m_err=standard_errors)
+    """
+    __tracebackhide__ = True  # pytest then shows the caller's line
+    report = _warned(_compare(reference, data, r, times, progress, settings))
+    if not report.passed:
+        summary = "; ".join(report.notes[name] for name in ("verdict", "slip") if name in report.notes)
+        raise AssertionError(f"{summary}\n{report!r}")
+
+
+@takes_settings_of("plot", arrays=True)
+def plot(reference: Reference, *data: Data, times: Sequence[int] | None = None,
+         **settings: Setting | Array) -> Picture:
+    """Draws a certificate, with your results over it. It needs gnuplot.
+
+    Each of `data`, and the arrays, are as for `compare`. Arrays with two times belong to `distance`.
+    """
+    certificate = _certificate(reference)
+    arrays, rest = split_arrays(settings)
+    request = Request("plot", rest)
+    layers = [*data, arrays] if arrays else data
+    distances = {key.r for rows in certificate._index.values() for key in rows if key.r is not None}
+    nearest = min(distances, key=lambda r: (abs(r), -r), default=0)
+    r = int(request.texts.get("distance", nearest))
+    with tempfile.TemporaryDirectory() as folder:
+        files = []
+        for number, layer in enumerate(layers, 1):
+            if not isinstance(layer, (str, os.PathLike)):
+                label = "simulated" if isinstance(layer, Simulation) else "yours"
+                content = as_csv(certificate, layer, r, times)
+                layer = Path(folder, f"{label} {number}" if len(layers) > 1 else label)
+                layer.write_bytes(content)
+            files.append(encode(layer))
+        output = Path(request.texts.get("output", f"{folder}/picture.svg"))
+        request.job.set("output", str(output.absolute()))
+        paths = (c_char_p * (len(files) + 1))(*files)
+        run(request.job, lambda: request.job.call("plot", certificate._table, paths, None))
+        return Picture(request.texts.get("format", output.suffix[1:].lower()), output.read_bytes())

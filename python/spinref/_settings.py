@@ -1,0 +1,154 @@
+"""The settings of the commands as keywords. Their names, help and kinds all come from the library."""
+from __future__ import annotations
+
+import difflib
+import functools
+import os
+import textwrap
+from collections.abc import Iterable, Mapping, Set
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, SupportsFloat, Union
+
+from ._library import Job, encode
+from ._numbers import as_typed
+
+Number = Union[SupportsFloat, str]
+Setting = Union[Number, "os.PathLike[str]", Iterable[Any], None]
+
+
+@dataclass(frozen=True)
+class Keyword:
+    """A row of spinref_settings. docs/library.md explains the members."""
+    name: str
+    section: str
+    argument: str
+    default: str
+    choices: str
+    reader: str
+    help: str
+
+    @property
+    def python_name(self) -> str:
+        return self.name.replace("-", "_")
+
+    @property
+    def annotation(self) -> str:
+        return "Setting" if self.argument else "bool | None"
+
+    def describe(self) -> str:
+        words = self.help + ("; may be a pathlib.Path" if self.reader == "spinref_read_column" else "")
+        labelled = {"choices": self.choices, "default": self.default}
+        remarks = [f"{label}: {text}" for label, text in labelled.items() if text]
+        words += f" ({'; '.join(remarks)})" if remarks else ""
+        heading = f"{self.python_name}={self.argument or True}"
+        return textwrap.fill(words, 100, initial_indent=f"  {heading:<26} ", subsequent_indent=" " * 29)
+
+    def write(self, value: Any) -> str:
+        """The text that the flag would take."""
+        if not self.argument:
+            if value not in (True, False):
+                raise TypeError(f"expected True or False, not {value!r:.60}")
+            return "true" if value else "false"
+        if isinstance(value, os.PathLike):
+            return "@" * (self.reader == "spinref_read_column") + os.fsdecode(value)
+        if isinstance(value, Mapping):
+            return ",".join(f"{self._write_item(item)}:{as_typed(weight)}" for item, weight in value.items())
+        if isinstance(value, (Set, bytes)) or getattr(value, "ndim", 1) > 1 + self._takes_pairs:
+            raise TypeError(f"expected a number or a flat list, not {value!r:.60}")
+        return ",".join(map(self._write_item, value)) if _is_list(value) else as_typed(_scalar(value))
+
+    @property
+    def _takes_pairs(self) -> bool:
+        return "@" in self.argument
+
+    def _write_item(self, item: Any) -> str:
+        return "@".join(map(as_typed, item)) if self._takes_pairs and _is_list(item) else as_typed(item)
+
+    def read(self, text: str) -> Any:
+        """A value that `write` turns into the same setting."""
+        if not self.argument:
+            return True
+        items = text.split(",")
+        if ":W" in self.argument:
+            weights: dict[Any, Fraction] = {}
+            for item, _, weight in (item.partition(":") for item in items):
+                value = tuple(map(_read_number, item.split("@"))) if self._takes_pairs else _read_number(item)
+                weights[value] = weights.get(value, 0) + (_read_number(weight) if weight
+                                                          else Fraction(1, len(items)))
+            return weights
+        if len(items) > 1 or "," in self.argument or self.argument == "LIST":
+            return [_read_number(item) for item in items]
+        return _read_number(text)
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", 1) > 0
+
+
+def _scalar(value: Any) -> Any:
+    """The content of an array without axes."""
+    return value[()] if hasattr(value, "ndim") else value
+
+
+def _read_number(text: str) -> Any:
+    """An int or a Fraction. Other text, such as log(2), stays as it is."""
+    try:
+        above, slash, below = text.replace("\N{MINUS SIGN}", "-").partition("/")
+        number = Fraction(Decimal(above)) / Fraction(Decimal(below if slash else 1))
+    except (ArithmeticError, ValueError):
+        return text.strip()
+    return number.numerator if number.denominator == 1 else number
+
+
+@functools.cache
+def keywords(command: str) -> dict[str, Keyword]:
+    """By their names in Python, in the order of the help."""
+    rows = Job().settings(command)
+    found = [Keyword(**{name: row[name] for name in Keyword.__dataclass_fields__}) for row in rows]
+    return {keyword.python_name: keyword for keyword in found}
+
+
+def observables() -> list[str]:
+    return keywords("solve")["observables"].choices.split(", ")
+
+
+class Request:
+    """A job with the caller's settings. Those that name a file wait for read_files, which may take long."""
+
+    def __init__(self, command: str, settings: Mapping[str, object]) -> None:
+        self.command = command
+        self.job = Job()
+        self.texts: dict[str, str] = {}
+        self._readings: list[tuple[str, list[bytes]]] = []
+        for name, value in settings.items():
+            keyword = self._find(name)
+            if value is None:
+                continue
+            try:
+                self._apply(keyword, keyword.write(value))
+            except TypeError as error:
+                raise TypeError(f"{name}: {error}") from None
+
+    def _find(self, name: str) -> Keyword:
+        known = keywords(self.command)
+        if name in known:
+            return known[name]
+        names = [*known, *(observables() if self.command in ("compare", "plot") else [])]
+        advice = "".join(f": did you mean '{near}'?" for near in difflib.get_close_matches(name, names, 1))
+        raise TypeError(f"{self.command}() has no keyword '{name}'{advice}")
+
+    def _apply(self, keyword: Keyword, text: str) -> None:
+        reader = keyword.reader.removeprefix("spinref_")
+        if reader == "read_column" and text.startswith("@"):
+            self._readings.append((reader, [encode(keyword.name), encode(text[1:])]))
+        elif reader and reader != "read_column":
+            self._readings.append((reader, [encode(text)]))
+        else:
+            self.job.set(keyword.name, text)
+            self.texts[keyword.name] = text
+
+    def read_files(self) -> None:
+        for reader, arguments in self._readings:
+            self.job.call(reader, *arguments)
