@@ -37,9 +37,12 @@ static void read_vector(reading *r, const vector *v, const char *name, table *er
     named_vector columns[] = {{.name = name, .vector = *v}, {.name = "stderr"}};
     if (errors)
         find_errors(&columns[1].vector, errors, v);
-    if (v->per_row > 1)
-        text_add(&r->list->form,
-                 vector_is_wrapped(v) ? "one vector, wrapped over several lines" : "a row vector");
+    text_format(&r->list->form, "%s%s", r->list->form.length ? "; " : "",
+                v->index == INDEX_BESIDE  ? "the first column counts up, so it is t"
+                : v->index == INDEX_ABOVE ? "the first row counts up, so it is t"
+                : vector_is_wrapped(v)    ? "one vector, wrapped over several lines"
+                : v->per_row > 1          ? "a row vector"
+                                          : "a vector");
     table joined = {0};
     if (!v->table->in->status && !vectors_join(&joined, columns, errors ? 2 : 1, "t"))
         read_rows(r, &joined);
