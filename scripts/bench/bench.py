@@ -23,6 +23,7 @@ SYMBOLIC = FIELDS + " --m0 1/2 --symbolic"
 class Run(NamedTuple):
     seconds: float
     mebibytes: float
+    core_seconds: float
 
 
 def measure(command: list[str]) -> Run:
@@ -34,7 +35,7 @@ def measure(command: list[str]) -> Run:
         _, status, usage = os.wait4(child.pid, 0)
         if status:
             raise SystemExit(f"failed: {shlex.join(command)}")
-        runs.append(Run(time.perf_counter() - start, usage.ru_maxrss / 1024))
+        runs.append(Run(time.perf_counter() - start, usage.ru_maxrss / 1024, usage.ru_utime + usage.ru_stime))
     return min(runs)
 
 
@@ -132,13 +133,13 @@ def reach(b: Bench) -> None:
 
 
 def long_time_rows(b: Bench, jobs: list[tuple[str, str, str]]) -> None:
-    print("\n| job | tolerance | rank | seconds | units | peak MiB |\n| --- | --- | --- | --- | --- | --- |")
+    print("\n| job | tolerance | rank | seconds | units | core seconds | peak MiB |\n|" + " --- |" * 7)
     for label, flags, tolerance in jobs:
         with tempfile.NamedTemporaryFile("r") as output:
             run = measure(b.command(f"{flags} --tolerance {tolerance} --max-memory 4G -o {output.name}"))
             rank = re.search(r"rank\D*(\d+)", Path(output.name).read_text())
         print(f"| {label} | {tolerance} | {rank[1] if rank else ''} | {run.seconds:.3g} "
-              f"| {run.seconds / b.unit:.1f} | {run.mebibytes:.0f} |", flush=True)
+              f"| {run.seconds / b.unit:.1f} | {run.core_seconds:.0f} | {run.mebibytes:.0f} |", flush=True)
 
 
 def random_fields(temperature: str, t: int, tolerance: str, m0: str = "1/2") -> tuple[str, str, str]:

@@ -10,6 +10,7 @@
 typedef struct {
     double deep, shallow; /* its leverage through deep_sites, and through as many as a cap passes */
     residual_bound bound;
+    double likely_norm; /* not proved, and no part of the bound */
 } evidence;
 
 typedef struct {

@@ -1,4 +1,5 @@
 #include "engine/compressed/budget.h"
+#include "engine/compressed/leverage.h"
 
 /* Of the radius, for each side of a reading. The cap and its parent get much, since their ranks cost most. */
 static const double cap_share = 0.12, parent_share = 0.14, ancestors_share = 0.22;
@@ -7,7 +8,16 @@ static const double cap_share = 0.12, parent_share = 0.14, ancestors_share = 0.2
 static const double cross_share = 0.04;
 
 /* What the proof of a residual adds to it, for each root of a position, relative to the norm. */
-static const double rounding_floor = 3e-14;
+static const double rounding_floor = 1e-14;
+
+/* The leverage of the opposite direction bounds it, but for the chances of its class and its start. */
+double likely_norm(const chain *c, crossing x, const zigzag *shape, int depth)
+{
+    const crossing back = crossing_back(x);
+    const zigzag opposite = {{shape->length[0], shape->length[1]}, !shape->sender_starts};
+    const norm_weight w = chain_norm_weight(c, back);
+    return 1.7 * (double)c->table->classes * leverage_of(c, back, &opposite, &w, depth);
+}
 
 static double ancestors_length(const plan *p, slong first)
 {
@@ -75,7 +85,7 @@ bool one_site_suffices(const dossier *d, double radius)
             const double length = zigzag_length(&n->shape),
                          usual = ancestors_share * radius / length / e->deep;
             const double least =
-                fmax(usual / 10, 10 * rounding_floor * sqrt(length) * e->deep * classes * classes);
+                fmax(usual / 10, 10 * rounding_floor * sqrt(length) * e->likely_norm * classes);
             if (!(room_for_cross_term(d, radius) / e->shallow >= least))
                 return false;
         }
@@ -93,11 +103,8 @@ void expect_bounds(const dossier *d, const double *discarded)
     for (slong i = 0; i < d->plan->node_count * classes; i++) {
         const node *n = d->plan->nodes + i / classes;
         evidence *e = d->evidence + i;
-        /* A message's norm is about the leverage of the opposite one, less the chances of its class and its
-         * start. */
-        const double norm = e->deep * (double)classes * (n->shape.length[1] ? 4 : 2);
         for (int sector = 0; sector < SECTORS; sector++) {
-            e->bound.norm[sector] = norm * (sector ? marked_growth(n) : 1);
+            e->bound.norm[sector] = e->likely_norm * (sector ? marked_growth(n) : 1);
             e->bound.residual[sector] =
                 hypot(discarded ? discarded[i] : 0,
                       rounding_floor * sqrt(zigzag_length(&n->shape)) * e->bound.norm[sector]);

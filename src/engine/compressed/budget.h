@@ -5,6 +5,9 @@
 #include "engine/compressed/bound.h"
 #include "engine/compressed/search.h"
 
+/* Of the true message. */
+double likely_norm(const chain *c, crossing x, const zigzag *shape, int depth);
+
 /* Sets the residual of each goal, by node and class. The dossier needs its leverages. */
 void share_radius(search_goal *goals, const dossier *d, double radius);
 

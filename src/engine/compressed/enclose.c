@@ -10,7 +10,7 @@
 enum { MOST_CLIMBS = 6 };
 
 /* A radius that is named as within reach is this much above the best one expected. */
-static const double margin = 2.5;
+static const double margin = 2;
 
 /* Keys that share their messages. */
 typedef struct {
@@ -51,6 +51,7 @@ static void find_leverages(void *data, task_list *tasks)
         evidence *e = evidence_of(&g->dossier, index, x.class);
         e->deep = leverage_of(g->chain, x, &n->shape, &w, g->dossier.deep_sites);
         e->shallow = leverage_of(g->chain, x, &n->shape, &w, cap_depth);
+        e->likely_norm = likely_norm(g->chain, x, &n->shape, g->dossier.deep_sites);
     }
 }
 

@@ -144,8 +144,7 @@ static double gain_of(const passes *P, const message *own, const norm_weight *w,
 static void find_gains(const passes *P)
 {
     const pairing *p = &P->pairing;
-    const crossing back = {p->crossing.sender + p->crossing.direction, -p->crossing.direction,
-                           p->crossing.class};
+    const crossing back = crossing_back(p->crossing);
     const norm_weight forth_weight = chain_norm_weight(p->chain, p->crossing),
                       back_weight = chain_norm_weight(p->chain, back);
     for (int position = 0; position < zigzag_length(&P->shape) && workers_report(P->workers, 0); position++) {

@@ -46,6 +46,11 @@ typedef struct {
     slong class;
 } crossing;
 
+static inline crossing crossing_back(crossing x)
+{
+    return (crossing){x.sender + x.direction, -x.direction, x.class};
+}
+
 /* The table->cases_per_site cases of a site. */
 static inline const site_case *chain_cases(const chain *c, slong site, int direction)
 {
