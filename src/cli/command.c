@@ -56,6 +56,10 @@ static int run(const command *c, spinref_job *job, const option_table *table, co
         return SPINREF_BAD_INPUT;
     if (cluster_is_leader())
         progress_attach(job);
+    if (!status && !c->draws && options_misleading_ending(table))
+        cluster_say("warning: -o: this command writes text, not %s files: end the name in .csv, .json or "
+                    ".txt, or give --format",
+                    options_misleading_ending(table));
     if (!status && !c->draws)
         status = spinref_prepare_output(job);
     if (!status)

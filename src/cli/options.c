@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "base/nearest.h"
 
@@ -160,6 +161,32 @@ spinref_status options_check_format(option_table *table)
         }
     }
     return SPINREF_OK;
+}
+
+/* Whoever opens a file with one of these endings expects something else than text. */
+static bool promises_binary(const char *ending)
+{
+    static const char *const endings[] = {
+        ".npy", ".npz",   ".h5",  ".hdf5",   ".hdf",     ".nc",      ".mat", ".jld",  ".jld2",
+        ".rds", ".rdata", ".pkl", ".pickle", ".parquet", ".feather", ".xls", ".xlsx", ".ods",
+        ".gz",  ".bz2",   ".xz",  ".zst",    ".zip",     ".pdf",     ".png", ".svg",  ".jpg"};
+    for (size_t i = 0; i < sizeof endings / sizeof *endings; i++)
+        if (strcasecmp(ending, endings[i]) == 0)
+            return true;
+    return false;
+}
+
+const char *options_misleading_ending(const option_table *table)
+{
+    const char *ending = NULL;
+    for (size_t row = 0; row < table->count; row++) {
+        const char *value = table->options[row].value;
+        if (value && cell_is(table, row, "name", "format"))
+            return NULL;
+        if (value && cell_is(table, row, "name", "output"))
+            ending = strrchr(value, '.');
+    }
+    return ending && promises_binary(ending) ? ending : NULL;
 }
 
 static bool names_a_file(const option_table *table, size_t row)

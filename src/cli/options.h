@@ -37,6 +37,10 @@ spinref_status options_refuse(option_table *table, const char *subject, const ch
 /* The library learns the command only after the work, so a format of another command is refused here. */
 spinref_status options_check_format(option_table *table);
 
+/* The ending of the output's name, if it promises something else than text and no --format is given. Else
+ * NULL. */
+const char *options_misleading_ending(const option_table *table);
+
 /* The job holds the message of a failure. */
 spinref_status options_apply(const option_table *table, spinref_job *job);
 

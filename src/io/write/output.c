@@ -14,28 +14,9 @@ static const char *const format_endings[] = {".txt", ".csv", ".json", ".h", ".v"
 static spinref_status (*const writers[])(const spinref_result *, FILE *, spinref_error *) = {
     write_table, write_csv, write_json, write_c, write_coq};
 
-/* Whoever opens a file with one of these endings expects something else than text. */
-static bool promises_binary(const char *ending)
-{
-    static const char *const endings[] = {
-        ".npy", ".npz",   ".h5",  ".hdf5",   ".hdf",     ".nc",      ".mat", ".jld",  ".jld2",
-        ".rds", ".rdata", ".pkl", ".pickle", ".parquet", ".feather", ".xls", ".xlsx", ".ods",
-        ".gz",  ".bz2",   ".xz",  ".zst",    ".zip",     ".pdf",     ".png", ".svg",  ".jpg"};
-    for (size_t i = 0; i < sizeof endings / sizeof *endings; i++)
-        if (strcasecmp(ending, endings[i]) == 0)
-            return true;
-    return false;
-}
-
 static spinref_status choose_format(spinref_job *job, int *format)
 {
     const char *path = job_get(job, "output"), *ending = path ? strrchr(path, '.') : NULL;
-    if (ending && promises_binary(ending) && !job_get(job, "format"))
-        return REFUSE(
-            &job->error,
-            "-o: this command writes text, not %s files: end the name in .csv, .json or .txt, or give "
-            "--format to write text under this name",
-            ending);
     *format = ending && strcasecmp(ending, ".c") == 0 ? FORMAT_C : FORMAT_TABLE;
     for (int i = 0; ending && format_names[i]; i++)
         if (strcasecmp(ending, format_endings[i]) == 0)
