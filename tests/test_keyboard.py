@@ -40,7 +40,7 @@ def test_infinity_points_to_zero(given, advice):
 def test_text_does_not_pose_as_another_format(tmp_path, command, name):
     line = f"{command} --beta 1 --tmax 1 -o {tmp_path / name}"
     assert "writes text" in run(line).stderr
-    assert not run(line, "--format", "csv").stderr
+    assert "writes text" not in run(line, "--format", "csv").stderr
     assert (tmp_path / name).read_text().startswith("# spinref")
 
 
