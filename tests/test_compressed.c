@@ -173,7 +173,7 @@ static void no_ball_misses_in_random_models(void **state)
 
 static void an_open_sample_agrees_with_brute_force(void **state)
 {
-    const oracle_ring ring = {5, 5, {1, -2, 1, 2, 0}, {1, 0, -1, 2, 1}, {1, -2, 3, 0, 4}, 2, false};
+    const oracle_ring ring = {5, 5, {1, -2, 1, 2, 0}, {1, 0, -1, 2, 1}, {3, -6, 9, 0, 12}, .base = 2};
     oracle_values *v = oracle_new();
     fmpq_t one;
     fmpq_init(one);

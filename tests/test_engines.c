@@ -159,7 +159,8 @@ static void try_model(const char *flags, uint64_t *seed, coverage *covered)
     spinref_job_free(t.job);
 }
 
-static void no_ball_misses_and_all_exact_forms_agree(void **state)
+/* The first `served` engines must each have had their share. */
+static void try_models(void (*add_model)(text *flags, uint64_t *seed), slong count, int served)
 {
     static const char *const temperatures[] = {"--beta log(2)",    "--beta log(3/2)",
                                                "--temperature 0",  "--beta 0",
@@ -167,9 +168,9 @@ static void no_ball_misses_and_all_exact_forms_agree(void **state)
                                                "--beta 60*log(2)"};
     uint64_t seed = 4;
     coverage covered = {0};
-    while (covered.models < rounds(100)) {
+    while (covered.models < count) {
         text flags = {0};
-        add_random_model(&flags, &seed);
+        add_model(&flags, &seed);
         text_format(&flags, " %s --threads 1 --observables m,C,TG", temperatures[random_below(&seed, 7)]);
         text_format(&flags, " --tmax %ld", random_below(&seed, 6));
         text_format(&flags, " --distances %ld", random_below(&seed, 2) ? 0 : random_below(&seed, 9) - 4);
@@ -180,9 +181,19 @@ static void no_ball_misses_and_all_exact_forms_agree(void **state)
                   "balls; %ld as formulas\n",
                   covered.models, covered.fractions[0], covered.fractions[1], covered.fractions[2],
                   covered.balls[0], covered.balls[1], covered.balls[2], covered.formulas);
-    for (int e = 0; e < EXACT_ENGINES; e++)
+    for (int e = 0; e < served; e++)
         assert_true(covered.fractions[e] > covered.models / 10 && covered.balls[e] > covered.models / 10);
     assert_true(covered.formulas > covered.models / 2);
+}
+
+static void no_ball_misses_and_all_exact_forms_agree(void **state)
+{
+    try_models(add_random_model, rounds(100), EXACT_ENGINES);
+}
+
+static void so_it_is_under_the_wider_dynamics(void **state)
+{
+    try_models(add_random_wider_model, rounds(30), EXACT_ENGINES - 1);
 }
 
 /* Long enough for whole blocks, halved messages and threads. */
@@ -193,6 +204,8 @@ static void long_rows_are_the_same_in_every_kernel(void **state)
         "--bonds 1,-1/2 --fields 1/2,-1/2 --temperature 0.7 --tmax 5 --distances -3..1 --digits 70",
         "--joint 1@1/2:2/3,-1/2@-1:1/3 --temperature 0.5 --m0 1/3 --tmax 9 --sublattice same --distances "
         "-1,0,2",
+        "--bonds 1~1/2,-1~0 --fields 1/2,-1/2 --temperature 0.7 --tmax 8 --sublattice same --distances -1,0",
+        "--fields 1/2,-1/2 --drive 1,0,-1/2 --temperature 0.7 --tmax 11 --sublattice same",
         "--bonds 1,-2 --start equilibrium --temperature 2 --tmax 6 --digits 8",
         "--sample-fields 1,0,-1,2,0.5,0.1,0.2,0.3,0.4 --ring --temperature 0.9 --m0 0.2 --tmax 3 --digits "
         "150"};
@@ -242,6 +255,19 @@ static void a_ring_beyond_the_cone_is_the_infinite_chain(void **state)
     spinref_result_free(tight);
 }
 
+/* Long enough for the sweep's halved messages and slices, and for a drive to repeat. */
+static void the_sweep_is_the_master_equation_under_the_wider_dynamics(void **state)
+{
+    static const char *const models[] = {
+        "--bonds 1~-1/2", "--bonds 1 --drive 1/2,-1/2,0",
+        "--sample-bonds 1~0,-1/2~1,1 --sample-fields 0,1/2,0 --periodic --drive 0,1,0,-1 --m0 1/3"};
+    for (size_t i = 0; i < sizeof models / sizeof *models; i++) {
+        char common[200];
+        snprintf(common, sizeof common, "%s --temperature 0.8 --tmax 10 --distances -1,0", models[i]);
+        assert_same_solutions(common, "--engine master", "--engine transfer");
+    }
+}
+
 static void a_prime_in_a_denominator_is_skipped(void **state)
 {
     const ulong first = prime_below(PRIME_CEILING);
@@ -253,10 +279,13 @@ static void a_prime_in_a_denominator_is_skipped(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(no_ball_misses_and_all_exact_forms_agree),
-                                       cmocka_unit_test(long_rows_are_the_same_in_every_kernel),
-                                       cmocka_unit_test(the_linear_engine_is_the_sweep),
-                                       cmocka_unit_test(a_ring_beyond_the_cone_is_the_infinite_chain),
-                                       cmocka_unit_test(a_prime_in_a_denominator_is_skipped)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(no_ball_misses_and_all_exact_forms_agree),
+        cmocka_unit_test(so_it_is_under_the_wider_dynamics),
+        cmocka_unit_test(long_rows_are_the_same_in_every_kernel),
+        cmocka_unit_test(the_linear_engine_is_the_sweep),
+        cmocka_unit_test(a_ring_beyond_the_cone_is_the_infinite_chain),
+        cmocka_unit_test(the_sweep_is_the_master_equation_under_the_wider_dynamics),
+        cmocka_unit_test(a_prime_in_a_denominator_is_skipped)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,26 +1,5 @@
 /* Every geometry against brute force, exactly. */
-#include <string.h>
-
-#include "support/oracle.h"
-#include "support/solving.h"
-
-static bool expected_value(fmpq_t out, const oracle_values *v, slong sites, row_key key)
-{
-    const slong i = key.site, j = wrap(i + key.r, sites);
-    const fmpq *C = v->C[j][i][key.t], *TG = v->TG[j][i][key.t];
-    fmpq_set(out, key.observable == OBS_M    ? &v->m[i][key.t]
-                  : key.observable == OBS_TG ? TG + key.s
-                                             : C + key.s);
-    if (key.observable == OBS_CC)
-        fmpq_submul(out, &v->m[j][key.t], &v->m[i][key.s]);
-    if (key.observable != OBS_X)
-        return true;
-    fmpq_sub(out, C + key.s + 1, C + key.s - 1);
-    if (fmpq_is_zero(out))
-        return false;
-    fmpq_div(out, TG + key.s, out);
-    return true;
-}
+#include "support/oracle_rows.h"
 
 static void assert_agrees(const oracle_values *v, const oracle_ring *ring, const char *flags,
                           const char *engine)
@@ -31,20 +10,7 @@ static void assert_agrees(const oracle_values *v, const oracle_ring *ring, const
     spinref_result *result = solved("%s %s --tmax %d --engine %s --observables m,C,TG,Cc,X --exact%s", flags,
                                     ring->base ? text_string(&beta) : "--temperature 0", ring->tmax, engine,
                                     ring->equilibrium ? " --start equilibrium" : "");
-    fmpq_t found, expected;
-    fmpq_init(found);
-    fmpq_init(expected);
-    for (size_t row = 0; row < some_rows(result); row++) {
-        bool defined = expected_value(expected, v, ring->sites, key_of_row(result, row));
-        assert_row(defined == (strcmp(result_cell(result, row, COLUMN_VALUE), "undefined") != 0), result,
-                   row);
-        if (defined) {
-            fraction_of_cell(found, result, row, COLUMN_EXACT);
-            assert_row(fmpq_equal(found, expected), result, row);
-        }
-    }
-    fmpq_clear(found);
-    fmpq_clear(expected);
+    assert_rows_are_the_oracles(result, v, ring->sites);
     text_clear(&beta);
     spinref_result_free(result);
 }
@@ -57,7 +23,7 @@ static oracle_ring random_ring(uint64_t *seed, int sites, int tmax, bool allow_e
     for (int i = 0; i < sites; i++) {
         ring.bond[i] = (int)random_below(seed, 5) - 2;
         ring.field[i] = zero_field ? 0 : (int)random_below(seed, 5) - 2;
-        ring.m0_quarters[i] = unbiased ? 0 : (int)random_below(seed, 9) - 4;
+        ring.m0_twelfths[i] = unbiased ? 0 : 3 * ((int)random_below(seed, 9) - 4);
     }
     return ring;
 }
@@ -82,7 +48,7 @@ static void samples_agree(void **state)
         text_add(&flags, open ? "--distances -4..4" : "--distances -6..6 --ring");
         add_list(&flags, " --sample-fields ", ring.field, ring.sites, "");
         add_list(&flags, " --sample-bonds ", ring.bond, ring.sites - open, "");
-        add_list(&flags, " --m0 ", ring.m0_quarters, ring.equilibrium ? 0 : ring.sites, "/4");
+        add_list(&flags, " --m0 ", ring.m0_twelfths, ring.equilibrium ? 0 : ring.sites, "/12");
         oracle_values *v = oracle_new();
         oracle_add(v, &ring, one, ring.sites);
         assert_agrees(v, &ring, text_string(&flags), "master");
@@ -102,24 +68,15 @@ static void assert_average_agrees(const oracle_ring *pair, int sites, const char
     oracle_ring ring = *pair;
     ring.sites = sites;
     oracle_values *v = oracle_new();
-    fmpq_t weight;
-    fmpq_init(weight);
-    for (int draw = 0; draw < 1 << sites; draw++) {
-        fmpq_set_si(weight, WORD(1) << __builtin_popcount((unsigned)draw), n_pow(3, (ulong)sites));
-        for (int i = 0; i < sites; i++) {
-            ring.bond[(i + sites - 1) % sites] = pair->bond[draw >> i & 1];
-            ring.field[i] = pair->field[draw >> i & 1];
-            ring.m0_quarters[i] = pair->m0_quarters[0];
-        }
-        oracle_add(v, &ring, weight, 1);
-    }
+    const oracle_draw draws[] = {{pair->bond[0], 0, pair->field[0], 1},
+                                 {pair->bond[1], 0, pair->field[1], 2}};
+    oracle_add_average(v, &ring, draws, 2);
     text flags = {0};
     text_format(&flags, "--joint %d@%d:1/3,%d@%d:2/3 %s", pair->bond[0], pair->field[0], pair->bond[1],
                 pair->field[1], more_flags);
-    add_list(&flags, " --m0 ", pair->m0_quarters, !pair->equilibrium, "/4");
+    add_list(&flags, " --m0 ", pair->m0_twelfths, !pair->equilibrium, "/12");
     assert_agrees(v, &ring, text_string(&flags), engine);
     text_clear(&flags);
-    fmpq_clear(weight);
     oracle_free(v);
 }
 

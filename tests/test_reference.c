@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "support/solving.h"
+#include "support/oracle_rows.h"
 
 static row_key parse_key(char **rest)
 {
@@ -42,13 +42,20 @@ static bool matches(const spinref_result *result, size_t row, const char *refere
     return agrees;
 }
 
-static slong mismatches(const char *name, const char *more_flags)
+static FILE *open_reference(const char *name)
 {
-    char path[1024], *line = NULL;
-    size_t capacity = 0;
+    char path[1024];
     snprintf(path, sizeof path, "%s/reference/%s.csv", TEST_DATA, name);
     FILE *file = fopen(path, "r");
     assert_non_null(file);
+    return file;
+}
+
+static slong mismatches(const char *name, const char *more_flags)
+{
+    char *line = NULL;
+    size_t capacity = 0;
+    FILE *file = open_reference(name);
     assert_true(getline(&line, &capacity, file) > 0);
     spinref_result *result = solved("%s %s", line + strlen("# spinref solve"), more_flags);
     slong checked = 0, wrong = 0;
@@ -83,7 +90,11 @@ static void every_file_is_reproduced(void **state)
                                            {"ring-averaged", ""},
                                            {"ring-equilibrium", ""},
                                            {"chain-equilibrium", ""},
-                                           {"zero-field-ageing", ""}};
+                                           {"zero-field-ageing", ""},
+                                           {"one-way-bonds", "--engine transfer"},
+                                           {"one-way-bonds", "--engine master"},
+                                           {"driven", "--engine transfer"},
+                                           {"driven", "--engine master"}};
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
         if (mismatches(cases[i][0], cases[i][1]))
             fail_msg("%s %s", cases[i][0], cases[i][1]);
@@ -95,9 +106,72 @@ static void a_slightly_different_model_is_noticed(void **state)
     assert_true(mismatches("ring-averaged", "--sites 5") > 0);
 }
 
+/* Over the rows up to the ring's last time. Without draws the ring is a sample. */
+static slong oracle_mismatches(const char *name, oracle_ring ring, const oracle_draw *draws)
+{
+    char *line = NULL;
+    size_t capacity = 0;
+    FILE *file = open_reference(name);
+    oracle_values *v = oracle_new();
+    fmpq *found = _fmpq_vec_init(2), *expected = found + 1;
+    if (draws)
+        oracle_add_average(v, &ring, draws, 2);
+    else
+        oracle_add(v, &ring, &(fmpq){1, 1}, ring.sites);
+    slong checked = 0, wrong = 0;
+    while (getline(&line, &capacity, file) > 0) {
+        if (line[0] == '#' || line[0] == 'o')
+            continue;
+        char *rest = line;
+        const row_key key = parse_key(&rest);
+        if (key.t > ring.tmax)
+            continue;
+        assert_true(oracle_row(found, v, ring.sites, key));
+        assert_int_equal(fmpq_set_str(expected, strsep(&rest, "\n"), 10), 0);
+        wrong += !fmpq_equal(found, expected);
+        checked++;
+    }
+    assert_true(checked >= 12);
+    _fmpq_vec_clear(found, 2);
+    oracle_free(v);
+    free(line);
+    fclose(file);
+    return wrong;
+}
+
+static void the_oracle_reproduces_the_wider_samples(void **state)
+{
+    const oracle_ring sample = {
+        4, 3, {2, -1, 3, 2}, {0, 1, -2, 1}, {6, 6, 6, 6}, .base = 2, .skew = {0, 3}, .halves = true};
+    oracle_ring metropolis = sample, self_coupled = sample, ordered = sample, random = sample;
+    metropolis.metropolis = random.metropolis = true;
+    self_coupled.self_coupling = 1;
+    ordered.order = ORACLE_ORDERED;
+    random.order = ORACLE_RANDOM;
+    assert_int_equal(oracle_mismatches("metropolis", metropolis, NULL), 0);
+    assert_int_equal(oracle_mismatches("self-coupling", self_coupled, NULL), 0);
+    assert_int_equal(oracle_mismatches("ordered-updates", ordered, NULL), 0);
+    assert_int_equal(oracle_mismatches("random-updates", random, NULL), 0);
+    assert_true(oracle_mismatches("ordered-updates", sample, NULL) > 0);
+}
+
+/* On rings that the light cone does not go round, which leaves out the driven chain's t = 3. */
+static void the_oracle_reproduces_the_wider_chains(void **state)
+{
+    const oracle_draw one_way[] = {{2, -1, 1, 2}, {-2, 2, 1, 1}}, fields[] = {{2, 0, 1, 1}, {2, 0, -1, 1}};
+    const oracle_ring biased = {6, 2, .m0_twelfths = {4}, .base = 2, .halves = true},
+                      driven = {5, 2, .base = 2, .drive = {2, 0, -1}, .period = 3, .halves = true},
+                      lazy = {6, 2, .m0_twelfths = {6}, .base = 3, .idle_sixths = 2, .halves = true};
+    assert_int_equal(oracle_mismatches("one-way-bonds", biased, one_way), 0);
+    assert_int_equal(oracle_mismatches("driven", driven, fields), 0);
+    assert_int_equal(oracle_mismatches("lazy", lazy, fields), 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(every_file_is_reproduced),
-                                       cmocka_unit_test(a_slightly_different_model_is_noticed)};
+                                       cmocka_unit_test(a_slightly_different_model_is_noticed),
+                                       cmocka_unit_test(the_oracle_reproduces_the_wider_samples),
+                                       cmocka_unit_test(the_oracle_reproduces_the_wider_chains)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -112,7 +112,8 @@ static void draw(sample *p, uint64_t *seed)
         const bool repeats = i >= p->cell;
         ring->bond[i] = repeats ? ring->bond[i - p->cell] : (int)random_below(seed, 5) - 2;
         ring->field[i] = repeats ? ring->field[i - p->cell] : !zero_field * ((int)random_below(seed, 5) - 2);
-        ring->m0_quarters[i] = repeats ? ring->m0_quarters[i - p->cell] : (int)random_below(seed, 9) - 4;
+        ring->m0_twelfths[i] =
+            repeats ? ring->m0_twelfths[i - p->cell] : 3 * ((int)random_below(seed, 9) - 4);
     }
     ring->bond[ring->sites - 1] *= !p->open;
     for (int i = 0; i < p->cell; i++)
@@ -120,7 +121,7 @@ static void draw(sample *p, uint64_t *seed)
     for (int i = 0; i < p->cell - p->open; i++)
         text_format(&p->flags, "%s%d", i ? "," : " --sample-bonds ", ring->bond[i]);
     for (int i = 0; i < p->cell && !ring->equilibrium; i++)
-        text_format(&p->flags, "%s%d/4", i ? "," : " --m0 ", ring->m0_quarters[i]);
+        text_format(&p->flags, "%s%d/12", i ? "," : " --m0 ", ring->m0_twelfths[i]);
     text_add(&p->flags, ring->equilibrium ? " --start equilibrium" : "");
 }
 

@@ -18,7 +18,7 @@ enum {
 /* clang-format off */
 const setting settings[] = {
     {VALUE("bonds", SETTING_MODEL, "J:W,..."), .uses = {
-        {WITH_MODEL, SECTION_MODEL, .help = "distribution of bonds; equal weights if none",
+        {WITH_MODEL, SECTION_MODEL, .help = "distribution of bonds, each J or one-way J~K; equal weights if none",
          .standard = "1"}}},
     {VALUE("fields", SETTING_MODEL, "H:W,..."), .uses = {
         {WITH_MODEL, SECTION_MODEL, .help = "distribution of fields", .standard = "0"}}},
@@ -48,6 +48,20 @@ const setting settings[] = {
          .standard = "product", .choices = WORDS("product", "equilibrium")},
         {FOR_CHECK, SECTION_MODEL, .help = "independent spins, or Peretto's state, from which fdt starts",
          .choices = WORDS("product", "equilibrium")}}},
+    {VALUE("drive", SETTING_MODEL, "D0,D1,..."), .uses = {
+        {WITH_MODEL, SECTION_MODEL, .help = "a field on all sites in the step from t to t+1; the list repeats",
+         .standard = "0"}}},
+    {VALUE("self-coupling", SETTING_MODEL, "S"), .uses = {
+        {WITH_MODEL, SECTION_MODEL, .help = "how strongly a spin feels its own value", .standard = "0"}}},
+    {VALUE("rule", SETTING_MODEL, "NAME"), .uses = {
+        {WITH_MODEL, SECTION_MODEL, .help = "how a spin is updated", .standard = "heat-bath",
+         .choices = WORDS("heat-bath", "metropolis")}}},
+    {VALUE("update-probability", SETTING_MODEL, "P"), .uses = {
+        {WITH_MODEL, SECTION_MODEL, .help = "a spin follows the rule with this probability, or else stays",
+         .standard = "1"}}},
+    {VALUE("update", SETTING_MODEL, "ORDER"), .uses = {
+        {WITH_MODEL, SECTION_MODEL, .help = "a step is all spins at once, each in turn, or N drawn at random",
+         .standard = "parallel", .choices = WORDS("parallel", "ordered", "random")}}},
 
     {VALUE("tmax", SETTING_REQUEST, "T"), .uses = {
         {WITH_ROWS, SECTION_ROWS, .help = "times 0..T", .standard = "10"},

@@ -8,8 +8,8 @@
 #include "model/rows.h"
 
 /* For each key an engine gives the probabilities that an observable is +1, -1 and 0. m and C are the
-   difference of the first two, and TG is twice that (docs/error-bounds.md, "The response"). The third is
-   computed only in an algebra that rounds down. */
+   difference of the first two, and TG is that times dynamics_response_gain (docs/error-bounds.md, "The
+   response"). The third is computed only in an algebra that rounds down. */
 enum { MASS_PLUS, MASS_MINUS, MASS_NEUTRAL, MASS_STRIDE = 4 };
 
 typedef struct {
@@ -25,11 +25,23 @@ static inline void workload_add(workload *total, workload part, double times)
     total->elements = FLINT_MAX(total->elements, part.elements);
 }
 
-/* A value is a sum of products of table slots. At most this many factors of each product come from one site.
- */
+/* A value is a sum of products of table slots. At most this many factors of each product come from one site
+   in one phase of the drive. Starts and weights count in phase 0. */
 typedef struct {
     slong updates, starts, weights;
 } factor_counts;
+
+/* How many of the steps from time 0 to time t are in this phase. */
+static inline slong steps_in_phase(const model *m, slong t, slong phase)
+{
+    return (t + m->period - 1 - phase) / m->period;
+}
+
+/* The phases that occur up to time t. */
+static inline slong phases_until(const model *m, slong t)
+{
+    return FLINT_MIN(m->period, FLINT_MAX(t, 1));
+}
 
 /* The terms on which an engine that cannot be refined at will gives its balls. */
 typedef struct {
@@ -61,7 +73,7 @@ typedef struct {
     workload (*measure)(const model *m, const row_key *keys, slong count, int threads);
     /* For keys that share site, r and t: the sites from *first to *last contribute factors, and how many. */
     void (*extent)(const model *m, const row_key *keys, slong count, slong *first, slong *last);
-    factor_counts (*factors)(const model *m, const row_key *keys, slong count, slong site);
+    factor_counts (*factors)(const model *m, const row_key *keys, slong count, slong site, slong phase);
 
     /* It has one of three ways to run. The first two can be exact, or refined to any precision. */
 

@@ -68,14 +68,18 @@ static void fill_steps(ising *I)
 {
     const model *m = I->T->model;
     fmpz_t k;
+    fmpq_t field;
     fmpz_init(k);
+    fmpq_init(field);
     for (slong i = 0; i < 4 * m->entries; i++) {
         fmpz_zero(k);
+        fmpq_add(field, m->field + i / 4, m->drive); /* in balance, the drive is constant */
         add_frustration(k, m, m->bond + i / 4, (i ^ i >> 1) & 1);
-        add_frustration(k, m, m->field + i / 4, i & 1);
+        add_frustration(k, m, field, i & 1);
         domain_x_power(I->D, at(I, I->steps, i), k);
     }
     fmpz_clear(k);
+    fmpq_clear(field);
 }
 
 /* out = a b, where a has one row or two. Not in place. */
@@ -278,8 +282,10 @@ spinref_status start_fill(weight_table *T, const domain *D, bool on_ring, spinre
         fill_product(T, D, on_ring);
         return SPINREF_OK;
     }
-    if (!dynamics_has(T->model, DETAILED_BALANCE))
-        return REFUSE(error, "--start equilibrium: Peretto's state is not in balance under this dynamics");
+    const spinref_status status =
+        dynamics_require(T->model, DETAILED_BALANCE | SEPARATE_SUBLATTICES, "--start equilibrium", error);
+    if (status)
+        return status;
     if (T->model->temperature.form == BETA_INFINITE)
         return fill_ground_state(T, D, on_ring, error);
     return fill_equilibrium(T, D, on_ring, error);

@@ -2,15 +2,18 @@
 
    A case is one way a site can look: an entry of the model, and the bond to its right. A sample has one case
    for each site. A disordered chain has the same cases at every site, and its distinct bonds are its classes.
- */
+
+   The rule takes blocks of eight slots, [spin][a][b], for each phase of the drive. A phase has one block, or,
+   if a spin sees its own past, one for each value of that spin and each kind of chance. */
 #ifndef SPINREF_ENGINE_WEIGHTS_H
 #define SPINREF_ENGINE_WEIGHTS_H
 
 #include "arith/domain.h"
+#include "model/dynamics.h"
 
 /* The slots of a case. J is its left bond, K its right one; a and b are its left and right neighbours. */
 enum {
-    SLOT_UPDATE = 0, /* [spin][a][b]: W(spin | J a + K b + theta) */
+    SLOT_UPDATE = 0, /* the rule's first block: in the paper's, W(spin | J a + K b + theta) */
 
     /* At time 0 the spins of each sublattice form a Markov chain. */
     SLOT_START = 8,
@@ -26,13 +29,16 @@ enum {
     SLOT_CASE = 26,            /* P(J, theta) P(K) */
     SLOT_FIELD = 27,           /* P(theta | J) */
     SLOT_ONE = 28,
-    SLOT_COUNT = 32
+
+    SLOT_MORE_BLOCKS = 32,
+    BLOCK_SIZE = 8
 };
 
 typedef struct {
     const model *model;
     const algebra *algebra;
     slong classes, cases_per_site, cases;
+    slong blocks_per_phase, slots_per_case;
     slong *class_of_entry;
     void *slots;
 } weight_table;
@@ -42,10 +48,20 @@ static inline slong cases_per_site(const model *m)
     return model_is_sample(m) ? 1 : m->entries * m->bond_classes;
 }
 
+static inline slong blocks_per_phase(const model *m)
+{
+    return dynamics_sees_own_spin(m) ? 2 * CHANCE_KINDS : 1;
+}
+
+static inline slong slots_per_case(const model *m)
+{
+    return SLOT_MORE_BLOCKS + BLOCK_SIZE * (m->period * blocks_per_phase(m) - 1);
+}
+
 /* The number of elements in the model's table. */
 static inline double weights_size(const model *m)
 {
-    return (double)m->entries * (double)m->bond_classes * SLOT_COUNT;
+    return (double)m->entries * (double)m->bond_classes * (double)slots_per_case(m);
 }
 
 /* A table of zeros. Returns false when out of memory; clear it either way. */
@@ -57,10 +73,41 @@ static inline slong first_case(const weight_table *T, slong site)
     return model_is_sample(T->model) ? wrap(site, T->cases) : 0;
 }
 
-static inline void *weight_at(const weight_table *T, slong c, int slot)
+static inline slong slot_count(const weight_table *T)
 {
-    return algebra_at(T->algebra, T->slots, c * SLOT_COUNT + slot);
+    return T->cases * T->slots_per_case;
 }
+
+static inline void *weight_at(const weight_table *T, slong c, slong slot)
+{
+    return algebra_at(T->algebra, T->slots, c * T->slots_per_case + slot);
+}
+
+/* The blocks are numbered phase by phase. */
+static inline slong slot_of_block(slong block)
+{
+    return block ? SLOT_MORE_BLOCKS + BLOCK_SIZE * (block - 1) : SLOT_UPDATE;
+}
+
+/* The row [a][b] of one of the rule's chances (dynamics.h) in the step from `time` to `time` + 1, for a spin
+   that is `own` before it. With one block, the trial is the update, and counts if a second would differ. */
+static inline void *chance_row(const weight_table *T, slong c, slong time, chance_kind kind, int own,
+                               int spin)
+{
+    const slong period = T->model->period, phase = period > 1 ? time % period : 0;
+    if (T->blocks_per_phase == 1)
+        return weight_at(T, c, slot_of_block(phase) + 4L * (spin ^ (kind == CHANCE_COUNTED)));
+    return weight_at(T, c, slot_of_block((2 * phase + own) * CHANCE_KINDS + kind) + 4L * spin);
+}
+
+/* The row [a][b] of the probabilities that the spin is `spin` after that step. */
+static inline void *update_row(const weight_table *T, slong c, slong time, int own, int spin)
+{
+    return chance_row(T, c, time, CHANCE_UPDATE, own, spin);
+}
+
+/* Sets the row [a][b] that stands for it in a response: the trial is `spin`, and counts or does not. */
+void weights_response(void *out, const weight_table *T, slong c, slong time, int own, int spin, bool counts);
 
 static inline slong entry_of_case(const weight_table *T, slong c)
 {

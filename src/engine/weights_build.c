@@ -1,7 +1,6 @@
 #include "engine/weights_build.h"
 
 #include "engine/start.h"
-#include "model/dynamics.h"
 
 bool update_probabilities(const domain *D, void *plus, void *minus, const fmpz_t k)
 {
@@ -21,17 +20,72 @@ bool update_probabilities(const domain *D, void *plus, void *minus, const fmpz_t
     return divided;
 }
 
-static bool fill_updates(weight_table *T, const domain *D, slong c)
+/* The a and b of dynamics_chance, by the sign of k plus 1, the block of a phase, and the spin. */
+typedef fmpq chance_terms[3][2 * CHANCE_KINDS][2][2];
+
+static void add_multiple(const domain *D, void *sum, const fmpq_t factor, const void *value)
+{
+    if (fmpq_is_one(factor)) {
+        domain_add(D, sum, sum, value);
+    } else if (!fmpq_is_zero(factor)) {
+        scalar converted;
+        scalar_init(D, converted);
+        domain_set_fmpq(D, converted, factor);
+        domain_addmul(D, sum, converted, value);
+        scalar_clear(D, converted);
+    }
+}
+
+/* Every chance for one case, phase, old spin and pair of neighbours. */
+static bool fill_chances(weight_table *T, const domain *D, chance_terms terms, slong c, slong phase, int own,
+                         int pair)
 {
     fmpz_t k;
+    scalar head, tail; /* what a and b multiply */
     fmpz_init(k);
+    scalar_init(D, head);
+    scalar_init(D, tail);
+    dynamics_local_field(k, T->model, entry_of_case(T, c), right_entry(T, c), phase, own, pair);
+    const int sign = fmpz_sgn(k);
+    fmpz_abs(k, k);
     bool divided = true;
-    for (int pair = 0; pair < 4; pair++) {
-        dynamics_local_field(k, T->model, entry_of_case(T, c), right_entry(T, c), pair);
-        divided &= update_probabilities(D, weight_at(T, c, SLOT_UPDATE + pair),
-                                        weight_at(T, c, SLOT_UPDATE + 4 + pair), k);
+    if (dynamics_is_logistic(T->model)) {
+        divided = update_probabilities(D, head, tail, k);
+    } else {
+        domain_set_si(D, head, 1, 1);
+        domain_x_power(D, tail, k);
     }
+    for (chance_kind kind = 0; kind < CHANCE_KINDS && kind < T->blocks_per_phase; kind++)
+        for (int spin = 0; spin < 2; spin++) {
+            const fmpq *ab = terms[sign + 1][own * CHANCE_KINDS + (int)kind][spin];
+            void *chance = domain_at(D, chance_row(T, c, phase, kind, own, spin), pair);
+            add_multiple(D, chance, ab, head);
+            add_multiple(D, chance, ab + 1, tail);
+        }
     fmpz_clear(k);
+    scalar_clear(D, head);
+    scalar_clear(D, tail);
+    return divided;
+}
+
+static bool fill_rule(weight_table *T, const domain *D)
+{
+    const slong term_count = sizeof(chance_terms) / sizeof(fmpq);
+    chance_terms *terms = (chance_terms *)_fmpq_vec_init(term_count);
+    for (int sign = -1; sign <= 1; sign++)
+        for (int block = 0; block < T->blocks_per_phase; block++)
+            for (int spin = 0; spin < 2; spin++) {
+                fmpq *ab = (*terms)[sign + 1][block][spin];
+                dynamics_chance(ab, ab + 1, T->model, (chance_kind)(block % CHANCE_KINDS), sign,
+                                block / CHANCE_KINDS, spin);
+            }
+    const int surroundings = dynamics_sees_own_spin(T->model) ? 8 : 4;
+    bool divided = true;
+    for (slong c = 0; divided && c < T->cases; c++)
+        for (slong phase = 0; phase < T->model->period; phase++)
+            for (int spins = 0; spins < surroundings; spins++)
+                divided &= fill_chances(T, D, *terms, c, phase, spins / 4, spins % 4);
+    _fmpq_vec_clear((fmpq *)terms, term_count);
     return divided;
 }
 
@@ -65,9 +119,8 @@ spinref_status weights_build(weight_table *T, const model *m, const domain *D, b
 {
     if (!weights_init(T, m, &D->algebra))
         return OUT_OF_MEMORY(error);
-    for (slong c = 0; c < T->cases; c++)
-        if (!fill_updates(T, D, c))
-            return UNABLE(error, "a weight has no value in this arithmetic");
+    if (!fill_rule(T, D))
+        return UNABLE(error, "a weight has no value in this arithmetic");
     fill_weights(T, D);
     return start_fill(T, D, on_ring, error);
 }
@@ -77,8 +130,8 @@ void weights_corrupt(weight_table *T, const domain *D)
     /* The likelier outcome, so that the change shows at any temperature. */
     fmpz_t k;
     fmpz_init(k);
-    dynamics_local_field(k, T->model, 0, right_entry(T, 0), 0);
-    void *weight = weight_at(T, 0, SLOT_UPDATE + (fmpz_sgn(k) < 0 ? 4 : 0));
+    dynamics_local_field(k, T->model, 0, right_entry(T, 0), 0, 0, 0);
+    void *weight = update_row(T, 0, 0, 0, fmpz_sgn(k) < 0);
     domain_scale(D, weight, weight, 1023, 1024);
     fmpz_clear(k);
 }

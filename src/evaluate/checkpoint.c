@@ -8,6 +8,7 @@
 #include <sys/stat.h>
 
 #include "base/whole_file.h"
+#include "model/dynamics.h"
 
 enum { CHECKPOINT_VERSION = 1, HEADER_WORDS = 6 };
 
@@ -35,7 +36,7 @@ static void hash_integer(hash *h, const fmpz_t n)
     mpz_clear(z);
 }
 
-static void hash_fraction(hash *h, const fmpq_t q)
+static void hash_fraction(void *h, const fmpq_t q)
 {
     hash_integer(h, fmpq_numref(q));
     hash_integer(h, fmpq_denref(q));
@@ -56,6 +57,7 @@ fingerprint fingerprint_of(const model *m, const domain *D, const row_key *keys,
         hash_fraction(&h, m->weight + i);
         hash_fraction(&h, m->m0 + i);
     }
+    dynamics_visit(m, hash_fraction, &h);
     for (const char *c = text_string(&m->further_settings); *c; c++)
         hash_word(&h, (unsigned char)*c);
     for (const row_key *key = keys; key < keys + count; key++) {

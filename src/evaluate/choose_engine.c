@@ -31,7 +31,7 @@ static spinref_status run_unrolled(const context *S, const engine *e, const row_
     return status;
 }
 
-/* Fewer values of the bonds make messages far cheaper (docs/error-bounds.md, "Known values"). */
+/* Fewer values of the bonds make messages far cheaper (docs/shortcuts.md, "Known values"). */
 static spinref_status run_without_signs(const context *S, const engine *e, const row_key *keys, slong count,
                                         void *values)
 {
@@ -116,6 +116,8 @@ spinref_status moments_evaluate(const context *S, const row_key *keys, slong cou
                       "chain each spin's start then depends on all the disorder");
     const engine *e = S->engine ? S->engine : cheapest(S, keys, count);
     const char *why = engine_obstacle(e, m, keys, count);
+    if (why && !S->engine)
+        return UNABLE(S->error, "no engine serves this model: %s", why);
     if (why)
         return UNABLE(S->error, "--engine %s does not apply: %s", e->name, why);
     return run(S, e, keys, count, values);

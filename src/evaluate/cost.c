@@ -35,27 +35,43 @@ static double sum_of_distinct(double *sizes, slong count)
 
 /* What one factor of each kind adds to a denominator. */
 typedef struct {
-    double update_degree, start_degree, start_bits, weight_bits;
+    double update_degree, update_bits, start_degree, start_bits, weight_bits;
 } growth;
+
+/* The value of the drive that is greatest in size, in units of u. It stands for all. */
+static double strongest_drive(const model *m)
+{
+    double strongest = 0;
+    for (slong phase = 0; phase < m->period; phase++) {
+        const double drive = rough_units(m, m->drive + phase);
+        strongest = fabs(drive) > fabs(strongest) ? drive : strongest;
+    }
+    return strongest;
+}
 
 static growth growth_of(const model *m)
 {
     enum { MOST_CASES = 256 }; /* enough to judge by */
     const bool sample = model_is_sample(m);
+    const double drive = strongest_drive(m), self = rough_units(m, m->self_coupling);
+    const int surroundings = self == 0 ? 4 : 8;
     double sizes[4 * MOST_CASES], energy = 0;
-    growth g = {0};
+    growth g = {.update_bits = 1 + (double)fmpz_bits(fmpq_denref(m->update_probability))};
     slong count = 0;
     for (slong i = 0; i < m->entries; i++) {
         double left = rough_units(m, m->bond + i), own = rough_units(m, m->field + i);
-        energy += fabs(left) + fabs(own);
-        g.update_degree = fmax(g.update_degree, fabs(left) + fabs(own));
+        const double strength =
+            fmax(fabs(left), fabs(rough_units(m, m->back + i))) + fabs(own) + fabs(drive) + fabs(self);
+        energy += strength;
+        g.update_degree = fmax(g.update_degree, strength);
         count = sample ? 0 : count;
         for (slong j = 0; j < (sample ? 1 : m->entries) && count < 4L * MOST_CASES; j++) {
-            if (!sample && j && fmpq_equal(m->bond + j, m->bond + j - 1))
+            if (!sample && j && model_same_bond(m, j, j - 1))
                 continue;
-            double right = rough_units(m, m->bond + (sample ? (i + 1) % m->entries : j));
-            for (int pair = 0; pair < 4; pair++)
-                sizes[count++] = fabs(own + (pair & 2 ? -left : left) + (pair & 1 ? -right : right));
+            double right = rough_units(m, m->back + (sample ? (i + 1) % m->entries : j));
+            for (int spins = 0; spins < surroundings; spins++)
+                sizes[count++] = fabs(own + drive + (spins & 4 ? -self : self) + (spins & 2 ? -left : left) +
+                                      (spins & 1 ? -right : right));
         }
         if (sample || i + 1 == m->entries)
             g.update_degree = fmax(g.update_degree, sum_of_distinct(sizes, count));
@@ -80,7 +96,7 @@ spinref_status exact_size_of(const context *S, factor_counts factors, exact_size
     const double updates = (double)FLINT_MAX(factors.updates, 1),
                  starts = (double)FLINT_MAX(factors.starts, 1);
     const double degree = updates * g.update_degree + starts * g.start_degree;
-    size->bits = 2 * updates + starts * g.start_bits + (double)factors.weights * g.weight_bits;
+    size->bits = g.update_bits * updates + starts * g.start_bits + (double)factors.weights * g.weight_bits;
     if (D->kind == DOMAIN_FUNCTION) {
         size->degree = degree;
         size->bits += updates * log2(g.update_degree + 1);

@@ -34,5 +34,6 @@ spinref_status engine_parse(const engine **chosen, spinref_job *job)
 
 const char *engine_obstacle(const engine *e, const model *m, const row_key *keys, slong count)
 {
-    return dynamics_has(m, e->needs) ? e->obstacle(m, keys, count) : "it was not derived for this dynamics";
+    const char *why = dynamics_lack(m, e->needs);
+    return why ? why : e->obstacle(m, keys, count);
 }

@@ -1,7 +1,5 @@
 #include "evaluate/height.h"
 
-static const int first_slot[FACTOR_KINDS + 1] = {SLOT_UPDATE, SLOT_START, SLOT_WEIGHTS, SLOT_COUNT};
-
 static void include_numerator(factor_bound *b, const fmpz_poly_t numerator)
 {
     mag_t norm, term;
@@ -17,53 +15,73 @@ static void include_numerator(factor_bound *b, const fmpz_poly_t numerator)
     mag_clear(term);
 }
 
-static void bound_init(factor_bound *b, const fmpz_poly_q_struct *slots, slong cases, int kind)
+static slong slots_of_kind(const weight_table *T, slong kind)
 {
-    const ulong outcomes[FACTOR_KINDS] = {2, 4, (ulong)cases};
+    return kind == KIND_START    ? SLOT_WEIGHTS - SLOT_START
+           : kind == KIND_WEIGHT ? SLOT_MORE_BLOCKS - SLOT_WEIGHTS
+                                 : BLOCK_SIZE * T->blocks_per_phase;
+}
+
+/* Number i among the slots of one kind at one site. */
+static const fmpz_poly_q_struct *slot_of_kind(const heights *H, const weight_table *T, slong site, slong kind,
+                                              slong i)
+{
+    const slong size = slots_of_kind(T, kind), within = i % size;
+    const slong block = (kind - KIND_FIRST_PHASE) * T->blocks_per_phase + within / BLOCK_SIZE;
+    const slong slot = kind == KIND_START    ? SLOT_START + within
+                       : kind == KIND_WEIGHT ? SLOT_WEIGHTS + within
+                                             : slot_of_block(block) + within % BLOCK_SIZE;
+    return H->slots + (site + i / size) * T->slots_per_case + slot;
+}
+
+static void bound_init(const heights *H, const weight_table *T, slong site, slong kind)
+{
+    factor_bound *b = H->bounds + site * H->kinds + kind;
+    const slong count = T->cases_per_site * slots_of_kind(T, kind);
+    const slong outcomes = kind == KIND_START ? 4 : kind == KIND_WEIGHT ? T->cases_per_site : 2;
     fmpz_poly_t part;
     fmpz_poly_init(part);
     fmpz_poly_init(b->denominator);
     mag_init(b->norm);
     b->degree = 0;
     fmpz_poly_one(b->denominator);
-    for (slong c = 0; c < cases; c++)
-        for (int slot = first_slot[kind]; slot < first_slot[kind + 1]; slot++) {
-            const fmpz_poly_struct *denominator = slots[c * SLOT_COUNT + slot].den;
-            fmpz_poly_gcd(part, b->denominator, denominator);
-            fmpz_poly_div(part, denominator, part);
-            fmpz_poly_mul(b->denominator, b->denominator, part);
-        }
+    for (slong i = 0; i < count; i++) {
+        const fmpz_poly_struct *denominator = slot_of_kind(H, T, site, kind, i)->den;
+        fmpz_poly_gcd(part, b->denominator, denominator);
+        fmpz_poly_div(part, denominator, part);
+        fmpz_poly_mul(b->denominator, b->denominator, part);
+    }
     /* A product that has fewer factors than counted is made up with the numerator of 1. */
     include_numerator(b, b->denominator);
-    for (slong c = 0; c < cases; c++)
-        for (int slot = first_slot[kind]; slot < first_slot[kind + 1]; slot++) {
-            fmpz_poly_div(part, b->denominator, slots[c * SLOT_COUNT + slot].den);
-            fmpz_poly_mul(part, part, slots[c * SLOT_COUNT + slot].num);
-            include_numerator(b, part);
-        }
-    mag_mul_ui(b->norm, b->norm, outcomes[kind]);
+    for (slong i = 0; i < count; i++) {
+        const fmpz_poly_q_struct *slot = slot_of_kind(H, T, site, kind, i);
+        fmpz_poly_div(part, b->denominator, slot->den);
+        fmpz_poly_mul(part, part, slot->num);
+        include_numerator(b, part);
+    }
+    mag_mul_ui(b->norm, b->norm, (ulong)outcomes);
     fmpz_poly_clear(part);
 }
 
 void heights_init(heights *H, const weight_table *T, const domain *D)
 {
-    *H = (heights){T->model, T->cases * SLOT_COUNT, T->cases / T->cases_per_site, NULL, NULL};
+    *H = (heights){T->model, slot_count(T), T->cases / T->cases_per_site, KIND_FIRST_PHASE + T->model->period,
+                   NULL,     NULL};
     H->slots = flint_malloc((size_t)H->slot_count * sizeof *H->slots);
-    H->bounds = flint_malloc((size_t)H->sites * FACTOR_KINDS * sizeof *H->bounds);
+    H->bounds = flint_malloc((size_t)(H->sites * H->kinds) * sizeof *H->bounds);
     for (slong i = 0; i < H->slot_count; i++) {
         fmpz_poly_q_init(H->slots + i);
         domain_get_quotient(D, H->slots + i, domain_at(D, T->slots, i));
     }
-    for (slong i = 0; i < H->sites * FACTOR_KINDS; i++)
-        bound_init(H->bounds + i, H->slots + i / FACTOR_KINDS * SLOT_COUNT, T->cases_per_site,
-                   (int)(i % FACTOR_KINDS));
+    for (slong i = 0; i < H->sites * H->kinds; i++)
+        bound_init(H, T, i / H->kinds, i % H->kinds);
 }
 
 void heights_clear(heights *H)
 {
     for (slong i = 0; i < H->slot_count; i++)
         fmpz_poly_q_clear(H->slots + i);
-    for (slong i = 0; i < H->sites * FACTOR_KINDS; i++) {
+    for (slong i = 0; i < H->sites * H->kinds; i++) {
         fmpz_poly_clear(H->bounds[i].denominator);
         mag_clear(H->bounds[i].norm);
     }
@@ -113,25 +131,27 @@ void heights_bound(const heights *H, const engine *e, const row_key *keys, slong
     *degree = 0;
     if (denominator)
         fmpz_poly_one(denominator);
-    for (slong start = first; start < first + span; start++) {
-        slong uses[FACTOR_KINDS] = {0};
-        for (slong site = start; site <= last; site += span) {
-            factor_counts here = e->factors(H->model, keys, count, site);
-            uses[0] += here.updates;
-            uses[1] += here.starts;
-            uses[2] += here.weights;
-        }
-        for (int kind = 0; kind < FACTOR_KINDS; kind++) {
-            const factor_bound *b = H->bounds + wrap(start, H->sites) * FACTOR_KINDS + kind;
-            mag_pow_ui(power, b->norm, (ulong)uses[kind]);
-            mag_mul(norm, norm, power);
-            *degree += uses[kind] * b->degree;
-            if (denominator) {
-                fmpz_poly_pow(factor, b->denominator, (ulong)uses[kind]);
-                fmpz_poly_mul(denominator, denominator, factor);
+    for (slong start = first; start < first + span; start++)
+        for (slong phase = 0; phase < phases_until(H->model, keys->t); phase++) {
+            const slong kinds[] = {KIND_FIRST_PHASE + phase, KIND_START, KIND_WEIGHT};
+            slong uses[] = {0, 0, 0};
+            for (slong site = start; site <= last; site += span) {
+                factor_counts here = e->factors(H->model, keys, count, site, phase);
+                uses[0] += here.updates;
+                uses[1] += here.starts;
+                uses[2] += here.weights;
+            }
+            for (int i = 0; i < 3; i++) {
+                const factor_bound *b = H->bounds + wrap(start, H->sites) * H->kinds + kinds[i];
+                mag_pow_ui(power, b->norm, (ulong)uses[i]);
+                mag_mul(norm, norm, power);
+                *degree += uses[i] * b->degree;
+                if (denominator && uses[i]) {
+                    fmpz_poly_pow(factor, b->denominator, (ulong)uses[i]);
+                    fmpz_poly_mul(denominator, denominator, factor);
+                }
             }
         }
-    }
     *bits = fmpz_get_si(MAG_EXPREF(norm));
     mag_clear(norm);
     mag_clear(power);

@@ -5,7 +5,8 @@
 
 #include "engine/engine.h"
 
-enum { FACTOR_KINDS = 3 };
+/* The kinds of slot. The chances of each phase of the drive are a kind of their own. */
+enum { KIND_START, KIND_WEIGHT, KIND_FIRST_PHASE };
 
 /* For one kind of slot at one site. */
 typedef struct {
@@ -16,7 +17,7 @@ typedef struct {
 
 typedef struct {
     const model *model;
-    slong slot_count, sites;
+    slong slot_count, sites, kinds;
     fmpz_poly_q_struct *slots;
     factor_bound *bounds; /* [site][kind] */
 } heights;

@@ -121,7 +121,8 @@ static bool sum_all_periods(formulas *c, void *sums, row_key key, const void *va
     return converges;
 }
 
-/* Adds one site's sums of r^2 Cc and of Cc. False if they diverge. */
+/* Adds one site's sums of r^2 Cc and of Cc. False if they diverge. They end with the light cone, and
+   request_parse refuses xi where that or the geometric series is lacking. */
 static bool add_spatial_sums(formulas *c, void *spread, void *total, row_key key)
 {
     enum { SCALARS = 6 };

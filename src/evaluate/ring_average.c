@@ -114,7 +114,8 @@ static slong strongest_entry(const model *m)
     slong strongest = 0;
     double most = 0;
     for (slong i = 0; i < m->entries; i++) {
-        double strength = 2 * fabs(rough_units(m, m->bond + i)) + fabs(rough_units(m, m->field + i));
+        double strength = fabs(rough_units(m, m->bond + i)) + fabs(rough_units(m, m->back + i)) +
+                          fabs(rough_units(m, m->field + i));
         strongest = strength > most ? i : strongest;
         most = fmax(most, strength);
     }
@@ -124,6 +125,9 @@ static slong strongest_entry(const model *m)
 spinref_status ring_average(const context *S, moment_source *source, slong sites, const row_key *keys,
                             slong count, void *values)
 {
+    const spinref_status status = dynamics_require(S->model, ROTATION_SYMMETRY, "--sites", S->error);
+    if (status)
+        return status;
     const slong entries = S->model->entries;
     necklace typical = {.period = entries > 1 ? sites : 1};
     for (slong i = 0; i < sites; i++)

@@ -49,7 +49,7 @@ static spinref_status run_in(const context *S, const arithmetic *a, const engine
     if (!status && (!masses || (a->import && !weights_init(&imported, S->model, a->algebra))))
         status = OUT_OF_MEMORY(S->error);
     if (!status) {
-        for (slong i = 0; i < imported.cases * SLOT_COUNT && workers_go_on(c, i); i++)
+        for (slong i = 0; i < slot_count(&imported) && workers_go_on(c, i); i++)
             a->import(a, algebra_at(a->algebra, imported.slots, i), domain_at(a->weights, weights.slots, i));
         if (monitor_running(S->monitor))
             e->run(a->import ? &imported : &weights, keys, count, masses, c);
@@ -90,11 +90,12 @@ static factor_counts most_factors(const model *m, const engine *e, const row_key
         slong first = 0, last = 0;
         factor_counts sum = {0};
         e->extent(m, keys + i, n, &first, &last);
-        for (slong site = first; site <= last; site++) {
-            factor_counts here = e->factors(m, keys + i, n, site);
-            sum = (factor_counts){sum.updates + here.updates, sum.starts + here.starts,
-                                  sum.weights + here.weights};
-        }
+        for (slong site = first; site <= last; site++)
+            for (slong phase = 0; phase < phases_until(m, latest->t); phase++) {
+                factor_counts here = e->factors(m, keys + i, n, site, phase);
+                sum = (factor_counts){sum.updates + here.updates, sum.starts + here.starts,
+                                      sum.weights + here.weights};
+            }
         most = sum.updates + sum.starts > most.updates + most.starts ? sum : most;
     }
     return most;
@@ -203,7 +204,8 @@ spinref_status run_engine(const context *S, const engine *e, const row_key *keys
     }
     for (slong i = 0; !status && i < count; i++)
         if (keys[i].observable == OBS_TG)
-            domain_scale(D, domain_at(D, values, i), domain_at(D, values, i), 2, 1);
+            domain_scale(D, domain_at(D, values, i), domain_at(D, values, i),
+                         dynamics_response_gain(S->model), 1);
     return status;
 }
 

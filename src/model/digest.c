@@ -3,19 +3,25 @@
 #include <nettle/sha2.h>
 #include <string.h>
 
+#include "model/dynamics.h"
+
 /* With its terminator, so that no two lists of strings give the same bytes. */
 static void absorb(struct sha256_ctx *hash, const char *string)
 {
     sha256_update(hash, strlen(string) + 1, (const uint8_t *)string);
 }
 
+static void absorb_fraction(void *hash, const fmpq_t value)
+{
+    char *digits = fmpq_get_str(NULL, 16, value);
+    absorb(hash, digits);
+    flint_free(digits);
+}
+
 static void absorb_fractions(struct sha256_ctx *hash, const fmpq *values, slong count)
 {
-    for (slong i = 0; i < count; i++) {
-        char *digits = fmpq_get_str(NULL, 16, values + i);
-        absorb(hash, digits);
-        flint_free(digits);
-    }
+    for (slong i = 0; i < count; i++)
+        absorb_fraction(hash, values + i);
 }
 
 digest model_digest(const model *m, int draw)
@@ -33,6 +39,7 @@ digest model_digest(const model *m, int draw)
     absorb_fractions(&hash, m->field, m->entries);
     absorb_fractions(&hash, m->weight, m->entries);
     absorb_fractions(&hash, m->m0, m->entries);
+    dynamics_visit(m, absorb_fraction, &hash);
 
     uint8_t bytes[SHA256_DIGEST_SIZE];
     sha256_digest(&hash, sizeof bytes, bytes);

@@ -8,6 +8,7 @@ void disorder_init(disorder *d, slong count)
     d->draws = flint_malloc((size_t)count * sizeof *d->draws);
     for (slong i = 0; i < count; i++) {
         fmpq_init(&d->draws[i].bond);
+        fmpq_init(&d->draws[i].back);
         fmpq_init(&d->draws[i].field);
         fmpq_init(&d->draws[i].weight);
     }
@@ -17,6 +18,7 @@ void disorder_clear(disorder *d)
 {
     for (slong i = 0; i < d->count; i++) {
         fmpq_clear(&d->draws[i].bond);
+        fmpq_clear(&d->draws[i].back);
         fmpq_clear(&d->draws[i].field);
         fmpq_clear(&d->draws[i].weight);
     }
@@ -27,6 +29,7 @@ static int compare_draws(const void *first, const void *second)
 {
     const disorder_draw *a = first, *b = second;
     int order = fmpq_cmp(&a->bond, &b->bond);
+    order = order ? order : fmpq_cmp(&a->back, &b->back);
     return order ? order : fmpq_cmp(&a->field, &b->field);
 }
 
@@ -46,7 +49,8 @@ void disorder_store(model *m, disorder *d)
     for (slong i = 0, entry = 0; i < d->count; i++)
         if (!fmpq_is_zero(&d->draws[i].weight)) {
             fmpq_set(m->bond + entry, &d->draws[i].bond);
-            m->bond_classes += entry && !fmpq_equal(m->bond + entry, m->bond + entry - 1);
+            fmpq_set(m->back + entry, &d->draws[i].back);
+            m->bond_classes += entry && !model_same_bond(m, entry, entry - 1);
             fmpq_set(m->field + entry, &d->draws[i].field);
             fmpq_set(m->weight + entry++, &d->draws[i].weight);
         }
@@ -57,7 +61,9 @@ void model_drop_bond_signs(model *unsigned_bonds, const model *m)
     disorder d;
     disorder_init(&d, m->entries);
     for (slong i = 0; i < m->entries; i++) {
-        fmpq_abs(&d.draws[i].bond, m->bond + i);
+        const int sign = fmpq_sgn(fmpq_is_zero(m->bond + i) ? m->back + i : m->bond + i);
+        fmpq_mul_si(&d.draws[i].bond, m->bond + i, sign);
+        fmpq_mul_si(&d.draws[i].back, m->back + i, sign);
         fmpq_set(&d.draws[i].field, m->field + i);
         fmpq_set(&d.draws[i].weight, m->weight + i);
     }

@@ -5,7 +5,7 @@
 #include "model/model.h"
 
 typedef struct {
-    fmpq bond, field, weight;
+    fmpq bond, back, field, weight;
 } disorder_draw;
 
 typedef struct {
@@ -20,7 +20,8 @@ void disorder_clear(disorder *d);
 /* Gives an empty model its entries: sorts the draws, merges equal ones and drops those that never occur. */
 void disorder_store(model *m, disorder *d);
 
-/* Fills an empty model with a disorder average whose bonds have lost their signs. */
+/* Fills an empty model with a disorder average whose bonds have lost their signs. The two directions of a
+   bond keep their relative sign. */
 void model_drop_bond_signs(model *unsigned_bonds, const model *m);
 
 #endif

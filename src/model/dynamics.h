@@ -1,20 +1,21 @@
 /* The one description of the dynamics: the update rule, and the properties on which shortcuts rest. A
-   shortcut asks for the property that it needs, and never looks at the model's members to guess it. */
+   shortcut asks for the property that it needs, and never looks at the model's members to guess it.
+   docs/shortcuts.md derives all of it. */
 #ifndef SPINREF_MODEL_DYNAMICS_H
 #define SPINREF_MODEL_DYNAMICS_H
 
 #include "model/model.h"
 
 typedef enum {
-    /* A step carries influence no further than one site. */
+    /* All spins update at once, so a step carries influence no further than one site. */
     LIGHT_CONE = 1 << 0,
-    /* A spin does not see its own past, so the points with i + t even never meet the others. */
+    /* Besides, a spin does not see its own past, so the points with i + t even never meet the others. */
     SEPARATE_SUBLATTICES = 1 << 1,
     /* The rule is the same at every step. */
     CONSTANT_IN_TIME = 1 << 2,
     /* Peretto's state is in balance. */
     DETAILED_BALANCE = 1 << 3,
-    /* The averaged chain looks the same from both sides. */
+    /* The averaged chain looks the same from both sides, even given one of its bonds. */
     MIRROR_SYMMETRY = 1 << 4,
     /* Flipping every spin leaves the averaged dynamics and its start unchanged. */
     FLIP_SYMMETRY = 1 << 5,
@@ -24,16 +25,26 @@ typedef enum {
     SUBLATTICE_FLIP_SYMMETRY = 1 << 7,
     /* The mean of a spin is the same linear function of its neighbours at every site, up to gauge. */
     LINEAR_MEANS = 1 << 8,
-    /* The rule is W(s | h) = 1 / (1 + exp(-2 beta s h)) with symmetric bonds, as in proofs/Model.v. */
+    /* The dynamics is that of proofs/Model.v: every setting of this file has its default. */
     PAPER_RULE = 1 << 9,
     /* What one site sees of itself, on a chain, does not depend on the signs of the bonds. */
-    SIGNS_ARE_GAUGE = 1 << 10
+    SIGNS_ARE_GAUGE = 1 << 10,
+    /* Every bond is the same in both directions. */
+    SYMMETRIC_BONDS = 1 << 11,
+    /* Turning the bonds and fields of a ring by one site turns its dynamics. */
+    ROTATION_SYMMETRY = 1 << 12
 } property;
 
-/* Whether the model has all the properties in the set. */
-bool dynamics_has(const model *m, unsigned properties);
+/* NULL if the model has all the properties in the set. Else why not, such as "the drive changes with time".
+ */
+const char *dynamics_lack(const model *m, unsigned properties);
 
-/* Unless the model has them, says that `what` is not offered. */
+static inline bool dynamics_has(const model *m, unsigned properties)
+{
+    return !dynamics_lack(m, properties);
+}
+
+/* Unless the model has them, says that `what` is not offered, and why. */
 spinref_status dynamics_require(const model *m, unsigned properties, const char *what, spinref_error *error);
 
 /* Takes account of one setting of the model. One that this file does not know rules out every property, and
@@ -41,19 +52,50 @@ spinref_status dynamics_require(const model *m, unsigned properties, const char 
    meet a shortcut that was not derived for it. */
 void dynamics_note_setting(model *m, const char *name, const char *value);
 
-/* The rule: a spin in the local field k u becomes +1 or -1 with odds of 1 to x^k.
+/* For hashes: passes on all that tells the dynamics from the paper's, which is nothing for that one. */
+void dynamics_visit(const model *m, void (*visit)(void *data, const fmpq_t number), void *data);
 
-   This is k for the bonds `left` and `right` and the field, all in units of u. Bit 1 of `neighbours` is set
-   if the left neighbour is -1, and bit 0 if the right one is. */
+/* Whether the probability of a spin's new value depends on its old one. */
+bool dynamics_sees_own_spin(const model *m);
+
+/* The local field is h = J a + K b + S own + theta + d(time) = k u, for the neighbours a and b.
+
+   This is k for the couplings `left` and `right` and all the rest, in units of u. Bit 1 of `neighbours` is
+   set if the left neighbour is -1, and bit 0 if the right one is. */
 void dynamics_exponent(fmpz_t k, const fmpz_t left, const fmpz_t right, const fmpz_t field, int neighbours);
 
-/* The same for an entry whose right bond is that of the entry `right`. */
-void dynamics_local_field(fmpz_t k, const model *m, slong entry, slong right, int neighbours);
+/* The same for an entry whose right bond is that of the entry `right`, in the step from `time` to `time` + 1.
+   `own` is 1 if the spin is -1 before it, and else 0. */
+void dynamics_local_field(fmpz_t k, const model *m, slong entry, slong right, slong time, int own,
+                          int neighbours);
 
 /* Sets present[|k|] for every local field k u with |k| <= most. */
 void dynamics_mark_local_fields(bool *present, ulong most, const model *m);
 
-/* The rule and the local field in words, for certificates. */
-extern const char dynamics_rule_text[], dynamics_local_field_text[];
+/* The rule, and its derivative as a game of chance. In the game the spin takes a trial value in place of its
+   update, which then counts or does not. T times the derivative by theta of the probability of the new spin
+   s is s gain P(the trial is s) P(it counts | s). */
+typedef enum {
+    CHANCE_UPDATE,    /* that the new spin is s */
+    CHANCE_TRIAL,     /* that the trial is s */
+    CHANCE_COUNTED,   /* that the trial s counts */
+    CHANCE_UNCOUNTED, /* that it does not */
+    CHANCE_KINDS
+} chance_kind;
+
+/* In the local field k u each chance is a + b x^|k|, over 1 + x^|k| if dynamics_is_logistic. Here 0^0 = 1.
+   `sign` is that of k. `own` and `spin`, the s above, are 1 for -1, and else 0. */
+void dynamics_chance(fmpq_t a, fmpq_t b, const model *m, chance_kind kind, int sign, int own, int spin);
+
+static inline bool dynamics_is_logistic(const model *m)
+{
+    return m->rule == RULE_HEAT_BATH;
+}
+
+/* The gain of the game, which also bounds |TG|. */
+static inline slong dynamics_response_gain(const model *m)
+{
+    return m->rule == RULE_HEAT_BATH ? 2 : 4;
+}
 
 #endif

@@ -2,7 +2,10 @@
 
 void model_init(model *m)
 {
-    *m = (model){.admitted = ~0U};
+    *m = (model){.drive = _fmpq_vec_init(1), .period = 1, .admitted = ~0U};
+    fmpq_init(m->self_coupling);
+    fmpq_init(m->update_probability);
+    fmpq_one(m->update_probability);
     temperature_init(&m->temperature);
     fmpq_init(m->unit);
 }
@@ -11,8 +14,9 @@ void model_allocate(model *m, slong entries)
 {
     m->entries = entries;
     m->bond_classes = 1;
-    m->bond = _fmpq_vec_init(4 * entries);
-    m->field = m->bond + entries;
+    m->bond = _fmpq_vec_init(MODEL_VECTORS * entries);
+    m->back = m->bond + entries;
+    m->field = m->back + entries;
     m->weight = m->field + entries;
     m->m0 = m->weight + entries;
     for (slong i = 0; i < entries; i++)
@@ -22,17 +26,34 @@ void model_allocate(model *m, slong entries)
 void model_clear(model *m)
 {
     if (m->bond)
-        _fmpq_vec_clear(m->bond, 4 * m->entries);
+        _fmpq_vec_clear(m->bond, MODEL_VECTORS * m->entries);
+    _fmpq_vec_clear(m->drive, m->period);
+    fmpq_clear(m->self_coupling);
+    fmpq_clear(m->update_probability);
     temperature_clear(&m->temperature);
     fmpq_clear(m->unit);
     text_clear(&m->further_settings);
 }
 
-    void model_copy_setting(model *copy, const model *source)
+void model_set_drive(model *m, const fmpq *values, slong period)
+{
+    _fmpq_vec_clear(m->drive, m->period);
+    m->drive = _fmpq_vec_init(period);
+    m->period = period;
+    for (slong i = 0; i < period; i++)
+        fmpq_set(m->drive + i, values + i);
+}
+
+void model_copy_setting(model *copy, const model *source)
 {
     copy->geometry = source->geometry;
     copy->sites = source->sites;
     copy->equilibrium = source->equilibrium;
+    copy->rule = source->rule;
+    copy->update = source->update;
+    fmpq_set(copy->self_coupling, source->self_coupling);
+    fmpq_set(copy->update_probability, source->update_probability);
+    model_set_drive(copy, source->drive, source->period);
     copy->admitted = source->admitted;
     text_add(&copy->further_settings, text_string(&source->further_settings));
     temperature_set(&copy->temperature, &source->temperature);
@@ -49,6 +70,7 @@ void model_draw_ring(model *ring, const model *source, const slong *draw, slong 
         if (draw[i] >= source->entries)
             continue;
         fmpq_set(ring->bond + i, source->bond + draw[i]);
+        fmpq_set(ring->back + i, source->back + draw[i]);
         fmpq_set(ring->field + i, source->field + draw[i]);
         fmpq_set(ring->m0 + i, source->m0 + draw[i]);
     }
@@ -64,7 +86,7 @@ static bool all_zero(const fmpq *values, slong count)
 
 bool model_has_zero_field(const model *m)
 {
-    return all_zero(m->field, m->entries);
+    return !model_is_driven(m) && all_zero(m->field, m->entries);
 }
 
 bool model_starts_unbiased(const model *m)

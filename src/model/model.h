@@ -13,20 +13,33 @@ typedef enum {
     GEOMETRY_PERIODIC
 } geometry;
 
-/* An entry is a site of a sample, or else one of the distinct draws of the disorder, sorted by bond and then
-   by field. An open sample is stored as a ring whose first bond is 0. */
+/* In the order of the settings' choices. */
+typedef enum { RULE_HEAT_BATH, RULE_METROPOLIS } update_rule;
+typedef enum { UPDATE_PARALLEL, UPDATE_ORDERED, UPDATE_RANDOM } update_order;
+
+/* An entry is a site of a sample, or else one of the distinct draws of the disorder, sorted by bond, back and
+   field. An open sample is stored as a ring whose first bond is 0. */
 typedef struct {
     geometry geometry;
     slong sites; /* 0 for the infinite chain */
     slong entries;
     slong bond_classes; /* the distinct bonds of the disorder; 1 in a sample */
-    fmpq *bond;         /* to the left neighbour */
+    fmpq *bond;         /* with which the site feels its left neighbour: the J of J~K */
+    fmpq *back;         /* with which that neighbour feels the site: the K */
     fmpq *field;
     fmpq *weight; /* positive; 1 in a sample */
     fmpq *m0;     /* the same for all draws; 0 in equilibrium */
     bool equilibrium;
     temperature temperature;
-    fmpq_t unit;  /* u, the greatest common divisor of all bonds and fields; 1 if all are 0 */
+
+    /* What these mean is in dynamics.h. */
+    update_rule rule;
+    update_order update;
+    fmpq_t self_coupling, update_probability;
+    fmpq *drive;  /* one period of it */
+    slong period; /* the shortest; 1 without a drive */
+
+    fmpq_t unit;  /* u, the greatest common divisor of all that enters a local field; 1 if all are 0 */
     double bytes; /* that a parsed sample holds, with its text in the job and in a result */
 
     /* See dynamics_note_setting. */
@@ -34,11 +47,17 @@ typedef struct {
     text further_settings;
 } model;
 
+/* The vectors of an entry's numbers. */
+enum { MODEL_VECTORS = 5 };
+
 void model_init(model *m);
 void model_clear(model *m);
 
 /* Gives an empty model its entries: zeros, of weight 1. */
 void model_allocate(model *m, slong entries);
+
+/* Replaces the drive by the first `period` of these values. */
+void model_set_drive(model *m, const fmpq *values, slong period);
 
 /* Fills an empty model from the job's settings. */
 spinref_status model_parse(model *m, spinref_job *job);
@@ -77,6 +96,18 @@ static inline slong wrap(slong i, slong n)
     return (i % n + n) % n;
 }
 
+/* Whether two entries have the same left bond, in both directions. */
+static inline bool model_same_bond(const model *m, slong a, slong b)
+{
+    return fmpq_equal(m->bond + a, m->bond + b) && fmpq_equal(m->back + a, m->back + b);
+}
+
+static inline bool model_is_driven(const model *m)
+{
+    return m->period > 1 || !fmpq_is_zero(m->drive);
+}
+
+/* Neither fields nor a drive. */
 bool model_has_zero_field(const model *m);
 bool model_starts_unbiased(const model *m);
 

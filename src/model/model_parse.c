@@ -10,19 +10,35 @@
 #include "model/model.h"
 #include "model/number.h"
 #include "model/request.h"
+#include "model/updates_parse.h"
 
 typedef enum { BONDS, FIELDS, JOINT } draw_form;
 static const char *const draw_flags[] = {"bonds", "fields", "joint"};
 
+/* J~K, or J for J~J. */
+static spinref_status parse_bond(fmpq_t bond, fmpq_t back, span value, const char *flag, spinref_error *error)
+{
+    span second = value, first = span_take(&second, '~');
+    if (second.start &&
+        (!span_trim(first).length || !span_trim(second).length || span_count(second, '~') > 1))
+        return REFUSE(error, "--%s: '%.*s' is not of the form J or J~K", flag, span_width(value),
+                      value.start);
+    spinref_status status = parse_rational(bond, first, flag, error);
+    fmpq_set(back, bond);
+    return status || !second.start ? status : parse_rational(back, second, flag, error);
+}
+
 static spinref_status parse_draw(disorder_draw *d, span value, draw_form form, spinref_error *error)
 {
     const char *flag = draw_flags[form];
-    if (form != JOINT)
-        return parse_rational(form == BONDS ? &d->bond : &d->field, value, flag, error);
+    if (form == BONDS)
+        return parse_bond(&d->bond, &d->back, value, flag, error);
+    if (form == FIELDS)
+        return parse_rational(&d->field, value, flag, error);
     span field = value, bond = span_take(&field, '@');
     if (!field.start)
         return REFUSE(error, "--joint: '%.*s' is not of the form bond@field", span_width(value), value.start);
-    spinref_status status = parse_rational(&d->bond, bond, flag, error);
+    spinref_status status = parse_bond(&d->bond, &d->back, bond, flag, error);
     return status ? status : parse_rational(&d->field, field, flag, error);
 }
 
@@ -89,6 +105,7 @@ static spinref_status parse_independent(disorder *joint, spinref_job *job)
         for (slong i = 0; i < bonds.count; i++)
             for (slong j = 0; j < fields.count; j++, d++) {
                 fmpq_set(&d->bond, &bonds.draws[i].bond);
+                fmpq_set(&d->back, &bonds.draws[i].back);
                 fmpq_set(&d->field, &fields.draws[j].field);
                 fmpq_mul(&d->weight, &bonds.draws[i].weight, &fields.draws[j].weight);
             }
@@ -138,18 +155,21 @@ static double heap_bytes(const fmpq_t q)
     return large ? 48.0 * large + 8 * (double)(fmpz_size(fmpq_numref(q)) + fmpz_size(fmpq_denref(q))) : 0;
 }
 
-/* Item k goes to values[k + shift], or past the end to values[0]. */
-static spinref_status parse_list(model *m, fmpq *values, slong size, slong shift, const char *flag,
-                                 spinref_job *job, double allowed)
+/* Item k goes to values[k]. Bond k is the left one of the next site. */
+static spinref_status parse_list(model *m, fmpq *values, const char *flag, spinref_job *job, double allowed)
 {
+    const bool bonds = values == m->bond;
     const char *list = job_value(job, flag);
     span rest = span_of(list ? list : "");
     spinref_status status = charge(m, 2 * (double)rest.length, allowed, &job->error);
     for (slong k = 0, count = list_length(list); !status && k < count; k++) {
-        fmpq *value = values + (k + shift < size ? k + shift : 0);
-        status = parse_rational(value, span_take(&rest, ','), flag, &job->error);
+        const slong i = bonds ? (k + 1) % m->sites : k;
+        const span item = span_take(&rest, ',');
+        status = bonds ? parse_bond(m->bond + i, m->back + i, item, flag, &job->error)
+                       : parse_rational(values + i, item, flag, &job->error);
         if (!status)
-            status = charge(m, heap_bytes(value), allowed, &job->error);
+            status = charge(m, heap_bytes(values + i) + (bonds ? heap_bytes(m->back + i) : 0), allowed,
+                            &job->error);
     }
     return status;
 }
@@ -171,14 +191,16 @@ static spinref_status parse_sample(model *m, spinref_job *job, double allowed)
                       "--sample-bonds: %ld bonds do not fit %ld sites, which take %ld with open ends, or %ld "
                       "with --ring or --periodic%s%s",
                       bonds, m->sites, m->sites - 1, m->sites, *caution ? "; " : "", caution);
-    spinref_status status = charge(m, 4.0 * sizeof(fmpq) * (double)m->sites, allowed, &job->error);
+    spinref_status status = charge(m, (double)m->sites * MODEL_VECTORS * sizeof(fmpq), allowed, &job->error);
     if (status)
         return status;
     model_allocate(m, m->sites);
-    for (slong i = missing; i < m->sites; i++)
+    for (slong i = missing; i < m->sites; i++) {
         fmpq_one(m->bond + i);
-    status = parse_list(m, m->bond, m->sites, 1, "sample-bonds", job, allowed);
-    return status ? status : parse_list(m, m->field, m->sites, 0, "sample-fields", job, allowed);
+        fmpq_one(m->back + i);
+    }
+    status = parse_list(m, m->bond, "sample-bonds", job, allowed);
+    return status ? status : parse_list(m, m->field, "sample-fields", job, allowed);
 }
 
 static spinref_status parse_start(model *m, spinref_job *job, double allowed)
@@ -186,6 +208,10 @@ static spinref_status parse_start(model *m, spinref_job *job, double allowed)
     int start = 0;
     spinref_status status = job_choice(job, "start", &start);
     m->equilibrium = start == 1;
+    if (!status && m->equilibrium && !dynamics_has(m, DETAILED_BALANCE))
+        return REFUSE(&job->error,
+                      "--start equilibrium does not apply: %s, so Peretto's state is not in balance",
+                      dynamics_lack(m, DETAILED_BALANCE));
     if (status || (m->equilibrium && !job_get(job, "m0")))
         return status;
     if (m->equilibrium)
@@ -193,7 +219,7 @@ static spinref_status parse_start(model *m, spinref_job *job, double allowed)
     slong count = list_length(job_value(job, "m0"));
     if (count != 1 && !(model_is_sample(m) && count == m->sites))
         return REFUSE(&job->error, "--m0: give one value, or one for each site of a sample, not %ld", count);
-    status = parse_list(m, m->m0, count, 0, "m0", job, allowed);
+    status = parse_list(m, m->m0, "m0", job, allowed);
     for (slong i = 0; !status && i < count; i++)
         if (fmpz_cmpabs(fmpq_numref(m->m0 + i), fmpq_denref(m->m0 + i)) > 0)
             status = REFUSE(&job->error, "--m0: a magnetisation must lie between -1 and 1");
@@ -204,15 +230,24 @@ static spinref_status parse_start(model *m, spinref_job *job, double allowed)
     return status;
 }
 
+/* False once the unit's denominator is too long. */
+static bool refine_unit(fmpq_t unit, const fmpq *values, slong count)
+{
+    for (slong i = 0; i < count; i++) {
+        fmpq_gcd(unit, unit, values + i);
+        if (fmpz_bits(fmpq_denref(unit)) > LIMIT_UNIT_BITS)
+            return false;
+    }
+    return true;
+}
+
 static spinref_status find_unit(model *m, spinref_error *error)
 {
-    for (slong i = 0; i < m->entries; i++) {
-        fmpq_gcd(m->unit, m->unit, m->bond + i);
-        fmpq_gcd(m->unit, m->unit, m->field + i);
-        if (fmpz_bits(fmpq_denref(m->unit)) > LIMIT_UNIT_BITS)
-            return REFUSE(error, "the common denominator of bonds and fields is beyond the limit of %d bits",
-                          LIMIT_UNIT_BITS);
-    }
+    if (!refine_unit(m->unit, m->bond, m->entries) || !refine_unit(m->unit, m->back, m->entries) ||
+        !refine_unit(m->unit, m->field, m->entries) || !refine_unit(m->unit, m->drive, m->period) ||
+        !refine_unit(m->unit, m->self_coupling, 1))
+        return REFUSE(error, "the common denominator of bonds and fields is beyond the limit of %d bits",
+                      LIMIT_UNIT_BITS);
     if (fmpq_is_zero(m->unit))
         fmpq_one(m->unit);
     return SPINREF_OK;
@@ -242,6 +277,8 @@ spinref_status model_parse(model *m, spinref_job *job)
         status = memory_for_sample(&allowed, job);
     if (!status)
         status = sample ? parse_sample(m, job, allowed) : parse_disorder(m, job);
+    if (!status)
+        status = updates_parse(m, job);
     if (!status)
         status = parse_start(m, job, allowed);
     if (!status)

@@ -7,6 +7,7 @@
 
 #include "base/limits.h"
 #include "base/machine.h"
+#include "model/dynamics.h"
 #include "model/number.h"
 
 enum { DEFAULT_EXTRA_PRECISION = 1 << 16 };
@@ -186,6 +187,20 @@ static const char *obstacle_to_response(const request *q, const model *m)
     return NULL;
 }
 
+/* Updates in turn have no response, and no xi. The default leaves out what they lack. */
+static spinref_status keep_to_correlations(request *q, spinref_job *job)
+{
+    for (observable o = 0; o < OBS_COUNT; o++) {
+        if (o == OBS_M || o == OBS_C || o == OBS_CC)
+            continue;
+        if (q->wanted[o] && job_get(job, "observables"))
+            return REFUSE(&job->error, "--observables: --update %s gives m, C and Cc, but not %s",
+                          job_get(job, "update"), observable_names[o]);
+        q->wanted[o] = false;
+    }
+    return SPINREF_OK;
+}
+
 static spinref_status parse_observables(request *q, spinref_job *job, const model *m)
 {
     const char *obstacle = obstacle_to_response(q, m);
@@ -200,6 +215,8 @@ static spinref_status parse_observables(request *q, spinref_job *job, const mode
             return refuse_choice(name, observable_names, "observables", &job->error);
         q->wanted[found] = true;
     }
+    if (m->update != UPDATE_PARALLEL)
+        return keep_to_correlations(q, job);
     if (obstacle && !job_get(job, "observables"))
         q->wanted[OBS_G] = false;
     if (q->wanted[OBS_G] && obstacle)
@@ -211,6 +228,11 @@ static spinref_status parse_observables(request *q, spinref_job *job, const mode
             &job->error,
             "--observables: xi in equilibrium needs every pair of sites, and is limited to %d; ask for Cc",
             LIMIT_SITES_FOR_LENGTH);
+    if (q->wanted[OBS_XI] && m->equilibrium && dynamics_sees_own_spin(m) &&
+        (m->geometry == GEOMETRY_CHAIN || m->geometry == GEOMETRY_PERIODIC))
+        return REFUSE(&job->error,
+                      "--observables: xi in the equilibrium of an infinite chain sums a geometric "
+                      "series, which a self-coupling spoils; ask for Cc");
     if (q->wanted[OBS_X] && q->form == FORM_SERIES)
         return REFUSE(&job->error, "--observables: X is a quotient whose series loses terms; use --symbolic");
     return SPINREF_OK;

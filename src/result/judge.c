@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "model/dynamics.h"
 #include "model/number.h"
 #include "result/numeral.h"
 
@@ -37,7 +38,7 @@ static bool is_mean_of_signs(observable o)
 
 static void range_ball(arb_t range, const criterion *c, observable o)
 {
-    arb_set_ui(range, is_mean_of_signs(o) ? 2 : 4);
+    arb_set_si(range, is_mean_of_signs(o) ? 2 : observable_is_response(o) ? 2 * c->response_bound : 4);
     if (o == OBS_G)
         arb_mul(range, range, c->beta, ROUGH);
 }
@@ -134,7 +135,7 @@ static spinref_status survey(criterion *c, const reference *ref, const user_valu
 
 spinref_status criterion_init(criterion *c, spinref_job *job, const reference *ref, const user_values *list)
 {
-    *c = (criterion){0};
+    *c = (criterion){.response_bound = dynamics_response_gain(&ref->model)};
     arb_init(c->rtol);
     arb_init(c->atol);
     arb_init(c->beta);

@@ -13,6 +13,7 @@ typedef struct {
     bool sizes_errors;  /* a mean without a standard error gets one from the sample size */
     bool overrules; /* the errors of m and C are so much larger than that allows, that they are not used */
     arb_t beta;     /* 0 at T = 0 */
+    slong response_bound; /* on the size of a sample of TG */
 } criterion;
 
 /* From the job's "rtol", "atol" and "sample-size". Call criterion_clear even if this fails. */

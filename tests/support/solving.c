@@ -158,3 +158,39 @@ void add_random_model(text *flags, uint64_t *seed)
     else
         text_format(flags, " --m0 %s", means[random_below(seed, 6)]);
 }
+
+/* Gives some of the bonds in a list, which ends at a space, another value from right to left. */
+static const char *add_one_way_bonds(text *flags, const char *list, uint64_t *seed)
+{
+    for (bool more = true; more; list += more) {
+        const size_t bond = strcspn(list, "@:, "), item = strcspn(list, ", ");
+        text_add_bytes(flags, list, bond);
+        if (random_below(seed, 3))
+            text_format(flags, "~%ld/2", random_below(seed, 5) - 2);
+        more = list[item] == ',';
+        text_add_bytes(flags, list + bond, item - bond + more);
+        list += item;
+    }
+    return list;
+}
+
+void add_random_wider_model(text *flags, uint64_t *seed)
+{
+    text plain = {0};
+    do {
+        text_reset(&plain);
+        add_random_model(&plain, seed);
+    } while (strstr(text_string(&plain), "equilibrium"));
+    const slong kind = random_below(seed, 3);
+    const char *rest = text_string(&plain),
+               *flag = strstr(rest, strstr(rest, "joint ") ? "joint " : "bonds ");
+    if (flag && kind != 0) {
+        const char *list = strchr(flag, ' ') + 1;
+        text_add_bytes(flags, rest, (size_t)(list - rest));
+        rest = add_one_way_bonds(flags, list, seed);
+    }
+    text_add(flags, rest);
+    if (kind != 1)
+        add_values(flags, " --drive ", 1 + random_below(seed, 6), 2, seed);
+    text_clear(&plain);
+}

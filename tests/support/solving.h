@@ -29,4 +29,7 @@ void assert_same_rows(const spinref_result *a, const spinref_result *b);
    and tiny weights. Bonds and fields are multiples of 1/2. */
 void add_random_model(text *flags, uint64_t *seed);
 
+/* The same from independent spins, with one-way bonds, a drive or both. */
+void add_random_wider_model(text *flags, uint64_t *seed);
+
 #endif

@@ -81,10 +81,27 @@ static void add_product(text *t, const char *before, const fmpq_t value, const f
     fmpq_clear(product);
 }
 
+static void add_bond(text *t, const model *m, slong entry, const fmpq_t factor)
+{
+    add_product(t, ",", m->bond + entry, factor);
+    if (!fmpq_equal(m->bond + entry, m->back + entry))
+        add_product(t, "~", m->back + entry, factor);
+}
+
+/* The self-coupling goes with the bonds, and the drive with the fields. */
+static void write_uniform_terms(editor *e, const model *m, const fmpq_t bonds, const fmpq_t fields)
+{
+    add_product(&e->value, "", m->self_coupling, bonds);
+    flush(e, "self-coupling");
+    for (slong phase = 0; phase < m->period; phase++)
+        add_product(&e->value, ",", m->drive + phase, fields);
+    flush(e, "drive");
+}
+
 static void write_disorder(editor *e, const model *m, const fmpq_t bonds, const fmpq_t fields)
 {
     for (slong i = 0; i < m->entries; i++) {
-        add_product(&e->value, ",", m->bond + i, bonds);
+        add_bond(&e->value, m, i, bonds);
         add_product(&e->value, "@", m->field + i, fields);
         text_add(&e->value, ":");
         text_add_fmpq(&e->value, m->weight + i);
@@ -101,7 +118,7 @@ static void write_sample(editor *e, const model *m, const fmpq_t bonds, const fm
                  : how == RING_AS_OPEN     ? GEOMETRY_OPEN
                                            : m->geometry;
     for (slong k = 0; k < m->sites - (g == GEOMETRY_OPEN); k++)
-        add_product(&e->value, ",", m->bond + (k + 1 + (how == BONDS_TO_THE_LEFT)) % m->sites, bonds);
+        add_bond(&e->value, m, (k + 1 + (how == BONDS_TO_THE_LEFT)) % m->sites, bonds);
     flush(e, "sample-bonds");
     for (slong i = 0; i < m->sites; i++)
         add_product(&e->value, ",", m->field + i, fields);
@@ -146,6 +163,8 @@ static bool write_model(editor *e, const mistaken_model *v, const model *m)
         write_sample(e, m, bonds, fields, v->shape);
     else if (exists && (v->bonds || v->fields))
         write_disorder(e, m, bonds, fields);
+    if (exists)
+        write_uniform_terms(e, m, bonds, fields);
     if (exists && v->m0) {
         for (slong i = 0; i < (model_is_sample(m) ? m->sites : 1); i++)
             add_product(&e->value, ",", m->m0 + i, m0);

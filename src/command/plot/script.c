@@ -5,6 +5,7 @@
 
 #include "command/plot/axes.h"
 #include "command/plot/gnuplot.h"
+#include "model/dynamics.h"
 
 enum {
     PANEL_WIDTH = 520,
@@ -142,7 +143,8 @@ static void draw_panel(text *script, const figure *f, panel_kind panel)
 {
     drawing d = {.figure = f, .panel = panel, .y = set_axes(script, f, panel), .script = script};
     text_add(script, "unset colorbox\n");
-    if (panel == PANEL_RESPONSE && f->view.distance == 0)
+    if (panel == PANEL_RESPONSE && f->view.distance == 0 &&
+        dynamics_has(&f->view.reference->model, DETAILED_BALANCE))
         text_add(&d.command, ", 1 - x linecolor rgb '#808080' dashtype 2 title 'equilibrium'");
     /* Each observable of each file has its colour, the same in both panels that part them. */
     size_t curves = 0;

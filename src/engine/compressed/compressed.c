@@ -59,7 +59,8 @@ static spinref_status enclose(const weight_table *T, const row_key *keys, slong 
 
 const engine compressed_engine = {.name = "compressed",
                                   .summary = "long times, with --tolerance",
-                                  .needs = LIGHT_CONE | SEPARATE_SUBLATTICES | CONSTANT_IN_TIME,
+                                  .needs =
+                                      LIGHT_CONE | SEPARATE_SUBLATTICES | CONSTANT_IN_TIME | SYMMETRIC_BONDS,
                                   .obstacle = closed_cone,
                                   .enclose = enclose,
                                   .foresee = foresee};

@@ -366,9 +366,10 @@ static void extent(const model *m, const row_key *keys, slong count, slong *firs
     *first = *last = keys->site;
 }
 
-static factor_counts factors(const model *m, const row_key *keys, slong count, slong site)
+static factor_counts factors(const model *m, const row_key *keys, slong count, slong site, slong phase)
 {
     (void)site;
+    (void)phase;
     const slong steps = unseen_ring(keys, count);
     return (factor_counts){steps, 1, m->entries > 1 ? steps : 0};
 }

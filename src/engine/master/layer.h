@@ -7,13 +7,13 @@
 
 #include "engine/engine.h"
 
-/* An update may be joined with the event that drawing the spin again would change it, or would not. */
-typedef enum { UPDATE_PLAIN, UPDATE_CHANGED, UPDATE_UNCHANGED, UPDATE_KINDS } update_kind;
+/* In a response an update gives way to a trial (dynamics.h), joined with the event that it counts or not. */
+typedef enum { GATE_UPDATE, GATE_COUNTED, GATE_UNCOUNTED, GATE_KINDS } gate_kind;
 
 typedef struct {
     const weight_table *table;
     int width; /* spins in a layer */
-    slong states;
+    slong states, phases;
     void *gates;
 } layers;
 
@@ -22,8 +22,14 @@ static inline slong layer_width(slong sites)
     return sites % 2 ? sites : sites / 2;
 }
 
-/* Returns false when out of memory. */
-bool layers_init(layers *L, const weight_table *T);
+/* The elements of the gates of one phase: eight for each layer, spin, kind and value of the first spin. */
+static inline slong layer_gate_size(slong width)
+{
+    return 8 * (2 * width * GATE_KINDS * 2);
+}
+
+/* For the steps up to the time `horizon`. Returns false when out of memory. */
+bool layers_init(layers *L, const weight_table *T, slong horizon);
 void layers_clear(layers *L);
 
 /* The bit of a state that holds this site. */
@@ -32,13 +38,13 @@ int layer_bit(const layers *L, int layer, slong site);
 /* The distribution at time 0, into a vector of zeros. */
 void layer_start(const layers *L, void *out, int layer);
 
-/* A step of a distribution on layer `from`. The spin at `bit` of the new layer gets an update of this kind.
-   The three vectors are distinct. */
-void layer_forward(const layers *L, void *out, const void *in, void *spare, int from, int bit,
-                   update_kind kind);
+/* The step of a distribution on layer `from` at `time`. The spin at `bit` of the new layer gets a gate of
+   this kind. The three vectors are distinct. */
+void layer_forward(const layers *L, void *out, const void *in, void *spare, int from, slong time, int bit,
+                   gate_kind kind);
 
-/* The transpose of the plain step from layer `from`: it takes conditional probabilities one step back. */
-void layer_backward(const layers *L, void *out, const void *in, void *spare, int from);
+/* The transpose of that step without a trial: it takes conditional probabilities one step back. */
+void layer_backward(const layers *L, void *out, const void *in, void *spare, int from, slong time);
 
 static inline double layer_step_products(slong width)
 {

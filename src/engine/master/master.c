@@ -1,5 +1,6 @@
 /* The master equation. The distribution runs forward once. For each target, the later spin of a key, its
-   conditional probabilities run backward once, since they depend on t - s alone. A key joins the two. */
+   conditional probabilities run backward once, since they depend only on t - s and on the phase of the drive
+   at t. A key joins the two. */
 #include "engine/master/master.h"
 
 #include <math.h>
@@ -10,16 +11,22 @@
 enum { MOST_WIDTH = MOST_RING_SITES / 2, UNUSED = -1 };
 
 typedef struct {
-    slong target; /* 2 site + layer */
+    slong target; /* (2 site + layer) period + phase */
     const row_key *key;
 } query;
 
 typedef struct {
+    const query *first;
+    slong t;     /* the latest of its keys */
+    slong reach; /* how far it runs back */
+} target;
+
+typedef struct {
     slong sites;
     query *queries; /* the keys other than m, by target, then by source, then by s */
-    const query *firsts[2 * MOST_RING_SITES]; /* of each target */
-    slong count, targets, response_steps;
-    slong last_time, last_lag;
+    target *targets;
+    slong count, target_count, backward_steps, response_steps;
+    slong horizon, last_time, last_lag;
     slong *time_slot, *lag_slot; /* where a vector is kept, or UNUSED */
     slong times, lags;
 } plan;
@@ -55,36 +62,52 @@ static slong number_slots(slong *slots, slong count)
 static void plan_clear(plan *p)
 {
     free(p->queries);
+    free(p->targets);
     free(p->time_slot);
 }
 
-static bool plan_init(plan *p, slong sites, const row_key *keys, slong count)
+static void list_targets(plan *p)
 {
-    *p = (plan){.sites = sites, .queries = malloc((size_t)count * sizeof(query))};
+    for (const query *q = p->queries; q < p->queries + p->count; q++) {
+        if (q == p->queries || q->target != q[-1].target)
+            p->targets[p->target_count++] = (target){q, 0, 0};
+        target *last = p->targets + p->target_count - 1;
+        last->t = FLINT_MAX(last->t, q->key->t);
+        last->reach = FLINT_MIN(last->t, p->last_lag);
+        p->response_steps += q->key->observable == OBS_TG && (q == p->queries || compare_queries(q, q - 1));
+    }
+    for (slong i = 0; i < p->target_count; i++)
+        p->backward_steps += p->targets[i].reach;
+}
+
+static bool plan_init(plan *p, const model *m, const row_key *keys, slong count)
+{
+    const slong sites = m->sites;
+    *p = (plan){.sites = sites,
+                .queries = malloc((size_t)count * sizeof(query)),
+                .targets = malloc((size_t)FLINT_MIN(count, 2 * sites * m->period) * sizeof(target))};
     slong horizon = 0;
     for (slong i = 0; i < count; i++)
         horizon = FLINT_MAX(horizon, keys[i].t);
     p->time_slot = calloc(2 * (size_t)(horizon + 1), sizeof(slong));
-    if (!p->queries || !p->time_slot)
+    if (!p->queries || !p->targets || !p->time_slot)
         return false;
+    p->horizon = horizon;
     p->lag_slot = p->time_slot + horizon + 1;
     for (const row_key *key = keys; key < keys + count; key++) {
         p->last_time = FLINT_MAX(p->last_time, key->s);
         if (key->observable == OBS_M)
             continue;
         slong site = wrap(key->site + key->r, sites);
-        p->queries[p->count++] = (query){2 * site + layer_of(sites, site, key->t), key};
+        p->queries[p->count++] =
+            (query){(2 * site + layer_of(sites, site, key->t)) * m->period + key->t % m->period, key};
         p->time_slot[key->s] = p->lag_slot[lag_of(key)] = 1;
         p->last_lag = FLINT_MAX(p->last_lag, lag_of(key));
     }
     p->times = number_slots(p->time_slot, horizon + 1);
     p->lags = number_slots(p->lag_slot, horizon + 1);
     qsort(p->queries, (size_t)p->count, sizeof(query), compare_queries);
-    for (const query *q = p->queries; q < p->queries + p->count; q++) {
-        if (q == p->queries || q->target != q[-1].target)
-            p->firsts[p->targets++] = q;
-        p->response_steps += q->key->observable == OBS_TG && (q == p->queries || compare_queries(q, q - 1));
-    }
+    list_targets(p);
     return true;
 }
 
@@ -101,14 +124,17 @@ static workload measure(const model *m, const row_key *keys, slong count, int th
     const slong width = layer_width(m->sites);
     plan p = {0};
     workload w = {HUGE_VAL, HUGE_VAL, HUGE_VAL};
-    if (width <= MOST_WIDTH && plan_init(&p, m->sites, keys, count)) {
+    if (width <= MOST_WIDTH && plan_init(&p, m, keys, count)) {
         double steps =
-            (double)(processes(m->sites) * p.last_time + 2 * (p.targets * p.last_lag + p.response_steps));
-        double states = ldexp(1, (int)width), busy = (double)FLINT_MIN(threads, p.targets);
+            (double)(processes(m->sites) * p.last_time + 2 * (p.backward_steps + p.response_steps));
+        double states = ldexp(1, (int)width), busy = (double)FLINT_MIN(threads, p.target_count);
         w.products = steps * layer_step_products(width) + 4 * states * (double)count;
-        w.calls = steps * (double)(2 * width + 1) + 5 * (double)count + 4 * states + 200 * (double)width;
+        const slong phases = phases_until(m, p.horizon);
+        w.calls =
+            steps * (double)(2 * width + 1) + 5 * (double)count + 4 * states + 200 * (double)(width * phases);
         w.elements = states * ((double)(processes(m->sites) * p.times + FORWARD_SPARES) +
                                busy * (double)(2 * p.lags + TARGET_SPARES));
+        w.elements += (double)((phases - 1) * layer_gate_size(width));
     }
     plan_clear(&p);
     return w;
@@ -166,7 +192,7 @@ static void run_forward(const master *M, void *spares, query *means)
                 layer_start(L, now, (int)process);
             else
                 layer_forward(L, now, vector_at(M, spares, 2 * process + (t + 1) % 2),
-                              vector_at(M, spares, 4), (int)((process + t - 1) % 2), 0, UPDATE_PLAIN);
+                              vector_at(M, spares, 4), (int)((process + t - 1) % 2), t - 1, 0, GATE_UPDATE);
             if (M->plan.time_slot[t] != UNUSED)
                 A->ops->copy(A, history_at(M, process, t), now, L->states);
             workers_report(M->workers, layer_step_products(L->width));
@@ -181,22 +207,23 @@ static void run_forward(const master *M, void *spares, query *means)
 }
 
 /* For each lag, the probabilities that the target will be +1 and -1, given the state that long before. */
-static void run_backward(const master *M, slong target, void *futures, void *spares)
+static void run_backward(const master *M, const target *end, void *futures, void *spares)
 {
     const layers *L = &M->layers;
     const algebra *A = L->table->algebra;
-    const int layer = (int)(target % 2), bit = layer_bit(L, layer, target / 2);
+    const slong site = end->first->key->site + end->first->key->r;
+    const int layer = layer_of(M->plan.sites, site, end->t), bit = layer_bit(L, layer, site);
     for (slong spin = 0; spin < 2; spin++) {
         A->ops->zero(A, spares, L->states);
         for (slong i = 0; i < L->states; i = next_without(i, WORD(1) << bit, 1))
             A->ops->copy(A, algebra_at(A, spares, i + (spin << bit)), weight_at(L->table, 0, SLOT_ONE), 1);
-        for (slong lag = 0; lag <= M->plan.last_lag; lag++) {
+        for (slong lag = 0; lag <= end->reach; lag++) {
             void *now = vector_at(M, spares, lag % 2);
             if (lag && !workers_report(M->workers, layer_step_products(L->width)))
                 return;
             if (lag)
                 layer_backward(L, now, vector_at(M, spares, (lag + 1) % 2), vector_at(M, spares, 2),
-                               (int)((layer + lag) % 2));
+                               (int)((layer + lag) % 2), end->t - lag);
             if (M->plan.lag_slot[lag] != UNUSED)
                 A->ops->copy(A, vector_at(M, futures, 2 * M->plan.lag_slot[lag] + spin), now, L->states);
         }
@@ -221,13 +248,14 @@ static void join(const master *M, const row_key *key, const void *past, const vo
     A->ops->add(A, masses_of(M, key), swapped, 2);
 }
 
-static void answer_target(const master *M, const query *first, void *futures, void *spares)
+static void answer_target(const master *M, const target *end, void *futures, void *spares)
 {
     const layers *L = &M->layers;
     const algebra *A = L->table->algebra;
-    void *changed = vector_at(M, spares, 3), *unchanged = vector_at(M, spares, 4),
+    const query *first = end->first;
+    void *counted = vector_at(M, spares, 3), *uncounted = vector_at(M, spares, 4),
          *neutral = vector_at(M, spares, 5);
-    run_backward(M, first->target, futures, spares);
+    run_backward(M, end, futures, spares);
     for (const query *q = first; q < M->plan.queries + M->plan.count && q->target == first->target; q++) {
         const row_key *key = q->key;
         const slong time = source_time(key);
@@ -236,17 +264,17 @@ static void answer_target(const master *M, const query *first, void *futures, vo
             return;
         if (key->observable == OBS_TG && (q == first || compare_queries(q, q - 1))) {
             int layer = layer_of(M->plan.sites, key->site, time), bit = layer_bit(L, layer, key->site);
-            layer_forward(L, changed, past, spares, !layer, bit, UPDATE_CHANGED);
+            layer_forward(L, counted, past, spares, !layer, key->s, bit, GATE_COUNTED);
             A->ops->zero(A, neutral, 2);
             if (A->rounds_down) {
-                layer_forward(L, unchanged, past, spares, !layer, bit, UPDATE_UNCHANGED);
-                A->ops->tally(A, neutral, unchanged, L->states, 0);
+                layer_forward(L, uncounted, past, spares, !layer, key->s, bit, GATE_UNCOUNTED);
+                A->ops->tally(A, neutral, uncounted, L->states, 0);
             }
             workers_report(M->workers, 2 * layer_step_products(L->width));
         }
         if (key->observable == OBS_TG)
             A->ops->copy(A, algebra_at(A, masses_of(M, key), MASS_NEUTRAL), neutral, 1);
-        join(M, key, key->observable == OBS_TG ? changed : past, futures, spares);
+        join(M, key, key->observable == OBS_TG ? counted : past, futures, spares);
     }
 }
 
@@ -257,24 +285,23 @@ static void answer_targets(void *data, task_list *tasks)
     const slong size = (2 * M->plan.lags + TARGET_SPARES) * M->layers.states;
     void *vectors = workers_need(M->workers, algebra_new(A, size));
     for (slong i = 0; take_task(tasks, &i);)
-        answer_target(M, M->plan.firsts[i], vectors, vector_at(M, vectors, 2 * M->plan.lags));
+        answer_target(M, M->plan.targets + i, vectors, vector_at(M, vectors, 2 * M->plan.lags));
     algebra_free(A, vectors, size);
 }
 
 static void run(const weight_table *T, const row_key *keys, slong count, void *masses, const workers *c)
 {
     master M = {.keys = keys, .count = count, .masses = masses, .workers = c};
-    bool ready = plan_init(&M.plan, T->cases, keys, count);
-    ready &= layers_init(&M.layers, T);
+    bool ready = plan_init(&M.plan, T->model, keys, count);
+    ready &= layers_init(&M.layers, T, M.plan.horizon);
     const slong kept = processes(T->cases) * M.plan.times, size = (kept + FORWARD_SPARES) * M.layers.states;
     M.history = algebra_new(T->algebra, size);
     if (workers_need(c, ready ? M.history : NULL)) {
         /* The keys for m take the room that the queries leave. */
         run_forward(&M, vector_at(&M, M.history, kept), M.plan.queries + M.plan.count);
-        const double products =
-            (double)(M.plan.targets * M.plan.last_lag) * layer_step_products(M.layers.width);
-        if (M.plan.targets)
-            workers_share(&(task_list){c, M.plan.targets, products, false, 0}, answer_targets, &M);
+        const double products = (double)M.plan.backward_steps * layer_step_products(M.layers.width);
+        if (M.plan.target_count)
+            workers_share(&(task_list){c, M.plan.target_count, products, false, 0}, answer_targets, &M);
     }
     algebra_free(T->algebra, M.history, size);
     layers_clear(&M.layers);
@@ -289,11 +316,16 @@ static void extent(const model *m, const row_key *keys, slong count, slong *firs
     *last = m->sites - 1;
 }
 
-/* A process updates each site of an even ring at every second step. */
-static factor_counts factors(const model *m, const row_key *keys, slong count, slong site)
+/* A process updates each site of an even ring at every second step. Without a drive all sites are given the
+   greater of the two counts, on which the primes in stored checkpoints rest. */
+static factor_counts factors(const model *m, const row_key *keys, slong count, slong site, slong phase)
 {
     (void)count;
-    return (factor_counts){(m->sites % 2 ? keys->t : (keys->t + 1) / 2) + (site == keys->site), 1, 0};
+    const bool in_first = m->period == 1 || (site + phase + 1 + keys->site + keys->r + keys->t) % 2 == 0;
+    slong steps = steps_in_phase(m, keys->t, phase);
+    if (m->sites % 2 == 0)
+        steps = m->period % 2 ? (steps + in_first) / 2 : steps * in_first;
+    return (factor_counts){steps + (site == keys->site), phase == 0, 0};
 }
 
 static const char *obstacle(const model *m, const row_key *keys, slong count)
@@ -306,7 +338,7 @@ static const char *obstacle(const model *m, const row_key *keys, slong count)
 
 const engine master_engine = {.name = "master",
                               .summary = "across time",
-                              .needs = LIGHT_CONE | SEPARATE_SUBLATTICES | CONSTANT_IN_TIME,
+                              .needs = LIGHT_CONE | SEPARATE_SUBLATTICES,
                               .obstacle = obstacle,
                               .ring_sites = MOST_RING_SITES,
                               .measure = measure,

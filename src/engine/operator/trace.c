@@ -70,12 +70,12 @@ static void extent(const model *m, const row_key *keys, slong count, slong *firs
     *last = cell_length(m) - 1;
 }
 
-static factor_counts factors(const model *m, const row_key *keys, slong count, slong site)
+static factor_counts factors(const model *m, const row_key *keys, slong count, slong site, slong phase)
 {
-    (void)m;
     (void)count;
     (void)site;
-    return (factor_counts){(slong)keys->t * keys->r, keys->r, keys->r};
+    const slong once = phase ? 0 : keys->r;
+    return (factor_counts){steps_in_phase(m, keys->t, phase) * keys->r, once, once};
 }
 
 const engine trace_engine = {

@@ -51,8 +51,7 @@ bool column_init(column *c, const weight_table *T, slong site, ulong own, const 
     c->first_gates = algebra_new(A, 8 * T->cases_per_site);
     for (slong i = 0; c->first_gates && i < 2 * T->cases_per_site; i++) {
         slong case_index = c->first_case + i / 2;
-        A->ops->mul(A, algebra_at(A, c->first_gates, 4 * i),
-                    weight_at(T, case_index, SLOT_UPDATE + 4 * (int)(i % 2)),
+        A->ops->mul(A, algebra_at(A, c->first_gates, 4 * i), update_row(T, case_index, 0, 0, (int)(i % 2)),
                     weight_at(T, case_index, start_slot), 4);
     }
     return c->first_gates != NULL;
@@ -65,10 +64,10 @@ void column_clear(column *c)
 
 gate column_gate(const column *c, slong case_index, int level, ulong path)
 {
-    int time = c->levels.time[level], offset = 4 * (int)(path >> time & 1);
-    const void *matrix =
-        time == 1 ? algebra_at(c->table->algebra, c->first_gates, 8 * (case_index - c->first_case) + offset)
-                  : weight_at(c->table, case_index, SLOT_UPDATE + offset);
+    int time = c->levels.time[level], spin = (int)(path >> time & 1);
+    const void *matrix = time == 1 ? algebra_at(c->table->algebra, c->first_gates,
+                                                8 * (case_index - c->first_case) + 4L * spin)
+                                   : update_row(c->table, case_index, time - 1, 0, spin);
     return (gate){matrix, c->bit[level], NO_CONTROL, c->rightward};
 }
 

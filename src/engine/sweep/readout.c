@@ -4,17 +4,30 @@
 
 /* What multiplies the contracted rows, for each case and each value of the spin at time 0. */
 enum {
-    FACTOR_RESPONSE = 0, /* [time is 1][unchanged][spin][a][b] */
-    FACTOR_PATH = 32,
-    FACTOR_COUNT = 40
+    FACTOR_PATH = 0,
+    FACTOR_SPARE = 4,
+    FACTOR_RESPONSES = 8, /* [version][uncounted][spin][a][b] */
+    VERSION_SIZE = 16
 };
+
+/* The response has a version for the first step, which holds the start, and then one for each phase. */
+static slong version_of_step(const model *m, slong step)
+{
+    return step ? 1 + (step - 1) % m->period : 0;
+}
+
+static slong version_count(const model *m, ulong responses)
+{
+    const slong steps = responses ? (slong)FLINT_BIT_COUNT(responses) - 1 : 0;
+    return FLINT_MIN(steps, m->period + 1);
+}
 
 typedef struct {
     const column *column;
     const message *far;
     distribution *out;
     void *factors;
-    slong slice_value;
+    slong factor_count, slice_value;
 } readout;
 
 static bool is_halved(const readout_shape *shape)
@@ -46,21 +59,20 @@ static void fill_factors(const readout *r, slong case_index, int first_spin, voi
 {
     const weight_table *T = r->column->table;
     const algebra *A = T->algebra;
-    void *weight = algebra_at(A, factors, FACTOR_PATH), *spare = algebra_at(A, factors, FACTOR_PATH + 4);
+    void *weight = algebra_at(A, factors, FACTOR_PATH), *spare = algebra_at(A, factors, FACTOR_SPARE);
     A->ops->copy(A, weight, weight_at(T, case_index, SLOT_CASE), 1);
     if (r->out->shape.own & 1)
         A->ops->mul(A, weight, weight, weight_at(T, case_index, SLOT_SPIN + first_spin), 1);
-    for (int i = 0; r->out->shape.responses && i < 8; i++) {
-        int spin = i & 1, redrawn = i & 2 ? spin : !spin;
-        A->ops->mul(A, spare, weight_at(T, case_index, SLOT_UPDATE + 4 * spin),
-                    weight_at(T, case_index, SLOT_UPDATE + 4 * redrawn), 4);
-        if (i & 4)
+    for (slong i = 0; i < 4 * version_count(T->model, r->out->shape.responses); i++) {
+        const slong step = i / 4; /* the first of its version */
+        weights_response(spare, T, case_index, step, 0, (int)(i & 1), !(i & 2));
+        if (step == 0)
             A->ops->mul(A, spare, spare, weight_at(T, case_index, SLOT_PAIR), 4);
-        A->ops->addmul(A, algebra_at(A, factors, FACTOR_RESPONSE + 4 * i), spare, weight, 4);
+        A->ops->addmul(A, algebra_at(A, factors, FACTOR_RESPONSES + 4 * i), spare, weight, 4);
     }
 }
 
-/* Where the event that a redraw changes the spin at this time is kept; its complement follows. */
+/* Where the event that the trial at this time counts is kept; its complement follows. */
 static slong response_part(const distribution *d, slong time)
 {
     return 1 + 2L * count_of(d->shape.responses & ((UWORD(1) << time) - 1));
@@ -85,10 +97,10 @@ static void add_responses(const readout *r, const gate_chain *w, const void *far
             A->ops->zero(A, neighbours, 4);
             A->ops->environment(A, neighbours, c->rightward ? w->stage[level] : far_row,
                                 c->rightward ? far_row : w->stage[level], w->row_length, g.bit);
-            for (slong unchanged = 0; unchanged <= A->rounds_down; unchanged++) {
-                slong part = response_part(r->out, time) + unchanged;
-                slong factor =
-                    FACTOR_RESPONSE + 16L * (time == 1) + 8 * unchanged + 4 * (slong)(path >> time & 1);
+            for (slong uncounted = 0; uncounted <= A->rounds_down; uncounted++) {
+                slong part = response_part(r->out, time) + uncounted;
+                slong factor = FACTOR_RESPONSES + VERSION_SIZE * version_of_step(c->table->model, time - 1) +
+                               8 * uncounted + 4 * (slong)(path >> time & 1);
                 A->ops->dot(A, algebra_at(A, r->out->probabilities, part * r->out->length + index),
                             neighbours, algebra_at(A, factors, factor), 4);
             }
@@ -114,7 +126,7 @@ static void add_paths(const readout *r, gate_chain *w, void *scratch, slong firs
     for (slong variant = 0; variant < gate_chain_variants(w); variant++) {
         ulong path = gate_chain_run(w, mark, case_index, inherited, variant);
         slong block = 2 * (case_index - c->first_case) + (slong)(path & 1), index = first_index + variant;
-        const void *factors = algebra_at(A, r->factors, block * FACTOR_COUNT);
+        const void *factors = algebra_at(A, r->factors, block * r->factor_count);
         A->ops->zero(A, overlap, 1);
         A->ops->dot(A, overlap, gate_chain_row(w), far_row, w->row_length);
         A->ops->addmul(A, algebra_at(A, r->out->probabilities, index), overlap,
@@ -173,19 +185,20 @@ void readout_run(distribution *d, const weight_table *T, slong site, bool rightw
                  const workers *c)
 {
     const algebra *A = T->algebra;
-    const slong factor_count = 2 * T->cases_per_site * FACTOR_COUNT;
+    const slong factor_count = FACTOR_RESPONSES + VERSION_SIZE * version_count(T->model, shape->responses);
+    const slong size = 2 * T->cases_per_site * factor_count;
     column col;
     bool ready = column_init(&col, T, site, shape->own, near, rightward, SLOT_PAIR);
     if (slice_value == 0)
         distribution_init(d, &col, shape);
-    readout r = {&col, far, d, algebra_new(A, factor_count), slice_value};
+    readout r = {&col, far, d, algebra_new(A, size), factor_count, slice_value};
     if (workers_need(c, ready && d->probabilities ? r.factors : NULL)) {
         for (slong i = 0; i < 2 * T->cases_per_site; i++)
             fill_factors(&r, col.first_case + i / 2, (int)(i % 2),
-                         algebra_at(A, r.factors, i * FACTOR_COUNT));
+                         algebra_at(A, r.factors, i * factor_count));
         add_slice(&r, c);
     }
-    algebra_free(A, r.factors, factor_count);
+    algebra_free(A, r.factors, size);
     column_clear(&col);
 }
 

@@ -17,8 +17,8 @@ typedef struct {
     readout_shape shape;
     spin_order order; /* a mark is one more bit, above these */
     slong length, parts;
-    /* The probabilities of the paths. Then, for each response, jointly with the event that drawing the spin
-       at that time again would change it, and with the event that it would not. */
+    /* The probabilities of the paths. Then, for each response, with a trial in place of the update at that
+       time (dynamics.h): jointly with the event that it counts, and with the event that it does not. */
     void *probabilities;
 } distribution;
 

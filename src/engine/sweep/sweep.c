@@ -198,26 +198,34 @@ static void extent(const model *m, const row_key *keys, slong count, slong *firs
     *last = keys->site + FLINT_MAX(keys->r, 0) + keys->t + 1;
 }
 
-/* Each value equals the sum over its own cone, whichever larger cone it was read from. */
-static factor_counts factors(const model *m, const row_key *keys, slong count, slong site)
+/* The times at which the steps of one phase end. */
+static ulong times_of_phase(const model *m, slong phase)
 {
-    (void)m;
-    ulong times = 0;
-    bool has_response = false;
+    ulong times = m->period == 1 ? ~UWORD(1) : 0;
+    for (slong time = phase + 1; m->period > 1 && time < FLINT_BITS; time += m->period)
+        times |= UWORD(1) << time;
+    return times;
+}
+
+/* Each value equals the sum over its own cone, whichever larger cone it was read from. */
+static factor_counts factors(const model *m, const row_key *keys, slong count, slong site, slong phase)
+{
+    ulong times = 0, responses = 0;
     cone k;
     for (int sort = 0; sort < CONE_SORTS; sort++)
         if (cone_init(&k, keys, count, sort, false, false)) {
             times |= cone_times(&k, (keys->r > 0 ? 1 : -1) * (site - keys->site));
-            has_response |= k.source.responses != 0;
+            responses |= k.source.responses;
         }
-    bool is_source = site == keys->site;
-    return (factor_counts){count_of(times >> 1) + (is_source && has_response),
-                           count_of(times & (is_source ? 3 : 2)), times != 0};
+    const bool is_source = site == keys->site;
+    const ulong in_phase = times_of_phase(m, phase), once = phase ? 0 : times;
+    return (factor_counts){count_of(times & in_phase) + (is_source && (responses & in_phase)),
+                           count_of(once & (is_source ? 3 : 2)), once != 0};
 }
 
 const engine sweep_engine = {.name = "transfer",
                              .summary = "across space",
-                             .needs = LIGHT_CONE | SEPARATE_SUBLATTICES | CONSTANT_IN_TIME,
+                             .needs = LIGHT_CONE | SEPARATE_SUBLATTICES,
                              .obstacle = closed_cone,
                              .measure = measure,
                              .extent = extent,

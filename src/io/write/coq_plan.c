@@ -73,7 +73,7 @@ static bool widen_denominator(fmpz_t common, const model *m, const fmpq_t x, slo
     fmpz_init(k);
     bool fits = true;
     for (int signs = 0; fits && signs < 4; signs++) {
-        dynamics_local_field(k, m, own, next, signs);
+        dynamics_local_field(k, m, own, next, 0, 0, signs);
         fmpz_abs(k, k);
         if (fmpz_is_one(fmpq_denref(x))) /* x is 0 or 1 */
             fmpz_set_ui(k, !fmpz_is_zero(k));
@@ -223,7 +223,8 @@ static spinref_status check_sizes(const model *m, const coq_claims *claims, spin
 spinref_status coq_plan_choose(coq_plan *plan, const model *m, const coq_claims *claims, spinref_error *error)
 {
     if (!dynamics_has(m, PAPER_RULE))
-        return REFUSE(error, "--format coq: the proofs define only the paper's update rule");
+        return REFUSE(error, "--format coq: the proofs define only the paper's dynamics, and here %s",
+                      dynamics_lack(m, PAPER_RULE));
     spinref_status status = check_sizes(m, claims, error);
     if (!status)
         status = choose_x(plan->x, m, error);

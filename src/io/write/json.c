@@ -2,25 +2,8 @@
 #include <json.h>
 #include <string.h>
 
+#include "io/write/conventions.h"
 #include "io/write/write.h"
-#include "model/dynamics.h"
-
-static const char *const conventions[][2] = {
-    {"dynamics", dynamics_rule_text},
-    {"local_field", dynamics_local_field_text},
-    {"disorder", "each site draws its left bond J_i and its field theta_i; defaults: bonds 1, fields 0"},
-    {"sample", "sites count from 0; bond k joins sites k and k+1"},
-    {"start", "time 0 holds independent spins of mean m0 (default 0), or Peretto's equilibrium"},
-    {"m", "<sigma_i(t)>"},
-    {"C", "<sigma_(i+r)(t)*sigma_i(s)> for s <= t, not connected"},
-    {"G", "d<sigma_(i+r)(t)>/d theta_i(s) for s < t"},
-    {"TG", "G/beta"},
-    {"Cc", "C - m_(i+r)(t)*m_i(s)"},
-    {"X", "TG(r;t,s)/(C(r;t,s+1) - C(r;t,s-1)) for 1 <= s < t"},
-    {"xi", "sqrt(sum r^2*Cc(r;t,t)/(2*sum Cc(r;t,t)))"},
-    {"x", "exp(-2*beta*u), where u is the greatest common divisor of all bonds and fields"},
-    {"radius", "the true value lies within radius of value"},
-};
 
 typedef struct {
     FILE *file;
@@ -86,14 +69,19 @@ static void put_row(stream *out, const spinref_result *result, size_t row)
 
 spinref_status write_json(const spinref_result *result, FILE *out, spinref_error *error)
 {
+    convention conventions[CONVENTION_COUNT];
+    const spinref_status status = conventions_of(conventions, result->job, error);
+    if (status)
+        return status;
     stream json = {out, false};
     fprintf(out, "{\n  \"format\": \"spinref-%s\",\n  \"version\": %d,\n", result->layout->command,
             JSON_FORMAT_VERSION);
     put_settings(&json, "model", result->job, SETTING_MODEL);
     put_settings(&json, "request", result->job, SETTING_REQUEST);
     fputs("  \"conventions\": {", out);
-    for (size_t i = 0; i < sizeof conventions / sizeof *conventions; i++)
-        put_member(&json, i == 0, conventions[i][0], conventions[i][1]);
+    for (size_t i = 0; i < CONVENTION_COUNT; i++)
+        if (conventions[i].meaning)
+            put_member(&json, i == 0, conventions[i].name, conventions[i].meaning);
     fputs("\n  },\n  \"notes\": {", out);
     for (size_t i = 0; i < result->notes.count; i += 2)
         put_member(&json, i == 0, string_list_at(&result->notes, i), string_list_at(&result->notes, i + 1));

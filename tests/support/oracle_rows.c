@@ -1,0 +1,41 @@
+#include "support/oracle_rows.h"
+
+#include <string.h>
+
+bool oracle_row(fmpq_t out, const oracle_values *v, slong sites, row_key key)
+{
+    const slong i = key.site, j = wrap(i + key.r, sites);
+    const fmpq *C = v->C[j][i][key.t], *TG = v->TG[j][i][key.t];
+    fmpq_set(out, key.observable == OBS_M    ? &v->m[i][key.t]
+                  : key.observable == OBS_TG ? TG + key.s
+                                             : C + key.s);
+    if (key.observable == OBS_CC)
+        fmpq_submul(out, &v->m[j][key.t], &v->m[i][key.s]);
+    if (key.observable != OBS_X)
+        return true;
+    fmpq_sub(out, C + key.s + 1, C + key.s - 1);
+    if (fmpq_is_zero(out))
+        return false;
+    fmpq_div(out, TG + key.s, out);
+    return true;
+}
+
+void assert_rows_are_the_oracles(const spinref_result *result, const oracle_values *v, slong sites)
+{
+    fmpq *found = _fmpq_vec_init(3), *expected = found + 1, *radius = found + 2;
+    for (size_t row = 0; row < some_rows(result); row++) {
+        const bool defined = oracle_row(expected, v, sites, key_of_row(result, row));
+        assert_row(defined == (strcmp(result_cell(result, row, COLUMN_VALUE), "undefined") != 0), result,
+                   row);
+        if (!defined)
+            continue;
+        const bool exact = job_get(result->job, "exact");
+        fraction_of_cell(found, result, row, exact ? COLUMN_EXACT : COLUMN_VALUE);
+        if (!exact)
+            fraction_of_cell(radius, result, row, COLUMN_RADIUS);
+        fmpq_sub(found, found, expected);
+        fmpq_abs(found, found);
+        assert_row(fmpq_cmp(found, radius) <= 0, result, row);
+    }
+    _fmpq_vec_clear(found, 3);
+}
