@@ -24,13 +24,17 @@ def scores(simulated, expected):
 def reference(name):
     """The command that simulates a file of tests/reference, and the file's values."""
     content = (TESTS / "reference" / name).read_text()
-    line = "simulate" + re.sub(r"# spinref solve| --exact| --digits \d+", "", content.splitlines()[0])
+    flags = re.sub(r"# spinref solve| --exact| --(digits|tolerance) \S+", "", content.splitlines()[0])
+    line = "simulate" + flags
     return line, {key(row): float(Fraction(row["value"])) for row in parse_csv(content)}
 
 
 @pytest.mark.parametrize("name", sorted(path.name for path in (TESTS / "reference").glob("*.csv")))
 def test_reference_values(name):
     line, expected = reference(name)
+    if re.search("~|--(drive|self-coupling|rule|update)", line):
+        assert "simulate is not offered where" in run(line, status=2).stderr
+        return
     assert abs(scores(rows(line, "--spins", 200000), expected)).max() < 5
 
 
