@@ -163,7 +163,7 @@ static spinref_status parse_list(model *m, fmpq *values, const char *flag, spinr
     span rest = span_of(list ? list : "");
     spinref_status status = charge(m, 2 * (double)rest.length, allowed, &job->error);
     for (slong k = 0, count = list_length(list); !status && k < count; k++) {
-        const slong i = bonds ? (k + 1) % m->sites : k;
+        const slong i = k + bonds < m->entries ? k + bonds : 0;
         const span item = span_take(&rest, ',');
         status = bonds ? parse_bond(m->bond + i, m->back + i, item, flag, &job->error)
                        : parse_rational(values + i, item, flag, &job->error);
