@@ -155,7 +155,7 @@ static void update_one(fmpq *v, const oracle_ring *ring, int time, int first, in
 {
     const slong states = 1L << ring->sites;
     fmpq *change = _fmpq_vec_init(states + 3), *flips = change + states, *share = flips + 2;
-    fmpq_set_si(share, 1, (ulong)(last - first + 1));
+    fmpq_set_si(share, 1, (ulong)last - (ulong)first + 1);
     for (slong state = 0; state < states; state++)
         for (int i = first; i <= last && !fmpq_is_zero(v + state); i++) {
             flip(flips, ring, state, i, time);
