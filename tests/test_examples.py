@@ -91,10 +91,10 @@ def test_the_cavity_solver_through_compare(name, flags, status):
     ("fortran", "gfortran", "mine.f90", "implicit none\ninteger :: t\n%send\n"),
     ("julia", "julia", "mine.jl", "%s"),
 ], ids=["c", "fortran", "julia"])
-def test_the_readme_in_other_languages(tmp_path, language, tool, name, frame):
+def test_the_tutorial_in_other_languages(tmp_path, language, tool, name, frame):
     if not shutil.which(tool):
         pytest.skip(f"{tool} is not installed")
-    block = (EXAMPLES / "README.md").read_text().split(f"```{language}\n")[1].split("```")[0]
+    block = (SOURCE / "docs/tutorial.md").read_text().split(f"```{language}\n")[1].split("```")[0]
     (tmp_path / name).write_text(frame % block)
     if language != "julia":
         call(tool, name, "-lm", cwd=tmp_path)
