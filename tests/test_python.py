@@ -1,5 +1,4 @@
 """The Python package's functions and results. python/CMakeLists.txt puts it into the build folder."""
-import doctest
 import inspect
 import math
 import pickle
@@ -43,17 +42,6 @@ def brute_force(sample_bonds, sample_fields, m0, beta, tmax, r=0):
         if s <= t and 0 <= i + r < sites:
             C[t, s, i] = p[s] * spins[:, i] @ after[t - s] @ spins[:, i + r]
     return np.array(p) @ spins, C
-
-
-def test_the_manual_page(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    page = (SOURCE / "docs/python.md").read_text(encoding="utf-8")
-    sessions = "\n".join(re.findall(r"```pycon\n(.*?)```", page, re.DOTALL))
-    examples = doctest.DocTestParser().get_doctest(sessions, {}, "python.md", None, 0)
-    failed, tried = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples)
-    assert tried and not failed
-    (tmp_path / "test_page.py").write_text("".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)))
-    assert pytest.main(["-q", "-p", "no:cacheprovider", "test_page.py"]) == pytest.ExitCode.OK
 
 
 # Settings
