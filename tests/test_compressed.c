@@ -122,6 +122,8 @@ static void add_random_job(text *flags, uint64_t *seed)
         t = 15 + random_below(seed, 15);
     } else {
         add_random_model(flags, seed);
+        if (random_below(seed, 3) == 0)
+            add_random_direction(flags, seed);
     }
     const char *so_far = text_string(flags);
     const bool sample = strstr(so_far, "--sample"),

@@ -11,7 +11,7 @@
 #include "support/solving.h"
 #include "support/zigzags.h"
 
-enum { MOST_CLASSES = 2, PRECISION = ZIGZAG_PRECISION };
+enum { MOST_CLASSES = 3, PRECISION = ZIGZAG_PRECISION };
 
 /* A random model with random weights in its norm, and one of its bonds. */
 typedef struct {
@@ -41,6 +41,8 @@ static void scene_init(scene *s, uint64_t *seed)
         add_random_model(&flags, seed);
     } while (strstr(flags.data, "equilibrium") &&
              (strstr(flags.data, "--ring") || strstr(flags.data, "--sites")));
+    if (random_below(seed, 2))
+        add_random_direction(&flags, seed);
     *s = (scene){
         .job = job_from("%s --temperature %s", text_string(&flags), temperatures[random_below(seed, 5)]),
         .seed = seed};
@@ -55,6 +57,8 @@ static void scene_init(scene *s, uint64_t *seed)
                 weight_at(&s->table, s->table.cases - 1, SLOT_SPIN + i / 2));
     for (slong i = 0; i < 16 * s->chain.bonds; i++)
         s->chain.omegas[i / 16][i / 8 % 2].of[i % 8] = exp(random_between(seed, -2, 0));
+    for (slong i = 0; i < 8 * s->chain.bonds; i++)
+        s->chain.omegas[i / 8][i / 4 % 2].tilt[i % 4] = random_between(seed, -1, 1);
     s->workers = (workers){1, &s->problem.monitor, 0};
     s->crossing = (crossing){random_below(seed, 9) - 2, random_below(seed, 2) ? 1 : -1,
                              random_below(seed, s->table.classes)};

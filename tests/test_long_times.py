@@ -1,4 +1,5 @@
 """The compressed engine through the command, against values that come from elsewhere."""
+import shlex
 from fractions import Fraction
 
 import pytest
@@ -7,7 +8,7 @@ from command import SANITIZED, TESTS, parse_csv, rows, run, some
 
 
 def by_key(table):
-    return {(row["observable"], row["r"], row["t"], row["s"]): row for row in table}
+    return {(row["observable"], row["site"], row["r"], row["t"], row["s"]): row for row in table}
 
 
 def assert_within(found, expected, slack=0):
@@ -46,3 +47,12 @@ def test_too_little_memory_ends_with_a_tolerance_that_works():
     assert 1e-9 < float(tolerance) < 1
     (row,) = rows(job, "--tolerance", tolerance)
     assert float(row["radius"]) == float(tolerance)
+
+
+@pytest.mark.parametrize("name", ["one-way-bonds", "driven"])
+def test_one_way_bonds_and_drives_agree_with_the_reference(name):
+    text = (TESTS / "reference" / f"{name}.csv").read_text()
+    words = shlex.split(text.splitlines()[0].removeprefix("# spinref"))
+    digits = words.index("--digits") if "--digits" in words else len(words)
+    job = shlex.join(word for word in words[:digits] + words[digits + 2:] if word != "--exact")
+    assert_within(by_key(rows(job, "--engine", "compressed", "--tolerance", "1e-7")), by_key(parse_csv(text)))

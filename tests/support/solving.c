@@ -194,3 +194,23 @@ void add_random_wider_model(text *flags, uint64_t *seed)
         add_values(flags, " --drive ", 1 + random_below(seed, 6), 2, seed);
     text_clear(&plain);
 }
+
+void add_random_direction(text *flags, uint64_t *seed)
+{
+    const slong kind = strstr(text_string(flags), "equilibrium") ? 0 : 1 + random_below(seed, 3);
+    text wider = {0};
+    bool among_bonds = false;
+    for (const char *c = text_string(flags); *c; c++) {
+        if (strncmp(c, "--", 2) == 0)
+            among_bonds = strncmp(c, "--bonds", 7) == 0 || strncmp(c, "--sample-bonds", 14) == 0;
+        text_add_bytes(&wider, c, 1);
+        const bool ends_bond =
+            c > text_string(flags) && strncmp(c - 1, "/2", 2) == 0 && (c[1] == '@' || among_bonds);
+        if (kind % 2 && ends_bond && !(c[-2] == '1' && c[-3] == ':') && random_below(seed, 3))
+            text_format(&wider, "~%ld/2", random_below(seed, 7) - 3);
+    }
+    if (kind >= 2)
+        add_values(&wider, " --drive ", 1 + random_below(seed, 4), 2, seed);
+    text_clear(flags);
+    *flags = wider;
+}

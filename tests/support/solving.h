@@ -32,4 +32,8 @@ void add_random_model(text *flags, uint64_t *seed);
 /* The same from independent spins, with one-way bonds, a drive or both. */
 void add_random_wider_model(text *flags, uint64_t *seed);
 
+/* Makes some of the bonds in such flags one-way, or adds a drive, or both, unless they start from
+ * equilibrium. */
+void add_random_direction(text *flags, uint64_t *seed);
+
 #endif

@@ -96,7 +96,8 @@ static int neighbours_at(const history *h, int half, int time)
 static arb_srcptr update_at(const history *h, instant at, bool other_way)
 {
     const int spin = spin_at(h->shape, h->new, at.half, at.time) ^ other_way;
-    return weight_at(h->table, h->c, SLOT_UPDATE + 4 * spin + neighbours_at(h, at.half, at.time - 1));
+    return (arb_srcptr)update_row(h->table, h->c, at.time - 1, 0, spin) +
+           neighbours_at(h, at.half, at.time - 1);
 }
 
 static void chance_of(arb_t chance, const history *h)
@@ -159,7 +160,7 @@ void weight_of_path(arb_t weight, const norm_weight *w, const zigzag *shape, int
     arb_one(weight);
     for (int position = 0; position < zigzag_length(shape); position++) {
         const instant at = zigzag_instant(shape, position);
-        arb_set_d(factor, at.time < 2 ? 1 : w->factor[sender_moves(shape, at)][pattern_at(shape, path, at)]);
+        arb_set_d(factor, norm_factor(w, shape, at, pattern_at(shape, path, at)));
         arb_mul(weight, weight, factor, ZIGZAG_PRECISION);
     }
     arb_clear(factor);

@@ -33,7 +33,8 @@ static forecast foresee(const model *m, const row_key *keys, slong count, double
         64 * LEAST_RANK * LEAST_RANK * (8 * sites * classes + 8 * draws * draws);
     return (forecast){0.05 + classes * (rungs + caps) * length * position_seconds,
                       BLAS_RESIDENT_BYTES + length * least_position_bytes +
-                          512 * LEAST_RANK * LEAST_RANK * pow(draws, 2) + 256 * (double)count};
+                          512 * LEAST_RANK * LEAST_RANK * pow(draws, 2) + 256 * (double)count +
+                          25 * weights_size(m)};
 }
 
 static spinref_status enclose(const weight_table *T, const row_key *keys, slong count, arb_ptr values,
@@ -59,8 +60,7 @@ static spinref_status enclose(const weight_table *T, const row_key *keys, slong 
 
 const engine compressed_engine = {.name = "compressed",
                                   .summary = "long times, with --tolerance",
-                                  .needs =
-                                      LIGHT_CONE | SEPARATE_SUBLATTICES | CONSTANT_IN_TIME | SYMMETRIC_BONDS,
+                                  .needs = LIGHT_CONE | SEPARATE_SUBLATTICES,
                                   .obstacle = closed_cone,
                                   .enclose = enclose,
                                   .foresee = foresee};

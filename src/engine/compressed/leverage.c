@@ -13,6 +13,7 @@ typedef struct {
     int depth;
     int hidden[2], exact[2]; /* by parity: values of the hidden spins, and without the free one */
     double update[2][MOST_SPINS][MOST_SPINS]; /* [parity][old spins][new spins] */
+    const site_rule *filled[2];               /* the rule of site 1 in the phase that it is for */
 } strip;
 
 typedef struct {
@@ -24,19 +25,20 @@ static int spin_of(int spins, int site)
     return spins >> site / 2 & 1;
 }
 
-static void fill_updates(strip *s)
+static void fill_updates(strip *s, int parity, int time)
 {
-    for (int parity = 0; parity < 2; parity++)
-        for (int old = 0; old < 2 * s->hidden[!parity]; old++)
-            for (int new = 0; new < 2 * s->exact[parity]; new ++) {
-                double chance = 1;
-                for (int j = 2 - parity; j <= s->depth; j += 2)
-                    chance = chance * s->sites[j]
-                                          ->update[spin_of(new, j)][spin_of(old, j - 1)][spin_of(old, j + 1)]
-                                          .size +
-                             underflow;
-                s->update[parity][old][new] = chance;
+    if (s->filled[parity] == rule_at(s->sites[1], time))
+        return;
+    s->filled[parity] = rule_at(s->sites[1], time);
+    for (int old = 0; old < 2 * s->hidden[!parity]; old++)
+        for (int new = 0; new < 2 * s->exact[parity]; new ++) {
+            double chance = 1;
+            for (int j = 2 - parity; j <= s->depth; j += 2) {
+                const int spin = spin_of(new, j), near = spin_of(old, j - 1), far = spin_of(old, j + 1);
+                chance = chance * rule_at(s->sites[j], time)->update[spin][near][far].size + underflow;
             }
+            s->update[parity][old][new] = chance;
+        }
 }
 
 /* Gives the free spin of each copy the value that makes the sum greatest. It is the top bit, so the result is
@@ -102,7 +104,7 @@ static double start(const strip *s, int parity, const values *V)
 }
 
 /* The square of the bound for one draw and one half. */
-static double square_for(const strip *s, const zigzag *shape, int half, const norm_weight *w)
+static double square_for(strip *s, const zigzag *shape, int half, const norm_weight *w)
 {
     if (!shape->length[half])
         return 1;
@@ -116,6 +118,7 @@ static double square_for(const strip *s, const zigzag *shape, int half, const no
         choose_free_spins(both + now, s->hidden[parity], s->exact[parity]);
         if (time == 0)
             return start(s, parity, both + now);
+        fill_updates(s, parity, time);
         double inverse[8];
         for (int pattern = 0; pattern < 8; pattern++)
             inverse[pattern] = rounding / norm_factor(w, shape, at, pattern);
@@ -137,7 +140,7 @@ typedef struct {
 static double sum_over_draws(question *q, int j, slong class)
 {
     if (j == 0) {
-        fill_updates(&q->strip);
+        q->strip.filled[0] = q->strip.filled[1] = NULL;
         return sqrt(square_for(&q->strip, q->shape, 0, q->weight)) *
                sqrt(square_for(&q->strip, q->shape, 1, q->weight));
     }

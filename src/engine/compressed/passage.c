@@ -120,8 +120,9 @@ static twofold site_factor(const passage *p, const draw *d, instant at, int spin
         if (at.time == 0 && !site_moves(p, j, at))
             factor = s->start[near][far];
         if (at.time > 0 && site_moves(p, j, at))
-            factor = (j == marked && p->mark.kind == RESPONSE_MARK ? s->response
-                                                                   : s->update)[bit(spins, j)][near][far];
+            factor = (j == marked && p->mark.kind == RESPONSE_MARK
+                          ? rule_at(s, at.time)->response
+                          : rule_at(s, at.time)->update)[bit(spins, j)][near][far];
     }
     const bool negative = marked && p->mark.kind == SPIN_MARK && bit(spins, marked);
     return negative ? (twofold){-factor.high, -factor.low, factor.size} : factor;

@@ -95,7 +95,8 @@ static node simplified(const planner *P, node n)
 
 static bool bond_is_cut(const planner *P, slong site, int direction)
 {
-    return P->is_sample && fmpq_is_zero(P->model->bond + wrap(site + (direction > 0), P->model->sites));
+    const slong entry = P->is_sample ? wrap(site + (direction > 0), P->model->sites) : 0;
+    return P->is_sample && fmpq_is_zero(P->model->bond + entry) && fmpq_is_zero(P->model->back + entry);
 }
 
 /* Returns false if the node needs none. The light cone narrows by one time for each site beyond the source.
@@ -148,8 +149,12 @@ typedef struct {
 static placed_key place(const planner *P, const row_key *key, slong index, int cap_depth)
 {
     const int half = spans_sublattices(key), distance = FLINT_MAX(abs(key->r) - 1, 0);
-    /* At the right end of an open sample there is nothing to come from the right. */
-    const int direction = key->r ? (key->r > 0 ? 1 : -1) : bond_is_cut(P, key->site, 1) ? -1 : 1;
+    /* Two sites share the caps of their bond. At the end of an open sample there is nothing to come from
+     * beyond. */
+    const int partner = key->site % 2 ? -1 : 1;
+    const int direction = key->r                               ? (key->r > 0 ? 1 : -1)
+                          : bond_is_cut(P, key->site, partner) ? -partner
+                                                               : partner;
     node near = {key->site + distance * direction,
                  direction,
                  {{P->length[0], P->length[1]}, (key->t + (key->r != 0)) % 2 == 0},

@@ -46,8 +46,12 @@ static matrix part_of(matrix x, slong row, slong rows, slong column, slong colum
 
 static matrix product(const searcher *S, matrix x, matrix y, bool transposed)
 {
-    const matrix out = matrix_new(S, x.rows, transposed ? y.rows : y.columns);
-    if (out.rows && out.columns && x.columns)
+    const slong columns = transposed ? y.rows : y.columns;
+    if (!x.rows || !columns || !x.columns)
+        return matrix_new(S, x.rows, columns);
+    double *entries = workers_need(S->workers, malloc((size_t)(x.rows * columns) * sizeof *entries));
+    const matrix out = {entries, entries ? x.rows : 0, columns, columns};
+    if (entries)
         blas_multiply(S->blas, out, 1, x, y, transposed);
     return out;
 }

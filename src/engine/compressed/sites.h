@@ -7,20 +7,32 @@
 #include "engine/compressed/message.h"
 #include "engine/weights.h"
 
-/* One case of the table, for one direction. */
 typedef struct {
     twofold update[2][2][2];   /* [spin][near][far] */
     twofold response[2][2][2]; /* the same, times the spin and the chance of the other one */
-    twofold start[2][2];       /* [near][far]: P(near | far) at time 0 */
-    twofold spin[2];           /* P(spin) at time 0 */
-    arb_srcptr chance;         /* of the case, given the class of its far bond */
+} site_rule;
+
+/* One case of the table, for one direction. */
+typedef struct {
+    const site_rule *rules; /* by the phase of the drive */
+    slong period;
+    twofold start[2][2]; /* [near][far]: P(near | far) at time 0 */
+    twofold spin[2];     /* P(spin) at time 0 */
+    arb_srcptr chance;   /* of the case, given the class of its far bond */
     double chance_above;
     slong near_class, far_class;
 } site_case;
 
+/* For the spin at a time after 0. */
+static inline const site_rule *rule_at(const site_case *s, int time)
+{
+    return s->rules + (s->period > 1 ? (time - 1) % s->period : 0);
+}
+
 /* For the spins of one site of a bond: a positive number for each pattern of three. Any are valid. */
 typedef struct {
     double of[8];
+    double tilt[4]; /* by the two earlier spins: how the odds of +1 follow the drive */
 } omega;
 
 typedef struct {
@@ -28,6 +40,8 @@ typedef struct {
     site_case *cases; /* [direction is rightward][case] */
     omega (
         *omegas)[2]; /* [bond][the site is the right one]; by its class, or in a sample by its right site */
+    site_rule *rules;
+    double *pushes; /* by phase: the drive, scaled to run from -1 to 1 */
     slong bonds;
     slong draws; /* the most cases of a site that share the class of their far bond */
 } chain;
@@ -71,19 +85,26 @@ static inline const twofold *chain_first_spin(const chain *c, crossing x, const 
 /* The factors of the weight in a message's norm, from time 2 on; before that they are 1. Those of the two
    directions across a bond multiply to at least 1. */
 typedef struct {
-    double factor[2][8]; /* [the sender moves][pattern] */
+    omega sides[2];      /* [the sender moves] */
+    double factor[2][8]; /* the same, then by pattern, where the drive does not change */
+    const double *pushes;
+    slong period;
 } norm_weight;
 
-norm_weight norm_weight_of(const omega sides[2], int direction);
+norm_weight norm_weight_of(const chain *c, const omega sides[2], int direction);
+double driven_norm_factor(const norm_weight *w, bool of_sender, int time, int spins);
 
 static inline norm_weight chain_norm_weight(const chain *c, crossing x)
 {
-    return norm_weight_of(c->omegas[crossing_bond(c, x)], x.direction);
+    return norm_weight_of(c, c->omegas[crossing_bond(c, x)], x.direction);
 }
 
 static inline double norm_factor(const norm_weight *w, const zigzag *z, instant at, int pattern)
 {
-    return at.time < 2 ? 1 : w->factor[sender_moves(z, at)][pattern % 8];
+    if (at.time < 2)
+        return 1;
+    return w->period > 1 ? driven_norm_factor(w, sender_moves(z, at), at.time, pattern % 8)
+                         : w->factor[sender_moves(z, at)][pattern % 8];
 }
 
 #endif

@@ -4,7 +4,7 @@
 #include "engine/compressed/passage.h"
 #include "model/dynamics.h"
 
-enum { MOST_LOGITS = 8, MOST_TRIALS = 1000 };
+enum { ODDS = 8, MOST_LOGITS = 2 * ODDS, MOST_TRIALS = 1000 };
 
 /* So that no weight is beyond 2^-39. */
 static const double greatest_logit = 27, finest_pace = 0.03;
@@ -19,7 +19,7 @@ int affordable_depth(const chain *c, double products)
 }
 
 /* The logarithms of the odds that a spin is +1, by the two spins before it, for the left site and then the
- * right. */
+ * right. Then as many tilts. */
 typedef struct {
     double logits[MOST_LOGITS], cost;
 } trial;
@@ -27,14 +27,23 @@ typedef struct {
 typedef struct {
     chain *chain;
     const bool *wanted;
-    int length, depth, logits;
+    int length, depth;
+    bool mirrored; /* the right site's are then the left one's */
     double radius;
 } tuner;
 
+static bool is_free(const tuner *T, int logit)
+{
+    return (logit < ODDS || T->chain->table->model->period > 1) && (!T->mirrored || logit % ODDS < ODDS / 2);
+}
+
 static void set_omegas(omega sides[2], const tuner *T, const trial *t)
 {
-    for (int i = 0; i < 16; i++)
-        sides[i / 8].of[i % 8] = 1 / (1 + exp((i % 2 ? 1 : -1) * t->logits[i / 2 % T->logits]));
+    for (int i = 0; i < 16; i++) {
+        const int logit = i / 2 % (T->mirrored ? ODDS / 2 : ODDS);
+        sides[i / 8].of[i % 8] = 1 / (1 + exp((i % 2 ? 1 : -1) * t->logits[logit]));
+        sides[i / 8].tilt[i / 2 % 4] = t->logits[ODDS + logit];
+    }
 }
 
 /* The logarithm of the relative accuracy that the residuals of both directions need: all of them against the
@@ -45,20 +54,23 @@ static void find_cost(trial *t, const tuner *T, slong bond)
     omega sides[2];
     set_omegas(sides, T, t);
     t->cost = 0;
-    for (int direction = 1; direction >= (T->logits == MOST_LOGITS ? -1 : 1); direction -= 2) {
+    for (int direction = 1; direction >= (T->mirrored ? 1 : -1); direction -= 2) {
         const crossing x = {bond - (direction > 0), direction, sample ? 0 : bond};
-        const zigzag shape = {{T->length, 0}, direction > 0};
-        const norm_weight w = norm_weight_of(sides, direction);
-        t->cost += log(T->length * leverage_of(T->chain, x, &shape, &w, T->depth) +
-                       2 * sqrt(T->radius) * leverage_of(T->chain, x, &shape, &w, MOST_DEPTH));
+        const norm_weight w = norm_weight_of(T->chain, sides, direction);
+        /* A drive of even period meets the two sublattices in different phases. */
+        for (int other = 0; other <= (T->chain->table->model->period % 2 == 0); other++) {
+            const zigzag shape = {{T->length, 0}, (direction > 0) != other};
+            t->cost += log(T->length * leverage_of(T->chain, x, &shape, &w, T->depth) +
+                           2 * sqrt(T->radius) * leverage_of(T->chain, x, &shape, &w, MOST_DEPTH));
+        }
     }
 }
 
 /* Tries a step each way in each logit. */
 static trial explore(const tuner *T, slong bond, trial best, double pace, int *trials)
 {
-    for (int i = 0; i < T->logits; i++)
-        for (int sign = 1; sign >= -1; sign -= 2) {
+    for (int i = 0; i < MOST_LOGITS; i++)
+        for (int sign = 1; is_free(T, i) && sign >= -1; sign -= 2) {
             trial next = best;
             next.logits[i] = fmax(-greatest_logit, fmin(greatest_logit, next.logits[i] + sign * pace));
             find_cost(&next, T, bond);
@@ -81,7 +93,7 @@ static trial minimise(const tuner *T, slong bond, trial best, double pace, const
         pace /= next.cost < best.cost - worthwhile ? 1 : 2;
         while (next.cost < best.cost - worthwhile && trials < MOST_TRIALS) {
             trial beyond = next;
-            for (int i = 0; i < T->logits; i++)
+            for (int i = 0; i < MOST_LOGITS; i++)
                 beyond.logits[i] =
                     fmax(-greatest_logit, fmin(greatest_logit, 2 * next.logits[i] - best.logits[i]));
             best = next;
@@ -114,11 +126,6 @@ void tune_weights(chain *c, const bool *wanted, int length, double radius, const
 {
     const model *m = c->table->model;
     const bool mirrored = !model_is_sample(m) && dynamics_has(m, MIRROR_SYMMETRY);
-    tuner T = {c,
-               wanted,
-               length,
-               FLINT_MIN(affordable_depth(c, 1e4), 4),
-               mirrored ? MOST_LOGITS / 2 : MOST_LOGITS,
-               radius};
+    tuner T = {c, wanted, length, FLINT_MIN(affordable_depth(c, 1e4), 4), mirrored, radius};
     workers_share(&(task_list){w, c->bonds, HUGE_VAL, false, 0}, tune_bonds, &T);
 }
