@@ -93,6 +93,8 @@ static void every_file_is_reproduced(void **state)
                                            {"zero-field-ageing", ""},
                                            {"one-way-bonds", "--engine transfer"},
                                            {"one-way-bonds", "--engine master"},
+                                           {"lazy", "--engine transfer --kernel plain"},
+                                           {"lazy", "--engine transfer --kernel scalar"},
                                            {"driven", "--engine transfer"},
                                            {"driven", "--engine master"}};
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)

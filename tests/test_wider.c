@@ -1,6 +1,7 @@
 /* Random models of all the wider dynamics against brute force. Most lie where a shortcut would wrongly apply:
    zero field, m0 = 0, symmetric disorder. SPINREF_TEST_MULTIPLIER=25 makes it 5,000 models. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "evaluate/symmetry.h"
 #include "support/oracle_rows.h"
@@ -15,18 +16,17 @@ typedef struct {
 } trial;
 
 /* The one list of what may be refused: words of the refusal, or NULL if the model must be solved. */
-static const char *allowed_refusal(const trial *t)
+static const char *allowed_refusal(const trial *t, const char *engine)
 {
     const oracle_ring *ring = &t->ring;
     if (ring->order != ORACLE_PARALLEL)
         return "the spins are updated one at a time";
-    if (ring->metropolis)
-        return "the rule is that of Metropolis";
-    if (ring->idle_sixths)
-        return "a spin may skip its update";
-    if (ring->self_coupling)
-        return "a spin is coupled to itself";
-    return NULL;
+    const bool closed = t->geometry == GEOMETRY_RING || t->geometry == GEOMETRY_AVERAGED_RING;
+    if (!ring->metropolis && !ring->idle_sixths && !ring->self_coupling)
+        return NULL;
+    if (strcmp(engine, "master") == 0)
+        return "--engine master does not apply";
+    return closed ? "no engine serves" : ring->equilibrium ? "a spin is coupled to itself" : NULL;
 }
 
 static bool one_in(uint64_t *seed, slong n)
@@ -184,8 +184,8 @@ static bool solves(const trial *t, const oracle_values *v, const char *engine, c
     spinref_job *job = job_from("%s --engine %s %s", text_string(&t->flags), engine, form);
     spinref_result *result = NULL;
     const spinref_status status = spinref_solve(job, &result);
-    if (status && allowed_refusal(t)) {
-        assert_refused(status, job, allowed_refusal(t));
+    if (status && allowed_refusal(t, engine)) {
+        assert_refused(status, job, allowed_refusal(t, engine));
     } else {
         assert_done(status, job);
         assert_rows_are_the_oracles(result, v, t->ring.sites);

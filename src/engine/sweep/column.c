@@ -9,6 +9,12 @@ static void append_times(spin_order *order, ulong times)
             order->time[order->count++] = (unsigned char)time;
 }
 
+static void append_rising(spin_order *order, ulong times)
+{
+    for (; times; times &= times - 1)
+        order->time[order->count++] = (unsigned char)__builtin_ctzl(times);
+}
+
 spin_order order_of(ulong times)
 {
     spin_order order = {0};
@@ -33,41 +39,48 @@ ulong path_of_index(const spin_order *order, slong index)
     return path;
 }
 
+static slong first_gate_count(const weight_table *T)
+{
+    return 2L * own_values(T) * T->cases_per_site;
+}
+
 bool column_init(column *c, const weight_table *T, slong site, ulong own, const message *in, bool rightward,
                  int start_slot)
 {
     const algebra *A = T->algebra;
     *c = (column){.table = T, .in = in, .rightward = rightward, .first_case = first_case(T, site)};
     c->inherited = in->receiver;
-    for (ulong rest = c->inherited; rest; rest &= rest - 1)
-        c->levels.time[c->levels.count++] = (unsigned char)__builtin_ctzl(rest);
+    append_rising(&c->levels, c->inherited);
     c->shared = c->levels.count;
-    append_times(&c->levels, own & ~c->inherited);
+    append_rising(&c->levels, own & ~c->inherited);
     for (int level = 0; level < c->levels.count; level++)
         for (int bit = 0; bit < in->columns.count; bit++)
             if (in->columns.time[bit] + 1 == c->levels.time[level])
                 c->bit[level] = bit;
 
-    c->first_gates = algebra_new(A, 8 * T->cases_per_site);
-    for (slong i = 0; c->first_gates && i < 2 * T->cases_per_site; i++) {
-        slong case_index = c->first_case + i / 2;
-        A->ops->mul(A, algebra_at(A, c->first_gates, 4 * i), update_row(T, case_index, 0, 0, (int)(i % 2)),
-                    weight_at(T, case_index, start_slot), 4);
+    c->first_gates = algebra_new(A, 4 * first_gate_count(T));
+    for (slong i = 0; c->first_gates && i < first_gate_count(T); i++) {
+        const slong case_index = c->first_case + i / 2 / own_values(T);
+        const int before = (int)(i / 2 % own_values(T));
+        A->ops->mul(A, algebra_at(A, c->first_gates, 4 * i),
+                    update_row(T, case_index, 0, before, (int)(i % 2)), weight_at(T, case_index, start_slot),
+                    4);
     }
     return c->first_gates != NULL;
 }
 
 void column_clear(column *c)
 {
-    algebra_free(c->table->algebra, c->first_gates, 8 * c->table->cases_per_site);
+    algebra_free(c->table->algebra, c->first_gates, 4 * first_gate_count(c->table));
 }
 
 gate column_gate(const column *c, slong case_index, int level, ulong path)
 {
-    int time = c->levels.time[level], spin = (int)(path >> time & 1);
-    const void *matrix = time == 1 ? algebra_at(c->table->algebra, c->first_gates,
-                                                8 * (case_index - c->first_case) + 4L * spin)
-                                   : update_row(c->table, case_index, time - 1, 0, spin);
+    const weight_table *T = c->table;
+    const int time = c->levels.time[level], spin = (int)(path >> time & 1), own = own_before(T, path, time);
+    const slong first = 2 * ((case_index - c->first_case) * own_values(T) + own) + spin;
+    const void *matrix = time == 1 ? algebra_at(T->algebra, c->first_gates, 4 * first)
+                                   : update_row(T, case_index, time - 1, own, spin);
     return (gate){matrix, c->bit[level], NO_CONTROL, c->rightward};
 }
 

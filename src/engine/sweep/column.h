@@ -47,13 +47,13 @@ typedef struct {
     const message *in;
     bool rightward; /* the message comes from the left */
     slong first_case;
-    /* The site's spins in the order of their gates. The incoming row depends on the first `shared`, which
-       rise in time. */
+    /* The site's spins in the order of their gates. The incoming row depends on the first `shared`. Those
+       rise in time, and so do the rest, since a gate may read the spin one step earlier. */
     spin_order levels;
     int shared;
     ulong inherited;
     int bit[MOST_TIMES]; /* of the row, for each level */
-    void *first_gates;   /* for each case, the update at time 1 with the neighbours' start in it */
+    void *first_gates;   /* [case][own][spin]: the update at time 1 with the neighbours' start in it */
 } column;
 
 /* `start_slot` says which part of the start this site supplies. Returns false when out of memory. */
@@ -69,6 +69,18 @@ static inline slong incoming_class(const column *c, slong case_index)
 static inline slong outgoing_class(const column *c, slong case_index)
 {
     return c->rightward ? right_class(c->table, case_index) : left_class(c->table, case_index);
+}
+
+/* The values of a spin that its next update tells apart. */
+static inline int own_values(const weight_table *T)
+{
+    return T->blocks_per_phase > 1 ? 2 : 1;
+}
+
+/* Which of them the update that ends at this time sees. */
+static inline int own_before(const weight_table *T, ulong path, int time)
+{
+    return (int)(path >> (time - 1)) & (own_values(T) - 1);
 }
 
 /* It turns the sender's spin, one step before this level's, into the receiver's. */

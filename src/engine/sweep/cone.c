@@ -13,7 +13,7 @@ static int sort_of(const row_key *key)
 
 bool cone_answers(const cone *k, const row_key *key)
 {
-    return sort_of(key) == k->sort;
+    return (k->sublattices ? sort_of(key) : 0) == k->sort;
 }
 
 slong cone_run_length(const row_key *keys, slong count)
@@ -24,10 +24,11 @@ slong cone_run_length(const row_key *keys, slong count)
     return n;
 }
 
-/* The times t, t - 2, ... */
-static ulong times_up_to(slong t)
+/* The times of its own site on which a spin at time t depends: t, t - 2, ..., or all up to t. */
+static ulong times_up_to(const cone *k, slong t)
 {
-    return UWORD(0x5555555555555555) << t % 2 & ((UWORD(2) << t) - 1);
+    const ulong all = (UWORD(2) << t) - 1;
+    return k->sublattices ? UWORD(0x5555555555555555) << t % 2 & all : all;
 }
 
 static ulong seen_from(ulong times, slong distance)
@@ -38,9 +39,10 @@ static ulong seen_from(ulong times, slong distance)
 ulong cone_times(const cone *k, slong offset)
 {
     ulong times = seen_from(k->source.own, offset) | seen_from(k->target, offset - k->distance);
-    /* The start links the target to the source even where their cones do not meet. */
-    if (k->distance && offset >= 0 && offset <= k->distance)
-        times |= UWORD(1) << (k->keys->t + k->distance - offset) % 2;
+    /* The start links the target to the source even where their cones do not meet. It enters by the
+       gates at time 1. */
+    if (offset >= 0 && offset < k->distance)
+        times |= times_up_to(k, k->sublattices ? (k->keys->t + k->distance - offset) % 2 : 1);
     return times;
 }
 
@@ -55,22 +57,25 @@ static int slice_bits(ulong own, int most)
     return bits;
 }
 
-bool cone_init(cone *k, const row_key *keys, slong count, int sort, bool mirror_symmetric,
-               bool flip_symmetric)
+bool cone_init(cone *k, const row_key *keys, slong count, int sort, savings allowed)
 {
-    *k = (cone){.keys = keys, .count = count, .sort = sort, .distance = FLINT_ABS(keys->r)};
-    k->mirrored = mirror_symmetric && !k->distance;
-    k->source = (readout_shape){.marked = k->distance != 0, .flip_symmetric = flip_symmetric};
+    *k = (cone){.keys = keys,
+                .count = count,
+                .sort = sort,
+                .sublattices = allowed.sublattices,
+                .distance = FLINT_ABS(keys->r)};
+    k->mirrored = allowed.mirror && !k->distance;
+    k->source = (readout_shape){.marked = k->distance != 0, .flip_symmetric = allowed.flip};
     for (const row_key *key = keys; key < keys + count; key++)
         if (cone_answers(k, key)) {
             k->answered++;
-            k->source.own |= times_up_to(source_time(key));
-            *(k->distance ? &k->target : &k->source.own) |= times_up_to(key->t);
+            k->source.own |= times_up_to(k, source_time(key));
+            *(k->distance ? &k->target : &k->source.own) |= times_up_to(k, key->t);
             k->source.responses |= (ulong)(key->observable == OBS_TG) << source_time(key);
         }
     k->source.own = cone_times(k, 0);
     k->source.previous = cone_times(k, 1);
-    k->source.slice_bits = slice_bits(k->source.own, SLICE_BITS + (flip_symmetric && !k->distance));
+    k->source.slice_bits = slice_bits(k->source.own, SLICE_BITS + (allowed.flip && !k->distance));
     return k->answered > 0;
 }
 

@@ -8,13 +8,20 @@
 
 #include "engine/sweep/readout.h"
 
-/* A run of keys needs a cone for each sublattice, and one for the keys that span both. */
+/* A run of keys needs a cone for each sublattice, and one for the keys that span both. Where the sublattices
+   are not separate, the first cone holds all times and answers all keys. */
 enum { CONE_SORTS = 3 };
+
+/* The properties of the dynamics by which a cone saves work. */
+typedef struct {
+    bool sublattices, mirror, flip;
+} savings;
 
 typedef struct {
     const row_key *keys;
     slong count, answered;
     int sort;
+    bool sublattices;
     slong distance;
     ulong target;
     bool mirrored; /* the far message equals the near one */
@@ -25,8 +32,7 @@ typedef struct {
 slong cone_run_length(const row_key *keys, slong count);
 
 /* Returns whether any key is of this sort. */
-bool cone_init(cone *k, const row_key *keys, slong count, int sort, bool mirror_symmetric,
-               bool flip_symmetric);
+bool cone_init(cone *k, const row_key *keys, slong count, int sort, savings allowed);
 
 bool cone_answers(const cone *k, const row_key *key);
 

@@ -6,8 +6,8 @@
 enum {
     FACTOR_PATH = 0,
     FACTOR_SPARE = 4,
-    FACTOR_RESPONSES = 8, /* [version][uncounted][spin][a][b] */
-    VERSION_SIZE = 16
+    FACTOR_RESPONSES = 8, /* [version][own][uncounted][spin][a][b] */
+    RESPONSE_SIZE = 16    /* for one version and own spin */
 };
 
 /* The response has a version for the first step, which holds the start, and then one for each phase. */
@@ -16,10 +16,10 @@ static slong version_of_step(const model *m, slong step)
     return step ? 1 + (step - 1) % m->period : 0;
 }
 
-static slong version_count(const model *m, ulong responses)
+static slong response_count(const weight_table *T, ulong responses)
 {
     const slong steps = responses ? (slong)FLINT_BIT_COUNT(responses) - 1 : 0;
-    return FLINT_MIN(steps, m->period + 1);
+    return FLINT_MIN(steps, T->model->period + 1) * own_values(T);
 }
 
 typedef struct {
@@ -63,9 +63,10 @@ static void fill_factors(const readout *r, slong case_index, int first_spin, voi
     A->ops->copy(A, weight, weight_at(T, case_index, SLOT_CASE), 1);
     if (r->out->shape.own & 1)
         A->ops->mul(A, weight, weight, weight_at(T, case_index, SLOT_SPIN + first_spin), 1);
-    for (slong i = 0; i < 4 * version_count(T->model, r->out->shape.responses); i++) {
-        const slong step = i / 4; /* the first of its version */
-        weights_response(spare, T, case_index, step, 0, (int)(i & 1), !(i & 2));
+    for (slong i = 0; i < 4 * response_count(T, r->out->shape.responses); i++) {
+        const slong step = i / 4 / own_values(T); /* the first of its version */
+        const int own = (int)(i / 4 % own_values(T));
+        weights_response(spare, T, case_index, step, own, (int)(i & 1), !(i & 2));
         if (step == 0)
             A->ops->mul(A, spare, spare, weight_at(T, case_index, SLOT_PAIR), 4);
         A->ops->addmul(A, algebra_at(A, factors, FACTOR_RESPONSES + 4 * i), spare, weight, 4);
@@ -97,10 +98,12 @@ static void add_responses(const readout *r, const gate_chain *w, const void *far
             A->ops->zero(A, neighbours, 4);
             A->ops->environment(A, neighbours, c->rightward ? w->stage[level] : far_row,
                                 c->rightward ? far_row : w->stage[level], w->row_length, g.bit);
+            const slong response = version_of_step(c->table->model, time - 1) * own_values(c->table) +
+                                   own_before(c->table, path, time);
             for (slong uncounted = 0; uncounted <= A->rounds_down; uncounted++) {
                 slong part = response_part(r->out, time) + uncounted;
-                slong factor = FACTOR_RESPONSES + VERSION_SIZE * version_of_step(c->table->model, time - 1) +
-                               8 * uncounted + 4 * (slong)(path >> time & 1);
+                slong factor = FACTOR_RESPONSES + RESPONSE_SIZE * response + 8 * uncounted +
+                               4 * (slong)(path >> time & 1);
                 A->ops->dot(A, algebra_at(A, r->out->probabilities, part * r->out->length + index),
                             neighbours, algebra_at(A, factors, factor), 4);
             }
@@ -185,7 +188,7 @@ void readout_run(distribution *d, const weight_table *T, slong site, bool rightw
                  const workers *c)
 {
     const algebra *A = T->algebra;
-    const slong factor_count = FACTOR_RESPONSES + VERSION_SIZE * version_count(T->model, shape->responses);
+    const slong factor_count = FACTOR_RESPONSES + RESPONSE_SIZE * response_count(T, shape->responses);
     const slong size = 2 * T->cases_per_site * factor_count;
     column col;
     bool ready = column_init(&col, T, site, shape->own, near, rightward, SLOT_PAIR);

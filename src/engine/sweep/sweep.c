@@ -18,8 +18,14 @@ typedef struct {
     const weight_table *table;
     const row_key *keys;
     void *masses;
-    bool mirror_symmetric, flip_symmetric;
+    savings allowed;
 } sweeps;
+
+static savings savings_of(const model *m)
+{
+    return (savings){dynamics_has(m, SEPARATE_SUBLATTICES), dynamics_has(m, MIRROR_SYMMETRY),
+                     dynamics_has(m, FLIP_SYMMETRY)};
+}
 
 static message take_step(void *data, const message *in, const cone *k, const weight_table *T, slong offset,
                          slong slice_value, const workers *c)
@@ -78,7 +84,7 @@ static workload measure_site(const model *m, const sweeps *s, slong count, int t
         cone k;
         double room = 0;
         for (int sort = 0; sort < CONE_SORTS; sort++)
-            if (cone_init(&k, s->keys + i, n, sort, s->mirror_symmetric, s->flip_symmetric)) {
+            if (cone_init(&k, s->keys + i, n, sort, s->allowed)) {
                 workload_add(&total, cone_measure(&k, m, threads, &room), 1);
                 *most_room = fmax(*most_room, room);
             }
@@ -97,7 +103,7 @@ static bool same_but_for_site(const row_key *a, const row_key *b, slong count)
 /* A cone's work does not depend on its site, and most sites of a sample have the keys of the one before. */
 static workload measure(const model *m, const row_key *keys, slong count, int threads)
 {
-    sweeps s = {NULL, keys, NULL, dynamics_has(m, MIRROR_SYMMETRY), dynamics_has(m, FLIP_SYMMETRY)};
+    sweeps s = {NULL, keys, NULL, savings_of(m)};
     workload total = {0}, site = {0};
     double most_room = 0;
     for (slong i = 0, n = 0, before = 0; i < count; i += n, before = n) {
@@ -123,8 +129,7 @@ static slong run_cones(const sweeps *s, const slong *bounds, double least, doubl
     double needed = 0, own_room = 0;
     cone k;
     for (int sort = 0; sort < CONE_SORTS && monitor_running(c->monitor); sort++) {
-        if (!cone_init(&k, s->keys + bounds[0], bounds[1] - bounds[0], sort, s->mirror_symmetric,
-                       s->flip_symmetric))
+        if (!cone_init(&k, s->keys + bounds[0], bounds[1] - bounds[0], sort, s->allowed))
             continue;
         const double products = cone_measure(&k, s->table->model, 1, &own_room).products;
         if (products < least || products >= most)
@@ -176,8 +181,7 @@ static void run_range(const sweeps *s, const slong *starts, slong runs, double l
 
 static void run(const weight_table *T, const row_key *keys, slong count, void *masses, const workers *c)
 {
-    const sweeps s = {T, keys, masses, dynamics_has(T->model, MIRROR_SYMMETRY),
-                      dynamics_has(T->model, FLIP_SYMMETRY)};
+    const sweeps s = {T, keys, masses, savings_of(T->model)};
     slong *starts = workers_need(c, malloc((size_t)(count + 1) * sizeof *starts)), runs = 0;
     if (!starts)
         return;
@@ -210,10 +214,11 @@ static ulong times_of_phase(const model *m, slong phase)
 /* Each value equals the sum over its own cone, whichever larger cone it was read from. */
 static factor_counts factors(const model *m, const row_key *keys, slong count, slong site, slong phase)
 {
+    const savings allowed = {.sublattices = dynamics_has(m, SEPARATE_SUBLATTICES)};
     ulong times = 0, responses = 0;
     cone k;
     for (int sort = 0; sort < CONE_SORTS; sort++)
-        if (cone_init(&k, keys, count, sort, false, false)) {
+        if (cone_init(&k, keys, count, sort, allowed)) {
             times |= cone_times(&k, (keys->r > 0 ? 1 : -1) * (site - keys->site));
             responses |= k.source.responses;
         }
@@ -225,7 +230,7 @@ static factor_counts factors(const model *m, const row_key *keys, slong count, s
 
 const engine sweep_engine = {.name = "transfer",
                              .summary = "across space",
-                             .needs = LIGHT_CONE | SEPARATE_SUBLATTICES,
+                             .needs = LIGHT_CONE,
                              .obstacle = closed_cone,
                              .measure = measure,
                              .extent = extent,
