@@ -96,7 +96,14 @@ static void every_file_is_reproduced(void **state)
                                            {"lazy", "--engine transfer --kernel plain"},
                                            {"lazy", "--engine transfer --kernel scalar"},
                                            {"driven", "--engine transfer"},
-                                           {"driven", "--engine master"}};
+                                           {"driven", "--engine master"},
+                                           {"lazy", "--engine master"},
+                                           {"metropolis", "--kernel plain"},
+                                           {"metropolis", "--kernel scalar"},
+                                           {"self-coupling", ""},
+                                           {"ordered-updates", ""},
+                                           {"random-updates", "--kernel plain"},
+                                           {"random-updates", "--kernel scalar"}};
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
         if (mismatches(cases[i][0], cases[i][1]))
             fail_msg("%s %s", cases[i][0], cases[i][1]);

@@ -19,14 +19,8 @@ typedef struct {
 static const char *allowed_refusal(const trial *t, const char *engine)
 {
     const oracle_ring *ring = &t->ring;
-    if (ring->order != ORACLE_PARALLEL)
-        return "the spins are updated one at a time";
-    const bool closed = t->geometry == GEOMETRY_RING || t->geometry == GEOMETRY_AVERAGED_RING;
-    if (!ring->metropolis && !ring->idle_sixths && !ring->self_coupling)
-        return NULL;
-    if (strcmp(engine, "master") == 0)
-        return "--engine master does not apply";
-    return closed ? "no engine serves" : ring->equilibrium ? "a spin is coupled to itself" : NULL;
+    const bool swept = t->geometry == GEOMETRY_OPEN && strcmp(engine, "master") != 0;
+    return swept && ring->equilibrium && ring->self_coupling ? "a spin is coupled to itself" : NULL;
 }
 
 static bool one_in(uint64_t *seed, slong n)

@@ -26,7 +26,7 @@ static inline void workload_add(workload *total, workload part, double times)
 }
 
 /* A value is a sum of products of table slots. At most this many factors of each product come from one site
-   in one phase of the drive. Starts and weights count in phase 0. */
+   in one phase of the drive. Starts and weights count in phase 0. Random updates all count at site 0. */
 typedef struct {
     slong updates, starts, weights;
 } factor_counts;

@@ -1,4 +1,6 @@
 #include "engine/start.h"
+
+#include "engine/start_self_coupled.h"
 #include "model/dynamics.h"
 
 static void set_initial_spin(const domain *D, void *out, const fmpq_t m0, int spin)
@@ -233,6 +235,8 @@ static void fill_cycle(ising *I, slong first, slong length)
 
 static spinref_status fill_equilibrium(weight_table *T, const domain *D, bool on_ring, spinref_error *error)
 {
+    if (on_ring && pair_start_slots(T->model))
+        return start_fill_self_coupled(T, D, error);
     const slong n = T->model->entries, size = 4 * (WORK_MATRICES + n + n + 1);
     ising I = {D, T, NULL, algebra_new(&D->algebra, size), true};
     if (!I.work)
@@ -264,7 +268,8 @@ static spinref_status fill_ground_state(weight_table *T, const domain *D, bool o
                                 ? fill_equilibrium(&limit, &leading, on_ring, error)
                                 : OUT_OF_MEMORY(error);
     for (slong c = 0; !status && c < T->cases; c++)
-        for (int slot = SLOT_START; slot < SLOT_WEIGHTS; slot++) {
+        for (slong i = 0; i < start_slot_count(T); i++) {
+            const slong slot = start_slot(T, i);
             series_get_polynomial(constant, weight_at(&limit, c, slot), 1);
             fmpq_poly_get_coeff_fmpq(value, constant, 0);
             domain_set_fmpq(D, weight_at(T, c, slot), value);
@@ -282,8 +287,8 @@ spinref_status start_fill(weight_table *T, const domain *D, bool on_ring, spinre
         fill_product(T, D, on_ring);
         return SPINREF_OK;
     }
-    const spinref_status status =
-        dynamics_require(T->model, DETAILED_BALANCE | SEPARATE_SUBLATTICES, "--start equilibrium", error);
+    const spinref_status status = dynamics_require(
+        T->model, DETAILED_BALANCE | (on_ring ? 0 : SEPARATE_SUBLATTICES), "--start equilibrium", error);
     if (status)
         return status;
     if (T->model->temperature.form == BETA_INFINITE)

@@ -4,7 +4,7 @@
 
 #include "engine/weights.h"
 
-/* Fills the slots from SLOT_START to SLOT_WEIGHTS. Equilibrium with disorder needs zero fields. */
+/* Fills the slots of start_slot. Equilibrium with disorder needs zero fields. */
 spinref_status start_fill(weight_table *T, const domain *D, bool on_ring, spinref_error *error);
 
 #endif

@@ -29,6 +29,7 @@ enum {
     SLOT_CASE = 26,            /* P(J, theta) P(K) */
     SLOT_FIELD = 27,           /* P(theta | J) */
     SLOT_ONE = 28,
+    SLOT_TURN = 29, /* under random updates, the chance 1/N that a site is drawn */
 
     SLOT_MORE_BLOCKS = 32,
     BLOCK_SIZE = 8
@@ -53,9 +54,15 @@ static inline slong blocks_per_phase(const model *m)
     return dynamics_sees_own_spin(m) ? 2 * CHANCE_KINDS : 1;
 }
 
+/* The slots of next_after_pairs, which end a case. */
+static inline slong pair_start_slots(const model *m)
+{
+    return m->equilibrium && !fmpq_is_zero(m->self_coupling) ? 32 : 0;
+}
+
 static inline slong slots_per_case(const model *m)
 {
-    return SLOT_MORE_BLOCKS + BLOCK_SIZE * (m->period * blocks_per_phase(m) - 1);
+    return SLOT_MORE_BLOCKS + BLOCK_SIZE * (m->period * blocks_per_phase(m) - 1) + pair_start_slots(m);
 }
 
 /* The number of elements in the model's table. */
@@ -81,6 +88,30 @@ static inline slong slot_count(const weight_table *T)
 static inline void *weight_at(const weight_table *T, slong c, slong slot)
 {
     return algebra_at(T->algebra, T->slots, c * T->slots_per_case + slot);
+}
+
+/* The start has more slots than those from SLOT_START on if pair_start_slots says so. */
+static inline slong start_slot_count(const weight_table *T)
+{
+    return SLOT_WEIGHTS - SLOT_START + pair_start_slots(T->model);
+}
+
+static inline slong start_slot(const weight_table *T, slong i)
+{
+    return SLOT_START + i < SLOT_WEIGHTS ? SLOT_START + i : T->slots_per_case - start_slot_count(T) + i;
+}
+
+/* In the equilibrium of a ring with a self-coupling, the row [spin] of a site's probabilities, given the
+   spins of the sites 0 and 1 and of the two before it. The earlier spin of a pair is its bit 0. */
+static inline void *pairs_row(const weight_table *T, slong site, slong first, slong previous)
+{
+    return weight_at(T, site, T->slots_per_case - pair_start_slots(T->model) + 8 * first + 2 * previous);
+}
+
+/* The same, given the spins of all earlier sites as bits. Sites that do not exist count as +1. */
+static inline void *next_after_pairs(const weight_table *T, slong site, slong earlier)
+{
+    return pairs_row(T, site, earlier & 3, earlier << 2 >> site);
 }
 
 /* The blocks are numbered phase by phase. */

@@ -108,6 +108,8 @@ static void fill_weights(weight_table *T, const domain *D)
         fmpq_mul(product, draw, right);
         domain_set_fmpq(D, weight_at(T, c, SLOT_CASE), product);
         domain_set_si(D, weight_at(T, c, SLOT_ONE), 1, 1);
+        if (m->update == UPDATE_RANDOM)
+            domain_set_si(D, weight_at(T, c, SLOT_TURN), 1, (ulong)m->sites);
     }
     _fmpq_vec_clear(of_class, T->classes);
     fmpq_clear(conditional);

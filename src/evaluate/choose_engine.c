@@ -7,15 +7,20 @@
 #include "evaluate/run_engine.h"
 #include "model/disorder.h"
 
-/* An open sample is a ring with a bond of zero, and a periodic one is
-   repeated. An even ring has the square root of the states of an odd one, so it is made even. */
+/* With separate sublattices, an even ring has the square root of the states of an odd one. */
+static bool gains_by_padding(const model *m, slong sites)
+{
+    return sites % 2 && dynamics_has(m, SEPARATE_SUBLATTICES);
+}
+
+/* An open sample is a ring with a bond of zero, and a periodic one is repeated. */
 static spinref_status run_unrolled(const context *S, const engine *e, const row_key *keys, slong count,
                                    void *values)
 {
     const model *m = S->model;
     const bool open = m->geometry == GEOMETRY_OPEN;
     slong cells = open ? 1 : (unseen_ring(keys, count) + m->sites - 1) / m->sites, sites = cells * m->sites;
-    sites += sites % 2 ? (open ? 1 : m->sites) : 0;
+    sites += gains_by_padding(m, sites) ? (open ? 1 : m->sites) : 0;
     if (sites > e->ring_sites)
         return beyond_reach(S, e);
     slong draw[MOST_RING_SITES];
@@ -54,7 +59,9 @@ static spinref_status run(const context *S, const engine *e, const row_key *keys
         return run_engine(S, e, keys, count, values);
     if (model_is_sample(m))
         return run_unrolled(S, e, keys, count, values);
-    slong sites = m->geometry == GEOMETRY_CHAIN ? (unseen_ring(keys, count) + 1) / 2 * 2 : m->sites;
+    const bool infinite = m->geometry == GEOMETRY_CHAIN;
+    slong sites = infinite ? unseen_ring(keys, count) : m->sites;
+    sites += infinite && gains_by_padding(m, sites);
     if (sites > e->ring_sites)
         return beyond_reach(S, e);
     context by_draw = *S;

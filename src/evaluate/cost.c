@@ -64,7 +64,7 @@ static growth growth_of(const model *m)
             fmax(fabs(left), fabs(rough_units(m, m->back + i))) + fabs(own) + fabs(drive) + fabs(self);
         energy += strength;
         g.update_degree = fmax(g.update_degree, strength);
-        count = sample ? 0 : count;
+        count = sample && m->update != UPDATE_RANDOM ? 0 : count;
         for (slong j = 0; j < (sample ? 1 : m->entries) && count < 4L * MOST_CASES; j++) {
             if (!sample && j && model_same_bond(m, j, j - 1))
                 continue;
@@ -78,10 +78,13 @@ static growth growth_of(const model *m)
         g.start_bits = fmax(g.start_bits, 2 * (double)fmpz_bits(fmpq_denref(m->m0 + i)) + 2);
         g.weight_bits = fmax(g.weight_bits, 2 * (double)fmpz_bits(fmpq_denref(m->weight + i)) - 2);
     }
+    if (m->update == UPDATE_RANDOM)
+        g.weight_bits = log2((double)m->sites);
     if (m->equilibrium) {
-        bool local = model_has_zero_field(m) && !model_is_ring(m);
-        g.start_degree = local ? g.update_degree : 3 * energy;
-        g.start_bits = local ? 4 : 3 * (double)m->entries;
+        const bool local = model_has_zero_field(m) && !model_is_ring(m);
+        const double denominators = self == 0 ? 3 : 12; /* at a site, each of a part of the chain */
+        g.start_degree = local ? g.update_degree : denominators * energy;
+        g.start_bits = local ? 4 : denominators * (double)m->entries;
     }
     return g;
 }

@@ -17,7 +17,7 @@ static void include_numerator(factor_bound *b, const fmpz_poly_t numerator)
 
 static slong slots_of_kind(const weight_table *T, slong kind)
 {
-    return kind == KIND_START    ? SLOT_WEIGHTS - SLOT_START
+    return kind == KIND_START    ? start_slot_count(T)
            : kind == KIND_WEIGHT ? SLOT_MORE_BLOCKS - SLOT_WEIGHTS
                                  : BLOCK_SIZE * T->blocks_per_phase;
 }
@@ -28,7 +28,7 @@ static const fmpz_poly_q_struct *slot_of_kind(const heights *H, const weight_tab
 {
     const slong size = slots_of_kind(T, kind), within = i % size;
     const slong block = (kind - KIND_FIRST_PHASE) * T->blocks_per_phase + within / BLOCK_SIZE;
-    const slong slot = kind == KIND_START    ? SLOT_START + within
+    const slong slot = kind == KIND_START    ? start_slot(T, within)
                        : kind == KIND_WEIGHT ? SLOT_WEIGHTS + within
                                              : slot_of_block(block) + within % BLOCK_SIZE;
     return H->slots + (site + i / size) * T->slots_per_case + slot;
@@ -37,7 +37,9 @@ static const fmpz_poly_q_struct *slot_of_kind(const heights *H, const weight_tab
 static void bound_init(const heights *H, const weight_table *T, slong site, slong kind)
 {
     factor_bound *b = H->bounds + site * H->kinds + kind;
-    const slong count = T->cases_per_site * slots_of_kind(T, kind);
+    /* A random update may fall on any site, so site 0 stands for them all. */
+    const bool pooled = T->model->update == UPDATE_RANDOM && site == 0 && kind >= KIND_FIRST_PHASE;
+    const slong count = (pooled ? T->cases : T->cases_per_site) * slots_of_kind(T, kind);
     const slong outcomes = kind == KIND_START ? 4 : kind == KIND_WEIGHT ? T->cases_per_site : 2;
     fmpz_poly_t part;
     fmpz_poly_init(part);

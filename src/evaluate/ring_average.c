@@ -1,4 +1,5 @@
-/* Site i of a draw is site 0 of its rotation, so one sample serves for each class of rotations. */
+/* Site i of a draw is site 0 of its rotation, so one sample serves for each class of rotations. Where the
+   dynamics does not turn with the ring, every draw is run, and its sites are averaged. */
 #include "evaluate/ring_average.h"
 
 #include <math.h>
@@ -6,7 +7,7 @@
 
 #include "evaluate/cost.h"
 
-/* The least rotation of a draw, and the number of its distinct rotations. */
+/* The least rotation of a draw, and the number of its distinct rotations. Or any draw, and all its sites. */
 typedef struct {
     slong draw[MOST_RING_SITES];
     slong period; /* 0 after the last */
@@ -27,10 +28,19 @@ static void next_necklace(necklace *n, slong sites, slong entries)
     } while (sites % n->period);
 }
 
+static void next_draw(necklace *n, slong sites, slong entries)
+{
+    slong i = 0;
+    while (i < sites && ++n->draw[i] == entries)
+        n->draw[i++] = 0;
+    n->period = i < sites ? sites : 0;
+}
+
 typedef struct {
     context context; /* for one draw */
     moment_source *source;
     const model *averaged;
+    bool rotates;
     slong sites, count;
     const row_key *keys; /* those of site 0, then of site 1, ... */
     void *values;
@@ -45,7 +55,7 @@ static void add_weighted(const average *a, const necklace *n, const void *values
     scalar weight;
     fmpq_init(probability);
     scalar_init(D, weight);
-    fmpq_one(probability);
+    fmpq_set_si(probability, 1, a->rotates ? 1 : (ulong)a->sites);
     for (slong i = 0; i < a->sites; i++)
         fmpq_mul(probability, probability, a->averaged->weight + n->draw[i]);
     domain_set_fmpq(D, weight, probability);
@@ -91,7 +101,7 @@ static void add_necklaces(void *data, task_list *tasks)
         {
             mine = a->next;
             if (mine.period)
-                next_necklace(&a->next, a->sites, a->averaged->entries);
+                (a->rotates ? next_necklace : next_draw)(&a->next, a->sites, a->averaged->entries);
         }
         if (mine.period)
             status = add_necklace(a, &mine, sums, NULL, &error);
@@ -125,11 +135,9 @@ static slong strongest_entry(const model *m)
 spinref_status ring_average(const context *S, moment_source *source, slong sites, const row_key *keys,
                             slong count, void *values)
 {
-    const spinref_status status = dynamics_require(S->model, ROTATION_SYMMETRY, "--sites", S->error);
-    if (status)
-        return status;
+    const bool rotates = dynamics_has(S->model, ROTATION_SYMMETRY);
     const slong entries = S->model->entries;
-    necklace typical = {.period = entries > 1 ? sites : 1};
+    necklace typical = {.period = entries > 1 || !rotates ? sites : 1};
     for (slong i = 0; i < sites; i++)
         typical.draw[i] = entries - 1 - i * entries / sites;
     typical.draw[0] = strongest_entry(S->model);
@@ -140,10 +148,12 @@ spinref_status ring_average(const context *S, moment_source *source, slong sites
         all_keys[i] = keys[i % count];
         all_keys[i].site = (int32_t)(i / count);
     }
-    const double necklaces = pow((double)entries, (double)sites) / (double)sites + (double)entries - 1;
+    const double draws = pow((double)entries, (double)sites),
+                 necklaces = rotates ? draws / (double)sites + (double)entries - 1 : draws;
     /* Ranks and checkpoints expect the draws in order. */
     const bool apart = necklaces >= 2.0 * S->threads && S->team->size == 1 && !S->checkpoint;
-    average a = {*S, source, S->model, sites, count, all_keys, values, {.period = 1}, SPINREF_OK};
+    const necklace first = {.period = rotates ? 1 : sites};
+    average a = {*S, source, S->model, rotates, sites, count, all_keys, values, first, SPINREF_OK};
     a.context.threads = apart ? 1 : S->threads;
     a.context.share = S->share / fmax(necklaces, 1);
 

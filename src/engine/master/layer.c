@@ -1,5 +1,7 @@
 #include "engine/master/layer.h"
 
+#include "engine/master/whole.h"
+
 /* Each gate replaces one old spin by a new one, and reads the next old spin as its control. The last would
    need the first old spin, which is gone by then, so a step is run once for each value of that spin. */
 
@@ -21,11 +23,7 @@ static void fill_gates(const layers *L, int from, slong phase, int number, gate_
     const weight_table *T = L->table;
     const algebra *A = T->algebra;
     const slong site = first_case(T, 2L * bit_of_gate(L, from, number) + !from);
-    for (int spin = 0; spin < 2; spin++)
-        if (kind == GATE_UPDATE)
-            A->ops->copy(A, algebra_at(A, rows, 4L * spin), update_row(T, site, phase, 0, spin), 4);
-        else
-            weights_response(algebra_at(A, rows, 4L * spin), T, site, phase, 0, spin, kind == GATE_COUNTED);
+    gate_chances(rows, T, site, phase, 0, kind);
     for (int first_spin = 0; first_spin < 2; first_spin++)
         for (int i = 0; i < 8; i++) {
             int control = number == L->width - 1 ? first_spin : i >> 2, spin = i >> 1 & 1, old = i & 1;
@@ -36,52 +34,100 @@ static void fill_gates(const layers *L, int from, slong phase, int number, gate_
         }
 }
 
+static void *gates_of_phase(const layers *L, slong phase)
+{
+    return algebra_at(L->table->algebra, L->gates, phase * L->gate_size);
+}
+
+static bool fill_phase(const layers *L, slong phase)
+{
+    if (L->whole)
+        return whole_fill_gates(gates_of_phase(L, phase), L->table, phase);
+    void *rows = algebra_new(L->table->algebra, BLOCK_SIZE);
+    if (!rows)
+        return false;
+    for (int from = 0; from < 2; from++)
+        for (int number = 0; number < L->width; number++)
+            for (gate_kind kind = 0; kind < GATE_KINDS; kind++)
+                fill_gates(L, from, phase, number, kind, rows);
+    algebra_free(L->table->algebra, rows, BLOCK_SIZE);
+    return true;
+}
+
+slong layer_gate_size(const model *m)
+{
+    /* Eight for each layer, spin, kind and value of the first spin. */
+    return layer_is_whole(m) ? whole_gate_size(m->sites) : 8 * (2 * layer_width(m) * GATE_KINDS * 2);
+}
+
+workload layer_step_work(const model *m)
+{
+    if (layer_is_whole(m))
+        return whole_step_work(m);
+    const slong width = layer_width(m);
+    return (workload){4 * (double)width * (double)(WORD(1) << width), (double)(2 * width + 1), 0};
+}
+
 bool layers_init(layers *L, const weight_table *T, slong horizon)
 {
-    const int width = (int)layer_width(T->cases);
-    *L = (layers){T, width, WORD(1) << width, phases_until(T->model, horizon), NULL};
-    L->gates = algebra_new(T->algebra, L->phases * layer_gate_size(width));
-    void *rows = algebra_new(T->algebra, BLOCK_SIZE);
-    const bool ready = L->gates && rows;
-    for (slong i = 0; ready && i < 2 * L->phases; i++)
-        for (int number = 0; number < width; number++)
-            for (gate_kind kind = 0; kind < GATE_KINDS; kind++)
-                fill_gates(L, (int)(i % 2), i / 2, number, kind, rows);
-    algebra_free(T->algebra, rows, BLOCK_SIZE);
+    const model *m = T->model;
+    *L = (layers){.table = T,
+                  .whole = layer_is_whole(m),
+                  .width = (int)layer_width(m),
+                  .states = WORD(1) << layer_width(m),
+                  .phases = phases_until(m, horizon),
+                  .gate_size = layer_gate_size(m),
+                  .step_products = layer_step_work(m).products};
+    L->gates = algebra_new(T->algebra, L->phases * L->gate_size);
+    bool ready = L->gates;
+    for (slong phase = 0; ready && phase < L->phases; phase++)
+        ready = fill_phase(L, phase);
     return ready;
 }
 
 void layers_clear(layers *L)
 {
-    algebra_free(L->table->algebra, L->gates, L->phases * layer_gate_size(L->width));
+    algebra_free(L->table->algebra, L->gates, L->phases * L->gate_size);
 }
 
 int layer_bit(const layers *L, int layer, slong site)
 {
     slong n = L->table->cases, twice = wrap(site - layer, n);
-    return (int)((twice % 2 ? twice + n : twice) / 2);
+    return (int)(L->whole ? wrap(site, n) : (twice % 2 ? twice + n : twice) / 2);
+}
+
+/* The row [spin] of the probabilities of a bit at time 0, given the lower bits. */
+static const void *start_row(const layers *L, int layer, int bit, slong lower)
+{
+    const weight_table *T = L->table;
+    const slong site = L->whole ? bit : first_case(T, 2L * bit + layer);
+    if (pair_start_slots(T->model))
+        return next_after_pairs(T, site, lower);
+    return weight_at(T, site,
+                     bit ? SLOT_NEXT_ON_RING + 4 * (lower & 1) + 2 * (lower >> (bit - 1)) : SLOT_SPIN);
 }
 
 void layer_start(const layers *L, void *out, int layer)
 {
-    const weight_table *T = L->table;
-    const algebra *A = T->algebra;
-    A->ops->copy(A, out, weight_at(T, first_case(T, layer), SLOT_SPIN), 2);
-    for (int bit = 1; bit < L->width; bit++) {
-        slong site = first_case(T, 2L * bit + layer), length = WORD(1) << bit;
-        for (slong i = 0; i < length; i++) {
-            int slot = SLOT_NEXT_ON_RING + 4 * (int)(i & 1) + 2 * (int)(i >> (bit - 1));
-            A->ops->mul(A, algebra_at(A, out, length + i), algebra_at(A, out, i),
-                        weight_at(T, site, slot + 1), 1);
-            A->ops->mul(A, algebra_at(A, out, i), algebra_at(A, out, i), weight_at(T, site, slot), 1);
+    const algebra *A = L->table->algebra;
+    A->ops->copy(A, out, start_row(L, layer, 0, 0), 2);
+    for (int bit = 1; bit < L->width; bit++)
+        for (slong i = 0, length = WORD(1) << bit; i < length; i++) {
+            const void *row = start_row(L, layer, bit, i);
+            A->ops->mul(A, algebra_at(A, out, length + i), algebra_at(A, out, i), algebra_at(A, row, 1), 1);
+            A->ops->mul(A, algebra_at(A, out, i), algebra_at(A, out, i), row, 1);
         }
-    }
 }
 
 static void run_step(const layers *L, void *out, const void *in, void *spare, int from, slong time,
                      bool backward, int special_bit, gate_kind kind)
 {
     const slong phase = time % L->table->model->period;
+    if (L->whole) {
+        whole_step(L->table, gates_of_phase(L, phase), out, in, spare,
+                   (step_request){backward, special_bit, kind});
+        return;
+    }
     const algebra *A = L->table->algebra;
     for (int first_spin = 0; first_spin < 2; first_spin++) {
         void *half = first_spin ? spare : out;

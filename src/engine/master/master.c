@@ -22,7 +22,9 @@ typedef struct {
 } target;
 
 typedef struct {
-    slong sites;
+    bool whole;
+    /* The sublattices of an even ring are two independent processes, one on each layer at any time. */
+    slong processes;
     query *queries; /* the keys other than m, by target, then by source, then by s */
     target *targets;
     slong count, target_count, backward_steps, response_steps;
@@ -31,9 +33,9 @@ typedef struct {
     slong times, lags;
 } plan;
 
-static int layer_of(slong sites, slong site, slong time)
+static int layer_of(const plan *p, slong site, slong time)
 {
-    return (int)((sites % 2 ? time : site) & 1);
+    return p->whole ? 0 : (int)((p->processes == 1 ? time : site) & 1);
 }
 
 static slong lag_of(const row_key *key)
@@ -83,7 +85,8 @@ static void list_targets(plan *p)
 static bool plan_init(plan *p, const model *m, const row_key *keys, slong count)
 {
     const slong sites = m->sites;
-    *p = (plan){.sites = sites,
+    *p = (plan){.whole = layer_is_whole(m),
+                .processes = sites / layer_width(m),
                 .queries = malloc((size_t)count * sizeof(query)),
                 .targets = malloc((size_t)FLINT_MIN(count, 2 * sites * m->period) * sizeof(target))};
     slong horizon = 0;
@@ -100,7 +103,7 @@ static bool plan_init(plan *p, const model *m, const row_key *keys, slong count)
             continue;
         slong site = wrap(key->site + key->r, sites);
         p->queries[p->count++] =
-            (query){(2 * site + layer_of(sites, site, key->t)) * m->period + key->t % m->period, key};
+            (query){(2 * site + layer_of(p, site, key->t)) * m->period + key->t % m->period, key};
         p->time_slot[key->s] = p->lag_slot[lag_of(key)] = 1;
         p->last_lag = FLINT_MAX(p->last_lag, lag_of(key));
     }
@@ -111,30 +114,23 @@ static bool plan_init(plan *p, const model *m, const row_key *keys, slong count)
     return true;
 }
 
-/* An even ring has two independent processes, one on each layer at any time. An odd ring has one. */
-static slong processes(slong sites)
-{
-    return 2 - sites % 2;
-}
-
 enum { FORWARD_SPARES = 5, TARGET_SPARES = 6 };
 
 static workload measure(const model *m, const row_key *keys, slong count, int threads)
 {
-    const slong width = layer_width(m->sites);
+    const slong width = layer_width(m);
     plan p = {0};
     workload w = {HUGE_VAL, HUGE_VAL, HUGE_VAL};
     if (width <= MOST_WIDTH && plan_init(&p, m, keys, count)) {
-        double steps =
-            (double)(processes(m->sites) * p.last_time + 2 * (p.backward_steps + p.response_steps));
+        double steps = (double)(p.processes * p.last_time + 2 * (p.backward_steps + p.response_steps));
         double states = ldexp(1, (int)width), busy = (double)FLINT_MIN(threads, p.target_count);
-        w.products = steps * layer_step_products(width) + 4 * states * (double)count;
+        const workload step = layer_step_work(m);
+        w.products = steps * step.products + 4 * states * (double)count;
         const slong phases = phases_until(m, p.horizon);
-        w.calls =
-            steps * (double)(2 * width + 1) + 5 * (double)count + 4 * states + 200 * (double)(width * phases);
-        w.elements = states * ((double)(processes(m->sites) * p.times + FORWARD_SPARES) +
+        w.calls = steps * step.calls + 5 * (double)count + 4 * states + 200 * (double)(width * phases);
+        w.elements = states * ((double)(p.processes * p.times + FORWARD_SPARES) +
                                busy * (double)(2 * p.lags + TARGET_SPARES));
-        w.elements += (double)((phases - 1) * layer_gate_size(width));
+        w.elements += (double)((phases - 1) * layer_gate_size(m));
     }
     plan_clear(&p);
     return w;
@@ -162,12 +158,12 @@ static void *masses_of(const master *M, const row_key *key)
 /* The process in which this site is found at this time. Process i starts on layer i. */
 static slong process_of(const master *M, slong site, slong time)
 {
-    return (layer_of(M->plan.sites, site, time) + time) % 2;
+    return (layer_of(&M->plan, site, time) + time) % M->plan.processes;
 }
 
 static void *history_at(const master *M, slong process, slong time)
 {
-    return vector_at(M, M->history, M->plan.time_slot[time] * processes(M->plan.sites) + process);
+    return vector_at(M, M->history, M->plan.time_slot[time] * M->plan.processes + process);
 }
 
 static int compare_times(const void *first, const void *second)
@@ -175,7 +171,7 @@ static int compare_times(const void *first, const void *second)
     return ((const query *)first)->key->t - ((const query *)second)->key->t;
 }
 
-/* `spares` holds two vectors for each process, in turn, and one more. */
+/* `spares` holds two vectors for each process, in turn, and after them those of a step. */
 static void run_forward(const master *M, void *spares, query *means)
 {
     const layers *L = &M->layers;
@@ -186,22 +182,22 @@ static void run_forward(const master *M, void *spares, query *means)
             means[count++] = (query){0, M->keys + i};
     qsort(means, (size_t)count, sizeof *means, compare_times);
     for (slong t = 0, next = 0; t <= M->plan.last_time && monitor_running(M->workers->monitor); t++) {
-        for (slong process = 0; process < processes(M->plan.sites); process++) {
+        for (slong process = 0; process < M->plan.processes; process++) {
             void *now = vector_at(M, spares, 2 * process + t % 2);
             if (t == 0)
                 layer_start(L, now, (int)process);
             else
                 layer_forward(L, now, vector_at(M, spares, 2 * process + (t + 1) % 2),
-                              vector_at(M, spares, 4), (int)((process + t - 1) % 2), t - 1, 0, GATE_UPDATE);
+                              vector_at(M, spares, 2 * M->plan.processes), (int)((process + t - 1) % 2),
+                              t - 1, 0, GATE_UPDATE);
             if (M->plan.time_slot[t] != UNUSED)
                 A->ops->copy(A, history_at(M, process, t), now, L->states);
-            workers_report(M->workers, layer_step_products(L->width));
+            workers_report(M->workers, L->step_products);
         }
         for (; next < count && means[next].key->t == t; next++) {
             const row_key *key = means[next].key;
             A->ops->tally(A, masses_of(M, key), vector_at(M, spares, 2 * process_of(M, key->site, t) + t % 2),
-                          L->states,
-                          UWORD(1) << layer_bit(L, layer_of(M->plan.sites, key->site, t), key->site));
+                          L->states, UWORD(1) << layer_bit(L, layer_of(&M->plan, key->site, t), key->site));
         }
     }
 }
@@ -212,14 +208,14 @@ static void run_backward(const master *M, const target *end, void *futures, void
     const layers *L = &M->layers;
     const algebra *A = L->table->algebra;
     const slong site = end->first->key->site + end->first->key->r;
-    const int layer = layer_of(M->plan.sites, site, end->t), bit = layer_bit(L, layer, site);
+    const int layer = layer_of(&M->plan, site, end->t), bit = layer_bit(L, layer, site);
     for (slong spin = 0; spin < 2; spin++) {
         A->ops->zero(A, spares, L->states);
         for (slong i = 0; i < L->states; i = next_without(i, WORD(1) << bit, 1))
             A->ops->copy(A, algebra_at(A, spares, i + (spin << bit)), weight_at(L->table, 0, SLOT_ONE), 1);
         for (slong lag = 0; lag <= end->reach; lag++) {
             void *now = vector_at(M, spares, lag % 2);
-            if (lag && !workers_report(M->workers, layer_step_products(L->width)))
+            if (lag && !workers_report(M->workers, L->step_products))
                 return;
             if (lag)
                 layer_backward(L, now, vector_at(M, spares, (lag + 1) % 2), vector_at(M, spares, 2),
@@ -235,7 +231,7 @@ static void join(const master *M, const row_key *key, const void *past, const vo
 {
     const layers *L = &M->layers;
     const algebra *A = L->table->algebra;
-    const int bit = layer_bit(L, layer_of(M->plan.sites, key->site, source_time(key)), key->site);
+    const int bit = layer_bit(L, layer_of(&M->plan, key->site, source_time(key)), key->site);
     void *product = vector_at(M, spares, 0), *pair = vector_at(M, spares, 1),
          *swapped = vector_at(M, spares, 2);
     A->ops->zero(A, pair, 2);
@@ -263,14 +259,14 @@ static void answer_target(const master *M, const target *end, void *futures, voi
         if (!workers_report(M->workers, 4 * (double)L->states))
             return;
         if (key->observable == OBS_TG && (q == first || compare_queries(q, q - 1))) {
-            int layer = layer_of(M->plan.sites, key->site, time), bit = layer_bit(L, layer, key->site);
+            int layer = layer_of(&M->plan, key->site, time), bit = layer_bit(L, layer, key->site);
             layer_forward(L, counted, past, spares, !layer, key->s, bit, GATE_COUNTED);
             A->ops->zero(A, neutral, 2);
             if (A->rounds_down) {
                 layer_forward(L, uncounted, past, spares, !layer, key->s, bit, GATE_UNCOUNTED);
                 A->ops->tally(A, neutral, uncounted, L->states, 0);
             }
-            workers_report(M->workers, 2 * layer_step_products(L->width));
+            workers_report(M->workers, 2 * L->step_products);
         }
         if (key->observable == OBS_TG)
             A->ops->copy(A, algebra_at(A, masses_of(M, key), MASS_NEUTRAL), neutral, 1);
@@ -294,12 +290,12 @@ static void run(const weight_table *T, const row_key *keys, slong count, void *m
     master M = {.keys = keys, .count = count, .masses = masses, .workers = c};
     bool ready = plan_init(&M.plan, T->model, keys, count);
     ready &= layers_init(&M.layers, T, M.plan.horizon);
-    const slong kept = processes(T->cases) * M.plan.times, size = (kept + FORWARD_SPARES) * M.layers.states;
+    const slong kept = M.plan.processes * M.plan.times, size = (kept + FORWARD_SPARES) * M.layers.states;
     M.history = algebra_new(T->algebra, size);
     if (workers_need(c, ready ? M.history : NULL)) {
         /* The keys for m take the room that the queries leave. */
         run_forward(&M, vector_at(&M, M.history, kept), M.plan.queries + M.plan.count);
-        const double products = (double)M.plan.backward_steps * layer_step_products(M.layers.width);
+        const double products = (double)M.plan.backward_steps * M.layers.step_products;
         if (M.plan.target_count)
             workers_share(&(task_list){c, M.plan.target_count, products, false, 0}, answer_targets, &M);
     }
@@ -316,29 +312,36 @@ static void extent(const model *m, const row_key *keys, slong count, slong *firs
     *last = m->sites - 1;
 }
 
-/* A process updates each site of an even ring at every second step. Without a drive all sites are given the
-   greater of the two counts, on which the primes in stored checkpoints rest. */
+/* See docs/error-bounds.md, "Exact values". With two processes, each updates a site at every second step.
+   Without a drive all sites are given the greater of the two counts, on which the primes in stored
+   checkpoints rest. */
 static factor_counts factors(const model *m, const row_key *keys, slong count, slong site, slong phase)
 {
     (void)count;
     const bool in_first = m->period == 1 || (site + phase + 1 + keys->site + keys->r + keys->t) % 2 == 0;
     slong steps = steps_in_phase(m, keys->t, phase);
-    if (m->sites % 2 == 0)
+    if (m->update == UPDATE_RANDOM) {
+        const slong turns = site == 0 ? m->sites : 0;
+        return (factor_counts){turns * steps, phase == 0, phase == 0 ? turns * keys->t : 0};
+    }
+    if (layer_width(m) < m->sites)
         steps = m->period % 2 ? (steps + in_first) / 2 : steps * in_first;
     return (factor_counts){steps + (site == keys->site), phase == 0, 0};
 }
 
 static const char *obstacle(const model *m, const row_key *keys, slong count)
 {
-    (void)keys;
-    (void)count;
-    const bool infinite = m->geometry == GEOMETRY_CHAIN || m->geometry == GEOMETRY_PERIODIC;
-    return infinite && m->equilibrium ? "it starts an infinite chain only from independent spins" : NULL;
+    for (slong i = 0; m->update != UPDATE_PARALLEL && i < count; i++)
+        if (keys[i].observable == OBS_TG)
+            return "it gives a response only for parallel updates";
+    if (m->geometry != GEOMETRY_CHAIN && m->geometry != GEOMETRY_PERIODIC)
+        return NULL;
+    return m->equilibrium ? "it starts an infinite chain only from independent spins"
+                          : dynamics_lack(m, LIGHT_CONE);
 }
 
 const engine master_engine = {.name = "master",
                               .summary = "across time",
-                              .needs = LIGHT_CONE | SEPARATE_SUBLATTICES,
                               .obstacle = obstacle,
                               .ring_sites = MOST_RING_SITES,
                               .measure = measure,

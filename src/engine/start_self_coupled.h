@@ -1,0 +1,10 @@
+/* Peretto's state of a ring whose spins are coupled to themselves (docs/method.md, "The start"). */
+#ifndef SPINREF_ENGINE_START_SELF_COUPLED_H
+#define SPINREF_ENGINE_START_SELF_COUPLED_H
+
+#include "engine/weights.h"
+
+/* Fills the rows of next_after_pairs. */
+spinref_status start_fill_self_coupled(weight_table *T, const domain *D, spinref_error *error);
+
+#endif
