@@ -2,11 +2,13 @@
 import itertools
 import math
 import re
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 import pytest
 from command import TESTS, parse_csv, rows, run
+from wider import Ring, in_balance, listed, random_ring
 
 
 def key(row):
@@ -32,9 +34,6 @@ def reference(name):
 @pytest.mark.parametrize("name", sorted(path.name for path in (TESTS / "reference").glob("*.csv")))
 def test_reference_values(name):
     line, expected = reference(name)
-    if re.search("~|--(drive|self-coupling|rule|update)", line):
-        assert "simulate is not offered where" in run(line, status=2).stderr
-        return
     assert abs(scores(rows(line, "--spins", 200000), expected)).max() < 5
 
 
@@ -67,10 +66,6 @@ def ring_values(bonds, fields, beta, m0, tmax, distances):
 
 def as_rows(values, sites):
     return {tuple(map(str, k)): value for k, value in values.items() if k[1] < sites}
-
-
-def listed(values):
-    return ",".join(map(str, values))
 
 
 ROWS = "--tmax 3 --distances -1,0,2 --observables m,C,TG --spins 100000"
@@ -116,6 +111,71 @@ def test_random_fields_in_equilibrium(sites, flag):
     assert abs(scores(simulated, expected)).max() < 5
 
 
+def assert_simulates(ring, shape="--ring", copies=1):
+    sites, tmax = len(ring.fields), 3 if copies == 1 else 2
+    simulated = rows(f"simulate {shape} {ring.flags()} --tmax {tmax} --distances -1,0,2 --spins 200000")
+    expected = ring.repeated(copies).values(tmax, (-1, 0, 2), sites)
+    assert abs(scores(simulated, as_rows(expected, sites))).max() < 5
+
+
+@pytest.mark.parametrize("seed", range(18))
+def test_wider_samples(seed):
+    order = ["parallel", "parallel", "ordered", "random"][seed % 4]
+    assert_simulates(random_ring(seed, 1 + seed % 5, update=order))
+
+
+@pytest.mark.parametrize("rule", ["heat-bath", "metropolis"])
+def test_wider_periodic_chains(rule):
+    assert_simulates(random_ring(4, 2, rule=rule, probability=0.75), "--periodic", 4)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_equilibrium_with_a_self_coupling_or_a_constant_drive(seed):
+    assert_simulates(in_balance(random_ring(seed, 1 + seed), seed % 3 - 1))
+
+
+def test_the_ladder_of_a_periodic_chain():
+    """The weak bond makes three cells as good as infinitely many."""
+    assert_simulates(Ring((1, -0.125, 2), (1, -0.125, 2), (0.5, -1, 0.25), None, self_coupling=0.75), "--periodic", 3)
+
+
+@pytest.mark.parametrize("sites, flag, settings", [
+    (3, "--sites 3", dict(update="ordered", drive=(1, 0))),
+    (3, "--sites 3", dict(update="random", rule="metropolis")),
+    (5, "", dict(rule="metropolis", drive=(0, 0.5, -1))),
+    (5, "", dict(self_coupling=-0.5, probability=0.5)),
+    (3, "--sites 3", dict(m0=None, self_coupling=1)),
+    (6, "", dict(m0=None, self_coupling=1)),
+])
+def test_wider_disorder(sites, flag, settings):
+    """A bond of 0 cuts most rings, so that in equilibrium too they stand for the infinite chain."""
+    balanced = "m0" in settings
+    draws = [(0, 0, 1), (1, 1 if balanced else -0.5, -0.5)]
+    expected = {}
+    for drawn in itertools.product(draws, repeat=sites):
+        bonds, backs, fields = zip(*drawn)
+        ring = replace(Ring(bonds, backs, fields[-1:] + fields[:-1], (0.5,) * sites), **settings)
+        for (name, _, *rest), value in as_rows(ring.values(2, sites=3), 3).items():
+            expected[(name, "", *rest)] = expected.get((name, "", *rest), 0) + value / 3 / 2 ** sites
+    simulated = rows(f"simulate --joint {listed('%s~%s@%s' % draw for draw in draws)} {ring.dynamics_flags()} {flag} "
+                     f"{'--start equilibrium' if balanced else '--m0 0.5'} --tmax 2 --spins 100000")
+    assert abs(scores(simulated, expected)).max() < 5
+
+
+def test_updates_in_turn_on_a_long_ring():
+    """A spin's mean is g times the sum of its neighbours', so a random update shrinks m by 1 - (1 - 2g)/N."""
+    simulated = rows("simulate --sites 100 --update random --beta 1/2 --m0 1 --tmax 3 --observables m --spins 400000")
+    expected = {("m", "", "", str(t), ""): (1 - (1 - math.tanh(1)) / 100) ** (100 * t) for t in range(4)}
+    assert abs(scores(simulated, expected)).max() < 5
+
+
+def test_a_drive_with_too_many_rules_to_keep():
+    fields = np.arange(-50, 150) / 100
+    simulated = rows(f"simulate --bonds 0 --fields {listed(fields)} --drive 1,-1 --beta 1 --times 1,2 --spins 100000")
+    expected = {("m", "", "", t, ""): np.tanh(fields + d).mean() for t, d in (("1", 1), ("2", -1))}
+    assert abs(scores(simulated, expected)).max() < 5
+
+
 def test_equilibrium_with_long_correlations():
     """The Ising chain has m = sinh(b h) / sqrt(sinh(b h)^2 + exp(-4 b J)), and here xi is 10^8 sites."""
     sinh = math.sinh(10 * 2e-10)
@@ -152,7 +212,8 @@ def test_beta_beyond_the_range_of_a_double():
     assert abs(Fraction(row["value"]) - 10 ** 400 // 2) < 5 * Fraction(row["stderr"]) < 10 ** 398
 
 
-@pytest.mark.parametrize("model", ["--fields 1/2,-1/2 --start equilibrium", "--sample-bonds 1,-2,1"])
+@pytest.mark.parametrize("model", ["--fields 1/2,-1/2 --start equilibrium", "--sample-bonds 1,-2,1",
+                                   "--bonds 1,1~0 --drive 0,1 --update-probability 1/2"])
 def test_only_the_seed_changes_the_result(model):
     line = f"simulate {model} --beta 1 --tmax 4 --spins 20000"
     first = run(line, "--threads", 1).stdout
@@ -169,6 +230,8 @@ def test_too_few_replicas_are_raised_with_a_warning():
 
 @pytest.mark.parametrize("flags, words", [
     ("--observables X", "not X"),
+    ("--update ordered", "needs a finite chain"),
+    ("--update random --sites 4 --observables TG", "not TG"),
     ("--seed -1", "--seed"),
     ("--spins 0", "--spins"),
     ("--sites 4 --spins 1000 --replicas 10", "give one"),

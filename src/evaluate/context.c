@@ -29,6 +29,10 @@ spinref_status problem_init(problem *p, spinref_job *job, slong default_tmax)
     p->request = (request){0};
     monitor_init(&p->monitor, job);
     spinref_status status = model_parse(&p->model, job);
+    if (!status && p->model.update != UPDATE_PARALLEL && p->model.sites > LIMIT_SITES_IN_TURN)
+        status =
+            REFUSE(&job->error, "--update %s: %ld sites are more than the limit of %d; simulate takes more",
+                   job_get(job, "update"), p->model.sites, LIMIT_SITES_IN_TURN);
     if (!status)
         status = request_parse(&p->request, job, &p->model, default_tmax);
     const engine *chosen = NULL;

@@ -54,9 +54,6 @@ static spinref_status parse_order(model *m, spinref_job *job)
                       "--update %s has no light cone, so it needs a finite chain: an open sample, a sample "
                       "with --ring, or --sites N",
                       job_get(job, "update"));
-    if (m->sites > LIMIT_SITES_IN_TURN)
-        return REFUSE(&job->error, "--update %s: %ld sites are more than the limit of %d",
-                      job_get(job, "update"), m->sites, LIMIT_SITES_IN_TURN);
     return SPINREF_OK;
 }
 

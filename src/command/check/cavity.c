@@ -68,10 +68,14 @@ static void add_rows(spinref_result *result, const messages *all, const values *
         if (i % all->size == 0)
             entry = model_is_sample(m) ? (message / 2 + 1) % m->sites : 0;
         else if (i % (paths * paths) == 0)
-            for (slong previous = entry; fmpq_equal(m->bond + entry, m->bond + previous);)
+            for (slong previous = entry; model_same_bond(m, entry, previous);)
                 entry++;
         text_reset(&bond);
         text_add_fmpq(&bond, m->bond + entry);
+        if (!fmpq_equal(m->bond + entry, m->back + entry)) {
+            text_add(&bond, "~");
+            text_add_fmpq(&bond, m->back + entry);
+        }
         if (model_is_sample(m))
             result_add_integer(result, sender_of(all, message));
         else
@@ -125,7 +129,7 @@ spinref_status spinref_cavity(spinref_job *job, spinref_result **result)
     problem p;
     spinref_status status = problem_init(&p, job, usual_tmax(FOR_CAVITY));
     if (!status)
-        status = dynamics_require(&p.model, PAPER_RULE, "cavity", &job->error);
+        status = dynamics_require(&p.model, LIGHT_CONE, "cavity", &job->error);
     spinref_result *rows = status ? NULL : result_new(&cavity_layout, job);
     p.request.doubles = false;
     if (rows)

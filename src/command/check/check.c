@@ -61,6 +61,16 @@ static spinref_status run_adapted(const identity *of, spinref_job *job, bool alo
 static spinref_status run_one(const identity *of, spinref_job *job, const problem *given, bool alone,
                               bool corrupt, spinref_result *result)
 {
+    const char *why = of->obstacle ? of->obstacle(job, &given->model) : NULL;
+    if (why) {
+        spinref_error reason;
+        error_set(
+            &reason,
+            "does not apply: %s, so Peretto's state is not in balance; --start product shows the violation",
+            why);
+        result_note(result, of->name, reason.message);
+        return alone ? REFUSE(&job->error, "%s %s", of->name, reason.message) : SPINREF_OK;
+    }
     spinref_job *adapted = job_copy(job);
     if (!adapted)
         return OUT_OF_MEMORY(&job->error);
@@ -96,7 +106,7 @@ spinref_status check_run(spinref_job *job, const char *name, bool corrupt, spinr
     if (!status && given.request.form == FORM_TOLERANCE)
         status = REFUSE(&job->error, "--tolerance is for solve; check takes --digits");
     if (!status)
-        status = dynamics_require(&given.model, PAPER_RULE, "check", &job->error);
+        status = dynamics_require(&given.model, LIGHT_CONE, "check", &job->error);
     spinref_result *rows = status ? NULL : result_new(&check_layout, job);
     if (rows && name)
         result_add_argument(rows, name);
@@ -105,7 +115,11 @@ spinref_status check_run(spinref_job *job, const char *name, bool corrupt, spinr
             status = run_one(identities[i], job, &given, name != NULL, corrupt, rows);
     if (rows && !status) {
         values_annotate(&(values){0}, &given.context, rows);
-        result_note(rows, "verdict", rows->passed ? "every identity holds" : "FAILED");
+        const bool skipped = !name && fdt_identity.obstacle(job, &given.model);
+        result_note(rows, "verdict",
+                    !rows->passed ? "FAILED"
+                    : skipped     ? "every identity that applies holds"
+                                  : "every identity holds");
     }
     problem_clear(&given);
     return result_finish(result, rows, status, &job->error);

@@ -12,6 +12,8 @@ typedef struct {
     spinref_status (*adapt)(spinref_job *job, const problem *given, spinref_result *result);
     /* Adds its rows to the result, or, if the context only estimates, its cost to the estimate. */
     spinref_status (*run)(const context *S, spinref_job *job, slong horizon, spinref_result *result);
+    /* If set: why the identity does not apply to the user's job, or NULL if it is to be run. */
+    const char *(*obstacle)(const spinref_job *job, const model *m);
 } identity;
 
 extern const identity trace_identity, spectrum_identity, gamma_identity, fdt_identity;

@@ -14,7 +14,14 @@ static bool needs_ring(const model *m, const request *q)
 {
     const bool infinite = m->geometry == GEOMETRY_CHAIN || m->geometry == GEOMETRY_PERIODIC;
     const bool has_roots = q->form == FORM_DIGITS && m->temperature.form != BETA_INFINITE;
-    return infinite && !model_has_zero_field(m) && (model_is_random(m) || !has_roots);
+    return infinite && (!dynamics_has(m, SEPARATE_SUBLATTICES) ||
+                        (!model_has_zero_field(m) && (model_is_random(m) || !has_roots)));
+}
+
+/* With --start product the user asks to see the violation. */
+static const char *obstacle(const spinref_job *job, const model *m)
+{
+    return job_get(job, "start") ? NULL : dynamics_lack(m, DETAILED_BALANCE);
 }
 
 static spinref_status adapt(spinref_job *job, const problem *given, spinref_result *result)
@@ -124,4 +131,4 @@ static spinref_status run(const context *S, spinref_job *job, slong horizon, spi
     return status;
 }
 
-const identity fdt_identity = {"fdt", 2, 5, adapt, run};
+const identity fdt_identity = {"fdt", 2, 5, adapt, run, obstacle};

@@ -141,4 +141,4 @@ static spinref_status run(const context *S, spinref_job *job, slong horizon, spi
     return status;
 }
 
-const identity gamma_identity = {"gamma", 1, 5, adapt_to_product_start, run};
+const identity gamma_identity = {"gamma", 1, 5, adapt_to_product_start, run, NULL};

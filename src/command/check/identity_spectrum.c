@@ -185,4 +185,4 @@ static spinref_status run(const context *S, spinref_job *job, slong horizon, spi
     return status;
 }
 
-const identity spectrum_identity = {"spectrum", 1, 3, adapt_to_product_start, run};
+const identity spectrum_identity = {"spectrum", 1, 3, adapt_to_product_start, run, NULL};

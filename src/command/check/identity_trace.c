@@ -59,4 +59,4 @@ static spinref_status run(const context *S, spinref_job *job, slong horizon, spi
     return status;
 }
 
-const identity trace_identity = {"trace", 1, 4, adapt_to_product_start, run};
+const identity trace_identity = {"trace", 1, 4, adapt_to_product_start, run, NULL};

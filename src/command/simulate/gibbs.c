@@ -1,12 +1,12 @@
 #include "command/simulate/gibbs.h"
 
 #include "base/limits.h"
+#include "command/simulate/ladder.h"
 #include "command/simulate/rule.h"
 
 enum {
     PRECISION = 64,      /* enough, since weights are only added and multiplied */
     SETTLED_BITS = 48,   /* to which the far ends of an infinite chain must not matter */
-    COLD_BITS = 128,     /* T = 0 is taken as x = 2^-128, or less on a finite chain */
     MOST_BITS = 1 << 22, /* of precision, times the sites of a cell */
     LINK_NANOSECONDS = 300
 };
@@ -23,7 +23,13 @@ struct gibbs_chain {
     bool random_ends; /* so that each replica needs a closing of its own */
     slong end_links;  /* that one of those took in a trial */
     spin_rule *rules; /* of the path, unless it is random */
+    ladder *ladder;   /* with a self-coupling, in place of all that */
 };
+
+static bool needs_ladder(const simulation *s)
+{
+    return !dynamics_has(s->model, SEPARATE_SUBLATTICES);
+}
 
 static void matrix_init_identity(matrix *m)
 {
@@ -68,25 +74,13 @@ static slong path_length(const simulation *s)
 
 static void link_weight(arb_t weight, const simulation *s, slong entry, int index, slong precision)
 {
-    const model *m = s->model;
     fmpz_t k;
     fmpz_init(k);
     (index / 2 ? fmpz_add : fmpz_sub)(k, s->field + entry, s->bond + entry);
+    fmpz_add(k, k, s->drive);
     if (index % 2 == 0)
         fmpz_neg(k, k);
-    if (m->temperature.form == BETA_INFINITE) {
-        /* No count of states on a finite path makes up for one unit of energy. */
-        fmpz_mul_si(k, k, COLD_BITS / 2 + (s->packing == PACK_REPLICAS ? m->sites : 0));
-        arb_one(weight);
-        arb_mul_2exp_fmpz(weight, weight, k);
-    } else {
-        precision += (slong)fmpz_bits(k) + FLINT_MAX(arf_abs_bound_lt_2exp_si(s->exponent), 0) + 16;
-        beta_ball(weight, &m->temperature, precision);
-        fmpz_mul(k, k, fmpq_numref(m->unit));
-        arb_mul_fmpz(weight, weight, k, precision);
-        arb_div_fmpz(weight, weight, fmpq_denref(m->unit), precision);
-        arb_exp(weight, weight, precision);
-    }
+    simulation_weight(weight, s, k, precision);
     fmpz_clear(k);
 }
 
@@ -204,6 +198,10 @@ static void find_rules(spin_rule *rules, const simulation *s, const slong *entri
 void gibbs_draw(bool *up, const simulation *s, const slong *entries, spin_rule *scratch,
                 random_stream *stream)
 {
+    if (s->gibbs->ladder) {
+        ladder_draw(up, s->gibbs->ladder, s, entries, scratch, stream);
+        return;
+    }
     const spin_rule *rules = s->gibbs->rules ? s->gibbs->rules : scratch;
     if (!s->gibbs->rules)
         find_rules(scratch, s, entries, stream);
@@ -235,12 +233,20 @@ static bool close_infinite_chain(gibbs_chain *chain, const simulation *s)
     return chain->end_links < LIMIT_SITES;
 }
 
+static spinref_status refuse_long_correlations(spinref_error *error)
+{
+    return REFUSE(error, "--start equilibrium: this infinite chain is correlated over too many sites to "
+                         "be drawn; simulate a ring (--sites N or --ring)");
+}
+
 spinref_status gibbs_new(gibbs_chain **chain, const simulation *s, spinref_error *error)
 {
     gibbs_chain *c = *chain = flint_calloc(1, sizeof *c);
+    matrix_init_identity(&c->closing);
+    if (needs_ladder(s))
+        return ladder_new(&c->ladder, &c->end_links, s) ? SPINREF_OK : refuse_long_correlations(error);
     c->entries = s->model->entries;
     c->links = flint_malloc((size_t)c->entries * sizeof *c->links);
-    matrix_init_identity(&c->closing);
     arb_t weight;
     arb_init(weight);
     for (slong entry = 0; entry < c->entries; entry++) {
@@ -252,8 +258,7 @@ spinref_status gibbs_new(gibbs_chain **chain, const simulation *s, spinref_error
     }
     arb_clear(weight);
     if (s->packing == PACK_SITES && !close_infinite_chain(c, s))
-        return REFUSE(error, "--start equilibrium: this infinite chain is correlated over too many sites to "
-                             "be drawn; simulate a ring (--sites N or --ring)");
+        return refuse_long_correlations(error);
     if (!model_is_random(s->model)) {
         c->rules = flint_malloc((size_t)(path_length(s) + 1) * sizeof *c->rules);
         find_rules(c->rules, s, NULL, NULL);
@@ -268,24 +273,32 @@ void gibbs_free(gibbs_chain *chain)
     for (slong entry = 0; entry < chain->entries; entry++)
         matrix_clear(chain->links + entry);
     matrix_clear(&chain->closing);
+    ladder_free(chain->ladder);
     flint_free(chain->links);
     flint_free(chain->rules);
     flint_free(chain);
 }
 
+static slong rule_count(const simulation *s)
+{
+    return (needs_ladder(s) ? LADDER_RULES * simulation_length(s) : path_length(s)) + 1;
+}
+
 slong gibbs_scratch_length(const simulation *s)
 {
-    return s->model->equilibrium && model_is_random(s->model) ? path_length(s) + 1 : 0;
+    return s->model->equilibrium && model_is_random(s->model) ? rule_count(s) : 0;
 }
 
 double gibbs_shared_bytes(const simulation *s)
 {
-    double links = (double)s->model->entries * sizeof(matrix);
-    return s->model->equilibrium ? links + (double)path_length(s) * sizeof(spin_rule) : 0;
+    double links =
+        (double)s->model->entries * (needs_ladder(s) ? LADDER_RULES * sizeof(arf_struct) : sizeof(matrix));
+    return s->model->equilibrium ? links + (double)rule_count(s) * sizeof(spin_rule) : 0;
 }
 
 double gibbs_block_work(const simulation *s)
 {
     slong replicas = s->packing == PACK_REPLICAS ? LANES : 1, ends = s->gibbs ? s->gibbs->end_links : 0;
-    return LINK_NANOSECONDS * (double)(replicas * gibbs_scratch_length(s) + ends);
+    return LINK_NANOSECONDS *
+           (double)(replicas * gibbs_scratch_length(s) + ends * (needs_ladder(s) ? LADDER_RULES : 1));
 }

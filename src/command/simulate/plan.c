@@ -5,7 +5,6 @@
 #include "base/machine.h"
 #include "command/simulate/gibbs.h"
 #include "command/simulate/rule.h"
-#include "model/dynamics.h"
 #include "model/number.h"
 
 enum {
@@ -20,23 +19,20 @@ static slong divide_up(slong n, slong d)
     return (n + d - 1) / d;
 }
 
-static slong farthest(const request *q)
-{
-    return FLINT_MAX(-q->distances.values[0], q->distances.values[q->distances.count - 1]);
-}
-
 /* From independent spins, a ring this long has exactly the values of the infinite chain. */
-static slong causal_length(const request *q)
+static slong causal_length(const simulation *s)
 {
-    return 2 * q->tmax + farthest(q) + 2;
+    return 2 * s->request->tmax + simulation_farthest(s) + 2;
 }
 
 /* Chooses the length of the rings that stand for an infinite chain. */
 static void pack_sites(simulation *s, slong spins, slong replicas)
 {
     /* A stretch of the chain in equilibrium does not close up, so the ring has a seam to keep away from. */
-    slong margin = s->model->equilibrium ? s->request->tmax + farthest(s->request) + 1 : 0;
-    slong least = FLINT_MAX(divide_up(causal_length(s->request), LANES), divide_up(margin, SEAM_LANES));
+    slong margin = s->model->equilibrium ? s->request->tmax + simulation_farthest(s) + 1 : 0;
+    slong least = FLINT_MAX(divide_up(causal_length(s), LANES), divide_up(margin, SEAM_LANES));
+    if (simulation_branches(s))
+        least = FLINT_MAX(least, simulation_trial_spacing(s, 0));
     slong wanted = !spins     ? AMPLE_WORDS
                    : replicas ? divide_up(spins, LANES * FLINT_MAX(replicas, FEWEST_BLOCKS))
                               : FLINT_MIN(spins / LANES / AMPLE_BLOCKS, AMPLE_WORDS);
@@ -67,7 +63,7 @@ static spinref_status lay_out(simulation *s, spinref_job *job)
     s->words = m->sites;
     s->measured = UINT64_MAX;
     if (m->geometry == GEOMETRY_AVERAGED_RING && !m->equilibrium && m->sites > FEWEST_BLOCKS &&
-        m->sites >= causal_length(s->request))
+        m->sites >= causal_length(s) && dynamics_has(m, LIGHT_CONE))
         pack_sites(s, spins, 0);
     else if (infinite)
         pack_sites(s, spins, replicas);
@@ -89,7 +85,7 @@ static spinref_status check_size(simulation *s, double row_bytes, spinref_error 
     const request *q = s->request;
     double rows = rows_count(s->model, q), each = simulation_thread_bytes(s, rows);
     double shared = rows * (row_bytes + sizeof(row_key) + sizeof(tally)) + gibbs_shared_bytes(s) +
-                    (double)s->model->entries * (sizeof(spin_rule) + 4 * sizeof(chance));
+                    simulation_table_bytes(s);
     if (shared + each > q->max_memory)
         return REFUSE(error,
                       "the simulation needs %s of memory, and %s may be used: choose --times, or fewer "
@@ -108,12 +104,10 @@ static spinref_status check_size(simulation *s, double row_bytes, spinref_error 
 spinref_status simulation_init(simulation *s, spinref_job *job, const model *m, const request *q,
                                double row_bytes)
 {
-    *s = (simulation){.model = m, .request = q};
+    *s = (simulation){.model = m, .request = q, .kinds = dynamics_sees_own_spin(m) ? RULE_KINDS : 1};
     arf_init(s->exponent);
     slong seed = 0;
-    spinref_status status = dynamics_require(m, PAPER_RULE, "simulate", &job->error);
-    if (!status)
-        status = job_integer(job, "seed", 0, WORD_MAX, &seed);
+    spinref_status status = job_integer(job, "seed", 0, WORD_MAX, &seed);
     s->seed = (uint64_t)seed;
     if (!status)
         status = lay_out(s, job);
@@ -131,9 +125,6 @@ spinref_status simulation_init(simulation *s, spinref_job *job, const model *m, 
 void simulation_clear(simulation *s)
 {
     gibbs_free(s->gibbs);
-    if (s->bond)
-        _fmpz_vec_clear(s->bond, 2 * s->model->entries);
-    flint_free(s->drawn);
-    flint_free(s->rules);
+    simulation_clear_tables(s);
     arf_clear(s->exponent);
 }

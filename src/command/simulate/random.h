@@ -42,8 +42,7 @@ static inline random_stream random_stream_of(uint64_t seed, uint64_t index)
     return stream;
 }
 
-/* Below a chance with exactly that probability. */
-static inline chance random_chance(random_stream *s)
+static inline uint64_t random_word(random_stream *s)
 {
     uint64_t word = rotate_left(s->a + s->d, 23) + s->a, shifted = s->b << 17;
     s->c ^= s->a;
@@ -52,7 +51,13 @@ static inline chance random_chance(random_stream *s)
     s->a ^= s->d;
     s->c ^= shifted;
     s->d = rotate_left(s->d, 45);
-    return word >> 1;
+    return word;
+}
+
+/* Below a chance with exactly that probability. */
+static inline chance random_chance(random_stream *s)
+{
+    return random_word(s) >> 1;
 }
 
 static inline bool happens(chance c, random_stream *stream)

@@ -2,42 +2,123 @@
 
 #include <math.h>
 
-#include "model/dynamics.h"
+enum { MOST_PAIRED_ENTRIES = 128, MOST_PAIRED_RULES = 1 << 19 };
 
-enum { MOST_PAIRED_ENTRIES = 128 };
+/* In equilibrium, T = 0 is taken as x = 2^-128, or less on a finite chain. */
+enum { COLD_BITS = 128 };
 
-/* W(+1 | k u). The field is summed exactly, so that a tie is a tie at any temperature. */
-static chance chance_up(const simulation *s, const fmpz_t k)
+/* 2 beta |h| for h = k u. The field is summed exactly, so that a tie is a tie at any temperature. */
+static double barrier(const simulation *s, const fmpz_t k)
 {
     if (fmpz_is_zero(k))
-        return chance_of(0.5);
+        return 0;
     arf_t y;
     arf_init(y);
     arf_mul_fmpz(y, s->exponent, k, 53, ARF_RND_NEAR);
-    chance against = chance_of(1 / (1 + exp(fabs(arf_get_d(y, ARF_RND_NEAR)))));
+    const double size = fabs(arf_get_d(y, ARF_RND_NEAR));
     arf_clear(y);
+    return size;
+}
+
+/* W(+1 | k u). */
+static chance chance_up(const simulation *s, const fmpz_t k)
+{
+    chance against = chance_of(1 / (1 + exp(barrier(s, k))));
     return fmpz_sgn(k) > 0 ? chance_of(1) - against : against;
 }
 
-static spin_rule compute_rule(const simulation *s, slong entry, slong right_entry)
+/* Sets entry i of the rules for a spin `own` in the field k u. See "The response" in docs/simulate.md. */
+static void set_own_chances(spin_rule *rules, const simulation *s, const fmpz_t k, int own, int i)
 {
-    spin_rule rule;
-    fmpz_t k;
-    fmpz_init(k);
-    for (int i = 0; i < 4; i++) {
-        const int neighbours = (i & 1 ? 0 : 2) | (i & 2 ? 0 : 1);
-        dynamics_exponent(k, s->bond + entry, s->bond + right_entry, s->field + entry, neighbours);
-        rule.up[i] = chance_up(s, k);
+    const double p = fmpq_get_d(s->model->update_probability), x = exp(-barrier(s, k));
+    const int aligned = own ? fmpz_sgn(k) : -fmpz_sgn(k);
+    double flip = p * (aligned > 0 ? x : 1), if_flipped = aligned < 0 ? 0 : aligned ? flip : flip / 2;
+    double if_kept = if_flipped;
+    if (s->model->rule == RULE_HEAT_BATH) {
+        const double keep = (aligned > 0 ? 1 : x) / (1 + x), stay = 1 - p + p * keep;
+        flip /= 1 + x;
+        if_flipped = keep;
+        if_kept = stay > 0 ? flip * keep / stay : 0;
     }
-    fmpz_clear(k);
-    return rule;
+    rules[RULE_NEXT + own].up[i] = own ? chance_of(1) - chance_of(flip) : chance_of(flip);
+    rules[RULE_COUNTED + own + 2 * own].up[i] = chance_of(if_kept);
+    rules[RULE_COUNTED + own + 2 * !own].up[i] = chance_of(if_flipped);
 }
 
-spin_rule simulation_rule(const simulation *s, slong entry, slong right_entry)
+static void compute_rules(spin_rule *rules, const simulation *s, slong phase, slong entry, slong right_entry)
 {
-    if (!s->rules)
-        return compute_rule(s, entry, right_entry);
-    return s->rules[model_is_random(s->model) ? entry * s->model->entries + right_entry : entry];
+    fmpz_t k, with_own;
+    fmpz_init(k);
+    fmpz_init(with_own);
+    for (int i = 0; i < 4; i++) {
+        const int neighbours = (i & 1 ? 0 : 2) | (i & 2 ? 0 : 1);
+        dynamics_exponent(k, s->bond + entry, s->back + right_entry, s->field + entry, neighbours);
+        fmpz_add(k, k, s->drive + phase);
+        if (s->kinds == 1)
+            rules->up[i] = chance_up(s, k);
+        for (int own = 0; s->kinds > 1 && own < 2; own++) {
+            (own ? fmpz_add : fmpz_sub)(with_own, k, s->self_coupling);
+            set_own_chances(rules, s, with_own, own, i);
+        }
+    }
+    fmpz_clear(k);
+    fmpz_clear(with_own);
+}
+
+/* The right neighbours that an entry may have. */
+static slong partners(const simulation *s)
+{
+    return model_is_random(s->model) ? s->model->entries : 1;
+}
+
+static double rule_count(const simulation *s)
+{
+    return (double)(s->model->period * s->kinds) * (double)(s->model->entries * partners(s));
+}
+
+bool simulation_keeps_rules(const simulation *s)
+{
+    return partners(s) == 1 || (partners(s) <= MOST_PAIRED_ENTRIES && rule_count(s) <= MOST_PAIRED_RULES);
+}
+
+double simulation_table_bytes(const simulation *s)
+{
+    return (simulation_keeps_rules(s) ? rule_count(s) * sizeof(spin_rule) : 0) +
+           (double)s->model->entries * (3 * sizeof(fmpz) + 2 * sizeof(chance));
+}
+
+void simulation_rules(spin_rule *rules, const simulation *s, slong phase, slong entry, slong right_entry)
+{
+    if (!s->rules) {
+        compute_rules(rules, s, phase, entry, right_entry);
+        return;
+    }
+    const slong n = s->model->entries;
+    const spin_rule *kept = s->rules + ((phase * n + entry) * n + right_entry) * s->kinds;
+    rules[0] = kept[0];
+    for (slong kind = 1; kind < s->kinds; kind++)
+        rules[kind] = kept[kind];
+}
+
+void simulation_weight(arb_t weight, const simulation *s, const fmpz_t k, slong precision)
+{
+    const model *m = s->model;
+    fmpz_t multiple;
+    fmpz_init(multiple);
+    if (m->temperature.form == BETA_INFINITE) {
+        /* No count of states on a finite path makes up for one unit of energy. */
+        fmpz_mul_si(multiple, k, COLD_BITS / 2 + (s->packing == PACK_REPLICAS ? m->sites : 0));
+        arb_one(weight);
+        arb_mul_2exp_fmpz(weight, weight, multiple);
+    } else {
+        precision += (slong)fmpz_bits(k) + FLINT_MAX(arf_abs_bound_lt_2exp_si(s->exponent), 0) + 16;
+        beta_ball(weight, &m->temperature, precision);
+        fmpz_mul(multiple, k, fmpq_numref(m->unit));
+        arb_mul_fmpz(weight, weight, multiple, precision);
+        arb_div_fmpz(weight, weight, fmpq_denref(m->unit), precision);
+        arb_exp(weight, weight, precision);
+    }
+    fmpz_clear(multiple);
 }
 
 slong simulation_draw_entry(const simulation *s, random_stream *stream)
@@ -65,28 +146,48 @@ static void find_exponent(simulation *s)
     arb_clear(unit);
 }
 
+static slong term_count(const model *m)
+{
+    return 3 * m->entries + m->period + 1;
+}
+
 void simulation_tabulate(simulation *s)
 {
     const model *m = s->model;
     slong n = m->entries;
     find_exponent(s);
-    s->bond = _fmpz_vec_init(2 * n);
-    s->field = s->bond + n;
+    s->bond = _fmpz_vec_init(term_count(m));
+    s->back = s->bond + n;
+    s->field = s->back + n;
+    s->drive = s->field + n;
+    s->self_coupling = s->drive + m->period;
+    model_in_units(s->self_coupling, m, m->self_coupling);
+    for (slong phase = 0; phase < m->period; phase++)
+        model_in_units(s->drive + phase, m, m->drive + phase);
     s->drawn = flint_malloc(2 * (size_t)n * sizeof(chance));
     s->starts_up = s->drawn + n;
     double weight = 0;
     for (slong i = 0; i < n; i++) {
         model_in_units(s->bond + i, m, m->bond + i);
+        model_in_units(s->back + i, m, m->back + i);
         model_in_units(s->field + i, m, m->field + i);
         weight += fmpq_get_d(m->weight + i);
         s->drawn[i] = chance_of(fmin(weight, 1));
         s->starts_up[i] = chance_of((1 + fmpq_get_d(m->m0 + i)) / 2);
     }
-    bool paired = model_is_random(m);
-    if (paired && n > MOST_PAIRED_ENTRIES)
+    if (!simulation_keeps_rules(s))
         return;
-    slong count = paired ? n * n : n;
-    s->rules = flint_malloc((size_t)count * sizeof *s->rules);
-    for (slong i = 0; i < count; i++)
-        s->rules[i] = paired ? compute_rule(s, i / n, i % n) : compute_rule(s, i, (i + 1) % n);
+    spin_rule *rules = s->rules = flint_malloc((size_t)rule_count(s) * sizeof *s->rules);
+    for (slong phase = 0; phase < m->period; phase++)
+        for (slong i = 0; i < n; i++)
+            for (slong j = 0; j < partners(s); j++, rules += s->kinds)
+                compute_rules(rules, s, phase, i, model_is_random(m) ? j : (i + 1) % n);
+}
+
+void simulation_clear_tables(simulation *s)
+{
+    if (s->bond)
+        _fmpz_vec_clear(s->bond, term_count(s->model));
+    flint_free(s->drawn);
+    flint_free(s->rules);
 }

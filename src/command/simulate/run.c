@@ -5,13 +5,20 @@
 #include "base/threads.h"
 #include "command/simulate/gibbs.h"
 #include "command/simulate/rule.h"
+#include "command/simulate/update.h"
 
 /* Estimated nanoseconds. */
 enum { START_WORK = 10 * LANES, UPDATE_WORK = 2 * LANES, COUNT_WORK = 4, WORK_BETWEEN_REPORTS = 1 << 20 };
+enum { COPY_RULE_WORK = 3 * LANES, COMPUTE_RULE_WORK = 400 * LANES };
 
-/* What is kept of a time s. For the response each spin at s + 1 is drawn twice from the same field, and TG /
-   2 is the mean of sigma(t) times the first draw, counted where the two differ. */
-enum { KEPT_SPINS, KEPT_NEXT, KEPT_DIFFERS, KEPT_COUNT };
+/* What is kept of a time s: its spins, the spins at s + 1, which of those count in the response, and the
+   spins of a branch. TG is the gain times the mean of sigma(t) sigma(s + 1), where that counts. */
+enum { KEPT_SPINS, KEPT_NEXT, KEPT_COUNTED, KEPT_BRANCH, KEPT_COUNT };
+
+/* A row's terms in one block. */
+typedef struct {
+    slong nonzero, negative;
+} term_count;
 
 /* One thread's memory. */
 typedef struct {
@@ -20,21 +27,25 @@ typedef struct {
     double unreported;
     random_stream stream, second_draws;
     uint64_t *now, *next;
-    uint64_t *kept;   /* by requested time, then by kind */
-    slong *slot;      /* by time: its place among the requested ones */
-    slong *entries;   /* of one replica */
-    bool *up;         /* its start */
-    spin_rule *rules; /* by word and bit, if they are random */
+    uint64_t *kept; /* by requested time, then by kind */
+    slong *slot;    /* by time: its place among the requested ones */
+    slong *entries; /* of one replica */
+    bool *up;       /* its start */
+    slong *pairs; /* by word and bit, if they are random: the entries of a site and of its right neighbour */
+    spin_rule *rules;          /* theirs, by kind too */
+    slong phase;               /* of those rules */
+    uint64_t *trials, *tried;  /* of a branch: its first spins, and those that count */
+    term_count *branch_counts; /* by row */
     spin_rule *scratch;
     tally *tallies;
 } worker;
 
 static slong kinds_kept(const simulation *s)
 {
-    return simulation_wants_response(s) ? KEPT_COUNT : 1;
+    return simulation_branches(s) ? KEPT_COUNT : simulation_wants_response(s) ? KEPT_BRANCH : 1;
 }
 
-static slong random_rules(const simulation *s)
+static slong random_sites(const simulation *s)
 {
     return model_is_random(s->model) ? LANES * s->words : 0;
 }
@@ -42,9 +53,11 @@ static slong random_rules(const simulation *s)
 double simulation_thread_bytes(const simulation *s, double rows)
 {
     const request *q = s->request;
-    return (double)(s->words * (2 + q->times.count * kinds_kept(s)) + q->tmax + 1) * sizeof(uint64_t) +
+    return (double)(s->words * (4 + q->times.count * kinds_kept(s)) + q->tmax + 1) * sizeof(uint64_t) +
            (double)simulation_length(s) * (sizeof(slong) + sizeof(bool)) +
-           (double)(random_rules(s) + gibbs_scratch_length(s)) * sizeof(spin_rule) + rows * sizeof(tally);
+           (double)(random_sites(s) * s->kinds + gibbs_scratch_length(s)) * sizeof(spin_rule) +
+           (double)random_sites(s) * 2 * sizeof(slong) +
+           rows * (double)(sizeof(tally) + simulation_branches(s) * sizeof(term_count));
 }
 
 static double start_work(const simulation *s)
@@ -57,35 +70,65 @@ static double row_work(const simulation *s)
     return COUNT_WORK * ((double)s->words / (double)simulation_stride(s) + 1);
 }
 
+static double step_work(const simulation *s)
+{
+    double work = s->model->update == UPDATE_PARALLEL ? UPDATE_WORK : 3 * UPDATE_WORK;
+    if (model_is_random(s->model) && s->model->period > 1)
+        work += simulation_keeps_rules(s) ? COPY_RULE_WORK : COMPUTE_RULE_WORK;
+    return work * (double)s->words;
+}
+
+/* The words are cut into stretches, and a branch tries the same word of each. */
+static slong stretch_count(const simulation *s, slong time)
+{
+    return FLINT_MAX(s->words / simulation_trial_spacing(s, time), 1);
+}
+
+static slong branch_count(const simulation *s, slong time)
+{
+    return simulation_branches(s) && time < s->request->tmax ? (s->words - 1) / stretch_count(s, time) + 1
+                                                             : 0;
+}
+
 double simulation_block_work(const simulation *s, double rows)
 {
-    return start_work(s) + UPDATE_WORK * (double)(s->words * s->request->tmax) + rows * row_work(s);
+    const request *q = s->request;
+    double steps = (double)q->tmax;
+    for (const slong *time = q->times.values; time < q->times.values + q->times.count; time++)
+        steps += (double)branch_count(s, *time) * (double)(q->tmax - *time - 1);
+    return start_work(s) + steps * step_work(s) + rows * row_work(s);
 }
 
 static bool worker_init(worker *w, const simulation *s, slong rows, monitor *progress)
 {
     const integer_set *times = &s->request->times;
     size_t words = (size_t)s->words, length = (size_t)simulation_length(s);
-    *w = (worker){.s = s,
-                  .progress = progress,
-                  .now = calloc(words, sizeof *w->now),
-                  .next = calloc(words, sizeof *w->next),
-                  .kept = calloc(words * (size_t)(times->count * kinds_kept(s)), sizeof *w->kept),
-                  .slot = calloc((size_t)s->request->tmax + 1, sizeof *w->slot),
-                  .entries = calloc(length, sizeof *w->entries),
-                  .up = calloc(length, sizeof *w->up),
-                  .rules = calloc((size_t)random_rules(s) + 1, sizeof *w->rules),
-                  .scratch = calloc((size_t)gibbs_scratch_length(s) + 1, sizeof *w->scratch),
-                  .tallies = calloc((size_t)rows, sizeof *w->tallies)};
+    *w =
+        (worker){.s = s,
+                 .progress = progress,
+                 .now = calloc(words, sizeof *w->now),
+                 .next = calloc(words, sizeof *w->next),
+                 .kept = calloc(words * (size_t)(times->count * kinds_kept(s)), sizeof *w->kept),
+                 .slot = calloc((size_t)s->request->tmax + 1, sizeof *w->slot),
+                 .entries = calloc(length, sizeof *w->entries),
+                 .up = calloc(length, sizeof *w->up),
+                 .pairs = calloc(2 * (size_t)random_sites(s) + 1, sizeof *w->pairs),
+                 .rules = calloc((size_t)(random_sites(s) * s->kinds) + 1, sizeof *w->rules),
+                 .trials = calloc(words, sizeof *w->trials),
+                 .tried = calloc(words, sizeof *w->tried),
+                 .branch_counts = calloc(simulation_branches(s) ? (size_t)rows : 1, sizeof *w->branch_counts),
+                 .scratch = calloc((size_t)gibbs_scratch_length(s) + 1, sizeof *w->scratch),
+                 .tallies = calloc((size_t)rows, sizeof *w->tallies)};
     for (slong i = 0; w->slot && i < times->count; i++)
         w->slot[times->values[i]] = i;
-    return w->now && w->next && w->kept && w->slot && w->entries && w->up && w->rules && w->scratch &&
-           w->tallies;
+    return w->now && w->next && w->kept && w->slot && w->entries && w->up && w->pairs && w->rules &&
+           w->trials && w->tried && w->branch_counts && w->scratch && w->tallies;
 }
 
 static void worker_clear(worker *w)
 {
-    void *blocks[] = {w->now, w->next, w->kept, w->slot, w->entries, w->up, w->rules, w->scratch, w->tallies};
+    void *blocks[] = {w->now,   w->next,   w->kept,  w->slot,          w->entries, w->up,     w->pairs,
+                      w->rules, w->trials, w->tried, w->branch_counts, w->scratch, w->tallies};
     for (size_t i = 0; i < sizeof blocks / sizeof *blocks; i++)
         free(blocks[i]);
 }
@@ -127,9 +170,11 @@ static void start_replica(worker *w, slong lane)
             bool up = s->gibbs ? w->up[i] : happens(s->starts_up[entry], &w->stream);
             w->now[word] |= (uint64_t)up << lane;
             entry = entry + 1 < s->cell ? entry + 1 : 0;
-            if (random)
-                w->rules[word * LANES + lane] =
-                    simulation_rule(s, w->entries[i], w->entries[i + 1 < length ? i + 1 : 0]);
+            if (!random)
+                continue;
+            slong *pair = w->pairs + 2 * (word * LANES + lane);
+            pair[0] = w->entries[i];
+            pair[1] = w->entries[i + 1 < length ? i + 1 : 0];
         }
 }
 
@@ -138,6 +183,7 @@ static bool start_block(worker *w, slong block)
     const simulation *s = w->s;
     w->stream = random_stream_of(s->seed, 2 * (uint64_t)block);
     w->second_draws = random_stream_of(s->seed, 2 * (uint64_t)block + 1);
+    w->phase = -1;
     memset(w->now, 0, (size_t)s->words * sizeof *w->now);
     slong replicas = s->packing == PACK_REPLICAS ? LANES : 1;
     for (slong lane = 0; lane < replicas; lane++) {
@@ -148,67 +194,56 @@ static bool start_block(worker *w, slong block)
     return true;
 }
 
-/* The spins that lie `laps` times the length of the array further along than those of `word`. */
-static uint64_t lapped(const simulation *s, uint64_t word, slong laps)
-{
-    return s->packing == PACK_SITES ? rotate_left(word, -(uint64_t)laps) : word;
-}
-
-static void update(uint64_t *next, const worker *w, random_stream *shared_stream)
+static const spin_rule *rules_at(worker *w, slong time)
 {
     const simulation *s = w->s;
-    random_stream stream = *shared_stream; /* a copy can stay in registers */
-    slong last = s->words - 1, stride = model_is_random(s->model);
-    for (slong i = 0; i <= last; i++) {
-        uint64_t left = i > 0 ? w->now[i - 1] : lapped(s, w->now[last], -1);
-        uint64_t right = i < last ? w->now[i + 1] : lapped(s, w->now[0], 1);
-        const spin_rule *rules = stride ? w->rules + i * LANES : s->rules + i % s->cell;
-        uint64_t word = 0;
-        for (slong lane = 0; lane < LANES; lane++, left >>= 1, right >>= 1)
-            word |= (uint64_t)happens(rules[lane * stride].up[(left & 1) + 2 * (right & 1)], &stream) << lane;
-        next[i] = word;
-    }
-    *shared_stream = stream;
+    const slong phase = time % s->model->period;
+    if (!model_is_random(s->model))
+        return s->rules + phase * s->model->entries * s->kinds;
+    for (slong i = 0; phase != w->phase && i < random_sites(s) && goes_on_in_long_ring(w); i++)
+        simulation_rules(w->rules + i * s->kinds, s, phase, w->pairs[2 * i], w->pairs[2 * i + 1]);
+    w->phase = phase;
+    return w->rules;
 }
 
-static bool evolve(worker *w)
+static bool is_requested(const worker *w, slong time)
+{
+    return w->s->request->times.values[w->slot[time]] == time;
+}
+
+/* Goes on from the spins `now` at time `first`, and keeps the history as the plain one or as a branch. */
+static bool evolve(worker *w, slong first, int history)
 {
     const simulation *s = w->s;
+    const bool plain = history == KEPT_SPINS;
     size_t bytes = (size_t)s->words * sizeof *w->now;
-    for (slong t = 0;; t++) {
-        bool requested = s->request->times.values[w->slot[t]] == t;
-        if (requested)
-            memcpy(kept(w, t, KEPT_SPINS), w->now, bytes);
+    for (slong t = first;; t++) {
+        if (is_requested(w, t))
+            memcpy(kept(w, t, history), w->now, bytes);
         if (t == s->request->tmax)
             return true;
-        update(w->next, w, &w->stream);
-        if (requested && simulation_wants_response(s)) {
-            uint64_t *differs = kept(w, t, KEPT_DIFFERS);
+        const spin_rule *rules = rules_at(w, t);
+        update_spins(w->next, w->now, s, rules, plain ? &w->stream : &w->second_draws);
+        if (plain && is_requested(w, t) && simulation_wants_response(s)) {
             memcpy(kept(w, t, KEPT_NEXT), w->next, bytes);
-            update(differs, w, &w->second_draws);
-            for (slong i = 0; i < s->words; i++)
-                differs[i] ^= w->next[i];
+            update_counted(kept(w, t, KEPT_COUNTED), w->now, w->next, s, rules, &w->second_draws);
         }
         uint64_t *old = w->now;
         w->now = w->next;
         w->next = old;
-        if (!report(w, UPDATE_WORK * (double)s->words))
+        if (!report(w, step_work(s)))
             return false;
     }
 }
-
-/* A row's terms in one block. */
-typedef struct {
-    slong nonzero, negative;
-} term_count;
 
 static term_count count_terms(const worker *w, const row_key *key)
 {
     const simulation *s = w->s;
     bool is_pair = key->observable != OBS_M, is_response = is_pair && key->observable != OBS_C;
-    const uint64_t *later = kept(w, key->t, KEPT_SPINS);
-    const uint64_t *earlier = kept(w, key->s, is_response ? KEPT_NEXT : KEPT_SPINS);
-    const uint64_t *differs = is_response ? kept(w, key->s, KEPT_DIFFERS) : NULL;
+    const bool branch = is_response && simulation_branches(s);
+    const uint64_t *later = kept(w, key->t, branch ? KEPT_BRANCH : KEPT_SPINS);
+    const uint64_t *earlier = branch ? w->trials : kept(w, key->s, is_response ? KEPT_NEXT : KEPT_SPINS);
+    const uint64_t *counts = branch ? w->tried : is_response ? kept(w, key->s, KEPT_COUNTED) : NULL;
     slong shift = key->r ? wrap(key->r, s->words) : 0, laps = key->r ? (key->r - shift) / s->words : 0;
     term_count count = {0, 0};
     const site_range words = simulation_words(s, key->r);
@@ -216,11 +251,48 @@ static term_count count_terms(const worker *w, const row_key *key)
     for (slong i = FLINT_MAX(key->site, words.first); i < words.first + words.count; i += stride) {
         bool wraps = i + shift >= s->words;
         uint64_t partner = lapped(s, later[i + shift - (wraps ? s->words : 0)], laps + wraps);
-        uint64_t counted = differs ? differs[i] & s->measured : s->measured;
+        uint64_t counted = counts ? counts[i] & s->measured : s->measured;
         count.nonzero += __builtin_popcountll(counted);
         count.negative += __builtin_popcountll(counted & (partner ^ (is_pair ? earlier[i] : UINT64_MAX)));
     }
     return count;
+}
+
+/* Runs the branch that tosses a coin for the spins at time + 1 in word `offset` of each stretch. */
+static bool run_branch(worker *w, slong time, slong offset)
+{
+    const simulation *s = w->s;
+    const size_t bytes = (size_t)s->words * sizeof *w->now;
+    memcpy(w->trials, kept(w, time, KEPT_NEXT), bytes);
+    memset(w->tried, 0, bytes);
+    for (slong j = 0, stretches = stretch_count(s, time); j < stretches; j++) {
+        const slong i = j * s->words / stretches + offset;
+        if (i < (j + 1) * s->words / stretches) {
+            w->trials[i] = random_word(&w->second_draws);
+            w->tried[i] = kept(w, time, KEPT_COUNTED)[i];
+        }
+    }
+    memcpy(w->now, w->trials, bytes);
+    return evolve(w, time + 1, KEPT_BRANCH);
+}
+
+static bool count_branches(worker *w, const row_key *keys, slong rows)
+{
+    const integer_set *times = &w->s->request->times;
+    const observable response = w->s->request->wanted[OBS_G] ? OBS_G : OBS_TG;
+    memset(w->branch_counts, 0, (size_t)rows * sizeof *w->branch_counts);
+    for (const slong *time = times->values; time < times->values + times->count; time++)
+        for (slong offset = 0; offset < branch_count(w->s, *time); offset++) {
+            if (!run_branch(w, *time, offset))
+                return false;
+            for (slong row = 0; row < rows; row++)
+                if (keys[row].observable == response && keys[row].s == *time) {
+                    const term_count count = count_terms(w, keys + row);
+                    w->branch_counts[row].nonzero += count.nonzero;
+                    w->branch_counts[row].negative += count.negative;
+                }
+        }
+    return true;
 }
 
 static void measure(worker *w, const row_key *keys, slong rows)
@@ -228,10 +300,14 @@ static void measure(worker *w, const row_key *keys, slong rows)
     bool single = simulation_has_single_terms(w->s);
     double work = row_work(w->s);
     term_count count = {0, 0};
+    const bool branches = simulation_branches(w->s);
+    if (branches && !count_branches(w, keys, rows))
+        return;
     for (slong row = 0; row < rows && report(w, work); row++) {
         /* TG follows its G. */
         if (keys[row].observable != OBS_TG || !w->s->request->wanted[OBS_G])
-            count = count_terms(w, keys + row);
+            count = branches && observable_is_response(keys[row].observable) ? w->branch_counts[row]
+                                                                             : count_terms(w, keys + row);
         slong sum = count.nonzero - 2 * count.negative, square = sum * sum;
         w->tallies[row].sum += sum;
         w->tallies[row].squares += single ? count.nonzero : square;
@@ -256,7 +332,7 @@ static void run_blocks(void *data, int thread)
     if (!ready)
         monitor_out_of_memory(c->progress);
     for (slong block = 0; ready && monitor_running(c->progress) && (block = c->next_block++) < w.s->blocks;)
-        if (start_block(&w, block) && evolve(&w))
+        if (start_block(&w, block) && evolve(&w, 0, KEPT_SPINS))
             measure(&w, c->keys, c->rows);
 #pragma omp critical(spinref_simulation_sums)
     for (slong row = 0; ready && row < c->rows; row++) {

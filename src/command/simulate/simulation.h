@@ -7,6 +7,7 @@
 
 #include "base/monitor.h"
 #include "command/simulate/random.h"
+#include "model/dynamics.h"
 #include "model/rows.h"
 
 enum { LANES = 64 };
@@ -24,6 +25,13 @@ typedef struct {
     chance up[4];
 } spin_rule;
 
+/* A site has one rule in each phase of the drive, or these if its spin sees its own past. */
+enum {
+    RULE_NEXT = 0,    /* + own: that the new spin is +1 */
+    RULE_COUNTED = 2, /* + own + 2 new: that the new spin counts in a response */
+    RULE_KINDS = 6
+};
+
 typedef struct gibbs_chain gibbs_chain;
 
 typedef struct {
@@ -38,12 +46,14 @@ typedef struct {
     uint64_t measured; /* the bits of a word that count */
     bool enlarged;     /* beyond what was asked for, by more than rounding */
 
-    arf_t exponent;     /* 2 beta u, which may be infinite */
-    fmpz *bond, *field; /* by entry, in units of u */
-    chance *drawn;      /* by entry: that this one or an earlier one is drawn */
-    chance *starts_up;  /* by entry */
-    spin_rule *rules;   /* by entry; with few random entries, by entry and right neighbour; or else NULL */
-    gibbs_chain *gibbs; /* for a start in equilibrium */
+    arf_t exponent;              /* 2 beta u, which may be infinite */
+    fmpz *bond, *back, *field;   /* by entry, in units of u */
+    fmpz *drive, *self_coupling; /* likewise; the drive by phase */
+    slong kinds;                 /* of rules: 1 or RULE_KINDS */
+    chance *drawn;               /* by entry: that this one or an earlier one is drawn */
+    chance *starts_up;           /* by entry */
+    spin_rule *rules;            /* by phase, entry, right neighbour if that is random, and kind; or NULL */
+    gibbs_chain *gibbs;          /* for a start in equilibrium */
 } simulation;
 
 /* Reads --seed, --spins and --replicas, and refuses a job that is too large. `row_bytes` is what the caller
@@ -95,10 +105,30 @@ static inline bool simulation_wants_response(const simulation *s)
     return s->request->wanted[OBS_G] || s->request->wanted[OBS_TG];
 }
 
+/* Metropolis' rule has outcomes of probability 0 whose derivative is not 0, so no weight on the plain
+   history gives its response. That takes branches: second histories, in which some spins are set by trial. */
+static inline bool simulation_branches(const simulation *s)
+{
+    return simulation_wants_response(s) && s->model->rule == RULE_METROPOLIS;
+}
+
+static inline slong simulation_farthest(const simulation *s)
+{
+    const integer_set *distances = &s->request->distances;
+    return FLINT_MAX(-distances->values[0], distances->values[distances->count - 1]);
+}
+
+/* Trials at time + 1 that lie this far apart do not reach each other's rows. */
+static inline slong simulation_trial_spacing(const simulation *s, slong time)
+{
+    const slong steps = s->request->tmax - time;
+    return steps + FLINT_MIN(simulation_farthest(s), steps);
+}
+
 __extension__ typedef __int128 wide_integer;
 
 /* Over independent units, which are blocks or single terms: the powers of each unit's sum of terms. A term of
-   m or C is 1 or -1, and a term of TG / 2 may also be 0. */
+   m or C is 1 or -1, and a term of TG, over the gain of the rule, may also be 0. */
 typedef struct {
     wide_integer sum, squares, cubes;
 } tally;

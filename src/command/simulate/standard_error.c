@@ -11,11 +11,15 @@ static const double quiet_stretch = 8;
 
 /* The terms of a row that one rare event can change. At worst it turns over a domain that fills its light
    cone. Two spins on one sublattice then differ only where a wall has passed between them, and a response
-   lives on the two walls alone. */
+   lives on the two walls alone. Neither holds if a spin sees its own past or the drive changes. */
 static double terms_in_reach(const simulation *s, const row_key *key)
 {
     double sites = key->t + 1.0;
-    if (key->observable == OBS_C && (key_crosses(key) || model_is_odd_ring(s->model)))
+    if (!dynamics_has(s->model, LIGHT_CONE))
+        sites = HUGE_VAL;
+    else if (!dynamics_has(s->model, SEPARATE_SUBLATTICES | CONSTANT_IN_TIME))
+        sites = 2 * sites + (key->observable == OBS_C ? 2 * (key->s + 1.0) : 0);
+    else if (key->observable == OBS_C && (key_crosses(key) || model_is_odd_ring(s->model)))
         sites += key->s + 1.0;
     else if (key->observable == OBS_C)
         sites = fmin(key->t - key->s + fabs((double)key->r) + 1, 2 * sites);
@@ -37,7 +41,8 @@ estimate simulation_estimate(const simulation *s, const row_key *key, const tall
     slong units = simulation_has_single_terms(s) ? simulation_replicas(s) : s->blocks;
     double n = (double)units, terms = (double)simulation_terms(s, key->r);
     bool is_response = key->observable == OBS_G || key->observable == OBS_TG;
-    double scale = (is_response ? 2 : 1) / terms, step = is_response ? 1 : 2;
+    double scale = (double)(is_response ? dynamics_response_gain(s->model) : 1) / terms,
+           step = is_response ? 1 : 2;
     estimate e = {scale * (double)t->sum, 0};
     if (is_spin_squared(s, key))
         return e;

@@ -25,22 +25,24 @@ bool operator_init(path_operator *M, const weight_table *T, slong horizon, bool 
     const algebra *A = T->algebra;
     const int bits = (int)path_bits(horizon, for_trace);
     *M = (path_operator){T, bits, WORD(1) << bits, T->classes << 2 * bits, NULL, NULL, NULL};
-    M->last_gates = algebra_new(A, 4 * T->cases);
+    M->last_gates = algebra_new(A, 8 * T->cases);
     M->scratch = algebra_new(A, M->size + 2 * M->paths);
-    for (slong i = 0; M->last_gates && i < 4 * T->cases; i++) {
+    for (slong i = 0; M->last_gates && i < 8 * T->cases; i++) {
         void *entry = algebra_at(A, M->last_gates, i);
         if (bits > horizon)
             A->ops->copy(A, entry, weight_at(T, 0, SLOT_ONE), 1);
         else
             for (int spin = 0; spin < 2; spin++)
-                A->ops->add(A, entry, weight_at(T, i / 4, SLOT_UPDATE + 4 * spin + (int)(i % 4)), 1);
+                A->ops->add(A, entry,
+                            algebra_at(A, update_row(T, i / 8, horizon - 1, (int)(i / 4 % 2), spin), i % 4),
+                            1);
     }
     return M->last_gates && M->scratch;
 }
 
 void operator_clear(path_operator *M)
 {
-    algebra_free(M->table->algebra, M->last_gates, 4 * M->table->cases);
+    algebra_free(M->table->algebra, M->last_gates, 8 * M->table->cases);
     algebra_free(M->table->algebra, M->scratch, M->size + 2 * M->paths);
 }
 
@@ -64,8 +66,9 @@ static const void *pass_row(const path_operator *M, const void *in, slong c, slo
     void *row = algebra_at(A, M->scratch, M->size), *weight = algebra_at(A, M->scratch, M->size + M->paths);
     const void *source = row_of(M, in, rightward ? left_class(T, c) : right_class(T, c), path);
     for (int t = 0; t < M->bits; t++) {
-        const void *matrix = t + 1 < M->bits ? weight_at(T, c, SLOT_UPDATE + 4 * (int)(path >> (t + 1) & 1))
-                                             : algebra_at(A, M->last_gates, 4 * c);
+        const int own = (int)(path >> t & 1);
+        const void *matrix = t + 1 < M->bits ? update_row(T, c, t, own, (int)(path >> (t + 1) & 1))
+                                             : algebra_at(A, M->last_gates, 4 * (2 * c + own));
         A->ops->apply(A, row, t ? row : source, M->paths, &(gate){matrix, t, NO_CONTROL, rightward});
     }
     A->ops->mul(A, weight, weight_at(T, c, weight_slot), weight_at(T, c, SLOT_SPIN + (int)(path & 1)), 1);

@@ -12,7 +12,8 @@ typedef struct {
     const weight_table *table;
     int bits;
     slong paths, size;
-    void *last_gates, *scratch;
+    void *last_gates; /* by case, own spin and neighbours */
+    void *scratch;
     monitor *monitor; /* if set, products end early, and are void, once the job must stop */
 } path_operator;
 
