@@ -192,6 +192,11 @@ static void read_named(sample_reader *r, name_list *unused)
 static void read_vector(sample_reader *r, const vector *v)
 {
     table *file = r->table, joined;
+    if (table_width(file) == 1) { /* the longest samples come like this, and a copy would halve the limit */
+        r->column[r->only] = 0;
+        set_column(r, r->only);
+        return;
+    }
     named_vector column = {list_nouns[r->only], *v, false};
     r->table = &joined;
     if (!vectors_join(&joined, &column, 1, "site")) {

@@ -104,10 +104,15 @@ size_t table_line(const table *t, size_t row)
     return row < table_height(t) ? table_row_at(t, row)->line : 0;
 }
 
+double table_bytes(const table *t)
+{
+    return (double)(t->rows.length + t->cells.starts.length + t->cells.bytes.length);
+}
+
 double table_memory(const table *t)
 {
     /* Each cell is copied into a list, at up to twice its length, and the list into the job. */
-    return (double)(t->rows.length + t->cells.starts.length + 5 * t->cells.bytes.length);
+    return t->origin_bytes + table_bytes(t) + 4 * (double)t->cells.bytes.length;
 }
 
 spinref_status table_expect(table *t, double rows, double columns)
@@ -118,7 +123,7 @@ spinref_status table_expect(table *t, double rows, double columns)
                         t->kind->most_rows);
     if (rows * columns > LIMIT_ROWS)
         source_complain(t->in, 0, "it has more values than the limit of %d", LIMIT_ROWS);
-    source_check_memory(t->in, rows * (sizeof(table_row) + columns * LEAST_CELL_BYTES));
+    source_check_memory(t->in, t->origin_bytes + rows * (sizeof(table_row) + columns * LEAST_CELL_BYTES));
     return t->in->status;
 }
 
@@ -234,6 +239,7 @@ void table_transpose(table *t)
 {
     table old = *t;
     size_t height = table_height(&old), width = table_width(&old);
+    t->origin_bytes = table_bytes(&old);
     if (table_expect(t, (double)width, (double)height))
         return;
     t->cells = (cell_list){0};
@@ -245,4 +251,5 @@ void table_transpose(table *t)
     }
     cells_clear(&old.cells);
     text_clear(&old.rows);
+    t->origin_bytes = old.origin_bytes;
 }

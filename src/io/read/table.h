@@ -60,6 +60,7 @@ typedef struct {
     char separator;        /* of a text file, or 0 */
     bool has_quoted_index; /* its first row begins with a cell in quotes, as R's do, and ends without */
     bool is_joined;        /* from vectors, so that its columns are not the file's */
+    double origin_bytes;   /* that the tables hold from which it is being copied */
     size_t point_line, comma_line; /* where each decimal mark was met */
 } table;
 
@@ -112,5 +113,8 @@ spinref_status table_expect(table *t, double rows, double columns);
 
 /* What it takes, with the lists that will be made from it. */
 double table_memory(const table *t);
+
+/* What the table itself holds. */
+double table_bytes(const table *t);
 
 #endif

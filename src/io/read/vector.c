@@ -127,6 +127,8 @@ spinref_status vectors_join(table *joined, const named_vector *columns, size_t c
     const table *first = longest->vector.table;
     *joined = (table){
         .in = first->in, .kind = first->kind, .is_joined = true, .has_quoted_index = first->has_quoted_index};
+    for (const named_vector *c = columns; c < columns + count; c++)
+        joined->origin_bytes += table_bytes(c->vector.table);
     check_lengths(joined->in, columns, count, longest);
     table_expect(joined, (double)height, (double)count);
     if (indexed)
