@@ -53,6 +53,9 @@ static void an_unknown_setting_stops_every_engine_and_changes_the_fingerprint(vo
     for (const engine *const *e = engines; *e; e++)
         assert_non_null(engine_obstacle(*e, &p.model, &key, 1));
     assert_int_equal(moments_evaluate(&p.context, &key, 1, NULL), STATUS_UNABLE);
+    p.model.geometry = GEOMETRY_AVERAGED_RING;
+    p.model.sites = 3;
+    assert_int_equal(moments_evaluate(&p.context, &key, 1, NULL), STATUS_UNABLE);
     domain_clear(&D);
     problem_clear(&p);
     spinref_job_free(job);

@@ -36,7 +36,9 @@ bool spins_are_independent(const symmetries *sym, const row_key *key)
     const model *m = sym->model;
     if (on_separate_sublattices(m, key) && (!model_is_random(m) || (key->s == 0 && !m->equilibrium)))
         return true;
-    return !m->equilibrium && sees_a_chain(m, key) && abs(key->r) > key->t + key->s;
+    if (m->equilibrium || abs(key->r) <= key->t + key->s)
+        return false;
+    return sees_a_chain(m, key) || (key->t == 0 && abs(key->r) < m->sites);
 }
 
 row_key later_mean(const model *m, const row_key *key)

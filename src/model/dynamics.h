@@ -32,7 +32,9 @@ typedef enum {
     /* Every bond is the same in both directions. */
     SYMMETRIC_BONDS = 1 << 11,
     /* Turning the bonds and fields of a ring by one site turns its dynamics. */
-    ROTATION_SYMMETRY = 1 << 12
+    ROTATION_SYMMETRY = 1 << 12,
+    /* The model has no setting that is new to this file, so the table of weights says all. */
+    KNOWN_RULE = 1 << 13
 } property;
 
 /* NULL if the model has all the properties in the set. Else why not, such as "the drive changes with time".

@@ -342,6 +342,7 @@ static const char *obstacle(const model *m, const row_key *keys, slong count)
 
 const engine master_engine = {.name = "master",
                               .summary = "across time",
+                              .needs = KNOWN_RULE,
                               .obstacle = obstacle,
                               .ring_sites = MOST_RING_SITES,
                               .measure = measure,

@@ -13,6 +13,7 @@ enum {
     MOST_PASSES = 4,
     MATRICES = 16,        /* [higher control][lower control][new][old] */
     PROJECTORS = 16,      /* before the gates: two matrices that keep one value of a bit, and padding */
+    CACHED_BIT = 8,       /* the highest bit of a row that stays in the nearest cache */
     LEAST_STRETCH_BIT = 6 /* a vector kernel is slow on shorter rows */
 };
 
@@ -88,7 +89,7 @@ bool whole_fill_gates(void *gates, const weight_table *T, slong phase)
     if (!chances)
         return false;
     for (slong spin = 0; spin < 2; spin++)
-        A->ops->copy(A, algebra_at(A, gates, 4 * spin + 3 * spin), weight_at(T, 0, SLOT_ONE), 1);
+        A->ops->copy(A, algebra_at(A, gates, 4 * spin + 2 * spin + spin), weight_at(T, 0, SLOT_ONE), 1);
     for (int bit = 0; bit < m->sites; bit++)
         for (gate_kind kind = 0; kind < (in_parallel(m) ? GATE_KINDS : GATE_UPDATE + 1); kind++) {
             for (int own = 0; own < 2; own++)
@@ -128,8 +129,22 @@ typedef struct {
     const void *gates;
     slong states;
     step_request step;
-    void *part, *work, *other; /* the spares; the first belongs to run_gate */
+    void *part, *work, *other; /* the spares; the first belongs to run_by_parts */
 } stepper;
+
+/* Splits a row by the value of the bit `control`, and gives each part its own gate. */
+static void run_by_parts(const stepper *S, void *out, const void *in, slong length, const gate *sides,
+                         int control)
+{
+    const algebra *A = S->algebra;
+    for (slong side = 1; side >= 0; side--) {
+        const gate projector = {algebra_at(A, S->gates, 4 * side), control, NO_CONTROL, false};
+        void *part = side ? S->part : out;
+        A->ops->apply(A, part, in, length, &projector);
+        A->ops->apply(A, part, part, length, sides + side);
+    }
+    A->ops->add(A, out, S->part, length);
+}
 
 /* `out` may be `in`. */
 static void run_gate(const stepper *S, void *out, const void *in, int bit, int held)
@@ -146,13 +161,9 @@ static void run_gate(const stepper *S, void *out, const void *in, int bit, int h
             A->ops->apply(A, algebra_at(A, out, i), algebra_at(A, in, i), length,
                           sides + (i >> w.higher & 1));
     } else {
-        for (slong side = 1; side >= 0; side--) {
-            const gate projector = {algebra_at(A, S->gates, 4 * side), w.higher, NO_CONTROL, false};
-            void *part = side ? S->part : out;
-            A->ops->apply(A, part, in, S->states, &projector);
-            A->ops->apply(A, part, part, S->states, sides + side);
-        }
-        A->ops->add(A, out, S->part, S->states);
+        const slong length = FLINT_MIN(S->states, WORD(2) << FLINT_MAX(FLINT_MAX(bit, w.higher), CACHED_BIT));
+        for (slong i = 0; i < S->states; i += length)
+            run_by_parts(S, algebra_at(A, out, i), algebra_at(A, in, i), length, sides, w.higher);
     }
 }
 
