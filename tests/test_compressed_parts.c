@@ -271,18 +271,23 @@ static void the_leverage_bounds_the_true_message_and_every_driven_one(void **sta
     assert_true(tight > 10);
 }
 
+static bool is_down(int path, int position)
+{
+    return position > UNMARKED && path >> position & 1;
+}
+
 static void explicit_pairing(arb_t sum, const scene *s, const written *near, const written *far,
                              const query *q, bool by_mark)
 {
     const int source = q->source.time == NO_SOURCE ? UNMARKED : zigzag_position(&s->shape, q->source);
+
     arb_t term;
     arb_init(term);
     arb_zero(sum);
     for (int path = 0; path < 1 << zigzag_length(&s->shape); path++) {
-        const int odd =
-            (path >> (s->shape.length[1] + q->target)) ^ (by_mark || source == UNMARKED ? 0 : path >> source);
+        const bool odd = is_down(path, s->shape.length[1] + q->target) != (!by_mark && is_down(path, source));
         start_of_path(term, &s->table, s->crossing, &s->shape, path);
-        arb_mul_si(term, term, odd & 1 ? -1 : 1, PRECISION);
+        arb_mul_si(term, term, odd ? -1 : 1, PRECISION);
         arb_mul(term, term, written_at(near, 0, by_mark ? source : UNMARKED, path), PRECISION);
         arb_addmul(sum, term, written_at(far, 0, UNMARKED, path), PRECISION);
     }

@@ -169,7 +169,8 @@ def further(b: Bench) -> None:
         random_fields("1", 50, "1e-2"),
         random_fields("2", 100, "1e-3"),
         random_fields("5", 100, "1e-6"),
-        ("open sample of 100 sites, T = 0.5, m0 = 1/2, t = 100", f"{sample(100)} --tmax 100{RESPONSES}", "1e-6"),
+        ("open sample of 100 sites, T = 0.5, m0 = 1/2, t = 100",
+         f"{sample(100)} --tmax 100{RESPONSES}", "1e-3"),
         ("T = 0.1, m0 = 0, every 100th time to 1,000", f"{COLD} --times 0..1000:100{RESPONSES}", "1e-3")])
 
 

@@ -154,8 +154,7 @@ static matrix random_rows(searcher *S, slong rows, slong columns)
 static void truncate_rows(searcher *S, matrix *seen, int sketch_rank)
 {
     const slong count = FLINT_MIN(seen->rows, seen->columns);
-    double *values = workers_need(S->workers, malloc((size_t)(count + 1) * sizeof *values)), lost = 0,
-           norm = 0;
+    double *values = workers_need(S->workers, calloc((size_t)count + 1, sizeof *values)), lost = 0, norm = 0;
     slong rank = values && count &&
                          workers_need(S->workers, blas_singular_rows(S->blas, *seen, values) ? values : NULL)
                      ? count
@@ -167,7 +166,7 @@ static void truncate_rows(searcher *S, matrix *seen, int sketch_rank)
     for (; rank && lost + values[rank - 1] * values[rank - 1] <= share; rank--)
         lost += values[rank - 1] * values[rank - 1];
     S->cramped |= rank > S->most_rank;
-    for (; rank > S->most_rank; rank--)
+    for (; rank && rank > S->most_rank; rank--)
         lost += values[rank - 1] * values[rank - 1];
     S->saturated |= seen->rows == sketch_rank && rank + SPARE_RANK > sketch_rank;
     S->allowance = fmax(S->allowance - fmin(lost, share), 0);
