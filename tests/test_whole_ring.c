@@ -36,6 +36,14 @@ static void lifted_formulas_and_series_are_the_plain_ones(void **state)
     }
 }
 
+/* No other weight has 7 in its denominator, so a miscount of the factors 1/N would show. */
+static void lifted_fractions_count_every_random_turn(void **state)
+{
+    assert_same_in_both("--sample-bonds 1,1,-1,1,1,1 --update random --beta log(2) --m0 1 "
+                        "--tmax 2 --observables m --exact --threads 1",
+                        "--kernel plain", "--kernel scalar");
+}
+
 static void add_random_sample(text *flags, slong sites, slong bonds, uint64_t *seed)
 {
     for (slong i = 0; i < bonds; i++)
@@ -96,6 +104,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(lifted_formulas_and_series_are_the_plain_ones),
+        cmocka_unit_test(lifted_fractions_count_every_random_turn),
         cmocka_unit_test(long_rings_agree_in_fixed_point_and_in_balls),
         cmocka_unit_test(a_long_open_sample_agrees_with_the_sweep),
         cmocka_unit_test(a_self_coupled_ring_starts_in_its_ground_states),
