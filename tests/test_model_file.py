@@ -113,6 +113,13 @@ def test_columns_as_text_and_as_arrays(tmp_path):
     ("--sample-file - --ring", "i,j,w\n0,1,1\n1,2,1\n", "no edge joins the sites 2 and 0, as a ring needs"),
     ("--sample-file -", "i,j,w\n0,1,1\n0,1,1\n", "line 3: the edge from 0 to 1 is listed twice"),
     ("--sample-file -", "i,j,w\n0,1,1\n1,0,2\n", "another weight in the other direction"),
+    ("--sample-file -", "from,to,w\n0,1,1\n1,0,2\n2,1,1\n", "line 4: the edges are directed"),
+    ("--sample-file -", "back,field\n1,0\n", "needs a column bond"),
+    ("--sample-file -", "i,j,w,back\n0,1,1,2\n", "rows of their own"),
+    ("--sample-file -", "bond,back\n1,2\n,3\n", "row 2 needs a number"),
+    ("--sample-file -", "bond,back\n1~2,2\n", "is not a number"),
+    ("--sample-file -", "bond,field\n1,1~2\n", "is not a number"),
+    ("--sample-bonds @-", "1\n2\n1~2~3\n", "is not a number"),
     ("--sample-file -", "i,j,w,h\n0,1,1,0\n1,2,1,0\n", "site 2 has no field"),
     ("--sample-file -", '{"J": [[0, 1], [1, 0.5], [1, 1]]}', "'J' is a matrix"),
     ("--sample-bonds @-", "0 1 1.5\n1 2 -0.5\n", "i,j,weight for an edge list"),
@@ -127,9 +134,20 @@ def test_bad_sample_files(flags, text, words):
 
 RING = {"sample-bonds": "1.5,-0.5,0.75", "ring": True, "beta": "1"}
 CHAIN = {"sample-bonds": "1.5,-0.5,0.75", "beta": "1"}
+ONE_WAY = {"sample-bonds": "1.5~0,-0.5~2", "beta": "1"}
 
 
 @pytest.mark.parametrize("flags, text, expected", [
+    ("--sample-bonds @-", "1.5~0\n-0.5~2\n", ONE_WAY),
+    ("--sample-bonds @-", '["1.5~0", "-0.5~2"]', ONE_WAY),
+    ("--sample-bonds @-", "J K\n1.5 0\n-0.5 2\n", ONE_WAY),
+    ("--sample-file -", "bond;field\n1,5~0;1\n-0,5~2;2\n;3\n", {**ONE_WAY, "sample-fields": "1,2,3"}),
+    ("--sample-file - --columns back,bond", "0 1.5\n2 -0.5\n", ONE_WAY),
+    ("--sample-file -", '{"J": [1.5, -0.5], "K": [0, 2], "h": [1, 2, 3]}',
+     {**ONE_WAY, "sample-fields": "1,2,3"}),
+    ("--sample-file -", "source,target,weight\n2,1,2\n0,1,1.5\n1,2,-0.5\n1,0,0\n", ONE_WAY),
+    ("--sample-file -", "from,to,w\n0,1,1\n1,0,2\n1,2,3\n2,1,3\n2,0,5\n0,2,6\n",
+     {**RING, "sample-bonds": "1~2,3~3,5~6"}),
     ("--sample-bonds @-", "i,j,weight\n0,1,1.5\n1,2,-0.5\n2,3,0.75\n", CHAIN),
     ("--sample-bonds @-", "i,j,J\n3,4,0.75\n2,1,1.5\n2,3,-0.5\n", CHAIN),
     ("--sample-file - --columns i,j,weight", "0 1 1.5\n0 2 0.75\n1 2 -0.5\n", RING),
@@ -167,6 +185,7 @@ def test_an_edge_list_may_come_in_any_order_and_direction(seed):
     ("--sample-fields @- --ring", "0\n0.25\n-0.5\n0.125\n0.3\n", "may be pandas' header 0.* 5 sites"),
     ("--sample-file - --columns bond,field --ring", "0,1\n1,0.5\n1,0\n", "may be pandas' header 0.* 3 sites"),
     ("--sample-file - --ring", "bond,field,mO\n1,0,1\n1,0,1\n", "also has mO, which spinref does not use"),
+    ("--sample-file -", "J,K\n0.5,1\n0.5,2\n", "K counts up.* name it back"),
     ("--sample-file - --ring", ",bond,field\n1,1,0\n0,1,0\n", "also has column 1"),
     ("--sample-file -", '{"J": [1, 2], "feild": [1, 2, 3]}', "also has feild"),
     ("--sample-bonds @-", "bond,noise\n1,0\n1,0\n", "also has noise"),

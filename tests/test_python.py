@@ -18,6 +18,7 @@ import sympy
 
 import spinref
 from command import SOURCE, rows, run
+from wider import Ring
 
 T = np.arange(7)
 DECAY = 0.5 * np.tanh(1) ** T
@@ -327,6 +328,21 @@ def test_plot(reference, tmp_path):
     assert picture.content == (tmp_path / "m.png").read_bytes()
     with pytest.raises(ValueError, match="the picture is png"):
         picture.save(tmp_path / "m.svg")
+
+
+# The wider dynamics
+
+@pytest.mark.parametrize("update", ["parallel", "ordered", "random"])
+def test_wider_dynamics(update):
+    ring = Ring((1, -0.5), (0, 2), (0.5, 0), (1, 0), drive=(0.5, -1), self_coupling=0.25, rule="metropolis",
+                probability=0.75, update=update)
+    found = spinref.solve(sample_bonds=["1~0", "-1/2~2"], sample_fields=ring.fields, ring=True, m0=ring.m0,
+                          beta=0.5, drive=np.array(ring.drive), self_coupling=0.25, rule="metropolis",
+                          update_probability=0.75, update=update, tmax=2)
+    expected = ring.values(2)
+    assert np.asarray(found.m)[2] == pytest.approx([expected["m", i, "", 2, ""] for i in range(2)])
+    assert found.model["drive"] == [Fraction(1, 2), -1] and found.model["sample_bonds"] == ["1~0", "-1/2~2"]
+    spinref.assert_agrees(found, spinref.simulate(**found.model, tmax=2, spins=20000))
 
 
 # The golden suite

@@ -13,7 +13,7 @@ typedef struct {
     slong first, sites;      /* the number of the first site, and how many there are */
     slong *rows[LIST_COUNT]; /* for each site: the row that gives its bond, its field and its m0 */
     slong *backward;         /* the row that gives its bond from the far end */
-    bool must_close;
+    bool must_close, is_directed;
 } graph;
 
 /* A row without a neighbour and a weight gives only a site, such as the last of a chain. */
@@ -89,18 +89,44 @@ static void place_site(graph *g, quantity q, size_t row)
     *place = (slong)row;
 }
 
+/* Programs differ on whether J_ij acts on i or on j, so only these names tell the direction. */
+static bool names_direction(const graph *g)
+{
+    const cell_list *names = &g->table->names;
+    return is_listed(cells_at(names, (size_t)g->reader->column[SITE]),
+                     "source Source SOURCE src from From FROM") &&
+           is_listed(cells_at(names, (size_t)g->reader->column[NEIGHBOUR]),
+                     "target Target TARGET dst to To TO");
+}
+
+/* The first bond that has another weight in the other direction, or NO_ROW. */
+static slong first_one_way_bond(const graph *g)
+{
+    for (slong k = 0; k < g->sites; k++)
+        if (g->rows[BONDS][k] != NO_ROW && g->backward[k] != NO_ROW &&
+            !are_equal(g, BONDS, g->rows[BONDS][k], g->backward[k]))
+            return k;
+    return NO_ROW;
+}
+
 /* Returns whether some edge is listed from both of its ends. */
 static bool merge_directions(graph *g)
 {
+    const slong one_way = first_one_way_bond(g);
+    g->is_directed = one_way != NO_ROW;
+    if (g->is_directed && !names_direction(g))
+        source_complain(g->table->in, table_line(g->table, (size_t)g->backward[one_way]),
+                        "the edge between %ld and %ld has another weight in the other direction: for one-way "
+                        "bonds, name the columns source and target, where the target feels the source",
+                        one_way + g->first, (one_way + 1) % g->sites + g->first);
     bool is_doubled = false;
     for (slong k = 0; k < g->sites; k++) {
         slong *forward = g->rows[BONDS] + k, backward = g->backward[k];
-        bool has_both = *forward != NO_ROW && backward != NO_ROW;
-        if (has_both && !are_equal(g, BONDS, *forward, backward))
-            source_complain(g->table->in, table_line(g->table, (size_t)backward),
-                            "the edge between %ld and %ld has another weight in the other direction",
-                            k + g->first, (k + 1) % g->sites + g->first);
-        is_doubled |= has_both;
+        if (g->is_directed && (*forward == NO_ROW) != (backward == NO_ROW))
+            source_complain(g->table->in, table_line(g->table, (size_t)FLINT_MAX(*forward, backward)),
+                            "the edges are directed, and this one lacks its reverse: list that too, with "
+                            "weight 0 if there is none");
+        is_doubled |= *forward != NO_ROW && backward != NO_ROW;
         *forward = *forward == NO_ROW ? backward : *forward;
     }
     return is_doubled;
@@ -121,6 +147,8 @@ static void set_list(graph *g, quantity q, slong count)
             source_complain(
                 in, 0, "site %ld has no %s: add a row that has it first, with no neighbour and no weight",
                 k + g->first, q == M0 ? "m0" : "field");
+        if (q == BONDS && g->is_directed && !in->status)
+            sample_list_add_back(&list, g->table, (size_t)g->backward[k], (size_t)g->reader->column[q]);
     }
     sample_list_set(g->reader, q, &list);
 }
@@ -136,7 +164,7 @@ static void set_lists(graph *g)
         return;
     if (closes && !g->must_close)
         source_check(g->table->in, spinref_job_set(r->found, "ring", "true") != SPINREF_OK);
-    if (is_doubled)
+    if (is_doubled && !g->is_directed)
         sample_warn(r, BONDS, "an edge that is listed in both directions was taken once, not added up");
 }
 

@@ -130,3 +130,17 @@ number_kind number_text_read(text *numeral, const char *cell)
     text_clear(&folded);
     return kind;
 }
+
+bool number_pair_read(text *first, text *second, const char *cell)
+{
+    const char *mark = strchr(cell, '~');
+    if (!mark)
+        return false;
+    text before = {0};
+    text_add_bytes(&before, cell, (size_t)(mark - cell));
+    const bool found = number_text_read(first, text_string(&before)) == NUMBER_FINITE &&
+                       number_text_read(second, mark + 1) == NUMBER_FINITE;
+    first->failed |= before.failed;
+    text_clear(&before);
+    return found;
+}

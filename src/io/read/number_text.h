@@ -27,4 +27,7 @@ static inline char lower_case(char c)
     return (char)(c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c);
 }
 
+/* Whether the cell is two finite numbers around a ~, as a one-way bond is. */
+bool number_pair_read(text *first, text *second, const char *cell);
+
 #endif

@@ -51,10 +51,16 @@ static void set_column(sample_reader *r, quantity q)
 {
     table *t = r->table;
     size_t column = (size_t)r->column[q], end = table_height(t);
-    end -= q == BONDS && !sample_must_close(r) && sample_cell_is_blank(t, end - 1, column);
+    const bool has_back = q == BONDS && r->column[BACK] != NO_SUCH_COLUMN;
+    const size_t back = has_back ? (size_t)r->column[BACK] : column;
+    end -= q == BONDS && !sample_must_close(r) && sample_cell_is_blank(t, end - 1, column) &&
+           sample_cell_is_blank(t, end - 1, back);
     text list = {0};
-    for (size_t row = r->top; row < end && !t->in->status; row++)
-        sample_list_add(&list, t, row, column);
+    for (size_t row = r->top; row < end && !t->in->status; row++) {
+        (q == BONDS && !has_back ? sample_list_add_bond : sample_list_add)(&list, t, row, column);
+        if (has_back)
+            sample_list_add_back(&list, t, row, back);
+    }
     sample_list_set(r, q, &list);
 }
 
@@ -87,11 +93,19 @@ static quantity column_quantity(const table *t, size_t column)
     return has_site && has_couplings && is_index ? NEIGHBOUR : quantity_named(name);
 }
 
+/* Right after J, K is the bond's other direction, unless it numbers the sites. */
+static bool is_k_after_j(const sample_reader *r, slong column)
+{
+    return column > 0 && r->column[BONDS] == column - 1 && strcmp(name_of(r, BONDS), "J") == 0 &&
+           strcmp(cells_at(&r->table->names, (size_t)column), "K") == 0;
+}
+
 static void find_columns(sample_reader *r)
 {
     table *t = r->table;
     for (size_t i = 0; i < cells_count(&t->names) && !t->in->status; i++) {
-        quantity q = column_quantity(t, i);
+        size_t row = 0;
+        quantity q = is_k_after_j(r, (slong)i) && !counts_sites(r, i, &row) ? BACK : column_quantity(t, i);
         if (q < BARE && r->column[q] != NO_SUCH_COLUMN)
             source_complain(t->in, t->header_line, "the column '%.40s' repeats an earlier one",
                             cells_at(&t->names, i));
@@ -133,6 +147,10 @@ static void check_columns(sample_reader *r, const name_list *unused)
         source_complain(t->in, t->header_line, "no %s is named %s", t->is_joined ? "array" : "column",
                         r->only < LIST_COUNT ? list_nouns[r->only] : "bond or field");
     bool is_edge_list = r->column[NEIGHBOUR] != NO_SUCH_COLUMN;
+    if (r->column[BACK] != NO_SUCH_COLUMN && (is_edge_list || !has_bonds))
+        source_complain(t->in, t->header_line, "'%.40s' is the K of bonds J~K, %s", name_of(r, BACK),
+                        is_edge_list ? "which an edge list gives in rows of their own"
+                                     : "and needs a column bond");
     if (has_bonds && !is_edge_list && r->column[SITE] != NO_SUCH_COLUMN && may_be_neighbours(r) &&
         (strcmp(name_of(r, BONDS), "j") == 0 ||
          (strcmp(name_of(r, BONDS), "J") == 0 && *name_of(r, SITE) == 'I')))
@@ -185,6 +203,10 @@ static void read_named(sample_reader *r, name_list *unused)
         counts_sites(r, (size_t)r->column[BONDS], &row))
         sample_warn(r, BONDS,
                     "the column j counts up like an index, and was read as the bonds: name it site or bond");
+    if (sample_wants(r, BONDS) && is_k_after_j(r, r->column[SITE]))
+        sample_warn(r, BONDS,
+                    "the column K counts up, and was taken to number the sites: name it back if it is the K "
+                    "of bonds J~K, or else site");
     if (table_may_have_pandas_header(t))
         warn_of_header(r, table_height(t));
 }
@@ -253,7 +275,8 @@ static void read_arrays(sample_reader *r, array_set *set)
     size_t count = 0;
     for (named_array *a = set->chosen; columns && a < set->chosen + set->count; a++) {
         quantity q = quantity_named(a->label);
-        named_vector column = {.name = a->label, .may_lack_last = q == BONDS};
+        named_vector column = {.name = a->label,
+                               .may_lack_last = q == BONDS || q == BACK || strcmp(a->label, "K") == 0};
         if (!vector_of_array(&column.vector, &a->table))
             source_complain(set->in, 0,
                             "'%.60s' is a matrix, and a vector is needed: for couplings, J[k] joins the "

@@ -16,6 +16,7 @@ static const char *const column_names[QUANTITY_COUNT] = {
     [SITE] = "site i k index source src from u node1 site1",
     [NEIGHBOUR] = "neighbour neighbor target dst to v node2 site2 site_j",
     [WEIGHT] = "weight weights w jij j_ij w_ij",
+    [BACK] = "back backward bond_back j_back",
     [BARE] = "x"};
 
 quantity quantity_named(const char *name)
@@ -47,27 +48,55 @@ bool sample_cell_is_blank(const table *t, size_t row, size_t column)
     return kind == NUMBER_MISSING || kind == NUMBER_NAN;
 }
 
-void sample_list_add(text *list, table *t, size_t row, size_t column)
+/* Clears the numeral. */
+static void add_numeral(text *list, const char *before, text *numeral, table *t, size_t row)
 {
-    size_t line = table_line(t, row);
-    text numeral = {0};
     fmpq_t value;
     fmpq_init(value);
     spinref_error error;
-    if (table_number(t, row, column, &numeral) != NUMBER_FINITE)
-        source_complain(t->in, line, "row %zu needs a number in column %zu, not '%.60s'", row + 1, column + 1,
-                        table_cell(t, row, column));
-    if (!t->in->status && strchr(text_string(&numeral), 'x') && numeral_fraction(value, numeral.data)) {
-        text_reset(&numeral);
-        text_add_fmpq(&numeral, value);
+    if (!t->in->status && strchr(text_string(numeral), 'x') && numeral_fraction(value, numeral->data)) {
+        text_reset(numeral);
+        text_add_fmpq(numeral, value);
     }
-    if (!t->in->status && parse_rational(value, span_of(text_string(&numeral)), "", &error))
-        source_complain(t->in, line, "%s", error.message + strlen("--: "));
-    text_add(list, list->length ? "," : "");
-    text_add(list, text_string(&numeral));
-    list->failed |= numeral.failed;
+    if (!t->in->status && parse_rational(value, span_of(text_string(numeral)), "", &error))
+        source_complain(t->in, table_line(t, row), "%s", error.message + strlen("--: "));
+    text_add(list, list->length ? before : "");
+    text_add(list, text_string(numeral));
+    list->failed |= numeral->failed;
     fmpq_clear(value);
-    text_clear(&numeral);
+    text_clear(numeral);
+}
+
+static void add_cell(text *list, const char *before, table *t, size_t row, size_t column)
+{
+    text numeral = {0};
+    if (table_number(t, row, column, &numeral) != NUMBER_FINITE)
+        source_complain(t->in, table_line(t, row), "row %zu needs a number in column %zu, not '%.60s'",
+                        row + 1, column + 1, table_cell(t, row, column));
+    add_numeral(list, before, &numeral, t, row);
+}
+
+void sample_list_add(text *list, table *t, size_t row, size_t column)
+{
+    add_cell(list, ",", t, row, column);
+}
+
+void sample_list_add_back(text *list, table *t, size_t row, size_t column)
+{
+    add_cell(list, "~", t, row, column);
+}
+
+void sample_list_add_bond(text *list, table *t, size_t row, size_t column)
+{
+    text bond = {0}, back = {0};
+    if (number_pair_read(&bond, &back, table_cell(t, row, column))) {
+        add_numeral(list, ",", &bond, t, row);
+        add_numeral(list, "~", &back, t, row);
+        return;
+    }
+    text_clear(&bond);
+    text_clear(&back);
+    sample_list_add(list, t, row, column);
 }
 
 void sample_list_set(sample_reader *r, quantity q, text *list)

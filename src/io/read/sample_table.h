@@ -5,8 +5,20 @@
 #include "base/job.h"
 #include "io/read/table.h"
 
-/* The first three become settings. The next three belong to edge lists. R calls a bare vector x. */
-typedef enum { BONDS, FIELDS, M0, SITE, NEIGHBOUR, WEIGHT, BARE, QUANTITY_COUNT, LIST_COUNT = SITE } quantity;
+/* The first three become settings. The next three belong to edge lists. BACK is the K of a bond J~K. R calls
+ * a bare vector x. */
+typedef enum {
+    BONDS,
+    FIELDS,
+    M0,
+    SITE,
+    NEIGHBOUR,
+    WEIGHT,
+    BACK,
+    BARE,
+    QUANTITY_COUNT,
+    LIST_COUNT = SITE
+} quantity;
 
 enum { NO_SUCH_COLUMN = -1 };
 
@@ -40,6 +52,12 @@ bool sample_cell_is_blank(const table *t, size_t row, size_t column);
 
 /* Adds a cell to a list as a flag would spell it. A binary number becomes the fraction that it is. */
 void sample_list_add(text *list, table *t, size_t row, size_t column);
+
+/* Turns the bond J that ends the list into J~K. */
+void sample_list_add_back(text *list, table *t, size_t row, size_t column);
+
+/* Adds a cell that may be J~K. */
+void sample_list_add_bond(text *list, table *t, size_t row, size_t column);
 
 /* Sets the list, and clears it. */
 void sample_list_set(sample_reader *r, quantity q, text *list);

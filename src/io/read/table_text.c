@@ -70,6 +70,8 @@ static census take_census(reader *r)
     for (size_t i = 0; i < cells_count(&r->cells); i++) {
         const char *cell = cells_at(&r->cells, i);
         number_kind kind = estimate_read(&r->number, cell);
+        if (kind == NUMBER_IS_TEXT && number_pair_read(&r->number.value, &r->number.second, cell))
+            kind = NUMBER_FINITE;
         found.filled += kind != NUMBER_MISSING;
         found.numbers += kind != NUMBER_MISSING && kind != NUMBER_IS_TEXT && strcmp(cell, "-") != 0;
         found.names += kind == NUMBER_IS_TEXT && r->table->kind->is_name(cell);
