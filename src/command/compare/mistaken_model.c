@@ -4,12 +4,17 @@
 #include <string.h>
 
 #include "command/solve/solve.h"
+#include "model/dynamics.h"
 #include "result/sites.h"
 
 enum { MISTAKE_DIGITS = 30, INVERSE_BITS = 128 };
 
 /* By the estimate, which is the same on every machine, so that the report is too. */
 static const double most_seconds = 0.5;
+
+/* The rings that may stand in for an infinite chain, which has no updates in turn. */
+static const slong ring_sizes[] = {12, 8, 6, 4};
+enum { RING_SIZES = sizeof ring_sizes / sizeof *ring_sizes };
 
 static bool beta_is_ordinary(const temperature *t)
 {
@@ -58,6 +63,8 @@ typedef struct {
     spinref_job *job;
     text value;
     bool failed;
+    bool reverses_bonds;
+    slong copies; /* as in solved_mistake */
 } editor;
 
 static void set(editor *e, const char *name, const char *value)
@@ -81,27 +88,28 @@ static void add_product(text *t, const char *before, const fmpq_t value, const f
     fmpq_clear(product);
 }
 
-static void add_bond(text *t, const model *m, slong entry, const fmpq_t factor)
+static void add_bond(editor *e, const model *m, slong entry, const fmpq_t factor)
 {
-    add_product(t, ",", m->bond + entry, factor);
+    add_product(&e->value, ",", (e->reverses_bonds ? m->back : m->bond) + entry, factor);
     if (!fmpq_equal(m->bond + entry, m->back + entry))
-        add_product(t, "~", m->back + entry, factor);
+        add_product(&e->value, "~", (e->reverses_bonds ? m->bond : m->back) + entry, factor);
 }
 
 /* The self-coupling goes with the bonds, and the drive with the fields. */
-static void write_uniform_terms(editor *e, const model *m, const fmpq_t bonds, const fmpq_t fields)
+static void write_uniform_terms(editor *e, const model *m, const fmpq_t bonds, const fmpq_t fields,
+                                slong lead)
 {
     add_product(&e->value, "", m->self_coupling, bonds);
     flush(e, "self-coupling");
     for (slong phase = 0; phase < m->period; phase++)
-        add_product(&e->value, ",", m->drive + phase, fields);
+        add_product(&e->value, ",", m->drive + wrap(phase + lead, m->period), fields);
     flush(e, "drive");
 }
 
 static void write_disorder(editor *e, const model *m, const fmpq_t bonds, const fmpq_t fields)
 {
     for (slong i = 0; i < m->entries; i++) {
-        add_bond(&e->value, m, i, bonds);
+        add_bond(e, m, i, bonds);
         add_product(&e->value, "@", m->field + i, fields);
         text_add(&e->value, ":");
         text_add_fmpq(&e->value, m->weight + i);
@@ -113,15 +121,16 @@ static void write_disorder(editor *e, const model *m, const fmpq_t bonds, const 
 
 static void write_sample(editor *e, const model *m, const fmpq_t bonds, const fmpq_t fields, reshaping how)
 {
-    geometry g = how == PERIODIC_AS_RING   ? GEOMETRY_RING
-                 : how == RING_AS_PERIODIC ? GEOMETRY_PERIODIC
-                 : how == RING_AS_OPEN     ? GEOMETRY_OPEN
-                                           : m->geometry;
-    for (slong k = 0; k < m->sites - (g == GEOMETRY_OPEN); k++)
-        add_bond(&e->value, m, (k + 1 + (how == BONDS_TO_THE_LEFT)) % m->sites, bonds);
+    const slong sites = m->sites * FLINT_MAX(e->copies, 1);
+    geometry g = how == PERIODIC_AS_RING || e->copies ? GEOMETRY_RING
+                 : how == RING_AS_PERIODIC            ? GEOMETRY_PERIODIC
+                 : how == RING_AS_OPEN                ? GEOMETRY_OPEN
+                                                      : m->geometry;
+    for (slong k = 0; k < sites - (g == GEOMETRY_OPEN); k++)
+        add_bond(e, m, (k + 1 + (how == BONDS_TO_THE_LEFT)) % m->sites, bonds);
     flush(e, "sample-bonds");
-    for (slong i = 0; i < m->sites; i++)
-        add_product(&e->value, ",", m->field + i, fields);
+    for (slong i = 0; i < sites; i++)
+        add_product(&e->value, ",", m->field + i % m->sites, fields);
     flush(e, "sample-fields");
     set(e, "ring", g == GEOMETRY_RING ? "true" : NULL);
     set(e, "periodic", g == GEOMETRY_PERIODIC ? "true" : NULL);
@@ -139,6 +148,35 @@ static void write_beta(editor *e, const temperature *t, const fmpq_t factor)
     set(e, "temperature", NULL);
 }
 
+static bool is_in_turn(other_dynamics d)
+{
+    return d == AS_ORDERED || d == AS_RANDOM;
+}
+
+/* Whether it changes the model. Only the heat bath in parallel has a start in equilibrium. */
+static bool dynamics_differs(other_dynamics d, const model *m)
+{
+    if (d == AS_PARALLEL || is_in_turn(d))
+        return !m->equilibrium && m->update != (update_order)(d - AS_PARALLEL);
+    if (d == AS_HEAT_BATH || d == AS_METROPOLIS)
+        return !m->equilibrium && (m->rule == RULE_METROPOLIS) != (d == AS_METROPOLIS);
+    if (d == BONDS_REVERSED)
+        return !dynamics_has(m, SYMMETRIC_BONDS);
+    return m->period > (d == DRIVE_EARLY ? 1 : 2);
+}
+
+static void write_dynamics(editor *e, other_dynamics d, const model *m)
+{
+    if (d == AS_PARALLEL || is_in_turn(d))
+        set(e, "update", d == AS_ORDERED ? "ordered" : d == AS_RANDOM ? "random" : NULL);
+    if (d == AS_HEAT_BATH || d == AS_METROPOLIS)
+        set(e, "rule", d == AS_METROPOLIS ? "metropolis" : NULL);
+    if (e->copies && !model_is_sample(m)) {
+        text_format(&e->value, "%ld", e->copies);
+        flush(e, "sites");
+    }
+}
+
 static bool applies(const mistaken_model *v, const model *m)
 {
     bool is_closed = m->geometry == GEOMETRY_RING || m->geometry == GEOMETRY_PERIODIC;
@@ -146,7 +184,8 @@ static bool applies(const mistaken_model *v, const model *m)
                       : v->shape == BONDS_TO_THE_LEFT ? is_closed
                       : v->shape == PERIODIC_AS_RING  ? m->geometry == GEOMETRY_PERIODIC
                                                       : m->geometry == GEOMETRY_RING;
-    return shape_fits && (!v->beta || beta_is_ordinary(&m->temperature)) &&
+    return shape_fits && (!v->dynamics || dynamics_differs(v->dynamics, m)) &&
+           (!v->beta || beta_is_ordinary(&m->temperature)) &&
            (!v->fields || v->bonds || !model_has_zero_field(m)) && (!v->m0 || !m->equilibrium);
 }
 
@@ -161,13 +200,15 @@ static bool write_model(editor *e, const mistaken_model *v, const model *m)
         write_beta(e, t, beta);
     if (exists && model_is_sample(m))
         write_sample(e, m, bonds, fields, v->shape);
-    else if (exists && (v->bonds || v->fields))
+    else if (exists && (v->bonds || v->fields || e->reverses_bonds))
         write_disorder(e, m, bonds, fields);
-    if (exists)
-        write_uniform_terms(e, m, bonds, fields);
-    if (exists && v->m0) {
-        for (slong i = 0; i < (model_is_sample(m) ? m->sites : 1); i++)
-            add_product(&e->value, ",", m->m0 + i, m0);
+    if (exists) {
+        write_uniform_terms(e, m, bonds, fields, (v->dynamics == DRIVE_EARLY) - (v->dynamics == DRIVE_LATE));
+        write_dynamics(e, v->dynamics, m);
+    }
+    if (exists && (v->m0 || e->copies)) {
+        for (slong i = 0; i < (model_is_sample(m) ? m->sites * FLINT_MAX(e->copies, 1) : 1); i++)
+            add_product(&e->value, ",", m->m0 + i % m->entries, m0);
         flush(e, "m0");
     }
     _fmpq_vec_clear(factors, 4);
@@ -197,15 +238,19 @@ static void write_request(editor *e, const request *q, const bool wanted[OBS_COU
     set(e, "max-precision", "512");
 }
 
-spinref_status mistake_solve(solved_mistake *solved, const mistaken_model *v, const reference *original,
-                             const bool wanted[OBS_COUNT], slong tmax, spinref_job *job)
+/* With `may_shorten` it goes back to an earlier time if `tmax` would take long. */
+static spinref_status solve_edited(solved_mistake *solved, const mistaken_model *v, const reference *original,
+                                   const bool wanted[OBS_COUNT], slong tmax, slong copies, bool may_shorten,
+                                   spinref_job *job)
 {
-    *solved = (solved_mistake){0};
-    editor e = {.job = job_for_stored(original->result->job, job)};
+    *solved = (solved_mistake){.copies = copies};
+    editor e = {.job = job_for_stored(original->result->job, job),
+                .reverses_bonds = v->dynamics == BONDS_REVERSED,
+                .copies = copies};
     if (!e.job)
         return OUT_OF_MEMORY(&job->error);
     bool exists = write_model(&e, v, &original->model), affordable = false;
-    for (; exists && !affordable && tmax > 0; tmax -= 1 + tmax / 4) {
+    for (; exists && !affordable && tmax > 0; tmax = may_shorten ? tmax - 1 - tmax / 4 : 0) {
         double seconds = 0;
         write_request(&e, &original->request, wanted, tmax);
         affordable = !e.failed && !solve_seconds(e.job, &seconds) && seconds <= most_seconds;
@@ -227,6 +272,34 @@ spinref_status mistake_solve(solved_mistake *solved, const mistaken_model *v, co
     text_clear(&e.value);
     spinref_job_free(e.job);
     return status;
+}
+
+spinref_status mistake_solve(solved_mistake *solved, const mistaken_model *v, const reference *original,
+                             const bool wanted[OBS_COUNT], slong tmax, spinref_job *job)
+{
+    if (!is_in_turn(v->dynamics))
+        return solve_edited(solved, v, original, wanted, tmax, 0, true, job);
+    const model *m = &original->model;
+    const bool offered[OBS_COUNT] = {
+        [OBS_M] = wanted[OBS_M], [OBS_C] = wanted[OBS_C], [OBS_CC] = wanted[OBS_CC]};
+    *solved = (solved_mistake){0};
+    if (!offered[OBS_M] && !offered[OBS_C] && !offered[OBS_CC])
+        return SPINREF_OK;
+    if (m->geometry != GEOMETRY_CHAIN && m->geometry != GEOMETRY_PERIODIC)
+        return solve_edited(solved, v, original, offered, tmax, 0, true, job);
+    spinref_status status = SPINREF_OK;
+    for (int i = 0; !status && !solved->result && i < RING_SIZES; i++) {
+        const slong copies = FLINT_MAX(ring_sizes[i] / (model_is_sample(m) ? m->sites : 1), 2);
+        status = solve_edited(solved, v, original, offered, tmax, copies, i + 1 == RING_SIZES, job);
+    }
+    return status;
+}
+
+spinref_status mistake_solve_halved(solved_mistake *halved, const solved_mistake *solved,
+                                    const mistaken_model *v, const reference *original, spinref_job *job)
+{
+    const request *q = &solved->reference.request;
+    return solve_edited(halved, v, original, q->wanted, q->tmax, solved->copies / 2, false, job);
 }
 
 void mistake_clear(solved_mistake *solved)

@@ -1,5 +1,6 @@
 #include "command/compare/slips.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "command/compare/mistaken_model.h"
@@ -75,6 +76,17 @@ static const slip slips[] = {
     {"on the periodic infinite chain (--periodic), not a ring", .mistake.shape = RING_AS_PERIODIC},
     {"on a chain with open ends, not a ring", .mistake.shape = RING_AS_OPEN},
     {"if bond k joined sites k - 1 and k; it joins k and k + 1", .mistake.shape = BONDS_TO_THE_LEFT},
+    {"with the two directions of each bond swapped: across J~K the right spin feels the left one with J",
+     .mistake.dynamics = BONDS_REVERSED},
+    {"with the drive shifted by one step, to d(t + 1); the step from t to t + 1 feels d(t)",
+     .mistake.dynamics = DRIVE_EARLY},
+    {"with the drive shifted by one step, to d(t - 1); the step from t to t + 1 feels d(t)",
+     .mistake.dynamics = DRIVE_LATE},
+    {"under Metropolis' rule (--rule metropolis), not the heat bath", .mistake.dynamics = AS_METROPOLIS},
+    {"under the heat bath (--rule heat-bath), not Metropolis' rule", .mistake.dynamics = AS_HEAT_BATH},
+    {"if all spins were updated at once (--update parallel)", .mistake.dynamics = AS_PARALLEL},
+    {"if spins were updated in place, in order (--update ordered)", .mistake.dynamics = AS_ORDERED},
+    {"if spins were updated in place, at random (--update random)", .mistake.dynamics = AS_RANDOM},
 };
 
 typedef struct {
@@ -83,6 +95,9 @@ typedef struct {
     slong tmax;             /* the latest time that the file and the certificate share */
     const reference *means; /* has m; NULL until it is needed */
     solved_mistake solved_means;
+    const solved_mistake *stand_in; /* while a ring stands in for the infinite chain */
+    double allowances[OBS_COUNT];   /* for its finite size */
+    bool is_telling; /* whether the row that was judged last tells the slip from the certificate */
     int untried;
     resolution resolutions[OBS_COUNT];
     rounding_errors rounding; /* under the slip that was tried last */
@@ -165,6 +180,43 @@ static bool move_key(row_key *key, const slip *p)
     return exists;
 }
 
+/* In a ring of several cells, the middle one is furthest from where ordered updates begin. */
+static slong stand_in_row(const solved_mistake *ring, row_key key)
+{
+    if (key.site != NO_SITE)
+        key.site += (int32_t)(ring->reference.model.sites / ring->copies * (ring->copies / 2));
+    return reference_find(&ring->reference, key);
+}
+
+/* A ring's error falls as 1/N or faster, so twice its distance from the halved ring is allowed for. Single
+   rows may meet by chance, so the widest gap counts. This is an estimate, and only the hint rests on it. */
+static void measure_allowances(search *s, const solved_mistake *ring, const solved_mistake *halved)
+{
+    const slong precision = 128;
+    const reference *original = s->comparison->reference;
+    memset(s->allowances, 0, sizeof s->allowances);
+    for (const keyed_row *r = original->rows; r < original->rows + original->count; r++) {
+        const slong row = stand_in_row(ring, r->key), other = stand_in_row(halved, r->key);
+        if (row < 0 || other < 0)
+            continue;
+        reference_value(s->later, s->spread, &ring->reference, (size_t)row, precision);
+        reference_value(s->earlier, s->spread, &halved->reference, (size_t)other, precision);
+        arb_sub(s->later, s->later, s->earlier, precision);
+        double *widest = s->allowances + r->key.observable;
+        *widest = fmax(*widest, 2 * fabs(ball_double(s->later)));
+    }
+}
+
+static void allow_for_ring(arb_t expected, search *s, row_key key, slong precision)
+{
+    const reference *original = s->comparison->reference;
+    const slong own = reference_find(original, key);
+    arb_set_d(s->spread, s->allowances[key.observable]);
+    arb_add_error(expected, s->spread);
+    s->is_telling = own >= 0 && reference_value(s->later, s->spread, original, (size_t)own, precision) &&
+                    !arb_overlaps(expected, s->later);
+}
+
 /* Judges the value as that of the key under the slip. False if the reference has nothing to say. */
 static bool judge_under(search *s, const slip *p, const reference *ref, row_key key, const user_value *r)
 {
@@ -174,7 +226,7 @@ static bool judge_under(search *s, const slip *p, const reference *ref, row_key 
     row_key source = key;
     if (p->conversion == CONNECTED_AFTER_AVERAGING && key.observable == OBS_CC && s->failing[OBS_CC])
         source.observable = OBS_C;
-    const slong row = reference_find(ref, source);
+    const slong row = s->stand_in ? stand_in_row(s->stand_in, source) : reference_find(ref, source);
     if (row < 0 && !(key_is_acausal(&key) && is_numeral(value)))
         return false;
     const slong precision =
@@ -184,6 +236,9 @@ static bool judge_under(search *s, const slip *p, const reference *ref, row_key 
         reference_value(j->expected, j->radius, ref, (size_t)row, precision);
         arb_add_error(j->expected, j->radius);
     }
+    s->is_telling = true;
+    if (s->stand_in && row >= 0)
+        allow_for_ring(j->expected, s, key, precision);
     if (!convert(j->expected, s, p, &key, precision))
         return false;
     arb_get_rad_arb(j->radius, j->expected);
@@ -196,13 +251,13 @@ static bool judge_under(search *s, const slip *p, const reference *ref, row_key 
 static bool explains(search *s, const slip *p, const reference *ref)
 {
     const comparison *c = s->comparison;
-    size_t failed = 0, mended = 0;
+    size_t failed = 0, mended = 0, telling = 0;
     s->rounding = (rounding_errors){0};
     for (size_t i = 0; i < user_values_count(c->list); i++) {
         const user_value *r = user_values_at(c->list, i);
         const char *value = user_value_text(c->list, r);
         row_key key = r->key;
-        if (!*value)
+        if (!*value || (p->mistake.dynamics && !ref->request.wanted[key.observable]))
             continue;
         if (!move_key(&key, p) || job_is_cancelled(c->job))
             return false;
@@ -216,14 +271,17 @@ static bool explains(search *s, const slip *p, const reference *ref)
             !rounding_excuses(&s->rounding, s->resolutions + key.observable, &s->judgement, value))
             return false;
         mended += c->failed[i];
+        telling += c->failed[i] && s->is_telling;
     }
-    return mended && 2 * mended >= failed;
+    return telling && 2 * mended >= failed;
 }
 
 static void describe(text *finding, const search *s, const slip *p, slong tried_until)
 {
     if (p->advice)
         text_format(finding, "it would agree %s", p->advice);
+    if (s->stand_in)
+        text_format(finding, ", as far as a ring of %ld sites can tell", s->stand_in->reference.model.sites);
     if (tried_until < s->tmax)
         text_format(finding, " (tried up to t = %ld)", tried_until);
     if (s->rounding.coarsest) {
@@ -252,15 +310,22 @@ static spinref_status try_slip(text *finding, search *s, const slip *p)
             describe(finding, s, p, s->tmax);
         return SPINREF_OK;
     }
-    solved_mistake solved;
+    solved_mistake solved, halved = {0};
     spinref_status status = mistake_solve(&solved, &p->mistake, c->reference, s->present, s->tmax, c->job);
-    s->untried += solved.out_of_reach;
+    if (!status && solved.result && solved.copies)
+        status = mistake_solve_halved(&halved, &solved, &p->mistake, c->reference, c->job);
+    s->untried += solved.out_of_reach || halved.out_of_reach;
+    s->stand_in = halved.result ? &solved : NULL;
+    if (s->stand_in)
+        measure_allowances(s, &solved, &halved);
     slip own_field = *p;
     own_field.conversion = RESPONSE_TO_OWN_FIELD;
-    if (!status && solved.result &&
+    if (!status && solved.result && !halved.out_of_reach &&
         (explains(s, p, &solved.reference) ||
          (p->mistake.fields && explains(s, &own_field, &solved.reference))))
         describe(finding, s, p, solved.reference.request.tmax);
+    s->stand_in = NULL;
+    mistake_clear(&halved);
     mistake_clear(&solved);
     return status;
 }
