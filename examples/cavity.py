@@ -43,6 +43,8 @@ def read_model(certificate: dict[str, Any]) -> Model:
     flags, tmax = certificate["model"], max(row["t"] for row in certificate["rows"])
     if not set(flags) <= {"bonds", "fields", "joint", "beta", "temperature", "m0"} or tmax > LONGEST_TIME:
         raise ValueError(f"only the infinite chain from independent spins is solved, to t = {LONGEST_TIME}")
+    if "~" in flags.get("bonds", "") + flags.get("joint", ""):
+        raise ValueError("one-way bonds are not solved")
     if "joint" in flags:
         pairs = [(pair.split("@"), weight) for pair, weight in weighted(flags["joint"])]
     else:

@@ -136,7 +136,8 @@ def test_equilibrium_with_a_self_coupling_or_a_constant_drive(seed):
 
 def test_the_ladder_of_a_periodic_chain():
     """The weak bond makes three cells as good as infinitely many."""
-    assert_simulates(Ring((1, -0.125, 2), (1, -0.125, 2), (0.5, -1, 0.25), None, self_coupling=0.75), "--periodic", 3)
+    bonds = 1, -0.125, 2
+    assert_simulates(Ring(bonds, bonds, (0.5, -1, 0.25), None, self_coupling=0.75), "--periodic", 3)
 
 
 @pytest.mark.parametrize("sites, flag, settings", [
@@ -157,21 +158,23 @@ def test_wider_disorder(sites, flag, settings):
         ring = replace(Ring(bonds, backs, fields[-1:] + fields[:-1], (0.5,) * sites), **settings)
         for (name, _, *rest), value in as_rows(ring.values(2, sites=3), 3).items():
             expected[(name, "", *rest)] = expected.get((name, "", *rest), 0) + value / 3 / 2 ** sites
-    simulated = rows(f"simulate --joint {listed('%s~%s@%s' % draw for draw in draws)} {ring.dynamics_flags()} {flag} "
+    joint = listed("%s~%s@%s" % draw for draw in draws)
+    simulated = rows(f"simulate --joint {joint} {ring.dynamics_flags()} {flag} "
                      f"{'--start equilibrium' if balanced else '--m0 0.5'} --tmax 2 --spins 100000")
     assert abs(scores(simulated, expected)).max() < 5
 
 
 def test_updates_in_turn_on_a_long_ring():
-    """A spin's mean is g times the sum of its neighbours', so a random update shrinks m by 1 - (1 - 2g)/N."""
-    simulated = rows("simulate --sites 100 --update random --beta 1/2 --m0 1 --tmax 3 --observables m --spins 400000")
+    """A spin's mean is g times the sum of its neighbours', so an update multiplies m by 1 - (1 - 2g)/N."""
+    simulated = rows("simulate --sites 100 --update random --beta 1/2 --m0 1 --tmax 3 --observables m")
     expected = {("m", "", "", str(t), ""): (1 - (1 - math.tanh(1)) / 100) ** (100 * t) for t in range(4)}
     assert abs(scores(simulated, expected)).max() < 5
 
 
 def test_a_drive_with_too_many_rules_to_keep():
     fields = np.arange(-50, 150) / 100
-    simulated = rows(f"simulate --bonds 0 --fields {listed(fields)} --drive 1,-1 --beta 1 --times 1,2 --spins 100000")
+    simulated = rows(f"simulate --bonds 0 --fields {listed(fields)} --drive 1,-1 --beta 1 --times 1,2",
+                     "--spins", 100000)
     expected = {("m", "", "", t, ""): np.tanh(fields + d).mean() for t, d in (("1", 1), ("2", -1))}
     assert abs(scores(simulated, expected)).max() < 5
 

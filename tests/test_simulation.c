@@ -33,6 +33,16 @@ static const trial trials[] = {
      "--periodic --sample-bonds 1,-1/2,2 --sample-fields 1,0,-1 --beta 1/2 --tmax 3 --distances 0,1 "
      "--average-sites",
      "--spins 16384", 0.7},
+    {"driven, one-way", "--bonds 1~-1/2,0~1 --drive 1/2,-1 --beta 1 --tmax 4", "--spins 16384", 0.5},
+    {"Metropolis", "--rule metropolis --fields 0,1 --beta 1/2 --m0 1/2 --tmax 3 --distances 0,1",
+     "--spins 16384", 0.5},
+    {"lazy nucleation",
+     "--update-probability 3/4 --self-coupling 1/4 --fields 3/4 --beta 3 --m0 -1 --times 0..6:2",
+     "--spins 4096", 0},
+    {"random updates", "--update random --sample-bonds 1,-1/2,2 --beta 1/2 --m0 1/2 --tmax 4",
+     "--replicas 4096", 0.85},
+    {"ordered avalanches", "--update ordered --sites 8 --fields 1/2 --beta 3 --m0 -1 --tmax 4",
+     "--replicas 4096", 0},
 };
 
 static double number_in(const spinref_result *result, size_t row, const char *column)

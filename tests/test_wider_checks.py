@@ -6,9 +6,10 @@ import pytest
 from command import rows, run
 from wider import in_balance, random_ring
 
-MODELS = ["--bonds 1~-2,1~0 --fields 1,-1", "--drive 1,0,-2", "--update-probability 1/3", "--self-coupling -1",
-          "--rule metropolis", "--sample-bonds 1~2,0~-1 --periodic --rule metropolis --update-probability 1/2 "
-          "--self-coupling 1 --drive 1,-1"]
+MODELS = ["--bonds 1~-2,1~0 --fields 1,-1", "--drive 1,0,-2", "--update-probability 1/3",
+          "--self-coupling -1", "--rule metropolis",
+          "--sample-bonds 1~2,0~-1 --periodic --rule metropolis --update-probability 1/2 --self-coupling 1 "
+          "--drive 1,-1"]
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -24,8 +25,8 @@ def test_every_form(form):
 
 
 @pytest.mark.parametrize("model, reason", [
-    ("--bonds 1~1/2", "two directions"), ("--drive 1,0", "drive changes"), ("--rule metropolis", "Metropolis"),
-    ("--update-probability 1/2", "skip")])
+    ("--bonds 1~1/2", "two directions"), ("--drive 1,0", "drive changes"),
+    ("--rule metropolis", "Metropolis"), ("--update-probability 1/2", "skip")])
 def test_fdt_without_balance(model, reason):
     assert reason in run(f"check fdt {model} --beta 1", status=2).stderr
     done = run(f"check {model} --beta 1 --tmax 1")
@@ -37,8 +38,9 @@ def test_fdt_reports_the_violation():
     assert "fails" in found
 
 
-def test_fdt_holds_under_a_constant_drive():
-    ring = in_balance(random_ring(3, 3, drive=(1,)), 0)
+@pytest.mark.parametrize("self_coupling", [0, -1])
+def test_fdt_holds_under_a_constant_drive(self_coupling):
+    ring = in_balance(random_ring(3, 3, drive=(1,)), self_coupling)
     assert {row["verdict"] for row in rows(f"check fdt --ring {ring.flags()} --tmax 3")} == {"holds"}
 
 
@@ -57,8 +59,8 @@ def test_cavity_messages_of_two_sites(seed):
         own, other = ([int(sign + "1") for sign in row[name]] for name in ("sender", "receiver"))
         expected = (1 + own[0] * ring.m0[site]) / 2
         for t, (old, new) in enumerate(itertools.pairwise(own)):
-            h = ((ring.bonds if site else ring.backs)[0] * other[t] + ring.self_coupling * old + ring.fields[site]
-                 + ring.drive[t % len(ring.drive)])
+            h = ((ring.bonds if site else ring.backs)[0] * other[t] + ring.self_coupling * old
+                 + ring.fields[site] + ring.drive[t % len(ring.drive)])
             odds = math.exp(-2 * ring.beta * old * h)
             flip = ring.probability * (min(1, odds) if ring.rule == "metropolis" else odds / (1 + odds))
             expected *= 1 - flip if new == old else flip
@@ -67,4 +69,5 @@ def test_cavity_messages_of_two_sites(seed):
 
 def test_cavity_tells_bonds_apart_by_both_directions():
     found = rows("cavity --bonds 1~0,1,1~2 --beta 1 --tmax 0")
-    assert {(row["to"], row["bond"]) for row in found} == set(itertools.product(["left", "right"], ["1~0", "1", "1~2"]))
+    expected = itertools.product(["left", "right"], ["1~0", "1", "1~2"])
+    assert {(row["to"], row["bond"]) for row in found} == set(expected)

@@ -53,7 +53,8 @@ class Ring:
         if self.update == "parallel":
             return np.where(spins[:, None] == spins, 1 - flip[:, None], flip[:, None]).prod(axis=2)
         stay = np.eye(states)
-        singles = [stay + flip[:, [i]] * (stay[np.arange(states) ^ states >> i + 1] - stay) for i in range(sites)]
+        flipped = [stay[np.arange(states) ^ (states >> (i + 1))] for i in range(sites)]
+        singles = [stay + flip[:, [i]] * (flipped[i] - stay) for i in range(sites)]
         if self.update == "random":
             return np.linalg.matrix_power(sum(singles) / sites, sites)
         return np.linalg.multi_dot([stay, *singles])
@@ -92,7 +93,8 @@ def random_ring(seed, sites, **settings):
     rng = np.random.default_rng(seed)
     bonds, backs, fields, halves = (tuple(map(int, row)) for row in rng.integers(-2, 3, (4, sites)))
     ring = Ring(bonds, backs, fields, tuple(half / 2 for half in halves),
-                drive=tuple(map(int, rng.integers(-1, 2, 1 + seed % 3))), self_coupling=int(rng.choice([0, 0, 1, -1])),
+                drive=tuple(map(int, rng.integers(-1, 2, 1 + seed % 3))),
+                self_coupling=int(rng.choice([0, 0, 1, -1])),
                 rule=str(rng.choice(["heat-bath", "metropolis"])), probability=float(rng.choice([1, 0.75])))
     return replace(ring, **settings)
 
