@@ -172,6 +172,8 @@ static void refusals_give_their_reasons(void **state)
         {"--start equilibrium --update-probability 1/2", "skip its update"},
         {"--start equilibrium --update random --sites 3", "one at a time"},
         {"--start equilibrium --self-coupling 1 --observables xi", "geometric"},
+        {"--start equilibrium --self-coupling 1 --bonds 1,2", "depends on all the disorder"},
+        {"--start equilibrium --self-coupling 1 --exact --beta log(2)", "root of a polynomial"},
         {"--engine linear --bonds 1~-1", "a bond differs in its two directions"},
         {"--engine linear --drive 1", "there is a drive"}};
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {

@@ -1,6 +1,7 @@
 /* Random models through every engine and number type. Plain fractions are the reference, which test_oracle.c
    holds against brute force. SPINREF_TEST_MULTIPLIER=100 makes it 10,000 models. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "arith/kernel.h"
 #include "evaluate/choose_engine.h"
@@ -196,6 +197,20 @@ static void so_it_is_under_the_wider_dynamics(void **state)
     try_models(add_random_wider_model, rounds(30), EXACT_ENGINES - 1);
 }
 
+static void add_model_with_own_past(text *flags, uint64_t *seed)
+{
+    static const char *const rules[] = {" --rule metropolis", " --update-probability 2/7",
+                                        " --self-coupling -1/2",
+                                        " --rule metropolis --update-probability 3/4 --self-coupling 1"};
+    (random_below(seed, 2) ? add_random_wider_model : add_random_model)(flags, seed);
+    text_add(flags, strstr(text_string(flags), "equilibrium") ? " --self-coupling 1" : PICK(rules, seed));
+}
+
+static void and_for_a_spin_that_sees_its_own_past(void **state)
+{
+    try_models(add_model_with_own_past, rounds(20), 1);
+}
+
 /* Long enough for whole blocks, halved messages and threads. */
 static void long_rows_are_the_same_in_every_kernel(void **state)
 {
@@ -206,6 +221,9 @@ static void long_rows_are_the_same_in_every_kernel(void **state)
         "-1,0,2",
         "--bonds 1~1/2,-1~0 --fields 1/2,-1/2 --temperature 0.7 --tmax 8 --sublattice same --distances -1,0",
         "--fields 1/2,-1/2 --drive 1,0,-1/2 --temperature 0.7 --tmax 11 --sublattice same",
+        "--fields 1/2,-1/2 --rule metropolis --update-probability 3/4 --temperature 0.7 --tmax 7",
+        "--bonds 1~1/2,-1~0 --self-coupling 1/2 --drive 1,0 --m0 1/3 --temperature 0.7 --tmax 5 --distances "
+        "-1,0",
         "--bonds 1,-2 --start equilibrium --temperature 2 --tmax 6 --digits 8",
         "--sample-fields 1,0,-1,2,0.5,0.1,0.2,0.3,0.4 --ring --temperature 0.9 --m0 0.2 --tmax 3 --digits "
         "150"};
@@ -268,6 +286,58 @@ static void the_sweep_is_the_master_equation_under_the_wider_dynamics(void **sta
     }
 }
 
+/* Long enough for halved messages and slices, and far enough for the two spins' cones to part. */
+static void and_where_a_spin_sees_its_own_past(void **state)
+{
+    static const char *const jobs[] = {
+        "--bonds 1 --rule metropolis --tmax 6 --distances 0,1",
+        "--sample-bonds 1,-1/2~1,1,2,1 --update-probability 2/3 --tmax 7 --distances -2,0",
+        "--sample-bonds 1,-1/2,1,2,1,1 --sample-fields 0,1,0,-1,2,0,1 --self-coupling -1/2 --start "
+        "equilibrium "
+        "--tmax 2 --distances -6..6",
+        "--sample-bonds 1,-1/2,1,2 --self-coupling 1 --start equilibrium --tmax 6 --distances 0,3"};
+    for (size_t i = 0; i < sizeof jobs / sizeof *jobs; i++) {
+        char common[200];
+        snprintf(common, sizeof common, "%s --temperature 0.8", jobs[i]);
+        assert_same_solutions(common, "--engine master", "--engine transfer");
+    }
+}
+
+/* A ring forgets that it is closed: at this temperature, to far more than the digits asked for. */
+static void assert_is_like_ring(const char *chain, const char *ring)
+{
+    const char *common = "--self-coupling 1/2 --start equilibrium --temperature 10 --observables m,C,TG "
+                         "--tmax 2 --distances -2..2 --digits 4";
+    spinref_result *endless = solved("%s %s", common, chain), *closed = solved("%s %s", common, ring);
+    for (size_t row = 0; row < some_rows(endless); row++) {
+        const size_t same = row_of_key(closed, key_of_row(endless, row));
+        assert_string_equal(result_cell(endless, row, COLUMN_VALUE), result_cell(closed, same, COLUMN_VALUE));
+    }
+    spinref_result_free(endless);
+    spinref_result_free(closed);
+}
+
+static void a_self_coupled_chain_in_equilibrium_is_a_long_ring(void **state)
+{
+    static const char *const cells[][2] = {
+        {"1,-1/2", "1/2,-1"}, {"1,1", "0,0"}, {"0,1", "1,1/2"}, {"1,0", "1,1/2"}};
+    for (size_t i = 0; i < sizeof cells / sizeof *cells; i++) {
+        text chain = {0}, ring = {0};
+        text_format(&chain, "--periodic --sample-bonds %s --sample-fields %s", cells[i][0], cells[i][1]);
+        for (int list = 0; list < 2; list++)
+            for (int copy = 0; copy < 6; copy++)
+                text_format(&ring, "%s%s",
+                            copy   ? ","
+                            : list ? " --sample-fields "
+                                   : "--ring --sample-bonds ",
+                            cells[i][list]);
+        assert_is_like_ring(text_string(&chain), text_string(&ring));
+        text_clear(&chain);
+        text_clear(&ring);
+    }
+    assert_is_like_ring("--bonds 1:1/4,-1:3/4", "--bonds 1:1/4,-1:3/4 --sites 10");
+}
+
 static void a_prime_in_a_denominator_is_skipped(void **state)
 {
     const ulong first = prime_below(PRIME_CEILING);
@@ -282,10 +352,13 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(no_ball_misses_and_all_exact_forms_agree),
         cmocka_unit_test(so_it_is_under_the_wider_dynamics),
+        cmocka_unit_test(and_for_a_spin_that_sees_its_own_past),
         cmocka_unit_test(long_rows_are_the_same_in_every_kernel),
         cmocka_unit_test(the_linear_engine_is_the_sweep),
         cmocka_unit_test(a_ring_beyond_the_cone_is_the_infinite_chain),
         cmocka_unit_test(the_sweep_is_the_master_equation_under_the_wider_dynamics),
+        cmocka_unit_test(and_where_a_spin_sees_its_own_past),
+        cmocka_unit_test(a_self_coupled_chain_in_equilibrium_is_a_long_ring),
         cmocka_unit_test(a_prime_in_a_denominator_is_skipped)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

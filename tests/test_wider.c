@@ -1,7 +1,6 @@
 /* Random models of all the wider dynamics against brute force. Most lie where a shortcut would wrongly apply:
    zero field, m0 = 0, symmetric disorder. SPINREF_TEST_MULTIPLIER=25 makes it 5,000 models. */
 #include <stdlib.h>
-#include <string.h>
 
 #include "evaluate/symmetry.h"
 #include "support/oracle_rows.h"
@@ -14,14 +13,6 @@ typedef struct {
     int draw_count;
     text flags;
 } trial;
-
-/* The one list of what may be refused: words of the refusal, or NULL if the model must be solved. */
-static const char *allowed_refusal(const trial *t, const char *engine)
-{
-    const oracle_ring *ring = &t->ring;
-    const bool swept = t->geometry == GEOMETRY_OPEN && strcmp(engine, "master") != 0;
-    return swept && ring->equilibrium && ring->self_coupling ? "a spin is coupled to itself" : NULL;
-}
 
 static bool one_in(uint64_t *seed, slong n)
 {
@@ -172,21 +163,11 @@ static void assert_symmetries_hold(const trial *t, const oracle_values *v)
     spinref_job_free(job);
 }
 
-/* False if the job was refused, as it may be. */
-static bool solves(const trial *t, const oracle_values *v, const char *engine, const char *form)
+static void assert_solves(const trial *t, const oracle_values *v, const char *engine, const char *form)
 {
-    spinref_job *job = job_from("%s --engine %s %s", text_string(&t->flags), engine, form);
-    spinref_result *result = NULL;
-    const spinref_status status = spinref_solve(job, &result);
-    if (status && allowed_refusal(t, engine)) {
-        assert_refused(status, job, allowed_refusal(t, engine));
-    } else {
-        assert_done(status, job);
-        assert_rows_are_the_oracles(result, v, t->ring.sites);
-    }
+    spinref_result *result = solved("%s --engine %s %s", text_string(&t->flags), engine, form);
+    assert_rows_are_the_oracles(result, v, t->ring.sites);
     spinref_result_free(result);
-    spinref_job_free(job);
-    return !status;
 }
 
 static void random_models_agree_with_brute_force(void **state)
@@ -195,7 +176,6 @@ static void random_models_agree_with_brute_force(void **state)
     static const char *const forms[] = {"--exact --kernel plain", "--exact --kernel scalar",
                                         "--tolerance 1e-25"};
     uint64_t seed = 14;
-    slong solved_count = 0;
     for (slong round = 0; round < rounds(200); round++) {
         trial t = {0};
         choose_size(&t, &seed);
@@ -208,15 +188,14 @@ static void random_models_agree_with_brute_force(void **state)
         else
             oracle_add(v, &t.ring, &(fmpq){1, 1}, t.cell);
         assert_symmetries_hold(&t, v);
-        solved_count += solves(&t, v, "auto", "--exact");
-        solves(&t, v, "master", PICK(forms, &seed));
+        assert_solves(&t, v, "auto", "--exact");
+        assert_solves(&t, v, "master", PICK(forms, &seed));
         if (t.geometry != GEOMETRY_RING && t.geometry != GEOMETRY_AVERAGED_RING &&
             t.ring.order == ORACLE_PARALLEL)
-            solves(&t, v, "transfer", PICK(forms, &seed));
+            assert_solves(&t, v, "transfer", PICK(forms, &seed));
         oracle_free(v);
         text_clear(&t.flags);
     }
-    print_message("%ld of %ld models were solved, and the rest refused\n", solved_count, rounds(200));
 }
 
 int main(void)

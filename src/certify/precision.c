@@ -144,8 +144,11 @@ static spinref_status climb_one(work *w, ladder *l, rung *r)
         error_set(S.error, "some values need %ld bits of precision; then %s", r->bits, S.error->message);
     if (!status)
         status = states ? write_cells(w, &p, last, states) : OUT_OF_MEMORY(S.error);
-    if (!status)
+    if (!status) {
+        /* Where no prime gives the weights a value, only the precision can settle it. */
         status = hear_witnesses(w, l, &p, states);
+        status = status == STATUS_UNABLE ? SPINREF_OK : status;
+    }
     for (slong i = 0; !status && r->fixed_point && i < w->count; i++)
         if (w->pending[i] >= w->quantities->pilot_first && w->out->cells[w->pending[i]])
             l->pilot = *r;

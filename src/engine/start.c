@@ -1,6 +1,7 @@
 #include "engine/start.h"
 
 #include "engine/start_self_coupled.h"
+#include "engine/start_self_coupled_chain.h"
 #include "model/dynamics.h"
 
 static void set_initial_spin(const domain *D, void *out, const fmpq_t m0, int spin)
@@ -235,8 +236,8 @@ static void fill_cycle(ising *I, slong first, slong length)
 
 static spinref_status fill_equilibrium(weight_table *T, const domain *D, bool on_ring, spinref_error *error)
 {
-    if (on_ring && pair_start_slots(T->model))
-        return start_fill_self_coupled(T, D, error);
+    if (pair_start_slots(T->model))
+        return on_ring ? start_fill_self_coupled(T, D, error) : start_fill_self_coupled_chain(T, D, error);
     const slong n = T->model->entries, size = 4 * (WORK_MATRICES + n + n + 1);
     ising I = {D, T, NULL, algebra_new(&D->algebra, size), true};
     if (!I.work)
@@ -287,8 +288,7 @@ spinref_status start_fill(weight_table *T, const domain *D, bool on_ring, spinre
         fill_product(T, D, on_ring);
         return SPINREF_OK;
     }
-    const spinref_status status = dynamics_require(
-        T->model, DETAILED_BALANCE | (on_ring ? 0 : SEPARATE_SUBLATTICES), "--start equilibrium", error);
+    const spinref_status status = dynamics_require(T->model, DETAILED_BALANCE, "--start equilibrium", error);
     if (status)
         return status;
     if (T->model->temperature.form == BETA_INFINITE)

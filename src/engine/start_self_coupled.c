@@ -5,21 +5,21 @@
 
 enum { PAIRS = 4, TRIPLES = 8, MATRIX = PAIRS * PAIRS, WORK = TRIPLES + 2 * MATRIX + 2 };
 
-/* The factor of a site, by its left neighbour in bit 0, itself in bit 1 and its right neighbour in bit 2. It
-   is x^(-e/2) (1 + x^|k|) with e = |k| + theta spin. All e have one parity, and the greatest is divided out.
- */
-static void fill_factors(const weight_table *T, const domain *D, void *factors, slong site)
+/* Each is x^(-e/2) (1 + x^|k|) with e = |k| + theta spin. All e have one parity, and the greatest is divided
+ * out. */
+void peretto_factors(const weight_table *T, const domain *D, void *factors, slong c)
 {
     const model *m = T->model;
+    const slong entry = entry_of_case(T, c);
     fmpz *k = _fmpz_vec_init(2 * TRIPLES + 2), *e = k + TRIPLES, *theta = e + TRIPLES, *greatest = theta + 1;
     fmpq_t field;
     scalar unlikely;
     fmpq_init(field);
     scalar_init(D, unlikely);
-    fmpq_add(field, m->field + site, m->drive); /* in balance, the drive is constant */
+    fmpq_add(field, m->field + entry, m->drive); /* in balance, the drive is constant */
     model_in_units(theta, m, field);
     for (int i = 0; i < TRIPLES; i++) {
-        dynamics_local_field(k + i, m, site, right_entry(T, site), 0, i >> 1 & 1, 2 * (i & 1) + (i >> 2));
+        dynamics_local_field(k + i, m, entry, right_entry(T, c), 0, i >> 1 & 1, 2 * (i & 1) + (i >> 2));
         fmpz_abs(k + i, k + i);
         (i & 2 ? fmpz_sub : fmpz_add)(e + i, k + i, theta);
         if (fmpz_cmp(e + i, greatest) > 0)
@@ -71,7 +71,7 @@ spinref_status start_fill_self_coupled(weight_table *T, const domain *D, spinref
         domain_set_si(D, domain_at(D, rest, (PAIRS + 1) * i), 1, 1);
     bool divided = true;
     for (slong site = T->cases + 1; site >= 2; site--) {
-        fill_factors(T, D, factors, (site - 1) % T->cases);
+        peretto_factors(T, D, factors, (site - 1) % T->cases);
         for (slong i = 0; i < MATRIX; i++) {
             const slong first = i / PAIRS, pair = i % PAIRS;
             for (slong spin = 0; spin < 2; spin++)

@@ -54,7 +54,7 @@ static inline slong blocks_per_phase(const model *m)
     return dynamics_sees_own_spin(m) ? 2 * CHANCE_KINDS : 1;
 }
 
-/* The slots of next_after_pairs, which end a case. */
+/* The slots of next_after_pairs, or on a chain of neighbours_row, which end a case. */
 static inline slong pair_start_slots(const model *m)
 {
     return m->equilibrium && !fmpq_is_zero(m->self_coupling) ? 32 : 0;
@@ -99,6 +99,14 @@ static inline slong start_slot_count(const weight_table *T)
 static inline slong start_slot(const weight_table *T, slong i)
 {
     return SLOT_START + i < SLOT_WEIGHTS ? SLOT_START + i : T->slots_per_case - start_slot_count(T) + i;
+}
+
+/* On a chain, one of the start's rows over the two neighbours, given that the site's spin is `own`. That
+   matters only in equilibrium with a self-coupling. */
+static inline void *neighbours_row(const weight_table *T, slong c, slong slot, int own)
+{
+    const bool apart = own && pair_start_slots(T->model);
+    return weight_at(T, c, apart ? start_slot(T, SLOT_WEIGHTS - 2 * SLOT_START + slot) : slot);
 }
 
 /* In the equilibrium of a ring with a self-coupling, the row [spin] of a site's probabilities, given the

@@ -134,7 +134,7 @@ static bool same_size(const fmpq_t a, const fmpq_t b)
     return fmpz_cmpabs(fmpq_numref(a), fmpq_numref(b)) == 0 && fmpz_equal(fmpq_denref(a), fmpq_denref(b));
 }
 
-static bool has_constant_bond_size(const model *m)
+bool dynamics_has_one_bond_size(const model *m)
 {
     for (slong i = 1; i < m->entries; i++)
         if (!same_size(m->bond + i, m->bond))
@@ -223,7 +223,7 @@ static bool entries_allow(const model *m, property p)
     case SUBLATTICE_FLIP_SYMMETRY:
         return model_has_zero_field(m) && model_starts_unbiased(m);
     case LINEAR_MEANS:
-        return model_has_zero_field(m) && has_constant_bond_size(m);
+        return model_has_zero_field(m) && dynamics_has_one_bond_size(m);
     default:
         return true;
     }

@@ -60,6 +60,9 @@ void dynamics_visit(const model *m, void (*visit)(void *data, const fmpq_t numbe
 /* Whether the probability of a spin's new value depends on its old one. */
 bool dynamics_sees_own_spin(const model *m);
 
+/* Whether all bonds J have one size, whatever their signs. */
+bool dynamics_has_one_bond_size(const model *m);
+
 /* The local field is h = J a + K b + S own + theta + d(time) = k u, for the neighbours a and b.
 
    This is k for the couplings `left` and `right` and all the rest, in units of u. Bit 1 of `neighbours` is

@@ -45,7 +45,7 @@ static slong first_gate_count(const weight_table *T)
 }
 
 bool column_init(column *c, const weight_table *T, slong site, ulong own, const message *in, bool rightward,
-                 int start_slot)
+                 int slot)
 {
     const algebra *A = T->algebra;
     *c = (column){.table = T, .in = in, .rightward = rightward, .first_case = first_case(T, site)};
@@ -63,8 +63,8 @@ bool column_init(column *c, const weight_table *T, slong site, ulong own, const 
         const slong case_index = c->first_case + i / 2 / own_values(T);
         const int before = (int)(i / 2 % own_values(T));
         A->ops->mul(A, algebra_at(A, c->first_gates, 4 * i),
-                    update_row(T, case_index, 0, before, (int)(i % 2)), weight_at(T, case_index, start_slot),
-                    4);
+                    update_row(T, case_index, 0, before, (int)(i % 2)),
+                    neighbours_row(T, case_index, slot, before), 4);
     }
     return c->first_gates != NULL;
 }

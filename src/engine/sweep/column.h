@@ -56,9 +56,9 @@ typedef struct {
     void *first_gates;   /* [case][own][spin]: the update at time 1 with the neighbours' start in it */
 } column;
 
-/* `start_slot` says which part of the start this site supplies. Returns false when out of memory. */
+/* `slot` says which part of the start this site supplies. Returns false when out of memory. */
 bool column_init(column *c, const weight_table *T, slong site, ulong own, const message *in, bool rightward,
-                 int start_slot);
+                 int slot);
 void column_clear(column *c);
 
 static inline slong incoming_class(const column *c, slong case_index)

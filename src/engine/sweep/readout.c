@@ -68,7 +68,7 @@ static void fill_factors(const readout *r, slong case_index, int first_spin, voi
         const int own = (int)(i / 4 % own_values(T));
         weights_response(spare, T, case_index, step, own, (int)(i & 1), !(i & 2));
         if (step == 0)
-            A->ops->mul(A, spare, spare, weight_at(T, case_index, SLOT_PAIR), 4);
+            A->ops->mul(A, spare, spare, neighbours_row(T, case_index, SLOT_PAIR, own), 4);
         A->ops->addmul(A, algebra_at(A, factors, FACTOR_RESPONSES + 4 * i), spare, weight, 4);
     }
 }

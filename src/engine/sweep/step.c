@@ -115,8 +115,8 @@ message step_run(void *data, const message *in, const weight_table *T, slong sit
     out.data = data;
 
     column col;
-    int start_slot = rightward ? SLOT_LEFT_GIVEN_RIGHT : SLOT_RIGHT_GIVEN_LEFT;
-    if (workers_need(c, column_init(&col, T, site, shape->own, in, rightward, start_slot) ? &col : NULL)) {
+    int slot = rightward ? SLOT_LEFT_GIVEN_RIGHT : SLOT_RIGHT_GIVEN_LEFT;
+    if (workers_need(c, column_init(&col, T, site, shape->own, in, rightward, slot) ? &col : NULL)) {
         step s = {&col,
                   &out,
                   shape,
