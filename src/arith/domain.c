@@ -195,6 +195,19 @@ bool domain_div(const domain *D, void *z, const void *x, const void *y)
     return true;
 }
 
+bool domain_normalise(const domain *D, void *out, const void *weights, slong step, slong count)
+{
+    scalar total;
+    scalar_init(D, total);
+    for (slong i = 0; i < count; i++)
+        domain_add(D, total, total, domain_at(D, weights, i * step));
+    bool divided = true;
+    for (slong i = 0; i < count; i++)
+        divided &= domain_div(D, domain_at(D, out, i * step), domain_at(D, weights, i * step), total);
+    scalar_clear(D, total);
+    return divided;
+}
+
 bool domain_sqrt(const domain *D, void *z, const void *x)
 {
     if (D->kind == DOMAIN_BALL) {

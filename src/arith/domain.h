@@ -72,6 +72,9 @@ void domain_dot(const domain *D, void *z, const void *u, const void *v, slong st
 /* False for a divisor that is exactly zero. A ball that merely contains zero gives an infinite ball. */
 bool domain_div(const domain *D, void *z, const void *x, const void *y);
 
+/* Divides `count` weights, `step` apart, by their sum. False as for domain_div. */
+bool domain_normalise(const domain *D, void *out, const void *weights, slong step, slong count);
+
 /* False if the domain does not offer the root. */
 bool domain_sqrt(const domain *D, void *z, const void *x);
 

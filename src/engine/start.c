@@ -98,16 +98,9 @@ static void multiply_column(const ising *I, void *out, const void *a, const void
         domain_dot(I->D, at(I, out, i), at(I, a, 2 * i), column, 1, 2);
 }
 
-/* Divides `count` weights, `step` apart, by their sum. */
 static void normalise(ising *I, void *out, const void *weights, slong step, slong count)
 {
-    scalar total;
-    scalar_init(I->D, total);
-    for (slong i = 0; i < count; i++)
-        domain_add(I->D, total, total, at(I, weights, i * step));
-    for (slong i = 0; i < count; i++)
-        I->divided &= domain_div(I->D, at(I, out, i * step), at(I, weights, i * step), total);
-    scalar_clear(I->D, total);
+    I->divided &= domain_normalise(I->D, out, weights, step, count);
 }
 
 /* `left` weighs the left neighbour with all that lies beyond it and its own field; `right` weighs the right

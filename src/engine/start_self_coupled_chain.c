@@ -48,16 +48,9 @@ static void walk_left(const chain *C)
         }
 }
 
-/* Sets out[i step] to the share of weights[i step] in the sum of `count` of them. */
 static void normalise(chain *C, void *out, const void *weights, slong step, slong count)
 {
-    scalar total;
-    scalar_init(C->D, total);
-    for (slong i = 0; i < count; i++)
-        domain_add(C->D, total, total, at(C, weights, i * step));
-    for (slong i = 0; i < count; i++)
-        C->divided &= domain_div(C->D, at(C, out, i * step), at(C, weights, i * step), total);
-    scalar_clear(C->D, total);
+    C->divided &= domain_normalise(C->D, out, weights, step, count);
 }
 
 /* Sets the balls that hold all four rows of a matrix, or all columns, each scaled to the sum 1. Returns
