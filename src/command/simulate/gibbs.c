@@ -291,8 +291,8 @@ slong gibbs_scratch_length(const simulation *s)
 
 double gibbs_shared_bytes(const simulation *s)
 {
-    double links =
-        (double)s->model->entries * (needs_ladder(s) ? LADDER_RULES * sizeof(arf_struct) : sizeof(matrix));
+    double links = (double)s->model->entries *
+                   (double)(needs_ladder(s) ? LADDER_RULES * sizeof(arf_struct) : sizeof(matrix));
     return s->model->equilibrium ? links + (double)rule_count(s) * sizeof(spin_rule) : 0;
 }
 
