@@ -125,6 +125,18 @@ def geometries(b: Bench) -> None:
     b.row("`check trace`, t_m = 5", "check trace --fields 1/2,-1/2 --temperature 0.1 --tmax 5")
 
 
+def dynamics(b: Bench) -> None:
+    b.heading("job")
+    for label, flags in (("the paper's dynamics", ""), ("`--bonds 1~1/2`", " --bonds 1~1/2"),
+                         ("`--drive 1/4,0,-1/4`", " --drive 1/4,0,-1/4")):
+        b.row(f"{label}, t = 22", f"{BIASED}{MEANS} --tmax 22{flags}")
+    b.row("`--update-probability 1/2`, T = 1, t = 14, both sublattices, with G",
+          f"{FIELDS} --temperature 1 --m0 1/2 --update-probability 1/2 --observables m,C,G --tmax 14")
+    for order, observables in (("ordered", "m"), ("ordered", "m,C"), ("random", "m")):
+        b.row(f"`--update {order}`, ring of 20, t = 2, {observables}",
+              f"{sample(20)} --ring --update {order} --observables {observables} --tmax 2")
+
+
 def reach(b: Bench) -> None:
     b.heading("job")
     for t in (26, 28):
@@ -185,7 +197,7 @@ def limit(b: Bench) -> None:
 def main() -> None:
     parts: dict[str, Callable[[Bench], None]] = {
         part.__name__: part
-        for part in (kernels, exact, scaling, geometries, reach, compressed, further, limit)}
+        for part in (kernels, exact, scaling, geometries, dynamics, reach, compressed, further, limit)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)} (default: all but the last two)")
     parser.add_argument("--build", type=Path, default=Path("build"))
