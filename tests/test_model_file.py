@@ -114,6 +114,7 @@ def test_columns_as_text_and_as_arrays(tmp_path):
     ("--sample-file -", "i,j,w\n0,1,1\n0,1,1\n", "line 3: the edge from 0 to 1 is listed twice"),
     ("--sample-file -", "i,j,w\n0,1,1\n1,0,2\n", "another weight in the other direction"),
     ("--sample-file -", "from,to,w\n0,1,1\n1,0,2\n2,1,1\n", "line 4: the edges are directed"),
+    ("--sample-file -", "K,J\n0.5,1\n1,2\n", "name the column back"),
     ("--sample-file -", "back,field\n1,0\n", "needs a column bond"),
     ("--sample-file -", "i,j,w,back\n0,1,1,2\n", "rows of their own"),
     ("--sample-file -", "bond,back\n1,2\n,3\n", "row 2 needs a number"),
@@ -130,6 +131,13 @@ def test_columns_as_text_and_as_arrays(tmp_path):
 ])
 def test_bad_sample_files(flags, text, words):
     assert words in refusal(f"--beta 1 {flags}", input=text)
+
+
+@pytest.mark.parametrize("flag", ["--sample-file -", "--sample-bonds @-"])
+def test_a_model_file_does_not_bend_a_chain_into_a_shorter_ring(tmp_path, flag):
+    (tmp_path / "ring.json").write_text('{"ring": true, "beta": 1}')
+    assert "as a ring needs" in refusal(f"{flag} --model ring.json", input="i,j,w\n0,1,1\n1,2,2\n2,3,1\n",
+                                        cwd=tmp_path)
 
 
 RING = {"sample-bonds": "1.5,-0.5,0.75", "ring": True, "beta": "1"}

@@ -366,3 +366,10 @@ def test_a_golden_case_states_its_model(case, request):
                                             (dict(beta="-1*log(1/4)"), math.log(4))])
 def test_beta_as_a_float(keywords, beta):
     assert spinref.solve(**keywords, tmax=0).beta == pytest.approx(beta, rel=1e-15)
+
+
+def test_a_model_file_is_read_before_the_sample(tmp_path):
+    (tmp_path / "ring.json").write_text('{"ring": true, "beta": 1}')
+    (tmp_path / "chain.csv").write_text("i,j,w\n0,1,1\n1,2,2\n2,3,1\n")
+    with pytest.raises(ValueError, match="as a ring needs"):
+        spinref.solve(sample_file=tmp_path / "chain.csv", model=tmp_path / "ring.json")

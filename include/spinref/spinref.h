@@ -99,7 +99,8 @@ SPINREF_API spinref_status spinref_read_certificate_memory(spinref_job *job, con
                                                            spinref_result **result);
 
 /* These turn a file into settings, and refuse one that conflicts with a setting which the job has. After a
-   failure the job's settings are as they were. A certificate also serves as a model file. */
+   failure the job's settings are as they were. A certificate also serves as a model file. Set "ring" or
+   "periodic" before reading a sample, so that one which does not close is refused. */
 SPINREF_API spinref_status spinref_read_model(spinref_job *job, const char *path);
 SPINREF_API spinref_status spinref_read_sample(spinref_job *job, const char *path);
 

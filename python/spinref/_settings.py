@@ -150,5 +150,6 @@ class Request:
             self.texts[keyword.name] = text
 
     def read_files(self) -> None:
-        for reader, arguments in self._readings:
+        # A model file comes first: it may say that the sample is a ring.
+        for reader, arguments in sorted(self._readings, key=lambda reading: reading[0] != "read_model"):
             self.job.call(reader, *arguments)

@@ -207,13 +207,23 @@ static spinref_status apply(const option_table *table, size_t row, spinref_job *
     return spinref_read_column(job, name, value + 1);
 }
 
-/* Files come last, so that they meet any flag with which they conflict. */
+/* Files follow the flags, so that they meet any with which they conflict. A sample is read last, since it
+   must close if the rest says so. */
+enum { FLAG_STAGE, MODEL_STAGE, SAMPLE_STAGE, STAGES };
+
+static int stage_of(const option_table *table, size_t row)
+{
+    if (!names_a_file(table, row))
+        return FLAG_STAGE;
+    return cell_is(table, row, "reader", "spinref_read_model") ? MODEL_STAGE : SAMPLE_STAGE;
+}
+
 spinref_status options_apply(const option_table *table, spinref_job *job)
 {
     spinref_status status = SPINREF_OK;
-    for (int files = 0; files < 2; files++)
+    for (int stage = 0; stage < STAGES; stage++)
         for (size_t row = 0; !status && row < table->count; row++)
-            if (table->options[row].given && names_a_file(table, row) == files)
+            if (table->options[row].given && stage_of(table, row) == stage)
                 status = apply(table, row, job);
     return status;
 }

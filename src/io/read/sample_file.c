@@ -40,10 +40,12 @@ static bool counts_sites(const sample_reader *r, size_t column, size_t *row)
 static void check_order(const sample_reader *r, size_t column)
 {
     size_t row = 0;
+    const bool may_be_back = is_listed(cells_at(&r->table->names, column), "k K");
     if (!counts_sites(r, column, &row))
         source_complain(r->table->in, table_line(r->table, row),
-                        "site '%.60s' is out of order: list each site once, from 0 or 1 upward",
-                        table_cell(r->table, row, column));
+                        "site '%.60s' is out of order: list each site once, from 0 or 1 upward%s",
+                        table_cell(r->table, row, column),
+                        may_be_back ? ", or name the column back if it is the K of bonds J~K" : "");
 }
 
 /* An open chain has no bond after its last site. */
