@@ -160,7 +160,7 @@ def test_completion_offers_every_command_and_flag(prefix):
 def test_completion_offers_the_choices_of_each_command(prefix):
     assert completions(prefix, "solve", "--format", "") == {"table", "csv", "json", "c", "coq"}
     assert completions(prefix, "verify", "--format", "") == {"table", "csv", "json"}
-    assert completions(prefix, "plot", "--format", "") == {"svg", "png"}
+    assert completions(prefix, "plot", "--format", "") == {"svg", "png", "pdf"}
     assert completions(prefix, "solve", "--kernel", "") == {"auto", "plain", "scalar", "avx2", "ifma"}
     assert completions(prefix, "check", "--engine", "") >= {"auto", "transfer", "master", "linear"}
     assert completions(prefix, "solve", "--digits", "") == set()
