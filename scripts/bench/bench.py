@@ -171,7 +171,7 @@ def compressed(b: Bench) -> None:
 
 
 def further(b: Bench) -> None:
-    """Takes about twenty minutes."""
+    """Takes a quarter of an hour."""
     long_time_rows(b, [
         random_fields("0", 100, "1e-8"),
         random_fields("0.1", 100, "1e-3", "0"),
@@ -183,7 +183,8 @@ def further(b: Bench) -> None:
         random_fields("5", 100, "1e-6"),
         ("open sample of 100 sites, T = 0.5, m0 = 1/2, t = 100",
          f"{sample(100)} --tmax 100{RESPONSES}", "1e-3"),
-        ("T = 0.1, m0 = 0, every 100th time to 1,000", f"{COLD} --times 0..1000:100{RESPONSES}", "1e-3")])
+        ("T = 0.1, m0 = 0, m and C, every 100th time to 300", f"{COLD} --times 0..300:100{MEANS}", "1e-3"),
+        ("T = 0.1, m0 = 0, m and C, times 500 and 1,000", f"{COLD} --times 500,1000{MEANS}", "1e-3")])
 
 
 def limit(b: Bench) -> None:
