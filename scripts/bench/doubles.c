@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "engine/sweep/sweep.h"
 #include "engine/weights_build.h"
 #include "evaluate/context.h"
 
@@ -106,7 +107,7 @@ static void print_mean(problem *p, const row_key *keys, slong count)
     if (weights_build(&exact, &p->model, &balls, false, p->context.error) ||
         !weights_init(&rounded, &p->model, &doubles) || !masses)
         exit(SPINREF_FAULT);
-    for (slong i = 0; i < exact.cases * SLOT_COUNT; i++)
+    for (slong i = 0; i < slot_count(&exact); i++)
         ((double *)rounded.slots)[i] = arf_get_d(arb_midref((arb_ptr)exact.slots + i), ARF_RND_NEAR);
     sweep_engine.run(&rounded, keys, count, masses, &(workers){1, &p->monitor, 0});
     for (slong i = 0; i < count; i++)
