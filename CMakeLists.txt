@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.18)
 project(spinref VERSION 1.0.0 LANGUAGES C
   DESCRIPTION "Certified reference values for the parallel dynamics of disordered Ising chains")
 
-option(SPINREF_MPI "Share exact work between the ranks of mpirun" OFF)
+option(SPINREF_MPI "Share a job among the ranks of mpirun" OFF)
 option(SPINREF_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 option(SPINREF_WERROR "Treat warnings as errors" OFF)
 

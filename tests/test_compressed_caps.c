@@ -71,7 +71,7 @@ static void assert_bound_covers_tilt(int t, double weight)
     mag_t error;
     arb_init(value);
     mag_init(error);
-    read_tilted_mean(value, error, &c, t, &(workers){1, &P.monitor, 0});
+    read_tilted_mean(value, error, &c, t, &(workers){1, &P.monitor, 0, NULL});
     const double missed_by = arf_get_d(arb_midref(value), ARF_RND_NEAR), bound = mag_get_d(error);
     arb_add_error_mag(value, error);
     const bool holds = arb_contains_zero(value);

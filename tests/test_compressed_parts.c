@@ -59,7 +59,7 @@ static void scene_init(scene *s, uint64_t *seed)
         s->chain.omegas[i / 16][i / 8 % 2].of[i % 8] = exp(random_between(seed, -2, 0));
     for (slong i = 0; i < 8 * s->chain.bonds; i++)
         s->chain.omegas[i / 8][i / 4 % 2].tilt[i % 4] = random_between(seed, -1, 1);
-    s->workers = (workers){1, &s->problem.monitor, 0};
+    s->workers = (workers){1, &s->problem.monitor, 0, NULL};
     s->crossing = (crossing){random_below(seed, 9) - 2, random_below(seed, 2) ? 1 : -1,
                              random_below(seed, s->table.classes)};
     s->shape.length[1] = random_below(seed, 2) ? 0 : 1 + (int)random_below(seed, 3);

@@ -62,6 +62,13 @@ SPINREF_API void spinref_job_cancel(spinref_job *job);
 typedef int (*spinref_team_sum)(void *data, uint64_t *words, size_t count);
 SPINREF_API void spinref_job_set_team(spinref_job *job, int rank, int size, spinref_team_sum sum, void *data);
 
+/* Lets that team share digits and simulations too. `exchange` is called on all its processes at once, as
+   MPI_Alltoallv is: the bytes of `send` from send_at[p] up to send_at[p + 1] go to process p, and those from
+   p arrive likewise in `receive`. Nothing goes to the process itself. It returns 0 on success. */
+typedef int (*spinref_team_exchange)(void *data, const void *send, const size_t *send_at, void *receive,
+                                     const size_t *receive_at);
+SPINREF_API void spinref_job_set_exchange(spinref_job *job, spinref_team_exchange exchange, void *data);
+
 /* Commands. Each sets *result to a new table on success, and to NULL otherwise. */
 
 SPINREF_API spinref_status spinref_solve(spinref_job *job, spinref_result **result);

@@ -72,7 +72,7 @@ static void fraction_x_power(const domain *D, fmpq_t z, const fmpz_t k)
         fmpq_pow_si(z, D->root, fmpz_get_si(D->power) * fmpz_get_si(k));
 }
 
-void domain_x_power(const domain *D, void *z, const fmpz_t k)
+static void true_x_power(const domain *D, void *z, const fmpz_t k)
 {
     domain_set_si(D, z, 1, 1);
     if (fmpz_is_zero(k))
@@ -93,6 +93,25 @@ void domain_x_power(const domain *D, void *z, const fmpz_t k)
     case DOMAIN_SERIES: fmpz_set(&((series *)z)->valuation, k); break;
     case DOMAIN_RESIDUE: *(ulong *)z = residue_power(D->x_residue, k, D->modulus); break;
     }
+}
+
+void domain_x_power(const domain *D, void *z, const fmpz_t k)
+{
+    if (fmpz_is_zero(D->step)) {
+        true_x_power(D, z, k);
+        return;
+    }
+    fmpz_t steps, rest;
+    fmpz_init(steps);
+    fmpz_init(rest);
+    fmpz_fdiv_qr(steps, rest, k, D->step);
+    true_x_power(D, z, D->kind == DOMAIN_BALL ? rest : steps);
+    if (D->kind == DOMAIN_BALL) {
+        fmpz_mul_si(steps, steps, -D->step_bits);
+        arb_mul_2exp_fmpz(z, z, steps);
+    }
+    fmpz_clear(steps);
+    fmpz_clear(rest);
 }
 
 void domain_add(const domain *D, void *z, const void *x, const void *y)

@@ -24,6 +24,10 @@ typedef struct {
     fmpz_t power;
     nmod_t modulus;
     ulong x_residue;
+    /* If `step` is not 0, x^step is replaced wherever it divides a power of x: in a ball by 2^-step_bits, and
+       in a series by its variable. A series drops the rest of the power. */
+    fmpz_t step;
+    slong step_bits;
 } domain;
 
 /* Room for one element of any domain. */

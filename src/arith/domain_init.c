@@ -33,6 +33,7 @@ void domain_init(domain *D, domain_kind kind, slong precision, const model *m)
     arb_init(D->rate);
     fmpq_init(D->root);
     fmpz_init(D->power);
+    fmpz_init(D->step);
     if (kind == DOMAIN_FRACTION) {
         x_as_power(D->root, D->power, &m->temperature, m->unit);
     } else if (kind == DOMAIN_BALL && m->temperature.form == BETA_INFINITE) {
@@ -69,4 +70,5 @@ void domain_clear(domain *D)
     arb_clear(D->rate);
     fmpq_clear(D->root);
     fmpz_clear(D->power);
+    fmpz_clear(D->step);
 }

@@ -155,6 +155,15 @@ void spinref_job_cancel(spinref_job *job)
 
 void spinref_job_set_team(spinref_job *job, int rank, int size, spinref_team_sum sum, void *data)
 {
-    bool valid = sum && rank >= 0 && rank < size;
-    job->team = valid ? (team){rank, size, sum, data} : (team){.size = 1};
+    const bool valid = sum && rank >= 0 && rank < size;
+    job->team.rank = valid ? rank : 0;
+    job->team.size = valid ? size : 1;
+    job->team.sum = sum;
+    job->team.sum_data = data;
+}
+
+void spinref_job_set_exchange(spinref_job *job, spinref_team_exchange exchange, void *data)
+{
+    job->team.exchange = exchange;
+    job->team.exchange_data = data;
 }

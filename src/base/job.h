@@ -7,12 +7,7 @@
 
 #include "base/error.h"
 #include "base/settings.h"
-
-typedef struct {
-    int rank, size;
-    spinref_team_sum sum;
-    void *data;
-} team;
+#include "base/team.h"
 
 struct spinref_job {
     char **values;   /* parallel to `settings`; NULL where unset */

@@ -13,6 +13,7 @@ void monitor_init(monitor *m, const spinref_job *job)
     m->data = job->progress_data;
     m->owner = pthread_self();
     m->total = 1;
+    error_set(&m->cause, "out of memory");
     m->last_report = -seconds_between_reports;
     atomic_init(&m->done, 0);
     atomic_init(&m->status, SPINREF_OK);
@@ -57,9 +58,17 @@ void monitor_out_of_memory(monitor *m)
     m->status = SPINREF_FAULT;
 }
 
+void monitor_stop(monitor *m, spinref_status status, const spinref_error *cause)
+{
+    if (status) {
+        m->cause = *cause;
+        m->status = status;
+    }
+}
+
 spinref_status monitor_status(const monitor *m, spinref_error *error)
 {
     if (m->status == SPINREF_CANCELLED)
         return CANCELLED(error);
-    return m->status == SPINREF_OK ? SPINREF_OK : OUT_OF_MEMORY(error);
+    return m->status == SPINREF_OK ? SPINREF_OK : FAIL(error, m->status, "%s", m->cause.message);
 }

@@ -15,6 +15,7 @@ typedef struct {
     double total, last_report;
     _Atomic double done;
     _Atomic spinref_status status;
+    spinref_error cause; /* of a failure */
 } monitor;
 
 void monitor_init(monitor *m, const spinref_job *job);
@@ -27,6 +28,9 @@ bool monitor_advance(monitor *m, double work);
 
 /* Any thread may stop the job for want of memory. */
 void monitor_out_of_memory(monitor *m);
+
+/* The thread that runs the job may stop it for any cause. Does nothing if the status is SPINREF_OK. */
+void monitor_stop(monitor *m, spinref_status status, const spinref_error *cause);
 
 static inline bool monitor_running(const monitor *m)
 {

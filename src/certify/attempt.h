@@ -6,6 +6,7 @@
 
 typedef struct {
     const context *context;
+    context alone; /* takes its place once the ranks may differ in what is pending */
     const quantities *quantities;
     values *out;
     slong *pending, count; /* the indices still without cells */

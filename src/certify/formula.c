@@ -96,6 +96,12 @@ static void take_cyclotomic(fmpz_poly_factor_t factors, fmpz_poly_t rest, slong 
     fmpz_poly_clear(quotient);
 }
 
+static void mark_gap(void *present, const fmpz_t gap)
+{
+    if (fmpz_cmp_ui(gap, LIMIT_DEGREE) <= 0)
+        ((bool *)present)[fmpz_get_ui(gap)] = true;
+}
+
 /* General factoring is at its slowest on products of cyclotomic polynomials, and we know which can occur. */
 static void factor_denominator(fmpz_poly_factor_t factors, const fmpz_poly_t p, const model *m)
 {
@@ -109,7 +115,7 @@ static void factor_denominator(fmpz_poly_factor_t factors, const fmpz_poly_t p, 
         if (rest->length > QUICK_DEGREE) {
             bool *present = flint_calloc(3 * LIMIT_DEGREE + 2, sizeof(bool)),
                  *tried = present + LIMIT_DEGREE + 1;
-            dynamics_mark_local_fields(present, LIMIT_DEGREE, m);
+            dynamics_visit_gaps(m, mark_gap, present);
             for (ulong k = 1; k <= LIMIT_DEGREE && rest->length > 1; k++)
                 if (present[k])
                     take_cyclotomic(factors, rest, parts->exp[i], k, tried);

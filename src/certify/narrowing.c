@@ -148,7 +148,15 @@ static bool can_fall_back(const work *w, const context *S)
     return true;
 }
 
-static spinref_status narrow(work *w, narrowing *n, const context *S)
+/* What such an engine resolves can depend on the CPU, so from here on no rank relies on another. */
+static void leave_the_team(work *w, context *S)
+{
+    w->alone = *w->context;
+    w->alone.team = S->team = &team_of_one;
+    w->context = &w->alone;
+}
+
+static spinref_status narrow(work *w, narrowing *n, context *S)
 {
     spinref_status status = SPINREF_OK;
     while (!status && w->count) {
@@ -156,6 +164,7 @@ static spinref_status narrow(work *w, narrowing *n, const context *S)
         status = attempt_estimate(S, w->quantities, w->pending, w->count, &c);
         if (status || !c.engine || !c.engine->enclose)
             return status;
+        leave_the_team(w, S);
         status = run_pass(w, n, S);
         if (!status) {
             w->out->engine = c.engine;

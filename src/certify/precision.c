@@ -6,12 +6,15 @@
 #include <string.h>
 
 #include "arith/fixed.h"
+#include "evaluate/cold.h"
 
 enum { DRAWS_FOR_A_PRIME = 64 };
 
 typedef struct {
     int failed_draws[PRIMES_TO_CLAIM];
     rung pilot; /* the highest that a pilot value needed */
+    bool knows_cold;
+    coldness cold;
 } ladder;
 
 rung first_rung(const context *S, const quantities *q)
@@ -22,16 +25,19 @@ rung first_rung(const context *S, const quantities *q)
     else if (S->request->doubles)
         bits = FLINT_MAX(bits, DBL_MANT_DIG + 8);
     bits += 12;
-    return (rung){bits,
-                  q->allows_fixed_point && S->request->kernel != KERNEL_PLAIN && bits <= FIXED_MOST_BITS};
+    return (rung){.bits = bits,
+                  .fixed_point =
+                      q->allows_fixed_point && S->request->kernel != KERNEL_PLAIN && bits <= FIXED_MOST_BITS};
 }
 
 context context_on(const context *S, domain *D, rung r)
 {
-    domain_init(D, DOMAIN_BALL, r.bits + (r.fixed_point ? 128 : 16), S->model);
+    const slong cold_bits = (slong)fmin(r.cold_bits, (double)S->request->max_precision);
+    domain_init(D, DOMAIN_BALL, r.bits + cold_bits + (r.fixed_point ? 128 : 16), S->model);
     context on = *S;
     on.domain = D;
     on.fixed_bits = r.fixed_point ? r.bits : 0;
+    on.cold_order = r.cold_order;
     return on;
 }
 
@@ -99,25 +105,52 @@ spinref_status hear_witnesses_alone(work *w, const attempt *p, printed_state *st
     return hear_witnesses(w, &(ladder){.failed_draws = {0}}, p, states);
 }
 
-/* Adds what the widest ball lacks, or doubles the precision if that is unknown. Where fixed point ends, balls
-   start again from the bottom, since their relative precision finds tiny values cheaply. */
-static rung next_rung(const work *w, const attempt *p, rung now)
+/* Where one Boltzmann weight is worth more bits than the rung has, a value that it leaves open most likely
+   shows at the next order in that weight. Returns a rung without an order if there is none to try. */
+static rung colder_rung(const work *w, ladder *l, rung now)
+{
+    if (now.fixed_point && !l->knows_cold)
+        l->cold = coldness_of(w->context->model);
+    l->knows_cold |= now.fixed_point;
+    const slong order = FLINT_MIN(FLINT_MAX(2 * now.cold_order, 1), l->cold.last_order);
+    const double lower_orders = (double)(order - 1) * l->cold.order_bits;
+    if (!now.fixed_point || order == now.cold_order || l->cold.order_bits < (double)now.bits ||
+        lower_orders + (double)now.bits > (double)fixed_point_limit(w->context->request))
+        return (rung){0};
+    return (rung){now.bits, true, order, lower_orders + l->cold.order_bits};
+}
+
+/* Where fixed point ends, balls start again from the bottom: their relative precision finds tiny values
+ * cheaply. */
+static rung first_plain_rung(const work *w)
+{
+    return (rung){.bits = first_rung(w->context, w->quantities).bits};
+}
+
+/* Adds what the widest ball lacks. If that is unknown, takes the next order or doubles the precision. */
+static rung next_rung(const work *w, ladder *l, const attempt *p, rung now)
 {
     const rung first = first_rung(w->context, w->quantities);
     slong more = 0;
+    bool unknown = false;
     for (slong i = 0; i < w->count; i++) {
         if (w->out->cells[w->pending[i]])
             continue;
-        slong accuracy = arb_rel_accuracy_bits(domain_at(p->domain, p->values, i));
-        more = FLINT_MAX(more,
-                         accuracy > 0 && accuracy < first.bits + 16 ? first.bits - accuracy + 48 : now.bits);
+        const slong accuracy = arb_rel_accuracy_bits(domain_at(p->domain, p->values, i));
+        const bool lacks = accuracy > 0 && accuracy < first.bits + 16;
+        more = FLINT_MAX(more, lacks ? first.bits - accuracy + 48 : now.bits);
+        unknown |= !lacks;
     }
-    const slong limit = w->context->request->max_precision, bits = now.bits + more;
-    /* Fixed point has spare bits that differ between kernels, so it stops short of the limit. */
-    const slong ceiling = now.fixed_point ? FLINT_MIN(FIXED_MOST_BITS, limit - 256) : limit;
+    const rung colder = unknown ? colder_rung(w, l, now) : (rung){0};
+    if (colder.cold_order)
+        return colder;
+    const request *q = w->context->request;
+    const slong ceiling =
+        now.fixed_point ? FLINT_MIN(FIXED_MOST_BITS, fixed_point_limit(q)) : q->max_precision;
     if (now.fixed_point && now.bits >= ceiling)
-        return (rung){first.bits, false};
-    return (rung){FLINT_MIN(bits, ceiling), now.fixed_point};
+        return first_plain_rung(w);
+    now.bits = FLINT_MIN(now.bits + more, ceiling);
+    return now;
 }
 
 /* With a tolerance there is no lesser answer. */
@@ -132,6 +165,14 @@ static spinref_status refuse_at_limit(const work *w)
     return SPINREF_BAD_INPUT;
 }
 
+static bool wants_witness(const work *w, const printed_state *states)
+{
+    for (slong i = 0; i < w->count; i++)
+        if (states[i] == PRINTED_WANT_WITNESS)
+            return true;
+    return false;
+}
+
 static spinref_status climb_one(work *w, ladder *l, rung *r)
 {
     domain D;
@@ -140,11 +181,14 @@ static spinref_status climb_one(work *w, ladder *l, rung *r)
     const bool last = !r->fixed_point && r->bits >= S.request->max_precision;
     printed_state *states = calloc((size_t)w->count, sizeof *states);
     spinref_status status = attempt_run(&p, &S, w->quantities, w->pending, w->count);
-    if (status == SPINREF_BAD_INPUT && r->bits > first_rung(&S, w->quantities).bits)
-        error_set(S.error, "some values need %ld bits of precision; then %s", r->bits, S.error->message);
+    const bool out_of_bits = status == STATUS_UNABLE && r->cold_order;
+    const double bits = (double)r->bits + r->cold_bits;
+    if (status == SPINREF_BAD_INPUT && bits > (double)first_rung(&S, w->quantities).bits)
+        error_set(S.error, "some values need %.0f bits of precision; then %s", bits, S.error->message);
     if (!status)
         status = states ? write_cells(w, &p, last, states) : OUT_OF_MEMORY(S.error);
-    if (!status) {
+    /* The first order settles more than a witness does, and costs no more. */
+    if (!status && wants_witness(w, states) && colder_rung(w, l, *r).cold_order != 1) {
         /* Where no prime gives the weights a value, only the precision can settle it. */
         status = hear_witnesses(w, l, &p, states);
         status = status == STATUS_UNABLE ? SPINREF_OK : status;
@@ -153,7 +197,11 @@ static spinref_status climb_one(work *w, ladder *l, rung *r)
         if (w->pending[i] >= w->quantities->pilot_first && w->out->cells[w->pending[i]])
             l->pilot = *r;
     if (!status)
-        *r = next_rung(w, &p, *r);
+        *r = next_rung(w, l, &p, *r);
+    if (out_of_bits) {
+        *r = first_plain_rung(w);
+        status = SPINREF_OK;
+    }
     attempt_clear(&p);
     domain_clear(&D);
     free(states);
@@ -184,7 +232,8 @@ spinref_status compute_digits(work *w)
 
     w->count = total - cheap;
     memmove(all, all + cheap, (size_t)w->count * sizeof *all);
-    for (rung r = l->pilot.bits > first.bits && fits(w, l->pilot) ? l->pilot : first; !status && w->count;)
+    const bool foretold = l->pilot.bits > first.bits || l->pilot.cold_order;
+    for (rung r = !status && foretold && fits(w, l->pilot) ? l->pilot : first; !status && w->count;)
         status = climb_one(w, l, &r);
     return status;
 }

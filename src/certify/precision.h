@@ -7,6 +7,8 @@
 typedef struct {
     slong bits;
     bool fixed_point;
+    slong cold_order; /* of fixed point, beyond those bits (evaluate/cold.h) */
+    double cold_bits; /* that those orders are worth */
 } rung;
 
 /* High enough that rounding seldom fails in any of the values. */

@@ -76,7 +76,7 @@ static spinref_status try_exact_shortcut(work *w, context S)
     request changed = *S.request;
     const kernel_choice asked = changed.kernel;
     S.request = &changed;
-    S.team = &(team){.size = 1};
+    S.team = &team_of_one;
     changed.kernel = KERNEL_AUTO;
     cost c;
     spinref_status status = attempt_estimate(&S, w->quantities, w->pending, w->count, &c);

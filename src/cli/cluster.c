@@ -20,14 +20,24 @@ static const char *launched_rank(void)
 #include <errno.h>
 #include <math.h>
 #include <mpi.h>
+#include <sched.h>
 #include <unistd.h>
+
+#include "cli/all_to_all.h"
 
 /* How long a rank that has failed waits for the others. They may have hours of work before their next
  * meeting. */
 static const double patience_seconds = 3;
 
+/* How long a rank waits for the others before it sleeps between looks. Rounds of a sweep are this short. */
+static const double eager_seconds = 0.005;
+
 static int rank = 0, size = 0; /* no size until it has joined */
 static bool parted;
+static struct {
+    long exchanges;
+    double bytes, start, waiting, moving;
+} traffic;
 
 /* Lines that this rank has printed, if it leads, or else holds back. Each follows a '\n', and one ends them.
  */
@@ -55,7 +65,7 @@ static bool has_other_command_lines(void)
     return lines && program && strcmp(lines, "1") != 0 && strcmp(program, program_invocation_short_name) == 0;
 }
 
-typedef enum { TO_START, TO_SUM, TO_FINISH } purpose;
+typedef enum { TO_START, TO_SUM, TO_EXCHANGE, TO_WRITE, TO_FINISH } purpose;
 typedef enum { ALL_AGREE, SOME_DIFFER, TIMED_OUT } meeting;
 
 /* Every exchange begins with this one, which has the same shape whatever a rank is about to do. So ranks that
@@ -68,10 +78,16 @@ static meeting meet(purpose why, uint64_t detail, double seconds)
     memcpy(words, (uint64_t[]){why, ~(uint64_t)why, detail, ~detail}, sizeof words);
     MPI_Request request;
     MPI_Iallreduce(MPI_IN_PLACE, words, 4, MPI_UINT64_T, MPI_MAX, MPI_COMM_WORLD, &request);
-    const double deadline = MPI_Wtime() + seconds;
-    for (int done = 0; MPI_Test(&request, &done, MPI_STATUS_IGNORE), !done; usleep(50))
-        if (MPI_Wtime() > deadline)
+    const double start = MPI_Wtime();
+    for (int done = 0; MPI_Test(&request, &done, MPI_STATUS_IGNORE), !done;) {
+        const double waited = MPI_Wtime() - start;
+        if (waited > seconds)
             return TIMED_OUT;
+        if (waited < eager_seconds)
+            sched_yield();
+        else
+            usleep(50);
+    }
     return words[0] == ~words[1] && words[2] == ~words[3] ? ALL_AGREE : SOME_DIFFER;
 }
 // NOLINTEND(clang-analyzer-optin.mpi.MPI-Checker)
@@ -90,13 +106,43 @@ static int sum_over_ranks(void *data, uint64_t *words, size_t count)
     return parted;
 }
 
+static int exchange_with_ranks(void *data, const void *send, const size_t *send_at, void *receive,
+                               const size_t *receive_at)
+{
+    (void)data;
+    const double start = MPI_Wtime();
+    parted = parted || meet(TO_EXCHANGE, 0, HUGE_VAL) != ALL_AGREE;
+    const double met = MPI_Wtime();
+    const int failed = parted || all_to_all(send, send_at, receive, receive_at);
+    traffic.exchanges++;
+    traffic.bytes += (double)send_at[size];
+    traffic.waiting += met - start;
+    traffic.moving += MPI_Wtime() - met;
+    return failed;
+}
+
 bool cluster_attach(spinref_job *job, uint64_t task)
 {
     join();
     if (size > 1) {
         spinref_job_set_team(job, rank, size, sum_over_ranks, NULL);
+        spinref_job_set_exchange(job, exchange_with_ranks, NULL);
+        traffic.start = MPI_Wtime();
         parted = meet(TO_START, task, HUGE_VAL) != ALL_AGREE;
     }
+    return !parted;
+}
+
+bool cluster_all_succeeded(void)
+{
+    if (size < 2)
+        return true;
+    parted = parted || meet(TO_WRITE, 0, HUGE_VAL) != ALL_AGREE;
+    if (!parted && rank == 0 && getenv("SPINREF_TRAFFIC"))
+        cluster_say("rank 0 sent %.0f MiB in %ld exchanges; of its %.3f s it spent %.3f s in them, and %.3f "
+                    "s waiting for them",
+                    traffic.bytes / (1 << 20), traffic.exchanges, MPI_Wtime() - traffic.start, traffic.moving,
+                    traffic.waiting);
     return !parted;
 }
 
@@ -175,6 +221,11 @@ bool cluster_attach(spinref_job *job, uint64_t task)
     (void)task;
     if (launched_rank() && strcmp(launched_rank(), "1") == 0)
         say("warning: built without MPI (-DSPINREF_MPI=ON), so each rank works alone");
+    return true;
+}
+
+bool cluster_all_succeeded(void)
+{
     return true;
 }
 

@@ -11,6 +11,9 @@ enum { EXIT_DISAGREES = 1 };
    must bring too. False if they do not: then the job must not run. */
 bool cluster_attach(spinref_job *job, uint64_t task);
 
+/* For a rank that has its result: waits until all have theirs. False if one has failed instead. */
+bool cluster_all_succeeded(void);
+
 /* The leader writes the result. */
 bool cluster_is_leader(void);
 

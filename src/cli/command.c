@@ -65,7 +65,9 @@ static int run(const command *c, spinref_job *job, const option_table *table, co
     if (!status)
         status = c->run ? c->run(job, arguments, &result) : examine(c, job, arguments, &result);
     progress_erase();
-    if (result && cluster_is_leader())
+    if (result && !cluster_all_succeeded())
+        status = SPINREF_FAULT;
+    else if (result && cluster_is_leader())
         status = spinref_write(job, result, stdout);
     for (size_t i = 0; result && spinref_result_warning(result, i); i++)
         cluster_say("warning: %s", spinref_result_warning(result, i));

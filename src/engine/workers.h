@@ -9,6 +9,7 @@ typedef struct {
     int threads;
     monitor *monitor;
     double progress_per_product;
+    const team *team; /* that shares the pass, or NULL */
 } workers;
 
 static inline bool workers_report(const workers *c, double products)

@@ -92,10 +92,12 @@ static cost cost_by(const context *S, const engine *e, const row_key *keys, slon
     return run(&dry, e, keys, count, NULL) ? (cost){HUGE_VAL, HUGE_VAL, 0, e} : c;
 }
 
-/* The faster if both fit in memory, or else the smaller. Ranks may differ in memory, but must agree. */
+/* The faster if both fit in memory, or else the smaller. Ranks must agree, though in exact work they may
+ * differ in memory. */
 static bool is_better(const context *S, cost a, cost b)
 {
-    const bool both_fit = fmax(a.bytes, b.bytes) <= S->request->max_memory || S->team->size > 1;
+    const bool both_fit =
+        fmax(a.bytes, b.bytes) <= S->request->max_memory || S->team->size > team_sharers(S->team);
     return both_fit ? a.seconds < b.seconds : a.bytes < b.bytes;
 }
 

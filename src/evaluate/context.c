@@ -28,6 +28,8 @@ spinref_status problem_init(problem *p, spinref_job *job, slong default_tmax)
     model_init(&p->model);
     p->request = (request){0};
     monitor_init(&p->monitor, job);
+    p->team = job->team;
+    p->team.exchange = NULL;
     spinref_status status = model_parse(&p->model, job);
     if (!status && p->model.update != UPDATE_PARALLEL && p->model.sites > LIMIT_SITES_IN_TURN)
         status =
@@ -49,7 +51,7 @@ spinref_status problem_init(problem *p, spinref_job *job, slong default_tmax)
                            .threads = p->request.threads,
                            .monitor = &p->monitor,
                            .share = 1,
-                           .team = &job->team,
+                           .team = &p->team,
                            .error = &job->error};
     return status;
 }
@@ -73,7 +75,8 @@ spinref_status cost_admit(const context *S, cost c)
 {
     const double day = 86400;
     if (!(c.bytes <= S->request->max_memory))
-        return REFUSE(S->error, "this job needs %s of memory, and %s are allowed", format_bytes(c.bytes).text,
+        return REFUSE(S->error, "this job needs %s of memory%s, and %s are allowed",
+                      format_bytes(c.bytes).text, team_sharers(S->team) > 1 ? " on each rank" : "",
                       format_bytes(S->request->max_memory).text);
     if (!(c.seconds <= LIMIT_DAYS * day))
         return REFUSE(S->error, "this job would take %s%.0f days on one core, and the limit is %d",

@@ -18,6 +18,7 @@ typedef struct {
     const domain *domain;
     const engine *engine; /* NULL leaves the choice open */
     slong fixed_bits;     /* if not 0, balls come from fixed point with about this accuracy */
+    slong cold_order;     /* and so many factors of the smallest Boltzmann weight more (cold.h) */
     enclosure *terms;     /* if NULL, no engine that needs them is chosen */
     int threads;
     monitor *monitor;
@@ -35,12 +36,19 @@ typedef struct {
     model model;
     request request;
     monitor monitor;
+    team team; /* shares only exact work, unless sharing_agree is called */
     context context;
 } problem;
 
 /* Clear it either way. It must not be moved afterwards. */
 spinref_status problem_init(problem *p, spinref_job *job, slong default_tmax);
 void problem_clear(problem *p);
+
+/* Fixed point has spare bits that differ between kernels, so it stops short of the precision limit. */
+static inline slong fixed_point_limit(const request *q)
+{
+    return q->max_precision - 256;
+}
 
 /* Work that follows other work. */
 void cost_add(cost *total, cost part);
@@ -51,7 +59,7 @@ spinref_status cost_admit(const context *S, cost c);
 /* The workers for `products` that fill the context's share of the progress bar. */
 static inline workers context_workers(const context *S, double products)
 {
-    return (workers){S->threads, S->monitor, S->share / (products + 1)};
+    return (workers){S->threads, S->monitor, S->share / (products + 1), NULL};
 }
 
 /* The table of the context's model in its domain. Clear it either way. */

@@ -117,8 +117,8 @@ bool heights_allow(const heights *H, nmod_t modulus, const ulong *points, slong 
     return true;
 }
 
-void heights_bound(const heights *H, const engine *e, const row_key *keys, slong count, slong *degree,
-                   slong *bits, fmpz_poly_t denominator)
+height heights_bound(const heights *H, const engine *e, const row_key *keys, slong count,
+                     fmpz_poly_t denominator)
 {
     slong first = 0, last = 0;
     e->extent(H->model, keys, count, &first, &last);
@@ -130,7 +130,7 @@ void heights_bound(const heights *H, const engine *e, const row_key *keys, slong
     mag_init(power);
     fmpz_poly_init(factor);
     mag_one(norm);
-    *degree = 0;
+    height h = {0};
     if (denominator)
         fmpz_poly_one(denominator);
     for (slong start = first; start < first + span; start++)
@@ -143,19 +143,34 @@ void heights_bound(const heights *H, const engine *e, const row_key *keys, slong
                 uses[1] += here.starts;
                 uses[2] += here.weights;
             }
+            h.updates += uses[0];
             for (int i = 0; i < 3; i++) {
                 const factor_bound *b = H->bounds + wrap(start, H->sites) * H->kinds + kinds[i];
                 mag_pow_ui(power, b->norm, (ulong)uses[i]);
                 mag_mul(norm, norm, power);
-                *degree += uses[i] * b->degree;
+                h.degree += uses[i] * b->degree;
                 if (denominator && uses[i]) {
                     fmpz_poly_pow(factor, b->denominator, (ulong)uses[i]);
                     fmpz_poly_mul(denominator, denominator, factor);
                 }
             }
         }
-    *bits = fmpz_get_si(MAG_EXPREF(norm));
+    h.bits = fmpz_get_si(MAG_EXPREF(norm));
     mag_clear(norm);
     mag_clear(power);
     fmpz_poly_clear(factor);
+    return h;
+}
+
+majorant majorant_for(slong updates, slong order)
+{
+    const slong growth = FLINT_MAX(1, (slong)FLINT_BIT_COUNT((ulong)(updates / FLINT_MAX(order, 1))));
+    mag_t size;
+    mag_init(size);
+    mag_set_ui(size, (UWORD(1) << growth) + 1);
+    mag_div_ui(size, size, (UWORD(1) << growth) - 1);
+    mag_pow_ui(size, size, (ulong)updates);
+    const majorant bound = {fmpz_get_si(MAG_EXPREF(size)), growth};
+    mag_clear(size);
+    return bound;
 }

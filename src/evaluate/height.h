@@ -31,9 +31,23 @@ ulong evaluate_sparse(const fmpz_poly_t p, ulong point, nmod_t modulus);
 /* Whether no denominator vanishes modulo the prime at any of the points. */
 bool heights_allow(const heights *H, nmod_t modulus, const ulong *points, slong count);
 
-/* For keys that share site, r and t: each value times `denominator` is an integer polynomial of at most
-   `degree`, whose coefficients are below 2^bits in size. `denominator` may be NULL. */
-void heights_bound(const heights *H, const engine *e, const row_key *keys, slong count, slong *degree,
-                   slong *bits, fmpz_poly_t denominator);
+/* A value times its denominator is an integer polynomial of at most `degree`, whose coefficients are below
+   2^bits in size. Each of its products has at most `updates` factors from the rule. */
+typedef struct {
+    slong degree, bits, updates;
+} height;
+
+/* For keys that share site, r and t. `denominator` may be NULL. */
+height heights_bound(const heights *H, const engine *e, const row_key *keys, slong count,
+                     fmpz_poly_t denominator);
+
+/* For a model with ONLY_UPDATES_SEE_X, as a power series: coefficient k of such a value is at most
+   2^(size_bits + growth k) (docs/error-bounds.md, "The size of a series"). */
+typedef struct {
+    slong size_bits, growth;
+} majorant;
+
+/* The one that is best for this order. */
+majorant majorant_for(slong updates, slong order);
 
 #endif

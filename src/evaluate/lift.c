@@ -18,15 +18,40 @@ static slong points_for(const residues *r, slong degree)
     return r->context->domain->kind == DOMAIN_FUNCTION ? degree + 1 : 1;
 }
 
+/* The first terms of a series are far smaller than the bound that serves all exact forms. */
+static slong numerator_bits(const residues *r, height h, const fmpz_poly_t denominator)
+{
+    const context *S = r->context;
+    if (S->domain->kind != DOMAIN_SERIES || !dynamics_has(S->model, ONLY_UPDATES_SEE_X))
+        return h.bits;
+    const majorant bound = majorant_for(h.updates, r->terms - 1);
+    return FLINT_MIN(h.bits,
+                     (slong)fmpz_bits(denominator->coeffs) + bound.size_bits + bound.growth * (r->terms - 1));
+}
+
+static void count_primes_and_points(residues *r)
+{
+    slong ample = 1;
+    fmpz_poly_t denominator;
+    fmpz_poly_init(denominator);
+    for (slong i = 0, n = 0; i < r->count; i += n) {
+        n = group_length(r->keys + i, r->count - i);
+        const height h = heights_bound(&r->heights, r->engine, r->keys + i, n,
+                                       r->context->domain->kind == DOMAIN_SERIES ? denominator : NULL);
+        ample = FLINT_MAX(ample, primes_for(h.bits));
+        r->prime_count = FLINT_MAX(r->prime_count, primes_for(numerator_bits(r, h, denominator)));
+        r->point_count = FLINT_MAX(r->point_count, points_for(r, h.degree));
+    }
+    fmpz_poly_clear(denominator);
+    /* A checkpoint's blocks are those of the ample count (docs/formats.md), so none is cut short. */
+    if (r->context->checkpoint)
+        r->prime_count = FLINT_MIN(ample, (r->prime_count + RESIDUE_MOST_LANES - 1) / RESIDUE_MOST_LANES *
+                                              RESIDUE_MOST_LANES);
+}
+
 static bool choose_primes_and_points(residues *r)
 {
-    for (slong i = 0, n = 0; i < r->count; i += n) {
-        slong degree = 0, bits = 0;
-        n = group_length(r->keys + i, r->count - i);
-        heights_bound(&r->heights, r->engine, r->keys + i, n, &degree, &bits, NULL);
-        r->prime_count = FLINT_MAX(r->prime_count, primes_for(bits));
-        r->point_count = FLINT_MAX(r->point_count, points_for(r, degree));
-    }
+    count_primes_and_points(r);
     r->primes = malloc((size_t)r->prime_count * sizeof(ulong));
     r->points = malloc((size_t)r->point_count * sizeof(ulong));
     r->values =
@@ -100,11 +125,10 @@ static void lift_value(const residues *r, slong key, const crt *joiner, slong pr
 /* Keys that share site, r and t share a denominator, and use only the primes and points that they need. */
 static void lift_group(const residues *r, slong first, slong count, void *values)
 {
-    slong degree = 0, bits = 0;
     fmpz_poly_t denominator;
     fmpz_poly_init(denominator);
-    heights_bound(&r->heights, r->engine, r->keys + first, count, &degree, &bits, denominator);
-    const slong primes = primes_for(bits), points = points_for(r, degree);
+    const height h = heights_bound(&r->heights, r->engine, r->keys + first, count, denominator);
+    const slong primes = primes_for(numerator_bits(r, h, denominator)), points = points_for(r, h.degree);
     for (slong prime = 0; prime < primes && monitor_advance(r->context->monitor, 0); prime++)
         to_numerators(r, first, count, prime, denominator, points);
     crt joiner;

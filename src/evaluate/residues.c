@@ -4,7 +4,6 @@
 #include <stdlib.h>
 
 #include "arith/kernel.h"
-#include "base/float_state.h"
 #include "evaluate/cost.h"
 
 /* A slot is a prime and a point. A block is eight slots, whatever the kernel, so that a checkpoint suits
@@ -102,29 +101,6 @@ static void finish_blocks(void *data, task_list *tasks)
     free(words);
 }
 
-static spinref_status exchange(const context *S, uint64_t *words, slong count)
-{
-    IN_CALLERS_FLOAT_STATE;
-    if (S->team->size > 1 && S->team->sum(S->team->data, words, (size_t)count))
-        return FAIL(S->error, SPINREF_FAULT, "the ranks could not exchange their residues");
-    return SPINREF_OK;
-}
-
-/* Residues of different jobs would add up to a wrong value without any sign of it. */
-static spinref_status require_same_job(const blocks *b)
-{
-    const residues *r = b->r;
-    const uint64_t own[] = {b->id.words[0], b->id.words[1], (uint64_t)r->point_count,
-                            r->primes[r->prime_count - 1]};
-    uint64_t sums[] = {own[0], own[1], own[2], own[3]};
-    spinref_status status = exchange(r->context, sums, 4);
-    for (int i = 0; !status && i < 4; i++)
-        if (sums[i] != own[i] * (uint64_t)r->context->team->size)
-            status =
-                REFUSE(r->context->error, "the ranks were given different jobs; they must all run the same");
-    return status;
-}
-
 spinref_status residues_compute(const residues *r)
 {
     const context *S = r->context;
@@ -142,14 +118,16 @@ spinref_status residues_compute(const residues *r)
     b.workers.threads = apart ? 1 : S->threads;
     if (S->checkpoint || ranks->size > 1)
         b.id = fingerprint_of(S->model, S->domain, r->keys, r->count);
-    spinref_status status = require_same_job(&b);
+    const uint64_t job[] = {b.id.words[0], b.id.words[1], (uint64_t)r->point_count,
+                            r->primes[r->prime_count - 1]};
+    spinref_status status = team_require_same(ranks, job, sizeof job / sizeof *job, S->error);
     if (status)
         return status;
 
-    const workers by_block = {apart ? S->threads : 1, S->monitor, 0};
+    const workers by_block = {apart ? S->threads : 1, S->monitor, 0, NULL};
     const slong own = (count - ranks->rank + ranks->size - 1) / ranks->size;
     workers_share(&(task_list){&by_block, own, HUGE_VAL, false, 0}, finish_blocks, &b);
     if (b.failed || !monitor_running(S->monitor))
         return b.failed ? SPINREF_FAULT : monitor_status(S->monitor, S->error);
-    return exchange(S, r->values, r->count * b.slots * r->terms);
+    return team_sum(ranks, r->values, (size_t)(r->count * b.slots * r->terms), S->error);
 }

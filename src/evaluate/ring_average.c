@@ -5,7 +5,9 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "arith/team_add.h"
 #include "evaluate/cost.h"
+#include "evaluate/sharing.h"
 
 /* The least rotation of a draw, and the number of its distinct rotations. Or any draw, and all its sites. */
 typedef struct {
@@ -45,6 +47,8 @@ typedef struct {
     const row_key *keys; /* those of site 0, then of site 1, ... */
     void *values;
     necklace next;
+    slong taken;
+    int rank, ranks; /* this one runs every ranks-th draw */
     spinref_status status;
 } average;
 
@@ -98,11 +102,11 @@ static void add_necklaces(void *data, task_list *tasks)
     spinref_status status = sums ? SPINREF_OK : OUT_OF_MEMORY(&error);
     for (necklace mine = {.period = 1}; !status && mine.period;) {
 #pragma omp critical(spinref_ring_average)
-        {
+        do {
             mine = a->next;
             if (mine.period)
                 (a->rotates ? next_necklace : next_draw)(&a->next, a->sites, a->averaged->entries);
-        }
+        } while (mine.period && a->taken++ % a->ranks != a->rank);
         if (mine.period)
             status = add_necklace(a, &mine, sums, NULL, &error);
     }
@@ -116,6 +120,24 @@ static void add_necklaces(void *data, task_list *tasks)
             domain_add(D, domain_at(D, a->values, i), domain_at(D, a->values, i), domain_at(D, sums, i));
     }
     algebra_free(&D->algebra, sums, a->count);
+}
+
+static spinref_status add_all_necklaces(average *a, const context *S, int threads)
+{
+    const workers by_draw = {threads, S->monitor, 0, NULL};
+    if (a->ranks > 1)
+        a->status = sharing_confirm(S, a->keys, a->count, (uint64_t)a->sites);
+    if (!a->status)
+        workers_share(&(task_list){&by_draw, threads, HUGE_VAL, false, 0}, add_necklaces, a);
+    if (a->ranks == 1 || (a->status && a->status != STATUS_UNABLE))
+        return a->status;
+    /* If this arithmetic cannot serve one draw, all ranks must try another. */
+    uint64_t unable = a->status == STATUS_UNABLE;
+    const spinref_status status = team_sum(S->team, &unable, 1, S->error);
+    if (status || a->status)
+        return status ? status : a->status;
+    return unable ? UNABLE(S->error, "this arithmetic cannot serve a draw of another rank")
+                  : team_add(S->team, &S->domain->algebra, a->values, a->count, S->error);
 }
 
 /* The entry whose bond and field make exact values largest. */
@@ -150,19 +172,32 @@ spinref_status ring_average(const context *S, moment_source *source, slong sites
     }
     const double draws = pow((double)entries, (double)sites),
                  necklaces = rotates ? draws / (double)sites + (double)entries - 1 : draws;
-    /* Ranks and checkpoints expect the draws in order. */
-    const bool apart = necklaces >= 2.0 * S->threads && S->team->size == 1 && !S->checkpoint;
+    const int ranks = necklaces >= 2.0 * team_sharers(S->team) ? team_sharers(S->team) : 1;
+    /* Ranks that share each draw, and checkpoints, expect the draws in order. */
+    const bool apart = necklaces >= 2.0 * S->threads * ranks && S->team->size == ranks && !S->checkpoint;
     const necklace first = {.period = rotates ? 1 : sites};
-    average a = {*S, source, S->model, rotates, sites, count, all_keys, values, first, SPINREF_OK};
+    average a = {*S,
+                 source,
+                 S->model,
+                 rotates,
+                 sites,
+                 count,
+                 all_keys,
+                 values,
+                 first,
+                 0,
+                 ranks > 1 ? S->team->rank : 0,
+                 ranks,
+                 SPINREF_OK};
+    a.context.team = ranks > 1 ? &team_of_one : S->team;
     a.context.threads = apart ? 1 : S->threads;
-    a.context.share = S->share / fmax(necklaces, 1);
+    a.context.share = S->share * ranks / fmax(necklaces, 1);
 
     cost one = {0};
-    const workers by_draw = {apart ? S->threads : 1, S->monitor, 0};
     if (S->estimate)
         a.status = add_necklace(&a, &typical, NULL, &one, S->error);
     else
-        workers_share(&(task_list){&by_draw, S->threads, HUGE_VAL, false, 0}, add_necklaces, &a);
+        a.status = add_all_necklaces(&a, S, apart ? S->threads : 1);
     if (!a.status && S->estimate) {
         one.seconds = (one.seconds + 1e-6 * (double)(typical.period * count)) * fmax(necklaces, 1);
         one.bytes *= apart ? S->threads : 1;

@@ -3,8 +3,11 @@
 #include <math.h>
 
 #include "arith/kernel.h"
+#include "arith/team_add.h"
+#include "evaluate/cold.h"
 #include "evaluate/cost.h"
 #include "evaluate/lift.h"
+#include "evaluate/sharing.h"
 
 /* An algebra for the engine, and the ways into it and out of it. */
 typedef struct arithmetic {
@@ -40,6 +43,21 @@ static void residue_expectation(const arithmetic *a, void *value, const void *ma
     *(ulong *)value = residue_difference((const residue_algebra *)a->algebra, masses, 0, 0);
 }
 
+/* An engine that cannot share a pass gives each rank a range of sites. */
+static void run_own_part(const engine *e, const weight_table *T, const row_key *keys, slong count,
+                         void *masses, const workers *c)
+{
+    slong first = 0, end = count;
+    const slong ranks = e->measure_shared ? 1 : team_sharers(c->team),
+                sites = keys[count - 1].site + 1 - keys->site;
+    while (ranks > 1 && first < end && (keys[first].site - keys->site) * ranks / sites < c->team->rank)
+        first++;
+    while (ranks > 1 && first < end && (keys[end - 1].site - keys->site) * ranks / sites > c->team->rank)
+        end--;
+    if (first < end)
+        e->run(T, keys + first, end - first, algebra_at(T->algebra, masses, MASS_STRIDE * first), c);
+}
+
 static spinref_status run_in(const context *S, const arithmetic *a, const engine *e, const row_key *keys,
                              slong count, void *values, const workers *c)
 {
@@ -48,13 +66,18 @@ static spinref_status run_in(const context *S, const arithmetic *a, const engine
     void *masses = algebra_new(a->algebra, MASS_STRIDE * count);
     if (!status && (!masses || (a->import && !weights_init(&imported, S->model, a->algebra))))
         status = OUT_OF_MEMORY(S->error);
+    if (!status)
+        status =
+            sharing_confirm(S, keys, count, (uint64_t)a->weights->step_bits << 32 | a->algebra->block_bytes);
     if (!status) {
         for (slong i = 0; i < slot_count(&imported) && workers_go_on(c, i); i++)
             a->import(a, algebra_at(a->algebra, imported.slots, i), domain_at(a->weights, weights.slots, i));
         if (monitor_running(S->monitor))
-            e->run(a->import ? &imported : &weights, keys, count, masses, c);
+            run_own_part(e, a->import ? &imported : &weights, keys, count, masses, c);
         status = monitor_status(S->monitor, S->error);
     }
+    if (!status)
+        status = team_add(c->team, a->algebra, masses, MASS_STRIDE * count, S->error);
     for (slong i = 0; !status && i < count; i++)
         a->expectation(a, domain_at(a->values, values, i), algebra_at(a->algebra, masses, MASS_STRIDE * i));
     algebra_free(a->algebra, masses, MASS_STRIDE * count);
@@ -63,15 +86,20 @@ static spinref_status run_in(const context *S, const arithmetic *a, const engine
     return status;
 }
 
-static spinref_status run_fixed(const context *S, slong bits, const engine *e, const row_key *keys,
-                                slong count, void *values, const workers *c)
+/* `cold` is NULL for a pass at the true temperature. */
+static spinref_status run_fixed(const context *S, slong bits, const cold_pass *cold, const engine *e,
+                                const row_key *keys, slong count, void *values, const workers *c)
 {
     fixed_algebra A;
     domain weights;
     fixed_algebra_init(&A, fixed_kernel_for(S->request->kernel, bits), bits);
     domain_init(&weights, DOMAIN_BALL, (slong)A.limbs * A.limb_bits + 32, S->model);
+    if (cold)
+        cold_pass_warm(cold, &weights);
     arithmetic a = {&A.algebra, fixed_import, fixed_expectation, &weights, S->domain};
     spinref_status status = run_in(S, &a, e, keys, count, values, c);
+    if (!status && cold)
+        cold_pass_cool(cold, S, e, keys, count, values);
     domain_clear(&weights);
     return status;
 }
@@ -103,6 +131,15 @@ static factor_counts most_factors(const model *m, const engine *e, const row_key
 
 typedef enum { BY_DOMAIN, BY_FIXED_POINT, BY_RESIDUES, BY_ITSELF } method;
 
+typedef struct {
+    method method;
+    cost cost;
+    double products;
+    slong bits; /* of fixed point */
+    bool is_cold;
+    cold_pass cold;
+} way;
+
 /* The mass that fixed point loses grows about as a row's length, the square root of the work. A wrong guess
    only makes the precision loop go round again. */
 static slong guard_bits(workload w)
@@ -110,30 +147,54 @@ static slong guard_bits(workload w)
     return (slong)(log2(fmin(w.products, 1e30) + 1) / 2) + 8;
 }
 
-static spinref_status choose_method(const context *S, const engine *e, const row_key *keys, slong count,
-                                    workload w, method *chosen, cost *c)
+/* Sets the bits of fixed point, at the true temperature or a higher one. */
+static spinref_status choose_bits(way *to, const context *S, const engine *e, const row_key *keys,
+                                  slong count, workload w)
+{
+    const slong updates = S->cold_order && e->run ? most_factors(S->model, e, keys, count).updates : 0;
+    const spinref_status status = cold_pass_init(&to->cold, S, e, keys, count, updates);
+    const double direct = to->cold.wanted_bits;
+    to->is_cold = to->cold.bits < direct || direct > (double)fixed_point_limit(S->request);
+    to->is_cold &= S->cold_order > 0;
+    const double bits = to->is_cold ? to->cold.bits : direct;
+    if (!status && bits > FIXED_MOST_BITS)
+        return UNABLE(S->error, "fixed point ends at %d bits", FIXED_MOST_BITS);
+    to->bits = status ? 0 : (slong)bits + guard_bits(w);
+    return status;
+}
+
+/* Clear its cold pass either way. */
+static spinref_status choose_way(way *to, const context *S, const engine *e, const row_key *keys, slong count)
 {
     const bool exact = S->domain->kind != DOMAIN_BALL && S->domain->kind != DOMAIN_RESIDUE;
+    const int ranks = team_sharers(S->team);
+    workload w = e->measure(S->model, keys, count, S->threads);
+    /* Only the kernels' elements can be sent between ranks. */
+    workload shard =
+        ranks > 1 && e->measure_shared ? e->measure_shared(S->model, keys, count, S->threads, ranks) : w;
+    *to = (way){.method = BY_DOMAIN, .products = w.products};
     exact_size size = {0};
     spinref_status status = SPINREF_OK;
     if (exact && isfinite(w.products))
         status = exact_size_of(S, most_factors(S->model, e, keys, count), &size);
+    if (!status && S->fixed_bits)
+        status = choose_bits(to, S, e, keys, count, w);
     w.elements += e->run ? MASS_STRIDE * (double)count : 0;
-    *chosen = BY_DOMAIN;
-    *c = cost_of_plain(S, w, size);
+    shard.elements += MASS_STRIDE * (double)count;
+    to->cost = cost_of_plain(S, w, size);
     if (!e->run) {
-        *chosen = BY_ITSELF;
+        to->method = BY_ITSELF;
     } else if (S->fixed_bits) {
-        *chosen = BY_FIXED_POINT;
-        *c = cost_of_fixed(S, w, S->fixed_bits + guard_bits(w));
+        to->method = BY_FIXED_POINT;
+        to->cost = cost_of_fixed(S, shard, to->bits);
     } else if (S->domain->kind != DOMAIN_BALL && S->request->kernel != KERNEL_PLAIN) {
-        cost modular = cost_of_residues(S, w, size, count);
-        if (modular.seconds < c->seconds || S->request->kernel != KERNEL_AUTO || S->checkpoint) {
-            *chosen = BY_RESIDUES;
-            *c = modular;
+        cost modular = cost_of_residues(S, shard, size, count);
+        if (modular.seconds < to->cost.seconds || S->request->kernel != KERNEL_AUTO || S->checkpoint) {
+            to->method = BY_RESIDUES;
+            to->cost = modular;
         }
     }
-    c->engine = e;
+    to->cost.engine = e;
     return status;
 }
 
@@ -169,29 +230,20 @@ static spinref_status run_on_terms(const context *S, const engine *e, const row_
     return status;
 }
 
-spinref_status run_engine(const context *S, const engine *e, const row_key *keys, slong count, void *values)
+static spinref_status take_way(const way *to, const context *S, const engine *e, const row_key *keys,
+                               slong count, void *values)
 {
-    if (e->enclose)
-        return S->terms ? run_on_terms(S, e, keys, count, values)
-                        : UNABLE(S->error, "--engine %s needs a tolerance", e->name);
     const domain *D = S->domain;
-    const workload w = e->measure(S->model, keys, count, S->threads);
-    const workers c = context_workers(S, w.products);
-    method chosen = BY_DOMAIN;
-    cost needed;
-    spinref_status status = choose_method(S, e, keys, count, w, &chosen, &needed);
-    if (!status && S->estimate)
-        cost_add(S->estimate, needed);
-    if (status || S->estimate)
-        return status;
-
-    if (chosen == BY_ITSELF) {
+    workers c = context_workers(S, to->products / (e->run ? team_sharers(S->team) : 1));
+    if (to->method == BY_ITSELF) {
         e->run_in_domain(S->model, D, keys, count, values, &c);
         return monitor_status(S->monitor, S->error);
     }
-    if (chosen == BY_FIXED_POINT) {
-        status = run_fixed(S, S->fixed_bits + guard_bits(w), e, keys, count, values, &c);
-    } else if (chosen == BY_DOMAIN) {
+    c.team = S->team;
+    spinref_status status = SPINREF_OK;
+    if (to->method == BY_FIXED_POINT) {
+        status = run_fixed(S, to->bits, to->is_cold ? &to->cold : NULL, e, keys, count, values, &c);
+    } else if (to->method == BY_DOMAIN) {
         status =
             run_in(S, &(arithmetic){&D->algebra, NULL, plain_expectation, D, D}, e, keys, count, values, &c);
     } else if (D->kind == DOMAIN_RESIDUE) {
@@ -206,6 +258,21 @@ spinref_status run_engine(const context *S, const engine *e, const row_key *keys
         if (keys[i].observable == OBS_TG)
             domain_scale(D, domain_at(D, values, i), domain_at(D, values, i),
                          dynamics_response_gain(S->model), 1);
+    return status;
+}
+
+spinref_status run_engine(const context *S, const engine *e, const row_key *keys, slong count, void *values)
+{
+    if (e->enclose)
+        return S->terms ? run_on_terms(S, e, keys, count, values)
+                        : UNABLE(S->error, "--engine %s needs a tolerance", e->name);
+    way to;
+    spinref_status status = choose_way(&to, S, e, keys, count);
+    if (!status && S->estimate)
+        cost_add(S->estimate, to.cost);
+    else if (!status)
+        status = take_way(&to, S, e, keys, count, values);
+    cold_pass_clear(&to.cold);
     return status;
 }
 

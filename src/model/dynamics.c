@@ -30,26 +30,24 @@ void dynamics_local_field(fmpz_t k, const model *m, slong entry, slong right, sl
     add_in_units(k, m, m->drive + time % m->period, false);
 }
 
-static void mark_case(bool *present, ulong most, const model *m, slong entry, slong right)
-{
-    fmpz_t k;
-    fmpz_init(k);
-    for (slong time = 0; time < m->period; time++)
-        for (int spins = 0; spins < (fmpq_is_zero(m->self_coupling) ? 4 : 8); spins++) {
-            dynamics_local_field(k, m, entry, right, time, spins / 4, spins % 4);
-            fmpz_abs(k, k);
-            if (fmpz_cmp_ui(k, most) <= 0)
-                present[fmpz_get_ui(k)] = true;
-        }
-    fmpz_clear(k);
-}
-
-void dynamics_mark_local_fields(bool *present, ulong most, const model *m)
+void dynamics_visit_gaps(const model *m, void (*visit)(void *data, const fmpz_t gap), void *data)
 {
     const bool sample = model_is_sample(m);
+    const slong surroundings = fmpq_is_zero(m->self_coupling) ? 4 : 8;
+    fmpz_t k;
+    fmpz_init(k);
     for (slong entry = 0; entry < m->entries; entry++)
-        for (slong i = 0; i < (sample ? 1 : m->entries); i++)
-            mark_case(present, most, m, entry, sample ? (entry + 1) % m->entries : i);
+        for (slong other = 0; other < (sample ? 1 : m->entries); other++) {
+            if (other && model_same_bond(m, other, other - 1))
+                continue;
+            for (slong i = 0; i < surroundings * m->period; i++) {
+                dynamics_local_field(k, m, entry, sample ? (entry + 1) % m->entries : other, i / surroundings,
+                                     (int)(i % surroundings / 4), (int)(i % 4));
+                fmpz_abs(k, k);
+                visit(data, k);
+            }
+        }
+    fmpz_clear(k);
 }
 
 /* Twice the a and b of a chance. */
@@ -220,6 +218,11 @@ static bool entries_allow(const model *m, property p)
         return !model_is_sample(m) && is_flip_symmetric(m) && is_even_in(m, -1, 1);
     case SIGNS_ARE_GAUGE:
         return !model_is_sample(m) && is_flip_symmetric(m);
+    case TRANSLATION_SYMMETRY:
+        return !model_is_sample(m);
+    case BONDS_ACT_BY_SIGN:
+    case ONLY_UPDATES_SEE_X:
+        return !m->equilibrium;
     case SUBLATTICE_FLIP_SYMMETRY:
         return model_has_zero_field(m) && model_starts_unbiased(m);
     case LINEAR_MEANS:
@@ -242,7 +245,8 @@ static const char *departure_against(const model *m, unsigned properties)
                    reversal = DETAILED_BALANCE | PAPER_RULE;
     if ((properties & (sublattices | reversal | LIGHT_CONE)) && m->update != UPDATE_PARALLEL)
         return "the spins are updated one at a time";
-    if ((properties & (MIRROR_SYMMETRY | ROTATION_SYMMETRY)) && m->update == UPDATE_ORDERED)
+    if ((properties & (MIRROR_SYMMETRY | ROTATION_SYMMETRY | TRANSLATION_SYMMETRY)) &&
+        m->update == UPDATE_ORDERED)
         return "the updates begin at site 0 and run to the right";
     if ((properties & (sublattices | reversal)) && m->rule == RULE_METROPOLIS)
         return "the rule is that of Metropolis";

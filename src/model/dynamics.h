@@ -34,7 +34,13 @@ typedef enum {
     /* Turning the bonds and fields of a ring by one site turns its dynamics. */
     ROTATION_SYMMETRY = 1 << 12,
     /* The model has no setting that is new to this file, so the table of weights says all. */
-    KNOWN_RULE = 1 << 13
+    KNOWN_RULE = 1 << 13,
+    /* Every site of the averaged chain is like the next. */
+    TRANSLATION_SYMMETRY = 1 << 14,
+    /* To negate a bond is to negate the spins seen through it, since the start ignores the bonds. */
+    BONDS_ACT_BY_SIGN = 1 << 15,
+    /* The temperature enters only through the chances of the rule, below. */
+    ONLY_UPDATES_SEE_X = 1 << 16
 } property;
 
 /* NULL if the model has all the properties in the set. Else why not, such as "the drive changes with time".
@@ -74,8 +80,8 @@ void dynamics_exponent(fmpz_t k, const fmpz_t left, const fmpz_t right, const fm
 void dynamics_local_field(fmpz_t k, const model *m, slong entry, slong right, slong time, int own,
                           int neighbours);
 
-/* Sets present[|k|] for every local field k u with |k| <= most. */
-void dynamics_mark_local_fields(bool *present, ulong most, const model *m);
+/* Passes on the gap |k| of every local field k u that can occur, some more than once. */
+void dynamics_visit_gaps(const model *m, void (*visit)(void *data, const fmpz_t gap), void *data);
 
 /* The rule, and its derivative as a game of chance. In the game the spin takes a trial value in place of its
    update, which then counts or does not. T times the derivative by theta of the probability of the new spin

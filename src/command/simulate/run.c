@@ -321,8 +321,13 @@ typedef struct {
     const row_key *keys;
     slong rows;
     monitor *progress;
-    _Atomic slong next_block;
+    _Atomic slong taken;
 } campaign;
+
+static slong next_block(campaign *c)
+{
+    return c->simulation->rank + c->simulation->ranks * c->taken++;
+}
 
 static void run_blocks(void *data, int thread)
 {
@@ -331,7 +336,7 @@ static void run_blocks(void *data, int thread)
     bool ready = worker_init(&w, c->simulation, c->rows, c->progress);
     if (!ready)
         monitor_out_of_memory(c->progress);
-    for (slong block = 0; ready && monitor_running(c->progress) && (block = c->next_block++) < w.s->blocks;)
+    for (slong block = 0; ready && monitor_running(c->progress) && (block = next_block(c)) < w.s->blocks;)
         if (start_block(&w, block) && evolve(&w, 0, KEPT_SPINS))
             measure(&w, c->keys, c->rows);
 #pragma omp critical(spinref_simulation_sums)
@@ -347,6 +352,6 @@ static void run_blocks(void *data, int thread)
 
 void simulation_run(tally *tallies, const simulation *s, const row_key *keys, slong rows, monitor *progress)
 {
-    monitor_begin(progress, (double)s->blocks * simulation_block_work(s, (double)rows));
+    monitor_begin(progress, (double)s->blocks / s->ranks * simulation_block_work(s, (double)rows));
     threads_run(s->threads, run_blocks, &(campaign){tallies, s, keys, rows, progress, 0});
 }

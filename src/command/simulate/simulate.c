@@ -4,6 +4,8 @@
 
 #include "base/float_state.h"
 #include "command/simulate/simulation.h"
+#include "evaluate/sharing.h"
+#include "model/digest.h"
 #include "result/result.h"
 
 enum { VALUE_DIGITS = 10, ERROR_DIGITS = 3, PRECISION = 64, TABLE_ROW_BYTES = 128 };
@@ -67,13 +69,49 @@ static void describe(spinref_result *result, const simulation *s)
         result_warn(result, line);
 }
 
-static spinref_status run(spinref_result *result, const simulation *s, spinref_job *job)
+/* A wide integer travels in parts, whose sums cannot overflow. */
+static spinref_status add_up_ranks(tally *tallies, slong rows, const team *ranks, spinref_error *error)
+{
+    enum { PART_BITS = 32, PARTS = 4, SUMS = 3, ROWS_AT_ONCE = 512 };
+    __extension__ typedef unsigned __int128 wide_word;
+    spinref_status status = SPINREF_OK;
+    for (tally *t = tallies; !status && t < tallies + rows;
+         t += FLINT_MIN(ROWS_AT_ONCE, tallies + rows - t)) {
+        const slong count = SUMS * FLINT_MIN(ROWS_AT_ONCE, tallies + rows - t);
+        wide_word sums[SUMS * ROWS_AT_ONCE];
+        uint64_t parts[PARTS * SUMS * ROWS_AT_ONCE];
+        memcpy(sums, t, (size_t)count * sizeof *sums);
+        for (slong i = 0; i < PARTS * count; i++)
+            parts[i] = (uint32_t)(sums[i / PARTS] >> i % PARTS * PART_BITS);
+        status = team_sum(ranks, parts, (size_t)(PARTS * count), error);
+        memset(sums, 0, sizeof sums);
+        for (slong i = 0; i < PARTS * count; i++)
+            sums[i / PARTS] += (wide_word)parts[i] << i % PARTS * PART_BITS;
+        memcpy(t, sums, (size_t)count * sizeof *sums);
+    }
+    return status;
+}
+
+static spinref_status require_same_simulation(const simulation *s, const row_key *keys, slong rows,
+                                              const team *ranks, spinref_error *error)
+{
+    const fingerprint id = fingerprint_of(s->model, &(domain){0}, keys, rows);
+    const uint64_t hash[] = {id.words[0], model_digest(s->model, 0).words[0], s->seed, (uint64_t)s->blocks,
+                             (uint64_t)s->words};
+    return team_require_same(ranks, hash, sizeof hash / sizeof *hash, error);
+}
+
+static spinref_status run(spinref_result *result, const simulation *s, const team *ranks, spinref_job *job)
 {
     row_key *keys = NULL;
     slong rows = 0;
     spinref_status status = rows_list(&keys, &rows, s->model, s->request, &job->error);
-    if (status)
+    if (!status && s->ranks > 1)
+        status = require_same_simulation(s, keys, rows, ranks, &job->error);
+    if (status) {
+        free(keys);
         return status;
+    }
     monitor progress;
     monitor_init(&progress, job);
     tally *tallies = calloc((size_t)rows, sizeof *tallies);
@@ -82,6 +120,8 @@ static spinref_status run(spinref_result *result, const simulation *s, spinref_j
     else
         monitor_out_of_memory(&progress);
     status = monitor_status(&progress, &job->error);
+    if (!status && s->ranks > 1)
+        status = add_up_ranks(tallies, rows, ranks, &job->error);
     if (!status) {
         describe(result, s);
         add_rows(result, s, keys, tallies, rows);
@@ -116,11 +156,16 @@ spinref_status spinref_simulate(spinref_job *job, spinref_result **result)
         status = request_parse(&q, job, &m, usual_tmax(FOR_SIMULATE));
     if (!status)
         status = check_request(&q, &job->error);
+    team ranks;
+    if (!status)
+        status = sharing_agree(&ranks, &q, job);
     if (!status) {
         simulation s;
         status = simulation_init(&s, job, &m, &q, TABLE_ROW_BYTES);
+        s.ranks = team_sharers(&ranks);
+        s.rank = s.ranks > 1 ? ranks.rank : 0;
         if (!status)
-            status = run(table, &s, job);
+            status = run(table, &s, &ranks, job);
         simulation_clear(&s);
     }
     request_clear(&q);

@@ -39,6 +39,7 @@ typedef struct {
     const request *request;
     uint64_t seed;
     int threads;
+    int rank, ranks; /* this process runs every ranks-th block */
 
     spin_packing packing;
     slong words, blocks;

@@ -7,6 +7,7 @@
 #include "command/solve/sizing.h"
 #include "command/solve/solve_rows.h"
 #include "engine/sweep/sweep.h"
+#include "evaluate/sharing.h"
 
 enum { PILOT_LEAD = 6 };
 
@@ -88,12 +89,21 @@ static spinref_status solve(const context *S, spinref_result *result)
     return status;
 }
 
+static spinref_status set_up(problem *p, spinref_job *job)
+{
+    spinref_status status = problem_init(p, job, usual_tmax(FOR_SOLVE));
+    if (!status)
+        status = sharing_agree(&p->team, &p->request, job);
+    p->context.threads = p->request.threads;
+    return status;
+}
+
 spinref_status solve_within(spinref_job *job, double seconds, spinref_result **result)
 {
     problem p;
     checkpoint kept;
     spinref_result *table_of_rows = NULL;
-    spinref_status status = problem_init(&p, job, usual_tmax(FOR_SOLVE));
+    spinref_status status = set_up(&p, job);
     p.context.seconds_left = &seconds;
     if (!status)
         status = open_checkpoint(&p, job, &kept);
@@ -115,7 +125,7 @@ spinref_status solve_seconds(spinref_job *job, double *seconds)
 {
     problem p;
     cost c = {0};
-    spinref_status status = problem_init(&p, job, usual_tmax(FOR_SOLVE));
+    spinref_status status = set_up(&p, job);
     if (!status)
         status = sizing_admit(&p.context, &c);
     *seconds = c.seconds;

@@ -2,43 +2,6 @@
 
 #include <math.h>
 
-static void append_times(spin_order *order, ulong times)
-{
-    for (int time = (int)FLINT_BIT_COUNT(times) - 1; time >= 0; time--)
-        if (times >> time & 1)
-            order->time[order->count++] = (unsigned char)time;
-}
-
-static void append_rising(spin_order *order, ulong times)
-{
-    for (; times; times &= times - 1)
-        order->time[order->count++] = (unsigned char)__builtin_ctzl(times);
-}
-
-spin_order order_of(ulong times)
-{
-    spin_order order = {0};
-    append_times(&order, times & ~(times >> 2));
-    append_times(&order, times & times >> 2);
-    return order;
-}
-
-slong index_of_path(const spin_order *order, ulong path)
-{
-    ulong index = 0;
-    for (int bit = 0; bit < order->count; bit++)
-        index |= (path >> order->time[bit] & 1) << bit;
-    return (slong)index;
-}
-
-ulong path_of_index(const spin_order *order, slong index)
-{
-    ulong path = 0;
-    for (int bit = 0; bit < order->count; bit++)
-        path |= ((ulong)index >> bit & 1) << order->time[bit];
-    return path;
-}
-
 static slong first_gate_count(const weight_table *T)
 {
     return 2L * own_values(T) * T->cases_per_site;
@@ -50,9 +13,9 @@ bool column_init(column *c, const weight_table *T, slong site, ulong own, const 
     const algebra *A = T->algebra;
     *c = (column){.table = T, .in = in, .rightward = rightward, .first_case = first_case(T, site)};
     c->inherited = in->receiver;
-    append_rising(&c->levels, c->inherited);
+    order_append_rising(&c->levels, c->inherited);
     c->shared = c->levels.count;
-    append_rising(&c->levels, own & ~c->inherited);
+    order_append_rising(&c->levels, own & ~c->inherited);
     for (int level = 0; level < c->levels.count; level++)
         for (int bit = 0; bit < in->columns.count; bit++)
             if (in->columns.time[bit] + 1 == c->levels.time[level])
@@ -82,19 +45,6 @@ gate column_gate(const column *c, slong case_index, int level, ulong path)
     const void *matrix = time == 1 ? algebra_at(T->algebra, c->first_gates, 4 * first)
                                    : update_row(T, case_index, time - 1, own, spin);
     return (gate){matrix, c->bit[level], NO_CONTROL, c->rightward};
-}
-
-const void *message_row(const algebra *A, const message *msg, slong layer, ulong path, void *spare)
-{
-    const int stored_bits = msg->columns.count - msg->halved;
-    const slong first = layer << msg->rows.count, length = WORD(1) << stored_bits;
-    const void *row = algebra_at(A, msg->data, (first + index_of_path(&msg->rows, path)) << stored_bits);
-    if (!msg->halved)
-        return row;
-    const void *flipped = algebra_at(A, msg->data, (first + index_of_path(&msg->rows, ~path)) << stored_bits);
-    A->ops->copy(A, spare, row, length);
-    A->ops->reverse(A, algebra_at(A, spare, length), flipped, length);
-    return spare;
 }
 
 slong gate_chain_rows(int levels, int shared, bool keeps_stages)

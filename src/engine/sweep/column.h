@@ -1,46 +1,10 @@
-/* One site of the light cone, and the messages that pass it (docs/method.md, "The sweep").
-
-   A set of a site's spins is a mask with one bit for each time, and so is a path: a bit is set where the spin
-   is -1. A site that holds the times `own` needs the times own >> 1 of both its neighbours. */
+/* One site of the light cone, and the gates through which a message passes it (docs/method.md, "The sweep").
+ */
 #ifndef SPINREF_ENGINE_SWEEP_COLUMN_H
 #define SPINREF_ENGINE_SWEEP_COLUMN_H
 
 #include "engine/engine.h"
-
-enum { MOST_TIMES = 63 };
-
-static inline int count_of(ulong times)
-{
-    return __builtin_popcountl(times);
-}
-
-/* The time that each bit of an index stands for. */
-typedef struct {
-    int count;
-    unsigned char time[MOST_TIMES];
-} spin_order;
-
-/* The latest time of each parity comes first, since paths that differ only there share most of their work. */
-spin_order order_of(ulong times);
-slong index_of_path(const spin_order *order, ulong path);
-ulong path_of_index(const spin_order *order, slong index);
-
-/* The paths of a receiver whose earliest `bits` spins spell `value`, the earliest in its highest bit. */
-typedef struct {
-    int bits;
-    slong value;
-} slice;
-
-/* For each layer and each path of the receiver, a row over the sender's paths: their probabilities given that
-   path and the sender's own spin at time 0. A layer is a mark and a bond class. */
-typedef struct {
-    ulong sender, receiver;
-    spin_order columns, rows; /* the rows of a slice leave out its spins */
-    slong marks;              /* 2 if the message tells the value of a marked spin, else 1 */
-    bool halved; /* only the first half of each row is kept; the rest follows by flipping all spins */
-    void *data;  /* borrowed */
-    slong size;
-} message;
+#include "engine/sweep/message.h"
 
 typedef struct {
     const weight_table *table;
@@ -85,9 +49,6 @@ static inline int own_before(const weight_table *T, ulong path, int time)
 
 /* It turns the sender's spin, one step before this level's, into the receiver's. */
 gate column_gate(const column *c, slong case_index, int level, ulong path);
-
-/* A whole row of a message. `spare` is used if it has to be put together. */
-const void *message_row(const algebra *A, const message *msg, slong layer, ulong path, void *spare);
 
 /* One thread's way through the gates of a column. */
 typedef struct {

@@ -11,9 +11,9 @@ static int sort_of(const row_key *key)
     return spans_sublattices(key) ? 2 : key->r == 0 ? key->t % 2 : 0;
 }
 
-bool cone_answers(const cone *k, const row_key *key)
+bool cone_answers(const cone *k, const row_key *key, bool shorter)
 {
-    return (k->sublattices ? sort_of(key) : 0) == k->sort;
+    return (k->sublattices ? sort_of(key) : 0) == (shorter ? !k->sort : k->sort);
 }
 
 slong cone_run_length(const row_key *keys, slong count)
@@ -57,17 +57,19 @@ static int slice_bits(ulong own, int most)
     return bits;
 }
 
-bool cone_init(cone *k, const row_key *keys, slong count, int sort, savings allowed)
+static void cone_of_sort(cone *k, const row_key *keys, slong count, int sort, savings allowed)
 {
     *k = (cone){.keys = keys,
                 .count = count,
                 .sort = sort,
                 .sublattices = allowed.sublattices,
-                .distance = FLINT_ABS(keys->r)};
+                .distance = FLINT_ABS(keys->r),
+                .mixed = allowed.signs,
+                .ranks = 1};
     k->mirrored = allowed.mirror && !k->distance;
     k->source = (readout_shape){.marked = k->distance != 0, .flip_symmetric = allowed.flip};
     for (const row_key *key = keys; key < keys + count; key++)
-        if (cone_answers(k, key)) {
+        if (cone_answers(k, key, false)) {
             k->answered++;
             k->source.own |= times_up_to(k, source_time(key));
             *(k->distance ? &k->target : &k->source.own) |= times_up_to(k, key->t);
@@ -76,7 +78,21 @@ bool cone_init(cone *k, const row_key *keys, slong count, int sort, savings allo
     k->source.own = cone_times(k, 0);
     k->source.previous = cone_times(k, 1);
     k->source.slice_bits = slice_bits(k->source.own, SLICE_BITS + (allowed.flip && !k->distance));
-    return k->answered > 0;
+}
+
+bool cone_init(cone *k, const row_key *keys, slong count, int sort, savings allowed)
+{
+    cone_of_sort(k, keys, count, sort, allowed);
+    if (!k->answered || !allowed.translation || !k->sublattices || k->distance || sort > 1)
+        return k->answered > 0;
+    cone other;
+    cone_of_sort(&other, keys, count, !sort, allowed);
+    if (other.answered && other.source.own == k->source.own >> 1) {
+        k->shorter = other.source;
+        k->shorter.slice_bits = 0;
+        k->shorter_answered = other.answered;
+    }
+    return k->source.own != other.source.own >> 1;
 }
 
 slong cone_outermost(const cone *k, slong side)
@@ -85,6 +101,30 @@ slong cone_outermost(const cone *k, slong side)
     while (cone_times(k, offset + side))
         offset += side;
     return offset;
+}
+
+/* The times of a message's rows that can be a key: a tile is written to rows that differ in the fastest. */
+static ulong slow_times(const cone *k, slong offset)
+{
+    const ulong receiver = cone_times(k, offset) >> 1;
+    return receiver & ~fastest_times(receiver, TILE_BITS);
+}
+
+/* The rows that one task reads must be on one rank: those of a tile, or those of one path of the source. */
+static shard shard_at(const cone *k, slong offset, slong side)
+{
+    if (k->ranks == 1)
+        return (shard){.ranks = 1};
+    ulong candidates = slow_times(k, offset);
+    if (offset != side) {
+        candidates &= ~step_varying_times(cone_times(k, offset - side), cone_times(k, offset - 2 * side));
+    } else {
+        ulong unsliced = k->source.own;
+        for (int bit = 0; bit < k->source.slice_bits; bit++)
+            unsliced &= unsliced - 1;
+        candidates &= slow_times(k, -side) & unsliced;
+    }
+    return shard_among(candidates, k->rank, k->ranks);
 }
 
 step_shape cone_step(const cone *k, slong offset, slong slice_value)
@@ -96,7 +136,8 @@ step_shape cone_step(const cone *k, slong offset, slong slice_value)
                         offset == k->distance ? k->keys->t : NO_MARK,
                         offset > 0 && offset <= k->distance,
                         k->source.flip_symmetric,
-                        {offset == side ? k->source.slice_bits : 0, slice_value}};
+                        {offset == side ? k->source.slice_bits : 0, slice_value},
+                        shard_at(k, offset, side)};
 }
 
 static double aligned(double size)
@@ -115,6 +156,8 @@ double cone_message_room(const cone *k, const model *m, slong offset)
 workload cone_measure(const cone *k, const model *m, int threads, double *room)
 {
     workload total = readout_measure(m, &k->source, k->answered, threads);
+    if (k->shorter.own)
+        workload_add(&total, readout_measure(m, &k->shorter, k->shorter_answered, threads), 1);
     double entering = 0, slices = 0;
     *room = 0;
     for (slong side = 1; side > 1 - 2 * cone_sides(k); side -= 2) {
@@ -127,7 +170,7 @@ workload cone_measure(const cone *k, const model *m, int threads, double *room)
             old = offset == side ? old : aligned(size);
         }
         entering += old;
-        slices += aligned(size);
+        slices += (double)cone_slices_at_once(k) * aligned(size);
     }
     *room = fmax(*room, entering + slices);
     return total;

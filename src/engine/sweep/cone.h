@@ -14,7 +14,8 @@ enum { CONE_SORTS = 3 };
 
 /* The properties of the dynamics by which a cone saves work. */
 typedef struct {
-    bool sublattices, mirror, flip;
+    bool sublattices, mirror, flip, translation;
+    bool signs; /* the model is a folded one (signs.h) */
 } savings;
 
 typedef struct {
@@ -25,16 +26,23 @@ typedef struct {
     slong distance;
     ulong target;
     bool mirrored; /* the far message equals the near one */
+    bool mixed;    /* each message is mixed over the sign of its bond */
     readout_shape source;
+    /* The same for the keys of the other sublattice, if they end one step earlier. They are read from the
+       messages that enter the source's neighbours. Else it holds no times. */
+    readout_shape shorter;
+    slong shorter_answered;
+    int rank, ranks; /* among which the messages are sharded; 0 and 1 at first */
 } cone;
 
 /* The keys from the first on that share their cones: those of one site, r and t, or, if r is 0, of any t. */
 slong cone_run_length(const row_key *keys, slong count);
 
-/* Returns whether any key is of this sort. */
+/* Returns whether any key is of this sort, and needs a cone of its own. */
 bool cone_init(cone *k, const row_key *keys, slong count, int sort, savings allowed);
 
-bool cone_answers(const cone *k, const row_key *key);
+/* Whether the key is read at the source, or from the shorter shape. */
+bool cone_answers(const cone *k, const row_key *key, bool shorter);
 
 static inline slong cone_sides(const cone *k)
 {
@@ -46,6 +54,12 @@ ulong cone_times(const cone *k, slong offset);
 
 /* The offset at which a side's sweep begins; never 0. */
 slong cone_outermost(const cone *k, slong side);
+
+/* Mixing needs the slice of the negated paths at the same time, unless the message is symmetric. */
+static inline slong cone_slices_at_once(const cone *k)
+{
+    return k->mixed && k->source.slice_bits && (!k->source.flip_symmetric || k->source.marked) ? 2 : 1;
+}
 
 /* The source's neighbours make their messages one slice at a time. */
 step_shape cone_step(const cone *k, slong offset, slong slice_value);

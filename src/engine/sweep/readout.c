@@ -152,8 +152,13 @@ static void add_tasks(void *data, task_list *tasks)
     for (slong task = 0; take_task(tasks, &task);) {
         const slong i = spread(task, tasks->count);
         const slong path = (i / per_mark * slices + r->slice_value) * per_mark + i % per_mark;
+        const slong first_index = path * gate_chain_variants(&w);
+        const shard *holders = &col->in->shard;
+        if (shard_owner(holders, path_of_index(&r->out->order, first_index)) != holders->rank)
+            continue;
         for (slong j = 0; j < col->table->cases_per_site && workers_go_on(tasks->workers, j); j++)
-            add_paths(r, &w, scratch, path * gate_chain_variants(&w), col->first_case + j);
+            add_paths(r, &w, scratch, first_index, col->first_case + j);
+        workers_report(tasks->workers, tasks->products / (double)tasks->count);
     }
     gate_chain_clear(&w);
     algebra_free(A, scratch, size);
@@ -162,13 +167,17 @@ static void add_tasks(void *data, task_list *tasks)
 static void add_slice(readout *r, const workers *c)
 {
     const column *col = r->column;
-    const algebra *A = col->table->algebra;
     const distribution *d = r->out;
     const slong slices = readout_slices(&d->shape), parts = slices * (is_halved(&d->shape) ? 2 : 1);
     const double products = readout_measure(col->table->model, &d->shape, 0, 1).products / (double)slices;
     const slong count = (d->length >> (col->levels.count - col->shared)) / parts;
-    workers_share(&(task_list){c, count, products, true, 0}, add_tasks, r);
-    for (slong part = 0; is_halved(&d->shape) && r->slice_value == slices - 1 && part < d->parts; part++)
+    workers_share(&(task_list){c, count, products, false, 0}, add_tasks, r);
+}
+
+void distribution_complete(distribution *d)
+{
+    const algebra *A = d->algebra;
+    for (slong part = 0; is_halved(&d->shape) && part < d->parts; part++)
         A->ops->reverse(A, algebra_at(A, d->probabilities, part * d->length + d->length / 2),
                         algebra_at(A, d->probabilities, part * d->length), d->length / 2);
 }
@@ -192,7 +201,7 @@ void readout_run(distribution *d, const weight_table *T, slong site, bool rightw
     const slong size = 2 * T->cases_per_site * factor_count;
     column col;
     bool ready = column_init(&col, T, site, shape->own, near, rightward, SLOT_PAIR);
-    if (slice_value == 0)
+    if (!d->algebra)
         distribution_init(d, &col, shape);
     readout r = {&col, far, d, algebra_new(A, size), factor_count, slice_value};
     if (workers_need(c, ready && d->probabilities ? r.factors : NULL)) {

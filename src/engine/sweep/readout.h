@@ -25,11 +25,14 @@ typedef struct {
 /* The slices that must be read. The rest follow by flipping all spins. */
 slong readout_slices(const readout_shape *shape);
 
-/* Adds one slice to a distribution, which starts as {0}. Slices come in order, each with its own messages.
-   Failure shows in the workers' monitor. */
+/* Adds one slice to a distribution, which starts as {0}. Each slice has its own messages, and a rank adds
+   the paths whose rows it holds. Failure shows in the workers' monitor. */
 void readout_run(distribution *d, const weight_table *T, slong site, bool rightward,
                  const readout_shape *shape, slong slice_value, const message *near, const message *far,
                  const workers *c);
+
+/* After the last slice: fills in the paths that follow by symmetry. */
+void distribution_complete(distribution *d);
 void distribution_clear(distribution *d);
 
 /* Adds to the three masses of a key. */

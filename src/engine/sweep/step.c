@@ -2,22 +2,32 @@
 
 #include <assert.h>
 #include <math.h>
+#include <stdlib.h>
 
-/* New rows are columns of the next message, so they are written eight at a time, as whole cache lines. */
-enum { TILE_BITS = 3, FEWEST_BITS_TO_HALVE = 5 };
+#include "engine/sweep/delivery.h"
 
-message message_empty(const weight_table *T, void *data)
+enum { FEWEST_BITS_TO_HALVE = 5 };
+
+message message_empty(const weight_table *T, void *data, shard holders)
 {
     for (slong i = 0; i < T->classes; i++)
         T->algebra->ops->copy(T->algebra, algebra_at(T->algebra, data, i), weight_at(T, 0, SLOT_ONE), 1);
-    return (message){.marks = 1, .data = data, .size = T->classes};
+    return (message){.shard = holders, .marks = 1, .layers = T->classes, .data = data};
+}
+
+ulong step_varying_times(ulong own, ulong next)
+{
+    const ulong sender = own & next >> 1;
+    return (own & ~sender) | fastest_times(sender, TILE_BITS);
 }
 
 /* The outgoing message, without its data or orders. */
-static message outgoing(const step_shape *shape)
+static message outgoing(const model *m, const step_shape *shape)
 {
-    message out = {.sender = shape->own & shape->next >> 1, .receiver = shape->own >> 1};
+    message out = {
+        .sender = shape->own & shape->next >> 1, .receiver = shape->own >> 1, .shard = shape->shard};
     out.marks = shape->carries_mark && !shape->flip_symmetric ? 2 : 1;
+    out.layers = out.marks * m->bond_classes;
     out.halved = shape->flip_symmetric && !shape->carries_mark && !shape->slice.bits &&
                  out.sender == shape->own && count_of(out.sender) >= FEWEST_BITS_TO_HALVE;
     return out;
@@ -25,110 +35,141 @@ static message outgoing(const step_shape *shape)
 
 workload step_measure(const model *m, const step_shape *shape, int threads, double *size)
 {
-    const message out = outgoing(shape);
+    const message out = outgoing(m, shape);
     const ulong inherited = shape->own & shape->previous >> 1;
-    const double layers = (double)(out.marks * m->bond_classes), row = ldexp(1, count_of(out.receiver));
+    const double row = ldexp(1, count_of(out.receiver));
+    const double whole =
+        ldexp((double)out.layers * row, count_of(out.sender) - out.halved - shape->slice.bits);
     double walks = ldexp((double)cases_per_site(m), count_of(inherited) - out.halved);
     walks *= shape->marked_time == NO_MARK ? (double)out.marks : 1;
-    *size = ldexp(layers * row, count_of(out.sender) - out.halved - shape->slice.bits);
-    double rows = (double)gate_chain_rows(count_of(shape->own), count_of(inherited), false);
-    return (workload){walks * walk_products(shape->own, inherited, shape->slice.bits) + *size,
-                      walks * (count_of(shape->own) + 4) + 40,
-                      threads * row * (rows + layers * (1 << TILE_BITS))};
+    *size = ldexp(whole * (double)shard_values(&out.shard, 0), -out.shard.key.count);
+    const double rows = (double)gate_chain_rows(count_of(shape->own), count_of(inherited), false);
+    const double tile = ldexp((double)out.layers * row, TILE_BITS - shape->slice.bits);
+    const double boxes = out.shard.ranks > 1 ? delivery_room(tile, ceil(whole / tile), threads) : 0;
+    return (workload){walks * walk_products(shape->own, inherited, shape->slice.bits) + whole,
+                      walks * (count_of(shape->own) + 4) + 40, threads * (row * rows + tile) + boxes};
 }
+
+/* One thread's memory, which it keeps from round to round. */
+typedef struct {
+    gate_chain chain;
+    void *tile;
+} workbench;
 
 typedef struct {
     const column *column;
-    const message *out;
     const step_shape *shape;
-    int tile_bits, weight_slot;
-    slong row_length;
-    ulong varying; /* the times whose spins change within a tile */
+    int weight_slot;
+    ulong varying;
+    delivery delivery;
+    workbench *benches;
+    atomic_int benches_taken;
 } step;
 
-/* Adds the outgoing rows of every variant of one inherited path to the tiles of their layers. */
-static void add_to_tiles(const step *s, gate_chain *w, void *tiles, slong mark, slong case_index,
-                         ulong inherited)
+static slong tile_size(const delivery *d)
+{
+    return d->out->layers * d->runs * d->width * d->run_length;
+}
+
+/* Adds the outgoing rows of every variant of one inherited path to the tile. */
+static void add_to_tile(const step *s, workbench *b, slong mark, slong case_index, ulong inherited)
 {
     const weight_table *T = s->column->table;
     const algebra *A = T->algebra;
-    for (slong variant = 0; variant < gate_chain_variants(w); variant++) {
-        ulong path = gate_chain_run(w, mark, case_index, inherited, variant);
+    const delivery *d = &s->delivery;
+    for (slong variant = 0; variant < gate_chain_variants(&b->chain); variant++) {
+        ulong path = gate_chain_run(&b->chain, mark, case_index, inherited, variant);
         slong new_mark = s->shape->marked_time == NO_MARK ? mark : (slong)(path >> s->shape->marked_time & 1);
-        if (new_mark >= s->out->marks)
+        if (new_mark >= d->out->marks)
             continue;
-        slong layer = new_mark * T->classes + outgoing_class(s->column, case_index);
-        slong row =
-            layer << s->tile_bits | (index_of_path(&s->out->columns, path) & ((1 << s->tile_bits) - 1));
-        A->ops->addmul(A, algebra_at(A, tiles, row * s->row_length), gate_chain_row(w),
-                       weight_at(T, case_index, s->weight_slot), s->row_length);
+        const slong layer = new_mark * T->classes + outgoing_class(s->column, case_index);
+        const slong in_tile = index_of_path(&d->out->columns, path) & (d->width - 1);
+        for (slong run = 0; run < d->runs; run++)
+            A->ops->addmul(
+                A, algebra_at(A, b->tile, ((layer * d->runs + run) * d->width + in_tile) * d->run_length),
+                algebra_at(A, gate_chain_row(&b->chain), run * d->run_length),
+                weight_at(T, case_index, s->weight_slot), d->run_length);
     }
 }
 
-static void make_tile(const step *s, gate_chain *w, void *tiles, slong tile, const workers *all)
+static void make_tile(const step *s, workbench *b, slong tile, const workers *all)
 {
     const column *c = s->column;
     const algebra *A = c->table->algebra;
-    const slong layers = s->out->marks * c->table->classes, tile_size = s->row_length << s->tile_bits;
-    const ulong common = path_of_index(&s->out->columns, tile << s->tile_bits),
+    const delivery *d = &s->delivery;
+    const slong layer_size = tile_size(d) / d->out->layers;
+    const ulong common = path_of_index(&d->out->columns, tile * d->width),
                 choices = s->varying & c->inherited;
-    for (slong layer = 0; layer < layers; layer++)
-        A->ops->zero(A, algebra_at(A, tiles, layer * tile_size), tile_size);
+    for (slong layer = 0; layer < d->out->layers; layer++)
+        A->ops->zero(A, algebra_at(A, b->tile, layer * layer_size), layer_size);
     ulong chosen = 0;
     do {
         for (slong mark = 0; mark < c->in->marks; mark++)
             for (slong i = 0; i < c->table->cases_per_site && workers_go_on(all, i); i++)
-                add_to_tiles(s, w, tiles, mark, c->first_case + i, common | chosen);
+                add_to_tile(s, b, mark, c->first_case + i, common | chosen);
         chosen = (chosen - choices) & choices;
     } while (chosen);
-
-    const slong layer_size = s->out->size / layers;
-    for (slong layer = 0; layer < layers; layer++)
-        A->ops->transpose(A, s->out->data, layer * layer_size + (tile << s->tile_bits),
-                          layer_size / s->row_length, algebra_at(A, tiles, layer * tile_size),
-                          WORD(1) << s->tile_bits, s->row_length);
 }
 
 static void make_tiles(void *data, task_list *tasks)
 {
-    const step *s = data;
-    const algebra *A = s->column->table->algebra;
-    const slong size = s->out->size / tasks->count;
-    gate_chain w;
-    void *tiles = workers_need(tasks->workers, algebra_new(A, size));
-    workers_need(tasks->workers, gate_chain_init(&w, s->column, false, s->shape->slice) ? &w : NULL);
-    for (slong tile = 0; take_task(tasks, &tile);)
-        make_tile(s, &w, tiles, spread(tile, tasks->count), tasks->workers);
-    gate_chain_clear(&w);
-    algebra_free(A, tiles, size);
+    step *s = data;
+    workbench *b = s->benches + s->benches_taken++;
+    if (!b->tile) {
+        b->tile =
+            workers_need(tasks->workers, algebra_new(s->column->table->algebra, tile_size(&s->delivery)));
+        workers_need(tasks->workers,
+                     b->tile && gate_chain_init(&b->chain, s->column, false, s->shape->slice) ? b : NULL);
+    }
+    for (slong slot = 0; take_task(tasks, &slot);) {
+        make_tile(s, b, delivery_tile(&s->delivery, slot), tasks->workers);
+        delivery_put(&s->delivery, slot, b->tile);
+    }
+}
+
+static void run_rounds(step *s, const workers *c)
+{
+    delivery *d = &s->delivery;
+    double size = 0;
+    const double products =
+        step_measure(s->column->table->model, s->shape, 1, &size).products / (double)d->tiles;
+    s->benches = workers_need(c, calloc((size_t)c->threads, sizeof *s->benches));
+    for (slong round = 0; round < d->rounds && monitor_running(c->monitor); round++) {
+        const slong slots = delivery_begin(d, round);
+        s->benches_taken = 0;
+        workers_share(&(task_list){c, slots, products * (double)slots, true, 0}, make_tiles, s);
+        delivery_end(d);
+    }
+    for (int i = 0; s->benches && i < c->threads; i++)
+        if (s->benches[i].tile) {
+            gate_chain_clear(&s->benches[i].chain);
+            algebra_free(d->algebra, s->benches[i].tile, tile_size(d));
+        }
+    free(s->benches);
 }
 
 message step_run(void *data, const message *in, const weight_table *T, slong site, bool rightward,
                  const step_shape *shape, const workers *c)
 {
-    double size = 0, products = step_measure(T->model, shape, 1, &size).products;
-    message out = outgoing(shape);
+    spin_order made = in->columns;
+    made.count -= shape->slice.bits;
+    message out = outgoing(T->model, shape);
     out.columns = order_of(out.sender);
-    out.rows = in->columns;
-    out.rows.count -= shape->slice.bits;
-    out.size = (slong)size;
+    out.rows = order_without(&made, path_of_index(&out.shard.key, -1));
     out.data = data;
+    assert(!out.halved || out.columns.count > TILE_BITS);
 
     column col;
-    int slot = rightward ? SLOT_LEFT_GIVEN_RIGHT : SLOT_RIGHT_GIVEN_LEFT;
-    if (workers_need(c, column_init(&col, T, site, shape->own, in, rightward, slot) ? &col : NULL)) {
-        step s = {&col,
-                  &out,
-                  shape,
-                  FLINT_MIN(TILE_BITS, out.columns.count),
-                  rightward ? SLOT_DRAW : SLOT_FIELD_AND_RIGHT,
-                  WORD(1) << out.rows.count,
-                  shape->own & ~out.sender};
-        s.varying |= path_of_index(&out.columns, (1 << s.tile_bits) - 1);
-        assert(out.columns.count >= out.halved + s.tile_bits);
-        const slong tiles = WORD(1) << (out.columns.count - out.halved - s.tile_bits);
-        workers_share(&(task_list){c, tiles, products, true, 0}, make_tiles, &s);
-    }
+    step s = {.column = &col,
+              .shape = shape,
+              .weight_slot = rightward ? SLOT_DRAW : SLOT_FIELD_AND_RIGHT,
+              .varying = step_varying_times(shape->own, shape->next)};
+    const int slot = rightward ? SLOT_LEFT_GIVEN_RIGHT : SLOT_RIGHT_GIVEN_LEFT;
+    const bool ready = column_init(&col, T, site, shape->own, in, rightward, slot);
+    if (workers_need(c,
+                     delivery_init(&s.delivery, T->algebra, &out, &made, &in->shard, c) && ready ? &s : NULL))
+        run_rounds(&s, c);
+    delivery_clear(&s.delivery);
     column_clear(&col);
     return out;
 }

@@ -12,16 +12,20 @@ typedef struct {
     bool carries_mark;         /* from this site or an earlier one */
     bool flip_symmetric;       /* then the mark -1 is left out, or half of an unmarked message */
     slice slice;               /* of the outgoing message that is wanted */
+    shard shard;               /* of that message */
 } step_shape;
 
+/* The times whose spins change within a tile. The rows that they choose must be on one rank. */
+ulong step_varying_times(ulong own, ulong next);
+
 /* The message from beyond the light cone, which says nothing. It takes one element for each bond class. */
-message message_empty(const weight_table *T, void *data);
+message message_empty(const weight_table *T, void *data, shard holders);
 
 /* The next message, written to `data`. Failure shows in the workers' monitor. */
 message step_run(void *data, const message *in, const weight_table *T, slong site, bool rightward,
                  const step_shape *shape, const workers *c);
 
-/* Its `elements` leave out both messages; *size is that of the new one. */
+/* Its `elements` leave out both messages; *size is that of the new one, on the fullest rank. */
 workload step_measure(const model *m, const step_shape *shape, int threads, double *size);
 
 #endif

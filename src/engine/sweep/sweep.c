@@ -1,91 +1,62 @@
-/* Runs the cones that the keys need. */
+/* Lists the cones that the keys need, and deals them to ranks and threads. */
 #include "engine/sweep/sweep.h"
 
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/text.h"
 #include "base/threads.h"
-#include "engine/sweep/cone.h"
+#include "engine/sweep/cone_run.h"
 
-/* Room for messages, taken from either end in turn. Fresh memory can cost more than the arithmetic done in
-   it, so successive cones use the same. */
-typedef struct {
-    void *elements;
-    slong size;
-} arena;
+/* Where cones are many, those below so many products go to a thread each, and those whose messages need less
+   than so many elements go to a rank each. */
+static const double small_cone = 2e7, small_room = 1 << 20;
+enum { MANY_FOR_EACH = 4 };
 
 typedef struct {
-    const weight_table *table;
-    const row_key *keys;
-    void *masses;
+    const model *model; /* folded, if its signs allow */
     savings allowed;
-} sweeps;
+    int threads, ranks;
+    double most_room_alone; /* a cone that needs more is sharded */
+} planner;
 
-static savings savings_of(const model *m)
+static planner planner_for(const model *m, const model *folded, const row_key *keys, slong count, int threads,
+                           int ranks)
 {
-    return (savings){dynamics_has(m, SEPARATE_SUBLATTICES), dynamics_has(m, MIRROR_SYMMETRY),
-                     dynamics_has(m, FLIP_SYMMETRY)};
+    slong runs = 0;
+    for (slong i = 0; ranks > 1 && i < count && runs < MANY_FOR_EACH * (slong)ranks; runs++)
+        i += cone_run_length(keys + i, count - i);
+    const savings allowed = {dynamics_has(m, SEPARATE_SUBLATTICES), dynamics_has(m, MIRROR_SYMMETRY),
+                             dynamics_has(m, FLIP_SYMMETRY), dynamics_has(m, TRANSLATION_SYMMETRY), folded};
+    return (planner){folded ? folded : m, allowed, threads, ranks,
+                     ranks == 1                            ? HUGE_VAL
+                     : runs < MANY_FOR_EACH * (slong)ranks ? 0
+                                                           : small_room};
 }
 
-static message take_step(void *data, const message *in, const cone *k, const weight_table *T, slong offset,
-                         slong slice_value, const workers *c)
+/* Measures a cone, after sharding it if it is too large for one rank. */
+static workload fit_cone(cone *k, const planner *p, double *room)
 {
-    const slong direction = k->keys->r > 0 ? 1 : -1;
-    const step_shape shape = cone_step(k, offset, slice_value);
-    return step_run(data, in, T, k->keys->site + direction * offset, direction * offset < 0, &shape, c);
-}
-
-/* Returns the message that enters the source's neighbour, and takes it off the low end of the room. */
-static message sweep(arena *room, const cone *k, const weight_table *T, slong side, const workers *c)
-{
-    const algebra *A = T->algebra;
-    const slong outermost = cone_outermost(k, side);
-    message msg = {0};
-    for (slong offset = outermost + side; offset != side && monitor_running(c->monitor); offset -= side) {
-        slong size = (slong)cone_message_room(k, T->model, offset);
-        void *data = algebra_at(A, room->elements, offset % 2 ? room->size - size : 0);
-        msg = offset == outermost + side ? message_empty(T, data) : take_step(data, &msg, k, T, offset, 0, c);
-    }
-    const slong kept = (slong)cone_message_room(k, T->model, 2 * side);
-    *room = (arena){algebra_at(A, room->elements, kept), room->size - kept};
-    return msg;
-}
-
-static void cone_run(const cone *k, const sweeps *s, arena room, const workers *c)
-{
-    const weight_table *T = s->table;
-    const slong sides = cone_sides(k);
-    message entering[2], last[2];
-    for (slong i = 0; i < sides; i++)
-        entering[i] = sweep(&room, k, T, 1 - 2 * i, c);
-    void *places[] = {room.elements,
-                      algebra_at(T->algebra, room.elements, (slong)cone_message_room(k, T->model, 1))};
-    distribution d = {0};
-    for (slong value = 0; value < readout_slices(&k->source) && monitor_running(c->monitor); value++) {
-        for (slong i = 0; i < sides; i++)
-            last[i] = take_step(places[i], entering + i, k, T, 1 - 2 * i, value, c);
-        readout_run(&d, T, k->keys->site, k->keys->r <= 0, &k->source, value, last, last + sides - 1, c);
-    }
-    for (slong i = 0; i < k->count && monitor_running(c->monitor); i++)
-        if (cone_answers(k, k->keys + i))
-            distribution_tally(&d, k->keys + i,
-                               algebra_at(T->algebra, s->masses, MASS_STRIDE * (k->keys + i - s->keys)));
-    distribution_clear(&d);
+    const workload alone = cone_measure(k, p->model, p->threads, room);
+    if (*room <= p->most_room_alone)
+        return alone;
+    k->ranks = p->ranks;
+    return cone_measure(k, p->model, p->threads, room);
 }
 
 /* Of the keys of one site. */
-static workload measure_site(const model *m, const sweeps *s, slong count, int threads, double *most_room)
+static workload measure_site(const planner *p, const row_key *keys, slong count, double *most_room)
 {
     workload total = {0};
     for (slong i = 0, n = 0; i < count; i += n) {
-        n = cone_run_length(s->keys + i, count - i);
-        if (s->keys[i + n - 1].t >= MOST_TIMES)
+        n = cone_run_length(keys + i, count - i);
+        if (keys[i + n - 1].t >= MOST_TIMES)
             return (workload){HUGE_VAL, HUGE_VAL, HUGE_VAL};
         cone k;
         double room = 0;
         for (int sort = 0; sort < CONE_SORTS; sort++)
-            if (cone_init(&k, s->keys + i, n, sort, s->allowed)) {
-                workload_add(&total, cone_measure(&k, m, threads, &room), 1);
+            if (cone_init(&k, keys + i, n, sort, p->allowed)) {
+                workload_add(&total, fit_cone(&k, p, &room), 1);
                 *most_room = fmax(*most_room, room);
             }
     }
@@ -101,97 +72,152 @@ static bool same_but_for_site(const row_key *a, const row_key *b, slong count)
 }
 
 /* A cone's work does not depend on its site, and most sites of a sample have the keys of the one before. */
-static workload measure(const model *m, const row_key *keys, slong count, int threads)
+static workload measure_shared(const model *m, const row_key *keys, slong count, int threads, int ranks)
 {
-    sweeps s = {NULL, keys, NULL, savings_of(m)};
+    model folded;
+    model_init(&folded);
+    const planner p =
+        planner_for(m, signs_fold_model(&folded, m) ? &folded : NULL, keys, count, threads, ranks);
     workload total = {0}, site = {0};
     double most_room = 0;
     for (slong i = 0, n = 0, before = 0; i < count; i += n, before = n) {
         for (n = 1; i + n < count && keys[i + n].site == keys[i].site;)
             n++;
-        s.keys = keys + i;
-        if (n != before || !same_but_for_site(s.keys, s.keys - n, n))
-            site = measure_site(m, &s, n, threads, &most_room);
+        if (n != before || !same_but_for_site(keys + i, keys + i - n, n))
+            site = measure_site(&p, keys + i, n, &most_room);
         workload_add(&total, site, 1);
     }
-    total.elements += most_room;
+    total.elements += most_room + (p.allowed.signs ? weights_size(&folded) : 0);
+    model_clear(&folded);
     return total;
 }
 
-/* Cones below this many products go to a thread each, if there are many. */
-static const double small_cone = 2e7;
-
-/* Runs those cones of one run of keys whose products lie in the range. Without room, only returns what they
- * need. */
-static slong run_cones(const sweeps *s, const slong *bounds, double least, double most, arena room,
-                       const workers *c)
+static workload measure(const model *m, const row_key *keys, slong count, int threads)
 {
-    double needed = 0, own_room = 0;
-    cone k;
-    for (int sort = 0; sort < CONE_SORTS && monitor_running(c->monitor); sort++) {
-        if (!cone_init(&k, s->keys + bounds[0], bounds[1] - bounds[0], sort, s->allowed))
-            continue;
-        const double products = cone_measure(&k, s->table->model, 1, &own_room).products;
-        if (products < least || products >= most)
-            continue;
-        needed = fmax(needed, own_room);
-        if (room.elements)
-            cone_run(&k, s, room, c);
-    }
-    return (slong)needed;
+    return measure_shared(m, keys, count, threads, 1);
 }
+
+/* A cone that this rank runs, or has a shard of. */
+typedef struct {
+    slong first, count; /* of its keys */
+    slong room;
+    int sort;
+    bool sharded, small;
+} chore;
 
 typedef struct {
-    const sweeps *sweeps;
-    const slong *starts;
-    double least, most;
-    arena first; /* those of the other threads follow it */
-    const workers *workers;
-} runs_apart;
+    planner planner;
+    const weight_table *table;
+    const folding *signs;
+    const row_key *keys;
+    void *masses;
+    int rank;
+    text chores;
+} agenda;
 
-static void run_in_own_arena(void *data, slong i, int thread)
+static int least_loaded(const double *load, int ranks)
 {
-    const runs_apart *r = data;
-    arena own = r->first;
-    own.elements = algebra_at(r->sweeps->table->algebra, own.elements, thread * own.size);
-    run_cones(r->sweeps, r->starts + i, r->least, r->most, own, r->workers);
+    int least = 0;
+    for (int rank = 1; rank < ranks; rank++)
+        least = load[rank] < load[least] ? rank : least;
+    return least;
 }
 
-static void run_range(const sweeps *s, const slong *starts, slong runs, double least, double most, int busy,
-                      const workers *c)
+/* Every rank deals in the same way. */
+static void list_chores(agenda *a, slong count, double *load)
 {
-    slong size = 0;
-    for (slong i = 0; i < runs; i++) {
-        slong needed = run_cones(s, starts + i, least, most, (arena){0}, c);
-        size = FLINT_MAX(size, needed);
+    const planner *p = &a->planner;
+    for (slong i = 0, n = 0; i < count; i += n) {
+        n = cone_run_length(a->keys + i, count - i);
+        cone k;
+        for (int sort = 0; sort < CONE_SORTS; sort++) {
+            if (!cone_init(&k, a->keys + i, n, sort, p->allowed))
+                continue;
+            double room = 0;
+            const double products = fit_cone(&k, p, &room).products;
+            const chore next = {i, n, (slong)room, sort, k.ranks > 1, k.ranks == 1 && products < small_cone};
+            const int rank = least_loaded(load, p->ranks);
+            load[rank] += next.sharded ? 0 : products;
+            if (next.sharded || rank == a->rank)
+                text_add_bytes(&a->chores, (const char *)&next, sizeof next);
+        }
     }
-    if (!size)
+}
+
+/* The chores of one kind, with an arena for each thread that takes its own. */
+typedef struct {
+    const agenda *agenda;
+    bool small_apart, small;
+    arena first; /* those of the other threads follow it */
+    workers workers;
+} shift;
+
+static const chore *chore_of(const shift *s, slong i)
+{
+    const chore *c = (const chore *)(const void *)s->agenda->chores.data + i;
+    return !s->small_apart || c->small == s->small ? c : NULL;
+}
+
+static void run_chore(void *data, slong i, int thread)
+{
+    const shift *s = data;
+    const agenda *a = s->agenda;
+    const algebra *A = a->table->algebra;
+    const chore *c = chore_of(s, i);
+    if (!c || !monitor_running(s->workers.monitor))
         return;
-    const workers each = {c->threads / busy, c->monitor, c->progress_per_product};
-    void *elements = workers_need(c, algebra_new_shared(s->table->algebra, busy * size, each.threads));
-    if (busy == 1) {
-        for (slong i = 0; elements && i < runs; i++)
-            run_cones(s, starts + i, least, most, (arena){elements, size}, c);
-    } else if (elements) {
-        threads_for(busy, runs, 1, run_in_own_arena,
-                    &(runs_apart){s, starts, least, most, {elements, size}, &each});
-    }
-    algebra_free(s->table->algebra, elements, busy * size);
+    cone k;
+    cone_init(&k, a->keys + c->first, c->count, c->sort, a->planner.allowed);
+    k.rank = c->sharded ? a->rank : 0;
+    k.ranks = c->sharded ? a->planner.ranks : 1;
+    cone_run(&k, a->table, a->signs, algebra_at(A, a->masses, MASS_STRIDE * c->first),
+             (arena){algebra_at(A, s->first.elements, thread * s->first.size), s->first.size}, &s->workers);
+}
+
+static void run_shift(shift s, slong chores, int busy)
+{
+    const algebra *A = s.agenda->table->algebra;
+    for (slong i = 0; i < chores; i++)
+        s.first.size = FLINT_MAX(s.first.size, chore_of(&s, i) ? chore_of(&s, i)->room : 0);
+    if (!s.first.size)
+        return;
+    s.workers.threads /= busy;
+    s.first.elements =
+        workers_need(&s.workers, algebra_new_shared(A, busy * s.first.size, s.workers.threads));
+    if (busy > 1)
+        threads_for(busy, chores, 1, run_chore, &s);
+    for (slong i = 0; busy == 1 && i < chores; i++)
+        run_chore(&s, i, 0);
+    algebra_free(A, s.first.elements, busy * s.first.size);
 }
 
 static void run(const weight_table *T, const row_key *keys, slong count, void *masses, const workers *c)
 {
-    const sweeps s = {T, keys, masses, savings_of(T->model)};
-    slong *starts = workers_need(c, malloc((size_t)(count + 1) * sizeof *starts)), runs = 0;
-    if (!starts)
-        return;
-    for (starts[0] = 0; starts[runs] < count; runs++)
-        starts[runs + 1] = starts[runs] + cone_run_length(keys + starts[runs], count - starts[runs]);
-    const bool many = c->threads > 1 && runs >= 4L * c->threads;
-    if (many)
-        run_range(&s, starts, runs, 0, small_cone, c->threads, c);
-    run_range(&s, starts, runs, many ? small_cone : 0, HUGE_VAL, 1, c);
-    free(starts);
+    folding signs;
+    const bool folds = signs_fold(&signs, T, c);
+    const int ranks = team_sharers(c->team);
+    agenda a = {planner_for(T->model, folds ? &signs.model : NULL, keys, count, c->threads, ranks),
+                folds ? &signs.table : T,
+                &signs,
+                keys,
+                masses,
+                ranks > 1 ? c->team->rank : 0,
+                {0}};
+    if (T->algebra->clear) /* its elements have parts on the heap, which cannot be sent as they are */
+        a.planner.most_room_alone = HUGE_VAL;
+    double *load = calloc((size_t)ranks, sizeof *load);
+    if (load)
+        list_chores(&a, count, load);
+    if (workers_need(c, a.chores.failed ? NULL : load)) {
+        const slong chores = (slong)(a.chores.length / sizeof(chore));
+        const bool many = c->threads > 1 && chores >= (slong)MANY_FOR_EACH * c->threads;
+        if (many)
+            run_shift((shift){&a, true, true, {0}, *c}, chores, c->threads);
+        run_shift((shift){&a, many, false, {0}, *c}, chores, 1);
+    }
+    free(load);
+    text_clear(&a.chores);
+    signs_clear(&signs);
 }
 
 static void extent(const model *m, const row_key *keys, slong count, slong *first, slong *last)
@@ -233,6 +259,7 @@ const engine sweep_engine = {.name = "transfer",
                              .needs = LIGHT_CONE,
                              .obstacle = closed_cone,
                              .measure = measure,
+                             .measure_shared = measure_shared,
                              .extent = extent,
                              .factors = factors,
                              .run = run};

@@ -1,0 +1,102 @@
+#include "engine/sweep/cone_run.h"
+
+typedef struct {
+    const cone *cone;
+    const weight_table *table;
+    const folding *signs;
+    void *masses;
+    const workers *workers;
+} sweep;
+
+static message take_step(const sweep *s, void *data, const message *in, slong offset, slong slice_value)
+{
+    const row_key *key = s->cone->keys;
+    const slong direction = key->r > 0 ? 1 : -1;
+    const step_shape shape = cone_step(s->cone, offset, slice_value);
+    return step_run(data, in, s->table, key->site + direction * offset, direction * offset < 0, &shape,
+                    s->workers);
+}
+
+static void mix(const sweep *s, const message *msg, const message *opposite)
+{
+    if (s->cone->mixed && monitor_running(s->workers->monitor))
+        signs_mix(s->signs, msg, msg->halved ? NULL : opposite, s->workers);
+}
+
+/* Returns the message that enters the source's neighbour, and takes it off the low end of the room. */
+static message approach(const sweep *s, arena *room, slong side)
+{
+    const cone *k = s->cone;
+    const weight_table *T = s->table;
+    const slong outermost = cone_outermost(k, side);
+    message msg = {0};
+    for (slong offset = outermost + side; offset != side && monitor_running(s->workers->monitor);
+         offset -= side) {
+        slong size = (slong)cone_message_room(k, T->model, offset);
+        void *data = algebra_at(T->algebra, room->elements, offset % 2 ? room->size - size : 0);
+        msg = offset == outermost + side ? message_empty(T, data, shard_among(0, k->rank, k->ranks))
+                                         : take_step(s, data, &msg, offset, 0);
+        mix(s, &msg, &msg);
+    }
+    const slong kept = (slong)cone_message_room(k, T->model, 2 * side);
+    *room = (arena){algebra_at(T->algebra, room->elements, kept), room->size - kept};
+    return msg;
+}
+
+/* `messages` are the near one and, unless the cone is mirrored, the far one. */
+static void read_out(const sweep *s, distribution *d, const readout_shape *shape, slong slice_value,
+                     const message *messages)
+{
+    const row_key *key = s->cone->keys;
+    if (monitor_running(s->workers->monitor))
+        readout_run(d, s->table, key->site, key->r <= 0, shape, slice_value, messages,
+                    messages + cone_sides(s->cone) - 1, s->workers);
+}
+
+static void tally_and_clear(const sweep *s, distribution *d, bool shorter)
+{
+    const cone *k = s->cone;
+    if (monitor_running(s->workers->monitor))
+        distribution_complete(d);
+    for (slong i = 0; i < k->count && monitor_running(s->workers->monitor); i++)
+        if (cone_answers(k, k->keys + i, shorter))
+            distribution_tally(d, k->keys + i, algebra_at(d->algebra, s->masses, MASS_STRIDE * i));
+    distribution_clear(d);
+}
+
+/* Makes and reads one slice of the last messages, and with it the opposite one if they are mixed together. */
+static void read_slices(const sweep *s, distribution *d, const message *entering, slong value, void *room)
+{
+    const cone *k = s->cone;
+    const slong at_once = cone_slices_at_once(k), values[] = {value, readout_slices(&k->source) - 1 - value};
+    message last[2][2];
+    for (slong i = 0; i < cone_sides(k); i++) {
+        for (slong j = 0; j < at_once; j++) {
+            last[j][i] = take_step(s, room, entering + i, 1 - 2 * i, values[j]);
+            room =
+                algebra_at(s->table->algebra, room, (slong)cone_message_room(k, s->table->model, 1 - 2 * i));
+        }
+        mix(s, last[0] + i, at_once > 1 || !k->source.slice_bits ? last[at_once - 1] + i : NULL);
+    }
+    for (slong j = 0; j < at_once; j++)
+        read_out(s, d, &k->source, values[j], last[j]);
+}
+
+void cone_run(const cone *k, const weight_table *T, const folding *signs, void *masses, arena room,
+              const workers *c)
+{
+    const sweep s = {k, T, signs, masses, c};
+    message entering[2];
+    for (slong i = 0; i < cone_sides(k); i++)
+        entering[i] = approach(&s, &room, 1 - 2 * i);
+    if (k->shorter.own) {
+        distribution earlier = {0};
+        read_out(&s, &earlier, &k->shorter, 0, entering);
+        tally_and_clear(&s, &earlier, true);
+    }
+    distribution d = {0};
+    const slong turns = readout_slices(&k->source) / cone_slices_at_once(k);
+    for (slong value = 0; value < turns && monitor_running(c->monitor); value++)
+        read_slices(&s, &d, entering, value, room.elements);
+    tally_and_clear(&s, &d, false);
+}

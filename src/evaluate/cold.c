@@ -1,0 +1,294 @@
+#include "evaluate/cold.h"
+
+#include <math.h>
+
+#include "arith/fixed.h"
+
+/* SPARE_BITS keep a coefficient's ball well within one unit of its numerator. */
+enum { MOST_ORDERS = 32, SPARE_BITS = 6 };
+
+typedef struct {
+    fmpz_t least, divisor; /* of the gaps that are not 0 */
+    bool has_zero;
+    slong multiples_until; /* the gaps below this many times the least are multiples of it */
+} gaps;
+
+static void note_gap(void *data, const fmpz_t gap)
+{
+    gaps *g = data;
+    g->has_zero |= fmpz_is_zero(gap);
+    if (!fmpz_is_zero(gap) && (fmpz_is_zero(g->least) || fmpz_cmp(gap, g->least) < 0))
+        fmpz_set(g->least, gap);
+    fmpz_gcd(g->divisor, g->divisor, gap);
+}
+
+static void note_multiple(void *data, const fmpz_t gap)
+{
+    gaps *g = data;
+    fmpz_t quotient, rest;
+    fmpz_init(quotient);
+    fmpz_init(rest);
+    fmpz_fdiv_qr(quotient, rest, gap, g->least);
+    if (!fmpz_is_zero(rest) && fmpz_cmp_si(quotient, g->multiples_until) < 0)
+        g->multiples_until = fmpz_get_si(quotient);
+    fmpz_clear(quotient);
+    fmpz_clear(rest);
+}
+
+static void gaps_init(gaps *g, const model *m)
+{
+    *g = (gaps){.multiples_until = MOST_ORDERS};
+    fmpz_init(g->least);
+    fmpz_init(g->divisor);
+    if (dynamics_has(m, ONLY_UPDATES_SEE_X) && m->temperature.form != BETA_INFINITE)
+        dynamics_visit_gaps(m, note_gap, g);
+    if (!fmpz_equal(g->least, g->divisor))
+        dynamics_visit_gaps(m, note_multiple, g);
+}
+
+static void gaps_clear(gaps *g)
+{
+    fmpz_clear(g->least);
+    fmpz_clear(g->divisor);
+}
+
+/* -log2 of x^k, roughly. */
+static double bits_of_power(const model *m, const fmpz_t k)
+{
+    if (fmpz_is_zero(k))
+        return 0;
+    domain D;
+    domain_init(&D, DOMAIN_BALL, 64, m);
+    arb_mul_fmpz(D.rate, D.rate, k, 64);
+    const double bits = fmin(arf_get_d(arb_midref(D.rate), ARF_RND_DOWN) / log(2), 1e15);
+    domain_clear(&D);
+    return bits;
+}
+
+coldness coldness_of(const model *m)
+{
+    gaps g;
+    gaps_init(&g, m);
+    const coldness c = {bits_of_power(m, g.least), g.multiples_until};
+    gaps_clear(&g);
+    return c;
+}
+
+/* The most bits in a denominator of the keys' coefficients. */
+static slong denominator_bits(const heights *H, const engine *e, const row_key *keys, slong count)
+{
+    slong most = 0;
+    fmpz_poly_t denominator;
+    fmpz_poly_init(denominator);
+    for (slong i = 0, n = 0; i < count; i += n) {
+        n = group_length(keys + i, count - i);
+        heights_bound(H, e, keys + i, n, denominator);
+        most = FLINT_MAX(most, (slong)fmpz_bits(denominator->coeffs));
+    }
+    fmpz_poly_clear(denominator);
+    return most;
+}
+
+typedef struct {
+    const context *context;
+    const engine *engine;
+    const row_key *keys;
+    slong count, updates;
+} errand;
+
+/* Plans a pass in powers of x^step, and takes it if it needs fewer bits than the plan so far. `wanted_orders`
+   is the context's cold order in those powers. */
+static spinref_status consider(cold_pass *p, const errand *job, const fmpz_t step, slong exact_orders,
+                               double wanted_orders)
+{
+    const context *S = job->context;
+    const double order_bits = bits_of_power(S->model, step);
+    const majorant bound = majorant_for(job->updates, 1);
+    const double tail_bits = (double)(bound.size_bits + 1 + SPARE_BITS), growth = (double)bound.growth;
+    double order = 0;
+    while (order < (double)exact_orders && (order + 1 - wanted_orders) * order_bits <
+                                               (double)S->fixed_bits + (order + 1) * growth + tail_bits)
+        order++;
+    if (order >= MOST_ORDERS ||
+        (order + 1) * (order * growth + tail_bits) > fmin(p->wanted_bits, FIXED_MOST_BITS))
+        return SPINREF_OK;
+
+    domain terms;
+    weight_table T;
+    heights H = {0};
+    domain_init(&terms, DOMAIN_SERIES, (slong)order + 1, S->model);
+    fmpz_set(terms.step, step);
+    const spinref_status status = context_weights(S, &T, &terms, job->engine->ring_sites);
+    if (!status)
+        heights_init(&H, &T, &terms);
+    weights_clear(&T);
+    domain_clear(&terms);
+    if (status)
+        return status;
+
+    const double exact_bits = (double)denominator_bits(&H, job->engine, job->keys, job->count);
+    const double last_bits = order < (double)exact_orders
+                                 ? exact_bits
+                                 : fmax((wanted_orders - order) * order_bits + (double)S->fixed_bits, 0);
+    const double step_bits = ceil(fmax(exact_bits, last_bits + growth) + (order + 1) * growth + tail_bits);
+    const double bits = order * step_bits + last_bits + SPARE_BITS;
+    if (bits < p->bits && step_bits < order_bits) {
+        const heights replaced = p->heights;
+        p->heights = H;
+        H = replaced;
+        fmpz_set(p->step, step);
+        p->bits = bits;
+        p->step_bits = (slong)step_bits;
+        p->order = (slong)order;
+        p->exact_orders = exact_orders;
+    }
+    heights_clear(&H);
+    return SPINREF_OK;
+}
+
+spinref_status cold_pass_init(cold_pass *p, const context *S, const engine *e, const row_key *keys,
+                              slong count, slong updates)
+{
+    *p = (cold_pass){.wanted_bits = (double)S->fixed_bits, .bits = HUGE_VAL};
+    fmpz_init(p->step);
+    if (!S->cold_order)
+        return SPINREF_OK;
+    gaps g;
+    gaps_init(&g, S->model);
+    const errand job = {S, e, keys, count, updates};
+    const double orders = (double)S->cold_order;
+    p->wanted_bits += orders * bits_of_power(S->model, g.least);
+    p->response_is_small = !g.has_zero;
+    spinref_status status = SPINREF_OK;
+    if (e->run && !fmpz_is_zero(g.least))
+        status = consider(p, &job, g.least, g.multiples_until, orders);
+    if (!status && e->run && !fmpz_equal(g.least, g.divisor) && fmpz_bits(g.least) < 500)
+        status =
+            consider(p, &job, g.divisor, MOST_ORDERS, orders * fmpz_get_d(g.least) / fmpz_get_d(g.divisor));
+    gaps_clear(&g);
+    return status;
+}
+
+void cold_pass_clear(cold_pass *p)
+{
+    fmpz_clear(p->step);
+    heights_clear(&p->heights);
+}
+
+void cold_pass_warm(const cold_pass *p, domain *weights)
+{
+    fmpz_set(weights->step, p->step);
+    weights->step_bits = p->step_bits;
+}
+
+/* Adds a bound on the terms after this order, divided by z^order, for a z that is at most `size`. */
+static void add_tail(arb_t x, majorant bound, slong order, const mag_t size)
+{
+    mag_t tail;
+    mag_init(tail);
+    mag_mul_2exp_si(tail, size, bound.growth);
+    mag_geom_series(tail, tail, 1);
+    mag_mul_2exp_si(tail, tail, bound.size_bits + bound.growth * order);
+    arb_add_error_mag(x, tail);
+    mag_clear(tail);
+}
+
+/* What keys with one site, r and t have in common. */
+typedef struct {
+    const cold_pass *pass;
+    const fmpz *denominator;
+    majorant bound;
+    arb_srcptr y;
+    slong precision;
+} expansion;
+
+/* Takes the coefficients off `rest`, which is the pass's value. Returns how many it found. They are times
+   the denominator, and all but the last are exact. */
+static slong peel(arb_ptr coefficients, const expansion *x, arb_t rest)
+{
+    const cold_pass *p = x->pass;
+    mag_t stand_in;
+    fmpz_t numerator;
+    mag_init(stand_in);
+    fmpz_init(numerator);
+    mag_set_ui_2exp_si(stand_in, 1, -p->step_bits);
+    arb_mul_fmpz(rest, rest, x->denominator, ARF_PREC_EXACT);
+    majorant scaled = {x->bound.size_bits + (slong)fmpz_bits(x->denominator), x->bound.growth};
+    slong found = 0;
+    for (bool exact = true; exact && found <= p->order; found++) {
+        arb_ptr c = coefficients + found;
+        arb_set(c, rest);
+        add_tail(c, scaled, found, stand_in);
+        exact = found < p->exact_orders && arb_get_unique_fmpz(numerator, c);
+        if (exact) {
+            arb_set_fmpz(c, numerator);
+            arb_sub_fmpz(rest, rest, numerator, ARF_PREC_EXACT);
+            arb_mul_2exp_si(rest, rest, p->step_bits);
+        } else if (found < p->exact_orders && !arb_contains_int(c)) {
+            arb_indeterminate(c); /* This contradicts the proof, so trust nothing. */
+        }
+    }
+    mag_clear(stand_in);
+    fmpz_clear(numerator);
+    return found;
+}
+
+static void cool(arb_t value, const expansion *x)
+{
+    arb_ptr coefficients = _arb_vec_init(x->pass->order + 1);
+    mag_t size;
+    mag_init(size);
+    arb_get_mag(size, x->y);
+    const slong found = peel(coefficients, x, value);
+    arb_zero(value);
+    add_tail(value, x->bound, found - 1, size);
+    arb_mul_fmpz(value, value, x->denominator, x->precision);
+    for (slong k = found - 1; k >= 0; k--) {
+        arb_add(value, value, coefficients + k, x->precision);
+        if (k)
+            arb_mul(value, value, x->y, x->precision);
+    }
+    arb_div_fmpz(value, value, x->denominator, x->precision);
+    mag_clear(size);
+    _arb_vec_clear(coefficients, x->pass->order + 1);
+}
+
+/* Plain balls at the precision limit know a value only relative to its masses. A cold pass tells no more than
+   they would, so that the rows do not depend on the way. */
+static void blur_to_limit(arb_t value, const expansion *x, const row_key *key, slong limit)
+{
+    mag_t blur;
+    mag_init(blur);
+    if (key->observable == OBS_TG && x->pass->response_is_small)
+        arb_get_mag(blur, x->y);
+    else
+        mag_one(blur);
+    mag_mul_2exp_si(blur, blur, -limit);
+    arb_add_error_mag(value, blur);
+    mag_clear(blur);
+}
+
+void cold_pass_cool(const cold_pass *p, const context *S, const engine *e, const row_key *keys, slong count,
+                    arb_ptr values)
+{
+    arb_t y;
+    fmpz_poly_t denominator;
+    arb_init(y);
+    fmpz_poly_init(denominator);
+    domain balls; /* y is tiny, so it needs fewer bits than the values */
+    const double bits = fmax(p->wanted_bits - bits_of_power(S->model, p->step), 0) + 128;
+    domain_init(&balls, DOMAIN_BALL, (slong)fmin(bits, (double)S->domain->precision), S->model);
+    domain_x_power(&balls, y, p->step);
+    domain_clear(&balls);
+    for (slong i = 0; i < count;) {
+        const slong end = i + group_length(keys + i, count - i);
+        const height h = heights_bound(&p->heights, e, keys + i, end - i, denominator);
+        const expansion x = {p, denominator->coeffs, majorant_for(h.updates, 1), y, S->domain->precision};
+        for (; i < end; i++) {
+            cool(values + i, &x);
+            blur_to_limit(values + i, &x, keys + i, fixed_point_limit(S->request));
+        }
+    }
+    arb_clear(y);
+    fmpz_poly_clear(denominator);
+}

@@ -1,0 +1,41 @@
+/* Values at a very low temperature, from a pass at a higher one (docs/error-bounds.md, "Low temperature").
+
+   A value is a power series in a tiny y = x^step. With 2^-step_bits in place of y, its first coefficients lie
+   side by side in one fixed-point number. They have a known denominator, so each can be read off exactly. */
+#ifndef SPINREF_EVALUATE_COLD_H
+#define SPINREF_EVALUATE_COLD_H
+
+#include "evaluate/context.h"
+#include "evaluate/height.h"
+
+/* For a ladder of precisions. An order is one factor x^k, for the least gap k of the model that is not 0. */
+typedef struct {
+    double order_bits; /* 0 if the model has no such expansion */
+    slong last_order;  /* beyond it, only more bits help */
+} coldness;
+
+coldness coldness_of(const model *m);
+
+typedef struct {
+    double wanted_bits; /* that a pass at the true temperature would need */
+    double bits;        /* that this one needs; infinite if there is none */
+    fmpz_t step;
+    slong step_bits, order;
+    slong exact_orders; /* the coefficients below this order are fractions */
+    bool response_is_small;
+    heights heights;
+} cold_pass;
+
+/* For the accuracy that the context asks for, and keys with about so many updates. Clear it either way. */
+spinref_status cold_pass_init(cold_pass *p, const context *S, const engine *e, const row_key *keys,
+                              slong count, slong updates);
+void cold_pass_clear(cold_pass *p);
+
+/* Makes a domain of balls give the pass its weights. */
+void cold_pass_warm(const cold_pass *p, domain *weights);
+
+/* Turns the expectations from the pass into those at the true temperature. */
+void cold_pass_cool(const cold_pass *p, const context *S, const engine *e, const row_key *keys, slong count,
+                    arb_ptr values);
+
+#endif
