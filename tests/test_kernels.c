@@ -19,8 +19,8 @@ static call random_call(uint64_t *seed)
     call c = {.operation = (int)random_below(seed, OPERATIONS), .n = WORD(1) << bits};
     c.part = FLINT_MAX(2 * c.n, 16);
     c.offset = FLINT_MAX(c.n, 4) * random_below(seed, 2);
-    c.gate =
-        (gate){NULL, (int)random_below(seed, bits), (int)random_below(seed, bits), random_below(seed, 2)};
+    c.gate = (gate){NULL, (int)random_below(seed, bits), (int)random_below(seed, bits), random_below(seed, 2),
+                    NULL};
     c.gate.control = c.gate.control == c.gate.bit ? NO_CONTROL : c.gate.control;
     c.mask = (ulong)random_below(seed, c.n);
     return c;

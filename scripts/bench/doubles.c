@@ -80,6 +80,25 @@ static void dot(const algebra *A, void *out, const void *u, const void *v, slong
     *(double *)out += sum;
 }
 
+static void environment(const algebra *A, void *out, const void *u, const void *v, slong n, int bit)
+{
+    (void)A;
+    const double *x = u, *y = v;
+    double same_low = 0, rising = 0, falling = 0, same_high = 0;
+    if (bit != 0)
+        abort(); /* the last gate of one sublattice has bit 0 */
+#pragma omp simd reduction(+ : same_low, rising, falling, same_high)
+    for (slong i = 0; i < n; i += 2) {
+        same_low += x[i] * y[i];
+        rising += x[i] * y[i + 1];
+        falling += x[i + 1] * y[i];
+        same_high += x[i + 1] * y[i + 1];
+    }
+    const double sums[] = {same_low, rising, falling, same_high};
+    for (int e = 0; e < 4; e++)
+        ((double *)out)[e] += sums[e];
+}
+
 static void tally(const algebra *A, void *out, const void *v, slong n, ulong mask)
 {
     (void)A;
@@ -95,6 +114,7 @@ static const row_operations operations = {.zero = zero,
                                           .addmul = addmul,
                                           .apply = apply,
                                           .dot = dot,
+                                          .environment = environment,
                                           .tally = tally};
 static const algebra doubles = {.ops = &operations, .block_bytes = sizeof(double)};
 

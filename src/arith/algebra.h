@@ -16,13 +16,29 @@ typedef struct algebra algebra;
 
 enum { NO_CONTROL = -1 };
 
+/* A matrix as a diagonal one, then one that needs a single product, then a diagonal one again
+   (docs/error-bounds.md, "Split gates"). The middle one is 1 but for one entry. */
+enum { SPLIT_BEFORE = 0, SPLIT_AFTER = 2, SPLIT_MIDDLE = 4, SPLIT_ELEMENTS = 8 };
+
+typedef struct {
+    const void *elements;
+    int output, input; /* of that entry */
+} split_matrix;
+
 /* A 2x2 matrix that acts on one bit of the index: out[o] = sum over i of matrix[2 o + i] in[i]. Where the
    control bit is set, the next four elements are the matrix. */
 typedef struct {
     const void *matrix;
     int bit, control;
     bool transposed;
+    const split_matrix *split; /* of the matrix as it acts, or NULL */
 } gate;
+
+/* A hint: these elements will be read soon. They need not exist. */
+typedef struct {
+    const void *row;
+    slong n;
+} upcoming;
 
 typedef struct {
     void (*zero)(const algebra *A, void *out, slong n);
@@ -45,6 +61,13 @@ typedef struct {
     void (*environment)(const algebra *A, void *out, const void *u, const void *v, slong n, int bit);
     /* out[parity of (i & mask)] += v[i] */
     void (*tally)(const algebra *A, void *out, const void *v, slong n, ulong mask);
+
+    /* These two are NULL, or a faster way through many gates without controls. `split` returns false if the
+       gate has no such form, and else keeps SPLIT_ELEMENTS in `room`. `apply_split` takes gates on falling
+       bits. */
+    bool (*split)(const algebra *A, split_matrix *out, void *room, const gate *g);
+    void (*apply_split)(const algebra *A, void *out, const void *v, slong n, const gate *gates, int count,
+                        upcoming next);
 } row_operations;
 
 struct algebra {

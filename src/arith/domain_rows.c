@@ -94,5 +94,5 @@ static void tally(const algebra *A, void *out, const void *v, slong n, ulong mas
         add(A, algebra_at(A, out, __builtin_parityl((ulong)i & mask)), algebra_at(A, v, i), 1);
 }
 
-const row_operations domain_row_operations = {zero,   copy,  reverse, transpose,   add,  mul,
-                                              addmul, apply, dot,     environment, tally};
+const row_operations domain_row_operations = {zero,  copy, reverse,     transpose, add,  mul, addmul,
+                                              apply, dot,  environment, tally,     NULL, NULL};

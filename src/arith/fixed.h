@@ -26,6 +26,9 @@ void fixed_algebra_init(fixed_algebra *A, const fixed_kernel *kernel, slong bits
 /* For a ball that contains a probability. */
 void fixed_set_below(const fixed_algebra *A, void *out, const arb_t probability);
 
+/* The row operation `split`, which all kernels share. */
+bool fixed_split(const algebra *A, split_matrix *out, void *room, const gate *g);
+
 void fixed_get_arf(const fixed_algebra *A, arf_t out, const void *element);
 
 /* From lower bounds on the probabilities that an observable is +1, -1 and 0, a ball for its expectation. */

@@ -101,6 +101,16 @@ INLINE void sum_add_product(sum *s, const number *x, const number *y, int limbs)
     }
 }
 
+/* For a long sum, whose products then need not wait for each other. */
+INLINE void sum_add_product_apart(sum *s, const number *x, const number *y, int limbs)
+{
+    sum product;
+    sum_zero(&product, limbs);
+    sum_add_product(&product, x, y, limbs);
+    for (slong k = 0; k <= limbs; k++)
+        s->column[k] += product.column[k];
+}
+
 /* The sum is below 1, so nothing is carried out of the top limb. */
 INLINE void sum_carry(number *out, const sum *s, int limbs)
 {
@@ -109,6 +119,14 @@ INLINE void sum_carry(number *out, const sum *s, int limbs)
         running = (running >> LIMB_BITS) + s->column[k + 1];
         out->limb[k] = k + 1 < limbs ? narrow(running) & ((UWORD(1) << LIMB_BITS) - 1) : narrow(running);
     }
+}
+
+INLINE void multiply(number *out, const number *x, const number *y, int limbs)
+{
+    sum s;
+    sum_zero(&s, limbs);
+    sum_add_product(&s, x, y, limbs);
+    sum_carry(out, &s, limbs);
 }
 
 /* out = a x + b y */
@@ -151,12 +169,9 @@ INLINE void mul_rows(void *out, const void *u, const void *v, slong n, int limbs
 {
     for (slong i = 0; i < n; i += LANES) {
         number x, y;
-        sum s;
         number_load(&x, u, i, n, limbs);
         number_load(&y, v, i, n, limbs);
-        sum_zero(&s, limbs);
-        sum_add_product(&s, &x, &y, limbs);
-        sum_carry(&x, &s, limbs);
+        multiply(&x, &x, &y, limbs);
         number_store(out, i, n, &x, limbs);
     }
 }
@@ -244,38 +259,42 @@ INLINE void apply_rows(void *out, const void *v, slong n, const gate *g, int lim
     }
 }
 
-/* Lane by lane, the sum of u[i + offset] v[(i + offset) ^ partner] over the i without the bits `held`. */
-INLINE void correlate(number *total, const void *u, const void *v, slong n, slong held, slong offset,
-                      slong partner, int limbs)
+/* Lane by lane, sums of u[i + offset] v[j] over the i without the bits `held`. The first has j = i + offset.
+   If there are two, the second has that index with the bit `partner` changed. */
+INLINE void correlate(number *totals, int count, const void *u, const void *v, slong n, slong held,
+                      slong offset, slong partner, int limbs)
 {
-    const ulong lane_partner = (ulong)partner & (LANES - 1);
-    const slong block_partner = partner & -(slong)LANES;
-    for (slong k = 0; k < limbs; k++)
-        total->limb[k] = broadcast(0);
+    for (int c = 0; c < count; c++)
+        for (slong k = 0; k < limbs; k++)
+            totals[c].limb[k] = broadcast(0);
     for (slong i = 0; i < n;) {
-        sum s;
-        sum_zero(&s, limbs);
-        sum_add(&s, total, limbs);
+        sum s[2];
+        for (int c = 0; c < count; c++) {
+            sum_zero(s + c, limbs);
+            sum_add(s + c, totals + c, limbs);
+        }
         for (int room = COLUMN_CAPACITY / limbs; room && i < n; room--, i = next_without(i, held, LANES)) {
             number x, y;
-            sum product; /* apart from s, so that successive products do not wait for each other */
             number_load(&x, u, i + offset, n, limbs);
-            number_load(&y, v, (i + offset) ^ block_partner, n, limbs);
-            if (lane_partner)
-                number_permute(&y, &y, lane_partner, limbs);
-            sum_zero(&product, limbs);
-            sum_add_product(&product, &x, &y, limbs);
-            for (slong k = 0; k <= limbs; k++)
-                s.column[k] += product.column[k];
+            number_load(&y, v, i + offset, n, limbs);
+            sum_add_product_apart(s, &x, &y, limbs);
+            if (count == 1)
+                continue;
+            if (held)
+                number_load(&y, v, (i + offset) ^ partner, n, limbs);
+            else
+                number_permute(&y, &y, (ulong)partner, limbs);
+            sum_add_product_apart(s + 1, &x, &y, limbs);
         }
-        sum_carry(total, &s, limbs);
+        for (int c = 0; c < count; c++)
+            sum_carry(totals + c, s + c, limbs);
     }
 }
 
 INLINE void dot_rows(void *out, const void *u, const void *v, slong n, int limbs)
 {
     number total;
-    correlate(&total, u, v, n, 0, 0, 0, limbs);
+    correlate(&total, 1, u, v, n, 0, 0, 0, limbs);
     element_add_lanes(out, &total, ~broadcast(0), limbs);
 }
 
@@ -283,14 +302,15 @@ INLINE void environment_rows(void *out, const void *u, const void *v, slong n, i
 {
     const slong partner = WORD(1) << bit, held = partner & -(slong)LANES;
     const lanes odd = odd_lanes((ulong)partner);
-    for (slong a = 0; a <= (held != 0); a++)
+    for (slong a = 0; a <= (held != 0); a++) {
+        number totals[2];
+        correlate(totals, 2, u, v, n, held, a * held, partner, limbs);
         for (slong differ = 0; differ < 2; differ++) {
-            number total;
-            correlate(&total, u, v, n, held, a * held, differ * partner, limbs);
-            element_add_lanes(words_at(out, 2 * a + (a ^ differ), limbs), &total, ~odd, limbs);
+            element_add_lanes(words_at(out, 2 * a + (a ^ differ), limbs), totals + differ, ~odd, limbs);
             if (!held)
-                element_add_lanes(words_at(out, 3 - differ, limbs), &total, odd, limbs);
+                element_add_lanes(words_at(out, 3 - differ, limbs), totals + differ, odd, limbs);
         }
+    }
 }
 
 INLINE void tally_rows(void *out, const void *v, slong n, ulong mask, int limbs)
@@ -412,5 +432,8 @@ static void transpose(const algebra *A, void *vector, slong first, slong stride,
                                 words_at(tile, i * columns + j, limbs) + k * LANES, columns * limbs);
 }
 
-static const row_operations operations = {zero,   copy,  reverse, transpose,   add,  mul,
-                                          addmul, apply, dot,     environment, tally};
+#include "arith/fixed_split_kernel.h"
+
+static const row_operations operations = {zero,  copy,        reverse,    transpose, add,
+                                          mul,   addmul,      apply,      dot,       environment,
+                                          tally, fixed_split, apply_split};

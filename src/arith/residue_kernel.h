@@ -178,5 +178,5 @@ static void tally(const algebra *A, void *out, const void *v, slong n, ulong mas
     }
 }
 
-static const row_operations operations = {zero,   copy,  reverse, transpose,   add,  mul,
-                                          addmul, apply, dot,     environment, tally};
+static const row_operations operations = {zero,  copy, reverse,     transpose, add,  mul, addmul,
+                                          apply, dot,  environment, tally,     NULL, NULL};

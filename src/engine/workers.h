@@ -44,18 +44,35 @@ typedef struct {
    nearest, with gradual underflow (base/float_state.h). */
 void workers_share(task_list *tasks, void (*worker)(void *data, task_list *tasks), void *data);
 
+static inline bool task_may_begin(const task_list *tasks, slong task)
+{
+    return task < tasks->count &&
+           workers_report(tasks->workers, tasks->reports ? tasks->products / (double)tasks->count : 0);
+}
+
 /* Returns false when no task is left, or the job must stop. */
 static inline bool take_task(task_list *tasks, slong *task)
 {
     *task = atomic_fetch_add(&tasks->next, 1);
-    return *task < tasks->count &&
-           workers_report(tasks->workers, tasks->reports ? tasks->products / (double)tasks->count : 0);
+    return task_may_begin(tasks, *task);
 }
 
-/* Permutes a power of two of tasks, so that those taken at one time write far apart in memory. */
-static inline slong spread(slong task, slong count)
+/* Some successive tasks that one thread has taken. Start from {0}. */
+typedef struct {
+    slong next, end;
+} task_run;
+
+/* The same for tasks that read and write next to each other. A thread takes several in a row, so that it
+   goes through memory in order, and away from the others. */
+static inline bool take_neighbouring_task(task_list *tasks, task_run *run, slong *task)
 {
-    return task * 9 % count;
+    if (run->next == run->end) {
+        const slong length = FLINT_MIN(16, 1 + tasks->count / (16L * tasks->workers->threads));
+        run->next = atomic_fetch_add(&tasks->next, length);
+        run->end = run->next + length;
+    }
+    *task = run->next++;
+    return task_may_begin(tasks, *task);
 }
 
 #endif

@@ -134,7 +134,8 @@ static void run_step(const layers *L, void *out, const void *in, void *spare, in
         for (int i = 0; i < L->width; i++) {
             int number = backward ? L->width - 1 - i : i, bit = bit_of_gate(L, from, number);
             gate g = {matrices(L, from, phase, number, bit == special_bit ? kind : GATE_UPDATE, first_spin),
-                      bit, number == L->width - 1 ? NO_CONTROL : bit_of_gate(L, from, number + 1), backward};
+                      bit, number == L->width - 1 ? NO_CONTROL : bit_of_gate(L, from, number + 1), backward,
+                      NULL};
             A->ops->apply(A, half, i ? half : in, L->states, &g);
         }
     }

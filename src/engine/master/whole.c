@@ -138,7 +138,7 @@ static void run_by_parts(const stepper *S, void *out, const void *in, slong leng
 {
     const algebra *A = S->algebra;
     for (slong side = 1; side >= 0; side--) {
-        const gate projector = {algebra_at(A, S->gates, 4 * side), control, NO_CONTROL, false};
+        const gate projector = {algebra_at(A, S->gates, 4 * side), control, NO_CONTROL, false, NULL};
         void *part = side ? S->part : out;
         A->ops->apply(A, part, in, length, &projector);
         A->ops->apply(A, part, part, length, sides + side);
@@ -152,8 +152,9 @@ static void run_gate(const stepper *S, void *out, const void *in, int bit, int h
     const algebra *A = S->algebra;
     const wiring w = wiring_of(S->model, bit);
     const slong offset = gate_offset(bit, w.site == S->step.site ? S->step.kind : GATE_UPDATE, held);
-    const gate sides[] = {{algebra_at(A, S->gates, offset), bit, w.lower, S->step.backward},
-                          {algebra_at(A, S->gates, offset + MATRICES / 2), bit, w.lower, S->step.backward}};
+    const gate sides[] = {
+        {algebra_at(A, S->gates, offset), bit, w.lower, S->step.backward, NULL},
+        {algebra_at(A, S->gates, offset + MATRICES / 2), bit, w.lower, S->step.backward, NULL}};
     if (w.higher == NO_CONTROL) {
         A->ops->apply(A, out, in, S->states, sides);
     } else if (goes_by_stretches(w, bit, A->lane_bits > 0)) {

@@ -69,7 +69,7 @@ static const void *pass_row(const path_operator *M, const void *in, slong c, slo
         const int own = (int)(path >> t & 1);
         const void *matrix = t + 1 < M->bits ? update_row(T, c, t, own, (int)(path >> (t + 1) & 1))
                                              : algebra_at(A, M->last_gates, 4 * (2 * c + own));
-        A->ops->apply(A, row, t ? row : source, M->paths, &(gate){matrix, t, NO_CONTROL, rightward});
+        A->ops->apply(A, row, t ? row : source, M->paths, &(gate){matrix, t, NO_CONTROL, rightward, NULL});
     }
     A->ops->mul(A, weight, weight_at(T, c, weight_slot), weight_at(T, c, SLOT_SPIN + (int)(path & 1)), 1);
     *factor = weight;

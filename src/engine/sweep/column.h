@@ -18,6 +18,10 @@ typedef struct {
     ulong inherited;
     int bit[MOST_TIMES]; /* of the row, for each level */
     void *first_gates;   /* [case][own][spin]: the update at time 1 with the neighbours' start in it */
+    split_matrix
+        *splits; /* of all its matrices, if the algebra has that form and the rows are long; or NULL */
+    void *split_room;
+    slong split_count;
 } column;
 
 /* `slot` says which part of the start this site supplies. Returns false when out of memory. */
@@ -54,6 +58,7 @@ gate column_gate(const column *c, slong case_index, int level, ulong path);
 typedef struct {
     const column *column;
     bool keeps_stages;
+    int depth;   /* the levels that it goes through: at first all, and at least the shared */
     slice slice; /* of the outgoing row that is wanted */
     slong row_length, rows;
     void *scratch;
@@ -65,17 +70,17 @@ bool gate_chain_init(gate_chain *w, const column *c, bool keeps_stages, slice pa
 void gate_chain_clear(gate_chain *w);
 
 /* The unshared spins take each `variant` in turn, from 0 to gate_chain_variants - 1, with the other arguments
-   unchanged. Returns the whole path, whose outgoing row is then gate_chain_row. */
+   unchanged. Returns the path up to its depth, whose outgoing row is then gate_chain_row. */
 ulong gate_chain_run(gate_chain *w, slong mark, slong case_index, ulong inherited_path, slong variant);
 
 static inline slong gate_chain_variants(const gate_chain *w)
 {
-    return WORD(1) << (w->column->levels.count - w->column->shared);
+    return WORD(1) << (w->depth - w->column->shared);
 }
 
 static inline const void *gate_chain_row(const gate_chain *w)
 {
-    return w->stage[w->column->levels.count];
+    return w->stage[w->depth];
 }
 
 /* The products in walking through all variants of one row, for one slice. */

@@ -118,7 +118,7 @@ slong delivery_begin(delivery *d, slong round)
 
 slong delivery_tile(const delivery *d, slong slot)
 {
-    return d->by_maker ? d->by_maker[first_in_round(d, d->out->shard.rank) + slot] : spread(slot, d->tiles);
+    return d->by_maker ? d->by_maker[first_in_round(d, d->out->shard.rank) + slot] : slot;
 }
 
 void delivery_put(const delivery *d, slong slot, const void *tile)

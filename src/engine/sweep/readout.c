@@ -79,8 +79,16 @@ static slong response_part(const distribution *d, slong time)
     return 1 + 2L * count_of(d->shape.responses & ((UWORD(1) << time) - 1));
 }
 
-/* Takes the far row back through the gates. Between it and the gate chain's stage, one gate is then missing,
-   and their product is the distribution of the two neighbours that the gate sees. */
+/* Between the two rows one gate is missing. Sets the distribution [a][b] of the neighbours that it sees. */
+static void close_rows(const column *c, void *neighbours, const void *near_row, const void *far_row, int bit)
+{
+    const algebra *A = c->table->algebra;
+    A->ops->zero(A, neighbours, 4);
+    A->ops->environment(A, neighbours, c->rightward ? near_row : far_row, c->rightward ? far_row : near_row,
+                        WORD(1) << c->in->columns.count, bit);
+}
+
+/* Takes the far row back through the gates, and closes it with the stage before each response. */
 static void add_responses(const readout *r, const gate_chain *w, const void *far_row, void *scratch,
                           const void *factors, slong case_index, ulong path, slong index)
 {
@@ -95,9 +103,7 @@ static void add_responses(const readout *r, const gate_chain *w, const void *far
         gate g = column_gate(c, case_index, level, path);
         if (remaining >> time & 1) {
             remaining ^= UWORD(1) << time;
-            A->ops->zero(A, neighbours, 4);
-            A->ops->environment(A, neighbours, c->rightward ? w->stage[level] : far_row,
-                                c->rightward ? far_row : w->stage[level], w->row_length, g.bit);
+            close_rows(c, neighbours, w->stage[level], far_row, g.bit);
             const slong response = version_of_step(c->table->model, time - 1) * own_values(c->table) +
                                    own_before(c->table, path, time);
             for (slong uncounted = 0; uncounted <= A->rounds_down; uncounted++) {
@@ -116,6 +122,14 @@ static void add_responses(const readout *r, const gate_chain *w, const void *far
     }
 }
 
+/* Without responses the last gate need not be applied: the two rows give the distribution of the neighbours
+   that it sees, which serves both values of its spin. */
+static bool closes_last_gate(const readout *r)
+{
+    const column *c = r->column;
+    return !r->out->shape.responses && c->levels.count > c->shared && c->levels.time[c->levels.count - 1] > 0;
+}
+
 /* `scratch` holds the backward row, a spare row, and a few elements. */
 static void add_paths(const readout *r, gate_chain *w, void *scratch, slong first_index, slong case_index)
 {
@@ -125,16 +139,26 @@ static void add_paths(const readout *r, gate_chain *w, void *scratch, slong firs
     const ulong inherited = path_of_index(&r->out->order, first_index);
     const void *far_row =
         message_row(A, r->far, outgoing_class(c, case_index), inherited, algebra_at(A, scratch, stride));
-    void *overlap = algebra_at(A, scratch, 2 * stride);
+    void *neighbours = algebra_at(A, scratch, 2 * stride), *overlap = algebra_at(A, neighbours, 4);
+    const int last = c->levels.count - 1, open = w->depth <= last;
     for (slong variant = 0; variant < gate_chain_variants(w); variant++) {
         ulong path = gate_chain_run(w, mark, case_index, inherited, variant);
-        slong block = 2 * (case_index - c->first_case) + (slong)(path & 1), index = first_index + variant;
+        const slong block = 2 * (case_index - c->first_case) + (slong)(path & 1);
         const void *factors = algebra_at(A, r->factors, block * r->factor_count);
-        A->ops->zero(A, overlap, 1);
-        A->ops->dot(A, overlap, gate_chain_row(w), far_row, w->row_length);
-        A->ops->addmul(A, algebra_at(A, r->out->probabilities, index), overlap,
-                       algebra_at(A, factors, FACTOR_PATH), 1);
-        add_responses(r, w, far_row, scratch, factors, case_index, path, index);
+        if (open)
+            close_rows(c, neighbours, gate_chain_row(w), far_row, c->bit[last]);
+        for (slong spin = 0; spin <= open; spin++) {
+            const slong index = first_index + (variant << open) + spin;
+            path |= (ulong)spin << c->levels.time[FLINT_MAX(last, 0)];
+            A->ops->zero(A, overlap, 1);
+            if (open)
+                A->ops->dot(A, overlap, neighbours, column_gate(c, case_index, last, path).matrix, 4);
+            else
+                A->ops->dot(A, overlap, gate_chain_row(w), far_row, w->row_length);
+            A->ops->addmul(A, algebra_at(A, r->out->probabilities, index), overlap,
+                           algebra_at(A, factors, FACTOR_PATH), 1);
+            add_responses(r, w, far_row, scratch, factors, case_index, path, index);
+        }
     }
 }
 
@@ -145,14 +169,15 @@ static void add_tasks(void *data, task_list *tasks)
     const column *col = r->column;
     const algebra *A = col->table->algebra;
     const slong slices = readout_slices(&r->out->shape), per_mark = tasks->count / col->in->marks;
-    const slong size = 2 * FLINT_MAX(WORD(1) << col->in->columns.count, 4) + 4;
+    const slong size = 2 * FLINT_MAX(WORD(1) << col->in->columns.count, 4) + 8;
     gate_chain w;
     void *scratch = workers_need(tasks->workers, algebra_new(A, size));
     workers_need(tasks->workers, gate_chain_init(&w, col, r->out->shape.responses, (slice){0}) ? &w : NULL);
-    for (slong task = 0; take_task(tasks, &task);) {
-        const slong i = spread(task, tasks->count);
+    w.depth -= closes_last_gate(r);
+    task_run run = {0};
+    for (slong i = 0; take_neighbouring_task(tasks, &run, &i);) {
         const slong path = (i / per_mark * slices + r->slice_value) * per_mark + i % per_mark;
-        const slong first_index = path * gate_chain_variants(&w);
+        const slong first_index = path << (col->levels.count - col->shared);
         const shard *holders = &col->in->shard;
         if (shard_owner(holders, path_of_index(&r->out->order, first_index)) != holders->rank)
             continue;

@@ -188,7 +188,8 @@ static void mix_rows(void *data, task_list *tasks)
     const mixing *x = data;
     const algebra *A = x->folding->table.algebra;
     void *scratch = workers_need(tasks->workers, algebra_new(A, 3 * x->length));
-    for (slong task = 0; take_task(tasks, &task);) {
+    task_run run = {0};
+    for (slong task = 0; take_neighbouring_task(tasks, &run, &task);) {
         const slong layer = task / x->rows,
                     other = layer * x->rows + message_negated_place(x->msg, task % x->rows);
         if (x->opposite == x->msg && other < task)

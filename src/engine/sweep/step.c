@@ -121,7 +121,8 @@ static void make_tiles(void *data, task_list *tasks)
         workers_need(tasks->workers,
                      b->tile && gate_chain_init(&b->chain, s->column, false, s->shape->slice) ? b : NULL);
     }
-    for (slong slot = 0; take_task(tasks, &slot);) {
+    task_run run = {0};
+    for (slong slot = 0; take_neighbouring_task(tasks, &run, &slot);) {
         make_tile(s, b, delivery_tile(&s->delivery, slot), tasks->workers);
         delivery_put(&s->delivery, slot, b->tile);
     }
