@@ -1,9 +1,9 @@
 /* The number types as the engines see them: rows of probabilities, to be added and multiplied. Nothing here
    subtracts, so a type that rounds down gives lower bounds throughout (docs/error-bounds.md).
 
-   Lengths are powers of two, and a row starts at a multiple of its length within its vector. A single element
-   is a row of length 1. An output is the same row as an input or apart from it, and the former is
-   allowed unless it says otherwise. */
+   Lengths are powers of two, and a row starts at a multiple of its length, or of 8, within its vector. A
+   single element is a row of length 1. An output is the same row as an input or apart from it, and the former
+   is allowed unless it says otherwise. */
 #ifndef SPINREF_ARITH_ALGEBRA_H
 #define SPINREF_ARITH_ALGEBRA_H
 

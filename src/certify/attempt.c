@@ -66,7 +66,7 @@ spinref_status attempt_run(attempt *p, const context *S, const quantities *q, co
 static shape shape_at(const work *w, slong index)
 {
     return w->quantities->shape_of ? w->quantities->shape_of(w->quantities->data, index)
-                                   : (shape){SHAPE_PLAIN, 0};
+                                   : (shape){.kind = SHAPE_PLAIN};
 }
 
 void keep_cells(const work *w, slong index, const text *cells)
@@ -123,6 +123,7 @@ static void write_cell(void *data, slong from_end, int thread)
         all->states[i] = printed_ball(&cells, value, p->domain->precision, shape_at(w, index), seen,
                                       all->last, S->model, S->request);
         w->out->at_limit[index] = all->states[i] == PRINTED_AT_LIMIT;
+        w->out->as_tie[index] = all->states[i] == PRINTED_AS_TIE;
     }
     if (cells.length || cells.failed)
         keep_cells(w, index, &cells);

@@ -32,7 +32,10 @@ rung first_rung(const context *S, const quantities *q)
 
 context context_on(const context *S, domain *D, rung r)
 {
-    const slong cold_bits = (slong)fmin(r.cold_bits, (double)S->request->max_precision);
+    /* A term beyond the limit cannot show beside a leading one, but doubles need to see that it is far. */
+    const double limit = (double)S->request->max_precision;
+    const bool first_is_beyond = r.cold_bits > limit * (double)r.cold_order;
+    const slong cold_bits = (slong)fmin(first_is_beyond ? FIXED_MOST_BITS : r.cold_bits, limit);
     domain_init(D, DOMAIN_BALL, r.bits + cold_bits + (r.fixed_point ? 128 : 16), S->model);
     context on = *S;
     on.domain = D;

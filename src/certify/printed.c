@@ -1,5 +1,6 @@
 #include "certify/printed.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "certify/binary64.h"
@@ -158,7 +159,7 @@ static printed_state consult_witness(const circumstances *c, const fmpq_t candid
 
 static bool is_final(printed_state state)
 {
-    return state == PRINTED_DONE || state == PRINTED_AT_LIMIT;
+    return state == PRINTED_DONE || state == PRINTED_AT_LIMIT || state == PRINTED_AS_TIE;
 }
 
 static printed_state unresolved(text *out, const circumstances *c)
@@ -211,6 +212,12 @@ static printed_state find_doubles(binary64 *doubles, const arb_t y, const circum
     return state;
 }
 
+/* A hundredth of a unit in the last place, or less. */
+static bool is_narrow(const arb_t y, slong digits)
+{
+    return (double)arb_rel_accuracy_bits(y) > (double)(digits + 2) * log2(10);
+}
+
 static printed_state write_nonzero(text *out, const arb_t y, const circumstances *c)
 {
     decimal d;
@@ -220,7 +227,9 @@ static printed_state write_nonzero(text *out, const arb_t y, const circumstances
     binary64 doubles = {0};
     rounding outcome = decimal_from_ball(&d, tie, y, c->request->digits);
     printed_state state = outcome == ROUNDED ? PRINTED_DONE : PRINTED_WANT_PRECISION;
-    if (outcome == ROUNDS_TIED)
+    if (outcome == ROUNDS_TIED && c->shape.tie_suffices && is_narrow(y, c->request->digits))
+        state = PRINTED_AS_TIE;
+    else if (outcome == ROUNDS_TIED)
         state = consult_witness(c, tie, PRIMES_TO_STOP);
     if (is_final(state) && c->request->doubles) {
         printed_state of_doubles = find_doubles(&doubles, y, c);

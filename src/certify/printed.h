@@ -14,12 +14,14 @@ enum { CELL_VALUE, CELL_RADIUS, CELL_EXACT, CELL_DOUBLE, CELL_COUNT = CELL_DOUBL
 /* What is computed stays in the domain. This is how the printed number follows from it. */
 typedef struct {
     enum { SHAPE_PLAIN, SHAPE_TIMES_BETA, SHAPE_ROOT, SHAPE_OVER_TWO_PI } kind;
-    slong power; /* of 2 pi */
+    slong power;       /* of 2 pi */
+    bool tie_suffices; /* a narrow ball around a tie is printed as that tie, whatever side the value is on */
 } shape;
 
 typedef enum {
     PRINTED_DONE,
     PRINTED_AT_LIMIT,     /* done, but less well than more precision might have allowed */
+    PRINTED_AS_TIE,       /* done, since the shape allows it */
     PRINTED_WANT_WITNESS, /* more precision may never decide: ask one more prime */
     PRINTED_WANT_PRECISION
 } printed_state;

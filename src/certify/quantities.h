@@ -30,6 +30,7 @@ typedef struct {
     slong count;
     char **cells;         /* see printed.h */
     bool *at_limit;       /* the precision limit cut the search short */
+    bool *as_tie;         /* see tie_suffices in printed.h */
     const engine *engine; /* NULL unless one that compresses was tried: then the first that gave values */
     int greatest_rank;    /* 0 unless it compresses */
 } values;

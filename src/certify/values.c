@@ -4,6 +4,7 @@
 
 #include "certify/narrowing.h"
 #include "certify/precision.h"
+#include "evaluate/cost.h"
 
 /* With a rational x, a job this cheap is done in fractions, which decide every zero and tie. FLINT's
    own fractions can be a thousand times slower than residues, so `--kernel plain` has a second bar. */
@@ -78,6 +79,8 @@ static spinref_status try_exact_shortcut(work *w, context S)
     S.request = &changed;
     S.team = &team_of_one;
     changed.kernel = KERNEL_AUTO;
+    const model *own = S.model, priced = model_as_first_priced(own);
+    S.model = &priced;
     cost c;
     spinref_status status = attempt_estimate(&S, w->quantities, w->pending, w->count, &c);
     bool cheap = !status && c.seconds <= exact_shortcut_seconds;
@@ -86,6 +89,7 @@ static spinref_status try_exact_shortcut(work *w, context S)
         status = attempt_estimate(&S, w->quantities, w->pending, w->count, &c);
         cheap = !status && c.seconds <= plain_shortcut_seconds;
     }
+    S.model = own;
     if (!cheap)
         return status == SPINREF_BAD_INPUT || status == STATUS_UNABLE ? SPINREF_OK : status;
     if (attempt_admit(&S, w->quantities, w->pending, w->count)) {
@@ -123,7 +127,7 @@ static void write_known(work *w)
     for (slong i = 0; i < w->count; i++)
         if (w->quantities->known(w->quantities->data, i, value)) {
             text_reset(&cells);
-            printed_exact(&cells, &fractions, value, (shape){SHAPE_PLAIN, 0}, S->model, S->request);
+            printed_exact(&cells, &fractions, value, (shape){.kind = SHAPE_PLAIN}, S->model, S->request);
             keep_cells(w, i, &cells);
         }
     text_clear(&cells);
@@ -136,10 +140,12 @@ spinref_status values_compute(values *v, const context *S, const quantities *q)
 {
     *v = (values){.count = q->count,
                   .cells = calloc((size_t)q->count, sizeof(char *)),
-                  .at_limit = calloc((size_t)q->count, sizeof(bool))};
+                  .at_limit = calloc((size_t)q->count, sizeof(bool)),
+                  .as_tie = calloc((size_t)q->count, sizeof(bool))};
     work w = {.context = S, .quantities = q, .out = v, .pending = all_indices(q->count), .count = q->count};
     const value_form form = S->request->form;
-    spinref_status status = v->cells && v->at_limit && w.pending ? SPINREF_OK : OUT_OF_MEMORY(S->error);
+    spinref_status status =
+        v->cells && v->at_limit && v->as_tie && w.pending ? SPINREF_OK : OUT_OF_MEMORY(S->error);
     if (!status && form < FORM_EXACT && q->known)
         write_known(&w);
     if (!status && w.count && form == FORM_TOLERANCE)
@@ -162,6 +168,7 @@ void values_clear(values *v)
         free(v->cells[i]);
     free(v->cells);
     free(v->at_limit);
+    free(v->as_tie);
 }
 
 void values_add_cells(const values *v, slong index, int count, spinref_result *result)

@@ -105,7 +105,10 @@ spinref_status exact_size_of(const context *S, factor_counts factors, exact_size
         size->bits += updates * log2(g.update_degree + 1);
     } else if (D->kind == DOMAIN_SERIES) {
         size->degree = (double)D->precision - 1;
-        size->bits += (updates + starts * S->model->equilibrium) * log2((double)D->precision);
+        size->bits += dynamics_has(S->model, ONLY_UPDATES_SEE_X)
+                          ? fmin(updates * log2((double)D->precision),
+                                 size->degree * log2(2 * updates / (size->degree + 1) + 8))
+                          : (updates + starts) * log2((double)D->precision);
     } else if (!fmpz_is_one(fmpq_denref(D->root))) {
         double power = rough_double(D->power);
         size->bits += fmax(degree, 1) * power * fmpz_dlog(fmpq_denref(D->root)) / log(2);

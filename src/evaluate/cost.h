@@ -10,6 +10,15 @@ typedef struct {
     double degree, bits;
 } exact_size;
 
+/* For a choice that shows in the rows. It is priced without the savings that a chain's translation gives the
+   sweep, as it was for the certificates of the first release. The copy borrows all it has. */
+static inline model model_as_first_priced(const model *m)
+{
+    model priced = *m;
+    priced.admitted &= ~(unsigned)TRANSLATION_SYMMETRY;
+    return priced;
+}
+
 /* A bond or field in units of u, roughly. */
 double rough_units(const model *m, const fmpq_t value);
 

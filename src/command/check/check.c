@@ -4,6 +4,7 @@
 #include "base/float_state.h"
 #include "base/nearest.h"
 #include "command/check/identity.h"
+#include "evaluate/cost.h"
 
 static const identity *const identities[] = {&trace_identity, &spectrum_identity, &gamma_identity,
                                              &fdt_identity};
@@ -26,8 +27,11 @@ static slong affordable_horizon(const identity *of, const context *S, spinref_jo
                                 double seconds)
 {
     slong horizon = FLINT_MIN(of->least_horizon, wish);
+    const model priced = model_as_first_priced(S->model);
+    context on_priced = *S;
+    on_priced.model = &priced;
     for (cost c; horizon < FLINT_MIN(wish, LATEST_AFFORDABLE_HORIZON); horizon++)
-        if (admit(of, S, job, horizon + 1, &c) || c.seconds > seconds)
+        if (admit(of, &on_priced, job, horizon + 1, &c) || c.seconds > seconds)
             break;
     return horizon;
 }

@@ -117,8 +117,7 @@ static void add_row(spinref_result *result, const identity *of, slong horizon, c
     result->passed &= !a || a->kind < UNDECIDED;
 }
 
-void report_pairs(spinref_result *result, const identity *of, slong horizon, const char *statement,
-                  const values *sides, slong first, slong count)
+static slong worst_pair(const values *sides, slong first, slong count)
 {
     slong worst = first;
     agreement least = agreement_of(sides, first);
@@ -129,6 +128,60 @@ void report_pairs(spinref_result *result, const identity *of, slong horizon, con
             least = a;
         }
     }
+    return worst;
+}
+
+/* One pair of some quantities, as quantities of its own that are rounded correctly. */
+typedef struct {
+    const quantities *all;
+    slong first;
+} one_pair;
+
+static spinref_status evaluate_pair(const context *S, const void *data, const slong *which, slong count,
+                                    void *out, bool *undefined)
+{
+    const one_pair *p = data;
+    const slong among_all[] = {p->first + which[0], p->first + 1};
+    return p->all->evaluate(S, p->all->data, among_all, count, out, undefined);
+}
+
+static shape shape_in_pair(const void *data, slong index)
+{
+    const one_pair *p = data;
+    shape s = p->all->shape_of(p->all->data, p->first + index);
+    s.tie_suffices = false;
+    return s;
+}
+
+spinref_status sides_round_worst(values *sides, const context *S, const quantities *q, slong first,
+                                 slong count)
+{
+    spinref_status status = SPINREF_OK;
+    while (!status) {
+        const one_pair p = {q, 2 * worst_pair(sides, first, count)};
+        if (!sides->as_tie[p.first] && !sides->as_tie[p.first + 1])
+            break;
+        values rounded;
+        status = values_compute(
+            &rounded, S,
+            &(quantities){.count = 2, .data = &p, .evaluate = evaluate_pair, .shape_of = shape_in_pair});
+        for (slong i = 0; !status && i < 2; i++) {
+            char *replaced = sides->cells[p.first + i];
+            sides->cells[p.first + i] = rounded.cells[i];
+            rounded.cells[i] = replaced;
+            sides->at_limit[p.first + i] = rounded.at_limit[i];
+            sides->as_tie[p.first + i] = false;
+        }
+        values_clear(&rounded);
+    }
+    return status;
+}
+
+void report_pairs(spinref_result *result, const identity *of, slong horizon, const char *statement,
+                  const values *sides, slong first, slong count)
+{
+    const slong worst = worst_pair(sides, first, count);
+    const agreement least = agreement_of(sides, worst);
     text label = {0};
     text_add(&label, statement);
     if (count > 1)

@@ -25,6 +25,12 @@ spinref_status adapt_to_product_start(spinref_job *job, const problem *given, sp
    only estimates. Clear them either way. */
 spinref_status sides_compute(values *sides, const context *S, const quantities *q);
 
+/* Two sides that hug one tie agree, but to tell which way they round can take thousands of bits at low
+   temperature. So sides that are not shown may have a shape for which a tie suffices. This rounds the pair
+   that will be. */
+spinref_status sides_round_worst(values *sides, const context *S, const quantities *q, slong first,
+                                 slong count);
+
 /* One row for the pairs from `first` on, which shows the worst of them. */
 void report_pairs(spinref_result *result, const identity *of, slong horizon, const char *statement,
                   const values *sides, slong first, slong count);

@@ -107,7 +107,7 @@ static spinref_status evaluate(const context *S, const void *data, const slong *
 static shape shape_of(const void *data, slong index)
 {
     const families *f = data;
-    return (shape){index / 2 < f->first[GAMMA + 1] ? SHAPE_OVER_TWO_PI : SHAPE_PLAIN, f->horizon};
+    return (shape){index / 2 < f->first[GAMMA + 1] ? SHAPE_OVER_TWO_PI : SHAPE_PLAIN, f->horizon, true};
 }
 
 static spinref_status run(const context *S, spinref_job *job, slong horizon, spinref_result *result)
@@ -127,11 +127,13 @@ static spinref_status run(const context *S, spinref_job *job, slong horizon, spi
     const char *const statements[FAMILIES] = {digits ? "gamma = (2 pi)^-t_m" : "gamma (2 pi)^t_m = 1",
                                               "phi is normalised", "phi is causal", "M phi = phi"};
     values sides;
-    status = sides_compute(&sides, S,
-                           &(quantities){.count = 2 * f.first[FAMILIES],
-                                         .data = &f,
-                                         .evaluate = evaluate,
-                                         .shape_of = digits ? shape_of : NULL});
+    const quantities q = {.count = 2 * f.first[FAMILIES],
+                          .data = &f,
+                          .evaluate = evaluate,
+                          .shape_of = digits ? shape_of : NULL};
+    status = sides_compute(&sides, S, &q);
+    for (int i = 0; !status && result && i < FAMILIES; i++)
+        status = sides_round_worst(&sides, S, &q, f.first[i], f.first[i + 1] - f.first[i]);
     for (int i = 0; !status && result && i < FAMILIES; i++)
         report_pairs(result, &gamma_identity, horizon, statements[i], &sides, f.first[i],
                      f.first[i + 1] - f.first[i]);

@@ -24,7 +24,7 @@ static spinref_status evaluate_rows(const context *S, const void *data, const sl
 static shape shape_of_row(const void *data, slong index)
 {
     observable o = ((const solve_rows *)data)->keys[index].observable;
-    return (shape){o == OBS_G ? SHAPE_TIMES_BETA : o == OBS_XI ? SHAPE_ROOT : SHAPE_PLAIN, 0};
+    return (shape){.kind = o == OBS_G ? SHAPE_TIMES_BETA : o == OBS_XI ? SHAPE_ROOT : SHAPE_PLAIN};
 }
 
 static bool known_row(const void *data, slong index, fmpq_t value)

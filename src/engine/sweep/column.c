@@ -149,7 +149,7 @@ ulong gate_chain_run(gate_chain *w, slong mark, slong case_index, ulong inherite
         const int together = w->keeps_stages || uncut ? 0 : split_gates(gates, c, case_index, level, path);
         if (together) {
             /* Rows are taken in order, so the next one can be fetched meanwhile. */
-            const upcoming next = {algebra_at(A, w->stage[0], w->row_length),
+            const upcoming next = {algebra_at(A, w->stage[0], pitch_for(w->row_length)),
                                    c->in->halved ? 0 : w->row_length};
             A->ops->apply_split(A, out, w->stage[level], length, gates, together, next);
             level += together - 1;

@@ -125,7 +125,7 @@ void delivery_put(const delivery *d, slong slot, const void *tile)
 {
     const algebra *A = d->algebra;
     const message *out = d->out;
-    const slong length = message_row_length(out), column = delivery_tile(d, slot) * d->width;
+    const slong pitch = message_pitch(out), column = delivery_tile(d, slot) * d->width;
     for (slong run = 0; run < d->runs; run++) {
         const ulong path = path_of_index(d->made, run * d->run_length);
         const int owner = shard_owner(&out->shard, path);
@@ -133,7 +133,7 @@ void delivery_put(const delivery *d, slong slot, const void *tile)
             const void *part = algebra_at(A, tile, (layer * d->runs + run) * d->width * d->run_length);
             const slong row = layer * message_rows_held(out, owner) + message_place(out, path);
             if (owner == out->shard.rank)
-                A->ops->transpose(A, out->data, row * length + column, length, part, d->width, d->run_length);
+                A->ops->transpose(A, out->data, row * pitch + column, pitch, part, d->width, d->run_length);
             else
                 A->ops->transpose(A, (char *)d->outbox + d->send_at[owner],
                                   slot * parcel_size(d, owner) + row * d->width, d->width, part, d->width,
@@ -145,13 +145,13 @@ void delivery_put(const delivery *d, slong slot, const void *tile)
 static void unpack_rows(const delivery *d, int maker, slong first_row, slong end_row)
 {
     const algebra *A = d->algebra;
-    const slong length = message_row_length(d->out), parcel = parcel_size(d, d->out->shard.rank);
+    const slong pitch = message_pitch(d->out), parcel = parcel_size(d, d->out->shard.rank);
     const slong slots = slots_in_round(d, maker);
     const void *parcels = (const char *)d->inbox + d->receive_at[maker];
     for (slong row = first_row; row < end_row; row++)
         for (slong slot = 0; slot < slots; slot++) {
             const slong column = d->by_maker[first_in_round(d, maker) + slot] * d->width;
-            A->ops->copy(A, algebra_at(A, d->out->data, row * length + column),
+            A->ops->copy(A, algebra_at(A, d->out->data, row * pitch + column),
                          algebra_at(A, parcels, slot * parcel + row * d->width), d->width);
         }
 }

@@ -63,10 +63,11 @@ const void *message_row(const algebra *A, const message *msg, slong layer, ulong
 {
     const slong first = layer ? layer * message_rows_held(msg, msg->shard.rank) : 0;
     const slong place = message_place(msg, path), length = message_row_length(msg);
-    const void *row = algebra_at(A, msg->data, (first + place) * length);
+    const void *row = algebra_at(A, msg->data, (first + place) * message_pitch(msg));
     if (!msg->halved)
         return row;
-    const void *negated = algebra_at(A, msg->data, (first + message_negated_place(msg, place)) * length);
+    const void *negated =
+        algebra_at(A, msg->data, (first + message_negated_place(msg, place)) * message_pitch(msg));
     A->ops->copy(A, spare, row, length);
     A->ops->reverse(A, algebra_at(A, spare, length), negated, length);
     return spare;

@@ -55,6 +55,17 @@ static inline slong message_row_length(const message *msg)
     return WORD(1) << (msg->columns.count - msg->halved);
 }
 
+/* From one row to the next. Long rows are padded, or a column would fall into a single set of the cache. */
+static inline slong pitch_for(slong row_length)
+{
+    return row_length + (row_length >= 512 ? 1 << TILE_BITS : 0);
+}
+
+static inline slong message_pitch(const message *msg)
+{
+    return pitch_for(message_row_length(msg));
+}
+
 /* A whole row that this rank holds. `spare` is used if it has to be put together. */
 const void *message_row(const algebra *A, const message *msg, slong layer, ulong path, void *spare);
 

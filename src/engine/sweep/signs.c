@@ -194,8 +194,8 @@ static void mix_rows(void *data, task_list *tasks)
                     other = layer * x->rows + message_negated_place(x->msg, task % x->rows);
         if (x->opposite == x->msg && other < task)
             continue;
-        void *rows[] = {algebra_at(A, x->msg->data, task * x->length),
-                        x->opposite ? algebra_at(A, x->opposite->data, other * x->length) : NULL};
+        void *rows[] = {algebra_at(A, x->msg->data, task * message_pitch(x->msg)),
+                        x->opposite ? algebra_at(A, x->opposite->data, other * message_pitch(x->msg)) : NULL};
         void *reversed = algebra_at(A, scratch, 2 * x->length);
         for (slong i = 0; i < 2 && rows[i]; i++) {
             void *mixed = algebra_at(A, scratch, i * x->length);

@@ -42,7 +42,9 @@ workload step_measure(const model *m, const step_shape *shape, int threads, doub
         ldexp((double)out.layers * row, count_of(out.sender) - out.halved - shape->slice.bits);
     double walks = ldexp((double)cases_per_site(m), count_of(inherited) - out.halved);
     walks *= shape->marked_time == NO_MARK ? (double)out.marks : 1;
-    *size = ldexp(whole * (double)shard_values(&out.shard, 0), -out.shard.key.count);
+    const slong length = WORD(1) << FLINT_MIN(count_of(out.sender) - out.halved, FLINT_BITS - 2);
+    const double share = ldexp((double)shard_values(&out.shard, 0), -out.shard.key.count);
+    *size = whole / (double)length * (double)pitch_for(length) * share;
     const double rows = (double)gate_chain_rows(count_of(shape->own), count_of(inherited), false);
     const double tile = ldexp((double)out.layers * row, TILE_BITS - shape->slice.bits);
     const double boxes = out.shard.ranks > 1 ? delivery_room(tile, ceil(whole / tile), threads) : 0;
