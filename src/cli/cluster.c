@@ -43,10 +43,22 @@ static struct {
  */
 static char said[4 * LONGEST_LINE] = "\n";
 
+/* If all ranks are on one machine, Open MPI need not search for a network. And what they send is in the
+   cache, so it is copied faster without the kernel. A user's own choice stands. */
+static void keep_to_shared_memory(void)
+{
+    const char *all = getenv("OMPI_COMM_WORLD_SIZE"), *here = getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
+    if (all && here && strcmp(all, here) == 0 && !getenv("OMPI_MCA_mtl")) {
+        setenv("OMPI_MCA_pml", "ob1", 0);
+        setenv("OMPI_MCA_btl_vader_single_copy_mechanism", "none", 0);
+    }
+}
+
 static void join(void)
 {
     if (size || !launched_rank())
         return;
+    keep_to_shared_memory();
     int provided = 0;
     MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
     if (provided < MPI_THREAD_FUNNELED) {

@@ -148,9 +148,22 @@ static double aligned(double size)
 double cone_message_room(const cone *k, const model *m, slong offset)
 {
     const step_shape shape = cone_step(k, offset, 0);
-    double size = 0;
-    step_measure(m, &shape, 1, &size);
-    return aligned(size);
+    step_room room;
+    step_measure(m, &shape, 1, &room);
+    return aligned(room.message);
+}
+
+double cone_box_room(const cone *k, const model *m, int threads)
+{
+    double most = 0;
+    for (slong side = 1; k->ranks > 1 && side > 1 - 2 * cone_sides(k); side -= 2)
+        for (slong offset = cone_outermost(k, side); offset; offset -= side) {
+            const step_shape shape = cone_step(k, offset, 0);
+            step_room room;
+            step_measure(m, &shape, threads, &room);
+            most = fmax(most, room.boxes);
+        }
+    return aligned(most);
 }
 
 workload cone_measure(const cone *k, const model *m, int threads, double *room)
@@ -164,14 +177,16 @@ workload cone_measure(const cone *k, const model *m, int threads, double *room)
         double old = aligned((double)m->bond_classes), size = 0;
         for (slong offset = cone_outermost(k, side); offset; offset -= side) {
             const step_shape shape = cone_step(k, offset, 0);
-            workload_add(&total, step_measure(m, &shape, threads, &size),
+            step_room needed;
+            workload_add(&total, step_measure(m, &shape, threads, &needed),
                          offset == side ? (double)readout_slices(&k->source) : 1);
+            size = needed.message;
             *room = fmax(*room, entering + old + aligned(size));
             old = offset == side ? old : aligned(size);
         }
         entering += old;
         slices += (double)cone_slices_at_once(k) * aligned(size);
     }
-    *room = fmax(*room, entering + slices);
+    *room = fmax(*room, entering + slices) + cone_box_room(k, m, threads);
     return total;
 }

@@ -67,7 +67,10 @@ step_shape cone_step(const cone *k, slong offset, slong slice_value);
 /* The elements to set aside for the message that leaves a site. */
 double cone_message_room(const cone *k, const model *m, slong offset);
 
-/* Its `elements` leave out the messages, which need *room. */
+/* And for the exchanges of all steps. */
+double cone_box_room(const cone *k, const model *m, int threads);
+
+/* Its `elements` leave out the messages and boxes, which need *room. */
 workload cone_measure(const cone *k, const model *m, int threads, double *room);
 
 #endif

@@ -4,7 +4,7 @@ typedef struct {
     const cone *cone;
     const weight_table *table;
     const folding *signs;
-    void *masses;
+    void *masses, *boxes;
     const workers *workers;
 } sweep;
 
@@ -13,8 +13,8 @@ static message take_step(const sweep *s, void *data, const message *in, slong of
     const row_key *key = s->cone->keys;
     const slong direction = key->r > 0 ? 1 : -1;
     const step_shape shape = cone_step(s->cone, offset, slice_value);
-    return step_run(data, in, s->table, key->site + direction * offset, direction * offset < 0, &shape,
-                    s->workers);
+    return step_run(data, s->boxes, in, s->table, key->site + direction * offset, direction * offset < 0,
+                    &shape, s->workers);
 }
 
 static void mix(const sweep *s, const message *msg, const message *opposite)
@@ -85,7 +85,8 @@ static void read_slices(const sweep *s, distribution *d, const message *entering
 void cone_run(const cone *k, const weight_table *T, const folding *signs, void *masses, arena room,
               const workers *c)
 {
-    const sweep s = {k, T, signs, masses, c};
+    room.size -= (slong)cone_box_room(k, T->model, c->threads);
+    const sweep s = {k, T, signs, masses, algebra_at(T->algebra, room.elements, room.size), c};
     message entering[2];
     for (slong i = 0; i < cone_sides(k); i++)
         entering[i] = approach(&s, &room, 1 - 2 * i);

@@ -33,7 +33,7 @@ static message outgoing(const model *m, const step_shape *shape)
     return out;
 }
 
-workload step_measure(const model *m, const step_shape *shape, int threads, double *size)
+workload step_measure(const model *m, const step_shape *shape, int threads, step_room *room)
 {
     const message out = outgoing(m, shape);
     const ulong inherited = shape->own & shape->previous >> 1;
@@ -44,18 +44,19 @@ workload step_measure(const model *m, const step_shape *shape, int threads, doub
     walks *= shape->marked_time == NO_MARK ? (double)out.marks : 1;
     const slong length = WORD(1) << FLINT_MIN(count_of(out.sender) - out.halved, FLINT_BITS - 2);
     const double share = ldexp((double)shard_values(&out.shard, 0), -out.shard.key.count);
-    *size = whole / (double)length * (double)pitch_for(length) * share;
+    room->message = whole / (double)length * (double)pitch_for(length) * share;
     const double rows = (double)gate_chain_rows(count_of(shape->own), count_of(inherited), false);
-    const double tile = ldexp((double)out.layers * row, TILE_BITS - shape->slice.bits);
-    const double boxes = out.shard.ranks > 1 ? delivery_room(tile, ceil(whole / tile), threads) : 0;
+    const double width = fmin(1 << TILE_BITS, (double)length);
+    const double tile = ldexp((double)out.layers * row * width, -shape->slice.bits);
+    room->boxes = delivery_room(&out.shard, tile, (double)length / width, threads);
     return (workload){walks * walk_products(shape->own, inherited, shape->slice.bits) + whole,
-                      walks * (count_of(shape->own) + 4) + 40, threads * (row * rows + tile) + boxes};
+                      walks * (count_of(shape->own) + 4) + 40, threads * (row * rows + tile * share)};
 }
 
 /* One thread's memory, which it keeps from round to round. */
 typedef struct {
     gate_chain chain;
-    void *tile;
+    void *tile; /* the part that stays on this rank */
 } workbench;
 
 typedef struct {
@@ -68,13 +69,9 @@ typedef struct {
     atomic_int benches_taken;
 } step;
 
-static slong tile_size(const delivery *d)
-{
-    return d->out->layers * d->runs * d->width * d->run_length;
-}
-
 /* Adds the outgoing rows of every variant of one inherited path to the tile. */
-static void add_to_tile(const step *s, workbench *b, slong mark, slong case_index, ulong inherited)
+static void add_to_tile(const step *s, workbench *b, slong slot, slong mark, slong case_index,
+                        ulong inherited)
 {
     const weight_table *T = s->column->table;
     const algebra *A = T->algebra;
@@ -87,28 +84,28 @@ static void add_to_tile(const step *s, workbench *b, slong mark, slong case_inde
         const slong layer = new_mark * T->classes + outgoing_class(s->column, case_index);
         const slong in_tile = index_of_path(&d->out->columns, path) & (d->width - 1);
         for (slong run = 0; run < d->runs; run++)
-            A->ops->addmul(
-                A, algebra_at(A, b->tile, ((layer * d->runs + run) * d->width + in_tile) * d->run_length),
-                algebra_at(A, gate_chain_row(&b->chain), run * d->run_length),
-                weight_at(T, case_index, s->weight_slot), d->run_length);
+            A->ops->addmul(A,
+                           algebra_at(A, delivery_run(d, slot, b->tile, layer, run), in_tile * d->run_length),
+                           algebra_at(A, gate_chain_row(&b->chain), run * d->run_length),
+                           weight_at(T, case_index, s->weight_slot), d->run_length);
     }
 }
 
-static void make_tile(const step *s, workbench *b, slong tile, const workers *all)
+static void make_tile(const step *s, workbench *b, slong slot, const workers *all)
 {
     const column *c = s->column;
     const algebra *A = c->table->algebra;
     const delivery *d = &s->delivery;
-    const slong layer_size = tile_size(d) / d->out->layers;
-    const ulong common = path_of_index(&d->out->columns, tile * d->width),
+    const ulong common = path_of_index(&d->out->columns, delivery_tile(d, slot) * d->width),
                 choices = s->varying & c->inherited;
     for (slong layer = 0; layer < d->out->layers; layer++)
-        A->ops->zero(A, algebra_at(A, b->tile, layer * layer_size), layer_size);
+        for (slong run = 0; run < d->runs; run++)
+            A->ops->zero(A, delivery_run(d, slot, b->tile, layer, run), d->width * d->run_length);
     ulong chosen = 0;
     do {
         for (slong mark = 0; mark < c->in->marks; mark++)
             for (slong i = 0; i < c->table->cases_per_site && workers_go_on(all, i); i++)
-                add_to_tile(s, b, mark, c->first_case + i, common | chosen);
+                add_to_tile(s, b, slot, mark, c->first_case + i, common | chosen);
         chosen = (chosen - choices) & choices;
     } while (chosen);
 }
@@ -118,14 +115,14 @@ static void make_tiles(void *data, task_list *tasks)
     step *s = data;
     workbench *b = s->benches + s->benches_taken++;
     if (!b->tile) {
-        b->tile =
-            workers_need(tasks->workers, algebra_new(s->column->table->algebra, tile_size(&s->delivery)));
+        b->tile = workers_need(tasks->workers,
+                               algebra_new(s->column->table->algebra, delivery_kept_size(&s->delivery)));
         workers_need(tasks->workers,
                      b->tile && gate_chain_init(&b->chain, s->column, false, s->shape->slice) ? b : NULL);
     }
     task_run run = {0};
     for (slong slot = 0; take_neighbouring_task(tasks, &run, &slot);) {
-        make_tile(s, b, delivery_tile(&s->delivery, slot), tasks->workers);
+        make_tile(s, b, slot, tasks->workers);
         delivery_put(&s->delivery, slot, b->tile);
     }
 }
@@ -133,9 +130,9 @@ static void make_tiles(void *data, task_list *tasks)
 static void run_rounds(step *s, const workers *c)
 {
     delivery *d = &s->delivery;
-    double size = 0;
+    step_room room;
     const double products =
-        step_measure(s->column->table->model, s->shape, 1, &size).products / (double)d->tiles;
+        step_measure(s->column->table->model, s->shape, 1, &room).products / (double)d->tiles;
     s->benches = workers_need(c, calloc((size_t)c->threads, sizeof *s->benches));
     for (slong round = 0; round < d->rounds && monitor_running(c->monitor); round++) {
         const slong slots = delivery_begin(d, round);
@@ -146,13 +143,13 @@ static void run_rounds(step *s, const workers *c)
     for (int i = 0; s->benches && i < c->threads; i++)
         if (s->benches[i].tile) {
             gate_chain_clear(&s->benches[i].chain);
-            algebra_free(d->algebra, s->benches[i].tile, tile_size(d));
+            algebra_free(d->algebra, s->benches[i].tile, delivery_kept_size(d));
         }
     free(s->benches);
 }
 
-message step_run(void *data, const message *in, const weight_table *T, slong site, bool rightward,
-                 const step_shape *shape, const workers *c)
+message step_run(void *data, void *boxes, const message *in, const weight_table *T, slong site,
+                 bool rightward, const step_shape *shape, const workers *c)
 {
     spin_order made = in->columns;
     made.count -= shape->slice.bits;
@@ -169,8 +166,9 @@ message step_run(void *data, const message *in, const weight_table *T, slong sit
               .varying = step_varying_times(shape->own, shape->next)};
     const int slot = rightward ? SLOT_LEFT_GIVEN_RIGHT : SLOT_RIGHT_GIVEN_LEFT;
     const bool ready = column_init(&col, T, site, shape->own, in, rightward, slot);
-    if (workers_need(c,
-                     delivery_init(&s.delivery, T->algebra, &out, &made, &in->shard, c) && ready ? &s : NULL))
+    if (workers_need(c, delivery_init(&s.delivery, T->algebra, &out, &made, &in->shard, boxes, c) && ready
+                            ? &s
+                            : NULL))
         run_rounds(&s, c);
     delivery_clear(&s.delivery);
     column_clear(&col);

@@ -21,11 +21,16 @@ ulong step_varying_times(ulong own, ulong next);
 /* The message from beyond the light cone, which says nothing. It takes one element for each bond class. */
 message message_empty(const weight_table *T, void *data, shard holders);
 
-/* The next message, written to `data`. Failure shows in the workers' monitor. */
-message step_run(void *data, const message *in, const weight_table *T, slong site, bool rightward,
-                 const step_shape *shape, const workers *c);
+/* The elements that a step needs on the fullest rank: for the new message, and to exchange its tiles. */
+typedef struct {
+    double message, boxes;
+} step_room;
 
-/* Its `elements` leave out both messages; *size is that of the new one, on the fullest rank. */
-workload step_measure(const model *m, const step_shape *shape, int threads, double *size);
+/* The next message, written to `data`. Failure shows in the workers' monitor. */
+message step_run(void *data, void *boxes, const message *in, const weight_table *T, slong site,
+                 bool rightward, const step_shape *shape, const workers *c);
+
+/* Its `elements` leave out the room, and the incoming message. */
+workload step_measure(const model *m, const step_shape *shape, int threads, step_room *room);
 
 #endif
