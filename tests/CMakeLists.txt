@@ -56,5 +56,9 @@ foreach(script ${scripts})
   set_tests_properties(${name} PROPERTIES LABELS ${label} ENVIRONMENT "${environment}")
 endforeach()
 
+if(SPINREF_MPI)
+  add_subdirectory(mpi)
+endif()
+
 option(SPINREF_FUZZ "Link the fuzz targets with libFuzzer; needs clang" OFF)
 add_subdirectory(fuzz)

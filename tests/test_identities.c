@@ -100,6 +100,22 @@ static void tiny_sides_that_differ_fail(void **state)
 }
 
 /* M ignores one more spin with each power, until one vector is left. */
+/* With a limit this low no tie at this temperature can be decided. Only one that is shown needs to be. */
+static void gamma_rounds_only_the_ties_that_it_shows(void **state)
+{
+    const char *cold = "--fields 1/2,-1/2 --temperature 0.001 --max-precision 1000";
+    assert_verdict(true, "gamma", false, cold, "--tmax 3 --digits 2");
+    assert_verdict(false, "gamma", true, cold, "--tmax 3 --digits 4");
+    /* phi(+,+,+ | +,+,+) is 11/32 = 0.34375, less a tiny amount. */
+    spinref_result *open = checked("gamma", false, cold, "--tmax 2 --digits 4"),
+                   *decided = checked("gamma", false, "--fields 1/2,-1/2 --temperature 0.001",
+                                      "--tmax 2 --digits 4");
+    assert_int_equal(rows_with(open, "verdict", "undecided"), 2);
+    assert_int_equal(rows_with(decided, "left", "3.437e-1"), 2);
+    spinref_result_free(open);
+    spinref_result_free(decided);
+}
+
 static void ranks_halve(void **state)
 {
     static const char *const ranks[] = {"32", "16", "8", "4", "2", "1"};
@@ -143,6 +159,7 @@ int main(void)
                                        cmocka_unit_test(a_thousand_digits_hold_in_the_cold),
                                        cmocka_unit_test(gamma_is_a_power_of_two_pi),
                                        cmocka_unit_test(tiny_sides_that_differ_fail),
+                                       cmocka_unit_test(gamma_rounds_only_the_ties_that_it_shows),
                                        cmocka_unit_test(sides_beyond_the_precision_limit_are_undecided),
                                        cmocka_unit_test(ranks_fall_back_on_a_prime_and_say_so),
                                        cmocka_unit_test(ranks_halve)};

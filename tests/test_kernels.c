@@ -166,6 +166,86 @@ static void every_kernel_agrees_with_fractions(void **state)
     model_clear(&m);
 }
 
+/* Entries of every size, with ties, zeros and ones. */
+static void random_matrix(arb_ptr matrix, uint64_t *seed, slong precision)
+{
+    for (int e = 0; e < 4; e++) {
+        arb_set_si(matrix + e, random_below(seed, 2) ? 7 : random_below(seed, 8));
+        arb_div_ui(matrix + e, matrix + e, 7, precision);
+        arb_mul_2exp_si(matrix + e, matrix + e, random_below(seed, 4) ? 0 : -random_below(seed, precision));
+    }
+}
+
+/* The row sums to 1, so results come as near to 1 as they may. Returns how many gates it took. */
+static int split_gates_stay_just_below(const model *m, kernel_choice choice, uint64_t *seed)
+{
+    enum { MOST_BITS = 12 };
+    const slong bits = 1 + random_below(seed, 400), length_bits = 6 + random_below(seed, MOST_BITS - 5),
+                n = WORD(1) << length_bits;
+    const slong size = n + (4L + SPLIT_ELEMENTS) * MOST_BITS;
+    fixed_algebra F;
+    domain D;
+    fixed_algebra_init(&F, fixed_kernel_for(choice, bits), bits);
+    const slong places = (slong)F.limbs * F.limb_bits;
+    domain_init(&D, DOMAIN_BALL, 3 * places, m);
+    const algebra *A = &F.algebra;
+    arb_ptr exact = algebra_new(&D.algebra, n + 5), matrix = exact + n, loss = matrix + 4;
+    void *fixed = algebra_new(A, size);
+    for (slong i = 0; i < n; i += 2) {
+        const slong part = random_below(seed, 4);
+        for (slong j = 0; j < 2; j++) {
+            arb_set_si(exact + i + j, j ? part : 3 - part);
+            arb_div_ui(exact + i + j, exact + i + j, 3 * (ulong)n / 2, D.precision);
+            fixed_set_below(&F, algebra_at(A, fixed, i + j), exact + i + j);
+        }
+    }
+    gate gates[MOST_BITS];
+    split_matrix splits[MOST_BITS];
+    int count = 0;
+    for (int bit = (int)length_bits - 1; bit >= 0; bit--) {
+        void *stored = algebra_at(A, fixed, n + (slong)SPLIT_ELEMENTS * MOST_BITS + 4L * bit);
+        random_matrix(matrix, seed, places + 20);
+        for (int e = 0; e < 4; e++)
+            fixed_set_below(&F, algebra_at(A, stored, e), matrix + e);
+        gates[count] = (gate){stored, bit, NO_CONTROL, random_below(seed, 2), splits + count};
+        if (!A->ops->split(A, splits + count, algebra_at(A, fixed, n + (slong)SPLIT_ELEMENTS * bit),
+                           gates + count))
+            continue;
+        D.algebra.ops->apply(&D.algebra, exact, exact, n,
+                             &(gate){matrix, bit, NO_CONTROL, gates[count++].transposed, NULL});
+    }
+    A->ops->apply_split(A, fixed, fixed, n, gates, count, (upcoming){fixed, n});
+    for (slong i = 0; i < n; i++) {
+        arb_zero(loss);
+        fixed_get_arf(&F, arb_midref(loss), algebra_at(A, fixed, i));
+        const bool is_zero = arb_is_zero(loss);
+        arb_sub(loss, exact + i, loss, D.precision);
+        arb_mul_2exp_si(loss, loss, places - length_bits);
+        if (!(is_zero || arb_is_positive(loss)) || arf_cmp_si(arb_midref(loss), 8L * F.limbs + 16) > 0)
+            fail_msg("%s, %d gates, n = %ld, %d limbs: element %ld", kernel_names[choice], count, n, F.limbs,
+                     i);
+    }
+    algebra_free(&D.algebra, exact, n + 5);
+    algebra_free(A, fixed, size);
+    domain_clear(&D);
+    return count;
+}
+
+static void split_gates_agree_with_balls(void **state)
+{
+    model m;
+    model_init(&m);
+    m.temperature.form = BETA_INFINITE;
+    uint64_t seed = 8;
+    for (kernel_choice choice = KERNEL_SCALAR; choice <= KERNEL_IFMA; choice++) {
+        slong gates = 0;
+        for (slong round = 0; kernel_is_available(choice) && round < rounds(40); round++)
+            gates += split_gates_stay_just_below(&m, choice, &seed);
+        assert_true(gates > 4 * rounds(40) || !kernel_is_available(choice));
+    }
+    model_clear(&m);
+}
+
 static void masses_that_are_no_lower_bounds_certify_nothing(void **state)
 {
     fixed_algebra A;
@@ -189,6 +269,7 @@ static void masses_that_are_no_lower_bounds_certify_nothing(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(every_kernel_agrees_with_fractions),
+                                       cmocka_unit_test(split_gates_agree_with_balls),
                                        cmocka_unit_test(masses_that_are_no_lower_bounds_certify_nothing)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -85,7 +85,7 @@ static void assert_printed(const char *ball, int kind, const char *residues, boo
     assert_int_equal(arb_set_str(x, ball, 64), 0);
     if (ball[0] == '-') /* its upper end is 0 exactly */
         arf_get_mag(arb_radref(x), arb_midref(x)), arf_set_mag(arb_midref(x), arb_radref(x)), arb_neg(x, x);
-    const shape s = {kind ? SHAPE_ROOT : SHAPE_PLAIN, 0};
+    const shape s = {.kind = kind ? SHAPE_ROOT : SHAPE_PLAIN};
     assert_int_equal(printed_ball(&out, x, 64, s, &w, last, &m, &(request){.digits = 5}), expected);
     assert_string_equal(text_string(&out), value ? value : "");
     text_clear(&out);
