@@ -142,3 +142,14 @@ def test_the_traffic_is_reported_on_request(monkeypatch):
     monkeypatch.setenv("SPINREF_TRAFFIC", "1")
     status, _, (message,) = on_ranks(*[SWEEP + " --tmax 18"] * 2)
     assert status == 0 and re.match(r"spinref: rank 0 sent [1-9]\d* MiB in \d+ exchanges", message)
+
+
+def test_only_some_ranks_may_keep_a_series(tmp_path):
+    line = "solve --fields 1/2,-1/2 --tmax 8 --series 3 --observables C --kernel scalar"
+    assert on_ranks(f"{line} --checkpoint {tmp_path}", line) == (0, run(line).stdout, [])
+
+
+def test_ranks_with_different_methods_verify_alone(tmp_path):
+    run(f"{SWEEP} --tmax 6 -o {tmp_path}/rows.json")
+    line = f"verify {tmp_path}/rows.json"
+    assert on_ranks(line, line + " --kernel scalar") == (0, run(line).stdout, [])

@@ -28,7 +28,7 @@ static void bench_init(bench *b, const char *flags, slong order)
     domain_init(&b->balls, DOMAIN_BALL, 20000, &b->problem.model);
     b->problem.context.domain = &b->balls;
     b->problem.context.fixed_bits = BITS;
-    b->problem.context.cold_order = order;
+    b->problem.context.cold_bits = (double)order * coldness_of(&b->problem.model).order_bits;
 }
 
 static void bench_clear(bench *b)
@@ -52,13 +52,11 @@ static arb_ptr enclose(bench *b)
 static void assert_holds(const bench *b, arb_srcptr balls, slong i, const fmpq_t truth, const char *flags)
 {
     const row_key *k = b->keys + i;
-    const double bits =
-        BITS + (double)b->problem.context.cold_order * coldness_of(&b->problem.model).order_bits;
+    const double bits = BITS + b->problem.context.cold_bits;
     const bool narrow = mag_cmp_2exp_si(arb_radref(balls + i), 8 - (slong)fmin(bits, 19000)) < 0;
     if (!narrow || !arb_contains_fmpq(balls + i, truth))
-        fail_msg("%s, order %ld: the ball %s at %s site %d r %d t %d s %d", flags,
-                 b->problem.context.cold_order, narrow ? "misses" : "is wide",
-                 observable_names[k->observable], k->site, k->r, k->t, k->s);
+        fail_msg("%s, %.0f bits: the ball %s at %s site %d r %d t %d s %d", flags, bits,
+                 narrow ? "misses" : "is wide", observable_names[k->observable], k->site, k->r, k->t, k->s);
 }
 
 /* An order is worth 200 bits or more here, and a cold pass mostly needs fewer. */
@@ -104,7 +102,7 @@ static bool try_against_plain_balls(const char *flags, uint64_t *seed)
     do
         b.problem.request.kernel = (kernel_choice)(KERNEL_SCALAR + random_below(seed, 3));
     while (!kernel_is_available(b.problem.request.kernel));
-    const double bits = (double)S->cold_order * coldness_of(S->model).order_bits;
+    const double bits = S->cold_bits;
     arb_ptr cold = bits > 0 && bits < 18000 ? enclose(&b) : NULL;
     if (cold) {
         bench plain;
@@ -204,6 +202,8 @@ static void the_rows_are_those_of_plain_balls(void **state)
         "--fields 3/4,-3/4 --m0 1 --temperature 0.002 --tmax 5 --distances 0,1 --sublattice same",
         "--fields 1/2,-1/2 --m0 1/2 --temperature 0.001 --tmax 4 --observables C,Cc,TG --digits 3 "
         "--max-precision 1000",
+        "--fields 3/10,-7/10 --sites 3 --drive 1/2,0,-1 --update ordered --temperature 0.001 --tmax 2 "
+        "--observables Cc --digits 5 --max-precision 1000 --bonds 1:3/4,-1:1/4",
         "--fields 1/2,-1/2 --sites 3 --m0 1/2 --temperature 0.001 --tmax 5"};
     for (size_t i = 0; i < sizeof jobs / sizeof *jobs; i++) {
         spinref_result *fast = solved("%s --format json", jobs[i]),
@@ -216,6 +216,16 @@ static void the_rows_are_those_of_plain_balls(void **state)
         spinref_result_free(fast);
         spinref_result_free(plain);
     }
+}
+
+/* Every odd m is 0 here, which a witness shows in less memory than a cold pass needs. */
+static void zeros_call_for_no_cold_pass(void **state)
+{
+    spinref_result *result =
+        solved("--bonds 1,-1 --fields 1/2,-1/2 --m0 1/2 --observables m --times 19 --temperature 0.001 "
+               "--format csv --threads 1 --kernel scalar --max-memory 30M");
+    assert_string_equal(result_cell(result, 0, COLUMN_VALUE), "0");
+    spinref_result_free(result);
 }
 
 /* Far enough for the bound on a series to save primes. */
@@ -265,6 +275,7 @@ int main(void)
                                        cmocka_unit_test(cold_passes_hold_the_plain_values_of_chains),
                                        cmocka_unit_test(a_cold_pass_needs_few_bits_however_cold_it_is),
                                        cmocka_unit_test(a_coefficient_that_is_no_fraction_certifies_nothing),
+                                       cmocka_unit_test(zeros_call_for_no_cold_pass),
                                        cmocka_unit_test(the_rows_are_those_of_plain_balls),
                                        cmocka_unit_test(a_series_from_few_primes_is_that_in_fractions),
                                        cmocka_unit_test(the_majorant_holds_and_is_nearly_attained)};

@@ -11,13 +11,13 @@
  */
 static double assert_savings_change_nothing(const char *flags)
 {
-    spinref_job *job = job_from("%s --temperature 0.7 --engine transfer --threads 2", flags);
+    spinref_job *job = job_from("%s --temperature 0.7 --engine transfer --kernel scalar --threads 2", flags);
     problem p;
     row_key *keys = NULL;
     slong count = 0;
     assert_done(problem_init(&p, job, 0), job);
     assert_done(rows_list(&keys, &count, &p.model, &p.request, &job->error), job);
-    const model without = model_as_first_priced(&p.model);
+    const model without = model_without_translation(&p.model);
     domain D;
     domain_init_residues(&D, &p.model, 0);
     p.context.domain = &D;

@@ -167,3 +167,8 @@ def test_a_certificate_has_no_say_in_the_run(tmp_path, group, name):
 ])
 def test_malformed_certificates(old, new, words):
     assert words in verify(STORED.read_text().replace(old, new, 1), status=2)
+
+
+def test_a_version_1_row_at_the_precision_limit_is_verified():
+    """Its doubles come straight from a ball, so they hold the plain sweep to its order of operations."""
+    assert "verified" in run("verify", TESTS / "data" / "certificate-v1-at-limit.json").stdout

@@ -81,6 +81,13 @@ struct algebra {
     bool rounds_down;
 };
 
+/* A kernel's elements are plain words, which can be sent to another process. FLINT's have parts on the heap.
+ */
+static inline bool algebra_is_kernel(const algebra *A)
+{
+    return !A->clear;
+}
+
 /* The element i places after v. Blocks are aligned, so an address tells its lane. */
 static inline void *algebra_at(const algebra *A, const void *v, slong i)
 {

@@ -33,14 +33,14 @@ rung first_rung(const context *S, const quantities *q)
 context context_on(const context *S, domain *D, rung r)
 {
     /* A term beyond the limit cannot show beside a leading one, but doubles need to see that it is far. */
-    const double limit = (double)S->request->max_precision;
+    const double limit = (double)fixed_point_limit(S->request);
     const bool first_is_beyond = r.cold_bits > limit * (double)r.cold_order;
-    const slong cold_bits = (slong)fmin(first_is_beyond ? FIXED_MOST_BITS : r.cold_bits, limit);
-    domain_init(D, DOMAIN_BALL, r.bits + cold_bits + (r.fixed_point ? 128 : 16), S->model);
+    const double cold_bits = fmin(first_is_beyond ? FIXED_MOST_BITS : r.cold_bits, limit - (double)r.bits);
+    domain_init(D, DOMAIN_BALL, r.bits + (slong)fmax(cold_bits, 0) + (r.fixed_point ? 128 : 16), S->model);
     context on = *S;
     on.domain = D;
     on.fixed_bits = r.fixed_point ? r.bits : 0;
-    on.cold_order = r.cold_order;
+    on.cold_bits = r.cold_bits;
     return on;
 }
 
@@ -168,14 +168,6 @@ static spinref_status refuse_at_limit(const work *w)
     return SPINREF_BAD_INPUT;
 }
 
-static bool wants_witness(const work *w, const printed_state *states)
-{
-    for (slong i = 0; i < w->count; i++)
-        if (states[i] == PRINTED_WANT_WITNESS)
-            return true;
-    return false;
-}
-
 static spinref_status climb_one(work *w, ladder *l, rung *r)
 {
     domain D;
@@ -190,8 +182,7 @@ static spinref_status climb_one(work *w, ladder *l, rung *r)
         error_set(S.error, "some values need %.0f bits of precision; then %s", bits, S.error->message);
     if (!status)
         status = states ? write_cells(w, &p, last, states) : OUT_OF_MEMORY(S.error);
-    /* The first order settles more than a witness does, and costs no more. */
-    if (!status && wants_witness(w, states) && colder_rung(w, l, *r).cold_order != 1) {
+    if (!status) {
         /* Where no prime gives the weights a value, only the precision can settle it. */
         status = hear_witnesses(w, l, &p, states);
         status = status == STATUS_UNABLE ? SPINREF_OK : status;

@@ -88,6 +88,7 @@ void printed_exact(text *out, const domain *D, const void *value, shape s, const
     } else {
         /* The printed number is irrational, so some precision decides it. */
         printed_state state = PRINTED_WANT_PRECISION;
+        s.tie_suffices = false;
         for (slong precision = 4 * q->digits + 128; state != PRINTED_DONE; precision *= 2) {
             arb_set_fmpq(ball, value, precision);
             state = printed_ball(out, ball, precision, s, NULL, false, m, q);

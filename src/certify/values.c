@@ -79,7 +79,7 @@ static spinref_status try_exact_shortcut(work *w, context S)
     S.request = &changed;
     S.team = &team_of_one;
     changed.kernel = KERNEL_AUTO;
-    const model *own = S.model, priced = model_as_first_priced(own);
+    const model *own = S.model, priced = model_without_translation(own);
     S.model = &priced;
     cost c;
     spinref_status status = attempt_estimate(&S, w->quantities, w->pending, w->count, &c);

@@ -72,7 +72,8 @@ typedef struct {
 
     workload (*measure)(const model *m, const row_key *keys, slong count, int threads);
     /* If it can divide a pass among the workers' team: the same, with the elements of the fullest rank. Each
-       rank's `run` then adds only its part of the masses. */
+       rank's `run` then adds only its part of the masses. The elements must be a kernel's, or it deals out
+       whole keys. */
     workload (*measure_shared)(const model *m, const row_key *keys, slong count, int threads, int ranks);
     /* For keys that share site, r and t: the sites from *first to *last contribute factors, and how many. */
     void (*extent)(const model *m, const row_key *keys, slong count, slong *first, slong *last);

@@ -96,18 +96,15 @@ typedef struct {
     slong count, updates;
 } errand;
 
-/* Plans a pass in powers of x^step, and takes it if it needs fewer bits than the plan so far. `wanted_orders`
-   is the context's cold order in those powers. */
-static spinref_status consider(cold_pass *p, const errand *job, const fmpz_t step, slong exact_orders,
-                               double wanted_orders)
+/* Plans a pass in powers of x^step, and takes it if it needs fewer bits than the plan so far. */
+static spinref_status consider(cold_pass *p, const errand *job, const fmpz_t step, slong exact_orders)
 {
     const context *S = job->context;
     const double order_bits = bits_of_power(S->model, step);
     const majorant bound = majorant_for(job->updates, 1);
     const double tail_bits = (double)(bound.size_bits + 1 + SPARE_BITS), growth = (double)bound.growth;
     double order = 0;
-    while (order < (double)exact_orders && (order + 1 - wanted_orders) * order_bits <
-                                               (double)S->fixed_bits + (order + 1) * growth + tail_bits)
+    while (order < (double)exact_orders && (order + 1) * (order_bits - growth) - tail_bits < p->wanted_bits)
         order++;
     if (order >= MOST_ORDERS ||
         (order + 1) * (order * growth + tail_bits) > fmin(p->wanted_bits, FIXED_MOST_BITS))
@@ -127,9 +124,8 @@ static spinref_status consider(cold_pass *p, const errand *job, const fmpz_t ste
         return status;
 
     const double exact_bits = (double)denominator_bits(&H, job->engine, job->keys, job->count);
-    const double last_bits = order < (double)exact_orders
-                                 ? exact_bits
-                                 : fmax((wanted_orders - order) * order_bits + (double)S->fixed_bits, 0);
+    const double last_bits =
+        order < (double)exact_orders ? exact_bits : fmax(p->wanted_bits - order * order_bits, 0);
     const double step_bits = ceil(fmax(exact_bits, last_bits + growth) + (order + 1) * growth + tail_bits);
     const double bits = order * step_bits + last_bits + SPARE_BITS;
     if (bits < p->bits && step_bits < order_bits) {
@@ -149,22 +145,22 @@ static spinref_status consider(cold_pass *p, const errand *job, const fmpz_t ste
 spinref_status cold_pass_init(cold_pass *p, const context *S, const engine *e, const row_key *keys,
                               slong count, slong updates)
 {
-    *p = (cold_pass){.wanted_bits = (double)S->fixed_bits, .bits = HUGE_VAL};
+    *p = (cold_pass){.wanted_bits = (double)S->fixed_bits + S->cold_bits, .bits = HUGE_VAL};
     fmpz_init(p->step);
-    if (!S->cold_order)
+    if (S->cold_bits == 0 || !e->run || !dynamics_has(S->model, ONLY_UPDATES_SEE_X))
         return SPINREF_OK;
     gaps g;
     gaps_init(&g, S->model);
     const errand job = {S, e, keys, count, updates};
-    const double orders = (double)S->cold_order;
-    p->wanted_bits += orders * bits_of_power(S->model, g.least);
     p->response_is_small = !g.has_zero;
-    spinref_status status = SPINREF_OK;
-    if (e->run && !fmpz_is_zero(g.least))
-        status = consider(p, &job, g.least, g.multiples_until, orders);
-    if (!status && e->run && !fmpz_equal(g.least, g.divisor) && fmpz_bits(g.least) < 500)
-        status =
-            consider(p, &job, g.divisor, MOST_ORDERS, orders * fmpz_get_d(g.least) / fmpz_get_d(g.divisor));
+    /* One draw of a cold model may have no gap but 0. Then any step will do. */
+    if (fmpz_is_zero(g.least)) {
+        fmpz_set_d(g.least, fmin(2 * p->wanted_bits / bits_of_power(S->model, &(fmpz){1}), 1e300) + 1);
+        fmpz_set(g.divisor, g.least);
+    }
+    spinref_status status = consider(p, &job, g.least, g.multiples_until);
+    if (!status && !fmpz_equal(g.least, g.divisor))
+        status = consider(p, &job, g.divisor, MOST_ORDERS);
     gaps_clear(&g);
     return status;
 }

@@ -18,7 +18,7 @@ typedef struct {
     const domain *domain;
     const engine *engine; /* NULL leaves the choice open */
     slong fixed_bits;     /* if not 0, balls come from fixed point with about this accuracy */
-    slong cold_order;     /* and so many factors of the smallest Boltzmann weight more (cold.h) */
+    double cold_bits;     /* and so many more, which are best had from a cold pass (cold.h) */
     enclosure *terms;     /* if NULL, no engine that needs them is chosen */
     int threads;
     monitor *monitor;

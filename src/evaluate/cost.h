@@ -10,13 +10,14 @@ typedef struct {
     double degree, bits;
 } exact_size;
 
-/* For a choice that shows in the rows. It is priced without the savings that a chain's translation gives the
-   sweep, as it was for the certificates of the first release. The copy borrows all it has. */
-static inline model model_as_first_priced(const model *m)
+/* The sweep's savings from a chain's translation are for the kernels. FLINT's types go without, as their
+   reference. So do choices that show in the rows, which stored certificates must still match. The copy
+   borrows all it has. */
+static inline model model_without_translation(const model *m)
 {
-    model priced = *m;
-    priced.admitted &= ~(unsigned)TRANSLATION_SYMMETRY;
-    return priced;
+    model copy = *m;
+    copy.admitted &= ~(unsigned)TRANSLATION_SYMMETRY;
+    return copy;
 }
 
 /* A bond or field in units of u, roughly. */

@@ -151,11 +151,11 @@ static slong guard_bits(workload w)
 static spinref_status choose_bits(way *to, const context *S, const engine *e, const row_key *keys,
                                   slong count, workload w)
 {
-    const slong updates = S->cold_order && e->run ? most_factors(S->model, e, keys, count).updates : 0;
+    const slong updates = S->cold_bits > 0 && e->run ? most_factors(S->model, e, keys, count).updates : 0;
     const spinref_status status = cold_pass_init(&to->cold, S, e, keys, count, updates);
     const double direct = to->cold.wanted_bits;
     to->is_cold = to->cold.bits < direct || direct > (double)fixed_point_limit(S->request);
-    to->is_cold &= S->cold_order > 0;
+    to->is_cold &= S->cold_bits > 0;
     const double bits = to->is_cold ? to->cold.bits : direct;
     if (!status && bits > FIXED_MOST_BITS)
         return UNABLE(S->error, "fixed point ends at %d bits", FIXED_MOST_BITS);
@@ -168,11 +168,11 @@ static spinref_status choose_way(way *to, const context *S, const engine *e, con
 {
     const bool exact = S->domain->kind != DOMAIN_BALL && S->domain->kind != DOMAIN_RESIDUE;
     const int ranks = team_sharers(S->team);
-    workload w = e->measure(S->model, keys, count, S->threads);
-    /* Only the kernels' elements can be sent between ranks. */
-    workload shard =
-        ranks > 1 && e->measure_shared ? e->measure_shared(S->model, keys, count, S->threads, ranks) : w;
-    *to = (way){.method = BY_DOMAIN, .products = w.products};
+    const model plain = model_without_translation(S->model);
+    workload w = e->measure(&plain, keys, count, S->threads), in_kernel = w;
+    if (e->measure_shared && (ranks > 1 || dynamics_has(S->model, TRANSLATION_SYMMETRY)))
+        in_kernel = e->measure_shared(S->model, keys, count, S->threads, ranks);
+    *to = (way){.method = BY_DOMAIN};
     exact_size size = {0};
     spinref_status status = SPINREF_OK;
     if (exact && isfinite(w.products))
@@ -180,21 +180,22 @@ static spinref_status choose_way(way *to, const context *S, const engine *e, con
     if (!status && S->fixed_bits)
         status = choose_bits(to, S, e, keys, count, w);
     w.elements += e->run ? MASS_STRIDE * (double)count : 0;
-    shard.elements += MASS_STRIDE * (double)count;
+    in_kernel.elements += MASS_STRIDE * (double)count;
     to->cost = cost_of_plain(S, w, size);
     if (!e->run) {
         to->method = BY_ITSELF;
     } else if (S->fixed_bits) {
         to->method = BY_FIXED_POINT;
-        to->cost = cost_of_fixed(S, shard, to->bits);
+        to->cost = cost_of_fixed(S, in_kernel, to->bits);
     } else if (S->domain->kind != DOMAIN_BALL && S->request->kernel != KERNEL_PLAIN) {
-        cost modular = cost_of_residues(S, shard, size, count);
+        cost modular = cost_of_residues(S, in_kernel, size, count);
         if (modular.seconds < to->cost.seconds || S->request->kernel != KERNEL_AUTO || S->checkpoint) {
             to->method = BY_RESIDUES;
             to->cost = modular;
         }
     }
     to->cost.engine = e;
+    to->products = to->method == BY_DOMAIN ? w.products : in_kernel.products;
     return status;
 }
 
@@ -244,8 +245,11 @@ static spinref_status take_way(const way *to, const context *S, const engine *e,
     if (to->method == BY_FIXED_POINT) {
         status = run_fixed(S, to->bits, to->is_cold ? &to->cold : NULL, e, keys, count, values, &c);
     } else if (to->method == BY_DOMAIN) {
-        status =
-            run_in(S, &(arithmetic){&D->algebra, NULL, plain_expectation, D, D}, e, keys, count, values, &c);
+        const model plain = model_without_translation(S->model);
+        context on_plain = *S;
+        on_plain.model = &plain;
+        status = run_in(&on_plain, &(arithmetic){&D->algebra, NULL, plain_expectation, D, D}, e, keys, count,
+                        values, &c);
     } else if (D->kind == DOMAIN_RESIDUE) {
         residue_algebra A;
         residue_algebra_init(&A, &residue_scalar, &D->modulus.n, 1);

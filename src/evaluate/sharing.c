@@ -8,32 +8,42 @@
 #include "arith/kernel.h"
 #include "model/digest.h"
 
-enum { HOST_WORDS = 8, ENGINE_WORDS = 2 };
+enum { HOST_WORDS = 8, NAME_WORDS = 2 };
 
 /* What each rank tells the others first. */
 typedef struct {
-    uint64_t host[HOST_WORDS], engine[ENGINE_WORDS], is_plain;
+    uint64_t host[HOST_WORDS], engine[NAME_WORDS], kernel[NAME_WORDS];
 } introduction;
 
 enum { THREADS, MEMORY, KERNEL, CHOICE, RESOURCES };
 
-/* Counts the ranks on this machine, and sees whether all have one method. */
-static spinref_status meet(const team *t, const request *q, spinref_job *job, int *here, bool *alike)
+/* Counts the ranks on this machine, and sees whether all have one engine and name this kernel. */
+static spinref_status meet(spinref_job *job, const char *kernel, int *here, bool *alike)
 {
-    introduction own = {.is_plain = q->kernel == KERNEL_PLAIN};
+    introduction own = {.host = {0}};
     gethostname((char *)own.host, sizeof own.host - 1);
     strncpy((char *)own.engine, job_value(job, "engine"), sizeof own.engine - 1);
+    strncpy((char *)own.kernel, kernel, sizeof own.kernel - 1);
     uint64_t *table = NULL;
     const spinref_status status =
-        team_gather(t, &table, (const uint64_t *)&own, sizeof own / sizeof *table, &job->error);
-    for (int rank = 0; !status && rank < t->size; rank++) {
+        team_gather(&job->team, &table, (const uint64_t *)&own, sizeof own / sizeof *table, &job->error);
+    *here = 0;
+    *alike = true;
+    for (int rank = 0; !status && rank < job->team.size; rank++) {
         const introduction *other = (const introduction *)table + rank;
         *here += memcmp(other->host, own.host, sizeof own.host) == 0;
-        *alike &=
-            memcmp(other->engine, own.engine, sizeof own.engine) == 0 && other->is_plain == own.is_plain;
+        *alike &= memcmp(other->engine, own.engine, sizeof own.engine) == 0 &&
+                  memcmp(other->kernel, own.kernel, sizeof own.kernel) == 0;
     }
     free(table);
     return status;
+}
+
+spinref_status sharing_has_one_method(spinref_job *job, bool *alike)
+{
+    int here = 0;
+    *alike = false;
+    return team_sharers(&job->team) > 1 ? meet(job, job_value(job, "kernel"), &here, alike) : SPINREF_OK;
 }
 
 static kernel_choice widest_kernel(kernel_choice choice)
@@ -76,7 +86,7 @@ spinref_status sharing_agree(team *agreed, request *q, spinref_job *job)
         return SPINREF_OK;
     int here = 0;
     bool alike = true;
-    const spinref_status status = meet(agreed, q, job, &here, &alike);
+    const spinref_status status = meet(job, q->kernel == KERNEL_PLAIN ? "plain" : "fast", &here, &alike);
     if (status || !alike)
         return status;
     if (!job_get(job, "max-memory"))

@@ -8,6 +8,9 @@
    their later choices agree. Ranks that were told to use different methods work alone. */
 spinref_status sharing_agree(team *agreed, request *q, spinref_job *job);
 
+/* For a command that plans its passes by the flags --engine and --kernel: whether all ranks have the same. */
+spinref_status sharing_has_one_method(spinref_job *job, bool *alike);
+
 /* Refuses unless all ranks are about to work on these keys of this model, with the same `detail`. */
 spinref_status sharing_confirm(const context *S, const row_key *keys, slong count, uint64_t detail);
 

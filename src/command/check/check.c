@@ -27,7 +27,7 @@ static slong affordable_horizon(const identity *of, const context *S, spinref_jo
                                 double seconds)
 {
     slong horizon = FLINT_MIN(of->least_horizon, wish);
-    const model priced = model_as_first_priced(S->model);
+    const model priced = model_without_translation(S->model);
     context on_priced = *S;
     on_priced.model = &priced;
     for (cost c; horizon < FLINT_MIN(wish, LATEST_AFFORDABLE_HORIZON); horizon++)

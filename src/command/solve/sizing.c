@@ -4,7 +4,6 @@
 
 #include "base/limits.h"
 #include "certify/values.h"
-#include "command/solve/solve_rows.h"
 
 /* More rows than this take too long to list for a job that may be refused. */
 static const double few_rows = 1e5;
@@ -20,17 +19,24 @@ static const double extrapolation_margin = 1.2;
 
 enum { KEPT = 3 };
 
+/* Lists the rows too. Clear them either way. */
+static spinref_status estimate_rows(const context *S, solve_rows *rows, cost *c)
+{
+    *c = (cost){0};
+    spinref_status status = solve_rows_init(rows, S);
+    if (!status)
+        status = values_estimate(S, &rows->quantities, c);
+    c->seconds += 2e-6 * (double)rows->quantities.count;
+    c->bytes += RESIDENT_BYTES;
+    return status;
+}
+
 static spinref_status estimate(const context *S, const request *q, cost *c)
 {
     context asking = *S;
     asking.request = q;
     solve_rows rows;
-    *c = (cost){0};
-    spinref_status status = solve_rows_init(&rows, &asking);
-    if (!status)
-        status = values_estimate(&asking, &rows.quantities, c);
-    c->seconds += 2e-6 * (double)rows.quantities.count;
-    c->bytes += RESIDENT_BYTES;
+    const spinref_status status = estimate_rows(&asking, &rows, c);
     solve_rows_clear(&rows);
     return status;
 }
@@ -63,16 +69,10 @@ static spinref_status estimate_roughly(const context *S, const request *q, cost 
     return status;
 }
 
-static spinref_status admit(const context *S, const request *q, bool thorough, cost *c)
+/* Many rows are judged only roughly. */
+static spinref_status admit(const context *S, const request *q, cost *c)
 {
-    spinref_status status = SPINREF_OK;
-    const bool many = rows_count(S->model, q) > few_rows;
-    if (many)
-        status = estimate_roughly(S, q, c);
-    if (!status && many)
-        status = cost_admit(S, *c);
-    if (!status && (thorough || !many))
-        status = estimate(S, q, c);
+    const spinref_status status = (rows_count(S->model, q) > few_rows ? estimate_roughly : estimate)(S, q, c);
     return status ? status : cost_admit(S, *c);
 }
 
@@ -121,7 +121,7 @@ static slong latest_that_fits(const context *S, const request *q)
     while (high - low > 1) {
         cost c;
         const request part = first_times(*q, FLINT_MIN((low + high) / 2, 2 * low + 16));
-        *(rows_count(S->model, &part) >= 1 && admit(S, &part, false, &c) ? &high : &low) = part.times.count;
+        *(rows_count(S->model, &part) >= 1 && admit(S, &part, &c) ? &high : &low) = part.times.count;
     }
     while (low) {
         const request part = first_times(*q, low);
@@ -146,7 +146,7 @@ static bool could_be_compressed(const context *S)
         request_set_tolerance(&q, (radius_limit){100, -8});
     q.wanted[OBS_XI] = false;
     cost c = {0};
-    return rows_count(S->model, &q) >= 1 && !admit(S, &q, false, &c) && c.engine && c.engine->enclose;
+    return rows_count(S->model, &q) >= 1 && !admit(S, &q, &c) && c.engine && c.engine->enclose;
 }
 
 static void suggest(const context *S)
@@ -160,7 +160,7 @@ static void suggest(const context *S)
     cost c;
     request same = *S->request;
     same.same_sublattice = true;
-    const bool same_fits = !S->request->same_sublattice && !admit(&quiet, &same, false, &c) &&
+    const bool same_fits = !S->request->same_sublattice && !admit(&quiet, &same, &c) &&
                            ample_bytes(&quiet, &same) <= tighter.max_memory;
     const slong latest = latest_that_fits(&quiet, S->request);
     const slong latest_same = same_fits || S->request->same_sublattice ? -1 : latest_that_fits(&quiet, &same);
@@ -186,9 +186,19 @@ static void suggest(const context *S)
     text_clear(&advice);
 }
 
-spinref_status sizing_admit(const context *S, cost *c)
+spinref_status sizing_admit(const context *S, solve_rows *rows, cost *c)
 {
-    spinref_status status = admit(S, S->request, true, c);
+    *rows = (solve_rows){.keys = NULL};
+    spinref_status status =
+        rows_count(S->model, S->request) > few_rows ? admit(S, S->request, c) : SPINREF_OK;
+    if (!status)
+        status = estimate_rows(S, rows, c);
+    if (!status)
+        status = cost_admit(S, *c);
+    if (status) {
+        solve_rows_clear(rows);
+        rows->keys = NULL;
+    }
     /* Only a job that was sized is helped by being smaller. */
     if (status == SPINREF_BAD_INPUT && (c->bytes > S->request->max_memory || c->seconds > 1e3))
         suggest(S);

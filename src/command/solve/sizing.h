@@ -2,9 +2,10 @@
 #ifndef SPINREF_COMMAND_SOLVE_SIZING_H
 #define SPINREF_COMMAND_SOLVE_SIZING_H
 
-#include "evaluate/context.h"
+#include "command/solve/solve_rows.h"
 
-/* Estimates the job, or refuses it with what it needs and what would fit. */
-spinref_status sizing_admit(const context *S, cost *c);
+/* Lists and prices the rows, or refuses the job with what it needs and what would fit. Clear them either way.
+ */
+spinref_status sizing_admit(const context *S, solve_rows *rows, cost *c);
 
 #endif

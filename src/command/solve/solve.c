@@ -69,12 +69,9 @@ static void add_rows(spinref_result *result, const solve_rows *rows, const value
 static spinref_status solve(const context *S, spinref_result *result)
 {
     cost c;
-    spinref_status status = sizing_admit(S, &c);
-    if (status)
-        return status;
     solve_rows rows;
     values v = {0};
-    status = solve_rows_init(&rows, S);
+    spinref_status status = sizing_admit(S, &rows, &c);
     if (!status) {
         choose_pilot(&rows, S->request, c);
         status = values_compute(&v, S, &rows.quantities);
@@ -126,8 +123,11 @@ spinref_status solve_seconds(spinref_job *job, double *seconds)
     problem p;
     cost c = {0};
     spinref_status status = set_up(&p, job);
-    if (!status)
-        status = sizing_admit(&p.context, &c);
+    if (!status) {
+        solve_rows rows;
+        status = sizing_admit(&p.context, &rows, &c);
+        solve_rows_clear(&rows);
+    }
     *seconds = c.seconds;
     problem_clear(&p);
     return status;

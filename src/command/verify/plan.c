@@ -37,8 +37,7 @@ static spinref_job *job_for(recomputation how, const reference *stored, const sp
     if (!failed && how.times)
         failed =
             spinref_job_set(job, "observables", how.observables) || spinref_job_set(job, "times", how.times);
-    /* Only correctly rounded rows are the same on all ranks, and so lead them the same way. */
-    if (!failed && stored->request.form == FORM_DIGITS && caller->team.exchange)
+    if (!failed && caller->team.exchange)
         job->team = caller->team;
     if (failed)
         spinref_job_free(job);

@@ -7,6 +7,7 @@
 #include "certify/quantities.h"
 #include "command/verify/containment.h"
 #include "command/verify/plan.h"
+#include "evaluate/sharing.h"
 
 enum { MOST_LISTED = 100, MOST_MISSING = 1000000, MOST_EXTRA_PLACES = 8 };
 
@@ -282,8 +283,16 @@ spinref_status spinref_verify(spinref_job *job, const spinref_result *certificat
         if (!a.report || !a.in_doubt)
             status = OUT_OF_MEMORY(&job->error);
     }
+    bool shares = false;
+    if (!status)
+        status = sharing_has_one_method(job, &shares);
+    /* Only correctly rounded rows are the same on all ranks, and so lead them the same way. */
+    const team own = job->team;
+    if (!status && (!shares || stored.request.form != FORM_DIGITS))
+        job->team = team_of_one;
     if (!status)
         status = run_audit(&a);
+    job->team = own;
     free(a.in_doubt);
     text_clear(&a.first_fault);
     reference_clear(&stored);

@@ -123,11 +123,12 @@ static void add_responses(const readout *r, const gate_chain *w, const void *far
 }
 
 /* Without responses the last gate need not be applied: the two rows give the distribution of the neighbours
-   that it sees, which serves both values of its spin. */
+   that it sees, which serves both values of its spin. FLINT's types, as the reference, take the long way. */
 static bool closes_last_gate(const readout *r)
 {
     const column *c = r->column;
-    return !r->out->shape.responses && c->levels.count > c->shared && c->levels.time[c->levels.count - 1] > 0;
+    return algebra_is_kernel(c->table->algebra) && !r->out->shape.responses && c->levels.count > c->shared &&
+           c->levels.time[c->levels.count - 1] > 0;
 }
 
 /* `scratch` holds the backward row, a spare row, and a few elements. */

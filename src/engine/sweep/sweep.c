@@ -203,7 +203,7 @@ static void run(const weight_table *T, const row_key *keys, slong count, void *m
                 masses,
                 ranks > 1 ? c->team->rank : 0,
                 {0}};
-    if (T->algebra->clear) /* its elements have parts on the heap, which cannot be sent as they are */
+    if (!algebra_is_kernel(T->algebra))
         a.planner.most_room_alone = HUGE_VAL;
     double *load = calloc((size_t)ranks, sizeof *load);
     if (load)
