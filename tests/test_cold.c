@@ -94,10 +94,10 @@ static void cold_passes_hold_the_oracles_values(void **state)
 }
 
 /* Returns whether there was a cold pass. An order is mostly worth more bits than fixed point has. */
-static bool try_against_plain_balls(const char *flags, uint64_t *seed)
+static bool try_against_plain_balls(const char *flags, slong order, uint64_t *seed)
 {
     bench b;
-    bench_init(&b, flags, 1 + random_below(seed, 3));
+    bench_init(&b, flags, order);
     context *S = &b.problem.context;
     do
         b.problem.request.kernel = (kernel_choice)(KERNEL_SCALAR + random_below(seed, 3));
@@ -139,7 +139,7 @@ static void cold_passes_hold_the_plain_values_of_chains(void **state)
                     "%s --temperature 0.0004 --threads 1 --observables m,C,TG --tmax %ld --distances %ld",
                     rule, 1 + random_below(&seed, *rule ? 2 : 3), random_below(&seed, 3) - 1);
         if (!strstr(text_string(&flags), "equilibrium"))
-            passes += try_against_plain_balls(text_string(&flags), &seed);
+            passes += try_against_plain_balls(text_string(&flags), 1 + random_below(&seed, 3), &seed);
         text_clear(&flags);
     }
 }
@@ -218,6 +218,20 @@ static void the_rows_are_those_of_plain_balls(void **state)
     }
 }
 
+/* In a strong field a response needs one more order for each step that it lasts. */
+static void high_orders_come_from_a_series(void **state)
+{
+    static const char *const jobs[] = {"--fields 3,-3 --m0 1/2 --tmax 4 --sublattice same",
+                                       "--fields 3,-2 --m0 1 --tmax 2 --rule metropolis",
+                                       "--sample-fields 2,0,-4 --m0 1/3 --tmax 3 --distances 1"};
+    uint64_t seed = 17;
+    for (size_t i = 0; i < sizeof jobs / sizeof *jobs; i++) {
+        char flags[200];
+        snprintf(flags, sizeof flags, "%s --observables m,C,TG --temperature 0.008 --threads 1", jobs[i]);
+        assert_true(try_against_plain_balls(flags, 32, &seed));
+    }
+}
+
 /* Every odd m is 0 here, which a witness shows in less memory than a cold pass needs. */
 static void zeros_call_for_no_cold_pass(void **state)
 {
@@ -276,6 +290,7 @@ int main(void)
                                        cmocka_unit_test(a_cold_pass_needs_few_bits_however_cold_it_is),
                                        cmocka_unit_test(a_coefficient_that_is_no_fraction_certifies_nothing),
                                        cmocka_unit_test(zeros_call_for_no_cold_pass),
+                                       cmocka_unit_test(high_orders_come_from_a_series),
                                        cmocka_unit_test(the_rows_are_those_of_plain_balls),
                                        cmocka_unit_test(a_series_from_few_primes_is_that_in_fractions),
                                        cmocka_unit_test(the_majorant_holds_and_is_nearly_attained)};

@@ -258,7 +258,16 @@ static void sites_and_draws_are_dealt(void **state)
         }
 }
 
-static void so_are_replicas(void **state)
+/* Its later passes are cold ones, and exact series. */
+static void a_job_of_many_passes_is_shared(void **state)
+{
+    const char *flags = "--fields 3,-3 --m0 1/2 --temperature 0.002 --tmax 10 --sublattice same --threads 1";
+    club c;
+    club_init(&c, 3, flags, "", "");
+    assert_true(assert_like_one_process(&c, flags) > 0);
+}
+
+static void replicas_are_dealt(void **state)
 {
     const char *flags = "--fields 1/2,-1/2 --temperature 0.5 --m0 -1/2 --tmax 6 --spins 200000";
     for (int ranks = 2; ranks <= 4; ranks++) {
@@ -329,7 +338,8 @@ int main(void)
                                        cmocka_unit_test(long_messages_are_sharded),
                                        cmocka_unit_test(each_rank_needs_about_its_share_of_the_memory),
                                        cmocka_unit_test(sites_and_draws_are_dealt),
-                                       cmocka_unit_test(so_are_replicas),
+                                       cmocka_unit_test(a_job_of_many_passes_is_shared),
+                                       cmocka_unit_test(replicas_are_dealt),
                                        cmocka_unit_test(ranks_may_differ_in_how_they_work),
                                        cmocka_unit_test(ranks_with_different_jobs_are_refused),
                                        cmocka_unit_test(no_rank_has_a_result_after_any_exchange_fails)};

@@ -85,6 +85,39 @@ def kernels(b: Bench) -> None:
         print(f"At t = 24, 30 certified digits take {one / doubles:.1f} times as long as doubles.")
 
 
+def cold(b: Bench) -> None:
+    job = f"{FIELDS} --m0 1/2 --tmax 20{SAME} --threads 1 --format json --temperature "
+    usual = measure(b.command(job + "0.1")).seconds
+    print(f"\n| t = 20, one thread | seconds | times the first |\n| --- | --- | --- |\n| 0.1 | {usual:.3g} | 1 |")
+    others = [job + more for more in ("0.01", "0.001", "0.0001", "1e-9", "0.1 --bonds 1:3/4,-1:1/4")]
+    others += [job.replace("1/2,-1/2", fields) + "0.001" for fields in ("0.37,-0.37", "3,-3")]
+    for flags in others:
+        seconds = measure(b.command(flags)).seconds
+        print(f"| {flags} | {seconds:.3g} | {seconds / usual:.1f} |", flush=True)
+    b.heading("job")
+    b.row("`check gamma`, T = 0.001", "check gamma --fields 1/2,-1/2 --temperature 0.001 --digits 2")
+
+
+def cluster(b: Bench) -> None:
+    """Needs a build with MPI."""
+    def on_ranks(ranks: int, flags: str) -> list[str]:
+        return ["mpirun", "--oversubscribe", "-n", str(ranks), *b.command(flags + " --threads 1")]
+
+    sweep = f"{BIASED}{MEANS} --tmax 26"
+    print("\n| job | one rank | two ranks | gain |\n| --- | --- | --- | --- |")
+    for label, flags in (("t = 26", sweep), ("open sample of 100 sites, t = 20", sample(100) + " --tmax 20"),
+                         ("`--sites 15`, t = 4", BIASED + " --sites 15 --tmax 4 --observables m"),
+                         ("`simulate`, 5 million spins, t = 100",
+                          "simulate --fields 1/2,-1/2 --temperature 0.1 --tmax 100 --spins 5e6")):
+        one, two = (measure(on_ranks(ranks, flags)).seconds for ranks in (1, 2))
+        print(f"| {label} | {one:.3g} | {two:.3g} | {one / two:.2f} |", flush=True)
+    for ranks in (1, 2, 3, 4):
+        os.environ["SPINREF_TRAFFIC"] = "1"
+        print(f"{ranks} ranks at t = 26: the largest holds {measure(on_ranks(ranks, sweep)).mebibytes:.0f} MiB.",
+              flush=True)
+        del os.environ["SPINREF_TRAFFIC"]
+
+
 def exact(b: Bench) -> None:
     b.heading("exact")
     plain = b.row("fractions, t = 14, `--kernel plain`", f"{EXACT}{SAME} --tmax 14 --kernel plain")
@@ -198,16 +231,17 @@ def limit(b: Bench) -> None:
 def main() -> None:
     parts: dict[str, Callable[[Bench], None]] = {
         part.__name__: part
-        for part in (kernels, exact, scaling, geometries, dynamics, reach, compressed, further, limit)}
+        for part in (kernels, cold, exact, scaling, geometries, dynamics, reach, compressed,
+                     cluster, further, limit)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)} (default: all but the last two)")
+    parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)} (default: all but the last three)")
     parser.add_argument("--build", type=Path, default=Path("build"))
     parser.add_argument("--unit", default="", help="a command whose time is the unit (default: plain Arb)")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"no such part: {', '.join(unknown)}")
     bench = Bench(arguments.build, arguments.unit)
-    for name in arguments.parts or list(parts)[:-2]:
+    for name in arguments.parts or list(parts)[:-3]:
         parts[name](bench)
 
 

@@ -176,8 +176,10 @@ static spinref_status climb_one(work *w, ladder *l, rung *r)
     const bool last = !r->fixed_point && r->bits >= S.request->max_precision;
     printed_state *states = calloc((size_t)w->count, sizeof *states);
     spinref_status status = attempt_run(&p, &S, w->quantities, w->pending, w->count);
-    const bool out_of_bits = status == STATUS_UNABLE && r->cold_order;
     const double bits = (double)r->bits + r->cold_bits;
+    /* Plain balls may still do, and in less memory. */
+    const bool out_of_bits =
+        r->cold_order && (status == STATUS_UNABLE || (status == SPINREF_BAD_INPUT && bits > FIXED_MOST_BITS));
     if (status == SPINREF_BAD_INPUT && bits > (double)first_rung(&S, w->quantities).bits)
         error_set(S.error, "some values need %.0f bits of precision; then %s", bits, S.error->message);
     if (!status)

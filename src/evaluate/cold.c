@@ -5,7 +5,7 @@
 #include "arith/fixed.h"
 
 /* SPARE_BITS keep a coefficient's ball well within one unit of its numerator. */
-enum { MOST_ORDERS = 32, SPARE_BITS = 6 };
+enum { MOST_ORDERS = 64, SPARE_BITS = 6 };
 
 typedef struct {
     fmpz_t least, divisor; /* of the gaps that are not 0 */
@@ -69,7 +69,7 @@ coldness coldness_of(const model *m)
 {
     gaps g;
     gaps_init(&g, m);
-    const coldness c = {bits_of_power(m, g.least), g.multiples_until};
+    const coldness c = {bits_of_power(m, g.least), FLINT_MIN(g.multiples_until, MOST_ORDERS / 2)};
     gaps_clear(&g);
     return c;
 }
@@ -96,30 +96,45 @@ typedef struct {
     slong count, updates;
 } errand;
 
+/* The least order whose exact coefficients give the bits wanted, if that is below `most`. */
+static slong order_for(const cold_pass *p, const errand *job, const fmpz_t step, slong most)
+{
+    const majorant bound = majorant_for(job->updates, 1);
+    const double gain = bits_of_power(job->context->model, step) - (double)bound.growth;
+    slong order = 0;
+    while (order < most &&
+           (double)(order + 1) * gain < p->wanted_bits + (double)(bound.size_bits + SPARE_BITS))
+        order++;
+    return order;
+}
+
+/* Leaves H as it is if it fails. */
+static spinref_status heights_of_series(heights *H, const errand *job, const fmpz_t step, slong order)
+{
+    domain terms;
+    weight_table T;
+    domain_init(&terms, DOMAIN_SERIES, order + 1, job->context->model);
+    fmpz_set(terms.step, step);
+    const spinref_status status = context_weights(job->context, &T, &terms, job->engine->ring_sites);
+    if (!status)
+        heights_init(H, &T, &terms);
+    weights_clear(&T);
+    domain_clear(&terms);
+    return status;
+}
+
 /* Plans a pass in powers of x^step, and takes it if it needs fewer bits than the plan so far. */
 static spinref_status consider(cold_pass *p, const errand *job, const fmpz_t step, slong exact_orders)
 {
-    const context *S = job->context;
-    const double order_bits = bits_of_power(S->model, step);
+    const double order_bits = bits_of_power(job->context->model, step),
+                 order = (double)order_for(p, job, step, exact_orders);
     const majorant bound = majorant_for(job->updates, 1);
     const double tail_bits = (double)(bound.size_bits + 1 + SPARE_BITS), growth = (double)bound.growth;
-    double order = 0;
-    while (order < (double)exact_orders && (order + 1) * (order_bits - growth) - tail_bits < p->wanted_bits)
-        order++;
     if (order >= MOST_ORDERS ||
         (order + 1) * (order * growth + tail_bits) > fmin(p->wanted_bits, FIXED_MOST_BITS))
         return SPINREF_OK;
-
-    domain terms;
-    weight_table T;
     heights H = {0};
-    domain_init(&terms, DOMAIN_SERIES, (slong)order + 1, S->model);
-    fmpz_set(terms.step, step);
-    const spinref_status status = context_weights(S, &T, &terms, job->engine->ring_sites);
-    if (!status)
-        heights_init(&H, &T, &terms);
-    weights_clear(&T);
-    domain_clear(&terms);
+    const spinref_status status = heights_of_series(&H, job, step, (slong)order);
     if (status)
         return status;
 
@@ -128,7 +143,7 @@ static spinref_status consider(cold_pass *p, const errand *job, const fmpz_t ste
         order < (double)exact_orders ? exact_bits : fmax(p->wanted_bits - order * order_bits, 0);
     const double step_bits = ceil(fmax(exact_bits, last_bits + growth) + (order + 1) * growth + tail_bits);
     const double bits = order * step_bits + last_bits + SPARE_BITS;
-    if (bits < p->bits && step_bits < order_bits) {
+    if (bits < fmin(p->bits, FIXED_MOST_BITS) && step_bits < order_bits) {
         const heights replaced = p->heights;
         p->heights = H;
         H = replaced;
@@ -161,6 +176,12 @@ spinref_status cold_pass_init(cold_pass *p, const context *S, const engine *e, c
     spinref_status status = consider(p, &job, g.least, g.multiples_until);
     if (!status && !fmpz_equal(g.least, g.divisor))
         status = consider(p, &job, g.divisor, MOST_ORDERS);
+    const slong order = order_for(p, &job, g.divisor, MOST_ORDERS);
+    if (!status && isinf(p->bits) && p->wanted_bits > FIXED_MOST_BITS && order < MOST_ORDERS) {
+        fmpz_set(p->step, g.divisor);
+        p->series_terms = order + 1;
+        status = heights_of_series(&p->heights, &job, p->step, order);
+    }
     gaps_clear(&g);
     return status;
 }
@@ -229,24 +250,49 @@ static slong peel(arb_ptr coefficients, const expansion *x, arb_t rest)
     return found;
 }
 
-static void cool(arb_t value, const expansion *x)
+/* Sums the first coefficients at y, with a bound on the rest. They are times `scale`. */
+static void sum_terms(arb_t value, const expansion *x, arb_srcptr coefficients, slong count,
+                      const fmpz_t scale)
 {
-    arb_ptr coefficients = _arb_vec_init(x->pass->order + 1);
     mag_t size;
     mag_init(size);
     arb_get_mag(size, x->y);
-    const slong found = peel(coefficients, x, value);
     arb_zero(value);
-    add_tail(value, x->bound, found - 1, size);
-    arb_mul_fmpz(value, value, x->denominator, x->precision);
-    for (slong k = found - 1; k >= 0; k--) {
+    add_tail(value, x->bound, count - 1, size);
+    arb_mul_fmpz(value, value, scale, x->precision);
+    for (slong k = count - 1; k >= 0; k--) {
         arb_add(value, value, coefficients + k, x->precision);
         if (k)
             arb_mul(value, value, x->y, x->precision);
     }
-    arb_div_fmpz(value, value, x->denominator, x->precision);
     mag_clear(size);
+}
+
+static void cool(arb_t value, const expansion *x)
+{
+    arb_ptr coefficients = _arb_vec_init(x->pass->order + 1);
+    sum_terms(value, x, coefficients, peel(coefficients, x, value), x->denominator);
+    arb_div_fmpz(value, value, x->denominator, x->precision);
     _arb_vec_clear(coefficients, x->pass->order + 1);
+}
+
+static void sum_series(arb_t value, const expansion *x, const series *exact, slong gain)
+{
+    const slong terms = x->pass->series_terms;
+    arb_ptr coefficients = _arb_vec_init(terms);
+    fmpq_poly_t polynomial;
+    fmpz_t scale;
+    fmpq_poly_init(polynomial);
+    fmpz_init(scale);
+    series_get_polynomial(polynomial, exact, terms);
+    for (slong k = 0; k < polynomial->length; k++)
+        arb_set_fmpz(coefficients + k, polynomial->coeffs + k);
+    fmpz_mul_si(scale, fmpq_poly_denref(polynomial), gain);
+    sum_terms(value, x, coefficients, terms, scale);
+    arb_div_fmpz(value, value, fmpq_poly_denref(polynomial), x->precision);
+    fmpz_clear(scale);
+    fmpq_poly_clear(polynomial);
+    _arb_vec_clear(coefficients, terms);
 }
 
 /* Plain balls at the precision limit know a value only relative to its masses. A cold pass tells no more than
@@ -264,8 +310,9 @@ static void blur_to_limit(arb_t value, const expansion *x, const row_key *key, s
     mag_clear(blur);
 }
 
-void cold_pass_cool(const cold_pass *p, const context *S, const engine *e, const row_key *keys, slong count,
-                    arb_ptr values)
+/* From the series if there are any, and else from the values of the pass. */
+static void sum_all(const cold_pass *p, const context *S, const engine *e, const row_key *keys, slong count,
+                    const series *expansions, arb_ptr values)
 {
     arb_t y;
     fmpz_poly_t denominator;
@@ -281,10 +328,32 @@ void cold_pass_cool(const cold_pass *p, const context *S, const engine *e, const
         const height h = heights_bound(&p->heights, e, keys + i, end - i, denominator);
         const expansion x = {p, denominator->coeffs, majorant_for(h.updates, 1), y, S->domain->precision};
         for (; i < end; i++) {
-            cool(values + i, &x);
+            if (expansions)
+                sum_series(values + i, &x, expansions + i,
+                           keys[i].observable == OBS_TG ? dynamics_response_gain(S->model) : 1);
+            else
+                cool(values + i, &x);
             blur_to_limit(values + i, &x, keys + i, fixed_point_limit(S->request));
         }
     }
     arb_clear(y);
     fmpz_poly_clear(denominator);
+}
+
+void cold_pass_cool(const cold_pass *p, const context *S, const engine *e, const row_key *keys, slong count,
+                    arb_ptr values)
+{
+    sum_all(p, S, e, keys, count, NULL, values);
+}
+
+void cold_series_init(domain *terms, const cold_pass *p, const model *m)
+{
+    domain_init(terms, DOMAIN_SERIES, p->series_terms, m);
+    fmpz_set(terms->step, p->step);
+}
+
+void cold_series_sum(const cold_pass *p, const context *S, const engine *e, const row_key *keys, slong count,
+                     const series *expansions, arb_ptr values)
+{
+    sum_all(p, S, e, keys, count, expansions, values);
 }

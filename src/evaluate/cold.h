@@ -24,6 +24,7 @@ typedef struct {
     slong exact_orders; /* the coefficients below this order are fractions */
     bool response_is_small;
     heights heights;
+    slong series_terms; /* if not 0, there is no such pass, but so many terms of the exact series would do */
 } cold_pass;
 
 /* For the accuracy that the context asks for, and keys with about so many updates. Clear it either way. */
@@ -37,5 +38,12 @@ void cold_pass_warm(const cold_pass *p, domain *weights);
 /* Turns the expectations from the pass into those at the true temperature. */
 void cold_pass_cool(const cold_pass *p, const context *S, const engine *e, const row_key *keys, slong count,
                     arb_ptr values);
+
+/* The domain of that series. */
+void cold_series_init(domain *terms, const cold_pass *p, const model *m);
+
+/* Sums the keys' series, which have the gain of a response in them, at the true temperature. */
+void cold_series_sum(const cold_pass *p, const context *S, const engine *e, const row_key *keys, slong count,
+                     const series *expansions, arb_ptr values);
 
 #endif

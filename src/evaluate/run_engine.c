@@ -265,6 +265,28 @@ static spinref_status take_way(const way *to, const context *S, const engine *e,
     return status;
 }
 
+/* Orders too many to lie side by side in fixed point are found as exact work. */
+static spinref_status run_as_series(const cold_pass *cold, const context *S, const engine *e,
+                                    const row_key *keys, slong count, void *values)
+{
+    domain terms;
+    cold_series_init(&terms, cold, S->model);
+    team by_blocks = *S->team;
+    by_blocks.exchange = NULL;
+    context exact = *S;
+    exact.domain = &terms;
+    exact.fixed_bits = 0;
+    exact.team = &by_blocks;
+    series *expansions = S->estimate ? NULL : algebra_new(&terms.algebra, count);
+    const spinref_status status =
+        expansions || S->estimate ? run_engine(&exact, e, keys, count, expansions) : OUT_OF_MEMORY(S->error);
+    if (!status && expansions)
+        cold_series_sum(cold, S, e, keys, count, expansions, values);
+    algebra_free(&terms.algebra, expansions, count);
+    domain_clear(&terms);
+    return status;
+}
+
 spinref_status run_engine(const context *S, const engine *e, const row_key *keys, slong count, void *values)
 {
     if (e->enclose)
@@ -272,7 +294,9 @@ spinref_status run_engine(const context *S, const engine *e, const row_key *keys
                         : UNABLE(S->error, "--engine %s needs a tolerance", e->name);
     way to;
     spinref_status status = choose_way(&to, S, e, keys, count);
-    if (!status && S->estimate)
+    if (status == STATUS_UNABLE && to.cold.series_terms)
+        status = run_as_series(&to.cold, S, e, keys, count, values);
+    else if (!status && S->estimate)
         cost_add(S->estimate, to.cost);
     else if (!status)
         status = take_way(&to, S, e, keys, count, values);
