@@ -5,7 +5,7 @@
 
 #include "arith/kernel.h"
 #include "evaluate/choose_engine.h"
-#include "evaluate/cold.h"
+#include "evaluate/cold_sum.h"
 #include "evaluate/engines.h"
 #include "support/trial.h"
 

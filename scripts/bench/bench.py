@@ -90,11 +90,12 @@ def cold(b: Bench) -> None:
     usual = measure(b.command(job + "0.1")).seconds
     print(f"\n| t = 20, one thread | seconds | times the first |\n| --- | --- | --- |\n| 0.1 | {usual:.3g} | 1 |")
     others = [job + more for more in ("0.01", "0.001", "0.0001", "1e-9", "0.1 --bonds 1:3/4,-1:1/4")]
-    others += [job.replace("1/2,-1/2", fields) + "0.001" for fields in ("0.37,-0.37", "3,-3")]
+    others.append(job.replace("1/2,-1/2", "0.37,-0.37") + "0.001")
     for flags in others:
         seconds = measure(b.command(flags)).seconds
         print(f"| {flags} | {seconds:.3g} | {seconds / usual:.1f} |", flush=True)
     b.heading("job")
+    b.row("fields ±3, T = 0.001, t = 14", f"solve --fields 3,-3 --m0 1/2 --temperature 0.001 --tmax 14{SAME}")
     b.row("`check gamma`, T = 0.001", "check gamma --fields 1/2,-1/2 --temperature 0.001 --digits 2")
 
 
@@ -106,10 +107,11 @@ def cluster(b: Bench) -> None:
     sweep = f"{BIASED}{MEANS} --tmax 26"
     print("\n| job | one rank | two ranks | gain |\n| --- | --- | --- | --- |")
     for label, flags in (("t = 26", sweep), ("open sample of 100 sites, t = 20", sample(100) + " --tmax 20"),
-                         ("`--sites 15`, t = 4", BIASED + " --sites 15 --tmax 4 --observables m"),
+                         ("`--sites 14`, t = 16", BIASED + " --sites 14 --tmax 16"),
                          ("`simulate`, 5 million spins, t = 100",
                           "simulate --fields 1/2,-1/2 --temperature 0.1 --tmax 100 --spins 5e6")):
-        one, two = (measure(on_ranks(ranks, flags)).seconds for ranks in (1, 2))
+        # Twice, since a virtual machine can be slow to hand out memory the first time.
+        one, two = (min(measure(on_ranks(ranks, flags)).seconds for _ in range(2)) for ranks in (1, 2))
         print(f"| {label} | {one:.3g} | {two:.3g} | {one / two:.2f} |", flush=True)
     for ranks in (1, 2, 3, 4):
         os.environ["SPINREF_TRAFFIC"] = "1"

@@ -115,12 +115,15 @@ static rung colder_rung(const work *w, ladder *l, rung now)
     if (now.fixed_point && !l->knows_cold)
         l->cold = coldness_of(w->context->model);
     l->knows_cold |= now.fixed_point;
-    const slong order = FLINT_MIN(FLINT_MAX(2 * now.cold_order, 1), l->cold.last_order);
-    const double lower_orders = (double)(order - 1) * l->cold.order_bits;
-    if (!now.fixed_point || order == now.cold_order || l->cold.order_bits < (double)now.bits ||
-        lower_orders + (double)now.bits > (double)fixed_point_limit(w->context->request))
+    if (!now.fixed_point || l->cold.order_bits < (double)now.bits)
         return (rung){0};
-    return (rung){now.bits, true, order, lower_orders + l->cold.order_bits};
+    /* A response starts at the first order, so the precision limit counts from there. */
+    const double within_limit =
+        1 + floor((double)(fixed_point_limit(w->context->request) - now.bits) / l->cold.order_bits);
+    const slong order =
+        FLINT_MIN(FLINT_MIN(FLINT_MAX(2 * now.cold_order, 1), l->cold.last_order), (slong)within_limit);
+    return order > now.cold_order ? (rung){now.bits, true, order, (double)order * l->cold.order_bits}
+                                  : (rung){0};
 }
 
 /* Where fixed point ends, balls start again from the bottom: their relative precision finds tiny values

@@ -1,4 +1,5 @@
-/* Values at a very low temperature, from a pass at a higher one (docs/error-bounds.md, "Low temperature").
+/* Plans for values at a very low temperature, from a pass at a higher one (docs/error-bounds.md, "Low
+   temperature").
 
    A value is a power series in a tiny y = x^step. With 2^-step_bits in place of y, its first coefficients lie
    side by side in one fixed-point number. They have a known denominator, so each can be read off exactly. */
@@ -7,6 +8,9 @@
 
 #include "evaluate/context.h"
 #include "evaluate/height.h"
+
+/* -log2 of x^k, roughly. */
+double bits_of_power(const model *m, const fmpz_t k);
 
 /* For a ladder of precisions. An order is one factor x^k, for the least gap k of the model that is not 0. */
 typedef struct {
@@ -35,15 +39,7 @@ void cold_pass_clear(cold_pass *p);
 /* Makes a domain of balls give the pass its weights. */
 void cold_pass_warm(const cold_pass *p, domain *weights);
 
-/* Turns the expectations from the pass into those at the true temperature. */
-void cold_pass_cool(const cold_pass *p, const context *S, const engine *e, const row_key *keys, slong count,
-                    arb_ptr values);
-
-/* The domain of that series. */
+/* The domain of the exact series, if it has series_terms. */
 void cold_series_init(domain *terms, const cold_pass *p, const model *m);
-
-/* Sums the keys' series, which have the gain of a response in them, at the true temperature. */
-void cold_series_sum(const cold_pass *p, const context *S, const engine *e, const row_key *keys, slong count,
-                     const series *expansions, arb_ptr values);
 
 #endif

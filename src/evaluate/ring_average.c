@@ -176,19 +176,17 @@ spinref_status ring_average(const context *S, moment_source *source, slong sites
     /* Ranks that share each draw, and checkpoints, expect the draws in order. */
     const bool apart = necklaces >= 2.0 * S->threads * ranks && S->team->size == ranks && !S->checkpoint;
     const necklace first = {.period = rotates ? 1 : sites};
-    average a = {*S,
-                 source,
-                 S->model,
-                 rotates,
-                 sites,
-                 count,
-                 all_keys,
-                 values,
-                 first,
-                 0,
-                 ranks > 1 ? S->team->rank : 0,
-                 ranks,
-                 SPINREF_OK};
+    average a = {.context = *S,
+                 .source = source,
+                 .averaged = S->model,
+                 .rotates = rotates,
+                 .sites = sites,
+                 .count = count,
+                 .keys = all_keys,
+                 .values = values,
+                 .next = first,
+                 .rank = ranks > 1 ? S->team->rank : 0,
+                 .ranks = ranks};
     a.context.team = ranks > 1 ? &team_of_one : S->team;
     a.context.threads = apart ? 1 : S->threads;
     a.context.share = S->share * ranks / fmax(necklaces, 1);

@@ -4,7 +4,7 @@
 
 #include "arith/kernel.h"
 #include "arith/team_add.h"
-#include "evaluate/cold.h"
+#include "evaluate/cold_sum.h"
 #include "evaluate/cost.h"
 #include "evaluate/lift.h"
 #include "evaluate/sharing.h"

@@ -97,12 +97,15 @@ static workload measure(const model *m, const row_key *keys, slong count, int th
     return measure_shared(m, keys, count, threads, 1);
 }
 
+/* In the order in which they are run. Sharded cones come last, since ranks wait for each other in them. */
+typedef enum { FOR_A_THREAD, FOR_A_RANK, FOR_ALL_RANKS } chore_kind;
+
 /* A cone that this rank runs, or has a shard of. */
 typedef struct {
     slong first, count; /* of its keys */
     slong room;
     int sort;
-    bool sharded, small;
+    chore_kind kind;
 } chore;
 
 typedef struct {
@@ -135,19 +138,22 @@ static void list_chores(agenda *a, slong count, double *load)
                 continue;
             double room = 0;
             const double products = fit_cone(&k, p, &room).products;
-            const chore next = {i, n, (slong)room, sort, k.ranks > 1, k.ranks == 1 && products < small_cone};
+            const chore_kind kind = k.ranks > 1             ? FOR_ALL_RANKS
+                                    : products < small_cone ? FOR_A_THREAD
+                                                            : FOR_A_RANK;
+            const chore next = {i, n, (slong)room, sort, kind};
             const int rank = least_loaded(load, p->ranks);
-            load[rank] += next.sharded ? 0 : products;
-            if (next.sharded || rank == a->rank)
+            load[rank] += kind == FOR_ALL_RANKS ? 0 : products;
+            if (kind == FOR_ALL_RANKS || rank == a->rank)
                 text_add_bytes(&a->chores, (const char *)&next, sizeof next);
         }
     }
 }
 
-/* The chores of one kind, with an arena for each thread that takes its own. */
+/* The chores of some kinds, with an arena for each thread that takes its own. */
 typedef struct {
     const agenda *agenda;
-    bool small_apart, small;
+    chore_kind least, most;
     arena first; /* those of the other threads follow it */
     workers workers;
 } shift;
@@ -155,7 +161,7 @@ typedef struct {
 static const chore *chore_of(const shift *s, slong i)
 {
     const chore *c = (const chore *)(const void *)s->agenda->chores.data + i;
-    return !s->small_apart || c->small == s->small ? c : NULL;
+    return c->kind >= s->least && c->kind <= s->most ? c : NULL;
 }
 
 static void run_chore(void *data, slong i, int thread)
@@ -168,8 +174,8 @@ static void run_chore(void *data, slong i, int thread)
         return;
     cone k;
     cone_init(&k, a->keys + c->first, c->count, c->sort, a->planner.allowed);
-    k.rank = c->sharded ? a->rank : 0;
-    k.ranks = c->sharded ? a->planner.ranks : 1;
+    k.rank = c->kind == FOR_ALL_RANKS ? a->rank : 0;
+    k.ranks = c->kind == FOR_ALL_RANKS ? a->planner.ranks : 1;
     cone_run(&k, a->table, a->signs, algebra_at(A, a->masses, MASS_STRIDE * c->first),
              (arena){algebra_at(A, s->first.elements, thread * s->first.size), s->first.size}, &s->workers);
 }
@@ -212,8 +218,9 @@ static void run(const weight_table *T, const row_key *keys, slong count, void *m
         const slong chores = (slong)(a.chores.length / sizeof(chore));
         const bool many = c->threads > 1 && chores >= (slong)MANY_FOR_EACH * c->threads;
         if (many)
-            run_shift((shift){&a, true, true, {0}, *c}, chores, c->threads);
-        run_shift((shift){&a, many, false, {0}, *c}, chores, 1);
+            run_shift((shift){&a, FOR_A_THREAD, FOR_A_THREAD, {0}, *c}, chores, c->threads);
+        run_shift((shift){&a, many ? FOR_A_RANK : FOR_A_THREAD, FOR_A_RANK, {0}, *c}, chores, 1);
+        run_shift((shift){&a, FOR_ALL_RANKS, FOR_ALL_RANKS, {0}, *c}, chores, 1);
     }
     free(load);
     text_clear(&a.chores);
