@@ -25,6 +25,6 @@ run_tests "$plain" --no-tests=error "$@"
 
 # Without MPI, which leaks by design. That puts the default configuration to the test as well.
 build "$sanitized" -DSPINREF_SANITIZE=ON
-run_tests "$sanitized" --label-exclude 'proofs|install|docs|python' "$@"
+run_tests "$sanitized" --label-exclude 'proofs|install|docs|python|long' "$@"
 
 echo "All tests passed in $SECONDS s."

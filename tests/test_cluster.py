@@ -93,17 +93,16 @@ def test_digits_and_simulations_are_those_of_one_process(line):
 
 
 def test_ranks_solve_and_verify_what_one_has_no_room_for(tmp_path):
-    line, small = f"{SWEEP} --tmax 24 -o {tmp_path}/", " --max-memory 140M"
+    line, small = f"{SWEEP} --tmax 24 -o {tmp_path}/", " --max-memory 160M"
     assert "needs" in run(line + "alone.json" + small, status=2).stderr
     run(line + "alone.json")
     measured = ["sh", "-c", f'ulimit -d 300000; exec "$0" {line}shared.json{small}', SPINREF]
     done = launch(*[measured] * 4)
     assert done.returncode == 0, done.stderr
     assert (tmp_path / "shared.json").read_text() == (tmp_path / "alone.json").read_text()
-    check = f"verify {tmp_path}/shared.json --kernel avx2 --threads 1"
-    if "lacks" not in subprocess.run([SPINREF, *(check + small).split()], capture_output=True, text=True).stderr:
-        run(check + small, status=2)
-        assert on_ranks(*[check + " --max-memory 200M"] * 4)[0] == 0
+    check = f"verify {tmp_path}/shared.json --engine transfer --threads 1"
+    assert "needs" in run(check + small, status=2).stderr
+    assert on_ranks(*[check + small] * 4)[0] == 0
 
 
 def test_a_killed_rank_ends_the_job_and_leaves_no_file(tmp_path):
@@ -115,7 +114,8 @@ def test_a_killed_rank_ends_the_job_and_leaves_no_file(tmp_path):
 
     def holds_a_shard():
         pid = (tmp_path / "1").read_text().strip() if (tmp_path / "1").exists() else ""
-        return pid and int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE") > 5e7
+        pages = int(Path(f"/proc/{pid}/statm").read_text().split()[1]) if pid else 0
+        return pages * os.sysconf("SC_PAGESIZE") > 5e7
 
     while job.poll() is None and not holds_a_shard():
         time.sleep(0.005)

@@ -246,13 +246,12 @@ static void zeros_call_for_no_cold_pass(void **state)
 static void a_series_from_few_primes_is_that_in_fractions(void **state)
 {
     static const char *const jobs[] = {
-        "--fields 1/2,-1/2 --m0 1/2 --times 9 --sublattice same --observables m --series 8",
-        "--sample-fields 1,0,-2 --ring --rule metropolis --update random --times 12 --observables m --m0 1 "
-        "--series 12",
-        "--sample-fields 1,-1 --update-probability 1/3 --m0 1 --times 40 --observables m --series 20"};
+        "--fields 1/2,-1/2 --m0 1/2 --times 9 --sublattice same --series 8",
+        "--sample-fields 1,0,-2 --ring --rule metropolis --update random --times 12 --m0 1 --series 12",
+        "--sample-fields 1,-1 --update-probability 1/3 --m0 1 --times 40 --series 20"};
     for (size_t i = 0; i < sizeof jobs / sizeof *jobs; i++) {
-        spinref_result *lifted = solved("%s --kernel scalar", jobs[i]),
-                       *plain = solved("%s --kernel plain", jobs[i]);
+        spinref_result *lifted = solved("%s --observables m --kernel scalar", jobs[i]),
+                       *plain = solved("%s --observables m --kernel plain", jobs[i]);
         assert_same_rows(lifted, plain);
         spinref_result_free(lifted);
         spinref_result_free(plain);

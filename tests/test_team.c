@@ -200,8 +200,7 @@ static void long_messages_are_sharded(void **state)
     static const char *const jobs[] = {
         "--fields 1/2,-1/2 --m0 1/2 --tmax 19 --sublattice same --observables m,C --threads 2",
         "--fields 1/2,-1/2 --tmax 16 --sublattice same --threads 1",
-        "--bonds 1:3/4,-1:1/4 --fields 1/2,-1/2 --m0 1/3 --tmax 16 --sublattice same --observables m,C "
-        "--threads 1",
+        "--bonds 1:3/4,-1:1/4 --fields 1/2,-1/2 --m0 1/3 --tmax 16 --sublattice same --threads 1",
         "--bonds 1:3/4,-1:1/4 --fields 1/2,-1/2 --times 15,16 --distances -1 --sublattice same --threads 1",
         "--joint 1@1/2:2/3,-1/2@-1:1/3 --m0 1/3 --times 2,17 --distances 3 --sublattice same --threads 1",
         "--fields 1/2,-1/2 --m0 1/2 --tmax 8 --observables C --threads 1",

@@ -88,7 +88,8 @@ def kernels(b: Bench) -> None:
 def cold(b: Bench) -> None:
     job = f"{FIELDS} --m0 1/2 --tmax 20{SAME} --threads 1 --format json --temperature "
     usual = measure(b.command(job + "0.1")).seconds
-    print(f"\n| t = 20, one thread | seconds | times the first |\n| --- | --- | --- |\n| 0.1 | {usual:.3g} | 1 |")
+    print("\n| job | seconds | times the first |\n| --- | --- | --- |")
+    print(f"| {job}0.1 | {usual:.3g} | 1 |")
     others = [job + more for more in ("0.01", "0.001", "0.0001", "1e-9", "0.1 --bonds 1:3/4,-1:1/4")]
     others.append(job.replace("1/2,-1/2", "0.37,-0.37") + "0.001")
     for flags in others:
@@ -115,8 +116,8 @@ def cluster(b: Bench) -> None:
         print(f"| {label} | {one:.3g} | {two:.3g} | {one / two:.2f} |", flush=True)
     for ranks in (1, 2, 3, 4):
         os.environ["SPINREF_TRAFFIC"] = "1"
-        print(f"{ranks} ranks at t = 26: the largest holds {measure(on_ranks(ranks, sweep)).mebibytes:.0f} MiB.",
-              flush=True)
+        peak = measure(on_ranks(ranks, sweep)).mebibytes
+        print(f"{ranks} ranks at t = 26: the largest holds {peak:.0f} MiB.", flush=True)
         del os.environ["SPINREF_TRAFFIC"]
 
 

@@ -27,11 +27,11 @@ static spinref_status meet(spinref_job *job, const char *kernel, int *here, bool
     uint64_t *table = NULL;
     const spinref_status status =
         team_gather(&job->team, &table, (const uint64_t *)&own, sizeof own / sizeof *table, &job->error);
-    *here = 0;
+    *here = 1;
     *alike = true;
     for (int rank = 0; !status && rank < job->team.size; rank++) {
         const introduction *other = (const introduction *)table + rank;
-        *here += memcmp(other->host, own.host, sizeof own.host) == 0;
+        *here += rank != job->team.rank && memcmp(other->host, own.host, sizeof own.host) == 0;
         *alike &= memcmp(other->engine, own.engine, sizeof own.engine) == 0 &&
                   memcmp(other->kernel, own.kernel, sizeof own.kernel) == 0;
     }

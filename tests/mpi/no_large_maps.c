@@ -12,6 +12,6 @@ __attribute__((visibility("default"))) void *mmap(void *address, size_t length, 
         errno = ENOMEM;
         return MAP_FAILED; // NOLINT(performance-no-int-to-ptr)
     }
-    return (void *)syscall(SYS_mmap, address, length, protection, flags, file,
-                           offset); // NOLINT(performance-no-int-to-ptr)
+    const long mapped = syscall(SYS_mmap, address, length, protection, flags, file, offset);
+    return (void *)mapped; // NOLINT(performance-no-int-to-ptr)
 }

@@ -60,7 +60,7 @@ static void tally_and_clear(const sweep *s, distribution *d, bool shorter)
         distribution_complete(d);
     for (slong i = 0; i < k->count && monitor_running(s->workers->monitor); i++)
         if (cone_answers(k, k->keys + i, shorter))
-            distribution_tally(d, k->keys + i, algebra_at(d->algebra, s->masses, MASS_STRIDE * i));
+            distribution_tally(d, k->keys + i, algebra_at(s->table->algebra, s->masses, MASS_STRIDE * i));
     distribution_clear(d);
 }
 

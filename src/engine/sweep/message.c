@@ -17,7 +17,7 @@ shard shard_among(ulong candidates, int rank, int ranks)
 /* A value of the key and its negative form a pair. Each rank holds a range of pairs. */
 static slong pair_count(const shard *s)
 {
-    return WORD(1) << FLINT_MAX(s->key.count - 1, 0);
+    return s->key.count > 0 ? WORD(1) << (s->key.count - 1) : 1;
 }
 
 static slong first_pair(const shard *s, int rank)
