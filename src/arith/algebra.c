@@ -15,8 +15,7 @@ static size_t round_up(size_t bytes, size_t multiple)
 
 static size_t bytes_for(const algebra *A, slong n)
 {
-    size_t blocks = ((size_t)FLINT_MAX(n, 1) - 1) / ((size_t)1 << A->lane_bits) + 1;
-    size_t bytes = blocks * A->block_bytes;
+    size_t bytes = algebra_bytes(A, FLINT_MAX(n, 1));
     return round_up(bytes, bytes < HUGE_PAGE ? CACHE_LINE : HUGE_PAGE);
 }
 

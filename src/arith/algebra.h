@@ -98,6 +98,12 @@ static inline void *algebra_at(const algebra *A, const void *v, slong i)
            (index & last_lane) * sizeof(uint64_t);
 }
 
+/* Of the blocks that hold n elements. */
+static inline size_t algebra_bytes(const algebra *A, slong n)
+{
+    return (size_t)((n + (WORD(1) << A->lane_bits) - 1) >> A->lane_bits) * A->block_bytes;
+}
+
 /* A vector of n zeros, of any length, or NULL when out of memory. */
 void *algebra_new(const algebra *A, slong n);
 

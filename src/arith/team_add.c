@@ -23,15 +23,10 @@ static bool holds_balls(const algebra *A)
     return A->ops == &domain_row_operations && ((const domain *)A)->kind == DOMAIN_BALL;
 }
 
-static size_t bytes_of(const algebra *A, slong n)
-{
-    return (size_t)((n + (WORD(1) << A->lane_bits) - 1) >> A->lane_bits) * A->block_bytes;
-}
-
 static void pack(text *out, const algebra *A, const void *v, slong n)
 {
     if (n && !holds_balls(A))
-        text_add_bytes(out, v, bytes_of(A, n));
+        text_add_bytes(out, v, algebra_bytes(A, n));
     for (slong i = 0; holds_balls(A) && i < n; i++) {
         char *dump = arb_dump_str((arb_srcptr)v + i);
         text_add_bytes(out, dump, strlen(dump) + 1);
@@ -42,7 +37,7 @@ static void pack(text *out, const algebra *A, const void *v, slong n)
 static void unpack(const algebra *A, void *v, slong n, const char *bytes)
 {
     if (n && !holds_balls(A))
-        memcpy(v, bytes, bytes_of(A, n));
+        memcpy(v, bytes, algebra_bytes(A, n));
     for (slong i = 0; holds_balls(A) && i < n; i++, bytes += strlen(bytes) + 1)
         if (arb_load_str((arb_ptr)v + i, bytes))
             arb_indeterminate((arb_ptr)v + i);

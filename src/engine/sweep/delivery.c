@@ -33,11 +33,6 @@ slong delivery_kept_size(const delivery *d)
     return parcel_size(d, d->out->shard.rank);
 }
 
-static size_t bytes_of(const algebra *A, slong elements)
-{
-    return (size_t)(elements >> A->lane_bits) * A->block_bytes;
-}
-
 static int maker_of(const delivery *d, const shard *makers, slong tile)
 {
     return shard_owner(makers, path_of_index(&d->out->columns, tile * d->width));
@@ -118,8 +113,8 @@ slong delivery_begin(delivery *d, slong round)
     for (int rank = 0; rank < d->out->shard.ranks; rank++) {
         const slong sent = rank == own ? 0 : slots_in_round(d, own) * parcel_size(d, rank);
         const slong received = rank == own ? 0 : slots_in_round(d, rank) * parcel_size(d, own);
-        d->send_at[rank + 1] = d->send_at[rank] + bytes_of(d->algebra, sent);
-        d->receive_at[rank + 1] = d->receive_at[rank] + bytes_of(d->algebra, received);
+        d->send_at[rank + 1] = d->send_at[rank] + algebra_bytes(d->algebra, sent);
+        d->receive_at[rank + 1] = d->receive_at[rank] + algebra_bytes(d->algebra, received);
     }
     return slots_in_round(d, own);
 }
