@@ -26,7 +26,7 @@ for group in "$@"; do
     hdf5) packages+=(libhdf5-dev) ;;
     test)
         packages+=(libcmocka-dev coq gnuplot-nox pari-gp g++ git dpkg-dev file groff-base abigail-tools
-            python3-h5py python3-pip python3-venv libhdf5-dev "${mpi[@]}" "${python[@]}" "${sanitizers[@]}")
+            python3-h5py python3-xarray python3-pip python3-venv libhdf5-dev "${mpi[@]}" "${python[@]}" "${sanitizers[@]}")
         ;;
     lint)
         packages+=(clang-format clang-tidy libomp-dev flake8 mypy shellcheck git libcmocka-dev

@@ -84,7 +84,7 @@ def test_digits_ulps_worst_row_and_departure(compare):
 
 def test_digits_beyond_a_double_are_read(compare):
     exact = "--beta log(2) --m0 1/2 --tmax 1 --exact"  # m(1) = 15/34
-    assert compare(exact, "t,m\n1,15/34\n", "--rtol 0 --atol 0")["warnings"] == []
+    assert compare(exact, "t,m\n0,1/2\n1,15/34\n", "--rtol 0 --atol 0")["warnings"] == []
     compare(exact, "t,m\n0,0.5" + "0" * 60 + "1\n", "--rtol 0 --atol 0", status=1)
 
 

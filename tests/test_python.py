@@ -174,7 +174,8 @@ def test_averages_over_sites():
     np.testing.assert_allclose(averaged.m, m)
     for reference in (averaged, spinref.solve(**SAMPLE)):
         spinref.assert_agrees(reference, m=m)
-    assert spinref.compare(averaged, m=m[:2]) and not spinref.compare(averaged, m=m[:2], complete=True)
+    with pytest.warns(spinref.SpinrefWarning, match="missing"):
+        assert spinref.compare(averaged, m=m[:2]) and not spinref.compare(averaged, m=m[:2], complete=True)
 
 
 def test_a_tolerance():
@@ -193,7 +194,8 @@ def test_chosen_times():
     result = spinref.solve(beta=0.5, m0=0.5, times=[2, 6])
     assert result.times == [2, 6] and result.C.array().shape == (2, 2)
     spinref.assert_agrees(result, m=DECAY[[2, 6]])
-    spinref.assert_agrees(result, m=DECAY)
+    with pytest.warns(spinref.SpinrefWarning, match="5 values of m went untested"):
+        spinref.assert_agrees(result, m=DECAY)
     spinref.assert_agrees(result, m=DECAY[[6, 2]], times=[6, 2])
 
 
@@ -291,7 +293,8 @@ def test_no_wrong_entry_slips_through(reference):
                 assert not spinref.compare(reference, **{name: wrong}), (name, at, value)
     assert not spinref.compare(reference, m=[*DECAY, np.nan])
     assert not spinref.compare(reference, G=np.nan_to_num(reference.G).T)
-    assert spinref.compare(reference, m=np.ma.array(DECAY + (T == 3), mask=T == 3)).column("rows") == ["6"]
+    with pytest.warns(spinref.SpinrefWarning, match="only 6 of 7"):
+        assert spinref.compare(reference, m=np.ma.array(DECAY + (T == 3), mask=T == 3))
 
 
 def test_standard_errors(reference):
@@ -354,6 +357,7 @@ def test_the_golden_suite_is_whole():
         spinref.golden("../ring")
 
 
+@pytest.mark.filterwarnings("ignore::spinref.SpinrefWarning")  # the two have only their first times in common
 @pytest.mark.parametrize("case", spinref.golden())
 def test_a_golden_case_states_its_model(case, request):
     assert request.node.name.endswith(f"[{case.__name__}]")

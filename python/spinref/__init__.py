@@ -1,7 +1,7 @@
 """Certified reference values for the parallel dynamics of disordered Ising chains.
 
     reference = spinref.solve(beta=0.5, m0=0.5, tmax=6)
-    spinref.assert_agrees(reference, m=my_solver(beta=0.5, m0=0.5, tmax=6))
+    spinref.assert_agrees(reference, m=my_solver(beta=0.5, m0=0.5, tmax=6), complete=True)
 
 The keywords of each command are the flags of the program `spinref`. help(spinref.solve) explains them.
 """

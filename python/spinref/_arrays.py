@@ -3,12 +3,14 @@ from __future__ import annotations
 
 import csv
 import io
+import numbers
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Protocol, Union
 
+from ._labels import Entries, entries_of
 from ._numbers import as_stored
-from ._observables import Certificate, Key, OneTime
+from ._observables import Certificate, Key
 from ._result import Result
 from ._settings import Number, observables
 
@@ -29,70 +31,81 @@ def split_arrays(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str,
     """The keywords that hold values or their errors, and the rest."""
     names = observables()
     arrays = {name: value for name, value in keywords.items() if name.removesuffix("_err") in names}
-    return ({name: value for name, value in arrays.items() if value is not None},
-            {name: value for name, value in keywords.items() if name not in arrays})
+    return arrays, {name: value for name, value in keywords.items() if name not in arrays}
 
 
-def as_csv(reference: Certificate, data: Result | Frame | Mapping[str, Array], r: int,
-           times: Sequence[int] | None) -> bytes:
-    if isinstance(data, Result):
-        return data.text("csv").encode()
-    if not isinstance(data, Mapping):
-        if not hasattr(data, "to_csv"):
-            raise TypeError(f"a {type(data).__name__} names no observable: give it by name, as in m=")
-        return data.to_csv().encode()
-    arrays, strays = split_arrays(data)
-    if strays:
-        raise ValueError(f"{next(iter(strays))!r} is not one of {', '.join(observables())}")
-    rows: list[list[Any]] = []
-    for name, values in arrays.items():
-        if not name.endswith("_err"):
-            rows += _rows(reference, name, values, arrays.get(f"{name}_err"), r, times)
-        elif name.removesuffix("_err") not in arrays:
-            raise ValueError(f"{name} comes without {name.removesuffix('_err')}")
-    if not rows:
-        raise ValueError("there are no values: give arrays such as m= and C=, a frame, a result or a file")
-    header = ["observable", "t", "s", "r", "site", "value", "stderr"]
-    used = [i for i in range(len(header)) if any(row[i] is not None for row in rows)]
-    text = io.StringIO()
-    csv.writer(text).writerows([row[i] for i in used] for row in [header, *rows])
-    return text.getvalue().encode()
+def are_given(arrays: Mapping[str, Any]) -> bool:
+    return any(values is not None for values in arrays.values())
 
 
-def _axis_times(reference: Certificate, name: str, lengths: Sequence[int],
-                times: Sequence[int] | None) -> Sequence[int]:
-    if times is None:
-        return reference.times if lengths[0] == len(reference.times) >= lengths[-1] else range(max(lengths))
-    if len(times) != lengths[0] or len(times) < lengths[-1]:
-        raise ValueError(f"{name} has {max(lengths)} times, but `times` lists {len(times)}")
-    return list(times)
+class Converter:
+    """`warnings` gathers what went untested without the library's seeing it."""
+
+    def __init__(self, reference: Certificate, r: int, times: Sequence[int] | None, complete: bool = False):
+        self._reference, self._r, self._times, self._complete = reference, r, times, complete
+        self.warnings: list[str] = []
+
+    def as_csv(self, data: Result | Frame | Mapping[str, Array]) -> bytes:
+        if isinstance(data, Result):
+            return data.text("csv").encode()
+        if not isinstance(data, Mapping):
+            if not hasattr(data, "to_csv"):
+                raise TypeError(f"a {type(data).__name__} names no observable: give it by name, as in m=")
+            return data.to_csv().encode()
+        arrays, strays = split_arrays(data)
+        if strays:
+            raise ValueError(f"{next(iter(strays))!r} is not one of {', '.join(observables())}")
+        rows: list[list[Any]] = []
+        for name, values in arrays.items():
+            if not name.endswith("_err"):
+                rows += self._observable(name, values, arrays.get(f"{name}_err"))
+            elif values is not None and arrays.get(name.removesuffix("_err")) is None:
+                raise ValueError(f"{name} comes without {name.removesuffix('_err')}")
+        if not rows:
+            raise ValueError("there are no values: give arrays such as m=, a frame, a result or a file")
+        header = ["observable", "t", "s", "r", "site", "value", "stderr"]
+        used = [i for i in range(len(header)) if any(row[i] is not None for row in rows)]
+        text = io.StringIO()
+        csv.writer(text).writerows([row[i] for i in used] for row in [header, *rows])
+        return text.getvalue().encode()
+
+    def _observable(self, name: str, values: Array, errors: Array) -> list[list[Any]]:
+        rows: list[list[Any]] = []
+        for r, part, its_errors in _by_distance(name, values, errors, self._r):
+            rows += self._rows(name, entries_of(self._reference, name, part, its_errors, r, self._times,
+                                                self.warnings))
+        if rows:
+            return rows
+        self.warnings.append(f"{name} went untested: it is None, empty, masked or never filled in")
+        # An empty cell makes the library ask for the observable's rows.
+        due = self._reference._index.get(name, {}) if self._complete else {}
+        return [[name, *key, "", None] for key in due]
+
+    def _rows(self, name: str, entries: Entries) -> Iterator[list[Any]]:
+        known, last = self._reference._index.get(name, {}), max(self._reference.times, default=0)
+        # A correlation with s > t is that of the same two spins, so a triangle is unused whole or not at all.
+        is_mirrored = name in ("C", "Cc") and not all(
+            _is_blank(value, key, last) for key, value, _ in entries if key.s is not None and key.s > key.t)
+        for key, value, error in entries:
+            try:
+                is_due = _has_row(key, known)
+                if is_mirrored and key.s is not None and key.s > key.t:
+                    is_due = value == value or not key.r and _has_row(key._replace(t=key.s, s=key.t), known)
+                if is_due or not _is_blank(value, key, last):
+                    yield [name, *key, as_stored(value), None if error is None else as_stored(error)]
+            except TypeError as cause:
+                raise TypeError(f"{name}({key}): {cause}") from None
 
 
-def _rows(reference: Certificate, name: str, values: Array, errors: Array, r: int,
-          times: Sequence[int] | None) -> Iterator[list[Any]]:
-    import numpy
-    axes = 1 if isinstance(getattr(reference, name), OneTime) else 2
-    array = numpy.asarray(values)
-    if array.ndim not in (axes, axes + 1):
-        indices = "t, s"[:3 * axes - 2]
-        raise ValueError(f"{name} goes by [{indices}] or [{indices}, site], but its shape is {array.shape}")
-    try:
-        stderr = None if errors is None else numpy.broadcast_to(numpy.asarray(errors), array.shape)
-    except ValueError:
-        raise ValueError(f"{name}_err does not fit the shape {array.shape} of {name}") from None
-    mask = values.mask if isinstance(values, numpy.ma.MaskedArray) else False
-    masked = numpy.broadcast_to(mask, array.shape)
-    time_at = _axis_times(reference, name, array.shape[:axes], times)
-    known, last = reference._index.get(name, {}), max(reference.times, default=0)
-    for at in numpy.ndindex(*array.shape):
-        value, t, site = array[at], time_at[at[0]], at[axes] if array.ndim > axes else None
-        key = Key(t, None, None, site) if axes == 1 else Key(t, time_at[at[1]], r, site)
-        if masked[at] or _is_blank(value, key, last) and not _has_row(key, known):
-            continue
-        try:
-            yield [name, *key, as_stored(value), None if stderr is None else as_stored(stderr[at])]
-        except TypeError as error:
-            raise TypeError(f"{name}({key}): {error}") from None
+def _by_distance(name: str, values: Array, errors: Array, r: int) -> list[tuple[int, Any, Any]]:
+    if not isinstance(values, Mapping):
+        return [] if values is None else [(r, values, errors)]
+    if name in ("m", "xi") or not all(isinstance(distance, numbers.Integral) for distance in values):
+        raise ValueError(f"{name} is a dict, which must be {{r: array}} for an observable with two times")
+    if isinstance(errors, Mapping) and errors.keys() != values.keys():
+        raise ValueError(f"{name}_err has other distances than {name}")
+    return [(distance, part, errors[distance] if isinstance(errors, Mapping) else errors)
+            for distance, part in values.items()]
 
 
 def _has_row(key: Key, known: Mapping[Key, int]) -> bool:

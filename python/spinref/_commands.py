@@ -9,7 +9,7 @@ from ctypes import c_char_p
 from pathlib import Path
 from typing import Any, TypeVar, Union
 
-from ._arrays import Array, Data, as_csv, split_arrays
+from ._arrays import Array, Converter, Data, are_given, split_arrays
 from ._library import Job, Table, encode
 from ._observables import Certificate, Simulation
 from ._picture import Picture
@@ -59,12 +59,15 @@ def _compare(reference: Reference, data: Data | None, r: int, times: Sequence[in
     certificate = _certificate(reference)
     arrays, settings = split_arrays(keywords)
     request = Request("compare", settings)
-    if arrays and data is not None:
+    if are_given(arrays) and data is not None:
         raise ValueError(f"give either `data` or arrays such as {next(iter(arrays))}, not both")
     if isinstance(data, (str, os.PathLike)):
         return _make(Result, request, progress, "compare", certificate._table, encode(data))
-    content = as_csv(certificate, arrays if data is None else data, r, times)
-    return _make(Result, request, progress, "compare_memory", certificate._table, content, len(content))
+    converter = Converter(certificate, r, times, complete=request.texts.get("complete") == "true")
+    content = converter.as_csv(arrays if data is None else data)
+    report = _make(Result, request, progress, "compare_memory", certificate._table, content, len(content))
+    report.warnings += converter.warnings
+    return report
 
 
 def load(path: str | os.PathLike[str]) -> Certificate:
@@ -116,8 +119,9 @@ def compare(reference: Reference, data: Data | None = None, *, r: int = 0, times
 
     Give arrays by name: m[t], C[t, s], G[t, s] and so on, with the site as a last axis for a sample.
     m_err, C_err and so on are standard errors, and make the test statistical.
-    `r` is the distance of the arrays with two times. `times` lists the time of each index, if that is
-    neither the index nor reference.times.
+    `r` is the distance of the arrays with two times; C={r: array} gives several. The labels of pandas and
+    xarray are the times and sites. Without them, `times` lists the time of each index, if that is neither
+    the index nor reference.times.
 
     Or give `data`: a result file, a pandas frame, a result of simulate, or a dict of such arrays.
     """
@@ -130,14 +134,15 @@ def assert_agrees(reference: Reference, data: Data | None = None, *, r: int = 0,
                   **settings: Setting | Array) -> None:
     """As `compare`, but raises AssertionError with its report, and the slip that explains a failure.
 
-        assert_agrees(reference, m=my_m, C=my_C, rtol=1e-12)
+        assert_agrees(reference, m=my_m, C=my_C, complete=True, rtol=1e-12)
         assert_agrees(reference, m=means, m_err=standard_errors)
     """
     __tracebackhide__ = True  # pytest then shows the caller's line
-    report = _warned(_compare(reference, data, r, times, progress, settings))
+    report = _compare(reference, data, r, times, progress, settings)
     if not report.passed:
         summary = "; ".join(report.notes[name] for name in ("verdict", "slip") if name in report.notes)
         raise AssertionError(f"{summary}\n{report!r}")
+    _warned(report)  # only now, or a warning that is an error would hide the report
 
 
 @takes_settings_of("plot", arrays=True)
@@ -150,7 +155,7 @@ def plot(reference: Reference, *data: Data, times: Sequence[int] | None = None,
     certificate = _certificate(reference)
     arrays, rest = split_arrays(settings)
     request = Request("plot", rest)
-    layers = [*data, arrays] if arrays else data
+    layers = [*data, arrays] if are_given(arrays) else data
     distances = {key.r for rows in certificate._index.values() for key in rows if key.r is not None}
     nearest = min(distances, key=lambda r: (abs(r), -r), default=0)
     r = int(request.texts.get("distance", nearest))
@@ -159,7 +164,7 @@ def plot(reference: Reference, *data: Data, times: Sequence[int] | None = None,
         for number, layer in enumerate(layers, 1):
             if not isinstance(layer, (str, os.PathLike)):
                 label = "simulated" if isinstance(layer, Simulation) else "yours"
-                content = as_csv(certificate, layer, r, times)
+                content = Converter(certificate, r, times).as_csv(layer)
                 layer = Path(folder, f"{label} {number}" if len(layers) > 1 else label)
                 layer.write_bytes(content)
             files.append(encode(layer))

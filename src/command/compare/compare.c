@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "command/compare/report.h"
-#include "command/compare/verdict.h"
+#include "command/compare/warnings.h"
 #include "result/numeral.h"
 #include "result/sites.h"
 
@@ -25,6 +25,33 @@ static void classify(row_class *class, const user_value *r)
 static bool may_be_undefined(const row_key *key)
 {
     return !observable_is_mean(key->observable) || key_is_acausal(key);
+}
+
+/* What a solver leaves where it has nothing to say. A quotient may be x/0, and X needs 1 <= s < t. */
+static bool is_placeholder(const row_key *key, const char *value)
+{
+    if (!is_numeral(value))
+        return !observable_is_mean(key->observable) || strcmp(value, "nan") == 0;
+    return key->observable == OBS_X && (!key->s || key->s >= key->t) && !numeral_sign(value);
+}
+
+/* Rows that a solver has right without taking a step. */
+static bool is_fixed_by_start(const user_value *r)
+{
+    const row_key *key = &r->key;
+    return !time_of(r) || (!observable_has_one_time(key->observable) && key->s == key->t && !key->r);
+}
+
+static void record_nonzero(findings *f, const user_value *r)
+{
+    const judgement *j = &f->judgement;
+    summary *s = f->summaries + r->key.observable;
+    s->nonzero++;
+    s->forgiven += j->outcome == AGREES_ABSOLUTELY;
+    if (is_fixed_by_start(r))
+        return;
+    s->needs_no_atol |= j->outcome != AGREES_ABSOLUTELY;
+    s->outgrows_atol |= arf_cmpabs(arb_midref(j->expected), arb_midref(f->comparison.criterion.atol)) > 0;
 }
 
 /* In units of the last place of the binary64 numbers around the expected value. */
@@ -55,6 +82,8 @@ static void record_accuracy(findings *f, const user_value *r, slong row)
     double digits = row < 0 ? NAN : reference_digits(c->reference, (size_t)row, user_value_text(c->list, r));
     s->digits = fmin(s->digits, digits);
     s->sigmas = fmax(s->sigmas, j->sigmas);
+    if (!isnan(digits))
+        record_nonzero(f, r);
     const bool is_coarse = c->reference->request.form == FORM_TOLERANCE && !arb_is_zero(j->radius);
     if (isnan(j->sigmas) && !isnan(digits) && !is_coarse && j->outcome != NOT_FINITE)
         record_ulps(s, j);
@@ -105,6 +134,10 @@ static void record(findings *f, size_t index)
             c->reference->averages && r->key.site == NO_SITE && !observable_is_mean(r->key.observable);
         s->no_reference++;
         classify(&f->no_reference, r);
+        if (!is_placeholder(&r->key, user_value_text(c->list, r))) {
+            s->untested++;
+            classify(&f->untested, r);
+        }
         return;
     }
     s->rows++;

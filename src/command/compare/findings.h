@@ -23,10 +23,14 @@ typedef struct {
 
 typedef struct {
     size_t rows, failed, absolute_only, no_reference;
-    size_t estimates, blind; /* rows tested statistically, and those that could hide an error of `scale` */
-    double detectable;       /* the greatest among them */
-    double scale;            /* their largest reference, or half the range of a sample if that is 0 */
-    double digits, sigmas;   /* the least and the greatest; NAN while there is none */
+    size_t untested;          /* of those without a reference, the ones that are no placeholder */
+    size_t nonzero, forgiven; /* rows whose reference is not 0, and those of them that atol alone passed */
+    bool needs_no_atol;       /* some such row did without atol, and is not one that the start fixes */
+    bool outgrows_atol;       /* some such reference exceeds atol, likewise */
+    size_t estimates, blind;  /* rows tested statistically, and those that could hide an error of `scale` */
+    double detectable;        /* the greatest among them */
+    double scale;             /* their largest reference, or half the range of a sample if that is 0 */
+    double digits, sigmas;    /* the least and the greatest; NAN while there is none */
     arb_t ulps;
     bool has_ulps;
     int32_t departs;
@@ -41,7 +45,7 @@ typedef struct {
     size_t matched;
     double *detectable; /* for each of the user's values; 0 unless it was tested statistically */
     summary summaries[OBS_COUNT];
-    row_class failures, not_finite, absolute_only, coarse, no_reference, in_doubt, overruled;
+    row_class failures, not_finite, absolute_only, coarse, no_reference, untested, in_doubt, overruled;
     size_t sized;                      /* rows whose standard error came from the sample size */
     bool lacks_averages, lacks_errors; /* of X or xi */
     judgement judgement;

@@ -5,6 +5,7 @@
 
 #include "command/compare/slips.h"
 #include "command/compare/verdict.h"
+#include "command/compare/warnings.h"
 #include "result/numeral.h"
 
 enum { SHOWN_DIGITS = 17, LONGEST_SHOWN = 44 };

@@ -1,10 +1,13 @@
-/* The line that users read first, and the warnings that qualify it. */
+/* The line that users read first. */
 #ifndef SPINREF_COMMAND_COMPARE_VERDICT_H
 #define SPINREF_COMMAND_COMPARE_VERDICT_H
 
 #include "command/compare/findings.h"
 
-extern const char advice_on_averages[];
+static inline const char *plural(size_t count)
+{
+    return count == 1 ? "" : "s";
+}
 
 bool findings_pass(const findings *f);
 
@@ -12,8 +15,5 @@ bool findings_pass(const findings *f);
 void text_add_detectable(text *t, const summary *s);
 
 void text_add_verdict(text *t, const findings *f);
-
-/* `t` is scratch space. */
-void add_warnings(spinref_result *result, const findings *f, text *t);
 
 #endif

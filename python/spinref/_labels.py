@@ -1,0 +1,149 @@
+"""Which row each entry of an array is: by the labels of pandas and xarray, or else by its position."""
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from ._observables import Certificate, Key, OneTime, TwoTimes
+
+# The key, the value, and its standard error or None.
+Entries = list[tuple[Key, Any, Any]]
+
+# As a file's header may have them, in lower case.
+ROLES = {name: role for role, names in {"t": "t time times step steps timestep time_step iteration iter",
+                                        "s": "s tw t_w t' t_prime tprime t_wait waiting_time",
+                                        "site": "site sites i",
+                                        "r": "r distance dist"}.items() for name in names.split()}
+
+
+class Axis(NamedTuple):
+    """One of an array's axes, a level of a MultiIndex on it, or a lone coordinate, whose `number` is None."""
+    number: int | None
+    name: object = None
+    labels: Any = None
+
+    @property
+    def role(self) -> str | None:
+        return ROLES.get(str(self.name).lower())
+
+
+def _pandas_axes(values: Any) -> Iterator[Axis]:
+    for number, index in enumerate(values.axes):
+        # pandas gives this index to what has none.
+        if type(index).__name__ == "RangeIndex" and (index.start, index.step, index.name) == (0, 1, None):
+            yield Axis(number)
+        else:
+            yield from (Axis(number, name, index.get_level_values(i)) for i, name in enumerate(index.names))
+
+
+def _xarray_axes(values: Any) -> Iterator[Axis]:
+    named = [Axis(values.dims.index(labels.dims[0]) if labels.ndim else None, name, labels.values.ravel())
+             for name, labels in values.coords.items() if labels.ndim <= 1 and name not in ("T", "S", "R")]
+    for number, name in enumerate(values.dims):
+        own = Axis(number, name, values[name].values if name in values.coords else None)
+        others = [axis for axis in named if axis.number == number and axis.role and axis.name != name]
+        yield from others if others and (own.labels is None or not own.role) else [own]
+    yield from (axis for axis in named if axis.number is None and axis.role)
+
+
+def _content(values: Any, r: int) -> tuple[Any, list[Axis]]:
+    import numpy
+    if isinstance(values, (OneTime, TwoTimes)):
+        array = values.array() if isinstance(values, OneTime) else values.array(r=r)
+        timed = 1 if isinstance(values, OneTime) else 2
+        return array, [Axis(i, None, values._result.times if i < timed else None) for i in range(array.ndim)]
+    array = numpy.asarray(values)
+    if hasattr(values, "dims") and hasattr(values, "coords"):
+        return array, list(_xarray_axes(values))
+    if hasattr(values, "axes") and hasattr(values, "iloc"):
+        return array, list(_pandas_axes(values))
+    return array, list(map(Axis, range(array.ndim)))
+
+
+def _by_role(name: str, axes: list[Axis], timed: list[str], shape: tuple[int, ...],
+             warnings: list[str]) -> dict[str, Axis]:
+    """Axes whose names tell nothing take the roles that are left, in their order."""
+    order = [*timed, "site"]
+    allowed = [*order, "r"] if "s" in timed else order
+    axes = [axis for axis in axes if axis.number is not None or axis.role in allowed]
+    found = {axis.role: axis for axis in axes if axis.role and axis.role in allowed}
+    found.update(zip([role for role in order if role not in found], (axis for axis in axes if not axis.role)))
+    if len(found) == len(axes) and found.keys() >= set(timed):
+        return found
+    layout = f"{name} goes by [{', '.join(timed)}] or [{', '.join(order)}]"
+    if len(shape) not in (len(timed), len(order)):
+        raise ValueError(f"{layout}, but its shape is {shape}")
+    warnings.append(f"{layout}, not by {[axis.name for axis in axes]}, so its labels were ignored")
+    return {role: Axis(number) for number, role in enumerate(order[:len(shape)])}
+
+
+def _whole_numbers(labels: Any) -> list[int] | None:
+    """A CSV file's header gives them as text."""
+    try:
+        numbers = [float(str(label)) for label in labels]
+    except ValueError:
+        return None
+    return list(map(int, numbers)) if all(number.is_integer() for number in numbers) else None
+
+
+def _usual_times(reference: Certificate, name: str, lengths: Sequence[int],
+                 times: Sequence[int] | None) -> list[int]:
+    if times is None:
+        fits = lengths[0] == len(reference.times) >= lengths[-1]
+        return reference.times if fits else list(range(max(lengths)))
+    if len(times) != lengths[0] or len(times) < lengths[-1]:
+        raise ValueError(f"{name} has {max(lengths)} times, but `times` lists {len(times)}")
+    return list(times)
+
+
+def _keys(reference: Certificate, name: str, shape: tuple[int, ...], axes: list[Axis], r: int,
+          times: Sequence[int] | None, warnings: list[str]) -> Iterator[tuple[Key, tuple[int, ...]]]:
+    """Each entry's key and index."""
+    import numpy
+    timed = ["t"] if isinstance(getattr(reference, name.removesuffix("_err")), OneTime) else ["t", "s"]
+    roles = _by_role(name, axes, timed, shape, warnings)
+    length = {role: 1 if axis.number is None else shape[axis.number] for role, axis in roles.items()}
+    usual = _usual_times(reference, name, [length[role] for role in timed], times)
+    labels = {}
+    for role, axis in roles.items():
+        by_position = usual[:length[role]] if role in timed else list(range(length[role]))
+        stated = None if axis.labels is None else _whole_numbers(axis.labels)
+        if axis.labels is not None and stated is None and length[role] > 1:
+            warnings.append(f"the labels of {name} for {role} are not whole numbers, so its entries were "
+                            "taken in their order")
+        elif times is not None and role in timed and stated not in (None, by_position):
+            warnings.append(f"the labels of {name} for {role} differ from `times`, which was used instead")
+            stated = None
+        labels[role] = by_position if stated is None else stated
+    for at in numpy.ndindex(*shape):
+        place = {role: labels[role][0 if axis.number is None else at[axis.number]]
+                 for role, axis in roles.items()}
+        distance = place.get("r", r) if "s" in timed else None
+        yield Key(place["t"], place.get("s"), distance, place.get("site")), at
+
+
+def _is_labelled(axes: list[Axis]) -> bool:
+    return any(axis.labels is not None or axis.role for axis in axes)
+
+
+def entries_of(reference: Certificate, name: str, values: Any, errors: Any, r: int,
+               times: Sequence[int] | None, warnings: list[str]) -> Entries:
+    """Those that are not masked. Errors go with values by their labels if both have any, else by position."""
+    import numpy
+    array, axes = _content(values, r)
+    mask = values.mask if isinstance(values, numpy.ma.MaskedArray) else False
+    masked = numpy.broadcast_to(mask, array.shape)
+    keys = [(key, at) for key, at in _keys(reference, name, array.shape, axes, r, times, warnings)
+            if not masked[at]]
+    stderr, error_axes = _content(errors, r)
+    if _is_labelled(axes) and _is_labelled(error_axes) and stderr.ndim == array.ndim:
+        where = dict(_keys(reference, f"{name}_err", stderr.shape, error_axes, r, times, warnings))
+        try:
+            return [(key, array[at], stderr[where[key]]) for key, at in keys]
+        except KeyError as lacking:
+            raise ValueError(f"{name}_err has no entry for {lacking.args[0]}") from None
+    try:
+        stderr = numpy.broadcast_to(stderr, array.shape)
+    except ValueError:
+        raise ValueError(f"{name}_err does not fit the shape {array.shape} of {name}") from None
+    return [(key, array[at], stderr[at]) for key, at in keys]
