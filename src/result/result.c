@@ -10,30 +10,13 @@ static const result_column solve_columns[] = {{"observable", false}, {"site", tr
 
 const result_layout solve_layout = {"solve", solve_columns, COLUMN_FLAG + 1, COLUMN_DOUBLE};
 
-static void string_list_add(string_list *list, const char *string)
-{
-    text_add_bytes(&list->bytes, string, strlen(string) + 1);
-    list->count += !list->bytes.failed;
-}
-
-static const char *skip_strings(const char *string, size_t count)
-{
-    while (count--)
-        string += strlen(string) + 1;
-    return string;
-}
-
-const char *string_list_at(const string_list *list, size_t index)
-{
-    return index < list->count ? skip_strings(list->bytes.data, index) : NULL;
-}
-
 spinref_result *result_new(const result_layout *layout, const spinref_job *job)
 {
     spinref_result *result = malloc(sizeof *result);
     if (!result)
         return NULL;
     *result = (spinref_result){.layout = layout, .job = job_copy(job), .passed = true};
+    result->cells.stride = (size_t)layout->column_count;
     if (!result->job) {
         free(result);
         return NULL;
@@ -50,19 +33,16 @@ void spinref_result_free(spinref_result *result)
     if (!result)
         return;
     spinref_job_free(result->job);
-    text_clear(&result->arguments.bytes);
+    string_list_clear(&result->arguments);
     text_clear(&result->path);
-    text_clear(&result->notes.bytes);
-    text_clear(&result->warnings.bytes);
-    text_clear(&result->cells.bytes);
-    text_clear(&result->row_starts);
+    string_list_clear(&result->notes);
+    string_list_clear(&result->warnings);
+    string_list_clear(&result->cells);
     free(result);
 }
 
 void result_add(spinref_result *result, const char *cell)
 {
-    if (result->cells.count % (size_t)result->layout->column_count == 0)
-        text_add_bytes(&result->row_starts, (const char *)&result->cells.bytes.length, sizeof(size_t));
     string_list_add(&result->cells, cell);
 }
 
@@ -98,8 +78,11 @@ void result_add_argument(spinref_result *result, const char *word)
 
 static void add_prefixed_argument(spinref_result *result, const char *prefix, const char *word)
 {
-    text_add(&result->arguments.bytes, prefix);
-    result_add_argument(result, word);
+    text whole = {0};
+    text_format(&whole, "%s%s", prefix, word);
+    result_add_argument(result, text_string(&whole));
+    result->arguments.bytes.failed |= whole.failed;
+    text_clear(&whole);
 }
 
 /* A path must not read as a flag. */
@@ -136,7 +119,7 @@ size_t result_key_bytes(const row_key *key)
 
 void result_expect(spinref_result *result, size_t rows, size_t bytes)
 {
-    text_expect(&result->row_starts, rows * sizeof(size_t));
+    text_expect(&result->cells.starts, rows * sizeof(size_t));
     text_expect(&result->cells.bytes, bytes);
 }
 
@@ -164,7 +147,7 @@ spinref_status result_finish(spinref_result **out, spinref_result *result, spinr
 {
     if (!status &&
         (!result || result->arguments.bytes.failed || result->path.failed || result->notes.bytes.failed ||
-         result->warnings.bytes.failed || result->cells.bytes.failed || result->row_starts.failed))
+         result->warnings.bytes.failed || result->cells.bytes.failed))
         status = OUT_OF_MEMORY(error);
     if (status)
         spinref_result_free(result);
@@ -179,9 +162,7 @@ size_t spinref_result_rows(const spinref_result *result)
 
 const char *result_cell(const spinref_result *result, size_t row, int column)
 {
-    size_t start = 0;
-    memcpy(&start, result->row_starts.data + row * sizeof start, sizeof start);
-    return skip_strings(result->cells.bytes.data + start, (size_t)column);
+    return string_list_at(&result->cells, row * result->cells.stride + (size_t)column);
 }
 
 const char *spinref_result_column(const spinref_result *result, size_t index)
@@ -200,7 +181,7 @@ const char *spinref_result_cell(const spinref_result *result, size_t row, const 
 const char *spinref_result_note(const spinref_result *result, size_t index, const char **name)
 {
     *name = index < result->notes.count / 2 ? string_list_at(&result->notes, 2 * index) : NULL;
-    return *name ? skip_strings(*name, 1) : NULL;
+    return *name ? string_list_at(&result->notes, 2 * index + 1) : NULL;
 }
 
 const char *spinref_result_setting(const spinref_result *result, const char *name)
@@ -211,7 +192,7 @@ const char *spinref_result_setting(const spinref_result *result, const char *nam
 
 const char *spinref_result_warning(const spinref_result *result, size_t index)
 {
-    return string_list_at(&result->warnings, index);
+    return index < result->warnings.count ? string_list_at(&result->warnings, index) : NULL;
 }
 
 int spinref_result_passed(const spinref_result *result)

@@ -3,6 +3,7 @@
 #define SPINREF_RESULT_RESULT_H
 
 #include "base/job.h"
+#include "base/string_list.h"
 #include "base/text.h"
 #include "model/rows.h"
 
@@ -37,12 +38,6 @@ enum {
 };
 extern const result_layout solve_layout;
 
-/* Strings one after another, each with its terminator. */
-typedef struct {
-    text bytes;
-    size_t count;
-} string_list;
-
 struct spinref_result {
     const result_layout *layout;
     spinref_job *job;
@@ -51,8 +46,7 @@ struct spinref_result {
     text path;             /* of a certificate that was read from a file */
     string_list notes;     /* a name, then its text, and so on */
     string_list warnings;
-    string_list cells;
-    text row_starts; /* of size_t, into the cells */
+    string_list cells; /* with a start for each row */
     bool passed;
 };
 
@@ -87,9 +81,6 @@ spinref_status result_finish(spinref_result **out, spinref_result *result, spinr
                              spinref_error *error);
 
 const char *result_cell(const spinref_result *result, size_t row, int column);
-
-/* NULL past the end. */
-const char *string_list_at(const string_list *list, size_t index);
 
 /* The text of a note, or NULL. */
 const char *result_find_note(const spinref_result *result, const char *name);

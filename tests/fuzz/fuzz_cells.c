@@ -38,21 +38,21 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     check_cell(line);
     for (size_t expected = 0; expected <= 3; expected += 3) {
         char separator = guess_separator(line);
-        cell_list plain = {0}, mended = {0};
+        string_list plain = {0}, mended = {0};
         split_line(&plain, line, separator, NULL);
         split_line(&mended, line, separator, NULL);
         regroup_cells(&mended, line, separator, expected, ROOM);
         require(mended.bytes.length <= ROOM + 8 * (size + 1), "repeats within their room");
-        bool all_numerals = true, is_same = cells_count(&plain) == cells_count(&mended);
-        for (size_t i = 0; i < cells_count(&plain); i++) {
-            all_numerals &= is_numeral(cells_at(&plain, i));
-            is_same &= strcmp(cells_at(&plain, i), cells_at(&mended, i)) == 0;
+        bool all_numerals = true, is_same = plain.count == mended.count;
+        for (size_t i = 0; i < plain.count; i++) {
+            all_numerals &= is_numeral(string_list_at(&plain, i));
+            is_same &= strcmp(string_list_at(&plain, i), string_list_at(&mended, i)) == 0;
         }
         require(is_same || !all_numerals, "plain numbers left as they are");
-        for (size_t i = 0; i < cells_count(&mended); i++)
-            check_cell(cells_at(&mended, i));
-        cells_clear(&plain);
-        cells_clear(&mended);
+        for (size_t i = 0; i < mended.count; i++)
+            check_cell(string_list_at(&mended, i));
+        string_list_clear(&plain);
+        string_list_clear(&mended);
     }
     free(line);
     return 0;

@@ -13,25 +13,25 @@ void array_set_clear(array_set *set)
     for (size_t i = 0; i < set->count; i++)
         table_clear(&set->chosen[i].table);
     free(set->chosen);
-    cells_clear(&set->names);
-    cells_clear(&set->labels);
+    string_list_clear(&set->names);
+    string_list_clear(&set->labels);
     text_clear(&set->unused.words);
 }
 
 void array_set_list(array_set *set, const char *name)
 {
-    if (cells_count(&set->names) == LIMIT_ARRAYS)
+    if (set->names.count == LIMIT_ARRAYS)
         source_complain(set->in, 0, "it has more arrays than the limit of %d", LIMIT_ARRAYS);
     else
-        cells_add(&set->names, name, strnlen(name, LONGEST_NAME));
+        string_list_add_bytes(&set->names, name, strnlen(name, LONGEST_NAME));
     source_check(set->in, set->names.bytes.failed);
 }
 
 void array_set_refuse(array_set *set, const char *cause)
 {
     name_list all = {0};
-    for (size_t i = 0; i < cells_count(&set->names); i++)
-        name_list_add(&all, cells_at(&set->names, i));
+    for (size_t i = 0; i < set->names.count; i++)
+        name_list_add(&all, string_list_at(&set->names, i));
     source_complain(set->in, 0, "%s: pick with --array NAME or --array %s=NAME among %s", cause,
                     set->kind->example, text_string(&all.words));
     text_clear(&all.words);
@@ -48,16 +48,16 @@ static void choose(choice *c, size_t place, const char *label)
     if (c->count == LIMIT_ARRAYS_READ)
         array_set_refuse(set, "too many arrays have known names");
     for (size_t i = 0; i < c->count && !set->in->status; i++)
-        if (c->places[i] == place || (*label && strcmp(cells_at(&set->labels, i), label) == 0)) {
+        if (c->places[i] == place || (*label && strcmp(string_list_at(&set->labels, i), label) == 0)) {
             char cause[160];
             snprintf(cause, sizeof cause, "'%.60s' and '%.60s' mean the same",
-                     cells_at(&set->names, c->places[i]), cells_at(&set->names, place));
+                     string_list_at(&set->names, c->places[i]), string_list_at(&set->names, place));
             array_set_refuse(set, cause);
         }
     if (set->in->status)
         return;
     c->places[c->count++] = place;
-    cells_add_string(&set->labels, label);
+    string_list_add(&set->labels, label);
 }
 
 /* What the name says: its last part, or the last two as in "C/stderr". "" if it is not known. */
@@ -78,10 +78,10 @@ static const char *label_of(char label[LONGEST_NAME + 1], const array_set *set, 
 /* Chooses within a group, or with "" in the whole file. False if there is no such group. */
 static bool choose_known(choice *c, const char *group)
 {
-    const cell_list *names = &c->set->names;
+    const string_list *names = &c->set->names;
     size_t length = strlen(group), before = c->count, members = 0, only = 0, data = SIZE_MAX;
-    for (size_t i = 0; i < cells_count(names) && !c->set->in->status; i++) {
-        const char *name = cells_at(names, i);
+    for (size_t i = 0; i < names->count && !c->set->in->status; i++) {
+        const char *name = string_list_at(names, i);
         if (length && (strncmp(name, group, length) != 0 || name[length] != '/'))
             continue;
         members++;
@@ -101,10 +101,10 @@ static bool choose_known(choice *c, const char *group)
 static void choose_picked(choice *c, char *pick)
 {
     array_set *set = c->set;
-    char *sign = cells_find(&set->names, pick) < 0 ? strchr(pick, '=') : NULL, buffer[LONGEST_NAME + 1];
+    char *sign = string_list_find(&set->names, pick) < 0 ? strchr(pick, '=') : NULL, buffer[LONGEST_NAME + 1];
     const char *name = sign ? sign + 1 : pick;
     name += *name == '/';
-    slong place = cells_find(&set->names, name);
+    slong place = string_list_find(&set->names, name);
     if (sign)
         *sign = '\0';
     if (sign && !set->kind->is_name(pick)) {
@@ -120,18 +120,18 @@ static void choose_picked(choice *c, char *pick)
 static void choose_all(choice *c)
 {
     array_set *set = c->set;
-    cell_list picks = {0};
+    string_list picks = {0};
     if (set->picks)
         split_line(&picks, set->picks, ',', NULL);
     else if (!choose_known(c, ""))
         source_complain(set->in, 0, "it holds no array");
-    for (size_t i = 0; i < cells_count(&picks) && !set->in->status; i++)
-        choose_picked(c, (char *)cells_at(&picks, i));
+    for (size_t i = 0; i < picks.count && !set->in->status; i++)
+        choose_picked(c, (char *)string_list_at(&picks, i));
     source_check(set->in, picks.bytes.failed || set->labels.bytes.failed);
-    cells_clear(&picks);
+    string_list_clear(&picks);
     bool is_clear = c->count > 0;
     for (size_t i = 0; c->count > 1 && i < c->count; i++)
-        is_clear &= *cells_at(&set->labels, i) != '\0';
+        is_clear &= *string_list_at(&set->labels, i) != '\0';
     if (!is_clear)
         array_set_refuse(set, "the names of the arrays do not say what they hold");
 }
@@ -139,13 +139,12 @@ static void choose_all(choice *c)
 static void list_unused(const choice *c)
 {
     array_set *set = c->set;
-    for (size_t place = 0; place < cells_count(&set->names) && set->unused.count <= MOST_NAMES_SHOWN;
-         place++) {
+    for (size_t place = 0; place < set->names.count && set->unused.count <= MOST_NAMES_SHOWN; place++) {
         size_t i = 0;
         while (i < c->count && c->places[i] != place)
             i++;
         if (i == c->count)
-            name_list_add(&set->unused, cells_at(&set->names, place));
+            name_list_add(&set->unused, string_list_at(&set->names, place));
     }
 }
 
@@ -161,8 +160,9 @@ void array_set_load(array_set *set, void (*load)(table *t, size_t place, void *d
     while (!source_check(in, !set->chosen) && set->chosen && set->count < c.count) {
         size_t i = set->count++;
         named_array *a = set->chosen + i;
-        *a = (named_array){
-            cells_at(&set->names, c.places[i]), cells_at(&set->labels, i), {.in = in, .kind = set->kind}};
+        *a = (named_array){string_list_at(&set->names, c.places[i]),
+                           string_list_at(&set->labels, i),
+                           {.in = in, .kind = set->kind}};
         in->array = a->name;
         load(&a->table, c.places[i], data);
         if (!source_check(in, a->table.names.bytes.failed) && !table_height(&a->table))

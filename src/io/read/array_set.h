@@ -17,7 +17,7 @@ typedef struct {
     const table_kind *kind;
     const char *picks; /* the value of --array, or NULL */
 
-    cell_list names, labels; /* of all arrays, and of the chosen */
+    string_list names, labels; /* of all arrays, and of the chosen */
     named_array *chosen;
     size_t count;
     name_list unused;

@@ -109,7 +109,7 @@ static spinref_status add_row(spinref_result *result, json_object *row, source *
                                solve_layout.columns[i].name);
     if (json_object_object_length(row) != solve_layout.column_count)
         return REFUSE_LINE(in, line, "the row has a member that a certificate does not have");
-    if (source_check(in, result->cells.bytes.failed || result->row_starts.failed))
+    if (source_check(in, result->cells.bytes.failed))
         return in->status;
     row_key key;
     if (!result_key(&key, result, index))

@@ -92,10 +92,10 @@ static void place_site(graph *g, quantity q, size_t row)
 /* Programs differ on whether J_ij acts on i or on j, so only these names tell the direction. */
 static bool names_direction(const graph *g)
 {
-    const cell_list *names = &g->table->names;
-    return is_listed(cells_at(names, (size_t)g->reader->column[SITE]),
+    const string_list *names = &g->table->names;
+    return is_listed(string_list_at(names, (size_t)g->reader->column[SITE]),
                      "source Source SOURCE src from From FROM") &&
-           is_listed(cells_at(names, (size_t)g->reader->column[NEIGHBOUR]),
+           is_listed(string_list_at(names, (size_t)g->reader->column[NEIGHBOUR]),
                      "target Target TARGET dst to To TO");
 }
 

@@ -77,11 +77,11 @@ static item_type item_of(const reader *r, hid_t type, size_t offset)
 }
 
 /* HDF5 has no complex numbers, so writers make records of two fields. */
-static bool is_complex(const raw_array *a, const cell_list *names)
+static bool is_complex(const raw_array *a, const string_list *names)
 {
     const item_type *parts = a->fields;
-    return a->field_count == 2 && is_listed(cells_at(names, 0), "r re real") &&
-           is_listed(cells_at(names, 1), "i im imag") && parts[0].kind == 'f' && parts[1].kind == 'f' &&
+    return a->field_count == 2 && is_listed(string_list_at(names, 0), "r re real") &&
+           is_listed(string_list_at(names, 1), "i im imag") && parts[0].kind == 'f' && parts[1].kind == 'f' &&
            parts[1].size == parts[0].size && parts[1].offset == parts[0].offset + parts[0].size;
 }
 
@@ -94,7 +94,7 @@ static void describe_type(const reader *r, raw_array *a, table *t, hid_t type)
     for (unsigned i = 0; (int)i < members && !t->in->status; i++) {
         char *name = r->call.H5Tget_member_name(type, i);
         hid_t member = r->call.H5Tget_member_type(type, i);
-        cells_add_string(&t->names, name ? name : "");
+        string_list_add(&t->names, name ? name : "");
         raw_array_add_field(a, t->in, item_of(r, member, r->call.H5Tget_member_offset(type, i)));
         r->call.H5free_memory(name);
         release(r, member);
@@ -103,7 +103,7 @@ static void describe_type(const reader *r, raw_array *a, table *t, hid_t type)
         a->fields->kind = 'c';
         a->fields->size *= 2;
         a->field_count = 1;
-        cells_reset(&t->names);
+        string_list_reset(&t->names);
     }
 }
 
@@ -141,7 +141,7 @@ static void load(table *t, size_t place, void *data)
 {
     const reader *r = data;
     source *in = t->in;
-    hid_t dataset = r->call.H5Oopen(r->file, cells_at(&r->set->names, place), H5P_DEFAULT);
+    hid_t dataset = r->call.H5Oopen(r->file, string_list_at(&r->set->names, place), H5P_DEFAULT);
     hid_t stored = r->call.H5Dget_type(dataset), type = r->call.H5Tget_native_type(stored, H5T_DIR_ASCEND);
     raw_array a = {0};
     describe_shape(r, &a, in, dataset);

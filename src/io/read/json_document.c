@@ -52,7 +52,7 @@ static void load(table *t, size_t place, void *data)
 static table load_named(document *d, const char *name)
 {
     table t = {.in = d->set->in, .kind = d->set->kind};
-    slong place = cells_find(&d->set->names, name);
+    slong place = string_list_find(&d->set->names, name);
     if (place >= 0)
         load(&t, (size_t)place, d);
     return t;
@@ -62,25 +62,25 @@ static table load_named(document *d, const char *name)
 static void read_split(document *d)
 {
     table *t = d->table;
-    table heads = load_named(d, cells_find(&d->set->names, "columns") < 0 ? "name" : "columns");
+    table heads = load_named(d, string_list_find(&d->set->names, "columns") < 0 ? "name" : "columns");
     table index = load_named(d, "index"), data = load_named(d, "data");
     const char *first = table_height(&heads) ? table_cell(&heads, 0, 0) : "";
     slong number = 0;
     bool has_index = table_height(&index), is_numbered = !*first || is_index_cell(&number, first);
     if (has_index && table_height(&index) != table_height(&data))
         source_complain(t->in, 0, "\"index\" and \"data\" differ in length");
-    cell_list *header = is_numbered ? &t->cells : &t->names;
+    string_list *header = is_numbered ? &t->cells : &t->names;
     if (has_index)
-        cells_add_string(header, "");
+        string_list_add(header, "");
     for (size_t i = 0; (has_index || !is_numbered) && i < FLINT_MAX(table_height(&heads), 1); i++)
-        cells_add_string(header, *first ? table_cell(&heads, i, 0) : "0");
+        string_list_add(header, *first ? table_cell(&heads, i, 0) : "0");
     if (has_index && is_numbered)
         table_end_row(t, 0);
     for (size_t row = 0; row < table_height(&data) && !t->in->status; row++) {
         if (has_index)
-            cells_add_string(&t->cells, table_cell(&index, row, 0));
+            string_list_add(&t->cells, table_cell(&index, row, 0));
         for (size_t i = 0; i < table_row_at(&data, row)->width; i++)
-            cells_add_string(&t->cells, table_cell(&data, row, i));
+            string_list_add(&t->cells, table_cell(&data, row, i));
         table_end_row(t, table_line(&data, row));
     }
     table_clear(&heads);
@@ -120,8 +120,8 @@ static void read_object(document *d)
     source_mark end = source_tell(in);
     if (table_height(d->table) || in->status)
         return;
-    if (!d->set->picks && cells_find(&d->set->names, "data") >= 0 &&
-        (cells_find(&d->set->names, "columns") >= 0 || cells_find(&d->set->names, "index") >= 0))
+    if (!d->set->picks && string_list_find(&d->set->names, "data") >= 0 &&
+        (string_list_find(&d->set->names, "columns") >= 0 || string_list_find(&d->set->names, "index") >= 0))
         read_split(d);
     else
         array_set_load(d->set, load, d);
@@ -142,7 +142,7 @@ void json_read(table *t, array_set *set)
     document d = {.table = t, .set = set};
     cursor *c = &d.cursor;
     cursor_init(c, t->in);
-    cells_reset(&t->names);
+    string_list_reset(&t->names);
     source_take_all(t->in);
     bool is_object = cursor_peek(c) == '{';
     const char *here = source_here(t->in);

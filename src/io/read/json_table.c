@@ -10,32 +10,32 @@ static bool may_be_clamped(const json_object *cell)
 }
 
 /* The first row gives the keys. `index` is NULL or the row's label. */
-static void add_row(table *t, cell_list *keys, cursor *c, const char *index)
+static void add_row(table *t, string_list *keys, cursor *c, const char *index)
 {
     size_t line = t->in->line;
     json_object *row = cursor_row(c);
     if (!row)
         return;
     if (index && !table_height(t))
-        cells_add_string(&t->names, "");
+        string_list_add(&t->names, "");
     if (index)
-        cells_add_string(&t->cells, index);
+        string_list_add(&t->cells, index);
     struct json_object_iterator end = json_object_iter_end(row);
     for (struct json_object_iterator i = json_object_iter_begin(row);
          !table_height(t) && !json_object_iter_equal(&i, &end); json_object_iter_next(&i)) {
-        cells_add_string(keys, json_object_iter_peek_name(&i));
-        cells_add_string(&t->names, json_object_iter_peek_name(&i));
+        string_list_add(keys, json_object_iter_peek_name(&i));
+        string_list_add(&t->names, json_object_iter_peek_name(&i));
     }
     int found = 0;
-    for (size_t i = 0; i < cells_count(keys); i++) {
+    for (size_t i = 0; i < keys->count; i++) {
         json_object *cell = NULL;
-        found += json_object_object_get_ex(row, cells_at(keys, i), &cell);
+        found += json_object_object_get_ex(row, string_list_at(keys, i), &cell);
         if (may_be_clamped(cell))
             source_complain(t->in, line, "an integer is too long for JSON readers: put it in quotes");
         /* json-c keeps the digits of a decimal as they were written. */
         const char *string = cell ? json_object_get_string(cell) : "";
         if (!source_check(t->in, !string) && string)
-            cells_add_string(&t->cells, string);
+            string_list_add(&t->cells, string);
     }
     if (found != json_object_object_length(row))
         source_complain(t->in, line, "this row has a member that the first row lacks");
@@ -44,21 +44,21 @@ static void add_row(table *t, cell_list *keys, cursor *c, const char *index)
     json_object_put(row);
 }
 
-static void add_scalar(cell_list *cells, cursor *c)
+static void add_scalar(string_list *cells, cursor *c)
 {
     int next = cursor_peek(c);
     if (next == '[' || next == '{')
         source_complain(c->in, c->in->line,
                         "a number should stand here: more than two dimensions are not read");
     scalar_kind kind = cursor_scalar(c);
-    cells_add_string(cells, kind == SCALAR_NULL ? "" : text_string(&c->value));
+    string_list_add(cells, kind == SCALAR_NULL ? "" : text_string(&c->value));
 }
 
 /* A first list that holds known names is the header. */
 static void add_list(table *t, cursor *c)
 {
     size_t line = t->in->line;
-    bool is_first = !cells_count(&t->cells) && !cells_count(&t->names), is_header = false;
+    bool is_first = !t->cells.count && !t->names.count, is_header = false;
     for (cursor_enter(c, '['); cursor_item(c);) {
         bool is_string = cursor_peek(c) == '"';
         add_scalar(&t->cells, c);
@@ -69,13 +69,13 @@ static void add_list(table *t, cursor *c)
         table_end_row(t, line);
         return;
     }
-    cell_list none = t->names;
+    string_list none = t->names;
     t->names = t->cells;
     t->cells = none;
 }
 
 /* An item of the kind that `opening` began: a row, a list or a scalar. */
-static void add_item(table *t, cell_list *keys, cursor *c, int opening)
+static void add_item(table *t, string_list *keys, cursor *c, int opening)
 {
     if (opening == '{') {
         add_row(t, keys, c, NULL);
@@ -105,28 +105,28 @@ bool json_sees_index(cursor *c)
 /* {"0": 0.5, "1": 0.25} as one column of a matrix, which is built on its side. The first gives the index. */
 static void add_column(table *t, cursor *c, const char *label)
 {
-    cell_list values = {0};
+    string_list values = {0};
     bool is_first = !table_height(t);
     if (is_first)
-        cells_add_string(&t->cells, "");
-    cells_add_string(&values, label);
+        string_list_add(&t->cells, "");
+    string_list_add(&values, label);
     for (cursor_enter(c, '{'); cursor_member(c);) {
         if (is_first)
-            cells_add_string(&t->cells, text_string(&c->name));
-        else if (!cursor_name_is(c, table_cell(t, 0, cells_count(&values))))
+            string_list_add(&t->cells, text_string(&c->name));
+        else if (!cursor_name_is(c, table_cell(t, 0, values.count)))
             source_complain(t->in, t->in->line, "the columns differ in their index");
         add_scalar(&values, c);
     }
     if (is_first)
         table_end_row(t, 0);
-    for (size_t i = 0; i < cells_count(&values); i++)
-        cells_add_string(&t->cells, cells_at(&values, i));
+    for (size_t i = 0; i < values.count; i++)
+        string_list_add(&t->cells, string_list_at(&values, i));
     source_check(t->in, values.bytes.failed);
     table_end_row(t, 0);
-    cells_clear(&values);
+    string_list_clear(&values);
 }
 
-static void read_indexed(table *t, cursor *c, cell_list *keys)
+static void read_indexed(table *t, cursor *c, string_list *keys)
 {
     enum { UNKNOWN, SCALARS, ROWS, COLUMNS } holds = UNKNOWN;
     for (cursor_enter(c, '{'); cursor_member(c);) {
@@ -141,11 +141,11 @@ static void read_indexed(table *t, cursor *c, cell_list *keys)
             add_row(t, keys, c, text_string(&c->name));
         } else {
             if (!table_height(t)) {
-                cells_add_string(&t->cells, "");
-                cells_add_string(&t->cells, "0");
+                string_list_add(&t->cells, "");
+                string_list_add(&t->cells, "0");
                 table_end_row(t, t->in->line);
             }
-            cells_add_string(&t->cells, text_string(&c->name));
+            string_list_add(&t->cells, text_string(&c->name));
             add_item(t, keys, c, 0);
         }
     }
@@ -155,7 +155,7 @@ static void read_indexed(table *t, cursor *c, cell_list *keys)
 
 void json_table_read(table *t, cursor *c)
 {
-    cell_list keys = {0};
+    string_list keys = {0};
     if (cursor_peek(c) == '{') {
         read_indexed(t, c, &keys);
     } else if (cursor_peek(c) == '[') {
@@ -167,13 +167,13 @@ void json_table_read(table *t, cursor *c)
     } else {
         add_item(t, &keys, c, 0);
     }
-    cells_clear(&keys);
+    string_list_clear(&keys);
 }
 
 void json_table_read_lines(table *t, cursor *c)
 {
-    cell_list keys = {0};
+    string_list keys = {0};
     for (int opening = cursor_peek(c); cursor_peek(c) == opening && opening != EOF;)
         add_item(t, &keys, c, opening);
-    cells_clear(&keys);
+    string_list_clear(&keys);
 }

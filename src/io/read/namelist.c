@@ -15,19 +15,19 @@ static size_t name_length(const char *line, const char **start)
 
 static void add_values(table *t, const char *line, size_t number)
 {
-    cell_list cells = {0};
+    string_list cells = {0};
     split_line(&cells, line, ',', NULL);
     regroup_row(&cells, line, ',', 0, t->in, number);
     source_unpack(t->in, (double)cells.bytes.length);
-    for (size_t i = 0; i < cells_count(&cells) && !t->in->status; i++) {
-        const char *cell = cells_at(&cells, i);
-        if (i + 1 == cells_count(&cells) && (!*cell || strcmp(cell, "/") == 0))
+    for (size_t i = 0; i < cells.count && !t->in->status; i++) {
+        const char *cell = string_list_at(&cells, i);
+        if (i + 1 == cells.count && (!*cell || strcmp(cell, "/") == 0))
             break;
-        cells_add_string(&t->cells, cell);
+        string_list_add(&t->cells, cell);
         table_end_row(t, number);
     }
     source_check(t->in, cells.bytes.failed);
-    cells_clear(&cells);
+    string_list_clear(&cells);
 }
 
 static void load(table *t, size_t place, void *marks)

@@ -14,17 +14,18 @@ static const char *after(const text *line, const char *label)
 /* 0:6 is saved as its base, limit and increment. */
 static void add_range(table *t, const char *line, size_t number)
 {
-    cell_list parts = {0};
+    string_list parts = {0};
     slong base = 0, limit = 0, step = 0;
     split_line(&parts, line, ' ', NULL);
-    if (!is_index_cell(&base, cells_at(&parts, 0)) || !is_index_cell(&limit, cells_at(&parts, 1)) ||
-        !is_index_cell(&step, cells_at(&parts, 2)) || !step)
+    if (!is_index_cell(&base, string_list_at(&parts, 0)) ||
+        !is_index_cell(&limit, string_list_at(&parts, 1)) ||
+        !is_index_cell(&step, string_list_at(&parts, 2)) || !step)
         source_complain(t->in, number, "only a rising range of whole numbers is read: save [a:b] instead");
-    cells_clear(&parts);
+    string_list_clear(&parts);
     for (slong value = base; value <= limit && !t->in->status; value += step) {
         char cell[24];
         snprintf(cell, sizeof cell, "%ld", value);
-        cells_add_string(&t->cells, cell);
+        string_list_add(&t->cells, cell);
         source_unpack(t->in, (double)strlen(cell) + 1);
         table_end_row(t, number);
     }

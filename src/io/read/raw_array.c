@@ -34,7 +34,7 @@ void raw_array_add_field(raw_array *a, source *in, item_type type)
 size_t raw_array_measure(raw_array *a, table *t)
 {
     source *in = t->in;
-    size_t rank = 0, most = cells_count(&t->names) ? 1 : 2;
+    size_t rank = 0, most = t->names.count ? 1 : 2;
     for (size_t i = 0; i < a->rank; i++)
         if (a->shape[i] != 1 || a->rank <= most)
             a->shape[rank++] = a->shape[i];
@@ -137,7 +137,7 @@ static void add_record(table *t, const raw_array *a, const unsigned char *bytes,
         (strchr("SU", type->kind) ? add_word
          : type->kind == 'c'      ? add_complex
                                   : add_number)(cell, type, bytes + type->offset);
-        cells_add(&t->cells, text_string(cell), cell->length);
+        string_list_add_bytes(&t->cells, text_string(cell), cell->length);
     }
 }
 

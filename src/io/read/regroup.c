@@ -8,8 +8,8 @@
 static const char digits[] = "0123456789";
 
 typedef struct {
-    const cell_list *cells;
-    cell_list mended;
+    const string_list *cells;
+    string_list mended;
     text piece;
     estimate number;
 } mender;
@@ -65,7 +65,7 @@ static bool visit_pieces(mender *m, const char *cell, bool adding)
         size_t length = length_before_minus(cell), width = common_width(cell, length);
         for (const char *end = cell + length; cell < end; cell += width)
             if (adding)
-                cells_add(&m->mended, cell, width);
+                string_list_add_bytes(&m->mended, cell, width);
             else if (!is_number(m, cell, width))
                 return false;
     }
@@ -76,19 +76,19 @@ static bool visit_pieces(mender *m, const char *cell, bool adding)
 static size_t join(mender *m, size_t first, bool keeps_error_apart)
 {
     for (size_t count = 3; count > 1; count--) {
-        if (first + count > cells_count(m->cells))
+        if (first + count > m->cells->count)
             continue;
         text_reset(&m->piece);
         for (size_t i = 0; i < count; i++)
-            text_format(&m->piece, "%s%s", i ? " " : "", cells_at(m->cells, first + i));
+            text_format(&m->piece, "%s%s", i ? " " : "", string_list_at(m->cells, first + i));
         const char *joined = text_string(&m->piece);
         if (estimate_read(&m->number, joined) == NUMBER_IS_TEXT)
             continue;
         if (keeps_error_apart && m->number.form == ESTIMATE_WITH_ERROR) {
-            cells_add(&m->mended, text_string(&m->number.value), m->number.value.length);
-            cells_add(&m->mended, text_string(&m->number.second), m->number.second.length);
+            string_list_add_bytes(&m->mended, text_string(&m->number.value), m->number.value.length);
+            string_list_add_bytes(&m->mended, text_string(&m->number.second), m->number.second.length);
         } else {
-            cells_add(&m->mended, joined, m->piece.length);
+            string_list_add_bytes(&m->mended, joined, m->piece.length);
         }
         return count;
     }
@@ -106,10 +106,10 @@ static bool may_need_joining(const char *line)
 
 static bool mend(mender *m, bool by_blanks, bool joins, bool keeps_error_apart, size_t room)
 {
-    cells_reset(&m->mended);
-    for (size_t i = 0; i < cells_count(m->cells);) {
+    string_list_reset(&m->mended);
+    for (size_t i = 0; i < m->cells->count;) {
         size_t taken = joins ? join(m, i, keeps_error_apart) : 0;
-        const char *cell = cells_at(m->cells, i);
+        const char *cell = string_list_at(m->cells, i);
         i += FLINT_MAX(taken, 1);
         if (taken)
             continue;
@@ -119,40 +119,40 @@ static bool mend(mender *m, bool by_blanks, bool joins, bool keeps_error_apart, 
             if (repeats > (room - FLINT_MIN(room, m->mended.bytes.length)) / (strlen(value) + 1))
                 return false;
             while (repeats--)
-                cells_add(&m->mended, value, strlen(value));
+                string_list_add_bytes(&m->mended, value, strlen(value));
         } else if (by_blanks && runs_together(cell) && visit_pieces(m, cell, false)) {
             visit_pieces(m, cell, true);
         } else {
-            cells_add(&m->mended, cell, strlen(cell));
+            string_list_add_bytes(&m->mended, cell, strlen(cell));
         }
     }
     return true;
 }
 
-bool regroup_cells(cell_list *cells, const char *line, char separator, size_t expected, size_t room)
+bool regroup_cells(string_list *cells, const char *line, char separator, size_t expected, size_t room)
 {
-    if (expected > 1 && cells_count(cells) == expected)
+    if (expected > 1 && cells->count == expected)
         return true;
     bool by_blanks = separator == ' ', joins = by_blanks && may_need_joining(line);
     bool is_needed = joins || strchr(line, '*');
-    for (size_t i = 0; by_blanks && !is_needed && i < cells_count(cells); i++)
-        is_needed = runs_together(cells_at(cells, i));
+    for (size_t i = 0; by_blanks && !is_needed && i < cells->count; i++)
+        is_needed = runs_together(string_list_at(cells, i));
     if (!is_needed)
         return true;
     mender m = {.cells = cells};
     bool fits = mend(&m, by_blanks, joins, false, room);
     /* The header may name the error too. */
-    if (fits && joins && cells_count(&m.mended) < expected)
+    if (fits && joins && m.mended.count < expected)
         fits = mend(&m, by_blanks, joins, true, room);
     m.mended.bytes.failed |= cells->bytes.failed || m.piece.failed || m.number.value.failed;
-    cells_clear(cells);
+    string_list_clear(cells);
     *cells = m.mended;
     text_clear(&m.piece);
     estimate_clear(&m.number);
     return fits;
 }
 
-void regroup_row(cell_list *cells, const char *line, char separator, size_t expected, source *in,
+void regroup_row(string_list *cells, const char *line, char separator, size_t expected, source *in,
                  size_t number)
 {
     size_t room_mib = FLINT_MIN((size_t)LIMIT_LINE_MIB, in->limit_mib);

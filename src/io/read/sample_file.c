@@ -22,7 +22,7 @@ static const char *flag_of(const sample_reader *r)
 
 static const char *name_of(const sample_reader *r, quantity q)
 {
-    return cells_at(&r->table->names, (size_t)r->column[q]);
+    return string_list_at(&r->table->names, (size_t)r->column[q]);
 }
 
 static bool counts_sites(const sample_reader *r, size_t column, size_t *row)
@@ -40,7 +40,7 @@ static bool counts_sites(const sample_reader *r, size_t column, size_t *row)
 static void check_order(const sample_reader *r, size_t column)
 {
     size_t row = 0;
-    const bool may_be_back = is_listed(cells_at(&r->table->names, column), "k K");
+    const bool may_be_back = is_listed(string_list_at(&r->table->names, column), "k K");
     if (!counts_sites(r, column, &row))
         source_complain(r->table->in, table_line(r->table, row),
                         "site '%.60s' is out of order: list each site once, from 0 or 1 upward%s",
@@ -83,15 +83,15 @@ static bool may_be_neighbours(const sample_reader *r)
 /* Beside a site and another column of couplings, j is the neighbour. */
 static quantity column_quantity(const table *t, size_t column)
 {
-    const char *name = cells_at(&t->names, column);
+    const char *name = string_list_at(&t->names, column);
     bool has_site = false, has_couplings = false;
-    for (size_t i = 0; is_listed(name, "j J") && i < cells_count(&t->names); i++) {
-        const char *other = cells_at(&t->names, i);
+    for (size_t i = 0; is_listed(name, "j J") && i < t->names.count; i++) {
+        const char *other = string_list_at(&t->names, i);
         quantity q = quantity_named(other);
         has_site |= q == SITE;
         has_couplings |= i != column && (q == WEIGHT || (q == BONDS && strcmp(other, "j") != 0));
     }
-    bool is_index = *name == 'j' || cells_find(&t->names, "I") >= 0;
+    bool is_index = *name == 'j' || string_list_find(&t->names, "I") >= 0;
     return has_site && has_couplings && is_index ? NEIGHBOUR : quantity_named(name);
 }
 
@@ -99,18 +99,18 @@ static quantity column_quantity(const table *t, size_t column)
 static bool is_k_after_j(const sample_reader *r, slong column)
 {
     return column > 0 && r->column[BONDS] == column - 1 && strcmp(name_of(r, BONDS), "J") == 0 &&
-           strcmp(cells_at(&r->table->names, (size_t)column), "K") == 0;
+           strcmp(string_list_at(&r->table->names, (size_t)column), "K") == 0;
 }
 
 static void find_columns(sample_reader *r)
 {
     table *t = r->table;
-    for (size_t i = 0; i < cells_count(&t->names) && !t->in->status; i++) {
+    for (size_t i = 0; i < t->names.count && !t->in->status; i++) {
         size_t row = 0;
         quantity q = is_k_after_j(r, (slong)i) && !counts_sites(r, i, &row) ? BACK : column_quantity(t, i);
         if (q < BARE && r->column[q] != NO_SUCH_COLUMN)
             source_complain(t->in, t->header_line, "the column '%.40s' repeats an earlier one",
-                            cells_at(&t->names, i));
+                            string_list_at(&t->names, i));
         if (q < BARE)
             r->column[q] = (slong)i;
     }
@@ -128,8 +128,8 @@ static void find_columns(sample_reader *r)
 static void list_unused(const sample_reader *r, name_list *unused)
 {
     const table *t = r->table;
-    for (size_t i = 0; i < cells_count(&t->names); i++) {
-        const char *name = cells_at(&t->names, i);
+    for (size_t i = 0; i < t->names.count; i++) {
+        const char *name = string_list_at(&t->names, i);
         bool is_used = t->names_are_given && quantity_named(name) == QUANTITY_COUNT;
         for (quantity q = 0; q < QUANTITY_COUNT; q++)
             is_used |= r->column[q] == (slong)i;
@@ -301,10 +301,10 @@ static void read_arrays(sample_reader *r, array_set *set)
 /* Whether the header, if there is one, leaves it open what its one column of values is. */
 static bool is_bare(const table *t)
 {
-    size_t count = cells_count(&t->names);
-    if (!count || count > 2 || (count == 2 && *cells_at(&t->names, 0)))
+    size_t count = t->names.count;
+    if (!count || count > 2 || (count == 2 && *string_list_at(&t->names, 0)))
         return !count;
-    return quantity_named(cells_at(&t->names, count - 1)) > SITE;
+    return quantity_named(string_list_at(&t->names, count - 1)) > SITE;
 }
 
 static void read_file(sample_reader *r, table_file *file)
@@ -315,7 +315,7 @@ static void read_file(sample_reader *r, table_file *file)
         text_reset(&set->unused.words);
         set->unused.count = 0;
     }
-    bool is_one_list = cells_count(&t->names) == 1 && quantity_named(cells_at(&t->names, 0)) == r->only;
+    bool is_one_list = t->names.count == 1 && quantity_named(string_list_at(&t->names, 0)) == r->only;
     if (array_set_is_lone(set) && r->only < QUANTITY_COUNT && quantity_named(set->chosen->label) >= SITE) {
         r->table = &set->chosen->table;
         read_unnamed(r);
@@ -323,7 +323,7 @@ static void read_file(sample_reader *r, table_file *file)
         read_arrays(r, set);
     } else if (r->only < QUANTITY_COUNT && (is_bare(t) || (is_one_list && table_width(t) > 1))) {
         read_unnamed(r);
-    } else if (cells_count(&t->names)) {
+    } else if (t->names.count) {
         read_named(r, &set->unused);
     } else {
         source_complain(t->in, t->title_line ? t->title_line : table_line(t, 0),

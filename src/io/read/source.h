@@ -7,7 +7,7 @@
 #include <iconv.h>
 
 #include "base/job.h"
-#include "base/text.h"
+#include "base/string_list.h"
 #include "io/read/gzip.h"
 
 typedef struct {

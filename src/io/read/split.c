@@ -35,7 +35,7 @@ static const char *skip_group(const char *c)
     return c + 1;
 }
 
-static void add_cell(cell_list *cells, const char *start, const char *end)
+static void add_cell(string_list *cells, const char *start, const char *end)
 {
     if (end - start >= 2 && (*start == '"' || *start == '\'') && end[-1] == *start) {
         start++;
@@ -45,10 +45,10 @@ static void add_cell(cell_list *cells, const char *start, const char *end)
         start++;
     while (start < end && is_blank(end[-1]))
         end--;
-    cells_add(cells, start, (size_t)(end - start));
+    string_list_add_bytes(cells, start, (size_t)(end - start));
 }
 
-bool split_line(cell_list *cells, const char *line, char separator, text *extents)
+bool split_line(string_list *cells, const char *line, char separator, text *extents)
 {
     for (const char *c = line;; c++) {
         while (is_blank(*c) && (separator == ' ' || *c != separator))

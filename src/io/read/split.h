@@ -12,7 +12,7 @@ typedef struct {
 /* Adds the cells, trimmed and without their quotes. The separator ' ' stands for any run of blanks. None
    counts within quotes or parentheses, and a # after a blank begins a comment. If `extents` is not NULL it
    receives an extent for each cell. False if a quote is not closed. */
-bool split_line(cell_list *cells, const char *line, char separator, text *extents);
+bool split_line(string_list *cells, const char *line, char separator, text *extents);
 
 /* The likeliest of tab, ';', '|', ',' and ' ', from this line alone. */
 char guess_separator(const char *line);

@@ -5,52 +5,6 @@
 #include "base/limits.h"
 #include "result/numeral.h"
 
-void cells_clear(cell_list *list)
-{
-    text_clear(&list->bytes);
-    text_clear(&list->starts);
-}
-
-void cells_reset(cell_list *list)
-{
-    text_reset(&list->bytes);
-    text_reset(&list->starts);
-}
-
-void cells_add(cell_list *list, const char *bytes, size_t length)
-{
-    size_t start = list->bytes.length;
-    text_add_bytes(&list->bytes, bytes, length);
-    text_add_bytes(&list->bytes, "", 1);
-    if (!list->bytes.failed)
-        text_add_bytes(&list->starts, (const char *)&start, sizeof start);
-    list->bytes.failed |= list->starts.failed;
-}
-
-void cells_add_string(cell_list *list, const char *string)
-{
-    cells_add(list, string, strlen(string));
-}
-
-size_t cells_count(const cell_list *list)
-{
-    return list->starts.length / sizeof(size_t);
-}
-
-const char *cells_at(const cell_list *list, size_t index)
-{
-    return index < cells_count(list) ? list->bytes.data + ((const size_t *)(void *)list->starts.data)[index]
-                                     : "";
-}
-
-slong cells_find(const cell_list *list, const char *string)
-{
-    for (size_t i = 0; i < cells_count(list); i++)
-        if (strcmp(cells_at(list, i), string) == 0)
-            return (slong)i;
-    return -1;
-}
-
 void name_list_add(name_list *list, const char *name)
 {
     enum { LONGEST_SHOWN = 60 };
@@ -62,8 +16,8 @@ void name_list_add(name_list *list, const char *name)
 
 void table_clear(table *t)
 {
-    cells_clear(&t->names);
-    cells_clear(&t->cells);
+    string_list_clear(&t->names);
+    string_list_clear(&t->cells);
     text_clear(&t->rows);
 }
 
@@ -80,7 +34,7 @@ const table_row *table_row_at(const table *t, size_t row)
 const char *table_cell(const table *t, size_t row, size_t column)
 {
     const table_row *r = table_row_at(t, row);
-    return column < r->width ? cells_at(&t->cells, r->first + column) : "";
+    return column < r->width ? string_list_at(&t->cells, r->first + column) : "";
 }
 
 size_t table_filled_width(const table *t, size_t row)
@@ -106,7 +60,7 @@ size_t table_line(const table *t, size_t row)
 
 double table_bytes(const table *t)
 {
-    return (double)(t->rows.length + t->cells.starts.length + t->cells.bytes.length);
+    return (double)t->rows.length + string_list_size(&t->cells);
 }
 
 double table_memory(const table *t)
@@ -131,7 +85,7 @@ void table_end_row(table *t, size_t line)
 {
     const table_row *last = table_height(t) ? table_row_at(t, table_height(t) - 1) : NULL;
     size_t first = last ? last->first + last->width : 0;
-    table_row row = {first, cells_count(&t->cells) - first, line};
+    table_row row = {first, t->cells.count - first, line};
     text_add_bytes(&t->rows, (const char *)&row, sizeof row);
     if (table_height(t) > t->kind->most_rows)
         source_complain(t->in, line, "more rows than the limit of %zu", t->kind->most_rows);
@@ -148,7 +102,7 @@ void table_state_sample_size(table *t, const char *cell)
 
 spinref_status table_check_widths(table *t)
 {
-    size_t names = cells_count(&t->names);
+    size_t names = t->names.count;
     for (size_t row = 0; row < table_height(t); row++) {
         const table_row *r = table_row_at(t, row);
         size_t filled = table_filled_width(t, row);
@@ -168,7 +122,7 @@ static void refuse_cell(table *t, size_t row, size_t column, const char *cause)
     const char *cell = table_cell(t, row, column);
     if (t->is_joined)
         source_complain(t->in, table_line(t, row), "'%.60s' among the values of %.40s %s", cell,
-                        cells_at(&t->names, column), cause);
+                        string_list_at(&t->names, column), cause);
     else
         source_complain(t->in, table_line(t, row), "'%.60s' in column %zu %s", cell, column + 1, cause);
 }
@@ -242,14 +196,14 @@ void table_transpose(table *t)
     t->origin_bytes = table_bytes(&old);
     if (table_expect(t, (double)width, (double)height))
         return;
-    t->cells = (cell_list){0};
+    t->cells = (string_list){0};
     t->rows = (text){0};
     for (size_t column = 0; column < width && !t->in->status; column++) {
         for (size_t row = 0; row < height; row++)
-            cells_add_string(&t->cells, table_cell(&old, row, column));
+            string_list_add(&t->cells, table_cell(&old, row, column));
         table_end_row(t, 0);
     }
-    cells_clear(&old.cells);
+    string_list_clear(&old.cells);
     text_clear(&old.rows);
     t->origin_bytes = old.origin_bytes;
 }

@@ -6,23 +6,6 @@
 #include "io/read/estimate.h"
 #include "io/read/source.h"
 
-/* Strings by index. Start from {0}. */
-typedef struct {
-    text bytes, starts;
-} cell_list;
-
-void cells_clear(cell_list *list);
-void cells_reset(cell_list *list);
-void cells_add(cell_list *list, const char *bytes, size_t length);
-void cells_add_string(cell_list *list, const char *string);
-size_t cells_count(const cell_list *list);
-
-/* The index of the first that equals `string`, or -1. */
-slong cells_find(const cell_list *list, const char *string);
-
-/* "" past the end. */
-const char *cells_at(const cell_list *list, size_t index);
-
 enum { MOST_NAMES_SHOWN = 12 };
 
 /* Names for a message, as "a, b, ...". Start from {0}. */
@@ -49,11 +32,11 @@ typedef struct {
     source *in;
     const table_kind *kind;
 
-    cell_list names; /* none without a header */
+    string_list names; /* none without a header */
     bool names_are_given;
     size_t header_line;
     size_t title_line; /* of words just above the rows that are not a known header, or 0 */
-    cell_list cells;
+    string_list cells;
     text rows;
     double sample_size; /* if a comment or note states it, or 0 */
 

@@ -8,15 +8,15 @@
 static void take_given_names(table *t, const char *columns)
 {
     t->names_are_given = true;
-    cells_reset(&t->names);
+    string_list_reset(&t->names);
     split_line(&t->names, columns, strchr(columns, ',') ? ',' : ' ', NULL);
-    for (size_t i = 0; i < cells_count(&t->names); i++) {
-        const char *name = cells_at(&t->names, i);
+    for (size_t i = 0; i < t->names.count; i++) {
+        const char *name = string_list_at(&t->names, i);
         if (*name && !t->kind->is_name(name) && !is_listed(name, "- _ skip"))
             source_complain(t->in, 0, "--columns: '%.60s' is not a known name; write - to skip a column",
                             name);
     }
-    if (!cells_count(&t->names))
+    if (!t->names.count)
         source_complain(t->in, 0, "--columns names no column");
 }
 
@@ -97,7 +97,7 @@ static void read_by_format(table_file *file, source *in)
 {
     if (source_starts_with(in, NPY_SIGNATURE)) {
         size_t size = source_take_all(in);
-        cells_reset(&file->table.names);
+        string_list_reset(&file->table.names);
         table_read_npy(&file->table, source_here(in), size);
     } else if (source_starts_with(in, "PK\3\4")) {
         npz_read(&file->arrays);
@@ -121,7 +121,7 @@ static void adopt_lone_array(table_file *file, const char *columns)
     named_array *a = set->chosen;
     if (set->count && !array_set_is_lone(set) && columns)
         array_set_refuse(set, "--columns is for one table, and here are several arrays");
-    if (set->count != 1 || (*a->label && !columns && !cells_count(&a->table.names)))
+    if (set->count != 1 || (*a->label && !columns && !a->table.names.count))
         return;
     table_clear(&file->table);
     file->table = a->table;

@@ -81,7 +81,7 @@ static bool parse_types(raw_array *a, table *t, const char *c)
         if (!take(&c, ")"))
             return false;
         if (!is_padding)
-            cells_add(&t->names, name, length);
+            string_list_add_bytes(&t->names, name, length);
         take(&c, ",");
     }
     return take(&c, "]");

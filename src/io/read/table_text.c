@@ -17,9 +17,9 @@ typedef struct {
     table *table;
     text line;
     estimate number;
-    cell_list cells; /* of the line in hand */
+    string_list cells; /* of the line in hand */
 
-    cell_list held_text;
+    string_list held_text;
     text held; /* of held_line */
     char separator, declared_separator;
     text header, header_extents;
@@ -32,16 +32,16 @@ static const held_line *held_at(const reader *r, size_t index)
 
 static void split(reader *r, const char *line, char separator)
 {
-    cells_reset(&r->cells);
+    string_list_reset(&r->cells);
     split_line(&r->cells, line, separator, NULL);
 }
 
 /* Splits a line that may be a row. False if a quote is not closed. */
 static bool split_row(reader *r, const char *line, char separator, size_t number)
 {
-    cells_reset(&r->cells);
+    string_list_reset(&r->cells);
     bool closed = split_line(&r->cells, line, separator, NULL);
-    regroup_row(&r->cells, line, separator, cells_count(&r->table->names), r->table->in, number);
+    regroup_row(&r->cells, line, separator, r->table->names.count, r->table->in, number);
     return closed;
 }
 
@@ -52,10 +52,10 @@ static char separator_of(const reader *r, const char *line)
     return guess_separator(line);
 }
 
-static size_t filled_width(const cell_list *cells)
+static size_t filled_width(const string_list *cells)
 {
-    size_t width = cells_count(cells);
-    while (width && !*cells_at(cells, width - 1))
+    size_t width = cells->count;
+    while (width && !*string_list_at(cells, width - 1))
         width--;
     return width;
 }
@@ -67,8 +67,8 @@ typedef struct {
 static census take_census(reader *r)
 {
     census found = {0};
-    for (size_t i = 0; i < cells_count(&r->cells); i++) {
-        const char *cell = cells_at(&r->cells, i);
+    for (size_t i = 0; i < r->cells.count; i++) {
+        const char *cell = string_list_at(&r->cells, i);
         number_kind kind = estimate_read(&r->number, cell);
         if (kind == NUMBER_IS_TEXT && number_pair_read(&r->number.value, &r->number.second, cell))
             kind = NUMBER_FINITE;
@@ -115,7 +115,7 @@ static bool next_line(reader *r, size_t *number)
 
 static void hold(reader *r, const char *line, held_line facts)
 {
-    cells_add(&r->held_text, line, strlen(line));
+    string_list_add_bytes(&r->held_text, line, strlen(line));
     text_add_bytes(&r->held, (const char *)&facts, sizeof facts);
     source_check(r->table->in, r->held.failed || r->held_text.bytes.failed);
 }
@@ -139,7 +139,7 @@ static bool hold_comment(reader *r, const char *comment, size_t number)
    mostly numbers too. */
 static void hold_opening(reader *r)
 {
-    size_t number = 0, count = 0, given = cells_count(&r->table->names);
+    size_t number = 0, count = 0, given = r->table->names.count;
     bool follows_gap = false, has_names = false, has_row = false;
     while (count <= LIMIT_TITLE_LINES && next_line(r, &number)) {
         const char *line = text_string(&r->line), *comment = comment_of(line);
@@ -150,8 +150,7 @@ static void hold_opening(reader *r)
         } else if (!is_gap(line)) {
             split_row(r, line, separator_of(r, line), number);
             census found = take_census(r);
-            bool is_row =
-                2 * found.numbers > found.filled || (found.numbers >= 2 && cells_count(&r->cells) == given);
+            bool is_row = 2 * found.numbers > found.filled || (found.numbers >= 2 && r->cells.count == given);
             hold(r, line, (held_line){number, false, follows_gap, is_row, found.numbers});
             if (is_row && (has_names || has_row))
                 return;
@@ -179,7 +178,7 @@ static row_shape shape_of(reader *r, const char *row)
     for (int i = 0; i < 2; i++) {
         split_row(r, row, shape.separator[i], 0);
         shape.least[i] = filled_width(&r->cells);
-        shape.most[i] = cells_count(&r->cells);
+        shape.most[i] = r->cells.count;
     }
     return shape;
 }
@@ -202,7 +201,7 @@ static bool has_unnamed_index(const row_shape *shape, const char *row, size_t wi
 /* Splits a held line into r->cells, and says how well it would do as the header: 0 if not at all. */
 static size_t rank_header(reader *r, size_t index, const row_shape *shape, const char *row, char *separator)
 {
-    const char *line = cells_at(&r->held_text, index);
+    const char *line = string_list_at(&r->held_text, index);
     *separator = separator_of(r, line);
     if (*separator == '\t' && shape->separator[0] == ' ')
         *separator = ' ';
@@ -222,24 +221,24 @@ static void adopt_header(reader *r, size_t index, const row_shape *shape, const 
     char separator = 0;
     rank_header(r, index, shape, row, &separator);
     t->header_line = held_at(r, index)->number;
-    text_add(&r->header, cells_at(&r->held_text, index));
+    text_add(&r->header, string_list_at(&r->held_text, index));
     size_t width = filled_width(&r->cells);
     if (separator != ' ' && separator != '\t' && !held_at(r, index)->is_comment && strchr(row, separator))
         r->separator = separator;
     if (t->names_are_given)
         return;
     if (!held_at(r, index)->is_comment && has_unnamed_index(shape, row, width))
-        cells_add(&t->names, "", 0);
+        string_list_add_bytes(&t->names, "", 0);
     for (size_t i = 0; i < width; i++)
-        cells_add_string(&t->names, cells_at(&r->cells, i));
-    if (separator == ' ' && width == cells_count(&t->names) && !held_at(r, index)->is_comment)
+        string_list_add(&t->names, string_list_at(&r->cells, i));
+    if (separator == ' ' && width == t->names.count && !held_at(r, index)->is_comment)
         split_line(&r->cells, text_string(&r->header), ' ', &r->header_extents);
 }
 
 /* Even a damaged one, such as "~0.5". */
 static bool holds_number(const reader *r, size_t index)
 {
-    const char *mark = strpbrk(cells_at(&r->held_text, index), ".,");
+    const char *mark = strpbrk(string_list_at(&r->held_text, index), ".,");
     return held_at(r, index)->numbers || (mark && mark[1] >= '0' && mark[1] <= '9');
 }
 
@@ -249,7 +248,7 @@ static void check_title(reader *r, size_t first)
     if (!first || held_at(r, first)->follows_gap)
         return;
     const held_line *above = held_at(r, first - 1);
-    const char *line = cells_at(&r->held_text, first - 1);
+    const char *line = string_list_at(&r->held_text, first - 1);
     r->table->title_line = above->number;
     if (holds_number(r, first - 1) && !strpbrk(line, "=:"))
         source_complain(r->table->in, above->number,
@@ -260,19 +259,19 @@ static void check_title(reader *r, size_t first)
 static bool add_aligned_row(reader *r, const char *line)
 {
     text extents = {0};
-    cells_reset(&r->cells);
+    string_list_reset(&r->cells);
     split_line(&r->cells, line, ' ', &extents);
     const extent *cells = (void *)extents.data, *names = (void *)r->header_extents.data;
     size_t count = extents.length / sizeof(extent), width = r->header_extents.length / sizeof(extent);
-    bool aligned = count < width && split_row(r, line, ' ', 0) && cells_count(&r->cells) == count;
+    bool aligned = count < width && split_row(r, line, ' ', 0) && r->cells.count == count;
     for (int adding = 0; aligned && adding < 2; adding++) {
         size_t next = 0;
         for (size_t i = 0; i < width; i++) {
             bool here =
                 next < count && (cells[next].start == names[i].start || cells[next].end == names[i].end);
-            const char *cell = here ? cells_at(&r->cells, next++) : "";
+            const char *cell = here ? string_list_at(&r->cells, next++) : "";
             if (adding)
-                cells_add(&r->table->cells, cell, strlen(cell));
+                string_list_add_bytes(&r->table->cells, cell, strlen(cell));
         }
         aligned = next == count;
     }
@@ -290,8 +289,8 @@ static void add_row(reader *r, const char *line, size_t number)
     bool aligned = r->separator == ' ' && named && named <= WIDEST_ALIGNED && add_aligned_row(r, line);
     if (!aligned && !split_row(r, line, r->separator, number))
         source_complain(t->in, number, "a quote is not closed on its line");
-    for (size_t i = 0; !aligned && i < cells_count(&r->cells); i++)
-        cells_add_string(&t->cells, cells_at(&r->cells, i));
+    for (size_t i = 0; !aligned && i < r->cells.count; i++)
+        string_list_add(&t->cells, string_list_at(&r->cells, i));
     if (!aligned && r->cells.bytes.length > strlen(line) + 1)
         source_unpack(t->in, (double)r->cells.bytes.length);
     if (!table_height(t))
@@ -302,10 +301,10 @@ static void add_row(reader *r, const char *line, size_t number)
 /* JSON would not have come here, had it begun the file. */
 static void refuse_json(reader *r)
 {
-    size_t first = 0, count = cells_count(&r->held_text);
+    size_t first = 0, count = r->held_text.count;
     while (first < count && held_at(r, first)->is_comment)
         first++;
-    const char *line = cells_at(&r->held_text, first);
+    const char *line = string_list_at(&r->held_text, first);
     if (*line == '{' || (*line == '[' && (!line[1] || strchr(line, ',')) && !strstr(line, "+/-")))
         source_complain(r->table->in, held_at(r, first)->number,
                         "this looks like JSON, which allows no comment or fence above it");
@@ -314,7 +313,7 @@ static void refuse_json(reader *r)
 static void read_opening(reader *r)
 {
     table *t = r->table;
-    size_t count = cells_count(&r->held_text), model = count;
+    size_t count = r->held_text.count, model = count;
     for (size_t i = 0; i < count; i++)
         if (held_at(r, i)->numbers)
             model = i;
@@ -324,7 +323,7 @@ static void read_opening(reader *r)
                         count > LIMIT_TITLE_LINES ? " within the limit on title lines" : "");
         return;
     }
-    const char *row = cells_at(&r->held_text, model);
+    const char *row = string_list_at(&r->held_text, model);
     row_shape shape = shape_of(r, row);
     size_t header = count, best = 1;
     for (size_t i = 0; i < model; i++) {
@@ -340,22 +339,22 @@ static void read_opening(reader *r)
     } else {
         for (size_t i = model; i-- > 0;)
             model = held_at(r, i)->is_row ? i : model;
-        shape = shape_of(r, cells_at(&r->held_text, model));
+        shape = shape_of(r, string_list_at(&r->held_text, model));
         if (!t->names_are_given)
             refuse_json(r);
         check_title(r, model);
     }
     if (!r->separator)
-        r->separator = fitting_separator(&shape, cells_count(&t->names));
+        r->separator = fitting_separator(&shape, t->names.count);
     if (!r->separator)
         r->separator = shape.separator[0];
     t->separator = r->separator;
 
     /* Lines of words alone between the header and the rows are units and the like. In a single column such a
        line cannot be told from a damaged number. */
-    bool begun = cells_count(&t->names) == 1;
+    bool begun = t->names.count == 1;
     for (size_t i = header < count ? header + 1 : model; i < count; i++) {
-        const char *line = cells_at(&r->held_text, i);
+        const char *line = string_list_at(&r->held_text, i);
         if (held_at(r, i)->is_comment)
             continue;
         begun |= holds_number(r, i) || strcmp(line, "\"\"") == 0 || strcmp(line, "-") == 0;
@@ -381,6 +380,6 @@ void table_read_text(table *t)
     for (size_t i = 0; i < sizeof texts / sizeof(text *); i++)
         text_clear(texts[i]);
     estimate_clear(&r.number);
-    cells_clear(&r.cells);
-    cells_clear(&r.held_text);
+    string_list_clear(&r.cells);
+    string_list_clear(&r.held_text);
 }

@@ -87,7 +87,7 @@ static table *find_errors(reader *r, observable o)
 
 static void read_one_matrix(reader *r, item *it, observable o)
 {
-    if (o == OBS_COUNT || cells_count(&it->array->table.names))
+    if (o == OBS_COUNT || it->array->table.names.count)
         refuse_item(r, it, o == OBS_COUNT ? "does not say which observable it is" : "is a table of its own");
     bool has_sites = observable_has_one_time(o);
     const item *times = find_key(r, ROLE_T, false),

@@ -137,13 +137,13 @@ static spinref_status refuse_pair(table *t, slong first, slong second)
     return REFUSE_LINE(t->in, t->header_line,
                        "the columns '%.40s' and '%.40s' mean the same: choose one with --columns, writing - "
                        "for the other",
-                       cells_at(&t->names, (size_t)first), cells_at(&t->names, (size_t)second));
+                       string_list_at(&t->names, (size_t)first), string_list_at(&t->names, (size_t)second));
 }
 
 /* Beside a plain t, T is the temperature, and beside "site", i counts something else. */
 static bool gives_way(const table *t, slong index)
 {
-    return is_listed(cells_at(&t->names, (size_t)index), "T S R i");
+    return is_listed(string_list_at(&t->names, (size_t)index), "T S R i");
 }
 
 static spinref_status find_keys(column_plan *plan, table *t)
@@ -154,7 +154,7 @@ static spinref_status find_keys(column_plan *plan, table *t)
             return REFUSE_LINE(t->in, t->header_line,
                                "is '%.40s' a standard error? If so name it stderr, and if not skip it with "
                                "--columns",
-                               cells_at(&t->names, (size_t)i));
+                               string_list_at(&t->names, (size_t)i));
         if (role >= ROLE_VALUE)
             continue;
         slong other = plan->key[role];
@@ -189,7 +189,7 @@ static spinref_status check_values(const column_plan *plan, table *t)
         seen[o] = NO_COLUMN;
     for (slong i = 0; i < (slong)plan->count; i++) {
         const file_column *c = plan->columns + i;
-        const char *name = cells_at(&t->names, (size_t)i);
+        const char *name = string_list_at(&t->names, (size_t)i);
         values += c->role == ROLE_VALUE;
         if (c->role != ROLE_VALUE || c->site != NO_SITE ||
             (c->s != S_FROM_COLUMN && c->observable < OBS_COUNT))
@@ -233,7 +233,7 @@ static spinref_status attach_errors(column_plan *plan, table *t)
                 if (owner == NO_COLUMN || plan->columns[owner].error != NO_COLUMN)
                     return REFUSE_LINE(t->in, t->header_line,
                                        "whose standard error is '%.40s'? Put each right after its value",
-                                       cells_at(&t->names, (size_t)i));
+                                       string_list_at(&t->names, (size_t)i));
                 plan->columns[owner].error = i;
             }
         }
@@ -243,18 +243,18 @@ static spinref_status attach_errors(column_plan *plan, table *t)
 
 spinref_status plan_columns(column_plan *plan, table *t)
 {
-    *plan = (column_plan){.count = cells_count(&t->names)};
+    *plan = (column_plan){.count = t->names.count};
     for (int role = 0; role < KEY_ROLES; role++)
         plan->key[role] = NO_COLUMN;
     plan->columns = calloc(plan->count, sizeof *plan->columns);
     if (!plan->columns)
         return source_check(t->in, true);
     for (size_t i = 0; i < plan->count; i++)
-        plan->columns[i] = column_named(cells_at(&t->names, i));
+        plan->columns[i] = column_named(string_list_at(&t->names, i));
     /* R calls a bare vector x. */
     file_column *last = plan->columns + plan->count - 1;
-    if (plan->count <= 2 && strcmp(cells_at(&t->names, plan->count - 1), "x") == 0 &&
-        (plan->count == 1 || !*cells_at(&t->names, 0)))
+    if (plan->count <= 2 && strcmp(string_list_at(&t->names, plan->count - 1), "x") == 0 &&
+        (plan->count == 1 || !*string_list_at(&t->names, 0)))
         last->observable = OBS_M;
     spinref_status status = find_keys(plan, t);
     drop_lookalikes(plan);

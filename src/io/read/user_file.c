@@ -56,7 +56,7 @@ static bool find_vector(reading *r, vector *v, table *t)
     bool insists = t->names_are_given, found = vector_find(v, t, 0, insists);
     slong time = 0;
     /* A lone "3 0.5" may be a time and its value. */
-    if (found && t->separator && v->length == 2 && v->per_row == 2 && !cells_count(&t->names))
+    if (found && t->separator && v->length == 2 && v->per_row == 2 && !t->names.count)
         return !is_index_cell(&time, vector_cell(v, 0));
     if ((found && v->index == INDEX_ABOVE) || !table_may_have_pandas_header(t) ||
         !vector_find(&below, t, 1, insists))
@@ -71,9 +71,9 @@ static bool find_vector(reading *r, vector *v, table *t)
 /* The name of the one list of values that the table may be, or NULL. Only m has a single index. */
 static const char *vector_name(const table *t)
 {
-    if (cells_count(&t->names) != 1)
-        return cells_count(&t->names) || t->title_line ? NULL : "m";
-    const char *name = cells_at(&t->names, 0);
+    if (t->names.count != 1)
+        return t->names.count || t->title_line ? NULL : "m";
+    const char *name = string_list_at(&t->names, 0);
     file_column c = column_named(name);
     bool has_one_index =
         observable_has_one_time(c.observable) || c.s != S_FROM_COLUMN || strcmp(name, "x") == 0;
@@ -82,7 +82,7 @@ static const char *vector_name(const table *t)
 
 static void interpret_table(reading *r, table *t, table *errors, observable matrix)
 {
-    size_t names = cells_count(&t->names), width = table_width(t);
+    size_t names = t->names.count, width = table_width(t);
     const char *name = vector_name(t);
     vector v;
     bool is_plain_column = names == 1 && width == 1 && !errors;
@@ -92,8 +92,9 @@ static void interpret_table(reading *r, table *t, table *errors, observable matr
         return;
     }
     /* A title such as "# C(t, s)". */
-    observable titled =
-        names == 1 && !t->names_are_given && width > 2 ? observable_named(cells_at(&t->names, 0)) : OBS_COUNT;
+    observable titled = names == 1 && !t->names_are_given && width > 2
+                            ? observable_named(string_list_at(&t->names, 0))
+                            : OBS_COUNT;
     if (matrix == OBS_COUNT && !observable_has_one_time(titled))
         matrix = titled;
     if (matrix < OBS_COUNT || !names)
@@ -103,7 +104,7 @@ static void interpret_table(reading *r, table *t, table *errors, observable matr
             t->in, t->header_line,
             "'%.40s' stands above %zu columns: name each as in --columns t,m, or give --matrix m for "
             "a column a site, or --columns m for one vector",
-            cells_at(&t->names, 0), width);
+            string_list_at(&t->names, 0), width);
     else if (errors)
         source_complain(t->in, 0,
                         "--stderr-file goes with a matrix or a vector; a table takes a column stderr");

@@ -112,7 +112,7 @@ static spinref_status find_time(reading *r, column_plan *plan, table *t)
 {
     if (plan->key[ROLE_T] != NO_COLUMN)
         return SPINREF_OK;
-    bool has_index = !*cells_at(&t->names, 0) && !t->names_are_given && *table_cell(t, 0, 0);
+    bool has_index = !*string_list_at(&t->names, 0) && !t->names_are_given && *table_cell(t, 0, 0);
     for (size_t i = has_index; i < plan->count; i++) {
         column_role role = plan->columns[i].role;
         bool is_common =
@@ -135,7 +135,7 @@ static void describe_columns(text *form, const column_plan *plan, const table *t
     name_list names = {0};
     for (size_t i = 0; i < plan->count; i++) {
         const file_column *c = plan->columns + i;
-        const char *name = cells_at(&t->names, i);
+        const char *name = string_list_at(&t->names, i);
         if (*name && (used ? c->role <= ROLE_ERROR : c->role == ROLE_UNKNOWN && !t->names_are_given))
             name_list_add(&names, c->observable == OBS_M && strcmp(name, "x") == 0 ? "x as m" : name);
     }

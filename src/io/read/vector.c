@@ -82,7 +82,7 @@ bool vector_find(vector *v, table *t, size_t top, bool insists)
 
 bool vector_of_array(vector *v, table *t)
 {
-    if (!vector_find(v, t, 0, false) || cells_count(&t->names))
+    if (!vector_find(v, t, 0, false) || t->names.count)
         return false;
     return (v->index == INDEX_NONE || v->index == INDEX_OF_FRAME) && !vector_is_wrapped(v);
 }
@@ -102,11 +102,11 @@ static void add_row(table *joined, const named_vector *columns, size_t count, co
 {
     size_t line = 0;
     if (indexed)
-        cells_add_string(&joined->cells, index_cell(indexed, row));
+        string_list_add(&joined->cells, index_cell(indexed, row));
     for (const named_vector *c = columns; c < columns + count; c++) {
         const vector *v = &c->vector;
         size_t i = v->length == 1 && v->length + c->may_lack_last != height ? 0 : row;
-        cells_add_string(&joined->cells, vector_cell(v, i));
+        string_list_add(&joined->cells, vector_cell(v, i));
         line = line || v->length < height ? line : table_line(v->table, row_of(v, i));
         if (indexed && v->index && v->length == height &&
             strcmp(index_cell(v, i), index_cell(indexed, i)) != 0)
@@ -132,9 +132,9 @@ spinref_status vectors_join(table *joined, const named_vector *columns, size_t c
     check_lengths(joined->in, columns, count, longest);
     table_expect(joined, (double)height, (double)count);
     if (indexed)
-        cells_add_string(&joined->names, indexed->index == INDEX_OF_FRAME ? "" : index_name);
+        string_list_add(&joined->names, indexed->index == INDEX_OF_FRAME ? "" : index_name);
     for (size_t i = 0; i < count; i++)
-        cells_add_string(&joined->names, columns[i].name);
+        string_list_add(&joined->names, columns[i].name);
     for (size_t row = 0; row < height && !joined->in->status; row++)
         add_row(joined, columns, count, indexed, row, height);
     return source_check(joined->in, joined->names.bytes.failed);
