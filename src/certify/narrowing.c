@@ -98,14 +98,7 @@ static bool is_worth_a_last_pass(const narrowing *n)
            (n->is_a_guess || reach < most_overshoot * n->terms.radius);
 }
 
-/* Rounded up to one digit. */
-static void add_tolerance(text *t, double least)
-{
-    const int exponent = (int)floor(log10(least)), digit = (int)floor(least / pow(10, exponent)) + 1;
-    text_format(t, "--tolerance %de%d", digit < 10 ? digit : 1, exponent + (digit >= 10));
-}
-
-/* Adds to the engine's message what can be had. */
+/* Adds to the engine's message the row that it failed on, and notes what it expects to reach. */
 static spinref_status refuse(const work *w, const narrowing *n)
 {
     const context *S = w->context;
@@ -118,14 +111,10 @@ static spinref_status refuse(const work *w, const narrowing *n)
                                          : " cannot be had, since its denominator is small: ");
     }
     text_add(&message, S->error->message);
-    if (reach > 0 && reach <= 1 && !n->is_a_guess) {
-        text_add(&message, ". It can reach ");
-        add_tolerance(&message, reach * gain * 100 / PERCENT_ASKED);
-        if (n->reached == 0 && S->request->wanted[OBS_X])
-            text_add(&message, ", but X may need a larger one");
-    } else if (reach > 1) {
+    if (reach > 1)
         text_add(&message, ", nor any that is of use");
-    }
+    else if (!n->is_a_guess)
+        w->out->likely_tolerance = reach * gain * 100 / PERCENT_ASKED;
     if (n->reached > 0)
         text_add(&message, ". --times, --observables or --sublattice may leave that row out");
     error_set(S->error, "%s", text_string(&message));

@@ -28,11 +28,12 @@ typedef struct quantities {
 
 typedef struct {
     slong count;
-    char **cells;         /* see printed.h */
-    bool *at_limit;       /* the precision limit cut the search short */
-    bool *as_tie;         /* see tie_suffices in printed.h */
-    const engine *engine; /* NULL unless one that compresses was tried: then the first that gave values */
-    int greatest_rank;    /* 0 unless it compresses */
+    char **cells;            /* see printed.h */
+    bool *at_limit;          /* the precision limit cut the search short */
+    bool *as_tie;            /* see tie_suffices in printed.h */
+    const engine *engine;    /* NULL unless one that compresses was tried: then the first that gave values */
+    int greatest_rank;       /* 0 unless it compresses */
+    double likely_tolerance; /* after a refusal: one that the engine expects to reach, or 0 */
 } values;
 
 /* The name of the note that gives the greatest rank. */

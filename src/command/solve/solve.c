@@ -4,6 +4,7 @@
 
 #include "base/float_state.h"
 #include "certify/values.h"
+#include "command/solve/reach.h"
 #include "command/solve/sizing.h"
 #include "command/solve/solve_rows.h"
 #include "engine/sweep/sweep.h"
@@ -74,7 +75,7 @@ static spinref_status solve(const context *S, spinref_result *result)
     spinref_status status = sizing_admit(S, &rows, &c);
     if (!status) {
         choose_pilot(&rows, S->request, c);
-        status = values_compute(&v, S, &rows.quantities);
+        status = compute_or_advise(&v, S, &rows.quantities);
     }
     if (!status) {
         annotate(result, S, v.engine ? v.engine : c.engine);
