@@ -8,6 +8,7 @@
 #define SPINREF_ARITH_ALGEBRA_H
 
 #include "base/flint.h"
+#include "base/monitor.h"
 
 /* For the kernels, whose loops unroll only once their constants are in sight. */
 #define INLINE static inline __attribute__((always_inline))
@@ -79,7 +80,15 @@ struct algebra {
     void (*init)(const algebra *A, void *v, slong n);
     void (*clear)(const algebra *A, void *v, slong n);
     bool rounds_down;
+    /* May be NULL. One product of long series takes a second, so long operations ask it whether the job must
+       stop. From then on they do nothing, and whoever set it must discard all results. */
+    monitor *monitor;
 };
+
+static inline bool algebra_goes_on(const algebra *A)
+{
+    return !A->monitor || monitor_advance(A->monitor, 0);
+}
 
 /* A kernel's elements are plain words, which can be sent to another process. FLINT's have parts on the heap.
  */

@@ -29,6 +29,25 @@ static ulong word(const void *x)
     return *(const ulong *)x;
 }
 
+/* Whether arithmetic on x takes much longer than asking if the job must stop. */
+static bool is_long(const domain *D, const void *x)
+{
+    enum { WORDS = 64 };
+    switch (D->kind) {
+    case DOMAIN_BALL: return D->precision > (slong)WORDS * FLINT_BITS;
+    case DOMAIN_FRACTION: return fmpz_size(fmpq_denref((const fmpq *)x)) > WORDS;
+    case DOMAIN_FUNCTION: return ((const fmpz_poly_q_struct *)x)->den->length > WORDS;
+    case DOMAIN_SERIES: return D->precision > WORDS;
+    case DOMAIN_RESIDUE: break;
+    }
+    return false;
+}
+
+static bool must_stop(const domain *D, const void *x, const void *y)
+{
+    return (is_long(D, x) || is_long(D, y)) && !algebra_goes_on(&D->algebra);
+}
+
 void domain_set(const domain *D, void *z, const void *x)
 {
     switch (D->kind) {
@@ -75,7 +94,7 @@ static void fraction_x_power(const domain *D, fmpq_t z, const fmpz_t k)
 static void true_x_power(const domain *D, void *z, const fmpz_t k)
 {
     domain_set_si(D, z, 1, 1);
-    if (fmpz_is_zero(k))
+    if (fmpz_is_zero(k) || must_stop(D, z, z))
         return;
     switch (D->kind) {
     case DOMAIN_BALL:
@@ -116,6 +135,8 @@ void domain_x_power(const domain *D, void *z, const fmpz_t k)
 
 void domain_add(const domain *D, void *z, const void *x, const void *y)
 {
+    if (must_stop(D, x, y))
+        return;
     switch (D->kind) {
     case DOMAIN_BALL: arb_add(z, x, y, D->precision); break;
     case DOMAIN_FRACTION: fmpq_add(z, x, y); break;
@@ -127,6 +148,8 @@ void domain_add(const domain *D, void *z, const void *x, const void *y)
 
 void domain_sub(const domain *D, void *z, const void *x, const void *y)
 {
+    if (must_stop(D, x, y))
+        return;
     switch (D->kind) {
     case DOMAIN_BALL: arb_sub(z, x, y, D->precision); break;
     case DOMAIN_FRACTION: fmpq_sub(z, x, y); break;
@@ -138,6 +161,8 @@ void domain_sub(const domain *D, void *z, const void *x, const void *y)
 
 void domain_mul(const domain *D, void *z, const void *x, const void *y)
 {
+    if (must_stop(D, x, y))
+        return;
     switch (D->kind) {
     case DOMAIN_BALL: arb_mul(z, x, y, D->precision); break;
     case DOMAIN_FRACTION: fmpq_mul(z, x, y); break;
@@ -149,6 +174,8 @@ void domain_mul(const domain *D, void *z, const void *x, const void *y)
 
 void domain_addmul(const domain *D, void *z, const void *x, const void *y)
 {
+    if (must_stop(D, x, y))
+        return;
     if (D->kind == DOMAIN_BALL) {
         arb_addmul(z, x, y, D->precision);
         return;
@@ -191,7 +218,7 @@ void domain_pow(const domain *D, void *z, const void *x, ulong k)
 
 void domain_dot(const domain *D, void *z, const void *u, const void *v, slong step, slong n)
 {
-    if (D->kind == DOMAIN_BALL) {
+    if (D->kind == DOMAIN_BALL && !is_long(D, z)) {
         arb_dot(z, NULL, 0, u, 1, v, step, n, D->precision);
         return;
     }
@@ -204,6 +231,8 @@ bool domain_div(const domain *D, void *z, const void *x, const void *y)
 {
     if (domain_is_zero(D, y))
         return false;
+    if (must_stop(D, x, y))
+        return true;
     switch (D->kind) {
     case DOMAIN_BALL: arb_div(z, x, y, D->precision); break;
     case DOMAIN_FRACTION: fmpq_div(z, x, y); break;

@@ -27,7 +27,7 @@ void domain_init(domain *D, domain_kind kind, slong precision, const model *m)
 {
     static const size_t sizes[] = {sizeof(arb_struct), sizeof(fmpq), sizeof(fmpz_poly_q_struct),
                                    sizeof(series), sizeof(ulong)};
-    *D = (domain){.algebra = {&domain_row_operations, 0, sizes[kind], init_vector, clear_vector, false},
+    *D = (domain){.algebra = {&domain_row_operations, 0, sizes[kind], init_vector, clear_vector, false, NULL},
                   .kind = kind,
                   .precision = precision};
     arb_init(D->rate);

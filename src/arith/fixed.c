@@ -5,7 +5,7 @@ void fixed_algebra_init(fixed_algebra *A, const fixed_kernel *kernel, slong bits
     int limbs = (int)FLINT_MAX(2, (bits + kernel->limb_bits - 1) / kernel->limb_bits);
     size_t block_bytes = ((size_t)limbs * sizeof(uint64_t)) << kernel->lane_bits;
     *A = (fixed_algebra){
-        {kernel->ops, kernel->lane_bits, block_bytes, NULL, NULL, true}, kernel->limb_bits, limbs};
+        {kernel->ops, kernel->lane_bits, block_bytes, NULL, NULL, true, NULL}, kernel->limb_bits, limbs};
 }
 
 static slong fraction_bits(const fixed_algebra *A)

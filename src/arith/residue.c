@@ -6,7 +6,7 @@ void residue_algebra_init(residue_algebra *A, const residue_kernel *kernel, cons
 {
     size_t bytes = (size_t)(terms * kernel->lanes) * sizeof(uint64_t);
     *A = (residue_algebra){
-        .algebra = {kernel->ops, 0, bytes, NULL, NULL, false}, .kernel = kernel, .terms = terms};
+        .algebra = {kernel->ops, 0, bytes, NULL, NULL, false, NULL}, .kernel = kernel, .terms = terms};
     for (int lane = 0; lane < kernel->lanes; lane++) {
         ulong p = primes[lane], inverse = p;
         /* Newton's iteration doubles the three bits that are right at the start. */

@@ -14,6 +14,12 @@ static slong terms_of(const algebra *A)
     return ((const residue_algebra *)A)->terms;
 }
 
+/* Before coefficient k of a product. */
+INLINE bool must_stop(const algebra *A, slong k, slong terms)
+{
+    return terms > 1 && k % 64 == 63 && !algebra_goes_on(A);
+}
+
 /* Coefficient k of the series a x + b y. */
 INLINE lanes combine_series(const lanes *a, const lanes *x, const lanes *b, const lanes *y, slong k, moduli m)
 {
@@ -77,21 +83,30 @@ static void add(const algebra *A, void *out, const void *v, slong n)
 }
 
 /* Coefficients are made from the top down, so that a series can be replaced in place. */
-INLINE void mul_rows(lanes *z, const lanes *x, const lanes *y, slong n, moduli m, slong terms)
+INLINE void mul_rows(const algebra *A, lanes *z, const lanes *x, const lanes *y, slong n, moduli m,
+                     slong terms)
 {
     for (slong i = 0; i < n * terms; i += terms)
-        for (slong k = terms - 1; k >= 0; k--)
+        for (slong k = terms - 1; k >= 0; k--) {
+            if (must_stop(A, k, terms))
+                return;
             z[i + k] = product_series(x + i, y + i, k, m);
+        }
 }
 
-INLINE void addmul_rows(lanes *z, const lanes *x, const lanes *factor, slong n, moduli m, slong terms)
+INLINE void addmul_rows(const algebra *A, lanes *z, const lanes *x, const lanes *factor, slong n, moduli m,
+                        slong terms)
 {
     for (slong i = 0; i < n * terms; i += terms)
-        for (slong k = 0; k < terms; k++)
+        for (slong k = 0; k < terms; k++) {
+            if (must_stop(A, k, terms))
+                return;
             z[i + k] = plus(z[i + k], product_series(factor, x + i, k, m), m);
+        }
 }
 
-INLINE void apply_rows(lanes *z, const lanes *v, slong n, const gate *g, moduli m, slong terms)
+INLINE void apply_rows(const algebra *A, lanes *z, const lanes *v, slong n, const gate *g, moduli m,
+                       slong terms)
 {
     const slong partner = WORD(1) << g->bit, control = g->control == NO_CONTROL ? 0 : WORD(1) << g->control;
     for (int side = 0; side <= (control != 0); side++) {
@@ -101,6 +116,8 @@ INLINE void apply_rows(lanes *z, const lanes *v, slong n, const gate *g, moduli 
         for (slong base = 0; base < n; base = next_without(base, partner | control, 1)) {
             slong low = (base + side * control) * terms, high = low + partner * terms;
             for (slong k = terms - 1; k >= 0; k--) {
+                if (must_stop(A, k, terms))
+                    return;
                 lanes first = combine_series(entries[0], v + low, entries[1], v + high, k, m);
                 z[high + k] = combine_series(entries[2], v + low, entries[3], v + high, k, m);
                 z[low + k] = first;
@@ -110,10 +127,13 @@ INLINE void apply_rows(lanes *z, const lanes *v, slong n, const gate *g, moduli 
 }
 
 /* z += sum of x[i] y[i] over the i without the bit `held`, two at a time where there are two. */
-INLINE void correlate(lanes *z, const lanes *x, const lanes *y, slong n, slong held, moduli m, slong terms)
+INLINE void correlate(const algebra *A, lanes *z, const lanes *x, const lanes *y, slong n, slong held,
+                      moduli m, slong terms)
 {
     const slong step = held == 1 ? 2 : 1;
     for (slong k = 0; k < terms; k++) {
+        if (must_stop(A, k, terms))
+            return;
         lanes sum = z[k];
         if (n == step)
             sum = plus(sum, product_series(x, y, k, m), m);
@@ -126,21 +146,21 @@ INLINE void correlate(lanes *z, const lanes *x, const lanes *y, slong n, slong h
     }
 }
 
-INLINE void environment_rows(lanes *z, const lanes *x, const lanes *y, slong n, int bit, moduli m,
-                             slong terms)
+INLINE void environment_rows(const algebra *A, lanes *z, const lanes *x, const lanes *y, slong n, int bit,
+                             moduli m, slong terms)
 {
     for (slong a = 0; a < 2; a++)
         for (slong b = 0; b < 2; b++)
-            correlate(z + (2 * a + b) * terms, x + (a << bit) * terms, y + (b << bit) * terms, n,
+            correlate(A, z + (2 * a + b) * terms, x + (a << bit) * terms, y + (b << bit) * terms, n,
                       WORD(1) << bit, m, terms);
 }
 
 /* Plain residues get code of their own, without the loops over terms. */
 #define WITH_TERMS(A, operation, ...)                                                                        \
     if (terms_of(A) == 1)                                                                                    \
-        operation(__VA_ARGS__, moduli_of((const residue_algebra *)(A)), 1);                                  \
+        operation(A, __VA_ARGS__, moduli_of((const residue_algebra *)(A)), 1);                               \
     else                                                                                                     \
-        operation(__VA_ARGS__, moduli_of((const residue_algebra *)(A)), terms_of(A));
+        operation(A, __VA_ARGS__, moduli_of((const residue_algebra *)(A)), terms_of(A));
 
 static void mul(const algebra *A, void *out, const void *u, const void *v, slong n)
 {

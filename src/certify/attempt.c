@@ -60,7 +60,14 @@ spinref_status attempt_run(attempt *p, const context *S, const quantities *q, co
         return OUT_OF_MEMORY(S->error);
     monitor_begin(S->monitor, 1);
     status = monitor_status(S->monitor, S->error);
-    return status ? status : q->evaluate(S, q->data, which, count, p->values, p->undefined);
+    if (status)
+        return status;
+    domain watched = *S->domain;
+    context within = *S;
+    watched.algebra.monitor = S->monitor;
+    within.domain = &watched;
+    status = q->evaluate(&within, q->data, which, count, p->values, p->undefined);
+    return monitor_running(S->monitor) ? status : monitor_status(S->monitor, S->error);
 }
 
 static shape shape_at(const work *w, slong index)

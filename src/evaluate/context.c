@@ -88,6 +88,8 @@ spinref_status cost_admit(const context *S, cost c)
 spinref_status context_weights(const context *S, weight_table *T, const domain *D, bool on_ring)
 {
     spinref_status status = weights_build(T, S->model, D, on_ring, S->error);
+    if (!monitor_running(S->monitor))
+        return monitor_status(S->monitor, S->error);
     if (!status && S->corrupt)
         weights_corrupt(T, D);
     return status;

@@ -45,6 +45,7 @@ static void compute_lanes(const blocks *b, uint64_t *words, slong first)
     residue_algebra A;
     weight_table T;
     residue_algebra_init(&A, b->kernel, words + first, r->terms);
+    A.algebra.monitor = b->workers.monitor;
     void *masses = algebra_new(&A.algebra, MASS_STRIDE * r->count);
     if (workers_need(&b->workers, weights_init(&T, r->context->model, &A.algebra) ? masses : NULL)) {
         for (int lane = 0; lane < b->kernel->lanes; lane++)

@@ -271,6 +271,7 @@ static spinref_status run_as_series(const cold_pass *cold, const context *S, con
 {
     domain terms;
     cold_series_init(&terms, cold, S->model);
+    terms.algebra.monitor = S->monitor;
     team by_blocks = *S->team;
     by_blocks.exchange = NULL;
     context exact = *S;

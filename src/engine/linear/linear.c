@@ -35,6 +35,12 @@ static bool needs_pairs(const model *m, slong r)
     return r != 0 && m->entries > 1 && !fmpq_is_zero(m->m0);
 }
 
+/* Whether the start's correlations take a sum over walks for each diagonal. */
+static bool has_mean(const model *m, slong r)
+{
+    return r != 0 && (m->equilibrium || !fmpq_is_zero(m->m0));
+}
+
 static slong horizon_of(const row_key *keys, slong count)
 {
     slong horizon = 0;
@@ -68,19 +74,22 @@ static double distance_products(const model *m, const row_key *keys, slong count
             products += 20.0 * (key->t + abs(key->r)) +
                         (key->observable == OBS_C) * (key->s / 4.0) * (key->t - key->s);
     }
-    bool has_mean = keys->r && (m->equilibrium || !fmpq_is_zero(m->m0));
-    return products + FLINT_MIN(diagonals, 2 * horizon) * horizon * (has_mean ? 6 : 0.2);
+    return products + FLINT_MIN(diagonals, 2 * horizon) * horizon * (has_mean(m, keys->r) ? 6 : 0.2);
 }
 
 static workload measure(const model *m, const row_key *keys, slong count, int threads)
 {
-    (void)threads;
     const slong horizon = horizon_of(keys, count);
     workload w = {30.0 * (double)horizon, 0, 1.5 * (double)storage_size(horizon)};
+    slong walkers = 1;
     for (slong i = 0, n = 0; i < count; i += n) {
         n = run_of_distance(keys + i, count - i);
         w.products += distance_products(m, keys + i, n);
+        if (has_mean(m, keys[i].r))
+            walkers = FLINT_MAX(walkers, FLINT_MIN(threads, n));
     }
+    /* Each thread that sums over walks has a row of its own. */
+    w.elements += 2 * (double)horizon * (double)(walkers - 1);
     return w;
 }
 
@@ -115,7 +124,7 @@ static void set_constants(const linear *L, const fmpz_t bond)
         domain_mul(D, L->amplitude, L->amplitude, L->amplitude);
     }
     domain_set_si(D, L->a_powers, 1, 1);
-    for (slong n = 1; n <= 2 * L->horizon; n++)
+    for (slong n = 1; n <= 2 * L->horizon && workers_go_on(L->workers, n); n++)
         domain_mul(D, at(L, L->a_powers, n), at(L, L->a_powers, n - 1), L->a);
     fmpz_clear(twice);
     fmpq_clear(eta);
@@ -124,7 +133,7 @@ static void set_constants(const linear *L, const fmpz_t bond)
 /* central[n] = binomial(2n, n), and the coefficients of sqrt(1 - 4z) are these over 1 - 2n. */
 static void set_central(const linear *L, void *central, void *root)
 {
-    for (slong n = 0; n <= L->horizon; n++) {
+    for (slong n = 0; n <= L->horizon && workers_go_on(L->workers, n); n++) {
         if (n)
             domain_scale(L->D, at(L, central, n), at(L, central, n - 1), 4 * n - 2, (ulong)n);
         else
@@ -145,15 +154,15 @@ static void set_biased_parts(const linear *L, const void *central, const void *r
     domain_sub(D, c, c, g);
     domain_div(D, c, c, term);
     domain_div(D, g, L->q, term);
-    workers_need(L->workers, walk_mean(D, at(L, L->mu, 2 * T), L->q, 0, 2 * T) ? g : NULL);
-    for (slong n = 2 * T - 1; n >= 0; n--) {
+    walk_mean(D, L->workers, at(L, L->mu, 2 * T), L->q, 0, 2 * T);
+    for (slong n = 2 * T - 1; n >= 0 && workers_go_on(L->workers, n); n--) {
         domain_mul(D, at(L, L->mu, n), at(L, L->mu, n + 1), g);
         if (n % 2 == 0)
             domain_addmul(D, at(L, L->mu, n), c, at(L, central, n / 2));
     }
     domain_mul(D, g, g, g);
     domain_dot(D, bias, root, at(L, L->mu, 2 * T), -2, T + 1);
-    for (slong u = T; u >= 0; u--) {
+    for (slong u = T; u >= 0 && workers_go_on(L->workers, u); u--) {
         if (u == 0)
             domain_set_si(D, bias, 1, 1);
         domain_mul(D, term, bias, at(L, L->a_powers, 2 * u));
@@ -172,7 +181,7 @@ static void set_sequences(const linear *L)
     if (!root)
         return;
     set_central(L, central, root);
-    for (slong u = 0; u <= L->horizon; u++) {
+    for (slong u = 0; u <= L->horizon && workers_go_on(L->workers, u); u++) {
         void *sum = at(L, L->unbiased_noise, u);
         domain_mul(D, sum, at(L, root, u), at(L, L->a_powers, 2 * u));
         if (u)
@@ -187,7 +196,7 @@ static void set_sequences(const linear *L)
 
 static void set_kernel(const linear *L, slong distance, slong horizon)
 {
-    for (slong k = 0, n = distance; n <= 2 * horizon; k++, n += 2) {
+    for (slong k = 0, n = distance; n <= 2 * horizon && workers_go_on(L->workers, k); k++, n += 2) {
         void *entry = at(L, L->kernel, k);
         if (k == 0) {
             domain_set(L->D, entry, at(L, L->a_powers, n));
@@ -205,7 +214,7 @@ static void add_pairs(const linear *L, void *value, slong factor, slong steps, s
     const domain *D = L->D;
     scalar sum;
     scalar_init(D, sum);
-    workers_need(L->workers, walk_pair_mean(D, sum, L->eta, r, first, second) ? sum : NULL);
+    walk_pair_mean(D, L->workers, sum, L->eta, r, first, second);
     domain_scale(D, sum, sum, factor, 1);
     domain_mul(D, sum, sum, L->amplitude);
     domain_addmul(D, value, sum, at(L, L->a_powers, steps));
@@ -233,7 +242,7 @@ static void set_memory(const linear *L, void *out, slong r, slong n)
     if (r == 0)
         domain_set(L->D, out, at(L, L->mu, n));
     else
-        workers_need(L->workers, walk_mean(L->D, out, L->q, r, n) ? out : NULL);
+        walk_mean(L->D, L->workers, out, L->q, r, n);
     domain_mul(L->D, out, out, L->amplitude);
     domain_mul(L->D, out, out, at(L, L->a_powers, n));
 }
@@ -248,7 +257,7 @@ static void answer_diagonal(const linear *L, const row_key *const *diagonal, slo
     scalar_init(D, sum);
     scalar_init(D, part);
     set_memory(L, sum, r, n);
-    for (slong i = 0, summed = 0; i < count; i++) {
+    for (slong i = 0, summed = 0; i < count && workers_go_on(L->workers, i); i++) {
         const row_key *key = diagonal[i];
         void *value = at(L, values, key - keys);
         if (key->observable == OBS_M) {

@@ -1,12 +1,12 @@
-/* Sums over random walks, for the linear engine (docs/linear.md). Each step has weight 1. The functions that
-   return a bool return false when out of memory. */
+/* Sums over random walks, for the linear engine (docs/linear.md). Each step has weight 1. */
 #ifndef SPINREF_ENGINE_LINEAR_WALK_SUMS_H
 #define SPINREF_ENGINE_LINEAR_WALK_SUMS_H
 
 #include "arith/domain.h"
+#include "engine/workers.h"
 
 /* The sum of q^|end| over the walks of `steps` steps from `start`. */
-bool walk_mean(const domain *D, void *out, const void *q, slong start, slong steps);
+void walk_mean(const domain *D, const workers *c, void *out, const void *q, slong start, slong steps);
 
 typedef struct {
     slong start, steps;
@@ -14,6 +14,7 @@ typedef struct {
 
 /* Two walks end together; the first may be longer. Sums over the pairs that never meet, ending at i and j,
    the mean of tau_0 tau_r tau_i tau_j, where the signs tau_k tau_(k+1) are independent with mean eta. */
-bool walk_pair_mean(const domain *D, void *out, const void *eta, slong r, walk first, walk second);
+void walk_pair_mean(const domain *D, const workers *c, void *out, const void *eta, slong r, walk first,
+                    walk second);
 
 #endif
