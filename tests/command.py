@@ -1,8 +1,10 @@
 """Runs the command for the pytest files."""
 import csv
 import os
+import re
 import shlex
 import subprocess
+import time
 from pathlib import Path
 
 TESTS = Path(__file__).resolve().parent
@@ -17,6 +19,20 @@ def run(line, *more, status=0, **options):
                           capture_output=True, text=True, timeout=600, **options)
     assert done.returncode == status, done.stdout[-2000:] + done.stderr[-2000:]
     return done
+
+
+def needed_and_peak(line):
+    """The MiB that a job is estimated to need, and those that it takes."""
+    needed = re.search(r"needs ([\d.]+) MiB", run(line, "--max-memory", 1, status=2).stderr)
+    child = subprocess.Popen([SPINREF, *shlex.split(line)], stdout=subprocess.DEVNULL)
+    peak = 0
+    while child.poll() is None:
+        with open(f"/proc/{child.pid}/status") as status:
+            found = re.search(r"Name:\s*spinref.*VmHWM:\s*(\d+)", status.read(), re.DOTALL)
+        peak = int(found[1]) / 1024 if found else peak
+        time.sleep(0.002)
+    assert child.returncode == 0
+    return float(needed[1]), peak
 
 
 def some(items):

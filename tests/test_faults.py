@@ -9,7 +9,7 @@ import time
 
 import pytest
 
-from command import SANITIZED, SPINREF, rows, run
+from command import SANITIZED, SPINREF, rows, needed_and_peak, run
 
 COLD = "solve --fields 1/2,-1/2 --temperature 0.1 --m0 1/2"
 SLOW = [SPINREF, *f"{COLD} --tmax 22 --sublattice same --digits 500".split()]
@@ -101,15 +101,8 @@ def test_an_array_is_refused_by_its_header(tmp_path, shape, words):
     ],
 )
 def test_the_estimate_is_near_the_peak(flags):
-    needed = re.search(r"needs ([\d.]+) MiB", run(f"{COLD} {flags} --max-memory 1", status=2).stderr)
-    child = subprocess.Popen([SPINREF, *f"{COLD} {flags}".split()], stdout=subprocess.DEVNULL)
-    peak = 0
-    while child.poll() is None:
-        with open(f"/proc/{child.pid}/status") as status:
-            found = re.search(r"Name:\s*spinref.*VmHWM:\s*(\d+)", status.read(), re.DOTALL)
-        peak = int(found[1]) / 1024 if found else peak
-        time.sleep(0.002)
-    assert child.returncode == 0 and float(needed[1]) == pytest.approx(peak, rel=0.2)
+    needed, peak = needed_and_peak(f"{COLD} {flags}")
+    assert needed == pytest.approx(peak, rel=0.2)
 
 
 @unsanitized

@@ -1,4 +1,4 @@
-"""Checkpoints."""
+"""Checkpoints, and the memory of large exact jobs."""
 import os
 import resource
 import shutil
@@ -7,7 +7,7 @@ import time
 
 import pytest
 
-from command import SPINREF, TESTS, parse_csv, rows, run
+from command import SANITIZED, SPINREF, TESTS, needed_and_peak, parse_csv, rows, run
 
 SMALL = "solve --fields 1/2,-1/2 --m0 1/2 --symbolic --tmax 3"
 LONG = "solve --fields 1/2,-1/2 --m0 1/2 --symbolic --sublattice same --observables m --tmax 11"
@@ -87,3 +87,18 @@ def test_a_version_1_checkpoint_is_used(tmp_path, folder, line):
 def test_checkpoints_are_for_exact_work(tmp_path):
     assert "--exact" in run("solve --beta 1 --checkpoint", tmp_path, status=2).stderr
     assert "--checkpoint" in run(SMALL, "--checkpoint", tmp_path / "no" / "such", status=2).stderr
+
+
+@pytest.mark.skipif(SANITIZED, reason="ASan takes memory of its own")
+@pytest.mark.parametrize("flags", [
+    "--m0 1/2 --tmax 30 --series 400",
+    "--m0 1e-300 --tmax 15 --series 200",
+    "--tmax 150 --series 10",
+    "--beta log(2) --m0 1e-1000 --tmax 90 --exact --observables m,C",
+    "--beta log(2) --m0 1e-300 --tmax 120 --exact --observables X --sublattice same",
+    "--beta log(1000001/3) --m0 1/3 --bonds 1:1/7,-1:6/7 --tmax 25 --distances 0..10 --exact",
+    "--m0 1e-100 --tmax 35 --symbolic --observables C",
+    "--m0 1/3 --times 200 --series 200 --observables m"])
+def test_the_linear_engine_stays_within_its_estimate(flags):
+    needed, peak = needed_and_peak(f"solve {flags} --threads 2")
+    assert peak <= needed <= 2.5 * peak

@@ -9,6 +9,8 @@ double values_bytes(const request *q, double count, double computed, cost engine
     const double limbs = q->form < FORM_EXACT ? 20 + 0.42 * digits : 64 + exact;
     /* The peak comes while the engine runs, or else while the cells are copied into the result. */
     const double held = 37 * count + 32 * (count - computed);
+    /* FLINT keeps the room of the integers that an engine has worked in. */
+    const double kept = exact > 0 && engine_cost.engine && !engine_cost.engine->run ? engine_cost.bytes : 0;
     return held + fmax(engine_cost.bytes + 70 * computed,
-                       (q->doubles ? 45 : 24) * count + (2 * cells + limbs) * computed);
+                       kept + (q->doubles ? 45 : 24) * count + (2 * cells + limbs) * computed);
 }

@@ -7,6 +7,7 @@
 #include "evaluate/cold_sum.h"
 #include "evaluate/cost.h"
 #include "evaluate/lift.h"
+#include "evaluate/linear_sizes.h"
 #include "evaluate/sharing.h"
 
 /* An algebra for the engine, and the ways into it and out of it. */
@@ -184,6 +185,8 @@ static spinref_status choose_way(way *to, const context *S, const engine *e, con
     to->cost = cost_of_plain(S, w, size);
     if (!e->run) {
         to->method = BY_ITSELF;
+        if (exact && !status)
+            size_linear_values(&to->cost, S, w.elements, most_factors(S->model, e, keys, count), keys, count);
     } else if (S->fixed_bits) {
         to->method = BY_FIXED_POINT;
         to->cost = cost_of_fixed(S, in_kernel, to->bits);
