@@ -90,7 +90,7 @@ def test_the_cheapest_engine_that_can_deliver_is_taken():
 @pytest.mark.skipif(SANITIZED, reason="ASan needs a vast address space")
 def test_an_exact_engine_takes_over_where_the_compressed_one_is_unable():
     def leave_no_room_for_blas():
-        resource.setrlimit(resource.RLIMIT_AS, (300 << 20, 300 << 20))
+        resource.setrlimit(resource.RLIMIT_AS, (180 << 20, 180 << 20))
     job = f"solve {COLD} --times 0,20 --observables C --kernel plain --threads 1 --tolerance 1e-2"
     first = run(job, "--format=csv").stdout
     second = run(job, "--format=csv", preexec_fn=leave_no_room_for_blas).stdout
@@ -100,7 +100,23 @@ def test_an_exact_engine_takes_over_where_the_compressed_one_is_unable():
     run(f"{job} --engine compressed", status=2, preexec_fn=leave_no_room_for_blas)
 
 
+def test_the_threads_change_neither_what_fits_nor_the_rows():
+    job = f"solve {COLD} --times 0,30 --observables C --tolerance 1e-3 --engine compressed --max-memory 60M"
+    assert rows(job, "--threads", 12) == rows(job, "--threads", 1)
+
+
+@pytest.mark.skipif(SANITIZED, reason="ASan needs a vast address space")
+@pytest.mark.parametrize("threads", [1, 12])
+def test_blas_needs_address_space_for_one_thread_only(threads):
+    job = f"solve {COLD} --times 0,30 --observables C --tolerance 1e-3 --engine compressed"
+    limit = (320 if threads == 1 else 1500) << 20
+    assert rows(job) == rows(job, "--threads", threads,
+                             preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (limit, limit)))
+
+
 @pytest.mark.parametrize("job, tolerance, cause", [
+    ("--temperature 0.05 --m0 1 --times 3,12 --observables m,C", "1e-20", "in doubles"),
+    ("--temperature 1 --m0 1/2 --times 2,8 --observables C,X", "1e-20", "in doubles"),
     ("--temperature 0.1 --times 1,12 --observables G", "1e-30", "in doubles"),
     ("--beta 0.001 --times 1,4 --observables X", "1e-8", "X(t = 4, s = 1) cannot be had")])
 def test_the_tolerance_that_a_refusal_names_can_be_had(job, tolerance, cause):

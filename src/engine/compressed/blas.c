@@ -1,6 +1,7 @@
 #include "engine/compressed/blas.h"
 
 #include <dlfcn.h>
+#include <sched.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -24,17 +25,44 @@ static bool find(void *function, void *library, const char *name)
     return address;
 }
 
+/* Several callers may take half of the address space that is left, and one may take it all. */
+static int callers_that_fit(int wanted)
+{
+    while (wanted > 1 && !has_address_space(2 * (size_t)wanted * buffer_bytes))
+        wanted--;
+    return wanted > 1 ? wanted : has_address_space(buffer_bytes);
+}
+
+/* As it is loaded, OpenBLAS starts a thread for each CPU that it may use. Where their buffers would crowd out
+   the callers', it is shown one CPU. */
+static void *load(const char *name, int callers)
+{
+    cpu_set_t all, one;
+    const int crowd = callers + (int)sysconf(_SC_NPROCESSORS_ONLN), here = sched_getcpu();
+    const bool pinned =
+        callers_that_fit(crowd) < crowd && here >= 0 && !sched_getaffinity(0, sizeof all, &all);
+    if (pinned) {
+        CPU_ZERO(&one);
+        CPU_SET((size_t)here, &one);
+        sched_setaffinity(0, sizeof one, &one);
+    }
+    void *library = dlopen(name, RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE);
+    if (pinned)
+        sched_setaffinity(0, sizeof all, &all);
+    return library;
+}
+
 spinref_status blas_open(blas *b, int threads, spinref_error *error)
 {
     static const char *const names[] = {"libopenblas.so.0", "liblapack.so.3"};
     *b = (blas){.library = NULL};
-    const size_t needed = (size_t)(threads + sysconf(_SC_NPROCESSORS_ONLN)) * buffer_bytes;
-    if (!has_address_space(needed))
+    for (size_t i = 0; !b->library && i < sizeof names / sizeof *names && callers_that_fit(1); i++)
+        b->library = load(names[i], threads);
+    b->callers = callers_that_fit(threads);
+    if (!b->callers)
         return UNABLE(error,
                       "the compressed engine's BLAS needs %zu MiB of address space, beyond ulimit -v or -d",
-                      needed >> 20);
-    for (size_t i = 0; !b->library && i < sizeof names / sizeof *names; i++)
-        b->library = dlopen(names[i], RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE);
+                      buffer_bytes >> 20);
     if (!b->library || !find(&b->dgemm, b->library, "dgemm_") || !find(&b->dgeqrf, b->library, "dgeqrf_") ||
         !find(&b->dorgqr, b->library, "dorgqr_") || !find(&b->dgesdd, b->library, "dgesdd_"))
         return UNABLE(error,

@@ -8,6 +8,7 @@
 
 typedef struct {
     void *library;
+    int callers;        /* the most threads that may call it at once */
     int threads_before; /* OpenBLAS's own, or 0 */
     void (*set_threads)(int);
     /* The trailing sizes are the lengths of Fortran's strings. */
@@ -24,7 +25,7 @@ typedef struct {
 /* What it keeps in memory for each calling thread, about. */
 #define BLAS_RESIDENT_BYTES 6e6
 
-/* For calls from this many threads, each of which then works alone. Close it either way. */
+/* For calls from up to this many threads, each of which then works alone. Close it either way. */
 spinref_status blas_open(blas *b, int threads, spinref_error *error);
 void blas_close(blas *b);
 

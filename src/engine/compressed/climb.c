@@ -129,7 +129,8 @@ static slong tasks_that_fit(const ascent *A, slong count)
                                   4 * message_bytes(parent));
         }
     }
-    return (slong)fmax(fmin((A->climb->most_bytes - A->held_bytes) / most, (double)A->task_count), 1);
+    const slong at_once = FLINT_MIN(A->task_count, A->climb->most_threads);
+    return (slong)fmax(fmin((A->climb->most_bytes - A->held_bytes) / most, (double)at_once), 1);
 }
 
 /* Frees what is no longer needed, and gives up if the radius is lost. */

@@ -17,6 +17,7 @@ typedef struct {
     const twofold_kernel *kernel;
     spoiler *spoil;    /* may be NULL */
     double most_bytes; /* fewer threads work where all would need more */
+    int most_threads;
 
     /* If too low a rank costs more than this radius, the climb is given up. It then goes on with the search
        alone, at a rank that takes little time, to learn what can be had. */

@@ -127,7 +127,7 @@ static spinref_status climb_until_narrow(group *g, const workers *c, spinref_err
     const bool spoilt = g->encloser->spoil;
     if (!spoilt && !(least <= radius))
         return out_of_reach(g, least, false, error);
-    const double bytes = g->terms->most_bytes - BLAS_RESIDENT_BYTES * c->threads;
+    const double for_blas = blas_share(g->terms->most_bytes), bytes = g->terms->most_bytes - for_blas;
     if (share_memory(g->goals, g->chain, &g->plan, &g->schedule, bytes) < LEAST_RANK)
         return out_of_reach(g, INFINITY, true, error);
     /* Rounding errors and what is discarded add in squares. */
@@ -141,6 +141,7 @@ static spinref_status climb_until_narrow(group *g, const workers *c, spinref_err
                     .kernel = twofold_kernel_for(g->terms->kernel),
                     .spoil = g->encloser->spoil,
                     .most_bytes = bytes,
+                    .most_threads = (int)fmin(g->encloser->blas->callers, for_blas / BLAS_RESIDENT_BYTES),
                     .patience = spoilt ? INFINITY : radius,
                     .discarded = g->discarded};
         if (climbs > 1)

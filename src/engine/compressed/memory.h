@@ -5,6 +5,13 @@
 #include "engine/compressed/schedule.h"
 #include "engine/compressed/search.h"
 
+/* The part of the memory that is set aside for BLAS. It does not depend on the threads, so neither do the
+   ranks; the threads that work are as many as it holds. */
+static inline double blas_share(double bytes)
+{
+    return fmax(BLAS_RESIDENT_BYTES, bytes / 10);
+}
+
 /* Sets the greatest rank of each goal, by node and class, so that one thread can work in these bytes. Returns
  * the least. */
 int share_memory(search_goal *goals, const chain *c, const plan *p, const schedule *s, double bytes);
