@@ -52,7 +52,9 @@ target_link_libraries(spinref_objects PUBLIC ${library_dependencies})
 
 include(cmake/OptionalLibraries.cmake)
 optional_library(ZIP libzip src/io/read/npz.c ".npz files")
-optional_library(HDF5 hdf5 src/io/read/hdf5_file.c "HDF5 files")
+optional_library(HDF5 hdf5 "src/io/read/hdf5_file.c;src/io/read/hdf5_dataset.c" "HDF5 files")
+optional_library(NETCDF netcdf src/io/read/netcdf_file.c "netCDF files")
+optional_library(MATIO matio src/io/read/matlab_file.c "MAT files")
 
 # Only these files may use wider instructions. src/arith/kernel.c calls them if the CPU allows.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")

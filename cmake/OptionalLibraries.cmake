@@ -1,6 +1,6 @@
-# A library that `source` loads when a file needs it. Nothing links it: the build takes its headers, and
+# A library that `sources` load when a file needs it. Nothing links it: the build takes its headers, and
 # defines SPINREF_<name>_LIBRARY as the soname that they describe.
-function(optional_library name package source purpose)
+function(optional_library name package sources purpose)
   set(SPINREF_${name} AUTO CACHE STRING "Read ${purpose}: ON, OFF, or AUTO if ${package} is present")
   set(SPINREF_HAS_${name} OFF PARENT_SCOPE)
   if(NOT SPINREF_${name})
@@ -25,7 +25,7 @@ function(optional_library name package source purpose)
     set(soname ${folder}/${soname})
   endif()
   list(TRANSFORM ${name}_INCLUDE_DIRS PREPEND -isystem OUTPUT_VARIABLE includes)
-  set_source_files_properties(${source} PROPERTIES
+  set_source_files_properties(${sources} PROPERTIES
     COMPILE_DEFINITIONS SPINREF_${name}_LIBRARY="${soname}" COMPILE_OPTIONS "${includes}")
   set(SPINREF_HAS_${name} ON PARENT_SCOPE)
   set(optional_libraries ${optional_libraries} ${library} PARENT_SCOPE)

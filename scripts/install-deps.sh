@@ -1,12 +1,13 @@
 #!/bin/bash
 # Installs the missing Debian or Ubuntu packages, as root or through sudo.
 # Usage: scripts/install-deps.sh [hdf5] [test] [lint]
-# Without arguments, it installs what the build needs. CC names the compiler.
+# Without arguments, it installs what the build needs; hdf5 adds netCDF and MAT files too. CC names the compiler.
 set -euo pipefail
 invocation="${CC:+CC=$CC }$0 $*"
 
 packages=(cmake make pkg-config binutils libc6-dev libflint-dev libgmp-dev libmpfr-dev libjson-c-dev libopenblas0-pthread libpopt-dev
     nettle-dev zlib1g-dev libzip-dev)
+arrays=(libhdf5-dev libnetcdf-dev libmatio-dev)
 mpi=(libopenmpi-dev openmpi-bin)
 python=(python3 python3-pytest python3-numpy python3-sympy python3-pandas python3-setuptools python3-wheel)
 sanitizers=()
@@ -23,14 +24,15 @@ esac
 
 for group in "$@"; do
     case $group in
-    hdf5) packages+=(libhdf5-dev) ;;
+    hdf5) packages+=("${arrays[@]}") ;;
     test)
         packages+=(libcmocka-dev coq gnuplot-nox pari-gp g++ git dpkg-dev file groff-base abigail-tools
-            python3-h5py python3-xarray python3-pip python3-venv libhdf5-dev "${mpi[@]}" "${python[@]}" "${sanitizers[@]}")
+            python3-h5py python3-netcdf4 python3-scipy time
+            python3-xarray python3-pip python3-venv "${arrays[@]}" "${mpi[@]}" "${python[@]}" "${sanitizers[@]}")
         ;;
     lint)
         packages+=(clang-format clang-tidy libomp-dev flake8 mypy shellcheck git libcmocka-dev
-            libhdf5-dev "${mpi[@]}" "${python[@]}")
+            "${arrays[@]}" "${mpi[@]}" "${python[@]}")
         ;;
     *)
         echo "usage: $0 [hdf5] [test] [lint]" >&2

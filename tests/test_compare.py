@@ -400,7 +400,7 @@ def test_arrays_of_each_shape(compare):
         assert done.returncode == 0, done.stdout + done.stderr
         assert sum(row["rows"] for row in json.loads(done.stdout)["rows"]) == rows
     for array, cut, words in [
-            (np.zeros((2, 2, 2)), 0, b"it has 3 dimensions"), (np.zeros(3), 1, b"cut short"),
+            (np.zeros((2, 2, 2)), 0, b"it has three axes"), (np.zeros(3), 1, b"cut short"),
             (np.full(3, 1j), 0, b"imaginary part"), (np.zeros((7, 2)), 0, b"--columns")]:
         done = compare_array(chain, array, cut=cut)
         assert done.returncode == 2 and words in done.stderr

@@ -2,8 +2,6 @@
 import gzip
 import io
 import json
-import math
-import os
 import struct
 import subprocess
 import zipfile
@@ -13,65 +11,9 @@ import numpy as np
 import pytest
 
 from command import SPINREF, run
+from result_files import M, T, counts, needs_zip, saved
 
-T = np.arange(7)
-M = np.array([math.tanh(1) ** t / 2 for t in T])
-needs_zip = pytest.mark.skipif(os.environ.get("SPINREF_ZIP") == "0", reason="built without libzip")
-
-
-@pytest.fixture(scope="module")
-def h5py():
-    if os.environ.get("SPINREF_HDF5") == "0":
-        pytest.skip("built without HDF5")
-    return pytest.importorskip("h5py")
-
-
-@pytest.fixture(scope="module")
-def pd():
-    return pytest.importorskip("pandas")
-
-
-@pytest.fixture(scope="module")
-def certificate(tmp_path_factory):
-    path = tmp_path_factory.mktemp("formats") / "reference.json"
-    run("solve --beta 1/2 --m0 1/2 --tmax 6 -o", path)
-    return path
-
-
-@pytest.fixture(scope="module")
-def matrices(certificate):
-    """C and G with zeros above the diagonal. They test the reading, not the values."""
-    found = {"C": np.zeros((7, 7)), "G": np.zeros((7, 7))}
-    for row in json.loads(certificate.read_text())["rows"]:
-        if row["observable"] in found:
-            found[row["observable"]][row["t"], row["s"]] = float(row["value"])
-    return found
-
-
-@pytest.fixture
-def path(tmp_path):
-    return tmp_path / "results"
-
-
-@pytest.fixture
-def compare(certificate, path):
-    """Compares `path`, after writing any content to it. Returns the report, or a refusal's message."""
-    def compare(content=None, flags="", status=0):
-        if content is not None:
-            path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        done = run(f"compare {flags} --format json", certificate, path, status=status)
-        return done.stderr if status == 2 else json.loads(done.stdout)
-    return compare
-
-
-def counts(report):
-    return {row["observable"]: row["rows"] for row in report["rows"]}
-
-
-def saved(save, *arrays, **named):
-    file = io.BytesIO()
-    save(file, *arrays, **named)
-    return file.getvalue()
+pytest_plugins = ["result_files"]
 
 
 def test_what_pandas_writes(compare, pd):
@@ -128,7 +70,7 @@ def test_records(compare):
 
 @pytest.mark.parametrize("array, words", [
     (M + 1e-20j, "has an imaginary part"),
-    (np.zeros((2, 3, 4)), "it has 3 dimensions"),
+    (np.zeros((2, 3, 4, 5)), "it has 4 axes"),
     (np.zeros(0), "it is empty"),
     (np.array([{}]), "pickled Python objects"),
     (np.zeros(2, "M8[s]"), "something other than numbers"),
@@ -203,15 +145,6 @@ def test_hdf5(compare, certificate, matrices, path, h5py):
     assert "HDF5 file is damaged" in message and message.count("\n") == 1
 
 
-def test_matlab_lists_dimensions_backwards(compare, matrices, path, h5py):
-    with h5py.File(path, "w", userblock_size=512) as file:
-        file["G"], file["m"], file["#refs#/m"] = matrices["G"].T, M[:, None], [0.0]
-    whole = b"MATLAB 7.3 MAT-file".ljust(512) + path.read_bytes()[512:]
-    for content in (whole, gzip.compress(whole)):
-        report = compare(content)
-        assert counts(report) == {"m": 7, "G": 21} and "G, a row for each t" in report["notes"]["read as"]
-
-
 def test_a_matrix_with_a_matrix_of_standard_errors(compare, matrices, tmp_path):
     errors = np.tril(np.full((7, 7), 1e-3), -1)
     noisy = matrices["C"] + errors * np.random.default_rng(1).normal(size=(7, 7))
@@ -255,4 +188,4 @@ def test_the_limits_hold_in_hdf5(compare, path, h5py):
 
 def test_the_optional_libraries_are_not_loaded_at_the_start():
     linked = subprocess.run(["ldd", SPINREF], capture_output=True, text=True, check=True).stdout
-    assert "libz.so" in linked and "libzip" not in linked and "hdf5" not in linked
+    assert "libz.so" in linked and not any(name in linked for name in ("libzip", "hdf5", "netcdf", "matio"))

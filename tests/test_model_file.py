@@ -122,7 +122,15 @@ def test_columns_as_text_and_as_arrays(tmp_path):
     ("--sample-file -", "bond,field\n1,1~2\n", "is not a number"),
     ("--sample-bonds @-", "1\n2\n1~2~3\n", "is not a number"),
     ("--sample-file -", "i,j,w,h\n0,1,1,0\n1,2,1,0\n", "site 2 has no field"),
-    ("--sample-file -", '{"J": [[0, 1], [1, 0.5], [1, 1]]}', "'J' is a matrix"),
+    ("--sample-file -", '{"J": [[0, 1], [1, 0.5], [1, 1]]}', "neither a vector"),
+    ("--sample-file -", '{"J": [1, 1], "h": [[0.5, 1], [1, 1]]}', "'h' is a matrix"),
+    ("--sample-file -", "J = [0 1 0; 2 0 1; 0 1 0]", "not symmetric at [0][1]"),
+    ("--sample-file -", "J = [0 1 1 0; 1 0 1 0; 1 1 0 1; 0 0 1 0]", "not 0 at [0][2]"),
+    ("--sample-file -", "J = [1 1; 1 0]", "not 0 at [0][0]"),
+    ("--sample-bonds @-", "[[1.5, 2, 3], [4]]", "one number a line"),
+    ("--sample-bonds @-", "[[[1.5, 2], [3, 4]], [[5, 6], [7, 8]]]", "it has three axes"),
+    ("--sample-file -", "# a ring\n3\n1 2 1\n2 3 -0.5\n3 1 2\n2 0.5\n", "line 2: this line seems to hold the count"),
+    ("--sample-file -", "   1.0e-03 *\n\n0.1 0\n-0.05 0.05\n", "1.0e-03 is a common factor"),
     ("--sample-bonds @-", "0 1 1.5\n1 2 -0.5\n", "i,j,weight for an edge list"),
     ("--sample-bonds @-", "0.5 1\n0.5 1\n0.5\n", "one number a line"),
     ("--sample-bonds @-", "0.5(1)\n", "has an uncertainty"),
@@ -171,6 +179,11 @@ ONE_WAY = {"sample-bonds": "1.5~0,-0.5~2", "beta": "1"}
     ("--sample-bonds @-", '"","x"\n"1",1.5\n"2",-0.5\n"3",0.75\n', CHAIN),
     ("--sample-bonds @-", ",0\n0,1.5\n1,-0.5\n2,0.75\n", CHAIN),
     ("--sample-bonds @-", "[1.5, -0.5, 0.75]", CHAIN),
+    ("--sample-bonds @-", "array([ 1.5 , -0.5 ,  0.75])", CHAIN),
+    ("--sample-file -", "J = [0 1.5 0.75; 1.5 0 -0.5; 0.75 -0.5 0]", RING),
+    ("--sample-file -", "J = [0 1.5 0 0; 1.5 0 -0.5 0; 0 -0.5 0 0.75; 0 0 0.75 0]", CHAIN),
+    ("--sample-file -", "u,v,bond\n2,0,0.75\n0,1,1.5\n1,2,-0.5\n", RING),
+    ("--sample-file -", "u,bond\n0,1.5\n1,-0.5\n2,0.75\n", CHAIN),
     ("--sample-bonds @-", "bond\n1.5 -0.5 0.75\n", CHAIN),
 ])
 def test_edge_lists_and_vectors_are_read_without_a_warning(flags, text, expected):
@@ -202,10 +215,25 @@ def test_an_edge_list_may_come_in_any_order_and_direction(seed):
     ("--sample-file -", "i,j,w\n0,1,2\n1,0,2\n1,2,3\n2,1,3\n", "taken once"),
     ("--sample-fields @-", "0.5 1 2\n0.5 4 5\n6\n", "one list of 7 numbers"),
     ("--sample-fields @-", "0 0.5\n1 0.25\n", "taken to number the sites"),
+    ("--sample-bonds @- --ring", "3\n1.0\n-0.5\n2.0\n", "line 1 begins with 3, which may be the number"),
+    ("--sample-bonds @-", "4\n1\n-1\n1\n", "line 1 begins with 4"),
+    ("--sample-fields @-", "3 1.0 -0.5 2.0\n", "line 1 begins with 3"),
+    ("--sample-file - --columns bond,field --ring", "3 2\n1 0\n1 0.5\n2 1\n", "line 1 begins with 3"),
 ])
 def test_what_is_in_doubt_or_passed_over_gets_a_warning(flags, text, words):
     done = run(f"solve --tmax 0 --beta 1 --format json {flags}", input=text)
     assert re.search(words, done.stderr) and re.search(words, json.loads(done.stdout)["warnings"][0])
+
+
+@pytest.mark.parametrize("more", ["u", "v", "from", "source", "node1", "u,v", "site,v", "u,site", "from,u", "w,weight"])
+@pytest.mark.parametrize("cell", ["0.25", "1"])
+def test_a_column_named_as_in_an_edge_list_may_be_anything(more, cell):
+    text = f"bond,field,{more}\n" + "".join(
+        f"{k + 5},{k}," + ",".join(str(k) if name == "site" else cell for name in more.split(",")) + "\n"
+        for k in range(3))
+    done = run(f"{QUICK} --beta 1 --ring --sample-file -", input=text)
+    found = json.loads(done.stdout)["model"]
+    assert (found["sample-bonds"], found["sample-fields"]) == ("5,6,7", "0,1,2") and "also has" in done.stderr
 
 
 def test_a_column_that_another_flag_takes_is_not_passed_over(tmp_path):

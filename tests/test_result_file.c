@@ -104,6 +104,26 @@ static void one_table_in_many_spellings(void **state)
         "0.0e+00,5.0e-01\n1.0e+00,-2.5e-01\n",
         "0;0,5\n1;-0,25\n",
         "[0.5, -0.25]",
+        "[0.5 -0.25]",
+        "[ 0.5\n -0.25]",
+        "[0.5; -0.25;;]",
+        "Float32[0.5f0, -0.25f0]",
+        "Rational{Int64}[1//2, -1//4]",
+        "array([ 0.5 ,\n       -0.25], dtype=float32)\n",
+        "[np.float64(0.5), Fraction(-1, 4),]",
+        "[(0, 0.5), (1, -0.25)]",
+        "[0 0.5; 1 -0.25]",
+        "[0, 0.5;\n 1, -0.25];",
+        "[[ 0.    0.5 ]\n [ 1.   -0.25]]",
+        "[array([0, 0.5]), array([1, -0.25])]",
+        "ComplexF64[0.5 + 0.0im, -0.25 - 0.0im]",
+        "{0.5`20., -0.25`20.}",
+        "// run 7\n[0.5, -0.25]\n",
+        "beta = 0.5; t = [0 1];  % steps\nm = [0.5, -0.25];\n",
+        "beta: 0.5\n[0.5, -0.25]\n",
+        "h = [1, 2]\nt m\n0 0.5\n1 -0.25\n",
+        "{\"times\": [0, 1], \"m\": [0.5, -0.25]}",
+        "{\"t\": [0, 1], \"m\": [0.5, -0.25], \"times\": [1.5, 2.5, 3.5]}",
         "[\n  [0.5],\n  [-0.25]\n]\n",
         "[[0, 0.5], [1, -0.25]]",
         "[0, 0.5]\n[1, -0.25]\n",
@@ -157,6 +177,17 @@ static void other_forms(void **state)
         {"--matrix G", "0 5 6\n0 0 7\n0 0 0\n", "G 1 0 = 5; G 2 0 = 6; G 2 1 = 7"},
         {"", "# TG(t, s)\n0 0 0\n5 0 0\n6 7 0\n", "TG 1 0 = 5; TG 2 0 = 6; TG 2 1 = 7"},
         {"--matrix m", "0.5 1\n0 -1\n", "m 0:0 0 = 1/2; m 1:0 0 = 1; m 0:0 1 = 0; m 1:0 1 = -1"},
+        {"", "m = [0.5 0.25\n 1]\n", "m 0 = 1/2; m 1 = 1/4; m 2 = 1"},
+        {"", "G = [0 0\n5 0];\n", "G 1 0 = 5"},
+        {"--matrix C", "0 2 3\n0 0 4\n0 0 0\n", "C 1 0 = 2; C 2 0 = 3; C 2 1 = 4"},
+        {"--matrix C", "0 0\n0 0\n", "C 0 0 = 0; C 1 0 = 0; C 1 1 = 0"},
+        {"--matrix C", "2x2 LowerTriangular{Float64}:\n 1.0  \xe2\x8b\x85\n 0.5  1.0\n",
+         "C 0 0 = 1; C 1 0 = 1/2; C 1 1 = 1"},
+        {"--matrix G", "[[[0, 0, 0], [0, 0, 0]], [[1, 2, 3], [0, 0, 0]]]",
+         "G 0:0 1 0 = 1; G 1:0 1 0 = 2; G 2:0 1 0 = 3"},
+        {"", "{\"r\": [-1, 0, 4], \"G\": [[[0, 0], [1, 0]], [[0, 0], [2, 0]], [[0, 0], [3, 0]]]}",
+         "G -1:-1 1 0 = 1; G 1 0 = 2; G -1:4 1 0 = 3"},
+        {"--columns t,m,stderr", ",m,m\n,mean,sem\nt,,\n0,0.5,0.1\n", "m 0 = 1/2 +- 1/10"},
         {"", ",m\n1,0.5\n2,0\n", "m 1 = 1/2; m 2 = 0"},
         {"", "0 0.5\n10 0.25\n", "m 0 = 1/2; m 10 = 1/4"},
         {"", "0 2 4\n1 0.5 0\n", "m 0 = 1; m 2 = 1/2; m 4 = 0"},
@@ -229,10 +260,36 @@ static void doubts_are_refused_with_their_line(void **state)
         {"", "t m\n0 1.234.567\n", "not a number"},
         {"", "1 9999999*0.5\n", "with its repeats written out"},
         {"", "200000*0.5\n200000*0.5\n", "unpacked, the file is larger than the limit of 1 MiB"},
-        {"", "{0.5`20., 0.25`20.}", "as Mathematica prints"},
-        {"", "// run 7\n[0.5, 0.25]\n", "line 2: this looks like JSON"},
+        {"", "[0.5 0.4 ... 0.1]", "the dots stand for values"},
+        {"", "[[1 0]\n ...\n [0 1]]", "line 2: the dots stand for values"},
+        {"", "[0.5, 0.25\n", "its bracket is not closed"},
+        {"", "[0.5,, 0.25]", "a number is missing"},
+        {"", "[0.5, , 0.25]", "a number is missing"},
+        {"", "[0.5, [0.25]]", "a number should stand here"},
+        {"", "[[0.5], 0.25]", "a list like those before it"},
+        {"", "[0.5, 0.4\n 0.3, 0.2]", "is not a number"},
+        {"", "[1 0; 0 1;;; 1 0; 0 1]", "joins arrays along a further axis"},
+        {"", "[[0.5, 0.4, 0.3], [0.2]]", "are not joined into one"},
+        {"--columns m", "[[0.5, 0.4], [0.3, 0.2]]", "the row has 2 cells"},
+        {"--matrix C", "[[[1, 1], [1, 1]], [[1, 1]]]", "the lists differ in length"},
+        {"--matrix C", "[[[1, 1], [1, 1]], [[1, 1], [1]]]", "the lists differ in length"},
+        {"", "m = [0.5, 0.4]\nm = [0.5, 0.3]\n", "'m' and 'm' mean the same"},
+        {"", "[0.75, 0.25] [0.5, 0.5]\n[1, 0] [0.5, 0.5]\n",
+         "three axes, and each pair of numbers adds up to 1"},
+        {"", "0.75 0.25\n0.625 0.375\n", "each pair of numbers adds up to 1"},
+        {"", "{\"m\": [[[1, 1], [1, 1]], [[1, 1], [1, 1]]]}", "m has only t and the sites"},
+        {"--matrix C", "3 3\n1 0 0\n0 1 0\n0 0 1\n",
+         "line 1: this line seems to hold the count or the shape"},
+        {"", "3\n0.5 0.4 0.3\n", "line 1: this line seems to hold the count"},
+        {"--matrix G", "   1.0e-03 *\n\n0 0\n0.5 0\n", "line 1: 1.0e-03 is a common factor"},
+        {"", ",m,m\n,mean,sem\nt,,\n0,0.5,0.1\n", "the header has several lines"},
+        {"", "# Created by Octave\n# name: m\n# type: matrix\n# rows: 3\n# columns: 1\n0.5\n0.4\n",
+         "it has 2 rows, and should have 3"},
+        {"", "# Created by Octave\n# name: m\n# type: scalar\n1\n# name: C\n# type: cell\n",
+         "'C' is of the type 'cell'"},
+        {"", "Run seven\n[0.5, 0.25]\n", "line 2: this looks like JSON"},
         {"", "```json\n{\"m\": [0.5]}\n```\n", "line 2: this looks like JSON"},
-        {"", "[[[1, 2]]]", "more than two dimensions"},
+        {"", "[[[[1, 2]]]]", "more than three axes"},
         {"", "{\"a\": [1, 2], \"b\": [1, 2]}", "pick with --array NAME or --array m=NAME among a, b"},
         {"", "{\"m0\": 0.5, \"out\": [1, 2]}", "do not say which holds the values"},
         {"", "{\"a\": {\"m\": [1, 1]}, \"b\": {\"m\": [0, 0]}}", "'a/m' and 'b/m' mean the same"},
@@ -245,7 +302,7 @@ static void doubts_are_refused_with_their_line(void **state)
         {"--array c", "{\"a\": [1, 2]}", "it has no array 'c'"},
         {"", "{\"t\": 0, \"m\": [1]}\n{\"t\": 1, \"m\": [1]}", "line 2: a second object begins"},
         {"", "\x80\x04\x95", "a Python pickle"},
-        {"", "MATLAB 5.0 MAT-file", "save with -v7.3"},
+        {"", "MATLAB 5.0 MAT-file", "MAT file"},
         {"", "0.5\noops\n0.25\n", "line 2: 'oops'"},
         {"", "energy\n0.5\n", "line 1: this is neither a number nor a name"},
         {"", "t,m\n0,0,5\n1,0,25\n", "line 2: the row has 3 cells, but the header names 2"},
@@ -348,6 +405,37 @@ static void columns_that_run_together_come_apart(void **state)
     fmpq_clear(q);
 }
 
+/* A matrix of m in each notation, with any blanks around its marks. */
+static void literals_keep_their_shape(void **state)
+{
+    static const char *const notations[][4] = {/* opening, between values, between rows, closing */
+                                               {"m = [", " ", ";", "];"},
+                                               {"m = [", ",", ";\n", "]"},
+                                               {"m = [[", " ", "]\n [", "]]"},
+                                               {"m = array([[", ",\n", "],\n[", "]], dtype=float32)"},
+                                               {"m = Vector{Float64}[[", ",", "], [", "]]"},
+                                               {"m: [(", ",", "), (", ")]"}};
+    uint64_t seed = 18;
+    for (slong round = 0; round < rounds(120); round++) {
+        const char *const *marks = notations[round % 6];
+        const slong rows = 2 + random_below(&seed, 4), columns = 2 + random_below(&seed, 4);
+        text file = {0}, expected = {0};
+        for (slong i = 0; i < rows * columns; i++) {
+            const slong n = 2 * random_below(&seed, 8) - 7;
+            text_format(&file, "%s%*s%.3f%*s",
+                        marks[!i            ? 0
+                              : i % columns ? 1
+                                            : 2],
+                        (int)random_below(&seed, 3), "", (double)n / 8, (int)random_below(&seed, 3), "");
+            text_format(&expected, "%sm %ld:0 %ld = %ld/8", i ? "; " : "", i % columns, i / columns, n);
+        }
+        text_add(&file, marks[3]);
+        assert_reads("", file.data, file.length, expected.data);
+        text_clear(&file);
+        text_clear(&expected);
+    }
+}
+
 static void vast_exponents_keep_their_digits(void **state)
 {
     arb_t small, large;
@@ -376,6 +464,7 @@ int main(void)
                                        cmocka_unit_test(doubts_are_refused_with_their_line),
                                        cmocka_unit_test(printed_doubles_are_read_exactly),
                                        cmocka_unit_test(columns_that_run_together_come_apart),
+                                       cmocka_unit_test(literals_keep_their_shape),
                                        cmocka_unit_test(vast_exponents_keep_their_digits),
                                        cmocka_unit_test(threshold_allows_for_the_number_of_rows)};
     int failures = cmocka_run_group_tests(tests, NULL, NULL);

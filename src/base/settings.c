@@ -157,9 +157,9 @@ const setting settings[] = {
          .help = "it is a matrix of C, G or TG by t and s, or of m by t and site"}}},
     {VALUE("array", SETTING_RUN, "NAMES"), .uses = {
         {WITH_MODEL, SECTION_MODEL,
-         .help = "the arrays of a sample in a .npz, HDF5 or JSON file, such as bond=K,field=b"},
+         .help = "the arrays of a sample in a .npz, HDF5, netCDF, MAT or JSON file, such as bond=K,field=b"},
         {FOR_COMPARE | FOR_PLOT, SECTION_FILES,
-         .help = "its arrays or group in a .npz, HDF5 or JSON file, such as run1 or m=mag,stderr=e"}}},
+         .help = "its arrays or group in a .npz, HDF5, netCDF, MAT or JSON file, such as run1 or m=mag,stderr=e"}}},
     {VALUE("stderr-file", SETTING_RUN, "FILE"), .uses = {
         {FOR_COMPARE | FOR_PLOT, SECTION_FILES,
          .help = "the standard errors of its matrix or vector, laid out alike"}}},

@@ -121,6 +121,25 @@ spinref_status reference_add_averages(reference *ref, spinref_error *error)
     return result_finish(&ref->averages, ref->averages, SPINREF_OK, error);
 }
 
+/* One row of m_1, m_2, ... is far likelier to be a run than the start of many sites. */
+static spinref_status doubt_sites(user_values *list, spinref_error *error)
+{
+    static const char doubt[] =
+        "the columns m_0, m_1, ... mean sites, but the certificate has none, and the file has no column t";
+    const size_t count = user_values_count(list);
+    if (count > 1 && user_values_at(list, count - 1)->key.t == 0)
+        return REFUSE(error,
+                      "%s. If they are times, from t = 0, write the values without that header; if sites, "
+                      "add a column t",
+                      doubt);
+    text warning = {0};
+    text_format(&warning, "%s: each row was read as one time", doubt);
+    string_list_add(&list->warnings, text_string(&warning));
+    const bool failed = warning.failed || user_values_failed(list);
+    text_clear(&warning);
+    return failed ? OUT_OF_MEMORY(error) : SPINREF_OK;
+}
+
 spinref_status reference_adopt(reference *ref, user_values *list, spinref_error *error)
 {
     const model *m = &ref->model;
@@ -131,6 +150,11 @@ spinref_status reference_adopt(reference *ref, user_values *list, spinref_error 
     }
     if (reference_has_sites(ref) && m->sites > 1)
         return has_averages && !ref->averages ? reference_add_averages(ref, error) : SPINREF_OK;
+    const spinref_status status =
+        list->sites_may_be_times && names_sites ? doubt_sites(list, error) : SPINREF_OK;
+    if (status)
+        return status;
+    list->sites_may_be_times = false;
     if (names_sites && !reference_has_sites(ref) && m->entries > 1)
         return REFUSE(
             error,

@@ -18,6 +18,7 @@ void user_values_clear(user_values *list)
     text_clear(&list->items);
     text_clear(&list->strings);
     text_clear(&list->form);
+    string_list_clear(&list->warnings);
     *list = (user_values){0};
 }
 

@@ -2,7 +2,7 @@
 #ifndef SPINREF_RESULT_USER_VALUES_H
 #define SPINREF_RESULT_USER_VALUES_H
 
-#include "base/text.h"
+#include "base/string_list.h"
 #include "model/rows.h"
 
 typedef struct {
@@ -14,10 +14,12 @@ typedef struct {
 /* Start from {0}. */
 typedef struct user_values {
     text items, strings;
-    text form;      /* how the file was understood, in words */
-    size_t foreign; /* rows of observables that spinref does not have */
-    double samples; /* behind each mean, if the file says so, or 0 */
-    size_t balls;   /* values that are the midpoints of balls */
+    text form;               /* how the file was understood, in words */
+    size_t foreign;          /* rows of observables that spinref does not have */
+    double samples;          /* behind each mean, if the file says so, or 0 */
+    size_t balls;            /* values that are the midpoints of balls */
+    bool sites_may_be_times; /* whether columns such as m_1, m_2 stand in a table that has no times */
+    string_list warnings;    /* of what was passed over or is in doubt */
 
     struct user_values *other; /* if the file can be read a second way, or NULL */
     text doubt;                /* what is in doubt, and "with ..." or "without ..." for that way */
@@ -36,7 +38,8 @@ static inline int32_t time_of(const user_value *r)
 
 static inline bool user_values_failed(const user_values *list)
 {
-    return list->items.failed || list->strings.failed || list->form.failed || list->doubt.failed;
+    return list->items.failed || list->strings.failed || list->form.failed || list->doubt.failed ||
+           list->warnings.bytes.failed;
 }
 
 static inline size_t user_values_count(const user_values *list)

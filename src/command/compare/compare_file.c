@@ -29,6 +29,8 @@ static spinref_status compare_and_clear(spinref_job *job, const spinref_result *
         status = compare_user_values(job, certificate, list, result);
     if (!status && list->other && !(*result)->passed)
         status = try_other_reading(*result, job, certificate, list);
+    for (size_t i = 0; !status && i < list->warnings.count; i++)
+        result_warn(*result, string_list_at(&list->warnings, i));
     user_values_clear(list);
     if (!status)
         result_examines(*result, certificate, path, job, FOR_COMPARE);

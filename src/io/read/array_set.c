@@ -16,6 +16,7 @@ void array_set_clear(array_set *set)
     string_list_clear(&set->names);
     string_list_clear(&set->labels);
     text_clear(&set->unused.words);
+    text_clear(&set->others.words);
 }
 
 void array_set_list(array_set *set, const char *name)
@@ -24,7 +25,49 @@ void array_set_list(array_set *set, const char *name)
         source_complain(set->in, 0, "it has more arrays than the limit of %d", LIMIT_ARRAYS);
     else
         string_list_add_bytes(&set->names, name, strnlen(name, LONGEST_NAME));
+    source_check_more(set->in, 2 * string_list_size(&set->names));
     source_check(set->in, set->names.bytes.failed);
+}
+
+/* Whether `name` is the group or array `place`, or lies within it. */
+static bool is_within(const char *name, const char *place)
+{
+    size_t length = strlen(place);
+    return strncmp(name, place, length) == 0 && (!length || !name[length] || name[length] == '/');
+}
+
+/* Whether --array leaves it in question. */
+static bool is_in_scope(const array_set *set, const char *name)
+{
+    string_list picks = {0};
+    bool found = !set->picks;
+    if (set->picks)
+        split_line(&picks, set->picks, ',', NULL);
+    for (size_t i = 0; i < picks.count; i++) {
+        const char *pick = string_list_at(&picks, i), *sign = strchr(pick, '='),
+                   *place = sign ? sign + 1 : pick;
+        found |= is_within(name, pick + (*pick == '/')) || is_within(name, place + (*place == '/'));
+    }
+    string_list_clear(&picks);
+    return found;
+}
+
+void array_set_pass_over(array_set *set, const char *what, const char *name)
+{
+    char words[2 * LONGEST_NAME];
+    snprintf(words, sizeof words, "%s %s", what, name);
+    if (!strchr(name, '/') || is_in_scope(set, name))
+        name_list_add(&set->others, words);
+}
+
+void array_set_skip(array_set *set, const char *name, const char *what)
+{
+    if (!is_in_scope(set, name))
+        return;
+    const char *slash = strrchr(name, '/'), *last = slash ? slash + 1 : name;
+    if (set->kind->is_vital(last) || (set->picks && strstr(set->picks, name)))
+        source_complain(set->in, 0, "'%.60s' is %s, and an array of numbers is needed", name, what);
+    name_list_add(&set->others, name);
 }
 
 void array_set_refuse(array_set *set, const char *cause)
@@ -32,6 +75,8 @@ void array_set_refuse(array_set *set, const char *cause)
     name_list all = {0};
     for (size_t i = 0; i < set->names.count; i++)
         name_list_add(&all, string_list_at(&set->names, i));
+    if (set->advice)
+        source_complain(set->in, 0, "%s", set->advice);
     source_complain(set->in, 0, "%s: pick with --array NAME or --array %s=NAME among %s", cause,
                     set->kind->example, text_string(&all.words));
     text_clear(&all.words);
@@ -82,7 +127,7 @@ static bool choose_known(choice *c, const char *group)
     size_t length = strlen(group), before = c->count, members = 0, only = 0, data = SIZE_MAX;
     for (size_t i = 0; i < names->count && !c->set->in->status; i++) {
         const char *name = string_list_at(names, i);
-        if (length && (strncmp(name, group, length) != 0 || name[length] != '/'))
+        if (!is_within(name, group))
             continue;
         members++;
         only = i;
@@ -124,7 +169,8 @@ static void choose_all(choice *c)
     if (set->picks)
         split_line(&picks, set->picks, ',', NULL);
     else if (!choose_known(c, ""))
-        source_complain(set->in, 0, "it holds no array");
+        source_complain(set->in, 0, "it holds no array of numbers%s%s", set->others.count ? ", only " : "",
+                        text_string(&set->others.words));
     for (size_t i = 0; i < picks.count && !set->in->status; i++)
         choose_picked(c, (char *)string_list_at(&picks, i));
     source_check(set->in, picks.bytes.failed || set->labels.bytes.failed);
@@ -143,7 +189,7 @@ static void list_unused(const choice *c)
         size_t i = 0;
         while (i < c->count && c->places[i] != place)
             i++;
-        if (i == c->count)
+        if (i == c->count && is_in_scope(set, string_list_at(&set->names, place)))
             name_list_add(&set->unused, string_list_at(&set->names, place));
     }
 }
@@ -162,12 +208,17 @@ void array_set_load(array_set *set, void (*load)(table *t, size_t place, void *d
         named_array *a = set->chosen + i;
         *a = (named_array){string_list_at(&set->names, c.places[i]),
                            string_list_at(&set->labels, i),
-                           {.in = in, .kind = set->kind}};
+                           {.in = in, .kind = set->kind, .origin_bytes = memory}};
         in->array = a->name;
-        load(&a->table, c.places[i], data);
+        if (set->vet)
+            set->vet(a->name, set->vet_data);
+        if (!in->status)
+            load(&a->table, c.places[i], data);
         if (!source_check(in, a->table.names.bytes.failed) && !table_height(&a->table))
             source_complain(in, 0, "it is empty");
         in->array = NULL;
-        source_check_memory(in, memory += table_memory(&a->table));
+        memory = table_memory(&a->table);
+        a->table.origin_bytes = 0;
+        source_check_memory(in, memory);
     }
 }

@@ -1,5 +1,5 @@
-/* A file of named arrays: .npz, HDF5, a JSON object, a namelist, or what Octave saves. Only those that are
-   chosen are read, each into a table. */
+/* A file of named arrays, such as .npz, HDF5 or a JSON object. Only those that are chosen are read, each into
+ * a table. */
 #ifndef SPINREF_IO_READ_ARRAY_SET_H
 #define SPINREF_IO_READ_ARRAY_SET_H
 
@@ -20,13 +20,26 @@ typedef struct {
     string_list names, labels; /* of all arrays, and of the chosen */
     named_array *chosen;
     size_t count;
-    name_list unused;
+    name_list unused;   /* arrays with unknown names, in the file or in the groups that are picked */
+    name_list others;   /* what else holds values, and is passed over */
+    const char *advice; /* that serves better than picking an array, or NULL */
+
+    /* For a format that is built on another: may refuse an array before it is loaded. Or NULL. */
+    void (*vet)(const char *name, void *data);
+    void *vet_data;
 } array_set;
 
 void array_set_clear(array_set *set);
 
 /* A reader first lists each array, with / after the name of a group. */
 void array_set_list(array_set *set, const char *name);
+
+/* In place of listing it: a variable that is no array of numbers, but `what`, such as "a cell array". That
+   refuses the file if the variable is picked, or vital. */
+void array_set_skip(array_set *set, const char *name, const char *what);
+
+/* Notes something else that is not read, such as "the attribute". */
+void array_set_pass_over(array_set *set, const char *what, const char *name);
 
 /* Chooses the arrays that are picked, or else those whose names are known, or else the only one. `load` reads
    each, given its place in the list. */

@@ -181,11 +181,12 @@ spinref_status certificate_read(spinref_result **result, source *in)
 }
 
 /* The source may have failed to open. */
-static spinref_status read_and_close(spinref_result **result, source *in, const spinref_job *job)
+static spinref_status read_and_close(spinref_result **result, source *in, spinref_job *job)
 {
     *result = NULL;
-    in->job = job;
-    spinref_status status = in->status ? in->status : certificate_read(result, in);
+    spinref_status status = source_serve(in, job);
+    if (!status)
+        status = certificate_read(result, in);
     source_close(in);
     return status;
 }

@@ -13,8 +13,12 @@ void table_read_npy(table *t, const char *bytes, size_t size);
 void json_read(table *t, array_set *set);
 
 void npz_read(array_set *set);
-void hdf5_read(array_set *set);
 void octave_read(array_set *set);
+
+/* Hands netCDF-4 and MATLAB 7.3 on to the next two. */
+void hdf5_read(array_set *set);
+void netcdf_read(array_set *set);
+void matlab_read(array_set *set);
 
 /* After source_take_all. */
 void namelist_read(array_set *set);

@@ -117,8 +117,9 @@ static size_t string_end(source *in, size_t at)
 
 static json_object *parse_piece(cursor *c, size_t length)
 {
+    enum { COPIES = 4 }; /* in json-c's buffer and its object, the cursor, and a table */
     source *in = c->in;
-    if (in->status)
+    if (source_check_more(in, COPIES * (double)length))
         return NULL;
     json_tokener_reset(c->tokener);
     json_object *object = json_tokener_parse_ex(c->tokener, source_here(in), (int)length);

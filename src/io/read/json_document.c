@@ -69,6 +69,8 @@ static void read_split(document *d)
     bool has_index = table_height(&index), is_numbered = !*first || is_index_cell(&number, first);
     if (has_index && table_height(&index) != table_height(&data))
         source_complain(t->in, 0, "\"index\" and \"data\" differ in length");
+    if (data.layers)
+        source_complain(t->in, 0, "\"data\" has three axes, and is no table");
     string_list *header = is_numbered ? &t->cells : &t->names;
     if (has_index)
         string_list_add(header, "");
@@ -80,7 +82,7 @@ static void read_split(document *d)
         if (has_index)
             string_list_add(&t->cells, table_cell(&index, row, 0));
         for (size_t i = 0; i < table_row_at(&data, row)->width; i++)
-            string_list_add(&t->cells, table_cell(&data, row, i));
+            table_add_cell(t, table_cell(&data, row, i));
         table_end_row(t, table_line(&data, row));
     }
     table_clear(&heads);
@@ -88,8 +90,8 @@ static void read_split(document *d)
     table_clear(&data);
 }
 
-/* Reads "rows" at once, and lists the other members. */
-static void read_members(document *d)
+/* Reads "rows" at once, and lists the other members. Returns whether spinref wrote the file. */
+static bool read_members(document *d)
 {
     cursor *c = &d->cursor;
     bool is_ours = false; /* the version of another program's file is its own affair */
@@ -104,6 +106,8 @@ static void read_members(document *d)
             cursor_version(c, JSON_FORMAT_VERSION);
         } else if (cursor_name_is(c, "notes") && cursor_peek(c) == '{') {
             read_notes(d->table, c);
+        } else if (cursor_name_is(c, "schema") && cursor_peek(c) == '{') {
+            cursor_skip(c); /* pandas' description of its table */
         } else {
             list_member(d);
         }
@@ -111,13 +115,16 @@ static void read_members(document *d)
     if (cursor_peek(c) == '{')
         source_complain(c->in, c->in->line,
                         "a second object begins; in JSON Lines each holds only numbers and strings");
+    return is_ours;
 }
 
 static void read_object(document *d)
 {
     source *in = d->set->in;
-    read_members(d);
+    const bool is_ours = read_members(d);
     source_mark end = source_tell(in);
+    for (size_t i = 0; table_height(d->table) && !is_ours && i < d->set->names.count; i++)
+        name_list_add(&d->set->unused, string_list_at(&d->set->names, i));
     if (table_height(d->table) || in->status)
         return;
     if (!d->set->picks && string_list_find(&d->set->names, "data") >= 0 &&
@@ -145,10 +152,7 @@ void json_read(table *t, array_set *set)
     string_list_reset(&t->names);
     source_take_all(t->in);
     bool is_object = cursor_peek(c) == '{';
-    const char *here = source_here(t->in);
-    if (is_object && here[1] && strchr("{-0123456789", here[1]))
-        source_complain(t->in, t->in->line,
-                        "this is a list in braces, as Mathematica prints one: export it as CSV");
+
     if (cursor_sees_lines(c) || sees_lists(c))
         json_table_read_lines(t, c);
     else if (is_object && !json_sees_index(c))

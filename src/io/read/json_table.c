@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "io/read/literal.h"
+
 /* json-c before 0.17 silently gives the nearest integer of 64 bits. */
 static bool may_be_clamped(const json_object *cell)
 {
@@ -44,14 +46,12 @@ static void add_row(table *t, string_list *keys, cursor *c, const char *index)
     json_object_put(row);
 }
 
-static void add_scalar(string_list *cells, cursor *c)
+static const char *read_scalar(cursor *c)
 {
     int next = cursor_peek(c);
     if (next == '[' || next == '{')
-        source_complain(c->in, c->in->line,
-                        "a number should stand here: more than two dimensions are not read");
-    scalar_kind kind = cursor_scalar(c);
-    string_list_add(cells, kind == SCALAR_NULL ? "" : text_string(&c->value));
+        source_complain(c->in, c->in->line, "a number should stand here, as in the items before it");
+    return cursor_scalar(c) == SCALAR_NULL ? "" : text_string(&c->value);
 }
 
 /* A first list that holds known names is the header. */
@@ -61,7 +61,7 @@ static void add_list(table *t, cursor *c)
     bool is_first = !t->cells.count && !t->names.count, is_header = false;
     for (cursor_enter(c, '['); cursor_item(c);) {
         bool is_string = cursor_peek(c) == '"';
-        add_scalar(&t->cells, c);
+        table_add_cell(t, read_scalar(c));
         is_header |= is_first && is_string && t->kind->is_name(text_string(&c->value));
         is_first &= is_string;
     }
@@ -82,7 +82,7 @@ static void add_item(table *t, string_list *keys, cursor *c, int opening)
     } else if (opening == '[') {
         add_list(t, c);
     } else {
-        add_scalar(&t->cells, c);
+        table_add_cell(t, read_scalar(c));
         table_end_row(t, t->in->line);
     }
 }
@@ -112,10 +112,11 @@ static void add_column(table *t, cursor *c, const char *label)
     string_list_add(&values, label);
     for (cursor_enter(c, '{'); cursor_member(c);) {
         if (is_first)
-            string_list_add(&t->cells, text_string(&c->name));
+            table_add_cell(t, text_string(&c->name));
         else if (!cursor_name_is(c, table_cell(t, 0, values.count)))
             source_complain(t->in, t->in->line, "the columns differ in their index");
-        add_scalar(&values, c);
+        string_list_add(&values, read_scalar(c));
+        source_check_more(t->in, 2 * string_list_size(&values));
     }
     if (is_first)
         table_end_row(t, 0);
@@ -153,11 +154,22 @@ static void read_indexed(table *t, cursor *c, string_list *keys)
         table_transpose(t);
 }
 
+static bool sees_three_axes(cursor *c)
+{
+    const char *next = cursor_peek(c) == '[' ? source_here(c->in) : "";
+    int depth = 0;
+    for (; depth < 3 && *next == '['; depth++)
+        next += 1 + strspn(next + 1, " \t\r\n");
+    return depth == 3;
+}
+
 void json_table_read(table *t, cursor *c)
 {
     string_list keys = {0};
     if (cursor_peek(c) == '{') {
         read_indexed(t, c, &keys);
+    } else if (sees_three_axes(c)) {
+        literal_read_array(t);
     } else if (cursor_peek(c) == '[') {
         int opening = 0;
         for (cursor_enter(c, '['); cursor_item(c);) {

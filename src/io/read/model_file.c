@@ -8,7 +8,6 @@
 #include "io/read/json_settings.h"
 #include "io/read/number_text.h"
 #include "io/read/sample_file.h"
-#include "model/request.h"
 
 typedef struct {
     bool is_result; /* of a command: then all but the model is passed over */
@@ -106,11 +105,8 @@ static spinref_status read_into(spinref_job *job, const char *path, file_kind ki
     if (!found)
         return OUT_OF_MEMORY(&job->error);
     source in;
-    spinref_status status =
-        source_open(&in, path, kind == MODEL_FILE ? LIMIT_CERTIFICATE_MIB : LIMIT_FILE_MIB, &job->error);
-    in.job = job;
-    if (!status)
-        status = memory_for_sample(&in.memory, job);
+    source_open(&in, path, kind == MODEL_FILE ? LIMIT_CERTIFICATE_MIB : LIMIT_FILE_MIB, &job->error);
+    spinref_status status = source_serve(&in, job);
     if (!status)
         status = kind == MODEL_FILE ? model_file_parse(found, &in) : sample_file_parse(found, &in, job, name);
     if (!status)

@@ -29,8 +29,11 @@ static void list_arrays(archive *a, array_set *set)
     zip_int64_t count = a->call.zip_get_num_entries(a->zip, 0);
     for (zip_uint64_t i = 0; (zip_int64_t)i < count && !set->in->status; i++) {
         const char *file = a->call.zip_get_name(a->zip, i, 0), *ending = file ? strrchr(file, '.') : NULL;
-        if (!ending || strcmp(ending, ".npy") != 0)
+        if (!ending || strcmp(ending, ".npy") != 0) {
+            if (ending)
+                array_set_pass_over(set, "the file", file);
             continue;
+        }
         text_reset(&name);
         text_add_bytes(&name, file, (size_t)(ending - file));
         array_set_list(set, text_string(&name));

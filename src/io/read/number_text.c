@@ -109,6 +109,7 @@ number_kind number_text_read(text *numeral, const char *cell)
     text_reset(numeral);
     if (!*cell)
         return NUMBER_MISSING;
+    cell = strcmp(cell, "\xe2\x8b\x85") == 0 ? "0" : cell; /* the dot of Julia's triangular matrices */
     if (is_numeral(cell)) {
         text_add(numeral, cell);
         return NUMBER_FINITE;

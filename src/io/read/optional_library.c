@@ -1,7 +1,20 @@
 #include "io/read/optional_library.h"
 
 #include <dlfcn.h>
+#include <pthread.h>
 #include <string.h>
+
+static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;
+
+void optional_library_lock(void)
+{
+    pthread_mutex_lock(&turn);
+}
+
+void optional_library_unlock(void)
+{
+    pthread_mutex_unlock(&turn);
+}
 
 bool optional_library_load(void *symbols, const char *const *names, const char *library, const char *format,
                            source *in)

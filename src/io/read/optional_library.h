@@ -13,4 +13,8 @@
 bool optional_library_load(void *symbols, const char *const *names, const char *library, const char *format,
                            source *in);
 
+/* libnetcdf and matio are not safe in two threads at once, so their readers take turns. */
+void optional_library_lock(void);
+void optional_library_unlock(void);
+
 #endif

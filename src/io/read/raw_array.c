@@ -31,26 +31,44 @@ void raw_array_add_field(raw_array *a, source *in, item_type type)
         a->fields[a->field_count++] = type;
 }
 
+static void drop_short_axes(raw_array *a, table *t)
+{
+    string_list names = {0};
+    size_t rank = 0;
+    for (size_t i = 0; i < a->rank; i++) {
+        if (a->shape[i] == 1 && (a->rank != 2 || t->names.count || t->axes.count))
+            continue;
+        a->shape[rank++] = a->shape[i];
+        string_list_add(&names, string_list_at(&t->axes, i));
+    }
+    a->rank = rank;
+    source_check(t->in, names.bytes.failed);
+    string_list_clear(&t->axes);
+    t->axes = names;
+}
+
 size_t raw_array_measure(raw_array *a, table *t)
 {
     source *in = t->in;
-    size_t rank = 0, most = t->names.count ? 1 : 2;
-    for (size_t i = 0; i < a->rank; i++)
-        if (a->shape[i] != 1 || a->rank <= most)
-            a->shape[rank++] = a->shape[i];
-    if (rank > most)
-        source_complain(
-            in, 0, "it has %zu dimensions, and a %s is needed: save a part, or a table with one value a row",
-            rank, most == 1 ? "vector of records" : "vector or a matrix");
-    while (rank < 2)
-        a->shape[rank++] = 1;
-    double records = (double)a->shape[0] * (double)a->shape[1];
+    drop_short_axes(a, t);
+    if (a->rank > (t->names.count ? 1 : 3))
+        source_complain(in, 0,
+                        "it has %zu axes, and at most %s read: save a part, or a table with one value a row",
+                        a->rank, t->names.count ? "one of records is" : "three are");
+    /* From here on the axes are those of layers, rows and columns. */
+    const size_t *given = a->shape, shape[] = {a->rank > 2 ? given[0] : 1, a->rank ? given[a->rank > 2] : 1,
+                                               a->rank > 1 ? given[a->rank - 1] : 1};
+    memcpy(a->shape, shape, sizeof shape);
+    t->layers = a->rank > 2 ? shape[0] : 0;
+    const double rows = (double)shape[0] * (double)shape[1], records = rows * (double)shape[2];
     if (records == 0)
         source_complain(in, 0, "it is empty");
     if (records * (double)a->record_size > (double)(in->limit_mib << 20))
         source_complain(in, 0, "the array is larger than the limit of %zu MiB", in->limit_mib);
-    table_expect(t, (double)a->shape[0], (double)a->shape[1] * (double)a->field_count);
-    return in->status ? 0 : a->shape[0] * a->shape[1] * a->record_size;
+    table_expect(t, rows, (double)shape[2] * (double)a->field_count);
+    const size_t size = in->status ? 0 : (size_t)records * a->record_size;
+    t->origin_bytes += (double)size;
+    return size;
 }
 
 /* The bits from `low` on, `count` of them. */
@@ -60,10 +78,11 @@ static void take_bits(fmpz_t part, const fmpz_t bits, ulong low, ulong count)
     fmpz_fdiv_r_2exp(part, part, count);
 }
 
-/* IEEE 754 formats, and the x87's, which spells out its leading bit. Sixteen bytes are this machine's. */
-static void add_float(text *cell, const fmpz_t bits, size_t size)
+/* IEEE 754 formats, and the x87's, which spells out its leading bit. */
+static void add_float(text *cell, const fmpz_t bits, const item_type *type)
 {
-    bool is_x87 = size == 16 && LDBL_MANT_DIG == 64;
+    const size_t size = type->size;
+    bool is_x87 = size == 16 && LDBL_MANT_DIG == 64 && !type->is_quadruple;
     ulong width = size == 2 ? 5 : size == 4 ? 8 : size == 8 ? 11 : 15;
     ulong places = is_x87 ? 63 : 8 * size - 1 - width;
     fmpz_t part;
@@ -94,13 +113,14 @@ static void add_number(text *cell, const item_type *type, const unsigned char *b
         fmpz_add_ui(bits, bits, bytes[type->big_endian ? i : type->size - 1 - i]);
     }
     if (type->kind == 'f')
-        add_float(cell, bits, type->size);
+        add_float(cell, bits, type);
     else
         text_add_fmpz(cell, bits);
     fmpz_clear(bits);
 }
 
-/* Names of observables are ASCII, so any other character may become '?'. */
+/* Names of observables are ASCII, so any other character may become '?'. A word ends at its terminator, or at
+ * the blanks with which Fortran pads it. */
 static void add_word(text *cell, const item_type *type, const unsigned char *bytes)
 {
     size_t step = type->kind == 'U' ? 4 : 1;
@@ -108,50 +128,63 @@ static void add_word(text *cell, const item_type *type, const unsigned char *byt
         uint32_t code = 0;
         for (size_t k = 0; k < step; k++)
             code = code << 8 | bytes[i + (type->big_endian ? k : step - 1 - k)];
-        if (code)
-            text_format(cell, "%c", code >= ' ' && code <= '~' ? (char)code : '?');
+        if (!code)
+            break;
+        text_format(cell, "%c", code >= ' ' && code <= '~' ? (char)code : '?');
+    }
+    while (cell->length && cell->data[cell->length - 1] == ' ')
+        cell->data[--cell->length] = '\0';
+}
+
+/* A complex number gets a notation of estimate.h, unless its imaginary part is zero. */
+void raw_item_add(table *t, const item_type *type, const void *real, const void *imaginary)
+{
+    text cell = {0}, part = {0};
+    (strchr("SU", type->kind) ? add_word : add_number)(&cell, type, real);
+    if (imaginary)
+        add_number(&part, type, imaginary);
+    const char *second = text_string(&part);
+    if (imaginary && (!is_numeral(second) || numeral_sign(second)))
+        text_format(&cell, "%s%sj", *second == '-' ? "" : "+", second);
+    t->cells.bytes.failed |= cell.failed || part.failed;
+    table_add_cell(t, text_string(&cell));
+    text_clear(&cell);
+    text_clear(&part);
+}
+
+void raw_array_visit(const raw_array *a, table *t, void (*add)(table *t, size_t place, const void *data),
+                     const void *data)
+{
+    const size_t layers = a->shape[0], rows = a->shape[1], columns = a->shape[2];
+    for (size_t i = 0; i < layers * rows && !t->in->status; i++) {
+        for (size_t j = 0; j < columns && !t->in->status; j++)
+            add(t, a->by_columns ? (j * rows + i % rows) * layers + i / rows : i * columns + j, data);
+        table_end_row(t, 0);
     }
 }
 
-/* In a notation of estimate.h, unless the imaginary part is zero. */
-static void add_complex(text *cell, const item_type *type, const unsigned char *bytes)
-{
-    item_type half = {.kind = 'f', .big_endian = type->big_endian, .size = type->size / 2};
-    add_number(cell, &half, bytes + half.size);
-    bool is_real = is_numeral(text_string(cell)) && !numeral_sign(text_string(cell));
-    text_reset(cell);
-    add_number(cell, &half, bytes);
-    if (is_real)
-        return;
-    text imaginary = {0};
-    add_number(&imaginary, &half, bytes + half.size);
-    text_format(cell, "%s%sj", *text_string(&imaginary) == '-' ? "" : "+", text_string(&imaginary));
-    cell->failed |= imaginary.failed;
-    text_clear(&imaginary);
-}
+typedef struct {
+    const raw_array *array;
+    const unsigned char *bytes;
+} stored_records;
 
-static void add_record(table *t, const raw_array *a, const unsigned char *bytes, text *cell)
+static void add_record(table *t, size_t place, const void *data)
 {
-    for (const item_type *type = a->fields; type < a->fields + a->field_count; type++) {
-        text_reset(cell);
-        (strchr("SU", type->kind) ? add_word
-         : type->kind == 'c'      ? add_complex
-                                  : add_number)(cell, type, bytes + type->offset);
-        string_list_add_bytes(&t->cells, text_string(cell), cell->length);
+    const stored_records *all = data;
+    const raw_array *a = all->array;
+    for (size_t i = 0; i < a->field_count; i++) {
+        item_type type = a->fields[i];
+        const unsigned char *bytes = all->bytes + place * a->record_size + type.offset;
+        const bool is_complex = type.kind == 'c';
+        if (is_complex) {
+            type.kind = 'f';
+            type.size /= 2;
+        }
+        raw_item_add(t, &type, bytes, is_complex ? bytes + type.size : NULL);
     }
 }
 
 void raw_array_add_rows(const raw_array *a, table *t, const void *bytes)
 {
-    size_t rows = a->shape[0], columns = a->shape[1];
-    text cell = {0};
-    for (size_t i = 0; i < rows && !source_check(t->in, cell.failed); i++) {
-        for (size_t j = 0; j < columns; j++) {
-            size_t index = a->by_columns ? j * rows + i : i * columns + j;
-            add_record(t, a, (const unsigned char *)bytes + index * a->record_size, &cell);
-        }
-        table_end_row(t, 0);
-    }
-    source_check(t->in, cell.failed);
-    text_clear(&cell);
+    raw_array_visit(a, t, add_record, &(stored_records){a, bytes});
 }

@@ -2,6 +2,7 @@
 #ifndef SPINREF_IO_READ_READING_H
 #define SPINREF_IO_READ_READING_H
 
+#include "io/read/table.h"
 #include "result/user_values.h"
 
 typedef struct {
@@ -14,6 +15,7 @@ typedef struct {
     user_values *list;
     const doubt *doubt; /* the first that was met, or NULL */
     bool is_second;
+    name_list untested; /* columns and arrays that were passed over */
 } reading;
 
 extern const doubt doubt_pandas_header, doubt_row_names, doubt_index_from_one;

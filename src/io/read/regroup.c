@@ -1,5 +1,6 @@
 #include "io/read/regroup.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -155,9 +156,12 @@ bool regroup_cells(string_list *cells, const char *line, char separator, size_t 
 void regroup_row(string_list *cells, const char *line, char separator, size_t expected, source *in,
                  size_t number)
 {
-    size_t room_mib = FLINT_MIN((size_t)LIMIT_LINE_MIB, in->limit_mib);
-    if (!regroup_cells(cells, line, separator, expected, room_mib << 20))
-        source_complain(in, number,
-                        "with its repeats written out, the line is longer than the limit of %zu MiB",
-                        room_mib);
+    enum { EXPANSION = 16 }; /* from the bytes of short cells to a table and its copy */
+    const size_t room_mib = FLINT_MIN((size_t)LIMIT_LINE_MIB, in->limit_mib);
+    const double left = in->memory > 0 ? fmax(in->memory - in->held, 0) / EXPANSION : HUGE_VAL;
+    if (regroup_cells(cells, line, separator, expected, (size_t)fmin((double)(room_mib << 20), left)))
+        return;
+    source_check_more(in, EXPANSION * (double)(room_mib << 20));
+    source_complain(in, number, "with its repeats written out, the line is longer than the limit of %zu MiB",
+                    room_mib);
 }

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "io/read/coupling_matrix.h"
 #include "io/read/edge_list.h"
 #include "io/read/table_file.h"
 #include "io/read/vector.h"
@@ -66,18 +67,21 @@ static void set_column(sample_reader *r, quantity q)
     sample_list_set(r, q, &list);
 }
 
-/* Whether each cell of the column j could be the number of another site. */
-static bool may_be_neighbours(const sample_reader *r)
+/* In how many rows the two columns could be the ends of an edge: in none, if they are equal anywhere. */
+static size_t count_edges(const sample_reader *r, slong first, slong second)
 {
     const table *t = r->table;
-    bool may = true;
-    for (size_t row = r->top; may && row < table_height(t); row++) {
+    size_t count = 0;
+    for (size_t row = r->top; row < table_height(t); row++) {
         slong site = 0, other = 0;
-        may = is_index_cell(&site, table_cell(t, row, (size_t)r->column[SITE])) &&
-              is_index_cell(&other, table_cell(t, row, (size_t)r->column[BONDS])) && other != site &&
-              other <= (slong)table_height(t) + 1;
+        if (!is_index_cell(&site, table_cell(t, row, (size_t)first)) ||
+            !is_index_cell(&other, table_cell(t, row, (size_t)second)))
+            continue;
+        if (other == site)
+            return 0;
+        count += other <= (slong)table_height(t) + 1;
     }
-    return may;
+    return count;
 }
 
 /* Beside a site and another column of couplings, j is the neighbour. */
@@ -102,21 +106,63 @@ static bool is_k_after_j(const sample_reader *r, slong column)
            strcmp(string_list_at(&r->table->names, (size_t)column), "K") == 0;
 }
 
+static slong first_column(const table *t, quantity q)
+{
+    for (size_t i = 0; i < t->names.count; i++)
+        if (column_quantity(t, i) == q)
+            return (slong)i;
+    return NO_SUCH_COLUMN;
+}
+
+/* Names such as u and v may be anything beside a column of bonds, unless most of their cells are sites. */
+static bool lists_edges(const sample_reader *r)
+{
+    const table *t = r->table;
+    const slong site = first_column(t, SITE), neighbour = first_column(t, NEIGHBOUR);
+    if (site == NO_SUCH_COLUMN || neighbour == NO_SUCH_COLUMN)
+        return false;
+    const bool has_j = is_listed(string_list_at(&t->names, (size_t)neighbour), "j J");
+    return has_j || (first_column(t, BONDS) == NO_SUCH_COLUMN && r->only != FIELDS && r->only != M0) ||
+           2 * count_edges(r, site, neighbour) >= table_height(t) - r->top;
+}
+
+static bool has_plain_site(const table *t)
+{
+    for (size_t i = 0; i < t->names.count; i++)
+        if (quantity_named(string_list_at(&t->names, i)) == SITE &&
+            !is_end_of_edge(string_list_at(&t->names, i)))
+            return true;
+    return false;
+}
+
+/* What a column holds in a table that has a row for each site. */
+static quantity plain_quantity(const sample_reader *r, size_t column)
+{
+    size_t row = 0;
+    const quantity q = column_quantity(r->table, column);
+    const bool counts = q == SITE && counts_sites(r, column, &row);
+    if (q == SITE && is_end_of_edge(string_list_at(&r->table->names, column)))
+        return counts && !has_plain_site(r->table) && r->column[SITE] == NO_SUCH_COLUMN ? SITE
+                                                                                        : QUANTITY_COUNT;
+    if (is_k_after_j(r, (slong)column) && !counts)
+        return BACK;
+    return q == NEIGHBOUR || q == WEIGHT ? QUANTITY_COUNT : q;
+}
+
 static void find_columns(sample_reader *r)
 {
     table *t = r->table;
+    const bool has_edges = lists_edges(r);
     for (size_t i = 0; i < t->names.count && !t->in->status; i++) {
-        size_t row = 0;
-        quantity q = is_k_after_j(r, (slong)i) && !counts_sites(r, i, &row) ? BACK : column_quantity(t, i);
+        const quantity q =
+            has_edges && !is_k_after_j(r, (slong)i) ? column_quantity(t, i) : plain_quantity(r, i);
         if (q < BARE && r->column[q] != NO_SUCH_COLUMN)
             source_complain(t->in, t->header_line, "the column '%.40s' repeats an earlier one",
                             string_list_at(&t->names, i));
         if (q < BARE)
             r->column[q] = (slong)i;
     }
-    if (r->column[NEIGHBOUR] == NO_SUCH_COLUMN || r->column[SITE] == NO_SUCH_COLUMN) {
-        r->column[NEIGHBOUR] = NO_SUCH_COLUMN;
-    } else if (r->column[BONDS] == NO_SUCH_COLUMN) {
+    if (has_edges && r->column[BONDS] == NO_SUCH_COLUMN) {
         r->column[BONDS] = r->column[WEIGHT];
         if (r->column[BONDS] == NO_SUCH_COLUMN)
             source_complain(t->in, t->header_line,
@@ -153,7 +199,8 @@ static void check_columns(sample_reader *r, const name_list *unused)
         source_complain(t->in, t->header_line, "'%.40s' is the K of bonds J~K, %s", name_of(r, BACK),
                         is_edge_list ? "which an edge list gives in rows of their own"
                                      : "and needs a column bond");
-    if (has_bonds && !is_edge_list && r->column[SITE] != NO_SUCH_COLUMN && may_be_neighbours(r) &&
+    if (has_bonds && !is_edge_list && r->column[SITE] != NO_SUCH_COLUMN &&
+        count_edges(r, r->column[SITE], r->column[BONDS]) == table_height(t) - r->top &&
         (strcmp(name_of(r, BONDS), "j") == 0 ||
          (strcmp(name_of(r, BONDS), "J") == 0 && *name_of(r, SITE) == 'I')))
         source_complain(
@@ -279,11 +326,11 @@ static void read_arrays(sample_reader *r, array_set *set)
         quantity q = quantity_named(a->label);
         named_vector column = {.name = a->label,
                                .may_lack_last = q == BONDS || q == BACK || strcmp(a->label, "K") == 0};
-        if (!vector_of_array(&column.vector, &a->table))
-            source_complain(set->in, 0,
-                            "'%.60s' is a matrix, and a vector is needed: for couplings, J[k] joins the "
-                            "sites k and k + 1",
-                            a->name);
+        const bool is_vector = vector_of_array(&column.vector, &a->table);
+        if (!is_vector && q == BONDS && !set->in->status)
+            bonds_from_matrix(r, &a->table);
+        if (!is_vector && !vector_of_array(&column.vector, &a->table))
+            source_complain(set->in, 0, "'%.60s' is a matrix, and a vector is needed", a->name);
         else if (!take_common_m0(r, &column))
             columns[count++] = column;
     }
@@ -311,10 +358,8 @@ static void read_file(sample_reader *r, table_file *file)
 {
     table *t = r->table;
     array_set *set = &file->arrays;
-    if (set->picks) {
-        text_reset(&set->unused.words);
-        set->unused.count = 0;
-    }
+    if (t->layers || (array_set_is_lone(set) && set->chosen->table.layers))
+        source_complain(t->in, 0, "it has three axes, and a sample has one: save a part");
     bool is_one_list = t->names.count == 1 && quantity_named(string_list_at(&t->names, 0)) == r->only;
     if (array_set_is_lone(set) && r->only < QUANTITY_COUNT && quantity_named(set->chosen->label) >= SITE) {
         r->table = &set->chosen->table;
@@ -330,6 +375,10 @@ static void read_file(sample_reader *r, table_file *file)
                         "no header names the columns bond, field and m0: add one, or give --columns "
                         "bond,field, or i,j,weight for an edge list");
     }
+    name_list_join(&set->unused, &set->others);
+    for (size_t i = 0; i < t->in->warnings.count && !t->in->status; i++)
+        sample_warn(r, main_list(r), "in the file for --%s, %s", flag_of(r),
+                    string_list_at(&t->in->warnings, i));
     if (set->unused.count && !t->in->status)
         sample_warn(r, main_list(r), "the file for --%s also has %s, which spinref does not use", flag_of(r),
                     text_string(&set->unused.words));

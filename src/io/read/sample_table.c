@@ -9,17 +9,19 @@
 
 const char *const list_settings[LIST_COUNT] = {"sample-bonds", "sample-fields", "m0"};
 
+#define ENDS_OF_EDGES "source src from u node1 site1"
+
 static const char *const column_names[QUANTITY_COUNT] = {
     [BONDS] = "bond bonds j coupling couplings sample-bonds sample_bonds",
     [FIELDS] = "field fields theta h \xce\xb8 sample-fields sample_fields",
     [M0] = "m0 m_0",
-    [SITE] = "site i k index source src from u node1 site1",
+    [SITE] = ("site i k index " ENDS_OF_EDGES),
     [NEIGHBOUR] = "neighbour neighbor target dst to v node2 site2 site_j",
     [WEIGHT] = "weight weights w jij j_ij w_ij",
     [BACK] = "back backward bond_back j_back",
     [BARE] = "x"};
 
-quantity quantity_named(const char *name)
+static bool is_among(const char *name, const char *list)
 {
     char word[24] = {0};
     for (size_t i = 0; name[i] && i + 1 < sizeof word; i++)
@@ -27,8 +29,18 @@ quantity quantity_named(const char *name)
     size_t length = strlen(word);
     if (length > 2 && is_listed(word + length - 2, "_i _k"))
         word[length - 2] = '\0';
+    return is_listed(word, list);
+}
+
+bool is_end_of_edge(const char *name)
+{
+    return is_among(name, ENDS_OF_EDGES);
+}
+
+quantity quantity_named(const char *name)
+{
     quantity q = 0;
-    while (q < QUANTITY_COUNT && !is_listed(word, column_names[q]))
+    while (q < QUANTITY_COUNT && !is_among(name, column_names[q]))
         q++;
     return q;
 }
@@ -38,7 +50,13 @@ static bool is_quantity_name(const char *name)
     return quantity_named(name) < QUANTITY_COUNT;
 }
 
-const table_kind sample_kind = {is_quantity_name, "bond", LIMIT_SITES};
+static bool is_vital(const char *name)
+{
+    const quantity q = quantity_named(name);
+    return q < LIST_COUNT || q == WEIGHT || q == BACK;
+}
+
+const table_kind sample_kind = {is_quantity_name, is_vital, "bond", LIMIT_SITES};
 
 bool sample_cell_is_blank(const table *t, size_t row, size_t column)
 {

@@ -28,6 +28,9 @@ extern const table_kind sample_kind;
 /* QUANTITY_COUNT if it is none. */
 quantity quantity_named(const char *name);
 
+/* Whether it is a name of SITE that only edge lists use, such as "source". */
+bool is_end_of_edge(const char *name);
+
 typedef struct {
     spinref_job *found;     /* receives the settings */
     const spinref_job *job; /* what the user has set already */

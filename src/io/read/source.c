@@ -4,9 +4,11 @@
 #include <stdarg.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "base/limits.h"
 #include "base/machine.h"
+#include "model/request.h"
 
 enum { CHUNK = GZIP_CHUNK };
 
@@ -25,6 +27,19 @@ void source_complain(source *in, size_t line, const char *format, ...)
     if (line)
         snprintf(place, sizeof place, ", line %zu", line);
     in->status = REFUSE(in->error, "%s%s%s: %s", in->name, array, place, cause);
+}
+
+void source_warn(source *in, const char *format, ...)
+{
+    spinref_error warning;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(warning.message, sizeof warning.message, format, arguments);
+    va_end(arguments);
+    error_set(&warning, "%s", warning.message);
+    if (string_list_find(&in->warnings, warning.message) < 0)
+        string_list_add(&in->warnings, warning.message);
+    source_check(in, in->warnings.bytes.failed);
 }
 
 spinref_status source_check(source *in, bool failed)
@@ -127,13 +142,14 @@ bool source_fill(source *in)
     read_chunk(in, in->is_wide ? &in->undecoded : &in->window);
     if (in->is_wide && !in->status)
         decode_wide(in);
+    source_check_more(in, 0);
     return !in->status;
 }
 
 size_t source_take_all(source *in)
 {
     while (source_fill(in))
-        source_check_memory(in, 0);
+        continue;
     return in->window.length - in->position;
 }
 
@@ -229,6 +245,12 @@ spinref_status source_open_memory(source *in, const void *bytes, size_t size, si
     return in->status;
 }
 
+spinref_status source_serve(source *in, spinref_job *job)
+{
+    in->job = job;
+    return in->status ? in->status : memory_for_sample(&in->memory, job);
+}
+
 void source_close(source *in)
 {
     if (in->owns_file)
@@ -236,6 +258,7 @@ void source_close(source *in)
     if (in->has_decoder)
         iconv_close(in->decoder);
     gzip_close(in->packed);
+    string_list_clear(&in->warnings);
     text_clear(&in->undecoded);
     text_clear(&in->window);
 }
@@ -246,6 +269,17 @@ bool source_has_at(source *in, size_t ahead, const char *bytes)
         if (source_peek(in, ahead + i) != (unsigned char)bytes[i])
             return false;
     return true;
+}
+
+bool source_has_far(source *in, size_t place, const char *bytes)
+{
+    enum { NEAR = 1 << 20 };
+    if (!in->path)
+        return place <= NEAR && source_has_at(in, place, bytes);
+    char found[16];
+    const size_t count = FLINT_MIN(strlen(bytes), sizeof found);
+    return pread(fileno(in->file), found, count, (off_t)place) == (ssize_t)count &&
+           !memcmp(found, bytes, count);
 }
 
 void source_skip(source *in, size_t count)
@@ -294,6 +328,19 @@ static void decode_legacy(source *in, text *line)
     text_clear(&bytes);
 }
 
+/* A line is copied several times on its way into a table, and so is the start of each cell. A cell may begin
+   after a separator or a run of blanks, and where Fortran's columns run together, at each decimal point. */
+static double line_memory(const char *line, size_t length)
+{
+    enum { SHORT = 1 << 12, COPIES = 4 };
+    size_t cells = 0, points = 0;
+    for (size_t i = 1; length > SHORT && i < length; i++) {
+        cells += strchr(",;|\t", line[i]) || (line[i] == ' ' && !strchr(",;| ", line[i - 1]));
+        points += line[i] == '.';
+    }
+    return COPIES * (double)(length + FLINT_MAX(cells, points) * sizeof(size_t));
+}
+
 bool source_line(source *in, text *line)
 {
     size_t length = 0;
@@ -307,8 +354,10 @@ bool source_line(source *in, text *line)
     if (length > (size_t)LIMIT_LINE_MIB << 20)
         source_complain(in, in->line, "the line is longer than the limit of %d MiB", LIMIT_LINE_MIB);
     if (c == '\0')
-        source_complain(in, in->line, "a zero byte: this is not a text file");
-    if (in->status)
+        source_complain(in, in->line,
+                        "a zero byte: this is not a text file, nor a binary format that spinref knows. Raw "
+                        "numbers do not tell their type and shape: print them as text, or save them as .npy");
+    if (in->status || source_check_more(in, line_memory(source_here(in), length)))
         return false;
     text_reset(line);
     text_add_bytes(line, source_here(in), length);

@@ -19,6 +19,7 @@ typedef struct {
     gzip *packed;
     size_t bytes_read, bytes_unpacked, limit_mib;
     double memory; /* that a table and the lists made from it may take; 0 sets no limit */
+    double held;   /* of that, by the tables so far */
 
     bool is_wide; /* UTF-16 or UTF-32 */
     bool has_decoder;
@@ -29,6 +30,8 @@ typedef struct {
     size_t position; /* in the window */
     size_t line;     /* of that position, from 1 */
     bool after_return;
+
+    string_list warnings; /* of what is in doubt, for the caller to pass on */
 
     const spinref_job *job; /* whose cancellation ends the input, or NULL */
     spinref_status status;
@@ -47,6 +50,9 @@ spinref_status source_open_memory(source *in, const void *bytes, size_t size, si
                                   spinref_error *error);
 void source_close(source *in);
 
+/* Puts it under the job's limit on memory, and its cancellation. The source may have failed to open. */
+spinref_status source_serve(source *in, spinref_job *job);
+
 /* Widens the window, which may move. False at the end of the input. */
 bool source_fill(source *in);
 
@@ -58,6 +64,13 @@ spinref_status source_unpack(source *in, double bytes);
 
 /* Refuses to go on if `bytes`, with the window, are more than the memory allows. */
 void source_check_memory(source *in, double bytes);
+
+/* The same for bytes that come on top of those that are held. */
+static inline spinref_status source_check_more(source *in, double bytes)
+{
+    source_check_memory(in, in->held + bytes);
+    return in->status;
+}
 
 /* The byte `ahead` places on, or EOF. */
 static inline int source_peek(source *in, size_t ahead)
@@ -74,6 +87,10 @@ static inline const char *source_here(const source *in)
 }
 
 bool source_has_at(source *in, size_t ahead, const char *bytes);
+
+/* The same before anything is skipped, for places of any distance in a file on disk, and near ones in a
+ * stream. */
+bool source_has_far(source *in, size_t place, const char *bytes);
 
 static inline bool source_starts_with(source *in, const char *bytes)
 {
@@ -108,6 +125,9 @@ bool source_line(source *in, text *line);
 
 /* Records "NAME, line N: cause", or "NAME: cause" for line 0, unless an earlier failure stands. */
 void source_complain(source *in, size_t line, const char *format, ...) PRINTF_LIKE(3);
+
+/* Records a warning, once. */
+void source_warn(source *in, const char *format, ...) PRINTF_LIKE(2);
 
 /* Records a want of memory if `failed`, or that the job is cancelled, and returns the status. */
 spinref_status source_check(source *in, bool failed);

@@ -5,6 +5,12 @@
 #include "base/limits.h"
 #include "result/numeral.h"
 
+void name_list_clear(name_list *list)
+{
+    text_clear(&list->words);
+    list->count = 0;
+}
+
 void name_list_add(name_list *list, const char *name)
 {
     enum { LONGEST_SHOWN = 60 };
@@ -14,8 +20,15 @@ void name_list_add(name_list *list, const char *name)
     text_format(&list->words, "%s%s", list->count > 1 ? ", " : "", is_shown ? name : "...");
 }
 
+void name_list_join(name_list *list, const name_list *more)
+{
+    text_format(&list->words, "%s%s", list->count && more->count ? ", " : "", text_string(&more->words));
+    list->count += more->count;
+}
+
 void table_clear(table *t)
 {
+    string_list_clear(&t->axes);
     string_list_clear(&t->names);
     string_list_clear(&t->cells);
     text_clear(&t->rows);
@@ -81,6 +94,19 @@ spinref_status table_expect(table *t, double rows, double columns)
     return t->in->status;
 }
 
+static void check_memory(table *t)
+{
+    t->in->held = table_memory(t);
+    source_check_more(t->in, 0);
+}
+
+void table_add_cell(table *t, const char *cell)
+{
+    if (!t->in->status)
+        string_list_add(&t->cells, cell);
+    check_memory(t);
+}
+
 void table_end_row(table *t, size_t line)
 {
     const table_row *last = table_height(t) ? table_row_at(t, table_height(t) - 1) : NULL;
@@ -89,7 +115,7 @@ void table_end_row(table *t, size_t line)
     text_add_bytes(&t->rows, (const char *)&row, sizeof row);
     if (table_height(t) > t->kind->most_rows)
         source_complain(t->in, line, "more rows than the limit of %zu", t->kind->most_rows);
-    source_check_memory(t->in, table_memory(t));
+    check_memory(t);
     source_check(t->in, t->rows.failed || t->cells.bytes.failed);
 }
 
@@ -206,4 +232,23 @@ void table_transpose(table *t)
     string_list_clear(&old.cells);
     text_clear(&old.rows);
     t->origin_bytes = old.origin_bytes;
+}
+
+size_t table_axis_length(const table *t, size_t axis)
+{
+    return axis == 0 ? t->layers : axis == 1 ? table_height(t) / t->layers : table_row_at(t, 0)->width;
+}
+
+void table_take_layer(table *layer, const table *t, size_t axis, size_t index)
+{
+    *layer = (table){.in = t->in, .kind = t->kind, .origin_bytes = table_bytes(t)};
+    const size_t down = axis == 0 ? 1 : 0, across = axis == 2 ? 1 : 2;
+    string_list_add(&layer->axes, string_list_at(&t->axes, down));
+    string_list_add(&layer->axes, string_list_at(&t->axes, across));
+    size_t at[3] = {index, index, index};
+    for (at[down] = 0; at[down] < table_axis_length(t, down) && !t->in->status; at[down]++) {
+        for (at[across] = 0; at[across] < table_axis_length(t, across); at[across]++)
+            table_add_cell(layer, table_cell(t, at[0] * table_axis_length(t, 1) + at[1], at[2]));
+        table_end_row(layer, 0);
+    }
 }

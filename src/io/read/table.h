@@ -14,7 +14,9 @@ typedef struct {
     size_t count;
 } name_list;
 
+void name_list_clear(name_list *list);
 void name_list_add(name_list *list, const char *name);
+void name_list_join(name_list *list, const name_list *more);
 
 typedef struct {
     size_t first, width; /* among the cells */
@@ -23,8 +25,9 @@ typedef struct {
 
 /* What the caller expects. */
 typedef struct {
-    bool (*is_name)(const char *cell); /* whether it knows a column by this name */
-    const char *example;               /* of such a name */
+    bool (*is_name)(const char *cell);  /* whether it knows a column by this name */
+    bool (*is_vital)(const char *name); /* whether an array of this name must be read, or the file refused */
+    const char *example;                /* of such a name */
     size_t most_rows;
 } table_kind;
 
@@ -35,9 +38,13 @@ typedef struct {
     string_list names; /* none without a header */
     bool names_are_given;
     size_t header_line;
-    size_t title_line; /* of words just above the rows that are not a known header, or 0 */
+    size_t title_line;    /* of words just above the rows that are not a known header, or 0 */
+    bool has_tall_header; /* of several lines, of which one gave the names */
     string_list cells;
     text rows;
+    size_t layers; /* of an array with three axes: the length of the first, whose matrices follow each other;
+                      else 0 */
+    string_list axes;   /* their names, if the file has any */
     double sample_size; /* if a comment or note states it, or 0 */
 
     char separator;        /* of a text file, or 0 */
@@ -87,7 +94,14 @@ bool table_may_have_pandas_header(const table *t);
 /* Exchanges rows and columns. Short rows count as filled with empty cells. */
 void table_transpose(table *t);
 
+/* Makes `layer` the matrix that has `index` on one of the three axes. */
+void table_take_layer(table *layer, const table *t, size_t axis, size_t index);
+
+/* The length of one of the three axes. */
+size_t table_axis_length(const table *t, size_t axis);
+
 /* For the readers. A row is the cells added since the last one. */
+void table_add_cell(table *t, const char *cell);
 void table_end_row(table *t, size_t line);
 void table_state_sample_size(table *t, const char *cell);
 

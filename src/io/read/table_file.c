@@ -3,6 +3,8 @@
 #include <string.h>
 
 #include "io/read/formats.h"
+#include "io/read/literal.h"
+#include "io/read/lookalikes.h"
 #include "io/read/split.h"
 
 static void take_given_names(table *t, const char *columns)
@@ -47,10 +49,36 @@ static bool looks_like_json(source *in)
 /* Its signature may follow a block of the writer's own. */
 static bool looks_like_hdf5(source *in)
 {
-    for (size_t at = 0; at <= 4096; at = at ? 2 * at : 512)
-        if (source_has_at(in, at, "\x89HDF\r\n\x1a\n"))
+    for (size_t at = 0; at < in->limit_mib << 20; at = at ? 2 * at : 512)
+        if (source_has_far(in, at, "\x89HDF\r\n\x1a\n"))
             return true;
     return false;
+}
+
+static bool looks_like_netcdf(source *in)
+{
+    return source_starts_with(in, "CDF\x01") || source_starts_with(in, "CDF\x02") ||
+           source_starts_with(in, "CDF\x05");
+}
+
+/* Version 4 has no signature. It opens with five integers: a type, a shape, whether the array is complex, and
+   the length of the name that follows. */
+static bool looks_like_mat4(source *in, bool big_endian)
+{
+    enum { HEADER = 20, LONGEST_NAME = 64, TYPES = 1100 };
+    if (source_peek(in, HEADER) == EOF)
+        return false;
+    uint32_t words[HEADER / 4] = {0};
+    for (size_t i = 0; i < HEADER; i++)
+        words[i / 4] |= (uint32_t)source_peek(in, i) << 8 * (big_endian ? 3 - i % 4 : i % 4);
+    return words[0] < TYPES && words[3] <= 1 && words[4] >= 2 && words[4] <= LONGEST_NAME &&
+           source_peek(in, HEADER) >= 'A' && source_peek(in, HEADER + words[4] - 1) == 0;
+}
+
+static bool looks_like_matlab(source *in)
+{
+    return source_starts_with(in, "MATLAB 5.0 MAT-file") || looks_like_mat4(in, false) ||
+           looks_like_mat4(in, true);
 }
 
 /* One that a table follows is only its title. */
@@ -66,24 +94,20 @@ static bool looks_like_namelist(source *in)
 
 static void refuse_other_formats(source *in)
 {
-    static const char *const unread[][2] = {
-        {"\xd0\xcf\x11\xe0", "a workbook: save it as CSV"},
-        {"MATLAB 5", "a MAT file of version 7 or before: save with -v7.3 or -ascii, or in Octave with -text"},
-        {"Octave-1-", "Octave's binary format: save with -text"},
-        {"BZh9", "packed by bzip2: unpack it, or use gzip"},
-        {"\xfd\x37zXZ", "packed by xz: unpack it, or use gzip"},
-        {"\x28\xb5\x2f\xfd", "packed by zstd: unpack it, or use gzip"},
-        {"\x1f\x8b", "packed by gzip twice: unpack it once"},
-        {"\x80\x02", "a Python pickle: save the values with np.savez"},
-        {"\x80\x03", "a Python pickle: save the values with np.savez"},
-        {"\x80\x04", "a Python pickle: save the values with np.savez"},
-        {"\x80\x05", "a Python pickle: save the values with np.savez"},
-        {"PAR1\x15", "a Parquet file: save it as CSV"},
-        {"ARROW1", "an Arrow or Feather file: save it as CSV"},
-        {"CDF\x01", "a classic netCDF file: save it as netCDF-4, which is HDF5"},
-        {"CDF\x02", "a classic netCDF file: save it as netCDF-4, which is HDF5"},
-        {"RDX2\n", "a workspace of R: use write.csv"},
-        {"RDX3\n", "a workspace of R: use write.csv"}};
+    static const char *const unread[][2] = {{"\xd0\xcf\x11\xe0", "a workbook: save it as CSV"},
+                                            {"Octave-1-", "Octave's binary format: save with -text or -v7"},
+                                            {"BZh9", "packed by bzip2: unpack it, or use gzip"},
+                                            {"\xfd\x37zXZ", "packed by xz: unpack it, or use gzip"},
+                                            {"\x28\xb5\x2f\xfd", "packed by zstd: unpack it, or use gzip"},
+                                            {"\x1f\x8b", "packed by gzip twice: unpack it once"},
+                                            {"\x80\x02", "a Python pickle: save the values with np.savez"},
+                                            {"\x80\x03", "a Python pickle: save the values with np.savez"},
+                                            {"\x80\x04", "a Python pickle: save the values with np.savez"},
+                                            {"\x80\x05", "a Python pickle: save the values with np.savez"},
+                                            {"PAR1\x15", "a Parquet file: save it as CSV"},
+                                            {"ARROW1", "an Arrow or Feather file: save it as CSV"},
+                                            {"RDX2\n", "a workspace of R: use write.csv"},
+                                            {"RDX3\n", "a workspace of R: use write.csv"}};
     for (size_t i = 0; i < sizeof unread / sizeof *unread; i++)
         if (source_starts_with(in, unread[i][0]))
             source_complain(in, 0, "this is %s", unread[i][1]);
@@ -103,14 +127,21 @@ static void read_by_format(table_file *file, source *in)
         npz_read(&file->arrays);
     } else if (looks_like_hdf5(in)) {
         hdf5_read(&file->arrays);
+    } else if (looks_like_netcdf(in)) {
+        netcdf_read(&file->arrays);
+    } else if (looks_like_matlab(in)) {
+        matlab_read(&file->arrays);
     } else if (source_starts_with(in, "# Created by Octave")) {
         octave_read(&file->arrays);
     } else if (looks_like_namelist(in)) {
         namelist_read(&file->arrays);
+    } else if (looks_like_literals(in)) {
+        literals_read(&file->table, &file->arrays);
     } else if (looks_like_json(in)) {
         json_read(&file->table, &file->arrays);
     } else {
         table_read_text(&file->table);
+        check_for_count(&file->table);
     }
 }
 

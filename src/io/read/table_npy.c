@@ -1,4 +1,4 @@
-/* NumPy's .npy: a number, a vector, a matrix, or a vector of records. */
+/* NumPy's .npy: a number, an array with up to three axes, or a vector of records. */
 #include <stdlib.h>
 #include <string.h>
 

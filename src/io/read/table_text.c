@@ -4,6 +4,7 @@
 
 #include "base/limits.h"
 #include "io/read/formats.h"
+#include "io/read/lookalikes.h"
 #include "io/read/regroup.h"
 #include "io/read/split.h"
 
@@ -110,6 +111,7 @@ static bool next_line(reader *r, size_t *number)
     if (!source_line(r->table->in, &r->line))
         return false;
     blank_out_oddities(r->line.data);
+    check_for_common_factor(r->table->in, r->line.data, *number);
     return true;
 }
 
@@ -117,6 +119,7 @@ static void hold(reader *r, const char *line, held_line facts)
 {
     string_list_add_bytes(&r->held_text, line, strlen(line));
     text_add_bytes(&r->held, (const char *)&facts, sizeof facts);
+    r->table->in->held = r->table->origin_bytes = string_list_size(&r->held_text);
     source_check(r->table->in, r->held.failed || r->held_text.bytes.failed);
 }
 
@@ -235,6 +238,18 @@ static void adopt_header(reader *r, size_t index, const row_shape *shape, const 
         split_line(&r->cells, text_string(&r->header), ' ', &r->header_extents);
 }
 
+static void warn_of_rows_above(reader *r, size_t header)
+{
+    for (size_t i = 0; i < header; i++) {
+        const char *line = string_list_at(&r->held_text, i);
+        split_row(r, line, separator_of(r, line), 0);
+        const census found = take_census(r);
+        if (found.numbers && found.numbers == found.filled)
+            source_warn(r->table->in, "line %zu holds numbers above the header, and was passed over",
+                        held_at(r, i)->number);
+    }
+}
+
 /* Even a damaged one, such as "~0.5". */
 static bool holds_number(const reader *r, size_t index)
 {
@@ -290,7 +305,7 @@ static void add_row(reader *r, const char *line, size_t number)
     if (!aligned && !split_row(r, line, r->separator, number))
         source_complain(t->in, number, "a quote is not closed on its line");
     for (size_t i = 0; !aligned && i < r->cells.count; i++)
-        string_list_add(&t->cells, string_list_at(&r->cells, i));
+        table_add_cell(t, string_list_at(&r->cells, i));
     if (!aligned && r->cells.bytes.length > strlen(line) + 1)
         source_unpack(t->in, (double)r->cells.bytes.length);
     if (!table_height(t))
@@ -299,15 +314,14 @@ static void add_row(reader *r, const char *line, size_t number)
 }
 
 /* JSON would not have come here, had it begun the file. */
-static void refuse_json(reader *r)
+static void refuse_json(reader *r, size_t first)
 {
-    size_t first = 0, count = r->held_text.count;
-    while (first < count && held_at(r, first)->is_comment)
+    while (first < r->held_text.count && held_at(r, first)->is_comment)
         first++;
     const char *line = string_list_at(&r->held_text, first);
     if (*line == '{' || (*line == '[' && (!line[1] || strchr(line, ',')) && !strstr(line, "+/-")))
         source_complain(r->table->in, held_at(r, first)->number,
-                        "this looks like JSON, which allows no comment or fence above it");
+                        "this looks like JSON or an array in brackets, which must have the file to itself");
 }
 
 static void read_opening(reader *r)
@@ -318,7 +332,8 @@ static void read_opening(reader *r)
         if (held_at(r, i)->numbers)
             model = i;
     if (model == count) {
-        refuse_json(r);
+        for (size_t i = 0; i < count; i++)
+            refuse_json(r, i);
         source_complain(t->in, 0, "there is no row of numbers%s",
                         count > LIMIT_TITLE_LINES ? " within the limit on title lines" : "");
         return;
@@ -326,9 +341,11 @@ static void read_opening(reader *r)
     const char *row = string_list_at(&r->held_text, model);
     row_shape shape = shape_of(r, row);
     size_t header = count, best = 1;
-    for (size_t i = 0; i < model; i++) {
+    for (size_t i = 0, last = 0; i < model; i++) {
         char separator = 0;
         size_t rank = rank_header(r, i, &shape, row, &separator);
+        t->has_tall_header |= rank && last;
+        last = rank;
         if (rank >= best) {
             best = rank;
             header = i;
@@ -336,12 +353,13 @@ static void read_opening(reader *r)
     }
     if (header < count) {
         adopt_header(r, header, &shape, row);
+        warn_of_rows_above(r, header);
     } else {
         for (size_t i = model; i-- > 0;)
             model = held_at(r, i)->is_row ? i : model;
         shape = shape_of(r, string_list_at(&r->held_text, model));
         if (!t->names_are_given)
-            refuse_json(r);
+            refuse_json(r, 0);
         check_title(r, model);
     }
     if (!r->separator)

@@ -5,7 +5,7 @@
 
 #include "base/limits.h"
 #include "io/read/user_columns.h"
-#include "io/read/user_matrix.h"
+#include "io/read/user_layers.h"
 #include "io/read/user_rows.h"
 #include "result/numeral.h"
 
@@ -33,13 +33,29 @@ static void refuse_item(reader *r, const item *it, const char *cause)
     array_set_refuse(r->set, words);
 }
 
-/* Beside arrays, a lone number is a parameter such as m0, T or steps, unless it plainly says which row. */
+/* Beside m, m0 is the start and not a site. Beside t, "times" are those of a clock. */
+static bool gives_way(const reader *r, const item *it)
+{
+    const bool is_start = is_listed(it->array->label, "m0 m_0");
+    if (!is_start && strcmp(it->array->label, "times") != 0)
+        return false;
+    for (const item *other = r->items; other < r->end; other++)
+        if (other != it && other->meaning.role == it->meaning.role &&
+            (!is_start || (other->meaning.observable == OBS_M && other->meaning.site == NO_SITE)))
+            return true;
+    return false;
+}
+
+/* Beside arrays, a lone number is a parameter such as m0, T or steps, unless it plainly says which row. So is
+ * a matrix such as S or I. */
 static bool is_parameter(const reader *r, const item *it)
 {
     column_role role = it->meaning.role;
+    if (it->shape == MATRIX && is_listed(it->array->label, "T S R I"))
+        return true;
     if (it->shape != SCALAR || r->values[VECTOR] + r->values[MATRIX] == 0)
-        return false;
-    return role == ROLE_T || role == ROLE_VALUE || is_listed(it->array->label, "T S R i steps");
+        return gives_way(r, it);
+    return role == ROLE_T || role == ROLE_VALUE || is_listed(it->array->label, "T S R I i steps");
 }
 
 /* The only array of this role that is a scalar, or else is none. */
@@ -92,6 +108,9 @@ static void read_one_matrix(reader *r, item *it, observable o)
     bool has_sites = observable_has_one_time(o);
     const item *times = find_key(r, ROLE_T, false),
                *columns = find_key(r, has_sites ? ROLE_SITE : ROLE_S, false);
+    const bool has_layers = it->array->table.layers && !has_sites;
+    const item *sites = has_layers ? find_key(r, ROLE_SITE, false) : NULL,
+               *distances = has_layers ? find_key(r, ROLE_R, false) : NULL;
     matrix_parts parts = {.values = &it->array->table,
                           .errors = find_errors(r, o),
                           .times = times ? &times->vector : NULL,
@@ -102,7 +121,7 @@ static void read_one_matrix(reader *r, item *it, observable o)
     it->is_used = true;
     r->set->in->array = it->array->name;
     if (!r->set->in->status)
-        read_matrix(r->reading, &parts);
+        read_layers(r->reading, &parts, sites ? &sites->vector : NULL, distances ? &distances->vector : NULL);
     r->set->in->array = NULL;
 }
 
@@ -115,6 +134,21 @@ static bool is_column(const reader *r, const item *it)
     return !it->is_used || role == ROLE_T || it->shape == SCALAR;
 }
 
+/* Without an array of labels, the values of a vector count the time. */
+static void check_axis(reader *r, const item *it)
+{
+    const char *axis = string_list_at(&it->array->table.axes, 0);
+    const column_role role = axis_role(&it->array->table, 0);
+    bool has_labels = role != ROLE_SITE && role != ROLE_R && role != ROLE_S;
+    for (const item *other = r->items; other < r->end; other++)
+        has_labels |=
+            other->shape == VECTOR && (other->meaning.role == role || other->meaning.role == ROLE_T);
+    if (!has_labels)
+        source_complain(r->set->in, 0,
+                        "'%.60s' runs along %.60s, which has no coordinates, and not along the time",
+                        it->array->name, axis);
+}
+
 static void read_vectors(reader *r)
 {
     named_vector *columns = calloc(r->set->count, sizeof *columns);
@@ -122,6 +156,7 @@ static void read_vectors(reader *r)
     for (item *it = r->items; it < r->end; it++) {
         if (!columns || !is_column(r, it))
             continue;
+        check_axis(r, it);
         columns[count++] = (named_vector){it->array->label, it->vector, false};
         it->is_used = true;
     }
@@ -135,8 +170,8 @@ static void read_vectors(reader *r)
 /* An array of labels or errors that nothing took would have changed the meaning of the rest. */
 static void account_for_the_rest(reader *r)
 {
-    name_list unused = {.count = r->set->unused.count};
-    text_add(&unused.words, text_string(&r->set->unused.words));
+    name_list unused = {0};
+    name_list_join(&unused, &r->set->unused);
     for (item *it = r->items; it < r->end; it++) {
         if (it->is_used || it->meaning.role == ROLE_SPARE)
             continue;
@@ -145,10 +180,11 @@ static void account_for_the_rest(reader *r)
         else if (!is_parameter(r, it))
             refuse_item(r, it, "does not fit the arrays of values, by its shape or its name");
         name_list_add(&unused, it->array->name);
+        name_list_add(&r->reading->untested, it->array->name);
     }
     if (unused.count)
         text_format(&r->reading->list->form, "; ignoring %s", text_string(&unused.words));
-    text_clear(&unused.words);
+    name_list_clear(&unused);
 }
 
 spinref_status read_arrays(reading *way, array_set *set, observable matrix)
@@ -168,11 +204,13 @@ spinref_status read_arrays(reading *way, array_set *set, observable matrix)
         has_time |=
             it->meaning.role == ROLE_T && it->shape == SCALAR && !is_listed(it->array->label, "T steps");
     }
+    for (item *it = r.items; it < r.end; it++)
+        r.values[it->shape] -= it->meaning.role == ROLE_VALUE && gives_way(&r, it);
     /* A lone m0 among other things is a parameter, and the results are under some other name. */
     if (r.values[VECTOR] + r.values[MATRIX] == 0 && (!r.values[SCALAR] || (set->unused.count && !has_time)))
         array_set_refuse(set, "the names of the arrays do not say which holds the values");
     for (item *it = r.items; it < r.end; it++)
-        if (it->shape == MATRIX && it->meaning.role == ROLE_VALUE && !set->in->status)
+        if (it->shape == MATRIX && it->meaning.role == ROLE_VALUE && !gives_way(&r, it) && !set->in->status)
             read_one_matrix(&r, it, it->meaning.observable < OBS_COUNT ? it->meaning.observable : matrix);
     if ((r.values[VECTOR] || !r.values[MATRIX]) && !set->in->status)
         read_vectors(&r);

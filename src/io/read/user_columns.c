@@ -8,16 +8,16 @@
 
 enum { LONGEST_NAME = 40 };
 
-static const char *const role_names[] = {[ROLE_OBSERVABLE] = "observable obs quantity",
-                                         [ROLE_SITE] = "site i",
-                                         [ROLE_R] = "r distance dist",
-                                         [ROLE_T] = "t time step steps timestep time_step iteration iter",
-                                         [ROLE_S] = "s tw t_w t' t_prime tprime t_wait waiting_time",
-                                         [ROLE_VALUE] = "value val mean average avg estimate",
-                                         [ROLE_ERROR] =
-                                             "stderr std_err std_error stderror standard_error sem se err",
-                                         [ROLE_DOUBTFUL] = "error",
-                                         [ROLE_SPARE] = "radius exact double below above flag"};
+static const char *const role_names[] = {
+    [ROLE_OBSERVABLE] = "observable obs quantity",
+    [ROLE_SITE] = "site i",
+    [ROLE_R] = "r distance dist",
+    [ROLE_T] = "t time times step steps timestep time_step iteration iter",
+    [ROLE_S] = "s tw t_w t' t_prime tprime t_wait waiting_time",
+    [ROLE_VALUE] = "value val mean average avg estimate",
+    [ROLE_ERROR] = "stderr std_err std_error stderror standard_error sem se err",
+    [ROLE_DOUBTFUL] = "error",
+    [ROLE_SPARE] = "radius exact double below above flag"};
 
 static const char *const observable_aliases[OBS_COUNT] = {[OBS_M] = "m m_t mag magnetisation magnetization",
                                                           [OBS_C] = "c c_ts corr correlation",
@@ -143,7 +143,7 @@ static spinref_status refuse_pair(table *t, slong first, slong second)
 /* Beside a plain t, T is the temperature, and beside "site", i counts something else. */
 static bool gives_way(const table *t, slong index)
 {
-    return is_listed(string_list_at(&t->names, (size_t)index), "T S R i");
+    return is_listed(string_list_at(&t->names, (size_t)index), "T S R i times");
 }
 
 static spinref_status find_keys(column_plan *plan, table *t)
@@ -197,6 +197,10 @@ static spinref_status check_values(const column_plan *plan, table *t)
         if (seen[c->observable] != NO_COLUMN)
             return refuse_pair(t, seen[c->observable], i);
         seen[c->observable] = i;
+        if (c->observable == OBS_COUNT && plan->key[ROLE_OBSERVABLE] == NO_COLUMN && t->has_tall_header)
+            return REFUSE_LINE(t->in, t->header_line,
+                               "the header has several lines, as pandas writes after agg: name the columns "
+                               "as in --columns t,m,stderr");
         if (c->observable == OBS_COUNT && plan->key[ROLE_OBSERVABLE] == NO_COLUMN)
             return REFUSE_LINE(t->in, t->header_line,
                                "which observable is '%.40s'? Add a column 'observable', or name it as in "

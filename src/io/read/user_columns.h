@@ -37,6 +37,12 @@ typedef struct {
 file_column column_named(const char *name);
 bool is_column_name(const char *name);
 
+/* By its name, if the file gives one. */
+static inline column_role axis_role(const table *t, size_t axis)
+{
+    return column_named(string_list_at(&t->axes, axis)).role;
+}
+
 /* OBS_COUNT if it is none. */
 observable observable_named(const char *name);
 

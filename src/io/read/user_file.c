@@ -7,11 +7,16 @@
 #include "io/read/table_file.h"
 #include "io/read/user_arrays.h"
 #include "io/read/user_columns.h"
-#include "io/read/user_matrix.h"
+#include "io/read/user_layers.h"
 #include "io/read/user_rows.h"
-#include "model/request.h"
 
-static const table_kind results = {is_column_name, "m", LIMIT_ROWS};
+static bool is_vital(const char *name)
+{
+    const observable o = observable_named(name);
+    return strcmp(name, o < OBS_COUNT ? observable_names[o] : "t") == 0;
+}
+
+static const table_kind results = {is_column_name, is_vital, "m", LIMIT_ROWS};
 
 typedef struct {
     table_file file;
@@ -97,8 +102,9 @@ static void interpret_table(reading *r, table *t, table *errors, observable matr
                             : OBS_COUNT;
     if (matrix == OBS_COUNT && !observable_has_one_time(titled))
         matrix = titled;
-    if (matrix < OBS_COUNT || !names)
-        read_matrix(r, &(matrix_parts){.values = t, .errors = errors, .observable = matrix, .site = NO_SITE});
+    if (matrix < OBS_COUNT || !names || t->layers)
+        read_layers(r, &(matrix_parts){.values = t, .errors = errors, .observable = matrix, .site = NO_SITE},
+                    NULL, NULL);
     else if (names == 1 && !t->names_are_given && width > 1 && !may_have_decimal_commas(t))
         source_complain(
             t->in, t->header_line,
@@ -136,6 +142,19 @@ static void interpret(reading *r, contents *c)
     r->list->samples = c->file.table.sample_size;
 }
 
+/* Hands over the warnings of the first reading. */
+static void add_warnings(reading *r, const array_set *set, source *in)
+{
+    name_list_join(&r->untested, &set->unused);
+    name_list_join(&r->untested, &set->others);
+    if (r->untested.count)
+        source_warn(in, "the file also has %s, which went untested", text_string(&r->untested.words));
+    if (r->doubt)
+        source_warn(in, "%s, and %s", r->doubt->question, r->doubt->taken);
+    for (size_t i = 0; i < in->warnings.count; i++)
+        string_list_add(&r->list->warnings, string_list_at(&in->warnings, i));
+}
+
 /* The other reading is kept if it makes sense too. */
 static void read_again(const reading *first, contents *c, source *in)
 {
@@ -148,6 +167,7 @@ static void read_again(const reading *first, contents *c, source *in)
         return;
     }
     interpret(&second, c);
+    name_list_clear(&second.untested);
     list->other = second.list;
     text_format(&list->doubt, "%s; %s", d->question, d->other);
     if (source_check(in, user_values_failed(second.list)) == SPINREF_BAD_INPUT) {
@@ -167,6 +187,9 @@ static spinref_status parse(user_values *list, source *in, table *errors, spinre
     reading r = {.list = list};
     if (!table_file_read(&c.file, in, &results, columns, job_get(job, "array")))
         interpret(&r, &c);
+    if (!in->status)
+        add_warnings(&r, &c.file.arrays, in);
+    name_list_clear(&r.untested);
     if (r.doubt && !in->status)
         read_again(&r, &c, in);
     table_file_clear(&c.file);
@@ -188,21 +211,14 @@ spinref_status user_file_parse(user_values *list, source *in, source *errors, sp
     return status;
 }
 
-/* The source may have failed to open. */
-static spinref_status adopt(source *in, spinref_job *job)
-{
-    in->job = job;
-    return in->status ? in->status : memory_for_sample(&in->memory, job);
-}
-
 static spinref_status read_and_close(user_values *list, source *in, spinref_job *job)
 {
     const char *error_path = job_get(job, "stderr-file");
     source errors = {0};
-    spinref_status status = adopt(in, job);
+    spinref_status status = source_serve(in, job);
     if (!status && error_path) {
         source_open(&errors, error_path, LIMIT_FILE_MIB, &job->error);
-        status = adopt(&errors, job);
+        status = source_serve(&errors, job);
     }
     if (!status)
         status = user_file_parse(list, in, error_path ? &errors : NULL, job);

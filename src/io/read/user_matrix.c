@@ -3,6 +3,8 @@
 #include <string.h>
 
 #include "base/limits.h"
+#include "io/read/lookalikes.h"
+#include "io/read/user_columns.h"
 #include "io/read/user_rows.h"
 #include "result/numeral.h"
 
@@ -13,7 +15,8 @@ typedef struct {
     size_t height, width;         /* without labels */
     bool top_counts, left_counts; /* whether they are times and sites, not just an index */
     const vector *down, *across;  /* labels from other arrays, or NULL */
-    bool is_turned;               /* whether those say that t runs across */
+    bool is_turned;               /* whether those, or the names of the axes, say that t runs across */
+    bool has_named_time;
     estimate number;
 } matrix;
 
@@ -56,7 +59,12 @@ static void take_labels(matrix *m, bool square)
 {
     const vector *times = m->parts->times, *others = m->parts->columns;
     others = others || !square ? others : times;
-    m->is_turned = (times && times->length != m->height) || (others && others->length != m->width);
+    const column_role first = axis_role(m->table, 0), second = axis_role(m->table, 1);
+    m->has_named_time =
+        (first == ROLE_T) != (second == ROLE_T) && (!square || first == ROLE_S || second == ROLE_S);
+    m->is_turned = m->has_named_time
+                       ? second == ROLE_T
+                       : (times && times->length != m->height) || (others && others->length != m->width);
     m->down = m->is_turned ? others : times;
     m->across = m->is_turned ? times : others;
     if ((m->down && m->down->length != m->height) || (m->across && m->across->length != m->width))
@@ -126,6 +134,16 @@ static bool is_unused(matrix *m, bool upper)
     return true;
 }
 
+static bool has_empty_diagonal(matrix *m)
+{
+    bool is_empty = true;
+    for (size_t i = 0; is_empty && i < FLINT_MIN(m->height, m->width); i++) {
+        const number_kind kind = estimate_read(&m->number, entry(m, i, i));
+        is_empty = kind == NUMBER_MISSING || (kind == NUMBER_FINITE && !numeral_sign(m->number.value.data));
+    }
+    return is_empty;
+}
+
 static int32_t label(matrix *m, size_t index, bool of_row)
 {
     const vector *labels = of_row ? m->down : m->across;
@@ -175,7 +193,13 @@ static void add_entries(user_values *list, matrix *m, observable o)
     bool one_time = observable_has_one_time(o), has_triangles = !one_time && m->down == m->across;
     bool lower_only = has_triangles && is_unused(m, true);
     bool upper_only = has_triangles && !lower_only && is_unused(m, false),
-         turned = upper_only || m->is_turned;
+         turned = m->is_turned || (upper_only && !m->has_named_time);
+    const bool lacks_diagonal = o == OBS_C && !m->parts->r &&
+                                (upper_only || (lower_only && !is_unused(m, false))) && has_empty_diagonal(m);
+    if (lacks_diagonal)
+        source_warn(in, "the diagonal of C was never filled in, so C(t, t) went untested");
+    if (one_time && looks_like_beliefs(m->table))
+        source_warn(in, "the two columns were read as sites, but " BELIEFS);
     const char *other_name = one_time ? "site" : "s";
     text_format(&list->form, "%sa matrix of %s%s, a row for each %s and a column for each %s",
                 list->form.length ? "; " : "", observable_names[o],
@@ -188,7 +212,7 @@ static void add_entries(user_values *list, matrix *m, observable o)
             source_complain(in, line, "this row of the matrix is too short");
         int32_t row = label(m, i, true);
         for (size_t j = 0; j < row_length(m, i) && !in->status; j++) {
-            if ((lower_only && j > i) || (upper_only && j < i))
+            if ((lower_only && j > i) || (upper_only && j < i) || (lacks_diagonal && j == i))
                 continue;
             int32_t column = label(m, j, false), t = turned ? column : row, other = turned ? row : column;
             row_key key =
@@ -210,10 +234,15 @@ static void refuse_unnamed(const matrix *m)
         source_complain(t->in, t->title_line,
                         "this is neither a number nor a name that spinref knows: give --columns m, or put # "
                         "before a title");
+    else if (row < table_height(t) && !t->separator)
+        source_complain(t->in, table_line(t, row),
+                        "the lists differ in length, and are not joined into one: write one list of numbers");
     else if (row < table_height(t))
         source_complain(t->in, table_line(t, row),
                         "the first row has %zu cell%s and this one %zu, and no header says what they are",
                         width, width == 1 ? "" : "s", table_filled_width(t, row));
+    else if (looks_like_beliefs(t))
+        source_complain(t->in, table_line(t, 0), BELIEFS);
     else if (may_have_decimal_commas(t))
         source_complain(
             t->in, table_line(t, 0),
@@ -222,8 +251,10 @@ static void refuse_unnamed(const matrix *m)
         source_complain(
             t->in, t->title_line ? t->title_line : table_line(t, 0),
             "no header names the %zu columns in words that spinref knows: name them as in --columns t,m, "
-            "read a matrix with --matrix C, or one wrapped vector with --columns m",
-            width);
+            "%s",
+            width,
+            t->separator ? "read a matrix with --matrix C, or one wrapped vector with --columns m"
+                         : "or read a matrix with --matrix C or --matrix m");
 }
 
 spinref_status read_matrix(reading *r, const matrix_parts *parts)

@@ -36,6 +36,8 @@ void add_estimate(user_values *list, source *in, row_key key, size_t line, const
     list->balls += e->form == ESTIMATE_BALL;
     user_values_add(list, key, line, text_string(&e->value), error);
     source_check(in, user_values_failed(list));
+    source_check_more(in,
+                      2 * (double)(list->items.length + list->strings.length)); /* with a second reading */
 }
 
 /* The whole number in a key column, or ABSENT. */
@@ -123,6 +125,9 @@ static spinref_status find_time(reading *r, column_plan *plan, table *t)
                                    ? "no array is the time: name it t, in the file or with --array"
                                    : "no column is the time: name it t, in the header or with --columns");
     }
+    for (size_t i = 0; i < plan->count; i++)
+        r->list->sites_may_be_times |=
+            plan->columns[i].role == ROLE_VALUE && plan->columns[i].site != NO_SITE;
     if (has_index && index_is_time(r, t))
         plan->key[ROLE_T] = 0;
     text_add(&r->list->form, plan->key[ROLE_T] == 0 ? "; the index is t" : "; rows count t from 0");
@@ -130,19 +135,28 @@ static spinref_status find_time(reading *r, column_plan *plan, table *t)
 }
 
 /* Lists the columns that are used, or else those that are not. */
-static void describe_columns(text *form, const column_plan *plan, const table *t, bool used)
+static void describe_columns(reading *way, const column_plan *plan, const table *t, bool used)
 {
+    text *form = &way->list->form;
     name_list names = {0};
     for (size_t i = 0; i < plan->count; i++) {
         const file_column *c = plan->columns + i;
         const char *name = string_list_at(&t->names, i);
-        if (*name && (used ? c->role <= ROLE_ERROR : c->role == ROLE_UNKNOWN && !t->names_are_given))
-            name_list_add(&names, c->observable == OBS_M && strcmp(name, "x") == 0 ? "x as m" : name);
+        if (!(used ? c->role <= ROLE_ERROR : c->role == ROLE_UNKNOWN && !t->names_are_given))
+            continue;
+        char unnamed[32];
+        snprintf(unnamed, sizeof unnamed, "column %zu", i + 1);
+        if (*name || i) /* a first column without a name is an index */
+            name_list_add(&names, !*name                                             ? unnamed
+                                  : c->observable == OBS_M && strcmp(name, "x") == 0 ? "x as m"
+                                                                                     : name);
     }
     if (names.count)
         text_format(form, "%s%s %s", form->length ? "; " : "", used ? "columns" : "ignoring",
                     text_string(&names.words));
-    text_clear(&names.words);
+    if (!used)
+        name_list_join(&way->untested, &names);
+    name_list_clear(&names);
 }
 
 spinref_status read_rows(reading *way, table *t)
@@ -152,8 +166,8 @@ spinref_status read_rows(reading *way, table *t)
     r.top = (t->names_are_given && table_has_numbered_columns(t, 1)) ||
             (table_may_have_pandas_header(t) && reading_takes_other(way, &doubt_pandas_header));
     if (!table_check_widths(t) && !plan_columns(&r.plan, t)) {
-        describe_columns(&list->form, &r.plan, t, true);
-        describe_columns(&list->form, &r.plan, t, false);
+        describe_columns(way, &r.plan, t, true);
+        describe_columns(way, &r.plan, t, false);
         find_time(way, &r.plan, t);
     }
     for (size_t row = r.top; row < table_height(t) && !t->in->status; row++)

@@ -57,6 +57,8 @@ bool vector_find(vector *v, table *t, size_t top, bool insists)
     top = is_frame ? 1 : top;
     size_t height = table_height(t) - top, width = table_width(t);
     *v = (vector){.table = t, .top = top, .per_row = 1, .length = height};
+    if (t->layers)
+        return false;
     if (width <= 1)
         return true;
     if (may_have_decimal_commas(t))
@@ -71,8 +73,8 @@ bool vector_find(vector *v, table *t, size_t top, bool insists)
         v->index = t->has_quoted_index ? INDEX_OF_FRAME : INDEX_BESIDE;
         v->left = width - 1;
         return width == 2U + is_frame;
-    } else if (is_frame) {
-        return false;
+    } else if (is_frame || (!t->separator && height > 1)) {
+        return false; /* only lines of text are wrapped */
     } else {
         v->per_row = width;
         v->length = wrapped_length(t, top, width, insists || height == 1);
@@ -84,7 +86,7 @@ bool vector_of_array(vector *v, table *t)
 {
     if (!vector_find(v, t, 0, false) || t->names.count)
         return false;
-    return (v->index == INDEX_NONE || v->index == INDEX_OF_FRAME) && !vector_is_wrapped(v);
+    return v->index == INDEX_NONE || v->index == INDEX_OF_FRAME;
 }
 
 static void check_lengths(source *in, const named_vector *columns, size_t count, const named_vector *longest)
