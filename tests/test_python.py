@@ -240,6 +240,24 @@ def test_a_certificate_as_a_file(reference, tmp_path):
         reference.save("/dev/full")
 
 
+def test_no_input_is_replaced(reference, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    reference.save("r.json")
+    np.savetxt("m.txt", DECAY)
+    (tmp_path / "link").symlink_to("m.txt")
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    for call in [lambda: spinref.verify("r.json", output=tmp_path / "r.json"),
+                 lambda: spinref.solve(model="r.json", output="r.json"),
+                 lambda: spinref.solve(beta=1, tmax=1, sample_fields=tmp_path / "m.txt", output="link"),
+                 lambda: spinref.compare(reference, "link", output="m.txt"),
+                 lambda: spinref.compare(reference, m=DECAY, stderr_file="m.txt", output="link"),
+                 lambda: spinref.plot(reference, "m.txt", output="link", format="svg")]:
+        with pytest.raises(ValueError, match="would replace"):
+            call()
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+    assert spinref.verify("r.json", output="m.txt")
+
+
 def test_every_result_can_be_pickled(reference, tmp_path):
     for result in (reference, spinref.golden("ring"), spinref.check("trace", beta=1, tmax=1),
                    spinref.simulate(beta=1, tmax=1, spins=10000), spinref.compare(reference, m=-DECAY)):
@@ -370,6 +388,33 @@ def test_a_golden_case_states_its_model(case, request):
                                             (dict(beta="-1*log(1/4)"), math.log(4))])
 def test_beta_as_a_float(keywords, beta):
     assert spinref.solve(**keywords, tmax=0).beta == pytest.approx(beta, rel=1e-15)
+
+
+@pytest.mark.parametrize("model, expected", [
+    (dict(symbolic=True),
+     dict(geometry="infinite", sites=0, bonds=[1], fields=[0], weights=[1], m0=[0], drive=[0], beta=math.nan,
+          self_coupling=0, update_probability=1, start="product", rule="heat-bath", update="parallel")),
+    (dict(bonds="1~-1/2:1/4,2:3/4,5:0", fields=[1, -1], sites=3, temperature=0),
+     dict(geometry="averaged-ring", sites=3, bonds=[1, 1, 2, 2], reverse_bonds=[-0.5, -0.5, 2, 2],
+          fields=[1, -1, 1, -1], weights=[1 / 8, 1 / 8, 3 / 8, 3 / 8], beta=math.inf)),
+    (dict(joint="1~0@1/2,-1@1e400", beta=2, drive="1/4"),
+     dict(bonds=[1, -1], reverse_bonds=[0, -1], fields=[0.5, math.inf], weights=[0.5, 0.5], drive=[0.25])),
+    (dict(sample_bonds=2, m0=0.5, beta=1), dict(geometry="open", sites=2, fields=[0, 0], m0=[0.5, 0.5])),
+    (dict(sample_fields=[1, 2], m0=[1, 0], beta=1, ring=True),
+     dict(geometry="ring", bonds=[1, 1], m0=[1, 0])),
+    (dict(sample_fields=3, beta=1), dict(sites=1, bonds=[], fields=[3]))])
+def test_parameters(model, expected):
+    found = vars(spinref.solve(**model, tmax=0).parameters)
+    np.testing.assert_equal({name: found[name] for name in expected}, expected)
+
+
+def test_parameters_have_one_type_and_serve_a_solver():
+    kinds = {tuple((type(value), np.asarray(value).dtype.kind, np.ndim(value))
+                   for value in vars(case.parameters).values()) for case in spinref.golden()}
+    assert len(kinds) == 1
+    case = spinref.golden("open-ends")
+    p = case.parameters
+    spinref.assert_agrees(case, m=brute_force(p.bonds, p.fields, p.m0, p.beta, 3)[0], complete=True)
 
 
 def test_a_model_file_is_read_before_the_sample(tmp_path):

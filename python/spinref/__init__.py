@@ -9,10 +9,11 @@ from ._commands import assert_agrees, cavity, check, compare, load, plot, simula
 from ._golden import golden
 from ._library import VERSION
 from ._observables import Certificate, OneTime, Simulation, TwoTimes
+from ._parameters import Parameters
 from ._picture import Picture
 from ._result import Result, SpinrefWarning
 
 __version__ = VERSION
 __all__ = ["solve", "check", "cavity", "simulate", "compare", "assert_agrees", "verify", "plot", "load",
            "golden", "Result", "Certificate", "Simulation", "OneTime", "TwoTimes", "Picture",
-           "SpinrefWarning"]
+           "Parameters", "SpinrefWarning"]

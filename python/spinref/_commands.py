@@ -58,7 +58,7 @@ def _compare(reference: Reference, data: Data | None, r: int, times: Sequence[in
              keywords: Mapping[str, Any]) -> Result:
     certificate = _certificate(reference)
     arrays, settings = split_arrays(keywords)
-    request = Request("compare", settings)
+    request = Request("compare", settings, reference, data)
     if are_given(arrays) and data is not None:
         raise ValueError(f"give either `data` or arrays such as {next(iter(arrays))}, not both")
     if isinstance(data, (str, os.PathLike)):
@@ -108,7 +108,7 @@ def simulate(*, progress: Progress = None, **settings: Setting) -> Simulation:
 @takes_settings_of("verify")
 def verify(reference: Reference, *, progress: Progress = None, **settings: Setting) -> Result:
     """Recomputes every row of a certificate in another way. The report is true if all agree."""
-    request = Request("verify", settings)
+    request = Request("verify", settings, reference)
     return _warned(_make(Result, request, progress, "verify", _certificate(reference)._table))
 
 
@@ -154,7 +154,7 @@ def plot(reference: Reference, *data: Data, times: Sequence[int] | None = None,
     """
     certificate = _certificate(reference)
     arrays, rest = split_arrays(settings)
-    request = Request("plot", rest)
+    request = Request("plot", rest, reference, *data)
     layers = [*data, arrays] if are_given(arrays) else data
     distances = {key.r for rows in certificate._index.values() for key in rows if key.r is not None}
     nearest = min(distances, key=lambda r: (abs(r), -r), default=0)

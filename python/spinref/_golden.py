@@ -27,7 +27,7 @@ def golden(name: str | None = None) -> list[Certificate] | Certificate:
     if name is None:
         return [_load(each) for each in names]
     if name not in names:
-        raise ValueError(f"'{name}' is not one of {', '.join(names)}")
+        raise ValueError(f"{name!r} is not one of {', '.join(names)}")
     return _load(name)
 
 

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ._formulas import read_formula
 from ._library import Job
 from ._numbers import read_decimal, read_fraction
+from ._parameters import Parameters, nearest_float, parameters_of
 from ._result import Result
 from ._running import run
 
@@ -207,14 +208,20 @@ class Observables(Result):
         """The inverse temperature as a float, however it was given. It is infinite at T = 0."""
         model = self.model
         if "temperature" in model:
-            return float(1 / Fraction(model["temperature"])) if model["temperature"] else math.inf
+            return nearest_float(1 / Fraction(model["temperature"])) if model["temperature"] else math.inf
         if "beta" not in model:
             raise ValueError("formulas hold at every temperature")
         form = re.fullmatch(r"(?:(.*)\*)?\s*log\((.*)\)\s*(?:/(.*))?", str(model["beta"]))
         if not form:
-            return float(model["beta"])
+            return nearest_float(model["beta"])
         factor, base, divisor = (Fraction(self._keywords["beta"].read(part or "1")) for part in form.groups())
         return float(factor / divisor) * (math.log1p(base - 1) if base > 0.5 else math.log(base))
+
+    @property
+    def parameters(self) -> Parameters:
+        """The model in floats and arrays of them, with its defaults filled in. `model` has it exactly."""
+        model = self.model
+        return parameters_of(model, self.beta if model.keys() & {"beta", "temperature"} else math.nan)
 
     def _require(self, column: str) -> None:
         offered = [name for name in ("value", "radius", "stderr") if name in self.columns]

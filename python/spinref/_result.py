@@ -41,7 +41,7 @@ class Snapshot:
 
     def text(self, format: str) -> str:
         if format not in self._texts:
-            raise ValueError(f"--format: '{format}' is not one of {', '.join(self._texts)}")
+            raise ValueError(f"--format: {format!r} is not one of {', '.join(self._texts)}")
         return self._texts[format]
 
 
@@ -102,7 +102,7 @@ class Result:
     def column(self, name: str) -> list[str]:
         """The cells of one column, as text."""
         if name not in self.columns:
-            raise ValueError(f"there is no column '{name}', only {', '.join(self.columns)}")
+            raise ValueError(f"there is no column {name!r}, only {', '.join(self.columns)}")
         return self._table.cells(name, range(len(self)))
 
     @functools.cached_property

@@ -1,8 +1,10 @@
 """The settings of the commands as keywords. Their names, help and kinds all come from the library."""
 from __future__ import annotations
 
+import contextlib
 import difflib
 import functools
+import glob
 import os
 import textwrap
 from collections.abc import Iterable, Mapping, Set
@@ -74,13 +76,13 @@ class Keyword:
         if ":W" in self.argument:
             weights: dict[Any, Fraction] = {}
             for item, _, weight in (item.partition(":") for item in items):
-                value = tuple(map(_read_number, item.split("@"))) if self._takes_pairs else _read_number(item)
-                weights[value] = weights.get(value, 0) + (_read_number(weight) if weight
+                value = tuple(map(read_number, item.split("@"))) if self._takes_pairs else read_number(item)
+                weights[value] = weights.get(value, 0) + (read_number(weight) if weight
                                                           else Fraction(1, len(items)))
             return weights
         if len(items) > 1 or "," in self.argument or self.argument == "LIST":
-            return [_read_number(item) for item in items]
-        return _read_number(text)
+            return [read_number(item) for item in items]
+        return read_number(text)
 
 
 def _is_list(value: object) -> bool:
@@ -92,7 +94,7 @@ def _scalar(value: Any) -> Any:
     return value[()] if hasattr(value, "ndim") else value
 
 
-def _read_number(text: str) -> Any:
+def read_number(text: str) -> Any:
     """An int or a Fraction. Other text, such as log(2), stays as it is."""
     try:
         above, slash, below = text.replace("\N{MINUS SIGN}", "-").partition("/")
@@ -117,10 +119,12 @@ def observables() -> list[str]:
 class Request:
     """A job with the caller's settings. Those that name a file wait for read_files, which may take long."""
 
-    def __init__(self, command: str, settings: Mapping[str, object]) -> None:
+    def __init__(self, command: str, settings: Mapping[str, object], *inputs: object) -> None:
+        """Those `inputs` that are paths name further files that the command reads."""
         self.command = command
         self.job = Job()
         self.texts: dict[str, str] = {}
+        self._inputs = [os.fsdecode(path) for path in inputs if isinstance(path, (str, os.PathLike))]
         self._readings: list[tuple[str, list[bytes]]] = []
         for name, value in settings.items():
             keyword = self._find(name)
@@ -130,6 +134,7 @@ class Request:
                 self._apply(keyword, keyword.write(value))
             except TypeError as error:
                 raise TypeError(f"{name}: {error}") from None
+        self._protect_inputs()
 
     def _find(self, name: str) -> Keyword:
         known = keywords(self.command)
@@ -137,17 +142,29 @@ class Request:
             return known[name]
         names = [*known, *(observables() if self.command in ("compare", "plot") else [])]
         advice = "".join(f": did you mean '{near}'?" for near in difflib.get_close_matches(name, names, 1))
-        raise TypeError(f"{self.command}() has no keyword '{name}'{advice}")
+        raise TypeError(f"{self.command}() has no keyword {name!r}{advice}")
 
     def _apply(self, keyword: Keyword, text: str) -> None:
         reader = keyword.reader.removeprefix("spinref_")
+        if keyword.argument == "FILE" and keyword.name != "output":
+            self._inputs.append(text)
         if reader == "read_column" and text.startswith("@"):
+            self._inputs.append(text[1:])
             self._readings.append((reader, [encode(keyword.name), encode(text[1:])]))
         elif reader and reader != "read_column":
             self._readings.append((reader, [encode(text)]))
         else:
             self.job.set(keyword.name, text)
             self.texts[keyword.name] = text
+
+    def _protect_inputs(self) -> None:
+        output, folder = self.texts.get("output", "-"), self.texts.get("checkpoint")
+        if output == "-" or not os.path.isfile(output):
+            return
+        for path in self._inputs + (glob.glob(f"{glob.escape(folder)}/*.residues") if folder else []):
+            with contextlib.suppress(OSError):  # its reader will say what is wrong
+                if os.path.samestat(os.stat(0 if path == "-" else path), os.stat(output)):
+                    raise ValueError(f"the output would replace {path!r}, which {self.command} reads")
 
     def read_files(self) -> None:
         # A model file comes first: it may say that the sample is a ring.
