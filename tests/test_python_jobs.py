@@ -120,3 +120,26 @@ def test_multiprocessing(method):
         assert pool.apply_async(spinref.compare, (here,), dict(m=[0, 0])).get(60)
         with pytest.raises(ValueError, match="temperature is missing"):
             pool.apply_async(spinref.solve).get(60)
+
+
+CONFINED = """
+import re, resource, sys, spinref
+used = int(re.search(r"VmSize:\\s*(\\d+)", open("/proc/self/status").read())[1]) << 10
+resource.setrlimit(resource.RLIMIT_AS, (used + (int(sys.argv[1]) << 20),) * 2)
+for tmax in 5, 400:
+    try:
+        print(len(spinref.solve(beta=1, m0=0.5, tmax=tmax, observables="m,C", threads=int(sys.argv[2]))))
+    except ValueError as refusal:
+        print("refused" if "are allowed" in str(refusal) else refusal)
+"""
+
+
+@pytest.mark.parametrize("spare, threads, environment", [
+    (64, 1, {}), (64, 4, {}), (140, 4, {}),
+    (64, 1, {"MALLOC_ARENA_MAX": "64"})])  # so that the job's thread cannot share an arena
+def test_a_job_in_little_address_space_runs_or_is_refused(spare, threads, environment):
+    done = subprocess.run([sys.executable, "-B", "-c", CONFINED, str(spare), str(threads)], text=True,
+                          capture_output=True, env={**os.environ, **environment}, timeout=600)
+    assert done.returncode == 0, done.stderr
+    small, large = done.stdout.splitlines()
+    assert small == "27" and large == ("refused" if environment else "81002")

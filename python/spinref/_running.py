@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import collections
+import ctypes
 import sys
 import threading
 import time
@@ -56,9 +57,23 @@ def _is_watched() -> bool:
     return "ipykernel" in sys.modules or sys.stderr is not None and sys.stderr.isatty()
 
 
+def _secure_arena() -> None:
+    """Under `ulimit -v` glibc may find no room for this thread's heap, and then spends a page on each block.
+    No other new thread could have a heap either, so from then on they share those that exist."""
+    libc, size, m_arena_max = ctypes.CDLL(None), 2048, -8
+    if not hasattr(libc, "mallopt"):
+        return
+    libc.malloc.restype, libc.malloc_usable_size.restype = ctypes.c_void_p, ctypes.c_size_t
+    block = ctypes.c_void_p(libc.malloc(ctypes.c_size_t(size)))
+    if libc.malloc_usable_size(block) > 1.5 * size:
+        libc.mallopt(m_arena_max, 1)
+    libc.free(block)
+
+
 def _work(task: Callable[[], T], outcome: Future[T]) -> None:
     try:
         try:
+            _secure_arena()
             value = task()
         finally:
             release_thread()

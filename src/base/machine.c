@@ -1,5 +1,6 @@
 #include "base/machine.h"
 
+#include <malloc.h>
 #include <math.h>
 #include <omp.h>
 #include <stdbool.h>
@@ -13,7 +14,8 @@
 
 enum { LINE = 1024 };
 
-/* Address space that malloc takes for each thread. */
+/* Each thread but the first has an arena of malloc's, which takes address space in heaps of this size. To
+   align a new heap takes as much again, for a moment. */
 static const double arena_bytes = 64 << 20;
 
 /* The number at position `skip` after `label` in a file, or HUGE_VAL (cgroups write "max" or -1). */
@@ -108,26 +110,45 @@ double cgroup_cores(const char *membership, const char *mount)
     return least_limit(membership, mount, "cpu", cpu_limit);
 }
 
-static double left_under(unsigned resource, const char *usage_label, double stacks, double arenas)
+static double left_under(unsigned resource, const char *usage_label)
 {
     struct rlimit limit;
     if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY)
         return HUGE_VAL;
-    double used = 1024 * read_number("/proc/self/status", usage_label, 0);
-    double left = (double)limit.rlim_cur - (isinf(used) ? 0 : used) - stacks;
-    /* Under a tight limit malloc does without arenas. */
-    return fmax(fmax(left - arenas, left / 2), 0);
+    const double used = 1024 * read_number("/proc/self/status", usage_label, 0);
+    return fmax((double)limit.rlim_cur - (isinf(used) ? 0 : used), 0);
+}
+
+/* Where malloc found no room for this thread's arena, it maps a page for each block. */
+static bool lacks_arena(void)
+{
+    enum { UNCACHED = 2048 };
+    void *block = malloc(UNCACHED);
+    const bool lacks = !block || malloc_usable_size(block) > UNCACHED + UNCACHED / 2;
+    free(block);
+    return lacks;
+}
+
+static double address_space_for(int workers)
+{
+    enum { LEAST_BLOCK = 32 };
+    const double left = left_under(RLIMIT_AS, "VmSize:");
+    if (isinf(left) || (!workers && gettid() == getpid()))
+        return left;
+    const double page_by_page = RESIDENT_BYTES + left * LEAST_BLOCK / (double)sysconf(_SC_PAGESIZE);
+    const double in_this_heap = arena_bytes - (double)mallinfo2().uordblks;
+    const double in_new_heaps = left - workers * ((double)threads_stack_bytes() + arena_bytes) - arena_bytes;
+    return fmin(left, lacks_arena() ? page_by_page : fmax(page_by_page, fmax(in_this_heap, in_new_heaps)));
 }
 
 double machine_memory(int threads)
 {
-    const double stack_bytes = (double)threads_stack_bytes();
     double bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
     bytes = fmin(bytes, 1024 * read_number("/proc/meminfo", "MemAvailable:", 0));
     bytes = fmin(bytes, cgroup_memory("/proc/self/cgroup", "/sys/fs/cgroup"));
-    bytes = fmin(bytes,
-                 left_under(RLIMIT_AS, "VmSize:", (threads - 1) * stack_bytes, (threads - 1) * arena_bytes));
-    return fmin(bytes, left_under(RLIMIT_DATA, "VmData:", (threads - 1) * stack_bytes, 0));
+    bytes = fmin(bytes, address_space_for(threads - 1));
+    const double stacks = (threads - 1) * (double)threads_stack_bytes();
+    return fmin(bytes, fmax(left_under(RLIMIT_DATA, "VmData:") - stacks, 0));
 }
 
 int machine_threads(void)
@@ -137,9 +158,11 @@ int machine_threads(void)
 
 int machine_threads_that_fit(int threads)
 {
-    const double left =
-        fmin(left_under(RLIMIT_AS, "VmSize:", 0, 0), left_under(RLIMIT_DATA, "VmData:", 0, 0));
-    return (int)fmin(threads, 1 + left / 2 / (double)threads_stack_bytes());
+    const double stack_bytes = (double)threads_stack_bytes();
+    const double workers =
+        fmin((left_under(RLIMIT_AS, "VmSize:") / 2 - arena_bytes) / (stack_bytes + arena_bytes),
+             left_under(RLIMIT_DATA, "VmData:") / 2 / stack_bytes);
+    return (int)fmin(threads, 1 + fmax(workers, 0));
 }
 
 byte_count format_bytes(double bytes)

@@ -2,10 +2,13 @@
 #ifndef SPINREF_BASE_MACHINE_H
 #define SPINREF_BASE_MACHINE_H
 
+/* The program, its libraries and their first allocations. */
+enum { RESIDENT_BYTES = 8 << 20 };
+
 /* Follows the affinity mask, OMP_NUM_THREADS and the cgroups' CPU quotas. */
 int machine_threads(void);
 
-/* At most `threads`: their stacks may take half of what `ulimit -v` and `ulimit -d` leave. */
+/* At most `threads`: their stacks and arenas may take half of what `ulimit -v` and `ulimit -d` leave. */
 int machine_threads_that_fit(int threads);
 
 /* Bytes: the least of the free memory, the cgroup limits, `ulimit -v` and `ulimit -d`. */

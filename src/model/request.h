@@ -3,6 +3,7 @@
 #define SPINREF_MODEL_REQUEST_H
 
 #include "base/choices.h"
+#include "base/machine.h"
 #include "model/model.h"
 
 /* Those before FORM_EXACT come from balls, and those after it are formulas. */
@@ -46,9 +47,6 @@ void request_clear(request *q);
 
 /* Makes it a request for values within this radius. */
 void request_set_tolerance(request *q, radius_limit E);
-
-/* The program, its libraries and their first allocations. */
-enum { RESIDENT_BYTES = 8 << 20 };
 
 /* What a sample may take while it is read, before the job can be sized. A small one always may, so that its
    refusal can name the whole need. */
