@@ -59,7 +59,7 @@ command == "" {
 title == "" { print roff($0); next }
 title ~ /^Example/ { group = group example($0); next }
 
-# popt prints a flag, two spaces or more, and a description that may go on in later lines.
+# The help has a flag, two spaces or more, and a description that may go on in later lines.
 match($0, /^  (-., |    )--[^ ]+( [^ ]+)*/) {
     flag = substr($0, 1, RLENGTH)
     $0 = substr($0, RLENGTH + 1)

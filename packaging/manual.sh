@@ -4,12 +4,12 @@
 set -euo pipefail
 spinref=$1 version=$2 output=$3
 
-overview=$("$spinref" --help </dev/null)
+overview=$("$spinref" --help)
 {
     echo "$overview"
     for command in $(echo "$overview" | awk '/^  [a-z]+ +[A-Z]/ { print $1 }'); do
         echo "@command $command"
-        "$spinref" "$command" --help </dev/null # popt wraps to the width of a terminal on standard input
+        "$spinref" "$command" --help
     done
 } | awk -v version="$version" -f "$(dirname "$0")/manual.awk" >"$output.new"
 mv "$output.new" "$output"

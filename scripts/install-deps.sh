@@ -5,7 +5,7 @@
 set -euo pipefail
 invocation="${CC:+CC=$CC }$0 $*"
 
-packages=(cmake make pkg-config binutils libc6-dev libflint-dev libgmp-dev libmpfr-dev libjson-c-dev libopenblas0-pthread libpopt-dev
+packages=(cmake make pkg-config binutils libc6-dev libflint-dev libgmp-dev libmpfr-dev libjson-c-dev libopenblas0-pthread
     nettle-dev zlib1g-dev libzip-dev)
 arrays=(libhdf5-dev libnetcdf-dev libmatio-dev)
 mpi=(libopenmpi-dev openmpi-bin)

@@ -3,6 +3,8 @@
 #include <stdarg.h>
 #include <string.h>
 
+#include "base/printable.h"
+
 void error_set(spinref_error *error, const char *format, ...)
 {
     /* A copy, since the old message may be one of the arguments. */
@@ -11,8 +13,6 @@ void error_set(spinref_error *error, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    for (char *c = message; *c; c++)
-        if ((unsigned char)*c < ' ' || *c == '\x7f')
-            *c = '?';
+    make_printable(message);
     memcpy(error->message, message, strlen(message) + 1);
 }

@@ -10,7 +10,7 @@ typedef struct {
     char message[768];
 } spinref_error;
 
-/* Control characters in the message, which may quote users' text, become '?'. */
+/* The message may quote users' text, so it is made printable. */
 void error_set(spinref_error *error, const char *format, ...) PRINTF_LIKE(2);
 
 /* Macros, so that compilers and analysers see which status comes back. */

@@ -59,6 +59,9 @@ typedef struct {
     setting_use uses[MOST_USES]; /* the first is what a parser gets that names no command */
 } setting;
 
+/* Of the files in the folder that "checkpoint" names. */
+#define CHECKPOINT_ENDING ".residues"
+
 /* Certificates list their settings in this order. */
 extern const setting settings[];
 extern const size_t setting_count;

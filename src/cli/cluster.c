@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/printable.h"
+
 enum { LONGEST_LINE = 4096 };
 
 /* The rank that the launcher gave this process, or NULL if there is no launcher. */
@@ -265,5 +267,6 @@ void cluster_say(const char *format, ...)
     va_start(arguments, format);
     vsnprintf(line, sizeof line, format, arguments);
     va_end(arguments);
+    make_printable(line);
     say(line);
 }

@@ -3,7 +3,9 @@
 #include <string.h>
 
 #include "cli/cluster.h"
-#include "cli/options.h"
+#include "cli/help.h"
+#include "cli/inputs.h"
+#include "cli/parse.h"
 #include "cli/progress.h"
 
 static spinref_status examine(const command *c, spinref_job *job, const char *const *arguments,
@@ -45,8 +47,9 @@ static spinref_status hash_task(uint64_t *hash, const command *c, spinref_job *j
     return status;
 }
 
-static int run(const command *c, spinref_job *job, const option_table *table, const char *const *arguments)
+static int run(const command *c, spinref_job *job, const option_table *table)
 {
+    const char *const *arguments = table->arguments;
     spinref_result *result = NULL;
     uint64_t task = 0;
     spinref_status status = options_apply(table, job);
@@ -78,54 +81,44 @@ static int run(const command *c, spinref_job *job, const option_table *table, co
     return exit_status;
 }
 
-static spinref_status check_usage(const command *c, option_table *table, const char *const *arguments)
+static spinref_status check_usage(const command *c, option_table *table)
 {
     int count = 0;
-    while (arguments[count])
+    while (table->arguments[count])
         count++;
     if (count > c->most_arguments)
-        return options_refuse(table, arguments[c->most_arguments], "unexpected argument");
+        return options_refuse(table, table->arguments[c->most_arguments], "unexpected argument");
     if (count < c->least_arguments)
         return options_refuse(table, c->usage, "an argument is missing");
-    return options_check_format(table);
+    const spinref_status status = options_check_format(table);
+    const bool are_files = c->examine || c->draws;
+    return status ? status : inputs_protect(table, table->arguments + (are_files ? 0 : count));
 }
 
-static int parse_and_run(const command *c, spinref_job *job, option_table *table)
+static spinref_status print_help(const command *c, const option_table *table)
 {
-    static const char *const none[] = {NULL};
-    spinref_status status = options_read(table);
-    if (!status && table->wants_help) {
-        printf("%s\n\n", c->summary);
-        poptSetOtherOptionHelp(table->context, c->usage);
-        poptPrintHelp(table->context, stdout, 0);
-        printf("\nExamples:\n%s", c->examples);
-        return 0;
-    }
-    const char *const *arguments = poptGetArgs(table->context);
-    arguments = arguments ? arguments : none;
-    if (!status)
-        status = check_usage(c, table, arguments);
-    if (!status)
-        return run(c, job, table, arguments);
-    cluster_say("%s (see spinref %s --help)", table->complaint, c->name);
-    return (int)status;
+    printf("%s\n\nUsage: spinref %s %s\n", c->summary, c->name, c->usage);
+    if (!help_print_flags(table))
+        return SPINREF_FAULT;
+    printf("\nExamples:\n%s", c->examples);
+    return SPINREF_OK;
 }
 
-int command_main(const command *c, int argc, const char **argv)
+int command_main(const command *c, int argc, char *const *argv)
 {
-    char name[40];
-    snprintf(name, sizeof name, "spinref %s", c->name);
-    const char *given_name = argv[0];
-    argv[0] = name;
     option_table table = {0};
     spinref_job *job = spinref_job_new();
-    int exit_status = SPINREF_FAULT;
-    if (job && options_init(&table, job, c->name, argc, argv))
-        exit_status = parse_and_run(c, job, &table);
-    else
+    spinref_status status = job && options_init(&table, job, c->name, argc)
+                                ? parse_command_line(&table, argc, argv)
+                                : SPINREF_FAULT;
+    if (!status)
+        status = table.wants_help ? print_help(c, &table) : check_usage(c, &table);
+    if (status == SPINREF_FAULT)
         cluster_say("out of memory");
+    else if (status)
+        cluster_say("%s (see spinref %s --help)", table.complaint, c->name);
+    const int exit_status = status || table.wants_help ? (int)status : run(c, job, &table);
     options_clear(&table);
     spinref_job_free(job);
-    argv[0] = given_name;
     return exit_status;
 }

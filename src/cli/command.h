@@ -29,6 +29,6 @@ extern const command simulate_command;
 extern const command plot_command;
 
 /* Parses the command's options, runs it, writes its result and returns the exit status. */
-int command_main(const command *c, int argc, const char **argv);
+int command_main(const command *c, int argc, char *const *argv);
 
 #endif

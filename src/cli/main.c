@@ -82,7 +82,7 @@ static int refuse_command(const char *word)
     return SPINREF_BAD_INPUT;
 }
 
-static int dispatch(int argc, const char **argv)
+static int dispatch(int argc, char *const *argv)
 {
     if (argc < 2) {
         print_overview(stderr);
@@ -93,7 +93,7 @@ static int dispatch(int argc, const char **argv)
         if (strcmp(argv[1], commands[i]->name) == 0)
             return command_main(commands[i], argc - 1, argv + 1);
         if (help && argc > 2 && strcmp(argv[2], commands[i]->name) == 0)
-            return command_main(commands[i], 2, (const char *[]){argv[2], "--help", NULL});
+            return command_main(commands[i], 2, (char *[]){argv[2], "--help", NULL});
     }
     if (help) {
         print_overview(stdout);
@@ -115,7 +115,7 @@ int main(int argc, char **argv)
     /* The compressed engine calls OpenBLAS from threads of its own, so OpenBLAS need not start any. */
     setenv("OPENBLAS_NUM_THREADS", "1", 1);
     atexit(exit_as_fault_if_early);
-    int exit_status = dispatch(argc, (const char **)argv);
+    int exit_status = dispatch(argc, argv);
     if (!exit_status && (fflush(stdout) != 0 || ferror(stdout))) {
         perror("spinref: cannot write the output");
         exit_status = SPINREF_FAULT;

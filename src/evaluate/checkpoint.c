@@ -7,13 +7,14 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "base/settings.h"
 #include "base/whole_file.h"
 #include "model/dynamics.h"
 
 enum { CHECKPOINT_VERSION = 1, HEADER_WORDS = 6 };
 
 static const uint64_t magic = UINT64_C(0x006665726e697073); /* "spinref" */
-static const char ending[] = ".residues";
+static const char ending[] = CHECKPOINT_ENDING;
 
 /* 128-bit FNV-1a. It guards against accidents, not forgers: `verify` is for those. */
 __extension__ typedef unsigned __int128 hash;

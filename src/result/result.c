@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/printable.h"
+
 static const result_column solve_columns[] = {{"observable", false}, {"site", true},   {"r", true},
                                               {"t", true},           {"s", true},      {"value", false},
                                               {"radius", false},     {"exact", false}, {"double", false},
@@ -123,15 +125,24 @@ void result_expect(spinref_result *result, size_t rows, size_t bytes)
     text_expect(&result->cells.bytes, bytes);
 }
 
+/* Notes and warnings may quote users' text, and callers print them as they are. */
+static void add_printable(string_list *list, const char *string)
+{
+    const size_t start = list->bytes.length;
+    string_list_add(list, string);
+    if (!list->bytes.failed)
+        make_printable(list->bytes.data + start);
+}
+
 void result_note(spinref_result *result, const char *name, const char *note)
 {
-    string_list_add(&result->notes, name);
-    string_list_add(&result->notes, note);
+    add_printable(&result->notes, name);
+    add_printable(&result->notes, note);
 }
 
 void result_warn(spinref_result *result, const char *warning)
 {
-    string_list_add(&result->warnings, warning);
+    add_printable(&result->warnings, warning);
 }
 
 const char *result_find_note(const spinref_result *result, const char *name)

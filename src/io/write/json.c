@@ -2,6 +2,7 @@
 #include <json.h>
 #include <string.h>
 
+#include "base/printable.h"
 #include "io/write/conventions.h"
 #include "io/write/write.h"
 
@@ -12,10 +13,23 @@ typedef struct {
 
 static bool needs_escapes(const char *string)
 {
-    for (; *string; string++)
-        if ((unsigned char)*string < ' ' || *string == '"' || *string == '\\')
+    for (; *string; string += character_at(string).length)
+        if (!character_at(string).is_printable || *string == '"' || *string == '\\')
             return true;
     return false;
+}
+
+/* json-c escapes only the controls below the blank, and copies bytes that are not UTF-8. */
+static void put_printably(FILE *file, const char *json)
+{
+    while (*json) {
+        const character c = character_at(json);
+        if (c.is_printable)
+            fwrite(json, 1, c.length, file);
+        else
+            fprintf(file, "\\u%04x", c.code);
+        json += c.length;
+    }
 }
 
 static void put_string(stream *out, const char *string)
@@ -27,7 +41,7 @@ static void put_string(stream *out, const char *string)
     json_object *object = json_object_new_string(string);
     const char *json = object ? json_object_to_json_string_ext(object, JSON_C_TO_STRING_NOSLASHESCAPE) : NULL;
     if (json)
-        fputs(json, out->file);
+        put_printably(out->file, json);
     out->failed |= !json;
     json_object_put(object);
 }

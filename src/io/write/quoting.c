@@ -3,6 +3,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/printable.h"
 #include "result/numeral.h"
 
 static bool consists_of(const char *string, const char *characters)
@@ -10,15 +11,10 @@ static bool consists_of(const char *string, const char *characters)
     return !string[strspn(string, characters)];
 }
 
-/* The bytes of the control character or line break of UTF-8 that begins here, or 0. */
+/* The bytes of the character that begins here if it is not printable, or else 0. */
 static size_t control_length(const char *string)
 {
-    const unsigned char *s = (const unsigned char *)string;
-    if (s[0] == 0xe2 && s[1] == 0x80 && (s[2] == 0xa8 || s[2] == 0xa9))
-        return 3;
-    if (s[0] == 0xc2 && s[1] >= 0x80 && s[1] < 0xa0)
-        return 2;
-    return s[0] && (s[0] < ' ' || s[0] == 0x7f);
+    return *string && !character_at(string).is_printable ? character_at(string).length : 0;
 }
 
 /* Of a cell that begins here. A spreadsheet may drop blanks and quotes before it looks. */
@@ -33,14 +29,16 @@ static bool could_be_formula(const char *cell)
 static void put_escaped(const char *string, const char *apostrophe, const char *guard, FILE *out)
 {
     while (*string) {
-        const size_t control = control_length(string);
-        if (*string == '\'')
+        const character c = character_at(string);
+        if (c.code == '\'')
             fputs(apostrophe, out);
+        else if (c.is_printable)
+            fwrite(string, 1, c.length, out);
         else
-            fputc(control ? ' ' : *string, out);
-        if (guard && strchr(",;", *string) && could_be_formula(string + 1))
+            fputc(' ', out);
+        string += c.length;
+        if (guard && (c.code == ',' || c.code == ';') && could_be_formula(string))
             fputs(guard, out);
-        string += control ? control : 1;
     }
 }
 
@@ -78,7 +76,7 @@ static size_t plain_length(const char *string)
     size_t length = 0;
     while (string[length] && string[length] != '"' && string[length] != ';' &&
            !control_length(string + length))
-        length++;
+        length += character_at(string + length).length;
     return length;
 }
 
@@ -96,7 +94,10 @@ void put_csv_cell(const char *cell, FILE *out)
         /* Where semicolons part the cells, the quotes hold neither them nor a line break. */
         const size_t parting = *cell == ';' ? 1 : control_length(cell);
         const size_t length = parting ? parting : *cell == '"' ? 1 : plain_length(cell);
-        fwrite(cell, 1, length, out);
+        if (control_length(cell) && *cell != '\n')
+            fputc(' ', out);
+        else
+            fwrite(cell, 1, length, out);
         if (*cell == '"')
             fputc('"', out);
         cell += length;

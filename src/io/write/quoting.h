@@ -5,13 +5,14 @@
 #include <stdbool.h>
 #include <stdio.h>
 
-/* Line breaks and other control characters become blanks. With `in_csv`, nothing after a comma or a semicolon
-   reads as a formula. */
+/* Line breaks and all else that is not printable become blanks. With `in_csv`, nothing after a comma or a
+   semicolon reads as a formula. */
 void put_on_one_line(const char *string, bool in_csv, FILE *out);
 
 /* Likewise, and a shell reads it as one word. */
 void put_shell_word(const char *word, bool in_csv, FILE *out);
 
+/* Likewise, but a newline stays. */
 void put_csv_cell(const char *cell, FILE *out);
 
 #endif
