@@ -52,6 +52,12 @@ def test_what_goes_untested_is_named(chain, arguments, words):
     assert pandas.Series([str(warning.message) for warning in caught]).str.contains(words).any()
 
 
+@pytest.mark.parametrize("claim", [dict(r=1), dict(times=T + 1)])
+def test_a_frame_cannot_be_relabelled_in_silence(chain, claim):
+    with pytest.warns(SpinrefWarning, match="were ignored"):
+        assert_agrees(chain, chain.frame().drop(columns="r"), **claim)
+
+
 @pytest.mark.parametrize("arguments", [dict(m=[0.5]), dict(C=None), dict(C=np.ma.masked_all((7, 7)))])
 def test_complete_makes_missing_rows_a_failure(chain, arguments):
     with pytest.raises(AssertionError, match="disagrees"):

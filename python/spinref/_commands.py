@@ -61,12 +61,15 @@ def _compare(reference: Reference, data: Data | None, r: int, times: Sequence[in
     request = Request("compare", settings, reference, data)
     if are_given(arrays) and data is not None:
         raise ValueError(f"give either `data` or arrays such as {next(iter(arrays))}, not both")
-    if isinstance(data, (str, os.PathLike)):
-        return _make(Result, request, progress, "compare", certificate._table, encode(data))
     converter = Converter(certificate, r, times, complete=request.texts.get("complete") == "true")
-    content = converter.as_csv(arrays if data is None else data)
-    report = _make(Result, request, progress, "compare_memory", certificate._table, content, len(content))
+    if isinstance(data, (str, os.PathLike)):
+        report = _make(Result, request, progress, "compare", certificate._table, encode(data))
+    else:
+        content = converter.as_csv(arrays if data is None else data)
+        report = _make(Result, request, progress, "compare_memory", certificate._table, content, len(content))
     report.warnings += converter.warnings
+    if (r or times is not None) and not (data is None or isinstance(data, Mapping)):
+        report.warnings.append("`r` and `times` are for arrays, and were ignored: give `data` such columns")
     return report
 
 
