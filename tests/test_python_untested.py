@@ -84,6 +84,7 @@ def test_a_right_solver_gets_no_warning(fill):
     X = np.where(np.tri(7, k=-1) * (T > 0), reference.X, fill)
     assert_agrees(reference, m=DECAY, X=X, xi=reference.xi, **arrays, complete=True)
     assert_agrees(reference, C=np.fmax(reference.C, np.transpose(reference.C)), complete=True)
+    assert_agrees(reference, reference.frame(), complete=True)
 
 
 @pytest.mark.parametrize("blank", [0, np.nan])

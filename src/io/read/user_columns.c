@@ -17,7 +17,7 @@ static const char *const role_names[] = {
     [ROLE_VALUE] = "value val mean average avg estimate",
     [ROLE_ERROR] = "stderr std_err std_error stderror standard_error sem se err",
     [ROLE_DOUBTFUL] = "error",
-    [ROLE_SPARE] = "radius exact double below above flag"};
+    [ROLE_SPARE] = "radius decimal exact double below above flag"};
 
 static const char *const observable_aliases[OBS_COUNT] = {[OBS_M] = "m m_t mag magnetisation magnetization",
                                                           [OBS_C] = "c c_ts corr correlation",
