@@ -4,9 +4,9 @@
 #include <string.h>
 
 #include "arith/kernel.h"
-#include "evaluate/choose_engine.h"
 #include "evaluate/cold_sum.h"
 #include "evaluate/engines.h"
+#include "support/evaluating.h"
 #include "support/trial.h"
 
 enum { BITS = 40 };
@@ -15,6 +15,7 @@ typedef struct {
     spinref_job *job;
     problem problem;
     domain balls;
+    accuracy accuracy;
     row_key *keys;
     slong count;
 } bench;
@@ -27,8 +28,8 @@ static void bench_init(bench *b, const char *flags, slong order)
                 b->job);
     domain_init(&b->balls, DOMAIN_BALL, 20000, &b->problem.model);
     b->problem.context.domain = &b->balls;
-    b->problem.context.fixed_bits = BITS;
-    b->problem.context.cold_bits = (double)order * coldness_of(&b->problem.model).order_bits;
+    b->accuracy = with_fixed_bits(BITS);
+    b->accuracy.cold_bits = (double)order * coldness_of(&b->problem.model).order_bits;
 }
 
 static void bench_clear(bench *b)
@@ -43,7 +44,7 @@ static void bench_clear(bench *b)
 static arb_ptr enclose(bench *b)
 {
     arb_ptr balls = _arb_vec_init(b->count);
-    if (!observables_evaluate(&b->problem.context, moments_evaluate, b->keys, b->count, balls, NULL))
+    if (!evaluate_within(&(double){1e9}, &b->problem.context, b->accuracy, b->keys, b->count, balls))
         return balls;
     _arb_vec_clear(balls, b->count);
     return NULL;
@@ -52,7 +53,7 @@ static arb_ptr enclose(bench *b)
 static void assert_holds(const bench *b, arb_srcptr balls, slong i, const fmpq_t truth, const char *flags)
 {
     const row_key *k = b->keys + i;
-    const double bits = BITS + b->problem.context.cold_bits;
+    const double bits = BITS + b->accuracy.cold_bits;
     const bool narrow = mag_cmp_2exp_si(arb_radref(balls + i), 8 - (slong)fmin(bits, 19000)) < 0;
     if (!narrow || !arb_contains_fmpq(balls + i, truth))
         fail_msg("%s, %.0f bits: the ball %s at %s site %d r %d t %d s %d", flags, bits,
@@ -98,16 +99,15 @@ static bool try_against_plain_balls(const char *flags, slong order, uint64_t *se
 {
     bench b;
     bench_init(&b, flags, order);
-    context *S = &b.problem.context;
     do
         b.problem.request.kernel = (kernel_choice)(KERNEL_SCALAR + random_below(seed, 3));
     while (!kernel_is_available(b.problem.request.kernel));
-    const double bits = S->cold_bits;
+    const double bits = b.accuracy.cold_bits;
     arb_ptr cold = bits > 0 && bits < 18000 ? enclose(&b) : NULL;
     if (cold) {
         bench plain;
         bench_init(&plain, flags, 0);
-        plain.problem.context.fixed_bits = 0;
+        plain.accuracy.fixed_point = false;
         arb_ptr truth = enclose(&plain);
         fmpq_t middle;
         fmpq_init(middle);
@@ -144,6 +144,14 @@ static void cold_passes_hold_the_plain_values_of_chains(void **state)
     }
 }
 
+static void plan_cold_pass(cold_pass *p, bench *b, slong updates)
+{
+    b->problem.context.engine = engines[0];
+    *p = (cold_pass){&b->problem.context, b->keys, b->count, updates,
+                     .wanted_bits = BITS + b->accuracy.cold_bits};
+    assert_done(cold_pass_plan(p), b->job);
+}
+
 /* With gaps that are multiples of the least, and with gaps that are not. */
 static void a_cold_pass_needs_few_bits_however_cold_it_is(void **state)
 {
@@ -154,11 +162,11 @@ static void a_cold_pass_needs_few_bits_however_cold_it_is(void **state)
         char flags[200];
         snprintf(flags, sizeof flags, "%s --m0 1/2 --times 20 --observables m", jobs[i]);
         bench b;
-        cold_pass pass;
+        cold_pass plan;
         bench_init(&b, flags, 1);
-        assert_done(cold_pass_init(&pass, &b.problem.context, engines[0], b.keys, b.count, 210), b.job);
-        assert_true(pass.bits < 350 && pass.wanted_bits > 1400);
-        cold_pass_clear(&pass);
+        plan_cold_pass(&plan, &b, 210);
+        assert_true(plan.bits < 350 && plan.wanted_bits > 1400);
+        cold_pass_clear(&plan);
         bench_clear(&b);
     }
 }
@@ -167,13 +175,12 @@ static void a_cold_pass_needs_few_bits_however_cold_it_is(void **state)
 static void a_coefficient_that_is_no_fraction_certifies_nothing(void **state)
 {
     bench b;
-    cold_pass pass;
+    cold_pass plan;
     bench_init(&b, "--m0 1/2 --temperature 0.001 --times 1 --observables m", 1);
-    const context *S = &b.problem.context;
-    assert_done(cold_pass_init(&pass, S, engines[0], b.keys, 1, 1), b.job);
+    plan_cold_pass(&plan, &b, 1);
     arb_ptr x = _arb_vec_init(3), truth = x + 1, spoilt = x + 2;
     arb_one(x);
-    arb_mul_2exp_si(x, x, -pass.step_bits);
+    arb_mul_2exp_si(x, x, -plan.step_bits);
     arb_log(x, x, 1000);
     arb_mul_2exp_si(x, x, -1);
     arb_tanh(x, x, 1000);
@@ -183,12 +190,12 @@ static void a_coefficient_that_is_no_fraction_certifies_nothing(void **state)
     arb_set_ui(truth, 2000);
     arb_tanh(truth, truth, 20000);
     arb_mul_2exp_si(truth, truth, -1);
-    cold_pass_cool(&pass, S, engines[0], b.keys, 1, x);
-    cold_pass_cool(&pass, S, engines[0], b.keys, 1, spoilt);
+    cold_sum(&plan, NULL, x);
+    cold_sum(&plan, NULL, spoilt);
     assert_true(arb_contains(x, truth) && arb_rel_accuracy_bits(x) > 5800);
     assert_false(arb_is_finite(spoilt));
     _arb_vec_clear(x, 3);
-    cold_pass_clear(&pass);
+    cold_pass_clear(&plan);
     bench_clear(&b);
 }
 

@@ -4,7 +4,8 @@
 
 #include "engine/compressed/enclose.h"
 #include "engine/weights_build.h"
-#include "evaluate/choose_engine.h"
+#include "evaluate/observables.h"
+#include "support/evaluating.h"
 #include "support/oracle.h"
 #include "support/solving.h"
 
@@ -67,22 +68,24 @@ static void trial_clear(trial *t)
 /* Returns false if no exact engine can afford it. */
 static bool find_truth(const trial *t, double most_seconds)
 {
-    cost c = {0};
-    context S = t->problem.context;
-    S.fixed_bits = 80;
-    S.estimate = &c;
-    if (observables_evaluate(&S, moments_evaluate, t->keys, t->count, NULL, NULL) || c.seconds > most_seconds)
-        return false;
-    S.estimate = NULL;
-    assert_done(observables_evaluate(&S, moments_evaluate, t->keys, t->count, t->truth, NULL), t->job);
-    return true;
+    return !evaluate_within(&most_seconds, &t->problem.context, with_fixed_bits(80), t->keys, t->count,
+                            t->truth);
 }
 
 static spinref_status compress(const trial *t, double radius, double bytes, spoiler *spoil, int cap_depth)
 {
     engine_under_test.encloser = (encloser){NULL, NULL, spoil, cap_depth};
     engine_under_test.terms = (enclosure){radius, bytes, KERNEL_AUTO, 0, 0};
-    return observables_evaluate(&t->problem.context, compressed_moments, t->keys, t->count, t->values, NULL);
+    const context *S = &t->problem.context;
+    moments M = moments_of(S->model);
+    observables_want(&M, t->keys, t->count);
+    assert_done(moments_sort(&M, S->error), t->job);
+    assert_done(moments_allocate(&M, S->domain, S->error), t->job);
+    const spinref_status status = M.count ? compressed_moments(S, M.keys, M.count, M.values) : SPINREF_OK;
+    if (!status)
+        observables_get(S, &M, t->keys, t->count, t->values, NULL);
+    moments_clear(&M);
+    return status;
 }
 
 typedef struct {

@@ -3,10 +3,10 @@
 #include <string.h>
 
 #include "engine/weights_build.h"
-#include "evaluate/choose_engine.h"
 #include "evaluate/engines.h"
 #include "evaluate/symmetry.h"
 #include "model/digest.h"
+#include "support/evaluating.h"
 #include "support/oracle.h"
 #include "support/solving.h"
 
@@ -42,7 +42,6 @@ static void an_unknown_setting_stops_every_engine_and_changes_the_fingerprint(vo
     assert_done(problem_init(&p, job, 0), job);
     domain_init(&D, DOMAIN_FRACTION, 0, &p.model);
     p.context.domain = &D;
-    p.context.estimate = &(cost){0};
     for (const engine *const *e = engines; *e; e++)
         assert_null(engine_obstacle(*e, &p.model, &key, 1));
     const fingerprint before = fingerprint_of(&p.model, &D, &key, 1);
@@ -52,10 +51,12 @@ static void an_unknown_setting_stops_every_engine_and_changes_the_fingerprint(vo
     assert_memory_not_equal(&before, &after, sizeof before);
     for (const engine *const *e = engines; *e; e++)
         assert_non_null(engine_obstacle(*e, &p.model, &key, 1));
-    assert_int_equal(moments_evaluate(&p.context, &key, 1, NULL), STATUS_UNABLE);
+    assert_int_equal(evaluate_within(&(double){0}, &p.context, with_fixed_bits(0), &key, 1, NULL),
+                     STATUS_UNABLE);
     p.model.geometry = GEOMETRY_AVERAGED_RING;
     p.model.sites = 3;
-    assert_int_equal(moments_evaluate(&p.context, &key, 1, NULL), STATUS_UNABLE);
+    assert_int_equal(evaluate_within(&(double){0}, &p.context, with_fixed_bits(0), &key, 1, NULL),
+                     STATUS_UNABLE);
     domain_clear(&D);
     problem_clear(&p);
     spinref_job_free(job);

@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "arith/kernel.h"
-#include "evaluate/choose_engine.h"
 #include "evaluate/engines.h"
+#include "support/evaluating.h"
 #include "support/solving.h"
 
 typedef struct {
@@ -30,16 +30,15 @@ static void require(bool holds, const trial *t, slong i, const char *what)
 /* Returns NULL if the engine does not apply, or would take long. */
 static void *evaluate(trial *t, const domain *D, slong fixed_bits, double most_seconds)
 {
-    cost c = {0};
     context S = t->problem.context;
     S.domain = D;
-    S.fixed_bits = fixed_bits;
-    S.estimate = &c;
-    if (observables_evaluate(&S, moments_evaluate, t->keys, t->count, NULL, NULL) || c.seconds > most_seconds)
-        return NULL;
-    S.estimate = NULL;
-    void *values = algebra_new(&D->algebra, t->count);
-    assert_done(observables_evaluate(&S, moments_evaluate, t->keys, t->count, values, NULL), t->job);
+    pass p;
+    const bool serves =
+        !pass_init(&p, &S, with_fixed_bits(fixed_bits), t->keys, t->count) && p.cost.seconds <= most_seconds;
+    void *values = serves ? algebra_new(&D->algebra, t->count) : NULL;
+    if (serves)
+        assert_done(pass_run(&p, values, NULL), t->job);
+    pass_clear(&p);
     return values;
 }
 
@@ -137,7 +136,11 @@ static void try_model(const char *flags, uint64_t *seed, coverage *covered)
     assert_true(t.count > 0);
     domain_init(&t.fractions, DOMAIN_FRACTION, 0, &t.problem.model);
     q->kernel = KERNEL_PLAIN;
-    t.truth = evaluate(&t, &t.fractions, 0, 0.3);
+    /* The equilibrium of an infinite chain with a self-coupling has no fractions. */
+    const model *m = &t.problem.model;
+    const bool has_roots =
+        pair_start_slots(m) && (m->geometry == GEOMETRY_CHAIN || m->geometry == GEOMETRY_PERIODIC);
+    t.truth = has_roots ? NULL : evaluate(&t, &t.fractions, 0, 0.3);
     covered->models += t.truth != NULL;
     for (int e = 0; t.truth && e < EXACT_ENGINES; e++) {
         t.problem.context.engine = engines[e];

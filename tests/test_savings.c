@@ -2,9 +2,9 @@
    Their short cases meet the oracle in test_wider.c. These are long enough for slices and halved messages. */
 #include <stdlib.h>
 
-#include "evaluate/choose_engine.h"
 #include "evaluate/cost.h"
 #include "evaluate/engines.h"
+#include "support/evaluating.h"
 #include "support/solving.h"
 
 /* Returns the share of the estimated time that the savings leave. Values modulo a prime show any difference.
@@ -22,12 +22,11 @@ static double assert_savings_change_nothing(const char *flags)
     domain_init_residues(&D, &p.model, 0);
     p.context.domain = &D;
     ulong *values = algebra_new(&D.algebra, 2 * count);
-    cost costs[2] = {{.seconds = 0}, {.seconds = 0}};
-    for (int i = 0; i < 4; i++) {
-        p.context.model = i % 2 ? &without : &p.model;
-        p.context.estimate = i < 2 ? costs + i : NULL;
+    double seconds[] = {HUGE_VAL, HUGE_VAL};
+    for (int i = 0; i < 2; i++) {
+        p.context.model = i ? &without : &p.model;
         assert_done(
-            observables_evaluate(&p.context, moments_evaluate, keys, count, values + i % 2 * count, NULL),
+            evaluate_within(seconds + i, &p.context, with_fixed_bits(0), keys, count, values + i * count),
             job);
     }
     for (slong i = 0; i < count; i++)
@@ -39,7 +38,7 @@ static double assert_savings_change_nothing(const char *flags)
     free(keys);
     problem_clear(&p);
     spinref_job_free(job);
-    return costs[0].seconds / costs[1].seconds;
+    return seconds[0] / seconds[1];
 }
 
 static void opposite_bonds_share_a_message(void **state)

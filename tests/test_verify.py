@@ -126,6 +126,19 @@ def test_sharper_rows_of_version_1_pass_and_no_row_that_merely_fits():
     assert faults(certificate) == [(key(row), "below", row["below"])]
 
 
+def test_either_true_form_of_a_row_passes_whatever_the_price():
+    """Only fractions show that m(3) = 61/128 ends, and only a cheap job takes them."""
+    flags = "--fields 1,-1 --temperature 0 --m0 1/2 --observables m --digits 12"
+    wide, sharp = solve(f"{flags} --times 3,21"), solve(f"{flags} --times 3")
+    assert [float(c["rows"][0]["radius"]) for c in (wide, sharp)] == [5e-13, 0]
+    quickly = "--engine transfer --kernel scalar"
+    assert verify({**sharp, "rows": wide["rows"][:1]})["passed"]
+    assert verify({**wide, "rows": sharp["rows"] + wide["rows"][1:]}, quickly)["passed"]
+    false = {**wide["rows"][1], "radius": "0"}
+    report = verify({**wide, "rows": [wide["rows"][0], false]}, quickly, status=1)
+    assert [(key(row), row["field"]) for row in report["rows"]] == [(key(false), "radius")]
+
+
 def limit_cpu():
     resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
 

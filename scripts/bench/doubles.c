@@ -129,7 +129,7 @@ static void print_mean(problem *p, const row_key *keys, slong count)
         exit(SPINREF_FAULT);
     for (slong i = 0; i < slot_count(&exact); i++)
         ((double *)rounded.slots)[i] = arf_get_d(arb_midref((arb_ptr)exact.slots + i), ARF_RND_NEAR);
-    sweep_engine.run(&rounded, keys, count, masses, &(workers){1, &p->monitor, 0, NULL});
+    sweep_engine.run(&(errand){&p->model, keys, count, {1, &p->monitor, 0, NULL}, .table = &rounded}, masses);
     for (slong i = 0; i < count; i++)
         if (keys[i].observable == OBS_M && keys[i].t == p->request.tmax)
             printf("%.17g\n", masses[MASS_STRIDE * i + MASS_PLUS] - masses[MASS_STRIDE * i + MASS_MINUS]);

@@ -3,6 +3,7 @@
 #define SPINREF_BASE_ERROR_H
 
 #include <spinref/spinref.h>
+#include <stdbool.h>
 
 #define PRINTF_LIKE(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))
 
@@ -21,6 +22,15 @@ void error_set(spinref_error *error, const char *format, ...) PRINTF_LIKE(2);
    sees a refusal: result_finish turns it into SPINREF_BAD_INPUT. */
 #define STATUS_UNABLE ((spinref_status)5)
 #define UNABLE(error, ...) FAIL(error, STATUS_UNABLE, __VA_ARGS__)
+
+/* The same, for work that would take more memory or time than is allowed. */
+#define STATUS_TOO_COSTLY ((spinref_status)6)
+#define TOO_COSTLY(error, ...) FAIL(error, STATUS_TOO_COSTLY, __VA_ARGS__)
+
+static inline bool another_way_may_serve(spinref_status status)
+{
+    return status == STATUS_UNABLE || status == STATUS_TOO_COSTLY;
+}
 
 #define OUT_OF_MEMORY(error) FAIL(error, SPINREF_FAULT, "out of memory")
 #define CANCELLED(error) FAIL(error, SPINREF_CANCELLED, "cancelled")

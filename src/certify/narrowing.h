@@ -1,14 +1,22 @@
-/* Meeting a tolerance with an engine that is told a radius, where that is the cheapest. Such an engine is
-   costly and has a floor, so the radius is worked out and not searched for. */
+/* The accuracy of the next attempt, for an engine that is given a radius. Such an engine is costly and has a
+   floor, so the radius is worked out and not searched for. */
 #ifndef SPINREF_CERTIFY_NARROWING_H
 #define SPINREF_CERTIFY_NARROWING_H
 
-#include "certify/attempt.h"
+#include "certify/settle.h"
 
-/* Opens the context to such engines, on the terms of a first pass, if they can serve the request. */
-void offer_first_terms(context *S, enclosure *terms, const quantities *q);
+/* Start from zeros. */
+typedef struct {
+    double reached;   /* the radius of the last attempt that succeeded, or 0 */
+    slong hardest;    /* the value that called for the present radius */
+    bool is_a_guess;  /* the radius, since that value had no finite ball */
+    bool is_the_last; /* the radius is the least within reach */
+} narrowing;
 
-/* Leaves pending the values that are better left to the other engines. */
-spinref_status compute_by_narrowing(work *w);
+/* The values' terms, set for a first attempt, or NULL if such an engine cannot serve the request. */
+enclosure *first_terms(values *v);
+
+/* As raise_precision. It may leave the rest to the other engines. */
+spinref_status narrow_radius(accuracy *next, values *v, narrowing *n, spinref_status outcome);
 
 #endif

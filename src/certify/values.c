@@ -1,174 +1,222 @@
 #include "certify/values.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "certify/narrowing.h"
 #include "certify/precision.h"
-#include "evaluate/cost.h"
 
 /* With a rational x, a job this cheap is done in fractions, which decide every zero and tie. FLINT's
    own fractions can be a thousand times slower than residues, so `--kernel plain` has a second bar. */
-static const double exact_shortcut_seconds = 0.25, plain_shortcut_seconds = 2;
+static const double fraction_seconds = 0.25, plain_fraction_seconds = 2;
 
-static domain_kind exact_kind(const request *q)
+static spinref_status plan_attempt(values *v, accuracy wanted)
 {
-    return q->form == FORM_SYMBOLIC ? DOMAIN_FUNCTION
-           : q->form == FORM_SERIES ? DOMAIN_SERIES
-                                    : DOMAIN_FRACTION;
+    attempt_clear(&v->attempt);
+    return attempt_plan(&v->attempt, &v->context, wanted, &v->quantities, v->open, v->open_count);
 }
 
-static void exact_domain_init(domain *D, const context *S)
+static void drop_settled(values *v)
 {
-    domain_init(D, exact_kind(S->request), S->request->form == FORM_SERIES ? S->request->series_order + 1 : 0,
-                S->model);
+    slong kept = 0;
+    for (slong i = 0; i < v->open_count; i++)
+        if (!v->cells[v->open[i]])
+            v->open[kept++] = v->open[i];
+    v->open_count = kept;
 }
 
-static slong *all_indices(slong count)
+/* The one loop behind all values (docs/error-bounds.md): run the attempt that is planned, settle what it
+   decides, and plan a finer one for the rest. Sets `reached` to the last fixed point that settled a value
+   which foretells. */
+static spinref_status certify(values *v, accuracy *reached)
 {
-    slong *indices = malloc((size_t)count * sizeof *indices);
-    for (slong i = 0; indices && i < count; i++)
-        indices[i] = i;
-    return indices;
+    attempt *a = &v->attempt;
+    narrowing n = {.reached = 0};
+    for (accuracy next;; plan_attempt(v, next)) {
+        /* What such an engine resolves can depend on the CPU, so from then on no rank relies on another. */
+        if (attempt_is_to_a_radius(a))
+            v->context.team = &team_of_one;
+        const spinref_status outcome = attempt_run(a, &v->seconds_left);
+        spinref_status status = outcome ? SPINREF_OK : settle(v, a);
+        if (!status)
+            status = attempt_is_to_a_radius(a) ? narrow_radius(&next, v, &n, outcome)
+                                               : raise_precision(&next, v, outcome);
+        for (slong i = 0; reached && a->accuracy.fixed_point && i < a->count; i++)
+            if (a->which[i] >= v->pilot_first && v->cells[a->which[i]])
+                *reached = a->accuracy;
+        attempt_clear(a);
+        drop_settled(v);
+        if (status || !v->open_count)
+            return status;
+    }
 }
 
-spinref_status values_estimate(const context *S, const quantities *q, cost *c)
+/* Certifies the cheap values, and plans the others at the accuracy that those needed. */
+static spinref_status run_pilot(values *v)
 {
-    slong *which = all_indices(q->count);
-    if (!which)
-        return OUT_OF_MEMORY(S->error);
-    domain D;
-    context first = *S;
-    first.domain = &D;
-    const bool in_balls = S->request->form < FORM_EXACT;
-    if (in_balls)
-        first = context_on(S, &D, first_rung(S, q));
-    else
-        exact_domain_init(&D, S);
-    enclosure terms;
-    offer_first_terms(&first, &terms, q);
-    slong count = 0;
-    fmpq_t known;
-    fmpq_init(known);
-    for (slong i = 0; i < q->count; i++)
-        if (!in_balls || !q->known || !q->known(q->data, i, known))
-            which[count++] = i;
-    fmpq_clear(known);
-    spinref_status status = attempt_estimate(&first, q, which, count, c);
-    domain_clear(&D);
-    free(which);
-    return status;
+    const slong total = v->open_count;
+    slong cheap = 0;
+    while (cheap < total && v->open[cheap] < v->pilot_end)
+        cheap++;
+    if (!cheap)
+        return SPINREF_OK;
+    accuracy reached = first_precision(v);
+    v->open_count = cheap;
+    plan_attempt(v, reached);
+    const spinref_status status = certify(v, &reached);
+    v->open_count = total - cheap;
+    memmove(v->open, v->open + cheap, (size_t)v->open_count * sizeof *v->open);
+    if (status)
+        return status;
+    plan_attempt(v, reached);
+    if (attempt_admit(&v->attempt))
+        plan_attempt(v, first_precision(v));
+    return SPINREF_OK;
 }
 
-static spinref_status compute_exactly(work *w, const context *S)
+static spinref_status plan_fractions(attempt *a, const values *v, const context *S)
 {
-    attempt p;
-    spinref_status status = attempt_run(&p, S, w->quantities, w->pending, w->count);
-    if (!status)
-        status = write_cells(w, &p, false, NULL);
-    attempt_clear(&p);
-    drop_finished(w);
-    return status;
+    attempt_clear(a);
+    return attempt_plan(a, S, (accuracy){.kind = DOMAIN_FRACTION}, &v->quantities, v->open, v->open_count);
 }
 
 /* Fractions give sharper rows than balls, so the choice must not depend on which fast kernel runs, the
    threads or the memory. Does nothing if the job is not cheap, or has no value in fractions. */
-static spinref_status try_exact_shortcut(work *w, context S)
+static spinref_status try_fractions(values *v)
 {
-    request changed = *S.request;
-    const kernel_choice asked = changed.kernel;
-    S.request = &changed;
+    const request *asked = v->context.request;
+    const model neutral = model_without_translation(v->context.model);
+    request q = *asked;
+    context S = v->context;
+    S.request = &q;
     S.team = &team_of_one;
-    changed.kernel = KERNEL_AUTO;
-    const model *own = S.model, priced = model_without_translation(own);
-    S.model = &priced;
-    cost c;
-    spinref_status status = attempt_estimate(&S, w->quantities, w->pending, w->count, &c);
-    bool cheap = !status && c.seconds <= exact_shortcut_seconds;
-    changed.kernel = asked;
-    if (cheap && asked == KERNEL_PLAIN) {
-        status = attempt_estimate(&S, w->quantities, w->pending, w->count, &c);
-        cheap = !status && c.seconds <= plain_shortcut_seconds;
-    }
-    S.model = own;
-    if (!cheap)
-        return status == SPINREF_BAD_INPUT || status == STATUS_UNABLE ? SPINREF_OK : status;
-    if (attempt_admit(&S, w->quantities, w->pending, w->count)) {
-        /* This takes less memory than any ball. */
-        changed.kernel = KERNEL_SCALAR;
+    S.model = &neutral;
+    attempt a = {0};
+    q.kernel = KERNEL_AUTO;
+    bool cheap =
+        q.fractions == FRACTIONS_ALWAYS || (!plan_fractions(&a, v, &S) && a.cost.seconds <= fraction_seconds);
+    q.kernel = asked->kernel;
+    if (cheap && q.kernel == KERNEL_PLAIN)
+        cheap = !plan_fractions(&a, v, &S) && a.cost.seconds <= plain_fraction_seconds;
+    S.model = v->context.model;
+    if (cheap && (plan_fractions(&a, v, &S) || attempt_admit(&a))) {
+        q.kernel = KERNEL_SCALAR; /* which takes less memory than any ball */
         S.threads = 1;
-        status = attempt_admit(&S, w->quantities, w->pending, w->count);
+        plan_fractions(&a, v, &S);
     }
-    if (status)
-        return status;
-    status = compute_exactly(w, &S);
-    return status == SPINREF_BAD_INPUT || status == STATUS_UNABLE ? SPINREF_OK : status;
+    spinref_status status = cheap ? attempt_run(&a, &v->seconds_left) : STATUS_UNABLE;
+    if (!status)
+        status = settle(v, &a);
+    attempt_clear(&a);
+    drop_settled(v);
+    return status == STATUS_UNABLE ? SPINREF_OK : status;
 }
 
-static spinref_status compute_in_exact_domain(work *w)
+static spinref_status certify_open(values *v)
 {
-    domain D;
-    exact_domain_init(&D, w->context);
-    context S = *w->context;
-    S.domain = &D;
-    spinref_status status =
-        S.request->form == FORM_DIGITS ? try_exact_shortcut(w, S) : compute_exactly(w, &S);
-    domain_clear(&D);
+    const context *S = &v->context;
+    spinref_status status = SPINREF_OK;
+    if (v->open_count && S->request->form == FORM_DIGITS && S->request->fractions != FRACTIONS_NEVER &&
+        x_is_rational(&S->model->temperature, S->model->unit))
+        status = try_fractions(v);
+    if (!status && S->request->form < FORM_EXACT)
+        status = run_pilot(v);
+    if (!status && v->open_count)
+        status = certify(v, NULL);
+    attempt_clear(&v->attempt);
+    for (slong i = 0; v->witnesses && i < v->quantities.count; i++)
+        free(v->witnesses[i]);
+    free(v->witnesses);
+    v->witnesses = NULL;
+    return status ? status : monitor_status(S->monitor, S->error);
+}
+
+static accuracy first_accuracy(values *v)
+{
+    const value_form form = v->context.request->form;
+    accuracy a = first_precision(v);
+    a.terms = first_terms(v);
+    return form < FORM_EXACT ? a
+                             : (accuracy){.kind = form == FORM_SYMBOLIC ? DOMAIN_FUNCTION
+                                                  : form == FORM_SERIES ? DOMAIN_SERIES
+                                                                        : DOMAIN_FRACTION};
+}
+
+spinref_status values_plan(values *v, const context *S, const quantities *q, cost *c)
+{
+    *v = (values){*q, .seconds_left = HUGE_VAL, .context = *S,
+                  .open = malloc((size_t)q->count * sizeof(slong))};
+    if (!v->open)
+        return OUT_OF_MEMORY(S->error);
+    fmpq_t known;
+    fmpq_init(known);
+    for (slong i = 0; i < q->count; i++)
+        if (S->request->form >= FORM_EXACT || !q->known || !q->known(q->data, i, known))
+            v->open[v->open_count++] = i;
+    fmpq_clear(known);
+    const spinref_status status = plan_attempt(v, first_accuracy(v));
+    *c = v->attempt.cost;
+    v->engine = c->engine;
     return status;
 }
 
-static void write_known(work *w)
+/* Those that are not open. */
+static void write_known(values *v)
 {
-    const context *S = w->context;
+    const context *S = &v->context;
     domain fractions;
     fmpq_t value;
     text cells = {0};
     domain_init(&fractions, DOMAIN_FRACTION, 0, S->model);
     fmpq_init(value);
-    for (slong i = 0; i < w->count; i++)
-        if (w->quantities->known(w->quantities->data, i, value)) {
+    for (slong i = 0, next = 0; i < v->quantities.count; i++) {
+        if (next < v->open_count && v->open[next] == i) {
+            next++;
+        } else if (v->quantities.known(v->quantities.data, i, value)) {
             text_reset(&cells);
             printed_exact(&cells, &fractions, value, (shape){.kind = SHAPE_PLAIN}, S->model, S->request);
-            keep_cells(w, i, &cells);
+            keep_cells(v, i, &cells);
         }
+    }
     text_clear(&cells);
     fmpq_clear(value);
     domain_clear(&fractions);
-    drop_finished(w);
 }
 
-spinref_status values_compute(values *v, const context *S, const quantities *q)
+spinref_status values_compute(values *v)
 {
-    *v = (values){.count = q->count,
-                  .cells = calloc((size_t)q->count, sizeof(char *)),
-                  .at_limit = calloc((size_t)q->count, sizeof(bool)),
-                  .as_tie = calloc((size_t)q->count, sizeof(bool))};
-    work w = {.context = S, .quantities = q, .out = v, .pending = all_indices(q->count), .count = q->count};
-    const value_form form = S->request->form;
-    spinref_status status =
-        v->cells && v->at_limit && v->as_tie && w.pending ? SPINREF_OK : OUT_OF_MEMORY(S->error);
-    if (!status && form < FORM_EXACT && q->known)
-        write_known(&w);
-    if (!status && w.count && form == FORM_TOLERANCE)
-        status = compute_by_narrowing(&w);
-    else if (!status && w.count &&
-             (form != FORM_DIGITS || x_is_rational(&S->model->temperature, S->model->unit)))
-        status = compute_in_exact_domain(&w);
-    if (!status && w.count)
-        status = compute_digits(&w);
-    for (slong i = 0; w.witnesses && i < q->count; i++)
-        free(w.witnesses[i]);
-    free(w.witnesses);
-    free(w.pending);
-    return status ? status : monitor_status(S->monitor, S->error);
+    const size_t count = (size_t)v->quantities.count;
+    v->cells = calloc(count, sizeof(char *));
+    v->at_limit = calloc(count, sizeof(bool));
+    v->as_tie = calloc(count, sizeof(bool));
+    if (!v->cells || !v->at_limit || !v->as_tie)
+        return OUT_OF_MEMORY(v->context.error);
+    if (v->open_count < v->quantities.count)
+        write_known(v);
+    return certify_open(v);
+}
+
+spinref_status values_round_ties(values *v, slong first, slong count)
+{
+    for (v->open_count = 0; v->open_count < count; v->open_count++) {
+        v->open[v->open_count] = first + v->open_count;
+        free(v->cells[first + v->open_count]);
+        v->cells[first + v->open_count] = NULL;
+    }
+    v->rounds_ties = true;
+    plan_attempt(v, first_accuracy(v));
+    return certify_open(v);
 }
 
 void values_clear(values *v)
 {
-    for (slong i = 0; v->cells && i < v->count; i++)
+    attempt_clear(&v->attempt);
+    for (slong i = 0; v->cells && i < v->quantities.count; i++)
         free(v->cells[i]);
     free(v->cells);
     free(v->at_limit);
     free(v->as_tie);
+    free(v->open);
 }
 
 void values_add_cells(const values *v, slong index, int count, spinref_result *result)
@@ -200,7 +248,7 @@ void values_annotate(const values *v, const context *S, spinref_result *result)
         result_note(result, RANK_NOTE, text_string(&note));
     }
     slong limited = 0;
-    for (slong i = 0; i < v->count; i++)
+    for (slong i = 0; i < v->quantities.count; i++)
         limited += v->at_limit[i];
     if (limited) {
         text_format(

@@ -3,15 +3,22 @@
 #ifndef SPINREF_CERTIFY_VALUES_H
 #define SPINREF_CERTIFY_VALUES_H
 
-#include "certify/quantities.h"
+#include "certify/settle.h"
 #include "result/result.h"
 
-/* The cost of the first pass, and the memory for all the cells. */
-spinref_status values_estimate(const context *S, const quantities *q, cost *c);
+/* The name of the note that gives the greatest rank. */
+#define RANK_NOTE "greatest rank"
 
-/* Clear them either way. */
-spinref_status values_compute(values *v, const context *S, const quantities *q);
+/* Plans the first attempt, and sets `c` to its cost. Clear the values either way; zeros may be cleared too.
+   They must not be moved. */
+spinref_status values_plan(values *v, const context *S, const quantities *q, cost *c);
 void values_clear(values *v);
+
+/* Runs that attempt, and as many more as give every value its cells. */
+spinref_status values_compute(values *v);
+
+/* Computes some values again, and now rounds correctly those for which a tie sufficed. */
+spinref_status values_round_ties(values *v, slong first, slong count);
 
 /* Adds the first `count` cells of one value to the result's row. */
 void values_add_cells(const values *v, slong index, int count, spinref_result *result);

@@ -1,6 +1,8 @@
-/* What an engine is. The engines themselves are listed in engines.c. */
+/* What an engine is. The engines themselves are listed in evaluate/engines.c. */
 #ifndef SPINREF_ENGINE_ENGINE_H
 #define SPINREF_ENGINE_ENGINE_H
+
+#include <math.h>
 
 #include "engine/weights.h"
 #include "engine/workers.h"
@@ -13,9 +15,12 @@
 enum { MASS_PLUS, MASS_MINUS, MASS_NEUTRAL, MASS_STRIDE = 4 };
 
 typedef struct {
-    double products, calls; /* to the row operations */
-    double elements;        /* held at the peak, by all threads */
+    double products, calls;             /* to the row operations */
+    double elements;                    /* held at the peak, by all threads of the fullest rank */
+    double seconds, bytes, value_bytes; /* of work in an engine's own numbers, as in evaluate/cost.h */
 } workload;
+
+static const workload endless_work = {.products = HUGE_VAL, .calls = HUGE_VAL, .elements = HUGE_VAL};
 
 /* Work that follows other work, `times` over. */
 static inline void workload_add(workload *total, workload part, double times)
@@ -55,43 +60,68 @@ typedef struct {
                             why */
 } enclosure;
 
+/* What an engine is asked for. The keys are distinct, and sorted by key_compare. */
 typedef struct {
-    double seconds, bytes; /* as in a cost */
-} forecast;
+    const model *model;
+    const row_key *keys;
+    slong count;
+    workers workers;
+    enclosure *terms;     /* for GIVEN_RADIUS */
+    const domain *domain; /* unless IN_KERNELS */
 
-/* Keys are m, C or TG, distinct and sorted by key_compare. A failure while an engine runs shows in the
-   workers' monitor. */
+    /* A price does without these. */
+    const weight_table *table; /* for IN_KERNELS and GIVEN_RADIUS */
+    spinref_error *error;
+} errand;
+
+/* The numbers in which an engine computes. */
+enum {
+    IN_BALLS = 1 << DOMAIN_BALL,
+    IN_EXACT_FORMS = 1 << DOMAIN_FRACTION | 1 << DOMAIN_FUNCTION | 1 << DOMAIN_SERIES,
+    IN_RESIDUES = 1 << DOMAIN_RESIDUE,
+    IN_ALL_DOMAINS = IN_BALLS | IN_EXACT_FORMS | IN_RESIDUES,
+    /* It reads the model's probabilities from the table alone, and works through the row operations. So it
+       runs in any algebra, and can keep checkpoints. */
+    IN_KERNELS = IN_RESIDUES << 1
+};
+
+enum {
+    ON_ALL_CHAINS = 1 << GEOMETRY_CHAIN | 1 << GEOMETRY_AVERAGED_RING | 1 << GEOMETRY_OPEN |
+                    1 << GEOMETRY_RING | 1 << GEOMETRY_PERIODIC,
+    M_C_AND_TG = 1 << OBS_M | 1 << OBS_C | 1 << OBS_TG
+};
+
+typedef enum { ANY_PRECISION, GIVEN_RADIUS } engine_accuracy;
+
+/* How ranks divide a pass. By shards, `run` sees all keys and adds only its rank's part of the masses. */
+typedef enum { SHARES_NOTHING, SHARES_BY_SITES, SHARES_BY_SHARDS } engine_sharing;
+
 typedef struct {
     const char *name, *summary;
-    unsigned needs; /* properties of the dynamics */
+
+    unsigned geometries, observables; /* that it takes, as sets of bits */
+    unsigned needs;                   /* properties of the dynamics */
+    unsigned numbers;
+    engine_accuracy accuracy;
+    engine_sharing sharing;
+    bool
+        closes_chains; /* it serves other chains as rings of up to MOST_RING_SITES, and starts as on a ring */
+    bool drops_signs;  /* it gains by taking the bonds without their signs */
+    bool is_polynomial;     /* in t, so that it is taken wherever it serves */
+    bool doubles_each_step; /* its cost, so that a pilot at earlier times is cheap */
+
     /* Why else it cannot give these keys, or NULL. */
     const char *(*obstacle)(const model *m, const row_key *keys, slong count);
-    /* If not 0, it takes only a ring sample, of at most this many sites. Other models are closed into one. */
-    slong ring_sites;
-    bool polynomial; /* its cost in t, so that it is taken wherever it serves */
+    /* For GIVEN_RADIUS, a guess at the time, and the least memory with which it can start. */
+    workload (*price)(const errand *job);
+    /* IN_KERNELS adds to masses in the table's algebra, which start at zero. Any other sets a value of the
+       domain for each key. A failure that stops the job may show only in the workers' monitor. */
+    spinref_status (*run)(const errand *job, void *out);
 
-    workload (*measure)(const model *m, const row_key *keys, slong count, int threads);
-    /* If it can divide a pass among the workers' team: the same, with the elements of the fullest rank. Each
-       rank's `run` then adds only its part of the masses. The elements must be a kernel's, or it deals out
-       whole keys. */
-    workload (*measure_shared)(const model *m, const row_key *keys, slong count, int threads, int ranks);
-    /* For keys that share site, r and t: the sites from *first to *last contribute factors, and how many. */
-    void (*extent)(const model *m, const row_key *keys, slong count, slong *first, slong *last);
+    /* For IN_EXACT_FORMS, and keys that share site, r and t: the sites from *first to *last contribute
+       factors, and how many. */
+    void (*factor_sites)(const model *m, const row_key *keys, slong count, slong *first, slong *last);
     factor_counts (*factors)(const model *m, const row_key *keys, slong count, slong site, slong phase);
-
-    /* It has one of three ways to run. The first two can be exact, or refined to any precision. */
-
-    /* Adds to `masses`, which start at zero, in any algebra. So it can use the kernels and checkpoints. */
-    void (*run)(const weight_table *T, const row_key *keys, slong count, void *masses, const workers *c);
-    /* Sets one value for each key, and may subtract. */
-    void (*run_in_domain)(const model *m, const domain *D, const row_key *keys, slong count, void *values,
-                          const workers *c);
-    /* Sets a ball for each key, from a table of balls. The workers' progress is 1 in all. `foresee` then
-       stands for `measure`, `extent` and `factors`: a guess at the time, and the least memory with which it
-       can start. */
-    spinref_status (*enclose)(const weight_table *T, const row_key *keys, slong count, arb_ptr values,
-                              enclosure *terms, const workers *c, spinref_error *error);
-    forecast (*foresee)(const model *m, const row_key *keys, slong count, double radius);
 } engine;
 
 enum { MOST_RING_SITES = 96 };

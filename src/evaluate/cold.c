@@ -74,32 +74,25 @@ coldness coldness_of(const model *m)
 }
 
 /* The most bits in a denominator of the keys' coefficients. */
-static slong denominator_bits(const heights *H, const engine *e, const row_key *keys, slong count)
+static slong denominator_bits(const cold_pass *p, const heights *H)
 {
     slong most = 0;
     fmpz_poly_t denominator;
     fmpz_poly_init(denominator);
-    for (slong i = 0, n = 0; i < count; i += n) {
-        n = group_length(keys + i, count - i);
-        heights_bound(H, e, keys + i, n, denominator);
+    for (slong i = 0, n = 0; i < p->count; i += n) {
+        n = group_length(p->keys + i, p->count - i);
+        heights_bound(H, p->context->engine, p->keys + i, n, denominator);
         most = FLINT_MAX(most, (slong)fmpz_bits(denominator->coeffs));
     }
     fmpz_poly_clear(denominator);
     return most;
 }
 
-typedef struct {
-    const context *context;
-    const engine *engine;
-    const row_key *keys;
-    slong count, updates;
-} errand;
-
 /* The least order whose exact coefficients give the bits wanted, if that is below `most`. */
-static slong order_for(const cold_pass *p, const errand *job, const fmpz_t step, slong most)
+static slong order_for(const cold_pass *p, const fmpz_t step, slong most)
 {
-    const majorant bound = majorant_for(job->updates, 1);
-    const double gain = bits_of_power(job->context->model, step) - (double)bound.growth;
+    const majorant bound = majorant_for(p->updates, 1);
+    const double gain = bits_of_power(p->context->model, step) - (double)bound.growth;
     slong order = 0;
     while (order < most &&
            (double)(order + 1) * gain < p->wanted_bits + (double)(bound.size_bits + SPARE_BITS))
@@ -108,13 +101,13 @@ static slong order_for(const cold_pass *p, const errand *job, const fmpz_t step,
 }
 
 /* Leaves H as it is if it fails. */
-static spinref_status heights_of_series(heights *H, const errand *job, const fmpz_t step, slong order)
+static spinref_status heights_of_series(heights *H, const context *S, const fmpz_t step, slong order)
 {
     domain terms;
     weight_table T;
-    domain_init(&terms, DOMAIN_SERIES, order + 1, job->context->model);
+    domain_init(&terms, DOMAIN_SERIES, order + 1, S->model);
     fmpz_set(terms.step, step);
-    const spinref_status status = context_weights(job->context, &T, &terms, job->engine->ring_sites);
+    const spinref_status status = context_weights(S, &T, &terms, S->engine->closes_chains);
     if (!status)
         heights_init(H, &T, &terms);
     weights_clear(&T);
@@ -123,21 +116,21 @@ static spinref_status heights_of_series(heights *H, const errand *job, const fmp
 }
 
 /* Plans a pass in powers of x^step, and takes it if it needs fewer bits than the plan so far. */
-static spinref_status consider(cold_pass *p, const errand *job, const fmpz_t step, slong exact_orders)
+static spinref_status consider(cold_pass *p, const fmpz_t step, slong exact_orders)
 {
-    const double order_bits = bits_of_power(job->context->model, step),
-                 order = (double)order_for(p, job, step, exact_orders);
-    const majorant bound = majorant_for(job->updates, 1);
+    const double order_bits = bits_of_power(p->context->model, step),
+                 order = (double)order_for(p, step, exact_orders);
+    const majorant bound = majorant_for(p->updates, 1);
     const double tail_bits = (double)(bound.size_bits + 1 + SPARE_BITS), growth = (double)bound.growth;
     if (order >= MOST_ORDERS ||
         (order + 1) * (order * growth + tail_bits) > fmin(p->wanted_bits, FIXED_MOST_BITS))
         return SPINREF_OK;
     heights H = {0};
-    const spinref_status status = heights_of_series(&H, job, step, (slong)order);
+    const spinref_status status = heights_of_series(&H, p->context, step, (slong)order);
     if (status)
         return status;
 
-    const double exact_bits = (double)denominator_bits(&H, job->engine, job->keys, job->count);
+    const double exact_bits = (double)denominator_bits(p, &H);
     const double last_bits =
         order < (double)exact_orders ? exact_bits : fmax(p->wanted_bits - order * order_bits, 0);
     const double step_bits = ceil(fmax(exact_bits, last_bits + growth) + (order + 1) * growth + tail_bits);
@@ -156,30 +149,28 @@ static spinref_status consider(cold_pass *p, const errand *job, const fmpz_t ste
     return SPINREF_OK;
 }
 
-spinref_status cold_pass_init(cold_pass *p, const context *S, const engine *e, const row_key *keys,
-                              slong count, slong updates)
+spinref_status cold_pass_plan(cold_pass *p)
 {
-    *p = (cold_pass){.wanted_bits = (double)S->fixed_bits + S->cold_bits, .bits = HUGE_VAL};
-    fmpz_init(p->step);
-    if (S->cold_bits == 0 || !e->run || !dynamics_has(S->model, ONLY_UPDATES_SEE_X))
+    const context *S = p->context;
+    p->bits = HUGE_VAL;
+    if (!(S->engine->numbers & IN_KERNELS) || !dynamics_has(S->model, ONLY_UPDATES_SEE_X))
         return SPINREF_OK;
     gaps g;
     gaps_init(&g, S->model);
-    const errand job = {S, e, keys, count, updates};
     p->response_is_small = !g.has_zero;
     /* One draw of a cold model may have no gap but 0. Then any step will do. */
     if (fmpz_is_zero(g.least)) {
         fmpz_set_d(g.least, fmin(2 * p->wanted_bits / bits_of_power(S->model, &(fmpz){1}), 1e300) + 1);
         fmpz_set(g.divisor, g.least);
     }
-    spinref_status status = consider(p, &job, g.least, g.multiples_until);
+    spinref_status status = consider(p, g.least, g.multiples_until);
     if (!status && !fmpz_equal(g.least, g.divisor))
-        status = consider(p, &job, g.divisor, MOST_ORDERS);
-    const slong order = order_for(p, &job, g.divisor, MOST_ORDERS);
+        status = consider(p, g.divisor, MOST_ORDERS);
+    const slong order = order_for(p, g.divisor, MOST_ORDERS);
     if (!status && isinf(p->bits) && p->wanted_bits > FIXED_MOST_BITS && order < MOST_ORDERS) {
         fmpz_set(p->step, g.divisor);
         p->series_terms = order + 1;
-        status = heights_of_series(&p->heights, &job, p->step, order);
+        status = heights_of_series(&p->heights, S, p->step, order);
     }
     gaps_clear(&g);
     return status;
@@ -189,16 +180,4 @@ void cold_pass_clear(cold_pass *p)
 {
     fmpz_clear(p->step);
     heights_clear(&p->heights);
-}
-
-void cold_pass_warm(const cold_pass *p, domain *weights)
-{
-    fmpz_set(weights->step, p->step);
-    weights->step_bits = p->step_bits;
-}
-
-void cold_series_init(domain *terms, const cold_pass *p, const model *m)
-{
-    domain_init(terms, DOMAIN_SERIES, p->series_terms, m);
-    fmpz_set(terms->step, p->step);
 }

@@ -21,8 +21,11 @@ typedef struct {
 coldness coldness_of(const model *m);
 
 typedef struct {
-    double wanted_bits; /* that a pass at the true temperature would need */
-    double bits;        /* that this one needs; infinite if there is none */
+    const context *context; /* with its engine, and in balls */
+    const row_key *keys;
+    slong count, updates; /* the most factors from the rule in any value, roughly */
+    double wanted_bits;   /* that a pass at the true temperature would need */
+    double bits;          /* that this one needs; infinite if there is none */
     fmpz_t step;
     slong step_bits, order;
     slong exact_orders; /* the coefficients below this order are fractions */
@@ -31,15 +34,8 @@ typedef struct {
     slong series_terms; /* if not 0, there is no such pass, but so many terms of the exact series would do */
 } cold_pass;
 
-/* For the accuracy that the context asks for, and keys with about so many updates. Clear it either way. */
-spinref_status cold_pass_init(cold_pass *p, const context *S, const engine *e, const row_key *keys,
-                              slong count, slong updates);
+/* Completes one whose members up to wanted_bits are set. Clear it either way. */
+spinref_status cold_pass_plan(cold_pass *p);
 void cold_pass_clear(cold_pass *p);
-
-/* Makes a domain of balls give the pass its weights. */
-void cold_pass_warm(const cold_pass *p, domain *weights);
-
-/* The domain of the exact series, if it has series_terms. */
-void cold_series_init(domain *terms, const cold_pass *p, const model *m);
 
 #endif

@@ -114,10 +114,10 @@ static void blur_to_limit(arb_t value, const expansion *x, const row_key *key, s
     mag_clear(blur);
 }
 
-/* From the series if there are any, and else from the values of the pass. */
-static void sum_all(const cold_pass *p, const context *S, const engine *e, const row_key *keys, slong count,
-                    const series *expansions, arb_ptr values)
+void cold_sum(const cold_pass *p, const series *expansions, arb_ptr values)
 {
+    const context *S = p->context;
+    const row_key *keys = p->keys;
     arb_t y;
     fmpz_poly_t denominator;
     arb_init(y);
@@ -127,9 +127,9 @@ static void sum_all(const cold_pass *p, const context *S, const engine *e, const
     domain_init(&balls, DOMAIN_BALL, (slong)fmin(bits, (double)S->domain->precision), S->model);
     domain_x_power(&balls, y, p->step);
     domain_clear(&balls);
-    for (slong i = 0; i < count;) {
-        const slong end = i + group_length(keys + i, count - i);
-        const height h = heights_bound(&p->heights, e, keys + i, end - i, denominator);
+    for (slong i = 0; i < p->count;) {
+        const slong end = i + group_length(keys + i, p->count - i);
+        const height h = heights_bound(&p->heights, S->engine, keys + i, end - i, denominator);
         const expansion x = {p, denominator->coeffs, majorant_for(h.updates, 1), y, S->domain->precision};
         for (; i < end; i++) {
             if (expansions)
@@ -142,16 +142,4 @@ static void sum_all(const cold_pass *p, const context *S, const engine *e, const
     }
     arb_clear(y);
     fmpz_poly_clear(denominator);
-}
-
-void cold_pass_cool(const cold_pass *p, const context *S, const engine *e, const row_key *keys, slong count,
-                    arb_ptr values)
-{
-    sum_all(p, S, e, keys, count, NULL, values);
-}
-
-void cold_series_sum(const cold_pass *p, const context *S, const engine *e, const row_key *keys, slong count,
-                     const series *expansions, arb_ptr values)
-{
-    sum_all(p, S, e, keys, count, expansions, values);
 }

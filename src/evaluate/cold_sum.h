@@ -5,12 +5,8 @@
 
 #include "evaluate/cold.h"
 
-/* Turns the expectations from the pass into those at the true temperature. */
-void cold_pass_cool(const cold_pass *p, const context *S, const engine *e, const row_key *keys, slong count,
-                    arb_ptr values);
-
-/* Sums the keys' series, which have the gain of a response in them, at the true temperature. */
-void cold_series_sum(const cold_pass *p, const context *S, const engine *e, const row_key *keys, slong count,
-                     const series *expansions, arb_ptr values);
+/* From the keys' series, with the gain of a response in them, if the plan has series_terms. Otherwise
+   `values` come as the expectations from the pass. */
+void cold_sum(const cold_pass *p, const series *expansions, arb_ptr values);
 
 #endif

@@ -2,15 +2,15 @@
 
 #include <math.h>
 
+#include "arith/fixed.h"
 #include "arith/kernel.h"
 #include "base/limits.h"
-#include "base/machine.h"
 #include "engine/weights_build.h"
 #include "evaluate/engines.h"
 
 static spinref_status admit_engine(const engine *e, const request *q, spinref_error *error)
 {
-    if (!e || !e->enclose)
+    if (!e || e->accuracy == ANY_PRECISION)
         return SPINREF_OK;
     if (q->form != FORM_TOLERANCE)
         return REFUSE(error,
@@ -62,27 +62,18 @@ void problem_clear(problem *p)
     model_clear(&p->model);
 }
 
-void cost_add(cost *total, cost part)
+void accuracy_domain(domain *D, accuracy a, const context *S)
 {
-    total->seconds += part.seconds;
-    total->bytes = fmax(total->bytes, part.bytes);
-    total->value_bytes = fmax(total->value_bytes, part.value_bytes);
-    if (part.engine)
-        total->engine = part.engine;
-}
-
-spinref_status cost_admit(const context *S, cost c)
-{
-    const double day = 86400;
-    if (!(c.bytes <= S->request->max_memory))
-        return REFUSE(S->error, "this job needs %s of memory%s, and %s are allowed",
-                      format_bytes(c.bytes).text, team_sharers(S->team) > 1 ? " on each rank" : "",
-                      format_bytes(S->request->max_memory).text);
-    if (!(c.seconds <= LIMIT_DAYS * day))
-        return REFUSE(S->error, "this job would take %s%.0f days on one core, and the limit is %d",
-                      c.seconds < 1e9 * day ? "about " : "more than ", fmin(c.seconds / day, 1e9),
-                      LIMIT_DAYS);
-    return SPINREF_OK;
+    /* A term beyond the limit cannot show beside a leading one, but doubles need to see that it is far. */
+    const double limit = (double)fixed_point_limit(S->request);
+    const bool first_is_beyond = a.cold_bits > limit * (double)a.cold_order;
+    const double cold_bits = fmin(first_is_beyond ? FIXED_MOST_BITS : a.cold_bits, limit - (double)a.bits);
+    if (a.kind == DOMAIN_BALL) /* those from fixed point keep its spare bits */
+        domain_init(D, a.kind, a.bits + (slong)fmax(cold_bits, 0) + (a.fixed_point ? 128 : 16), S->model);
+    else if (a.kind == DOMAIN_RESIDUE)
+        domain_init_residues(D, S->model, a.draw);
+    else
+        domain_init(D, a.kind, a.kind == DOMAIN_SERIES ? S->request->series_order + 1 : 0, S->model);
 }
 
 spinref_status context_weights(const context *S, weight_table *T, const domain *D, bool on_ring)

@@ -6,30 +6,33 @@
 #include "evaluate/checkpoint.h"
 
 typedef struct {
-    double seconds;     /* on one core of a nominal CPU, so that no choice depends on the real one */
-    double bytes;       /* at the peak */
-    double value_bytes; /* of an average exact value */
-    const engine *engine;
-} cost;
-
-typedef struct {
     const model *model;
     const request *request;
     const domain *domain;
     const engine *engine; /* NULL leaves the choice open */
-    slong fixed_bits;     /* if not 0, balls come from fixed point with about this accuracy */
-    double cold_bits;     /* and so many more, which are best had from a cold pass (cold.h) */
-    enclosure *terms;     /* if NULL, no engine that needs them is chosen */
+    bool needs_table;     /* and then only among those that run IN_KERNELS */
     int threads;
     monitor *monitor;
     double share; /* of the progress bar */
     const team *team;
     checkpoint *checkpoint; /* may be NULL */
-    cost *estimate;         /* if not NULL, nothing is computed, and the cost is added here */
-    double *seconds_left;   /* if not NULL, each pass takes its estimate from this, or is refused */
     bool corrupt;           /* see weights_corrupt */
     spinref_error *error;
 } context;
+
+/* How good the values of a pass are to be. */
+typedef struct {
+    domain_kind kind;
+    int draw;         /* of a prime, for residues */
+    slong bits;       /* of balls */
+    bool fixed_point; /* whether they may come from there */
+    slong cold_order; /* beyond those bits, so many orders of a low temperature (cold.h) */
+    double cold_bits; /* that those are worth */
+    enclosure *terms; /* if NULL, no engine of GIVEN_RADIUS is chosen */
+} accuracy;
+
+/* The domain that holds such values. */
+void accuracy_domain(domain *D, accuracy a, const context *S);
 
 /* A model, a request and their means, as every command sets them up from its job. */
 typedef struct {
@@ -49,12 +52,6 @@ static inline slong fixed_point_limit(const request *q)
 {
     return q->max_precision - 256;
 }
-
-/* Work that follows other work. */
-void cost_add(cost *total, cost part);
-
-/* Refuses a cost beyond the memory or the time allowed. */
-spinref_status cost_admit(const context *S, cost c);
 
 /* The workers for `products` that fill the context's share of the progress bar. */
 static inline workers context_workers(const context *S, double products)

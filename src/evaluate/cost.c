@@ -1,130 +1,41 @@
 #include "evaluate/cost.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 #include "arith/kernel.h"
 #include "base/limits.h"
+#include "base/machine.h"
 
 static const double nanosecond = 1e-9;
 
-double rough_units(const model *m, const fmpq_t value)
+spinref_status cost_admit(const context *S, cost c)
 {
-    fmpz_t k;
-    fmpz_init(k);
-    model_in_units(k, m, value);
-    double units = rough_double(k);
-    fmpz_clear(k);
-    return units;
+    const double day = 86400;
+    if (!(c.bytes <= S->request->max_memory))
+        return TOO_COSTLY(S->error, "this job needs %s of memory%s, and %s are allowed",
+                          format_bytes(c.bytes).text, team_sharers(S->team) > 1 ? " on each rank" : "",
+                          format_bytes(S->request->max_memory).text);
+    if (!(c.seconds <= LIMIT_DAYS * day))
+        return TOO_COSTLY(S->error, "this job would take %s%.0f days on one core, and the limit is %d",
+                          c.seconds < 1e9 * day ? "about " : "more than ", fmin(c.seconds / day, 1e9),
+                          LIMIT_DAYS);
+    return SPINREF_OK;
 }
 
-static int compare_doubles(const void *a, const void *b)
+spinref_status exact_size_admit(const context *S, exact_size size)
 {
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
-/* The degree of the product of the distinct 1 + x^|k|. */
-static double sum_of_distinct(double *sizes, slong count)
-{
-    qsort(sizes, (size_t)count, sizeof *sizes, compare_doubles);
-    double sum = 0;
-    for (slong i = 0; i < count; i++)
-        sum += i == 0 || sizes[i] != sizes[i - 1] ? sizes[i] : 0;
-    return sum;
-}
-
-/* What one factor of each kind adds to a denominator. */
-typedef struct {
-    double update_degree, update_bits, start_degree, start_bits, weight_bits;
-} growth;
-
-/* The value of the drive that is greatest in size, in units of u. It stands for all. */
-static double strongest_drive(const model *m)
-{
-    double strongest = 0;
-    for (slong phase = 0; phase < m->period; phase++) {
-        const double drive = rough_units(m, m->drive + phase);
-        strongest = fabs(drive) > fabs(strongest) ? drive : strongest;
-    }
-    return strongest;
-}
-
-static growth growth_of(const model *m)
-{
-    enum { MOST_CASES = 256 }; /* enough to judge by */
-    const bool sample = model_is_sample(m);
-    const double drive = strongest_drive(m), self = rough_units(m, m->self_coupling);
-    const int surroundings = self == 0 ? 4 : 8;
-    double sizes[4 * MOST_CASES], energy = 0;
-    growth g = {.update_bits = 1 + (double)fmpz_bits(fmpq_denref(m->update_probability))};
-    slong count = 0;
-    for (slong i = 0; i < m->entries; i++) {
-        double left = rough_units(m, m->bond + i), own = rough_units(m, m->field + i);
-        const double strength =
-            fmax(fabs(left), fabs(rough_units(m, m->back + i))) + fabs(own) + fabs(drive) + fabs(self);
-        energy += strength;
-        g.update_degree = fmax(g.update_degree, strength);
-        count = sample && m->update != UPDATE_RANDOM ? 0 : count;
-        for (slong j = 0; j < (sample ? 1 : m->entries) && count < 4L * MOST_CASES; j++) {
-            if (!sample && j && model_same_bond(m, j, j - 1))
-                continue;
-            double right = rough_units(m, m->back + (sample ? (i + 1) % m->entries : j));
-            for (int spins = 0; spins < surroundings; spins++)
-                sizes[count++] = fabs(own + drive + (spins & 4 ? -self : self) + (spins & 2 ? -left : left) +
-                                      (spins & 1 ? -right : right));
-        }
-        if (sample || i + 1 == m->entries)
-            g.update_degree = fmax(g.update_degree, sum_of_distinct(sizes, count));
-        g.start_bits = fmax(g.start_bits, 2 * (double)fmpz_bits(fmpq_denref(m->m0 + i)) + 2);
-        g.weight_bits = fmax(g.weight_bits, 2 * (double)fmpz_bits(fmpq_denref(m->weight + i)) - 2);
-    }
-    if (m->update == UPDATE_RANDOM)
-        g.weight_bits = log2((double)m->sites);
-    if (m->equilibrium) {
-        const bool local = model_has_zero_field(m) && !model_is_ring(m) && self == 0;
-        const double denominators = self == 0 ? 3 : 12; /* at a site, each of a part of the chain */
-        g.start_degree = local ? g.update_degree : denominators * energy;
-        g.start_bits = local ? 4 : denominators * (double)m->entries;
-    }
-    return g;
-}
-
-spinref_status exact_size_of(const context *S, factor_counts factors, exact_size *size)
-{
-    const domain *D = S->domain;
-    *size = (exact_size){0};
-    if (D->kind == DOMAIN_BALL || D->kind == DOMAIN_RESIDUE)
-        return SPINREF_OK;
-    const growth g = growth_of(S->model);
-    const double updates = (double)FLINT_MAX(factors.updates, 1),
-                 starts = (double)FLINT_MAX(factors.starts, 1);
-    const double degree = updates * g.update_degree + starts * g.start_degree;
-    size->bits = g.update_bits * updates + starts * g.start_bits + (double)factors.weights * g.weight_bits;
-    if (D->kind == DOMAIN_FUNCTION) {
-        size->degree = degree;
-        size->bits += updates * log2(g.update_degree + 1);
-    } else if (D->kind == DOMAIN_SERIES) {
-        size->degree = (double)D->precision - 1;
-        size->bits += dynamics_has(S->model, ONLY_UPDATES_SEE_X)
-                          ? fmin(updates * log2((double)D->precision),
-                                 size->degree * log2(2 * updates / (size->degree + 1) + 8))
-                          : (updates + starts) * log2((double)D->precision);
-    } else if (!fmpz_is_one(fmpq_denref(D->root))) {
-        double power = rough_double(D->power);
-        size->bits += fmax(degree, 1) * power * fmpz_dlog(fmpq_denref(D->root)) / log(2);
-    }
-    if (D->kind == DOMAIN_FUNCTION && !(size->degree <= LIMIT_DEGREE))
-        return REFUSE(
+    if (S->domain->kind == DOMAIN_FUNCTION && !(size.degree <= LIMIT_DEGREE))
+        return TOO_COSTLY(
             S->error,
             "the formulas would reach a degree of about %.3g in x, beyond the limit of %d: the degree "
             "grows with t^2 and with the bonds and fields in units of their common divisor u",
-            size->degree, LIMIT_DEGREE);
-    if (!((size->degree + 1) * size->bits <= LIMIT_EXACT_BITS))
-        return REFUSE(
+            size.degree, LIMIT_DEGREE);
+    if (!((size.degree + 1) * size.bits <= LIMIT_EXACT_BITS))
+        return TOO_COSTLY(
             S->error,
             "each exact value would take about %.3g bits, beyond the size limit of %d: the size grows "
             "with t^2 and with beta times the bonds and fields",
-            fmin((size->degree + 1) * size->bits, 1e300), LIMIT_EXACT_BITS);
+            fmin((size.degree + 1) * size.bits, 1e300), LIMIT_EXACT_BITS);
     return SPINREF_OK;
 }
 
@@ -163,8 +74,11 @@ static cost cost_of_table(const context *S, exact_size size)
 cost cost_of_plain(const context *S, workload w, exact_size size)
 {
     const cost one = cost_of_element(S->domain, size), weights = cost_of_table(S, size);
-    return (cost){weights.seconds + w.products * one.seconds, weights.bytes + w.elements * one.bytes,
-                  one.value_bytes, NULL};
+    /* Where an engine knows the size of a value, X is a quotient of two. */
+    const double known = (S->request->wanted[OBS_X] ? 1.5 : 1) * w.value_bytes;
+    return (cost){weights.seconds + w.products * one.seconds + w.seconds,
+                  weights.bytes + w.elements * one.bytes + w.bytes, known > 0 ? known : one.value_bytes,
+                  NULL};
 }
 
 cost cost_of_fixed(const context *S, workload w, slong bits)
@@ -201,11 +115,9 @@ cost cost_of_residues(const context *S, workload w, exact_size size, slong count
     return c;
 }
 
-spinref_status cost_of_domain_work(const context *S, workload w, factor_counts factors)
+spinref_status cost_of_domain_work(cost *c, const context *S, workload w, factor_counts factors)
 {
-    exact_size size;
-    spinref_status status = exact_size_of(S, factors, &size);
-    if (!status && S->estimate)
-        cost_add(S->estimate, cost_of_plain(S, w, size));
-    return status;
+    const exact_size size = exact_size_of(S->model, S->domain, factors);
+    *c = cost_of_plain(S, w, size);
+    return exact_size_admit(S, size);
 }

@@ -3,16 +3,21 @@
 #ifndef SPINREF_EVALUATE_COST_H
 #define SPINREF_EVALUATE_COST_H
 
+#include "engine/exact_size.h"
 #include "evaluate/context.h"
 
-/* Of an exact numerator: its degree, and the bits of a coefficient. */
 typedef struct {
-    double degree, bits;
-} exact_size;
+    double seconds;     /* on one core of a nominal CPU, so that no choice depends on the real one */
+    double bytes;       /* at the peak */
+    double value_bytes; /* of an average exact value */
+    const engine *engine;
+} cost;
+
+/* Refuses a cost beyond the memory or the time allowed. */
+spinref_status cost_admit(const context *S, cost c);
 
 /* The sweep's savings from a chain's translation are for the kernels. FLINT's types go without, as their
-   reference. So do choices that show in the rows, which stored certificates must still match. The copy
-   borrows all it has. */
+   reference, and so do choices that show in the rows. The copy borrows all it has. */
 static inline model model_without_translation(const model *m)
 {
     model copy = *m;
@@ -20,11 +25,8 @@ static inline model model_without_translation(const model *m)
     return copy;
 }
 
-/* A bond or field in units of u, roughly. */
-double rough_units(const model *m, const fmpq_t value);
-
-/* For a sum of products of this many table slots. Refuses what is out of reach. */
-spinref_status exact_size_of(const context *S, factor_counts factors, exact_size *size);
+/* Refuses exact values that are too large. */
+spinref_status exact_size_admit(const context *S, exact_size size);
 
 /* In the context's domain, with its table. */
 cost cost_of_plain(const context *S, workload w, exact_size size);
@@ -38,7 +40,7 @@ static inline bool blocks_go_apart(const context *S, workload w, slong terms, do
     return w.elements * (double)terms < 1e6 && blocks >= 2.0 * S->threads * S->team->size;
 }
 
-/* For work that runs only in the context's domain: adds its cost to the estimate, if there is one. */
-spinref_status cost_of_domain_work(const context *S, workload w, factor_counts factors);
+/* For work that runs only in the context's domain. */
+spinref_status cost_of_domain_work(cost *c, const context *S, workload w, factor_counts factors);
 
 #endif

@@ -34,6 +34,11 @@ spinref_status engine_parse(const engine **chosen, spinref_job *job)
 
 const char *engine_obstacle(const engine *e, const model *m, const row_key *keys, slong count)
 {
+    if (!((e->geometries | (e->closes_chains ? ON_ALL_CHAINS : 0)) >> m->geometry & 1))
+        return "it does not take this geometry";
+    for (const row_key *key = keys; key < keys + count; key++)
+        if (!(e->observables >> key->observable & 1))
+            return "it does not give these observables";
     const char *why = dynamics_lack(m, e->needs);
     return why ? why : e->obstacle(m, keys, count);
 }

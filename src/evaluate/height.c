@@ -121,7 +121,7 @@ height heights_bound(const heights *H, const engine *e, const row_key *keys, slo
                      fmpz_poly_t denominator)
 {
     slong first = 0, last = 0;
-    e->extent(H->model, keys, count, &first, &last);
+    e->factor_sites(H->model, keys, count, &first, &last);
     /* The cone is folded onto the sites of the table, so that each denominator is raised to a power once. */
     const slong span = FLINT_MIN(last - first + 1, H->sites);
     mag_t norm, power;

@@ -36,7 +36,7 @@ static void count_primes_and_points(residues *r)
     fmpz_poly_init(denominator);
     for (slong i = 0, n = 0; i < r->count; i += n) {
         n = group_length(r->keys + i, r->count - i);
-        const height h = heights_bound(&r->heights, r->engine, r->keys + i, n,
+        const height h = heights_bound(&r->heights, r->context->engine, r->keys + i, n,
                                        r->context->domain->kind == DOMAIN_SERIES ? denominator : NULL);
         ample = FLINT_MAX(ample, primes_for(h.bits));
         r->prime_count = FLINT_MAX(r->prime_count, primes_for(numerator_bits(r, h, denominator)));
@@ -128,7 +128,7 @@ static void lift_group(const residues *r, slong first, slong count, void *values
 {
     fmpz_poly_t denominator;
     fmpz_poly_init(denominator);
-    const height h = heights_bound(&r->heights, r->engine, r->keys + first, count, denominator);
+    const height h = heights_bound(&r->heights, r->context->engine, r->keys + first, count, denominator);
     const slong primes = primes_for(numerator_bits(r, h, denominator)), points = points_for(r, h.degree);
     for (slong prime = 0; prime < primes && monitor_advance(r->context->monitor, 0); prime++)
         to_numerators(r, first, count, prime, denominator, points);
@@ -157,13 +157,12 @@ static void lift_if_first_of_group(void *data, slong from_end, int thread)
         lift_group(r, i, group_length(r->keys + i, r->count - i), l->values);
 }
 
-spinref_status lift_run(const context *S, const engine *e, const row_key *keys, slong count, void *values)
+spinref_status lift_run(const context *S, const row_key *keys, slong count, void *values)
 {
-    residues r = {
-        .context = S, .engine = e, .keys = keys, .count = count, .prime_count = 1, .point_count = 1};
+    residues r = {.context = S, .keys = keys, .count = count, .prime_count = 1, .point_count = 1};
     r.terms = S->domain->kind == DOMAIN_SERIES ? S->domain->precision : 1;
     weight_table T;
-    spinref_status status = context_weights(S, &T, S->domain, e->ring_sites);
+    spinref_status status = context_weights(S, &T, S->domain, S->engine->closes_chains);
     if (!status)
         heights_init(&r.heights, &T, S->domain);
     weights_clear(&T);

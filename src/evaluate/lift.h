@@ -6,7 +6,8 @@
 
 #include "evaluate/context.h"
 
-/* Sets MASS_PLUS less MASS_MINUS for each key, in a domain of fractions, functions or series. */
-spinref_status lift_run(const context *S, const engine *e, const row_key *keys, slong count, void *values);
+/* Sets MASS_PLUS less MASS_MINUS for each key, by the context's engine, in a domain of fractions, functions
+ * or series. */
+spinref_status lift_run(const context *S, const row_key *keys, slong count, void *values);
 
 #endif

@@ -1,32 +1,21 @@
-/* The formulas run twice: first on dummies, to learn which moments they ask for, and then on those moments.
- */
 #include "evaluate/observables.h"
 
-#include <stdlib.h>
-
-#include "base/limits.h"
-#include "base/text.h"
 #include "base/threads.h"
-#include "evaluate/symmetry.h"
 
+/* To learn which moments they need, the formulas are first applied to dummies. */
 typedef struct {
-    symmetries sym;
     const domain *D;
-    text wanted;   /* of row_key */
-    void *moments; /* NULL in the first run */
+    const symmetries *sym;
+    const moments *found;
+    moments *wanted; /* NULL once they are found */
 } formulas;
 
-static row_key *wanted_keys(const formulas *c)
+static bool may_go_on(const formulas *c)
 {
-    return (row_key *)(void *)c->wanted.data;
+    return !c->wanted || !moments_are_too_many(c->wanted);
 }
 
-static slong wanted_count(const formulas *c)
-{
-    return (slong)(c->wanted.length / sizeof(row_key));
-}
-
-static bool evaluate(formulas *c, void *out, row_key key);
+static bool evaluate(const formulas *c, void *out, row_key key);
 
 static row_key with(row_key key, observable o, slong s)
 {
@@ -35,37 +24,19 @@ static row_key with(row_key key, observable o, slong s)
     return key;
 }
 
-static void get_moment(formulas *c, void *out, const row_key *key)
-{
-    if (!c->moments) {
-        text_add_bytes(&c->wanted, (const char *)key, sizeof *key);
-        return;
-    }
-    const row_key *found = bsearch(key, wanted_keys(c), (size_t)wanted_count(c), sizeof *key, key_compare);
-    domain_set(c->D, out, domain_at(c->D, c->moments, found - wanted_keys(c)));
-}
-
-static void product_of_means(formulas *c, void *out, const row_key *key)
-{
-    scalar earlier;
-    scalar_init(c->D, earlier);
-    evaluate(c, out, later_mean(c->sym.model, key));
-    evaluate(c, earlier, earlier_mean(key));
-    domain_mul(c->D, out, out, earlier);
-    scalar_clear(c->D, earlier);
-}
-
-static void connected(formulas *c, void *out, row_key key)
+static void connected(const formulas *c, void *out, row_key key)
 {
     scalar product;
     scalar_init(c->D, product);
+    evaluate(c, out, later_mean(c->sym->model, &key));
+    evaluate(c, product, earlier_mean(&key));
+    domain_mul(c->D, product, out, product);
     evaluate(c, out, with(key, OBS_C, key.s));
-    product_of_means(c, product, &key);
     domain_sub(c->D, out, out, product);
     scalar_clear(c->D, product);
 }
 
-static bool ratio(formulas *c, void *out, row_key key)
+static bool ratio(const formulas *c, void *out, row_key key)
 {
     scalar step;
     scalar_init(c->D, step);
@@ -79,11 +50,11 @@ static bool ratio(formulas *c, void *out, row_key key)
 }
 
 /* sums[k] += |r|^k Cc(r; t, t) for k = 0, 1, 2, over first <= r <= last but not 0. */
-static void add_spatial_moments(formulas *c, void *sums, row_key key, slong first, slong last)
+static void add_spatial_moments(const formulas *c, void *sums, row_key key, slong first, slong last)
 {
     scalar term;
     scalar_init(c->D, term);
-    for (slong r = first; r <= last && wanted_count(c) <= LIMIT_ROWS; r++) {
+    for (slong r = first; r <= last && may_go_on(c); r++) {
         if (r == 0)
             continue;
         evaluate(c, term, (row_key){OBS_CC, key.site, (int32_t)r, key.t, key.t});
@@ -98,7 +69,7 @@ static void add_spatial_moments(formulas *c, void *sums, row_key key, slong firs
 /* In equilibrium Cc falls by one factor L with each further period P. With g = L/(1 - L), summing over all
    periods multiplies the three sums s0, s1, s2 of the first into (1 + g) s0 and
    (1 + g) (s2 + 2 P g s1 + P^2 g (1 + 2 g) s0). */
-static bool sum_all_periods(formulas *c, void *sums, row_key key, const void *variance, slong period)
+static bool sum_all_periods(const formulas *c, void *sums, row_key key, const void *variance, slong period)
 {
     const domain *D = c->D;
     void *s1 = domain_at(D, sums, 1), *s2 = domain_at(D, sums, 2), *g = domain_at(D, sums, 3),
@@ -123,10 +94,10 @@ static bool sum_all_periods(formulas *c, void *sums, row_key key, const void *va
 
 /* Adds one site's sums of r^2 Cc and of Cc. False if they diverge. They end with the light cone, and
    request_parse refuses xi where that or the geometric series is lacking. */
-static bool add_spatial_sums(formulas *c, void *spread, void *total, row_key key)
+static bool add_spatial_sums(const formulas *c, void *spread, void *total, row_key key)
 {
     enum { SCALARS = 6 };
-    const model *m = c->sym.model;
+    const model *m = c->sym->model;
     const bool endless =
         m->equilibrium && (m->geometry == GEOMETRY_CHAIN || m->geometry == GEOMETRY_PERIODIC);
     slong last = endless ? 2 * FLINT_MAX(m->sites, 1) : m->equilibrium ? m->sites : 2L * key.t, first = -last;
@@ -150,10 +121,10 @@ static bool add_spatial_sums(formulas *c, void *spread, void *total, row_key key
 }
 
 /* Over a sample's sites, both sums run over every pair. */
-static bool length_squared(formulas *c, void *out, row_key key)
+static bool length_squared(const formulas *c, void *out, row_key key)
 {
     const site_range sites =
-        key.site == NO_SITE ? sites_with_partner(c->sym.model, 0) : (site_range){key.site, 1};
+        key.site == NO_SITE ? sites_with_partner(c->sym->model, 0) : (site_range){key.site, 1};
     scalar spread, total;
     scalar_init(c->D, spread);
     scalar_init(c->D, total);
@@ -167,9 +138,9 @@ static bool length_squared(formulas *c, void *out, row_key key)
     return defined;
 }
 
-static void site_average(formulas *c, void *out, row_key key)
+static void site_average(const formulas *c, void *out, row_key key)
 {
-    const site_range sites = sites_with_partner(c->sym.model, key.r);
+    const site_range sites = sites_with_partner(c->sym->model, key.r);
     scalar term;
     scalar_init(c->D, term);
     domain_set_si(c->D, out, 0, 1);
@@ -181,59 +152,45 @@ static void site_average(formulas *c, void *out, row_key key)
     scalar_clear(c->D, term);
 }
 
-static bool evaluate(formulas *c, void *out, row_key key)
+static bool evaluate(const formulas *c, void *out, row_key key)
 {
-    key = symmetry_canonical(&c->sym, key);
-    fmpq_t value;
-    fmpq_init(value);
-    bool known = symmetry_value(&c->sym, &key, value);
-    if (known)
-        domain_set_fmpq(c->D, out, value);
-    fmpq_clear(value);
-    if (known)
+    if (key_is_moment(&key)) {
+        if (c->wanted)
+            moments_want(c->wanted, key);
+        else
+            moments_get(c->found, out, key);
+        return true;
+    }
+    key = symmetry_canonical(c->sym, key);
+    if (symmetry_set(c->sym, c->D, out, &key))
         return true;
     if (key.observable == OBS_X)
         return ratio(c, out, key);
     if (key.observable == OBS_XI)
         return length_squared(c, out, key);
-    key.observable = key.observable == OBS_G ? OBS_TG : key.observable;
-    if (key.site == NO_SITE)
+    if (key.observable == OBS_G)
+        evaluate(c, out, with(key, OBS_TG, key.s));
+    else if (key.site == NO_SITE)
         site_average(c, out, key);
-    else if (key.observable == OBS_CC)
-        connected(c, out, key);
-    else if (key.observable == OBS_C && spins_are_independent(&c->sym, &key))
-        product_of_means(c, out, &key);
     else
-        get_moment(c, out, &key);
+        connected(c, out, key);
     return true;
 }
 
-static void collect_moments(formulas *c, const row_key *keys, slong count)
+void observables_want(moments *M, const row_key *keys, slong count)
 {
     domain dummies;
-    scalar dummy;
-    domain_init(&dummies, DOMAIN_RESIDUE, 0, c->sym.model);
+    ulong dummy = 0;
+    domain_init(&dummies, DOMAIN_RESIDUE, 0, M->symmetries.model);
     nmod_init(&dummies.modulus, 3);
-    scalar_init(&dummies, dummy);
-    c->D = &dummies;
-    for (slong i = 0; i < count && wanted_count(c) <= LIMIT_ROWS; i++)
-        evaluate(c, dummy, keys[i]);
-    c->D = NULL;
+    formulas c = {&dummies, &M->symmetries, NULL, M};
+    for (slong i = 0; i < count && may_go_on(&c); i++)
+        evaluate(&c, &dummy, keys[i]);
     domain_clear(&dummies);
-    if (!wanted_count(c) || wanted_count(c) > LIMIT_ROWS)
-        return;
-
-    row_key *wanted = wanted_keys(c);
-    qsort(wanted, (size_t)wanted_count(c), sizeof *wanted, key_compare);
-    size_t distinct = 1;
-    for (slong i = 1; i < wanted_count(c); i++)
-        if (key_compare(wanted + i, wanted + distinct - 1))
-            wanted[distinct++] = wanted[i];
-    c->wanted.length = distinct * sizeof *wanted;
 }
 
 typedef struct {
-    formulas *formulas;
+    formulas formulas;
     const row_key *keys;
     void *values;
     bool *undefined;
@@ -243,33 +200,14 @@ static void evaluate_row(void *data, slong i, int thread)
 {
     (void)thread;
     const rows_to_fill *r = data;
-    if (!evaluate(r->formulas, domain_at(r->formulas->D, r->values, i), r->keys[i]))
+    if (!evaluate(&r->formulas, domain_at(r->formulas.D, r->values, i), r->keys[i]))
         r->undefined[i] = true;
 }
 
-spinref_status observables_evaluate(const context *S, moment_source *source, const row_key *keys, slong count,
-                                    void *values, bool *undefined)
+void observables_get(const context *S, const moments *M, const row_key *keys, slong count, void *values,
+                     bool *undefined)
 {
-    formulas c = {.sym = symmetries_of(S->model)};
-    collect_moments(&c, keys, count);
-    const slong moment_count = wanted_count(&c);
-    c.D = S->domain;
-    spinref_status status = SPINREF_OK;
-    if (moment_count > LIMIT_ROWS)
-        status = REFUSE(S->error, "these rows need more than the limit of %d correlations", LIMIT_ROWS);
-    if (!status && !S->estimate)
-        c.moments = algebra_new(&c.D->algebra, moment_count);
-    if (!status && (c.wanted.failed || (!S->estimate && !c.moments)))
-        status = OUT_OF_MEMORY(S->error);
-    if (!status && moment_count)
-        status = source(S, wanted_keys(&c), moment_count, c.moments);
-    if (S->estimate)
-        S->estimate->bytes += (double)(c.wanted.capacity + (size_t)moment_count * c.D->algebra.block_bytes);
-    if (!status && !S->estimate) {
-        const int threads = count > 1000 || c.D->kind == DOMAIN_FUNCTION ? S->threads : 1;
-        threads_for(threads, count, 16, evaluate_row, &(rows_to_fill){&c, keys, values, undefined});
-    }
-    algebra_free(&c.D->algebra, c.moments, moment_count);
-    text_clear(&c.wanted);
-    return status;
+    const int threads = count > 1000 || S->domain->kind == DOMAIN_FUNCTION ? S->threads : 1;
+    threads_for(threads, count, 16, evaluate_row,
+                &(rows_to_fill){{S->domain, &M->symmetries, M, NULL}, keys, values, undefined});
 }

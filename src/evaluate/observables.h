@@ -3,15 +3,15 @@
 #define SPINREF_EVALUATE_OBSERVABLES_H
 
 #include "evaluate/context.h"
+#include "evaluate/moments.h"
 
-/* Gives m, C and TG. Keys are canonical, distinct and sorted, and none follows from symmetry. The values
-   start as zeros. */
-typedef spinref_status moment_source(const context *S, const row_key *keys, slong count, void *values);
+/* Adds the moments that these keys need. */
+void observables_want(moments *M, const row_key *keys, slong count);
 
-/* Sets one value of the context's domain for each key, in any order. So that all stay in the domain, G comes
-   without its factor beta, and xi squared. Where a divisor is exactly zero it sets undefined[i] instead;
-   `undefined` may be NULL if no key is X or xi. */
-spinref_status observables_evaluate(const context *S, moment_source *source, const row_key *keys, slong count,
-                                    void *values, bool *undefined);
+/* Sets one value of the context's domain for each key. So that all stay in the domain, G comes without its
+   factor beta, and xi squared. Where a divisor is exactly zero it sets undefined[i] instead; `undefined` may
+   be NULL if no key is X or xi. */
+void observables_get(const context *S, const moments *M, const row_key *keys, slong count, void *values,
+                     bool *undefined);
 
 #endif

@@ -50,7 +50,7 @@ static void compute_lanes(const blocks *b, uint64_t *words, slong first)
     if (workers_need(&b->workers, weights_init(&T, r->context->model, &A.algebra) ? masses : NULL)) {
         for (int lane = 0; lane < b->kernel->lanes; lane++)
             import_lane(r, &A, &T, lane, words[BLOCK_SLOTS + first + lane]);
-        r->engine->run(&T, r->keys, r->count, masses, &b->workers);
+        r->context->engine->run(&(errand){T.model, r->keys, r->count, b->workers, .table = &T}, masses);
         uint64_t *next = words + LABELS + first * r->count * r->terms;
         for (int lane = 0; lane < b->kernel->lanes; lane++)
             for (slong i = 0; i < r->count * r->terms; i++)
@@ -106,7 +106,7 @@ spinref_status residues_compute(const residues *r)
 {
     const context *S = r->context;
     const team *ranks = S->team;
-    const workload w = r->engine->measure(S->model, r->keys, r->count, 1);
+    const workload w = S->engine->price(&(errand){S->model, r->keys, r->count, .workers.threads = 1});
     blocks b = {.r = r,
                 .kernel = residue_kernel_for(S->request->kernel),
                 .slots = r->prime_count * r->point_count,

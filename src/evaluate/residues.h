@@ -7,7 +7,6 @@
 
 typedef struct {
     const context *context;
-    const engine *engine;
     const row_key *keys;
     slong count;
     heights heights;

@@ -6,7 +6,8 @@
 #include <stdlib.h>
 
 #include "arith/team_add.h"
-#include "evaluate/cost.h"
+#include "evaluate/computation.h"
+#include "evaluate/moments.h"
 #include "evaluate/sharing.h"
 
 /* The least rotation of a draw, and the number of its distinct rotations. Or any draw, and all its sites. */
@@ -38,106 +39,140 @@ static void next_draw(necklace *n, slong sites, slong entries)
     n->period = i < sites ? sites : 0;
 }
 
+/* One draw, as a sample with the moments of its distinct sites. */
 typedef struct {
-    context context; /* for one draw */
-    moment_source *source;
-    const model *averaged;
-    bool rotates;
-    slong sites, count;
-    const row_key *keys; /* those of site 0, then of site 1, ... */
+    model sample;
+    context context;
+    moments moments;
+    computation computation;
+} draw;
+
+/* Number i among the keys of site 0, then of site 1, and so on. */
+static row_key key_of(const ring_average *a, slong i)
+{
+    row_key key = a->keys[i % a->count];
+    key.site = (int32_t)(i / a->count);
+    return key;
+}
+
+static spinref_status draw_init(draw *d, const ring_average *a, const necklace *n, spinref_error *error)
+{
+    *d = (draw){.context = *a->context};
+    model_init(&d->sample);
+    model_draw_ring(&d->sample, a->context->model, n->draw, a->sites);
+    d->context.model = &d->sample;
+    d->context.error = error;
+    d->context.team = a->ranks > 1 ? &team_of_one : d->context.team;
+    d->context.threads /= a->threads;
+    d->context.share *= a->ranks / a->necklaces;
+    d->moments = moments_of(&d->sample);
+    for (slong i = 0; i < n->period * a->count && !moments_are_too_many(&d->moments); i++)
+        moments_want(&d->moments, key_of(a, i));
+    const spinref_status status = moments_sort(&d->moments, error);
+    return status || !d->moments.count ? status
+                                       : computation_init(&d->computation, &d->context, a->accuracy,
+                                                          d->moments.keys, d->moments.count);
+}
+
+static void draw_clear(draw *d)
+{
+    computation_clear(&d->computation);
+    moments_clear(&d->moments);
+    model_clear(&d->sample);
+}
+
+static void add_weighted(const ring_average *a, const necklace *n, const moments *M, void *sums)
+{
+    const domain *D = a->context->domain;
+    fmpq_t probability;
+    scalar weight, term;
+    fmpq_init(probability);
+    scalar_init(D, weight);
+    scalar_init(D, term);
+    fmpq_set_si(probability, 1, a->rotates ? 1 : (ulong)a->sites);
+    for (slong i = 0; i < a->sites; i++)
+        fmpq_mul(probability, probability, a->context->model->weight + n->draw[i]);
+    domain_set_fmpq(D, weight, probability);
+    for (slong i = 0; i < n->period * a->count; i++) {
+        moments_get(M, term, key_of(a, i));
+        domain_addmul(D, domain_at(D, sums, i % a->count), term, weight);
+    }
+    fmpq_clear(probability);
+    scalar_clear(D, weight);
+    scalar_clear(D, term);
+}
+
+static spinref_status add_necklace(const ring_average *a, const necklace *n, void *sums, spinref_error *error)
+{
+    draw d;
+    spinref_status status = draw_init(&d, a, n, error);
+    if (!status)
+        status = moments_allocate(&d.moments, d.context.domain, error);
+    if (!status && d.moments.count)
+        status = computation_run(&d.computation, d.moments.values);
+    if (!status)
+        add_weighted(a, n, &d.moments, sums);
+    draw_clear(&d);
+    return status;
+}
+
+/* What the threads share. */
+typedef struct {
+    const ring_average *average;
     void *values;
     necklace next;
     slong taken;
-    int rank, ranks; /* this one runs every ranks-th draw */
     spinref_status status;
-} average;
-
-static void add_weighted(const average *a, const necklace *n, const void *values, void *sums)
-{
-    const domain *D = a->context.domain;
-    fmpq_t probability;
-    scalar weight;
-    fmpq_init(probability);
-    scalar_init(D, weight);
-    fmpq_set_si(probability, 1, a->rotates ? 1 : (ulong)a->sites);
-    for (slong i = 0; i < a->sites; i++)
-        fmpq_mul(probability, probability, a->averaged->weight + n->draw[i]);
-    domain_set_fmpq(D, weight, probability);
-    for (slong i = 0; i < n->period * a->count; i++)
-        domain_addmul(D, domain_at(D, sums, i % a->count), domain_at(D, values, i), weight);
-    fmpq_clear(probability);
-    scalar_clear(D, weight);
-}
-
-static spinref_status add_necklace(const average *a, const necklace *n, void *sums, cost *estimate,
-                                   spinref_error *error)
-{
-    const algebra *A = &a->context.domain->algebra;
-    const slong count = n->period * a->count;
-    void *values = estimate ? NULL : algebra_new(A, count);
-    if (!estimate && !values)
-        return OUT_OF_MEMORY(error);
-    model sample;
-    model_init(&sample);
-    model_draw_ring(&sample, a->averaged, n->draw, a->sites);
-    context S = a->context;
-    S.model = &sample;
-    S.estimate = estimate;
-    S.error = error;
-    spinref_status status = observables_evaluate(&S, a->source, a->keys, count, values, NULL);
-    if (!status && !estimate)
-        add_weighted(a, n, values, sums);
-    model_clear(&sample);
-    algebra_free(A, values, count);
-    return status;
-}
+} summation;
 
 static void add_necklaces(void *data, task_list *tasks)
 {
     (void)tasks; /* their number is not known in advance */
-    average *a = data;
-    const domain *D = a->context.domain;
-    void *sums = algebra_new(&D->algebra, a->count);
+    summation *all = data;
+    const ring_average *a = all->average;
+    const context *S = a->context;
+    void *sums = algebra_new(&S->domain->algebra, a->count);
     spinref_error error;
     spinref_status status = sums ? SPINREF_OK : OUT_OF_MEMORY(&error);
     for (necklace mine = {.period = 1}; !status && mine.period;) {
 #pragma omp critical(spinref_ring_average)
         do {
-            mine = a->next;
+            mine = all->next;
             if (mine.period)
-                (a->rotates ? next_necklace : next_draw)(&a->next, a->sites, a->averaged->entries);
-        } while (mine.period && a->taken++ % a->ranks != a->rank);
+                (a->rotates ? next_necklace : next_draw)(&all->next, a->sites, S->model->entries);
+        } while (mine.period && a->ranks > 1 && all->taken++ % a->ranks != S->team->rank);
         if (mine.period)
-            status = add_necklace(a, &mine, sums, NULL, &error);
+            status = add_necklace(a, &mine, sums, &error);
     }
 #pragma omp critical(spinref_ring_average)
     if (status) {
-        a->status = status;
-        *a->context.error = error;
-        a->next.period = 0;
+        all->status = status;
+        *S->error = error;
+        all->next.period = 0;
     } else {
-        for (slong i = 0; i < a->count; i++)
-            domain_add(D, domain_at(D, a->values, i), domain_at(D, a->values, i), domain_at(D, sums, i));
+        S->domain->algebra.ops->add(&S->domain->algebra, all->values, sums, a->count);
     }
-    algebra_free(&D->algebra, sums, a->count);
+    algebra_free(&S->domain->algebra, sums, a->count);
 }
 
-static spinref_status add_all_necklaces(average *a, const context *S, int threads)
+spinref_status ring_average_run(const ring_average *a, void *values)
 {
-    const workers by_draw = {threads, S->monitor, 0, NULL};
+    const context *S = a->context;
+    const workers by_draw = {a->threads, S->monitor, 0, NULL};
+    summation all = {a, values, .next.period = a->rotates ? 1 : a->sites};
     if (a->ranks > 1)
-        a->status = sharing_confirm(S, a->keys, a->count, (uint64_t)a->sites);
-    if (!a->status)
-        workers_share(&(task_list){&by_draw, threads, HUGE_VAL, false, 0}, add_necklaces, a);
-    if (a->ranks == 1 || (a->status && a->status != STATUS_UNABLE))
-        return a->status;
+        all.status = sharing_confirm(S, a->keys, a->count, (uint64_t)a->sites);
+    if (!all.status)
+        workers_share(&(task_list){&by_draw, a->threads, HUGE_VAL, false, 0}, add_necklaces, &all);
+    if (a->ranks == 1 || (all.status && all.status != STATUS_UNABLE))
+        return all.status;
     /* If this arithmetic cannot serve one draw, all ranks must try another. */
-    uint64_t unable = a->status == STATUS_UNABLE;
+    uint64_t unable = all.status == STATUS_UNABLE;
     const spinref_status status = team_sum(S->team, &unable, 1, S->error);
-    if (status || a->status)
-        return status ? status : a->status;
+    if (status || all.status)
+        return status ? status : all.status;
     return unable ? UNABLE(S->error, "this arithmetic cannot serve a draw of another rank")
-                  : team_add(S->team, &S->domain->algebra, a->values, a->count, S->error);
+                  : team_add(S->team, &S->domain->algebra, values, a->count, S->error);
 }
 
 /* The entry whose bond and field make exact values largest. */
@@ -154,55 +189,29 @@ static slong strongest_entry(const model *m)
     return strongest;
 }
 
-spinref_status ring_average(const context *S, moment_source *source, slong sites, const row_key *keys,
-                            slong count, void *values)
+spinref_status ring_average_plan(ring_average *a, cost *c)
 {
-    const bool rotates = dynamics_has(S->model, ROTATION_SYMMETRY);
-    const slong entries = S->model->entries;
-    necklace typical = {.period = entries > 1 || !rotates ? sites : 1};
-    for (slong i = 0; i < sites; i++)
-        typical.draw[i] = entries - 1 - i * entries / sites;
-    typical.draw[0] = strongest_entry(S->model);
-    row_key *all_keys = malloc((size_t)(typical.period * count) * sizeof *all_keys);
-    if (!all_keys)
-        return OUT_OF_MEMORY(S->error);
-    for (slong i = 0; i < typical.period * count; i++) {
-        all_keys[i] = keys[i % count];
-        all_keys[i].site = (int32_t)(i / count);
-    }
-    const double draws = pow((double)entries, (double)sites),
-                 necklaces = rotates ? draws / (double)sites + (double)entries - 1 : draws;
-    const int ranks = necklaces >= 2.0 * team_sharers(S->team) ? team_sharers(S->team) : 1;
+    const context *S = a->context;
+    const slong entries = S->model->entries, sites = a->sites;
+    const double draws = pow((double)entries, (double)sites);
+    a->rotates = dynamics_has(S->model, ROTATION_SYMMETRY);
+    a->necklaces = fmax(a->rotates ? draws / (double)sites + (double)entries - 1 : draws, 1);
+    a->ranks = a->necklaces >= 2.0 * team_sharers(S->team) ? team_sharers(S->team) : 1;
     /* Ranks that share each draw, and checkpoints, expect the draws in order. */
-    const bool apart = necklaces >= 2.0 * S->threads * ranks && S->team->size == ranks && !S->checkpoint;
-    const necklace first = {.period = rotates ? 1 : sites};
-    average a = {.context = *S,
-                 .source = source,
-                 .averaged = S->model,
-                 .rotates = rotates,
-                 .sites = sites,
-                 .count = count,
-                 .keys = all_keys,
-                 .values = values,
-                 .next = first,
-                 .rank = ranks > 1 ? S->team->rank : 0,
-                 .ranks = ranks};
-    a.context.team = ranks > 1 ? &team_of_one : S->team;
-    a.context.threads = apart ? 1 : S->threads;
-    a.context.share = S->share * ranks / fmax(necklaces, 1);
+    const bool apart =
+        a->necklaces >= 2.0 * S->threads * a->ranks && S->team->size == a->ranks && !S->checkpoint;
+    a->threads = apart ? S->threads : 1;
 
-    cost one = {0};
-    if (S->estimate)
-        a.status = add_necklace(&a, &typical, NULL, &one, S->error);
-    else
-        a.status = add_all_necklaces(&a, S, apart ? S->threads : 1);
-    if (!a.status && S->estimate) {
-        one.seconds = (one.seconds + 1e-6 * (double)(typical.period * count)) * fmax(necklaces, 1);
-        one.bytes *= apart ? S->threads : 1;
-        /* In equilibrium each draw brings its own partition function into the denominator. */
-        one.value_bytes *= S->model->equilibrium ? sqrt(fmax(necklaces, 1)) : (double)entries;
-        cost_add(S->estimate, one);
-    }
-    free(all_keys);
-    return a.status;
+    necklace typical = {{strongest_entry(S->model)}, entries > 1 || !a->rotates ? sites : 1};
+    for (slong i = 1; i < sites; i++)
+        typical.draw[i] = entries - 1 - i * entries / sites;
+    draw d;
+    const spinref_status status = draw_init(&d, a, &typical, S->error);
+    *c = d.computation.cost;
+    c->seconds = (c->seconds + 1e-6 * (double)(typical.period * a->count)) * a->necklaces;
+    c->bytes = (c->bytes + moments_bytes(&d.moments, S->domain)) * a->threads;
+    /* In equilibrium each draw brings its own partition function into the denominator. */
+    c->value_bytes *= S->model->equilibrium ? sqrt(a->necklaces) : (double)entries;
+    draw_clear(&d);
+    return status;
 }

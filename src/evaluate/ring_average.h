@@ -2,10 +2,24 @@
 #ifndef SPINREF_EVALUATE_RING_AVERAGE_H
 #define SPINREF_EVALUATE_RING_AVERAGE_H
 
-#include "evaluate/observables.h"
+#include "evaluate/cost.h"
 
-/* Adds the averages of m, C or TG to the values. `sites` is at most MOST_RING_SITES. */
-spinref_status ring_average(const context *S, moment_source *source, slong sites, const row_key *keys,
-                            slong count, void *values);
+typedef struct {
+    const context *context; /* with an engine that closes chains */
+    accuracy accuracy;
+    const row_key *keys;
+    slong count, sites; /* at most MOST_RING_SITES */
+
+    bool rotates;
+    double necklaces;   /* the draws that are run, roughly */
+    int ranks, threads; /* that take draws of their own */
+} ring_average;
+
+/* Completes one whose members up to `sites` are set. It prices a typical draw, and the others are planned as
+   they come. */
+spinref_status ring_average_plan(ring_average *a, cost *c);
+
+/* Adds the average of each key to its value. */
+spinref_status ring_average_run(const ring_average *a, void *values);
 
 #endif

@@ -9,6 +9,9 @@
 /* Those before FORM_EXACT come from balls, and those after it are formulas. */
 typedef enum { FORM_DIGITS, FORM_TOLERANCE, FORM_EXACT, FORM_SYMBOLIC, FORM_SERIES } value_form;
 
+/* Whether digits at a rational x come from fractions. Either way gives true rows, but those are sharper. */
+typedef enum { FRACTIONS_IF_CHEAP, FRACTIONS_ALWAYS, FRACTIONS_NEVER } fraction_choice;
+
 /* The radius units * 10^exponent, with 100 <= units <= 999: what --tolerance gives, rounded down. */
 typedef struct {
     slong units, exponent;
@@ -31,6 +34,7 @@ typedef struct {
     radius_limit tolerance;
     slong digits; /* significant ones, or with a tolerance the places after the point */
     slong series_order, max_precision;
+    fraction_choice fractions;
     bool doubles; /* whether the output format carries binary64 values */
 
     kernel_choice kernel;

@@ -163,7 +163,7 @@ spinref_status result_finish(spinref_result **out, spinref_result *result, spinr
     if (status)
         spinref_result_free(result);
     *out = status ? NULL : result;
-    return status == STATUS_UNABLE ? SPINREF_BAD_INPUT : status;
+    return another_way_may_serve(status) ? SPINREF_BAD_INPUT : status;
 }
 
 size_t spinref_result_rows(const spinref_result *result)

@@ -26,16 +26,21 @@ static slong sender_of(const messages *all, slong message)
     return (message / 2 + message % 2) % cell_length(all->model);
 }
 
-static spinref_status evaluate(const context *S, const void *data, const slong *which, slong count, void *out,
-                               bool *undefined)
+static spinref_status plan_messages(attempt *a, const void *data)
 {
-    (void)undefined;
     const messages *all = data;
-    if (S->estimate)
-        return path_space_cost(S, all->horizon, (double)(all->count * (all->horizon + 1)), (double)count);
+    return path_space_cost(&a->cost, &a->context, all->horizon, (double)(all->count * (all->horizon + 1)),
+                           (double)a->count);
+}
+
+static spinref_status run_messages(attempt *a, const void *data)
+{
+    const messages *all = data;
+    const context *S = &a->context;
+    const slong *which = a->which;
     path_space space;
     spinref_status status = path_space_init(&space, S, all->horizon, 2);
-    for (slong i = 0; !status && i < count; i++) {
+    for (slong i = 0; !status && i < a->count; i++) {
         const slong message = which[i] / all->size;
         if (i == 0 || message != which[i - 1] / all->size) {
             operator_message(&space.M, path_vector(&space, 0), path_vector(&space, 1),
@@ -43,7 +48,7 @@ static spinref_status evaluate(const context *S, const void *data, const slong *
             monitor_advance(S->monitor, S->share / (double)all->count);
             status = monitor_status(S->monitor, S->error);
         }
-        domain_set(S->domain, domain_at(S->domain, out, i),
+        domain_set(S->domain, domain_at(S->domain, a->values, i),
                    domain_at(S->domain, space.vectors, which[i] % all->size));
     }
     path_space_clear(&space);
@@ -63,7 +68,7 @@ static void add_rows(spinref_result *result, const messages *all, const values *
     const model *m = all->model;
     const slong paths = WORD(2) << all->horizon;
     text bond = {0};
-    for (slong i = 0, entry = 0; i < v->count; i++) {
+    for (slong i = 0, entry = 0; i < v->quantities.count; i++) {
         const slong message = i / all->size;
         if (i % all->size == 0)
             entry = model_is_sample(m) ? (message / 2 + 1) % m->sites : 0;
@@ -108,8 +113,10 @@ static spinref_status cavity(const context *S, spinref_result *result)
         return status;
     all.size = (slong)size;
     values v;
-    status = values_compute(&v, S,
-                            &(quantities){.count = all.count * all.size, .data = &all, .evaluate = evaluate});
+    status = values_plan(&v, S, &(quantities){all.count * all.size, &all, plan_messages, .run = run_messages},
+                         &(cost){0});
+    if (!status)
+        status = values_compute(&v);
     if (!status) {
         result_note(
             result, "phi",

@@ -1,10 +1,10 @@
 /* Runs the identities, each at a horizon that it can afford. */
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/float_state.h"
 #include "base/nearest.h"
 #include "command/check/identity.h"
-#include "evaluate/cost.h"
 
 static const identity *const identities[] = {&trace_identity, &spectrum_identity, &gamma_identity,
                                              &fdt_identity};
@@ -14,25 +14,31 @@ enum { IDENTITY_COUNT = 4, LATEST_AFFORDABLE_HORIZON = 1000 };
 /* For each identity: by default, and when all are asked for up to some --tmax. */
 static const double usual_seconds = 0.7, patient_seconds = 20;
 
-static spinref_status admit(const identity *of, const context *S, spinref_job *job, slong horizon, cost *c)
+/* Refuses one that does not fit. Clear it either way. */
+static spinref_status inquiry_plan(inquiry *q, const identity *of, const context *S, spinref_job *job,
+                                   slong horizon)
 {
-    *c = (cost){0};
-    context dry = *S;
-    dry.estimate = c;
-    spinref_status status = of->run(&dry, job, horizon, NULL);
-    return status ? status : cost_admit(S, *c);
+    *q = (inquiry){*S, job, .horizon = horizon};
+    const spinref_status status = of->plan(q);
+    return status ? status : cost_admit(S, q->cost);
 }
 
-static slong affordable_horizon(const identity *of, const context *S, spinref_job *job, slong wish,
-                                double seconds)
+static void inquiry_clear(inquiry *q)
+{
+    values_clear(&q->sides);
+    free(q->data);
+}
+
+static slong affordable_horizon(const identity *of, context S, spinref_job *job, slong wish, double seconds)
 {
     slong horizon = FLINT_MIN(of->least_horizon, wish);
-    const model priced = model_without_translation(S->model);
-    context on_priced = *S;
-    on_priced.model = &priced;
-    for (cost c; horizon < FLINT_MIN(wish, LATEST_AFFORDABLE_HORIZON); horizon++)
-        if (admit(of, &on_priced, job, horizon + 1, &c) || c.seconds > seconds)
-            break;
+    const model neutral = model_without_translation(S.model);
+    S.model = &neutral;
+    for (bool cheap = true; cheap && horizon < FLINT_MIN(wish, LATEST_AFFORDABLE_HORIZON); horizon += cheap) {
+        inquiry q;
+        cheap = !inquiry_plan(&q, of, &S, job, horizon + 1) && q.cost.seconds <= seconds;
+        inquiry_clear(&q);
+    }
     return horizon;
 }
 
@@ -43,20 +49,25 @@ static spinref_status run_adapted(const identity *of, spinref_job *job, bool alo
     spinref_status status = problem_init(&p, job, of->usual_horizon);
     if (!status) {
         p.request.doubles = false;
-        p.context.corrupt = corrupt;
+        p.context.needs_table = p.context.corrupt = corrupt;
         const bool given = job_get(job, "tmax");
         slong horizon = alone ? p.request.tmax : FLINT_MAX(p.request.tmax, of->least_horizon);
         if (!alone)
             spinref_job_set(job, "tmax", NULL); /* it is only a wish */
         if (!given || !alone)
             horizon =
-                affordable_horizon(of, &p.context, job, horizon, given ? patient_seconds : usual_seconds);
-        cost c;
-        status = admit(of, &p.context, job, horizon, &c);
+                affordable_horizon(of, p.context, job, horizon, given ? patient_seconds : usual_seconds);
+        inquiry q;
+        status = inquiry_plan(&q, of, &p.context, job, horizon);
         if (status && given && alone && horizon > of->least_horizon)
             error_set(&job->error, "%s; try a lower --tmax", job->error.message);
+        if (!status && q.sides.quantities.count)
+            status = values_compute(&q.sides);
         if (!status)
-            status = of->run(&p.context, job, horizon, result);
+            status = of->report(&q, result);
+        if (!status && q.sides.quantities.count)
+            values_annotate(&q.sides, &p.context, result);
+        inquiry_clear(&q);
     }
     problem_clear(&p);
     return status;
@@ -118,7 +129,7 @@ spinref_status check_run(spinref_job *job, const char *name, bool corrupt, spinr
         if (!name || i == named)
             status = run_one(identities[i], job, &given, name != NULL, corrupt, rows);
     if (rows && !status) {
-        values_annotate(&(values){0}, &given.context, rows);
+        values_annotate(&(values){.cells = NULL}, &given.context, rows);
         const bool skipped = !name && fdt_identity.obstacle(job, &given.model);
         result_note(rows, "verdict",
                     !rows->passed ? "FAILED"

@@ -1,6 +1,7 @@
 #include "command/check/identity.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 static const result_column check_columns[] = {{"identity", false}, {"tmax", true},   {"statement", false},
@@ -16,16 +17,13 @@ spinref_status adapt_to_product_start(spinref_job *job, const problem *given, sp
     return spinref_job_set(job, "start", NULL);
 }
 
-spinref_status sides_compute(values *sides, const context *S, const quantities *q)
+spinref_status inquiry_keep(inquiry *q, const void *data, size_t size)
 {
-    *sides = (values){0};
-    if (!S->estimate)
-        return values_compute(sides, S, q);
-    cost c;
-    spinref_status status = values_estimate(S, q, &c);
-    if (!status)
-        cost_add(S->estimate, c);
-    return status;
+    q->data = malloc(size);
+    if (!q->data)
+        return OUT_OF_MEMORY(q->context.error);
+    memcpy(q->data, data, size);
+    return SPINREF_OK;
 }
 
 /* From best to worst. */
@@ -131,48 +129,14 @@ static slong worst_pair(const values *sides, slong first, slong count)
     return worst;
 }
 
-/* One pair of some quantities, as quantities of its own that are rounded correctly. */
-typedef struct {
-    const quantities *all;
-    slong first;
-} one_pair;
-
-static spinref_status evaluate_pair(const context *S, const void *data, const slong *which, slong count,
-                                    void *out, bool *undefined)
-{
-    const one_pair *p = data;
-    const slong among_all[] = {p->first + which[0], p->first + 1};
-    return p->all->evaluate(S, p->all->data, among_all, count, out, undefined);
-}
-
-static shape shape_in_pair(const void *data, slong index)
-{
-    const one_pair *p = data;
-    shape s = p->all->shape_of(p->all->data, p->first + index);
-    s.tie_suffices = false;
-    return s;
-}
-
-spinref_status sides_round_worst(values *sides, const context *S, const quantities *q, slong first,
-                                 slong count)
+spinref_status sides_round_worst(values *sides, slong first, slong count)
 {
     spinref_status status = SPINREF_OK;
     while (!status) {
-        const one_pair p = {q, 2 * worst_pair(sides, first, count)};
-        if (!sides->as_tie[p.first] && !sides->as_tie[p.first + 1])
+        const slong left = 2 * worst_pair(sides, first, count);
+        if (!sides->as_tie[left] && !sides->as_tie[left + 1])
             break;
-        values rounded;
-        status = values_compute(
-            &rounded, S,
-            &(quantities){.count = 2, .data = &p, .evaluate = evaluate_pair, .shape_of = shape_in_pair});
-        for (slong i = 0; !status && i < 2; i++) {
-            char *replaced = sides->cells[p.first + i];
-            sides->cells[p.first + i] = rounded.cells[i];
-            rounded.cells[i] = replaced;
-            sides->at_limit[p.first + i] = rounded.at_limit[i];
-            sides->as_tie[p.first + i] = false;
-        }
-        values_clear(&rounded);
+        status = values_round_ties(sides, left, 2);
     }
     return status;
 }

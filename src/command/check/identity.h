@@ -5,13 +5,25 @@
 
 #include "certify/values.h"
 
+/* One identity at one horizon. */
+typedef struct {
+    context context;
+    spinref_job *job;
+    slong horizon;
+    void *data;   /* the identity's own, from malloc */
+    values sides; /* if it has any: the quantities 2i and 2i + 1 should be equal */
+    cost cost;
+} inquiry;
+
 typedef struct {
     const char *name;
     slong least_horizon, usual_horizon;
     /* Changes a copy of the job into the one that the identity is about. `given` is the user's model. */
     spinref_status (*adapt)(spinref_job *job, const problem *given, spinref_result *result);
-    /* Adds its rows to the result, or, if the context only estimates, its cost to the estimate. */
-    spinref_status (*run)(const context *S, spinref_job *job, slong horizon, spinref_result *result);
+    /* Sets the inquiry's data and cost, and plans its sides. */
+    spinref_status (*plan)(inquiry *q);
+    /* Adds its rows to the result, once the sides are computed. */
+    spinref_status (*report)(inquiry *q, spinref_result *result);
     /* If set: why the identity does not apply to the user's job, or NULL if it is to be run. */
     const char *(*obstacle)(const spinref_job *job, const model *m);
 } identity;
@@ -21,15 +33,13 @@ extern const identity trace_identity, spectrum_identity, gamma_identity, fdt_ide
 /* For the identities of the transfer operator, which is built on independent spins. */
 spinref_status adapt_to_product_start(spinref_job *job, const problem *given, spinref_result *result);
 
-/* Computes the sides, where quantities 2i and 2i + 1 should be equal. Leaves `sides` empty if the context
-   only estimates. Clear them either way. */
-spinref_status sides_compute(values *sides, const context *S, const quantities *q);
+/* Sets the inquiry's data to a copy of this. */
+spinref_status inquiry_keep(inquiry *q, const void *data, size_t size);
 
 /* Two sides that hug one tie agree, but to tell which way they round can take thousands of bits at low
    temperature. So sides that are not shown may have a shape for which a tie suffices. This rounds the pair
    that will be. */
-spinref_status sides_round_worst(values *sides, const context *S, const quantities *q, slong first,
-                                 slong count);
+spinref_status sides_round_worst(values *sides, slong first, slong count);
 
 /* One row for the pairs from `first` on, which shows the worst of them. */
 void report_pairs(spinref_result *result, const identity *of, slong horizon, const char *statement,

@@ -4,10 +4,8 @@
 
 #include "base/limits.h"
 #include "command/check/identity.h"
-#include "engine/sweep/sweep.h"
-#include "evaluate/choose_engine.h"
 
-enum { USUAL_SITES = 6, USUAL_DRAWS = 5000, LATEST_BY_SWEEP = 10 };
+enum { USUAL_SITES = 6, USUAL_DRAWS = 5000, LATEST_FROM_TABLE = 10 };
 
 /* Whether the infinite chain's equilibrium is out of reach in this form. */
 static bool needs_ring(const model *m, const request *q)
@@ -53,49 +51,59 @@ static spinref_status adapt(spinref_job *job, const problem *given, spinref_resu
     return status;
 }
 
-static spinref_status evaluate(const context *S, const void *data, const slong *which, slong count, void *out,
-                               bool *undefined)
+/* Each side is a difference of two: TG - 0 or C - C. The spare key repeats the first. */
+static spinref_status plan_sides(attempt *a, const void *data)
 {
-    (void)undefined;
-    const domain *D = S->domain;
-    /* Each side is a difference of two: TG - 0 or C - C. The spare key repeats the first. */
-    row_key *keys = calloc(2 * (size_t)count, sizeof *keys);
-    void *terms = out ? algebra_new(&D->algebra, 2 * count) : NULL;
-    spinref_status status = keys && (terms || !out) ? SPINREF_OK : OUT_OF_MEMORY(S->error);
-    for (slong i = 0; !status && i < 2 * count; i++) {
-        const bool right = which[i / 2] % 2;
-        keys[i] = ((const row_key *)data)[which[i / 2] / 2];
-        keys[i].observable = right ? OBS_C : OBS_TG;
-        keys[i].s += !right ? 0 : i % 2 ? -1 : 1;
+    a->keys = calloc(2 * (size_t)a->count, sizeof *a->keys);
+    if (!a->keys)
+        return OUT_OF_MEMORY(a->context.error);
+    for (slong i = 0; i < 2 * a->count; i++) {
+        const bool right = a->which[i / 2] % 2;
+        a->keys[i] = ((const row_key *)data)[a->which[i / 2] / 2];
+        a->keys[i].observable = right ? OBS_C : OBS_TG;
+        a->keys[i].s += !right ? 0 : i % 2 ? -1 : 1;
     }
-    if (!status)
-        status = observables_evaluate(S, moments_evaluate, keys, 2 * count, terms, NULL);
-    for (slong i = 0; !status && out && i < count; i++) {
-        void *side = domain_at(D, out, i);
-        domain_set(D, side, domain_at(D, terms, 2 * i));
-        if (which[i] % 2)
-            domain_sub(D, side, side, domain_at(D, terms, 2 * i + 1));
-    }
-    free(keys);
-    algebra_free(&D->algebra, terms, 2 * count);
+    const spinref_status status = pass_init(&a->pass, &a->context, a->accuracy, a->keys, 2 * a->count);
+    a->cost = a->pass.cost;
     return status;
 }
 
-static void report(const context *S, const row_key *key, slong horizon, const values *sides, slong pair,
-                   spinref_result *result)
+static spinref_status run_sides(attempt *a, const void *data)
 {
-    text statement = {0};
-    text_format(&statement, "TG(%d;%d,%d) = C(%d;%d,%d) - C(%d;%d,%d)", key->r, key->t, key->s, key->r,
-                key->t, key->s + 1, key->r, key->t, key->s - 1);
-    if (model_is_sample(S->model))
-        text_format(&statement, " at site %d", key->site);
-    report_pairs(result, &fdt_identity, horizon, text_string(&statement), sides, pair, 1);
-    text_clear(&statement);
+    (void)data;
+    const domain *D = &a->domain;
+    void *terms = algebra_new(&D->algebra, 2 * a->count);
+    const spinref_status status = terms ? pass_run(&a->pass, terms, NULL) : OUT_OF_MEMORY(a->context.error);
+    for (slong i = 0; !status && i < a->count; i++) {
+        void *side = domain_at(D, a->values, i);
+        domain_set(D, side, domain_at(D, terms, 2 * i));
+        if (a->which[i] % 2)
+            domain_sub(D, side, side, domain_at(D, terms, 2 * i + 1));
+    }
+    algebra_free(&D->algebra, terms, 2 * a->count);
+    return status;
 }
 
-static spinref_status run(const context *S, spinref_job *job, slong horizon, spinref_result *result)
+static spinref_status report(inquiry *q, spinref_result *result)
 {
-    (void)job;
+    text statement = {0};
+    for (slong pair = 0; pair < q->sides.quantities.count / 2; pair++) {
+        const row_key *key = (const row_key *)q->data + pair;
+        text_reset(&statement);
+        text_format(&statement, "TG(%d;%d,%d) = C(%d;%d,%d) - C(%d;%d,%d)", key->r, key->t, key->s, key->r,
+                    key->t, key->s + 1, key->r, key->t, key->s - 1);
+        if (model_is_sample(q->context.model))
+            text_format(&statement, " at site %d", key->site);
+        report_pairs(result, &fdt_identity, q->horizon, text_string(&statement), &q->sides, pair, 1);
+    }
+    text_clear(&statement);
+    return SPINREF_OK;
+}
+
+static spinref_status plan(inquiry *q)
+{
+    context *S = &q->context;
+    const slong horizon = q->horizon;
     if (horizon < 2)
         return REFUSE(S->error, "--tmax must be at least 2, since the theorem is about times 1 <= s < t");
     /* The pairs of times are those of the ratio X. */
@@ -105,30 +113,22 @@ static spinref_status run(const context *S, spinref_job *job, slong horizon, spi
         pairs.times.values[i] = i + 1;
     for (observable o = 0; o < OBS_COUNT; o++)
         pairs.wanted[o] = o == OBS_X;
-    context on_pairs = *S;
-    on_pairs.request = &pairs;
-    /* The linear engine draws both sides from one sequence, so the sweep is the better witness. */
-    if (!S->engine && S->model->geometry == GEOMETRY_CHAIN && horizon <= LATEST_BY_SWEEP)
-        on_pairs.engine = &sweep_engine;
+    /* The linear engine draws both sides from one sequence, so one that reads the table is the better
+     * witness. */
+    S->needs_table |= S->model->geometry == GEOMETRY_CHAIN && horizon <= LATEST_FROM_TABLE;
 
     row_key *keys = NULL;
     slong count = 0;
-    values sides = {0};
     pairs.average_sites = false;
     spinref_status status = rows_count(S->model, &pairs) > LIMIT_CHECK_ROWS
                                 ? REFUSE(S->error, "more than the limit of %d rows", LIMIT_CHECK_ROWS)
                                 : rows_list(&keys, &count, S->model, &pairs, S->error);
+    q->data = keys;
     if (!status)
-        status = sides_compute(&sides, &on_pairs,
-                               &(quantities){.count = 2 * count, .data = keys, .evaluate = evaluate});
-    for (slong i = 0; !status && result && i < count; i++)
-        report(S, keys + i, horizon, &sides, i, result);
-    if (!status && result)
-        values_annotate(&sides, S, result);
-    values_clear(&sides);
-    free(keys);
+        status =
+            values_plan(&q->sides, S, &(quantities){2 * count, keys, plan_sides, .run = run_sides}, &q->cost);
     flint_free(pairs.times.values);
     return status;
 }
 
-const identity fdt_identity = {"fdt", 2, 5, adapt, run, obstacle};
+const identity fdt_identity = {"fdt", 2, 5, adapt, plan, report, obstacle};

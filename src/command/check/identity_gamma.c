@@ -69,20 +69,18 @@ static void add_site(collector *c, slong site)
     add_pair(c, GAMMA, own, NULL);
 }
 
-static spinref_status price(const context *S, slong horizon)
+static spinref_status plan_sides(attempt *a, const void *data)
 {
-    const double sites = (double)cell_length(S->model);
-    return path_space_cost(S, horizon, sites * (double)(4 * horizon + 7),
-                           12 * sites * path_vector_size(S->model, horizon));
+    const slong horizon = ((const families *)data)->horizon;
+    const double sites = (double)cell_length(a->context.model);
+    return path_space_cost(&a->cost, &a->context, horizon, sites * (double)(4 * horizon + 7),
+                           12 * sites * path_vector_size(a->context.model, horizon));
 }
 
-static spinref_status evaluate(const context *S, const void *data, const slong *which, slong count, void *out,
-                               bool *undefined)
+static spinref_status run_sides(attempt *a, const void *data)
 {
-    (void)undefined;
     const families *f = data;
-    if (S->estimate)
-        return price(S, f->horizon);
+    const context *S = &a->context;
     const domain *D = S->domain;
     const slong sites = cell_length(S->model), total = 2 * f->first[FAMILIES];
     collector c = {.D = D, .sides = algebra_new(&D->algebra, total)};
@@ -96,8 +94,8 @@ static spinref_status evaluate(const context *S, const void *data, const slong *
         monitor_advance(S->monitor, S->share / (double)sites);
         status = monitor_status(S->monitor, S->error);
     }
-    for (slong i = 0; !status && i < count; i++)
-        domain_set(D, domain_at(D, out, i), domain_at(D, c.sides, which[i]));
+    for (slong i = 0; !status && i < a->count; i++)
+        domain_set(D, domain_at(D, a->values, i), domain_at(D, c.sides, a->which[i]));
     path_space_clear(&c.space);
     algebra_free(&D->algebra, c.sides, total);
     return status;
@@ -110,10 +108,10 @@ static shape shape_of(const void *data, slong index)
     return (shape){index / 2 < f->first[GAMMA + 1] ? SHAPE_OVER_TWO_PI : SHAPE_PLAIN, f->horizon, true};
 }
 
-static spinref_status run(const context *S, spinref_job *job, slong horizon, spinref_result *result)
+static spinref_status plan(inquiry *q)
 {
-    (void)job;
-    const slong sites = cell_length(S->model);
+    const context *S = &q->context;
+    const slong sites = cell_length(S->model), horizon = q->horizon;
     spinref_status status = path_space_admit(S, 12 * (double)sites * path_vector_size(S->model, horizon));
     if (status)
         return status;
@@ -122,25 +120,25 @@ static spinref_status run(const context *S, spinref_job *job, slong horizon, spi
     families f = {.horizon = horizon};
     for (int i = 0; i < FAMILIES; i++)
         f.first[i + 1] = f.first[i] + sites * per_site[i];
+    status = inquiry_keep(q, &f, sizeof f);
+    const quantities sides = {2 * f.first[FAMILIES], q->data, plan_sides, run_sides,
+                              .shape_of = S->request->form == FORM_DIGITS ? shape_of : NULL};
+    return status ? status : values_plan(&q->sides, S, &sides, &q->cost);
+}
 
-    const bool digits = S->request->form == FORM_DIGITS;
-    const char *const statements[FAMILIES] = {digits ? "gamma = (2 pi)^-t_m" : "gamma (2 pi)^t_m = 1",
-                                              "phi is normalised", "phi is causal", "M phi = phi"};
-    values sides;
-    const quantities q = {.count = 2 * f.first[FAMILIES],
-                          .data = &f,
-                          .evaluate = evaluate,
-                          .shape_of = digits ? shape_of : NULL};
-    status = sides_compute(&sides, S, &q);
-    for (int i = 0; !status && result && i < FAMILIES; i++)
-        status = sides_round_worst(&sides, S, &q, f.first[i], f.first[i + 1] - f.first[i]);
-    for (int i = 0; !status && result && i < FAMILIES; i++)
-        report_pairs(result, &gamma_identity, horizon, statements[i], &sides, f.first[i],
-                     f.first[i + 1] - f.first[i]);
-    if (!status && result)
-        values_annotate(&sides, S, result);
-    values_clear(&sides);
+static spinref_status report(inquiry *q, spinref_result *result)
+{
+    const slong *first = ((const families *)q->data)->first;
+    const char *const statements[FAMILIES] = {
+        q->context.request->form == FORM_DIGITS ? "gamma = (2 pi)^-t_m" : "gamma (2 pi)^t_m = 1",
+        "phi is normalised", "phi is causal", "M phi = phi"};
+    spinref_status status = SPINREF_OK;
+    for (int i = 0; !status && i < FAMILIES; i++)
+        status = sides_round_worst(&q->sides, first[i], first[i + 1] - first[i]);
+    for (int i = 0; !status && i < FAMILIES; i++)
+        report_pairs(result, &gamma_identity, q->horizon, statements[i], &q->sides, first[i],
+                     first[i + 1] - first[i]);
     return status;
 }
 
-const identity gamma_identity = {"gamma", 1, 5, adapt_to_product_start, run, NULL};
+const identity gamma_identity = {"gamma", 1, 5, adapt_to_product_start, plan, report, NULL};

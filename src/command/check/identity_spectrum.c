@@ -6,7 +6,6 @@
 #include "certify/formula.h"
 #include "command/check/identity.h"
 #include "command/check/paths.h"
-#include "evaluate/cost.h"
 
 /* In reduced echelon form, which keeps exact entries small. */
 typedef struct {
@@ -114,7 +113,7 @@ static void report_ranks(const image_walk *w, basis *bases, slong horizon, monit
 }
 
 /* The image of M has at most half the dimension of the space, since M ignores the sender's last spin. */
-static spinref_status price(const context *S, slong horizon)
+static spinref_status price(cost *c, const context *S, slong horizon)
 {
     const double size = path_vector_size(S->model, horizon);
     workload w = operator_measure(S->model, horizon, false);
@@ -124,7 +123,7 @@ static spinref_status price(const context *S, slong horizon)
     if (S->domain->kind == DOMAIN_RESIDUE)
         w.elements += size * size;
     const slong sites = FLINT_MAX(horizon + 1, cell_length(S->model) > 1 ? 2 * horizon + 2 : 0);
-    return cost_of_domain_work(S, w, (factor_counts){horizon * sites, sites, sites});
+    return cost_of_domain_work(c, S, w, (factor_counts){horizon * sites, sites, sites});
 }
 
 static spinref_status run_in(const context *S, slong horizon, spinref_result *result)
@@ -151,38 +150,44 @@ static spinref_status run_in(const context *S, slong horizon, spinref_result *re
     return status;
 }
 
-/* Ranks need exact arithmetic. A transcendental x is as good as a variable. Returns a note for the reader. */
-static const char *choose_domain(domain *D, const context *S, slong needed_horizon)
+/* Ranks need exact arithmetic. A transcendental x is as good as a variable. */
+static spinref_status plan(inquiry *q)
 {
-    const model *m = S->model;
-    const bool rational = x_is_rational(&m->temperature, m->unit);
-    domain_init(D, rational ? DOMAIN_FRACTION : DOMAIN_FUNCTION, 0, m);
-    cost least = {0};
-    context dry = *S;
-    dry.domain = D;
-    dry.estimate = &least;
-    if (S->request->form != FORM_DIGITS || (!price(&dry, needed_horizon) && least.seconds < 120))
-        return rational ? "exact ranks at this temperature"
-               : m->temperature.form == BETA_RATIONAL
-                   ? "exact ranks over Q(x), and so at this temperature, where x is transcendental"
-                   : "exact ranks over Q(x); at a single algebraic x they may fall sooner";
-    domain_clear(D);
-    domain_init_residues(D, m, 0);
-    return "exact arithmetic is out of reach here, so these ranks are modulo a prime: "
-           "strong evidence, but no proof";
+    context *S = &q->context;
+    accuracy exact = {.kind = x_is_rational(&S->model->temperature, S->model->unit) ? DOMAIN_FRACTION
+                                                                                    : DOMAIN_FUNCTION};
+    domain D;
+    S->domain = &D;
+    accuracy_domain(&D, exact, S);
+    if (S->request->form == FORM_DIGITS &&
+        (price(&q->cost, S, job_get(q->job, "tmax") ? q->horizon : 1) || q->cost.seconds >= 120)) {
+        exact.kind = DOMAIN_RESIDUE;
+        domain_clear(&D);
+        accuracy_domain(&D, exact, S);
+    }
+    const spinref_status status = price(&q->cost, S, q->horizon);
+    domain_clear(&D);
+    S->domain = NULL;
+    return status ? status : inquiry_keep(q, &exact, sizeof exact);
 }
 
-static spinref_status run(const context *S, spinref_job *job, slong horizon, spinref_result *result)
+static spinref_status report(inquiry *q, spinref_result *result)
 {
     domain D;
-    context exact = *S;
-    exact.domain = &D;
-    const char *note = choose_domain(&D, S, job_get(job, "tmax") ? horizon : 1);
-    if (result)
-        result_note(result, spectrum_identity.name, note);
-    spinref_status status = S->estimate ? price(&exact, horizon) : run_in(&exact, horizon, result);
+    context S = q->context;
+    S.domain = &D;
+    accuracy_domain(&D, *(const accuracy *)q->data, &S);
+    result_note(result, spectrum_identity.name,
+                D.kind == DOMAIN_FRACTION ? "exact ranks at this temperature"
+                : D.kind == DOMAIN_RESIDUE
+                    ? "exact arithmetic is out of reach here, so these ranks are modulo a prime: "
+                      "strong evidence, but no proof"
+                : S.model->temperature.form == BETA_RATIONAL
+                    ? "exact ranks over Q(x), and so at this temperature, where x is transcendental"
+                    : "exact ranks over Q(x); at a single algebraic x they may fall sooner");
+    const spinref_status status = run_in(&S, q->horizon, result);
     domain_clear(&D);
     return status;
 }
 
-const identity spectrum_identity = {"spectrum", 1, 3, adapt_to_product_start, run, NULL};
+const identity spectrum_identity = {"spectrum", 1, 3, adapt_to_product_start, plan, report, NULL};

@@ -1,7 +1,6 @@
 #include "command/check/paths.h"
 
 #include "base/limits.h"
-#include "evaluate/cost.h"
 
 spinref_status path_space_init(path_space *space, const context *S, slong horizon, slong vector_count)
 {
@@ -29,10 +28,11 @@ spinref_status path_space_admit(const context *S, double printed)
     return SPINREF_OK;
 }
 
-spinref_status path_space_cost(const context *S, slong horizon, double applications, double printed)
+spinref_status path_space_cost(cost *c, const context *S, slong horizon, double applications, double printed)
 {
     workload w = operator_measure(S->model, horizon, false);
     w.products = w.products * applications + 20 * printed;
     w.elements = 2 * w.elements + printed;
-    return cost_of_domain_work(S, w, (factor_counts){horizon * (horizon + 1) / 2, horizon + 1, horizon + 1});
+    return cost_of_domain_work(c, S, w,
+                               (factor_counts){horizon * (horizon + 1) / 2, horizon + 1, horizon + 1});
 }

@@ -3,7 +3,7 @@
 #define SPINREF_COMMAND_CHECK_PATHS_H
 
 #include "engine/operator/operator.h"
-#include "evaluate/context.h"
+#include "evaluate/cost.h"
 
 typedef struct {
     weight_table weights;
@@ -31,6 +31,6 @@ static inline double path_vector_size(const model *m, slong horizon)
 spinref_status path_space_admit(const context *S, double printed);
 
 /* Prices `applications` of M to messages, and the printing of `printed` values. */
-spinref_status path_space_cost(const context *S, slong horizon, double applications, double printed);
+spinref_status path_space_cost(cost *c, const context *S, slong horizon, double applications, double printed);
 
 #endif

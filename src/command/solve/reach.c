@@ -38,7 +38,9 @@ static spinref_status try_tolerance(context S, const quantities *q, round_number
     request_set_tolerance(&changed, (radius_limit){100 * tolerance.digit, tolerance.exponent - 2});
     S.request = &changed;
     values v;
-    const spinref_status status = values_compute(&v, &S, q);
+    spinref_status status = values_plan(&v, &S, q, &(cost){0});
+    if (!status)
+        status = values_compute(&v);
     *next = v.likely_tolerance;
     values_clear(&v);
     return status;
@@ -72,12 +74,13 @@ static void advise(const context *S, const quantities *q, double likely, double 
                   why.message);
 }
 
-spinref_status compute_or_advise(values *v, const context *S, const quantities *q)
+spinref_status compute_or_advise(values *v)
 {
+    const context *S = &v->context;
     const double start = omp_get_wtime();
-    const spinref_status status = values_compute(v, S, q);
+    const spinref_status status = values_compute(v);
     if (status != STATUS_UNABLE || !(v->likely_tolerance > 0))
         return status;
-    advise(S, q, v->likely_tolerance, least_trial_seconds + 2 * (omp_get_wtime() - start));
+    advise(S, &v->quantities, v->likely_tolerance, least_trial_seconds + 2 * (omp_get_wtime() - start));
     return monitor_running(S->monitor) ? status : monitor_status(S->monitor, S->error);
 }

@@ -6,6 +6,6 @@
 
 /* As values_compute. If the tolerance is refused, the message also names one that was tried and reached, or
    says that trying takes too long. */
-spinref_status compute_or_advise(values *v, const context *S, const quantities *q);
+spinref_status compute_or_advise(values *v);
 
 #endif

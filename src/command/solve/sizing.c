@@ -3,7 +3,6 @@
 #include <math.h>
 
 #include "base/limits.h"
-#include "certify/values.h"
 
 /* More rows than this take too long to list for a job that may be refused. */
 static const double few_rows = 1e5;
@@ -19,24 +18,12 @@ static const double extrapolation_margin = 1.2;
 
 enum { KEPT = 3 };
 
-/* Lists the rows too. Clear them either way. */
-static spinref_status estimate_rows(const context *S, solve_rows *rows, cost *c)
-{
-    *c = (cost){0};
-    spinref_status status = solve_rows_init(rows, S);
-    if (!status)
-        status = values_estimate(S, &rows->quantities, c);
-    c->seconds += 2e-6 * (double)rows->quantities.count;
-    c->bytes += RESIDENT_BYTES;
-    return status;
-}
-
 static spinref_status estimate(const context *S, const request *q, cost *c)
 {
     context asking = *S;
     asking.request = q;
     solve_rows rows;
-    const spinref_status status = estimate_rows(&asking, &rows, c);
+    const spinref_status status = solve_rows_plan(&rows, &asking, c);
     solve_rows_clear(&rows);
     return status;
 }
@@ -146,7 +133,8 @@ static bool could_be_compressed(const context *S)
         request_set_tolerance(&q, (radius_limit){100, -8});
     q.wanted[OBS_XI] = false;
     cost c = {0};
-    return rows_count(S->model, &q) >= 1 && !admit(S, &q, &c) && c.engine && c.engine->enclose;
+    return rows_count(S->model, &q) >= 1 && !admit(S, &q, &c) && c.engine &&
+           c.engine->accuracy == GIVEN_RADIUS;
 }
 
 static void suggest(const context *S)
@@ -192,15 +180,13 @@ spinref_status sizing_admit(const context *S, solve_rows *rows, cost *c)
     spinref_status status =
         rows_count(S->model, S->request) > few_rows ? admit(S, S->request, c) : SPINREF_OK;
     if (!status)
-        status = estimate_rows(S, rows, c);
+        status = solve_rows_plan(rows, S, c);
     if (!status)
         status = cost_admit(S, *c);
-    if (status) {
+    if (status)
         solve_rows_clear(rows);
-        rows->keys = NULL;
-    }
     /* Only a job that was sized is helped by being smaller. */
-    if (status == SPINREF_BAD_INPUT && (c->bytes > S->request->max_memory || c->seconds > 1e3))
+    if (status == STATUS_TOO_COSTLY && (c->bytes > S->request->max_memory || c->seconds > 1e3))
         suggest(S);
     return status;
 }

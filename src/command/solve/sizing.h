@@ -4,7 +4,7 @@
 
 #include "command/solve/solve_rows.h"
 
-/* Lists and prices the rows, or refuses the job with what it needs and what would fit. Clear them either way.
+/* Plans the rows, or refuses the job with what it needs and what would fit. Clear them either way.
  */
 spinref_status sizing_admit(const context *S, solve_rows *rows, cost *c);
 

@@ -3,24 +3,22 @@
 #include <math.h>
 
 #include "base/float_state.h"
-#include "certify/values.h"
 #include "command/solve/reach.h"
 #include "command/solve/sizing.h"
 #include "command/solve/solve_rows.h"
-#include "engine/sweep/sweep.h"
 #include "evaluate/sharing.h"
 
 enum { PILOT_LEAD = 6 };
 
-/* The sweep's cost doubles with each step, so a few steps short of the end it shows for next to nothing how
-   small the values are. A long run then starts at the right precision. */
+/* Where the cost doubles with each step, a run that stops a few steps short of the end shows for next to
+   nothing how small the values are. A long run then starts at the right precision. */
 static void choose_pilot(solve_rows *rows, const request *q, cost c)
 {
-    if (c.seconds < 0.05 || c.engine != &sweep_engine)
+    if (c.seconds < 0.05 || !c.engine || !c.engine->doubles_each_step)
         return;
-    for (slong i = 0; i < rows->quantities.count; i++) {
-        rows->quantities.pilot_first += rows->keys[i].t < q->tmax - PILOT_LEAD - 1;
-        rows->quantities.pilot_end += rows->keys[i].t <= q->tmax - PILOT_LEAD;
+    for (slong i = 0; i < rows->count; i++) {
+        rows->values.pilot_first += rows->keys[i].t < q->tmax - PILOT_LEAD - 1;
+        rows->values.pilot_end += rows->keys[i].t <= q->tmax - PILOT_LEAD;
     }
 }
 
@@ -30,11 +28,13 @@ static spinref_status open_checkpoint(problem *p, const spinref_job *job, checkp
     if (!folder)
         return SPINREF_OK;
     const request *q = &p->request;
-    if (q->form < FORM_EXACT || q->kernel == KERNEL_PLAIN || (p->context.engine && !p->context.engine->run))
+    if (q->form < FORM_EXACT || q->kernel == KERNEL_PLAIN ||
+        (p->context.engine && !(p->context.engine->numbers & IN_KERNELS)))
         return REFUSE(p->context.error,
                       "--checkpoint keeps residues, so it needs --exact, --symbolic or --series, "
                       "without --kernel plain or --engine linear");
     p->context.checkpoint = kept;
+    p->context.needs_table = true;
     return checkpoint_open(kept, folder, p->context.error);
 }
 
@@ -54,35 +54,35 @@ static void annotate(spinref_result *result, const context *S, const engine *e)
                     "the checkpoint folder holds residues of another model or request; they were not used");
 }
 
-static void add_rows(spinref_result *result, const solve_rows *rows, const values *v, bool with_site)
+static void add_rows(spinref_result *result, const solve_rows *rows, bool with_site)
 {
+    const values *v = &rows->values;
     size_t bytes = 0;
-    for (slong i = 0; i < v->count; i++)
+    for (slong i = 0; i < rows->count; i++)
         bytes +=
             result_key_bytes(rows->keys + i) + (size_t)(printed_cell(v->cells[i], CELL_COUNT) - v->cells[i]);
-    result_expect(result, (size_t)v->count, bytes);
-    for (slong i = 0; i < v->count; i++) {
+    result_expect(result, (size_t)rows->count, bytes);
+    for (slong i = 0; i < rows->count; i++) {
         result_add_key(result, rows->keys + i, with_site);
         values_add_cells(v, i, CELL_COUNT, result);
     }
 }
 
-static spinref_status solve(const context *S, spinref_result *result)
+static spinref_status solve(const context *S, double seconds, spinref_result *result)
 {
     cost c;
     solve_rows rows;
-    values v = {0};
     spinref_status status = sizing_admit(S, &rows, &c);
     if (!status) {
         choose_pilot(&rows, S->request, c);
-        status = compute_or_advise(&v, S, &rows.quantities);
+        rows.values.seconds_left = seconds;
+        status = compute_or_advise(&rows.values);
     }
     if (!status) {
-        annotate(result, S, v.engine ? v.engine : c.engine);
-        values_annotate(&v, S, result);
-        add_rows(result, &rows, &v, rows_have_sites(S->model, S->request));
+        annotate(result, S, rows.values.engine);
+        values_annotate(&rows.values, S, result);
+        add_rows(result, &rows, rows_have_sites(S->model, S->request));
     }
-    values_clear(&v);
     solve_rows_clear(&rows);
     return status;
 }
@@ -96,19 +96,20 @@ static spinref_status set_up(problem *p, spinref_job *job)
     return status;
 }
 
-spinref_status solve_within(spinref_job *job, double seconds, spinref_result **result)
+spinref_status solve_with_fractions(spinref_job *job, fraction_choice fractions, double seconds,
+                                    spinref_result **result)
 {
     problem p;
     checkpoint kept;
     spinref_result *table_of_rows = NULL;
     spinref_status status = set_up(&p, job);
-    p.context.seconds_left = &seconds;
+    p.request.fractions = fractions;
     if (!status)
         status = open_checkpoint(&p, job, &kept);
     if (!status)
         table_of_rows = result_new(&solve_layout, job);
     if (table_of_rows)
-        status = solve(&p.context, table_of_rows);
+        status = solve(&p.context, seconds, table_of_rows);
     problem_clear(&p);
     return result_finish(result, table_of_rows, status, &job->error);
 }

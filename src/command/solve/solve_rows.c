@@ -4,20 +4,27 @@
 #include <stdlib.h>
 
 #include "base/limits.h"
-#include "evaluate/choose_engine.h"
 #include "result/reference.h"
 
-static spinref_status evaluate_rows(const context *S, const void *data, const slong *which, slong count,
-                                    void *out, bool *undefined)
+static spinref_status plan_rows(attempt *a, const void *data)
 {
     const solve_rows *rows = data;
-    row_key *keys = malloc((size_t)count * sizeof *keys);
-    if (!keys)
-        return OUT_OF_MEMORY(S->error);
-    for (slong i = 0; i < count; i++)
-        keys[i] = rows->keys[which[i]];
-    spinref_status status = observables_evaluate(S, moments_evaluate, keys, count, out, undefined);
-    free(keys);
+    a->keys = malloc((size_t)a->count * sizeof *a->keys);
+    if (!a->keys)
+        return OUT_OF_MEMORY(a->context.error);
+    for (slong i = 0; i < a->count; i++)
+        a->keys[i] = rows->keys[a->which[i]];
+    const spinref_status status = pass_init(&a->pass, &a->context, a->accuracy, a->keys, a->count);
+    a->cost = a->pass.cost;
+    return status;
+}
+
+static spinref_status run_rows(attempt *a, const void *data)
+{
+    (void)data;
+    const spinref_status status = pass_run(&a->pass, a->values, a->undefined);
+    free(a->keys); /* before the cells take their memory */
+    a->keys = NULL;
     return status;
 }
 
@@ -64,7 +71,7 @@ static double greatest_gain(const solve_rows *rows, const context *S)
         beta_ball(ball, &S->model->temperature, 64);
     const double beta = fmin(arf_get_d(arb_midref(ball), ARF_RND_UP), 1e300);
     double most = 0;
-    for (slong i = 0; i < rows->quantities.count; i++) {
+    for (slong i = 0; i < rows->count; i++) {
         const double gain = gain_of_row(rows, i, beta);
         most = gain > most && !known_row(rows, i, known) ? gain : most;
     }
@@ -89,20 +96,27 @@ static spinref_status admit_averages(const context *S)
     return SPINREF_OK;
 }
 
-spinref_status solve_rows_init(solve_rows *rows, const context *S)
+spinref_status solve_rows_plan(solve_rows *rows, const context *S, cost *c)
 {
-    *rows = (solve_rows){{0, rows, evaluate_rows, shape_of_row, known_row, true, 0, 0, 1, name_row},
-                         symmetries_of(S->model),
-                         NULL};
+    *rows = (solve_rows){.symmetries = symmetries_of(S->model)};
+    *c = (cost){0};
     spinref_status status = admit_averages(S);
     if (!status)
-        status = rows_list(&rows->keys, &rows->quantities.count, S->model, S->request, S->error);
-    if (!status && S->request->form == FORM_TOLERANCE)
-        rows->quantities.gain = greatest_gain(rows, S);
+        status = rows_list(&rows->keys, &rows->count, S->model, S->request, S->error);
+    if (status)
+        return status;
+    const double gain = S->request->form == FORM_TOLERANCE ? greatest_gain(rows, S) : 1;
+    const quantities q = {rows->count, rows, plan_rows, run_rows, shape_of_row,
+                          known_row,   true, gain,      name_row};
+    status = values_plan(&rows->values, S, &q, c);
+    c->seconds += 2e-6 * (double)rows->count;
+    c->bytes += RESIDENT_BYTES;
     return status;
 }
 
 void solve_rows_clear(solve_rows *rows)
 {
+    values_clear(&rows->values);
     free(rows->keys);
+    *rows = (solve_rows){.count = 0};
 }

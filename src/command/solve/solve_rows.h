@@ -2,17 +2,17 @@
 #ifndef SPINREF_COMMAND_SOLVE_SOLVE_ROWS_H
 #define SPINREF_COMMAND_SOLVE_SOLVE_ROWS_H
 
-#include "certify/quantities.h"
-#include "evaluate/symmetry.h"
+#include "certify/values.h"
 
 typedef struct {
-    quantities quantities;
     symmetries symmetries;
     row_key *keys;
+    slong count;
+    values values;
 } solve_rows;
 
-/* Clear them either way. They must not be moved. */
-spinref_status solve_rows_init(solve_rows *rows, const context *S);
+/* Lists them and plans their first attempt. Clear them either way. They must not be moved. */
+spinref_status solve_rows_plan(solve_rows *rows, const context *S, cost *c);
 void solve_rows_clear(solve_rows *rows);
 
 #endif

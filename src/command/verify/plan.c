@@ -50,7 +50,8 @@ spinref_status recompute(spinref_result **fresh, recomputation how, const refere
     spinref_job *own = job_for(how, stored, job);
     if (!own)
         return OUT_OF_MEMORY(&job->error);
-    spinref_status status = solve_within(own, how.budget > 0 ? how.budget : HUGE_VAL, fresh);
+    spinref_status status =
+        solve_with_fractions(own, how.fractions, how.budget > 0 ? how.budget : HUGE_VAL, fresh);
     if (status == SPINREF_BAD_INPUT && how.budget > 0)
         status = SPINREF_OK;
     if (status)
@@ -86,7 +87,7 @@ static void plan_other_engine(verify_plan *plan, const reference *stored, const 
         for (const engine *const *e = engines; *e; e++) {
             recomputation how = {
                 .engine = *e, .kernel = plain ? KERNEL_PLAIN : KERNEL_AUTO, .budget = budget};
-            double seconds = *e == plan->original.engine || (plain && (*e)->enclose)
+            double seconds = *e == plan->original.engine || (plain && (*e)->accuracy == GIVEN_RADIUS)
                                  ? HUGE_VAL
                                  : seconds_for(how, stored, job);
             if (seconds <= least) {
@@ -108,7 +109,7 @@ static void plan_other_arithmetic(verify_plan *plan, const reference *stored, co
     double plain_seconds = seconds_for(plain, stored, job);
     /* The same estimate means that the kernel plays no part, as in the linear engine or at very many digits.
      */
-    bool has_words = (!plain.engine || plain.engine->run) &&
+    bool has_words = (!plain.engine || plain.engine->numbers & IN_KERNELS) &&
                      (isinf(plain_seconds) || seconds_for(words, stored, job) != plain_seconds);
     plain.budget = has_words ? budget : 0;
     if (!has_words || plain_seconds <= budget)
@@ -139,7 +140,7 @@ spinref_status verify_plan_make(verify_plan *plan, const reference *stored, spin
     if (plan->original.engine)
         plan_other_engine(plan, stored, job, fmax(budget, engine_seconds));
     /* Such an engine has one arithmetic, and `solve` may have left some rows to another. */
-    if (plan->original.engine && plan->original.engine->enclose)
+    if (plan->original.engine && plan->original.engine->accuracy == GIVEN_RADIUS)
         plan->passes[plan->count++] = (recomputation){0};
     else
         plan_other_arithmetic(plan, stored, job, fmax(budget, arithmetic_seconds));
@@ -162,9 +163,9 @@ void text_add_ways(text *t, const recomputation *ways, int count, const engine *
         text_add(t, i ? " and again" : "");
         if (how->finer)
             text_format(t, " in Arb's balls with %d more digits", how->finer);
-        else if (e->enclose)
+        else if (e->accuracy == GIVEN_RADIUS)
             text_add(t, " in doubles with a proved bound");
-        else if (how->kernel == KERNEL_PLAIN || !e->run)
+        else if (how->kernel == KERNEL_PLAIN || !(e->numbers & IN_KERNELS))
             text_add(t, " in FLINT's plain arithmetic");
         else if (how->kernel)
             text_format(t, " in the word arithmetic of the %s kernel", kernel_names[how->kernel]);

@@ -12,6 +12,7 @@ typedef struct {
     kernel_choice kernel;
     int finer;     /* if not 0: in balls, with this many more digits or places */
     double budget; /* if not 0, it is given up when it is refused or would take more seconds than this */
+    fraction_choice fractions;
     const char *observables, *times; /* if not NULL, in place of the certificate's */
 } recomputation;
 

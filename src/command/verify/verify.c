@@ -4,12 +4,15 @@
 #include <string.h>
 
 #include "base/float_state.h"
-#include "certify/quantities.h"
+#include "certify/values.h"
 #include "command/verify/containment.h"
 #include "command/verify/plan.h"
 #include "evaluate/sharing.h"
 
 enum { MOST_LISTED = 100, MOST_MISSING = 1000000, MOST_EXTRA_PLACES = 8 };
+
+/* Far more than any release has found cheap. */
+static const double fraction_seconds = 60;
 
 static const result_column verify_columns[] = {{"observable", false}, {"site", true},       {"r", true},
                                                {"t", true},           {"s", true},          {"field", false},
@@ -127,7 +130,7 @@ static bool tells_origin(const audit *a, const char *name, const char *note)
 {
     const engine *e = engine_named(note);
     if (strcmp(name, "engine") == 0)
-        return e ? !e->enclose || has_tolerance(a) : strcmp(note, "none") == 0;
+        return e ? e->accuracy == ANY_PRECISION || has_tolerance(a) : strcmp(note, "none") == 0;
     if (strcmp(name, RANK_NOTE) == 0)
         return has_tolerance(a) && !note[strspn(note, "0123456789")];
     return strcmp(name, "kernel") == 0 && strcmp(note, kernel_names[KERNEL_PLAIN]) == 0;
@@ -168,16 +171,25 @@ static spinref_status run_pass(audit *a, recomputation how, demand d)
     return SPINREF_OK;
 }
 
-/* A certificate names its engine, but not whether `solve` was free to take another for some pass. And one
-   from `--kernel plain` may hold the fractions that only the fast kernels now find affordable. */
+/* A certificate names its engine, but not whether `solve` was free to take another for some pass. Nor does it
+   say whether fractions were cheap enough, by the prices of its release, so each form of a row is made on
+   purpose. */
 static spinref_status settle_doubts(audit *a, recomputation original)
 {
-    const recomputation ways[] = {{0}, {.engine = original.engine}, {.kernel = original.kernel}, original};
-    const int count = original.kernel == KERNEL_AUTO ? 2 : 4;
+    const recomputation ways[] = {{.fractions = FRACTIONS_ALWAYS},
+                                  {0},
+                                  {.engine = original.engine},
+                                  {.kernel = original.kernel},
+                                  original};
+    const int count = original.kernel == KERNEL_AUTO ? 3 : 5;
+    const model *m = &a->stored->model;
     spinref_status status = SPINREF_OK;
-    for (int i = 0; !status && a->doubts && i < count; i++) {
+    for (int i = !x_is_rational(&m->temperature, m->unit); !status && a->doubts && i < count; i++) {
         recomputation how = ways[i];
-        how.budget = i + 1 < count ? HUGE_VAL : 0; /* so that a refusal leads on to the next */
+        how.fractions = i ? FRACTIONS_NEVER : how.fractions;
+        how.budget = !i              ? fraction_seconds
+                     : i + 1 < count ? HUGE_VAL
+                                     : 0; /* so that a refusal leads on to the next */
         status = run_pass(a, how, i + 1 < count ? SAME_TEXT_OR_WAIT : SAME_TEXT);
     }
     return status;

@@ -12,8 +12,11 @@ static double likely_rank(const model *m, double length, bool spans, double radi
     return fmin(per_digit * digits * (spans ? 2 : 1), pow(2, length / 3));
 }
 
-static forecast foresee(const model *m, const row_key *keys, slong count, double radius)
+static workload price(const errand *job)
 {
+    const model *m = job->model;
+    const row_key *keys = job->keys;
+    const slong count = job->count;
     double times = 0, reach = 0;
     bool spans = false;
     for (const row_key *key = keys; key < keys + count; key++) {
@@ -23,7 +26,7 @@ static forecast foresee(const model *m, const row_key *keys, slong count, double
     }
     const bool sample = model_is_sample(m);
     const double classes = (double)m->bond_classes, draws = sample ? 1 : (double)m->entries;
-    const double length = spans ? 2 * times : times, rank = likely_rank(m, length, spans, radius);
+    const double length = spans ? 2 * times : times, rank = likely_rank(m, length, spans, job->terms->radius);
     const double sites = sample ? (double)(keys[count - 1].site - keys->site + 1) : 1;
     const double lines = sample ? 4 : dynamics_has(m, MIRROR_SYMMETRY) ? 1 : 2;
     const double rungs = lines * (sites + (m->geometry == GEOMETRY_OPEN ? 0 : times / 2));
@@ -31,36 +34,41 @@ static forecast foresee(const model *m, const row_key *keys, slong count, double
     const double position_seconds = 1e-4 + 2e-8 * draws * draws * pow(rank, 3);
     const double least_position_bytes =
         64 * LEAST_RANK * LEAST_RANK * (8 * sites * classes + 8 * draws * draws);
-    return (forecast){0.05 + classes * (rungs + caps) * length * position_seconds,
-                      BLAS_RESIDENT_BYTES + length * least_position_bytes +
-                          512 * LEAST_RANK * LEAST_RANK * pow(draws, 2) + 256 * (double)count +
-                          25 * weights_size(m)};
+    return (workload){.seconds = 0.05 + classes * (rungs + caps) * length * position_seconds,
+                      .bytes = BLAS_RESIDENT_BYTES + length * least_position_bytes +
+                               512 * LEAST_RANK * LEAST_RANK * pow(draws, 2) + 256 * (double)count +
+                               25 * weights_size(m)};
 }
 
-static spinref_status enclose(const weight_table *T, const row_key *keys, slong count, arb_ptr values,
-                              enclosure *terms, const workers *c, spinref_error *error)
+static spinref_status run(const errand *job, void *values)
 {
     /* Beyond this time it takes long to find the leverages, from which a refusal learns what can be had. */
     enum { LATE = 2000 };
     int t = 0;
-    for (const row_key *key = keys; key < keys + count; key++)
+    for (const row_key *key = job->keys; key < job->keys + job->count; key++)
         t = FLINT_MAX(t, key->t);
-    if (t > LATE && !model_is_sample(T->model) && terms->radius < least_radius(t))
-        return UNABLE(error,
+    if (t > LATE && !model_is_sample(job->model) && job->terms->radius < least_radius(t))
+        return UNABLE(job->error,
                       "the compressed engine cannot reach this tolerance in doubles: at this time rounding "
                       "alone exceeds 1e%d",
                       (int)floor(log10(least_radius(t))));
     blas b;
-    spinref_status status = blas_open(&b, c->threads, error);
+    spinref_status status = blas_open(&b, job->workers.threads, job->error);
     if (!status)
-        status = enclose_keys(&(encloser){T, &b, NULL, 0}, keys, count, values, terms, c, error);
+        status = enclose_keys(&(encloser){job->table, &b, NULL, 0}, job->keys, job->count, values, job->terms,
+                              &job->workers, job->error);
     blas_close(&b);
     return status;
 }
 
 const engine compressed_engine = {.name = "compressed",
                                   .summary = "long times, with --tolerance",
+                                  .geometries = ON_ALL_CHAINS,
+                                  .observables = M_C_AND_TG,
                                   .needs = LIGHT_CONE | SEPARATE_SUBLATTICES,
+                                  .numbers = IN_BALLS,
+                                  .accuracy = GIVEN_RADIUS,
+                                  .drops_signs = true,
                                   .obstacle = closed_cone,
-                                  .enclose = enclose,
-                                  .foresee = foresee};
+                                  .price = price,
+                                  .run = run};

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/threads.h"
+#include "engine/linear/sizes.h"
 #include "engine/linear/walk_sums.h"
 #include "engine/weights_build.h"
 
@@ -77,19 +78,23 @@ static double distance_products(const model *m, const row_key *keys, slong count
     return products + FLINT_MIN(diagonals, 2 * horizon) * horizon * (has_mean(m, keys->r) ? 6 : 0.2);
 }
 
-static workload measure(const model *m, const row_key *keys, slong count, int threads)
+static workload price(const errand *job)
 {
-    const slong horizon = horizon_of(keys, count);
-    workload w = {30.0 * (double)horizon, 0, 1.5 * (double)storage_size(horizon)};
+    const model *m = job->model;
+    const row_key *keys = job->keys;
+    const slong count = job->count, horizon = horizon_of(keys, count);
+    workload w = {.products = 30.0 * (double)horizon, .elements = 1.5 * (double)storage_size(horizon)};
     slong walkers = 1;
     for (slong i = 0, n = 0; i < count; i += n) {
         n = run_of_distance(keys + i, count - i);
         w.products += distance_products(m, keys + i, n);
         if (has_mean(m, keys[i].r))
-            walkers = FLINT_MAX(walkers, FLINT_MIN(threads, n));
+            walkers = FLINT_MAX(walkers, FLINT_MIN(job->workers.threads, n));
     }
     /* Each thread that sums over walks has a row of its own. */
     w.elements += 2 * (double)horizon * (double)(walkers - 1);
+    if (IN_EXACT_FORMS >> job->domain->kind & 1)
+        size_exact_values(&w, job);
     return w;
 }
 
@@ -340,9 +345,13 @@ static void lay_out(linear *L)
     L->kernel = at(L, L->unbiased_noise, length);
 }
 
-static void run(const model *m, const domain *D, const row_key *keys, slong count, void *values,
-                const workers *c)
+static spinref_status run(const errand *job, void *values)
 {
+    const model *m = job->model;
+    const domain *D = job->domain;
+    const row_key *keys = job->keys;
+    const slong count = job->count;
+    const workers *c = &job->workers;
     linear L = {.model = m, .D = D, .workers = c, .horizon = horizon_of(keys, count)};
     L.storage = workers_need(c, algebra_new(&D->algebra, storage_size(L.horizon)));
     const row_key **order = workers_need(c, malloc((size_t)count * sizeof(const row_key *)));
@@ -358,6 +367,7 @@ static void run(const model *m, const domain *D, const row_key *keys, slong coun
     }
     free(order);
     algebra_free(&D->algebra, L.storage, storage_size(L.horizon));
+    return SPINREF_OK;
 }
 
 static const char *obstacle(const model *m, const row_key *keys, slong count)
@@ -368,7 +378,7 @@ static const char *obstacle(const model *m, const row_key *keys, slong count)
 }
 
 /* A value is as large as if one site had every step of the light cone's width. */
-static void extent(const model *m, const row_key *keys, slong count, slong *first, slong *last)
+static void factor_sites(const model *m, const row_key *keys, slong count, slong *first, slong *last)
 {
     (void)m;
     (void)count;
@@ -385,10 +395,13 @@ static factor_counts factors(const model *m, const row_key *keys, slong count, s
 
 const engine linear_engine = {.name = "linear",
                               .summary = "zero field",
+                              .geometries = ON_ALL_CHAINS,
+                              .observables = M_C_AND_TG,
                               .needs = PAPER_RULE,
+                              .numbers = IN_ALL_DOMAINS,
+                              .is_polynomial = true,
                               .obstacle = obstacle,
-                              .polynomial = true,
-                              .measure = measure,
-                              .extent = extent,
-                              .factors = factors,
-                              .run_in_domain = run};
+                              .price = price,
+                              .run = run,
+                              .factor_sites = factor_sites,
+                              .factors = factors};

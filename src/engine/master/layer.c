@@ -65,7 +65,8 @@ workload layer_step_work(const model *m)
     if (layer_is_whole(m))
         return whole_step_work(m);
     const slong width = layer_width(m);
-    return (workload){4 * (double)width * (double)(WORD(1) << width), (double)(2 * width + 1), 0};
+    return (workload){.products = 4 * (double)width * (double)(WORD(1) << width),
+                      .calls = (double)(2 * width + 1)};
 }
 
 bool layers_init(layers *L, const weight_table *T, slong horizon)

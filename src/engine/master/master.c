@@ -116,14 +116,15 @@ static bool plan_init(plan *p, const model *m, const row_key *keys, slong count)
 
 enum { FORWARD_SPARES = 5, TARGET_SPARES = 6 };
 
-static workload measure(const model *m, const row_key *keys, slong count, int threads)
+static workload price(const errand *job)
 {
-    const slong width = layer_width(m);
+    const model *m = job->model;
+    const slong width = layer_width(m), count = job->count;
     plan p = {0};
-    workload w = {HUGE_VAL, HUGE_VAL, HUGE_VAL};
-    if (width <= MOST_WIDTH && plan_init(&p, m, keys, count)) {
+    workload w = endless_work;
+    if (width <= MOST_WIDTH && plan_init(&p, m, job->keys, count)) {
         double steps = (double)(p.processes * p.last_time + 2 * (p.backward_steps + p.response_steps));
-        double states = ldexp(1, (int)width), busy = (double)FLINT_MIN(threads, p.target_count);
+        double states = ldexp(1, (int)width), busy = (double)FLINT_MIN(job->workers.threads, p.target_count);
         const workload step = layer_step_work(m);
         w.products = steps * step.products + 4 * states * (double)count;
         const slong phases = phases_until(m, p.horizon);
@@ -285,10 +286,12 @@ static void answer_targets(void *data, task_list *tasks)
     algebra_free(A, vectors, size);
 }
 
-static void run(const weight_table *T, const row_key *keys, slong count, void *masses, const workers *c)
+static spinref_status run(const errand *job, void *masses)
 {
-    master M = {.keys = keys, .count = count, .masses = masses, .workers = c};
-    bool ready = plan_init(&M.plan, T->model, keys, count);
+    const weight_table *T = job->table;
+    const workers *c = &job->workers;
+    master M = {.keys = job->keys, .count = job->count, .masses = masses, .workers = c};
+    bool ready = plan_init(&M.plan, T->model, M.keys, M.count);
     ready &= layers_init(&M.layers, T, M.plan.horizon);
     const slong kept = M.plan.processes * M.plan.times, size = (kept + FORWARD_SPARES) * M.layers.states;
     M.history = algebra_new(T->algebra, size);
@@ -302,9 +305,10 @@ static void run(const weight_table *T, const row_key *keys, slong count, void *m
     algebra_free(T->algebra, M.history, size);
     layers_clear(&M.layers);
     plan_clear(&M.plan);
+    return SPINREF_OK;
 }
 
-static void extent(const model *m, const row_key *keys, slong count, slong *first, slong *last)
+static void factor_sites(const model *m, const row_key *keys, slong count, slong *first, slong *last)
 {
     (void)keys;
     (void)count;
@@ -342,10 +346,14 @@ static const char *obstacle(const model *m, const row_key *keys, slong count)
 
 const engine master_engine = {.name = "master",
                               .summary = "across time",
+                              .geometries = 1 << GEOMETRY_RING,
+                              .observables = M_C_AND_TG,
                               .needs = KNOWN_RULE,
+                              .numbers = IN_KERNELS | IN_ALL_DOMAINS,
+                              .sharing = SHARES_BY_SITES,
+                              .closes_chains = true,
                               .obstacle = obstacle,
-                              .ring_sites = MOST_RING_SITES,
-                              .measure = measure,
-                              .extent = extent,
-                              .factors = factors,
-                              .run = run};
+                              .price = price,
+                              .run = run,
+                              .factor_sites = factor_sites,
+                              .factors = factors};

@@ -118,7 +118,8 @@ workload whole_step_work(const model *m)
         const wiring wires = wiring_of(m, bit);
         const bool stretches = goes_by_stretches(wires, bit, true);
         const double calls = wires.higher == NO_CONTROL ? 1 : stretches ? ldexp(states, -wires.higher) : 5;
-        workload_add(&w, (workload){2 * states * (stretches ? 1 : calls), calls, 0}, passes);
+        workload_add(&w, (workload){.products = 2 * states * (stretches ? 1 : calls), .calls = calls},
+                     passes);
     }
     return w;
 }

@@ -16,8 +16,9 @@ workload operator_measure(const model *m, slong horizon, bool for_trace)
 {
     const int bits = (int)FLINT_MIN(path_bits(horizon, for_trace), 500);
     const double rows = ldexp((double)cases_per_site(m), bits);
-    return (workload){ldexp(rows * (2 * bits + 2), bits), rows * (bits + 3),
-                      3 * operator_size(m, horizon, for_trace)};
+    return (workload){.products = ldexp(rows * (2 * bits + 2), bits),
+                      .calls = rows * (bits + 3),
+                      .elements = 3 * operator_size(m, horizon, for_trace)};
 }
 
 bool operator_init(path_operator *M, const weight_table *T, slong horizon, bool for_trace)

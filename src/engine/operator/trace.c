@@ -3,12 +3,15 @@
 
 #include "engine/operator/operator.h"
 
-static workload measure(const model *m, const row_key *keys, slong count, int threads)
+static workload price(const errand *job)
 {
-    workload w = operator_measure(m, keys->t, true);
-    double applications =
-        operator_size(m, keys->t, true) * (double)keys[count - 1].r * (double)cell_length(m);
-    return (workload){w.products * applications, w.calls * applications, w.elements * threads};
+    const model *m = job->model;
+    const workload once = operator_measure(m, job->keys->t, true);
+    workload w = {.elements = once.elements * job->workers.threads};
+    workload_add(&w, once,
+                 operator_size(m, job->keys->t, true) * (double)job->keys[job->count - 1].r *
+                     (double)cell_length(m));
+    return w;
 }
 
 /* `work` holds two vectors, and then a sum for each key. */
@@ -55,14 +58,15 @@ static void add_diagonals(void *data, task_list *tasks)
     operator_clear(&M);
 }
 
-static void run(const weight_table *T, const row_key *keys, slong count, void *masses, const workers *c)
+static spinref_status run(const errand *job, void *masses)
 {
-    const slong size = (slong)operator_size(T->model, keys->t, true);
-    workers_share(&(task_list){c, size, measure(T->model, keys, count, 1).products, false, 0}, add_diagonals,
-                  &(traces){T, keys, count, masses});
+    const slong size = (slong)operator_size(job->model, job->keys->t, true);
+    workers_share(&(task_list){&job->workers, size, price(job).products, false, 0}, add_diagonals,
+                  &(traces){job->table, job->keys, job->count, masses});
+    return SPINREF_OK;
 }
 
-static void extent(const model *m, const row_key *keys, slong count, slong *first, slong *last)
+static void factor_sites(const model *m, const row_key *keys, slong count, slong *first, slong *last)
 {
     (void)keys;
     (void)count;
@@ -78,5 +82,9 @@ static factor_counts factors(const model *m, const row_key *keys, slong count, s
     return (factor_counts){steps_in_phase(m, keys->t, phase) * keys->r, once, once};
 }
 
-const engine trace_engine = {
-    .name = "trace", .measure = measure, .extent = extent, .factors = factors, .run = run};
+const engine trace_engine = {.name = "trace",
+                             .numbers = IN_KERNELS | IN_ALL_DOMAINS,
+                             .price = price,
+                             .run = run,
+                             .factor_sites = factor_sites,
+                             .factors = factors};

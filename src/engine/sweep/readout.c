@@ -49,10 +49,10 @@ workload readout_measure(const model *m, const readout_shape *shape, slong keys,
     const double walks = ldexp(paths, count_of(inherited) - levels);
     const double backward = responses ? levels + responses : 0;
     const double rows = 2 + (double)gate_chain_rows(levels, count_of(inherited), responses);
-    return (workload){walks * walk_products(shape->own, inherited, 0) + 2 * paths * backward * row +
-                          (double)keys * length,
-                      walks * levels + paths * (4 + backward + 3 * responses) + 100,
-                      threads * rows * row + (1 + 2 * responses) * length};
+    return (workload){.products = walks * walk_products(shape->own, inherited, 0) +
+                                  2 * paths * backward * row + (double)keys * length,
+                      .calls = walks * levels + paths * (4 + backward + 3 * responses) + 100,
+                      .elements = threads * rows * row + (1 + 2 * responses) * length};
 }
 
 static void fill_factors(const readout *r, slong case_index, int first_spin, void *factors)

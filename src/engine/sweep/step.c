@@ -49,8 +49,9 @@ workload step_measure(const model *m, const step_shape *shape, int threads, step
     const double width = fmin(1 << TILE_BITS, (double)length);
     const double tile = ldexp((double)out.layers * row * width, -shape->slice.bits);
     room->boxes = delivery_room(&out.shard, tile, (double)length / width, threads);
-    return (workload){walks * walk_products(shape->own, inherited, shape->slice.bits) + whole,
-                      walks * (count_of(shape->own) + 4) + 40, threads * (row * rows + tile * share)};
+    return (workload){.products = walks * walk_products(shape->own, inherited, shape->slice.bits) + whole,
+                      .calls = walks * (count_of(shape->own) + 4) + 40,
+                      .elements = threads * (row * rows + tile * share)};
 }
 
 /* One thread's memory, which it keeps from round to round. */

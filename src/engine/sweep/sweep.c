@@ -4,7 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "base/text.h"
+#include "base/item_list.h"
 #include "base/threads.h"
 #include "engine/sweep/cone_run.h"
 
@@ -20,15 +20,16 @@ typedef struct {
     double most_room_alone; /* a cone that needs more is sharded */
 } planner;
 
-static planner planner_for(const model *m, const model *folded, const row_key *keys, slong count, int threads,
-                           int ranks)
+static planner planner_for(const errand *job, const model *folded)
 {
+    const model *m = job->model;
+    const int ranks = team_sharers(job->workers.team);
     slong runs = 0;
-    for (slong i = 0; ranks > 1 && i < count && runs < MANY_FOR_EACH * (slong)ranks; runs++)
-        i += cone_run_length(keys + i, count - i);
+    for (slong i = 0; ranks > 1 && i < job->count && runs < MANY_FOR_EACH * (slong)ranks; runs++)
+        i += cone_run_length(job->keys + i, job->count - i);
     const savings allowed = {dynamics_has(m, SEPARATE_SUBLATTICES), dynamics_has(m, MIRROR_SYMMETRY),
                              dynamics_has(m, FLIP_SYMMETRY), dynamics_has(m, TRANSLATION_SYMMETRY), folded};
-    return (planner){folded ? folded : m, allowed, threads, ranks,
+    return (planner){folded ? folded : m, allowed, job->workers.threads, ranks,
                      ranks == 1                            ? HUGE_VAL
                      : runs < MANY_FOR_EACH * (slong)ranks ? 0
                                                            : small_room};
@@ -51,7 +52,7 @@ static workload measure_site(const planner *p, const row_key *keys, slong count,
     for (slong i = 0, n = 0; i < count; i += n) {
         n = cone_run_length(keys + i, count - i);
         if (keys[i + n - 1].t >= MOST_TIMES)
-            return (workload){HUGE_VAL, HUGE_VAL, HUGE_VAL};
+            return endless_work;
         cone k;
         double room = 0;
         for (int sort = 0; sort < CONE_SORTS; sort++)
@@ -72,12 +73,14 @@ static bool same_but_for_site(const row_key *a, const row_key *b, slong count)
 }
 
 /* A cone's work does not depend on its site, and most sites of a sample have the keys of the one before. */
-static workload measure_shared(const model *m, const row_key *keys, slong count, int threads, int ranks)
+static workload price(const errand *job)
 {
+    const model *m = job->model;
+    const row_key *keys = job->keys;
+    const slong count = job->count;
     model folded;
     model_init(&folded);
-    const planner p =
-        planner_for(m, signs_fold_model(&folded, m) ? &folded : NULL, keys, count, threads, ranks);
+    const planner p = planner_for(job, signs_fold_model(&folded, m) ? &folded : NULL);
     workload total = {0}, site = {0};
     double most_room = 0;
     for (slong i = 0, n = 0, before = 0; i < count; i += n, before = n) {
@@ -90,11 +93,6 @@ static workload measure_shared(const model *m, const row_key *keys, slong count,
     total.elements += most_room + (p.allowed.signs ? weights_size(&folded) : 0);
     model_clear(&folded);
     return total;
-}
-
-static workload measure(const model *m, const row_key *keys, slong count, int threads)
-{
-    return measure_shared(m, keys, count, threads, 1);
 }
 
 /* In the order in which they are run. Sharded cones come last, since ranks wait for each other in them. */
@@ -115,7 +113,7 @@ typedef struct {
     const row_key *keys;
     void *masses;
     int rank;
-    text chores;
+    item_list chores;
 } agenda;
 
 static int least_loaded(const double *load, int ranks)
@@ -145,7 +143,7 @@ static void list_chores(agenda *a, slong count, double *load)
             const int rank = least_loaded(load, p->ranks);
             load[rank] += kind == FOR_ALL_RANKS ? 0 : products;
             if (kind == FOR_ALL_RANKS || rank == a->rank)
-                text_add_bytes(&a->chores, (const char *)&next, sizeof next);
+                item_list_add(&a->chores, &next, sizeof next);
         }
     }
 }
@@ -160,7 +158,7 @@ typedef struct {
 
 static const chore *chore_of(const shift *s, slong i)
 {
-    const chore *c = (const chore *)(const void *)s->agenda->chores.data + i;
+    const chore *c = (const chore *)s->agenda->chores.items + i;
     return c->kind >= s->least && c->kind <= s->most ? c : NULL;
 }
 
@@ -197,15 +195,17 @@ static void run_shift(shift s, slong chores, int busy)
     algebra_free(A, s.first.elements, busy * s.first.size);
 }
 
-static void run(const weight_table *T, const row_key *keys, slong count, void *masses, const workers *c)
+static spinref_status run(const errand *job, void *masses)
 {
+    const weight_table *T = job->table;
+    const workers *c = &job->workers;
     folding signs;
     const bool folds = signs_fold(&signs, T, c);
     const int ranks = team_sharers(c->team);
-    agenda a = {planner_for(T->model, folds ? &signs.model : NULL, keys, count, c->threads, ranks),
+    agenda a = {planner_for(job, folds ? &signs.model : NULL),
                 folds ? &signs.table : T,
                 &signs,
-                keys,
+                job->keys,
                 masses,
                 ranks > 1 ? c->team->rank : 0,
                 {0}};
@@ -213,9 +213,9 @@ static void run(const weight_table *T, const row_key *keys, slong count, void *m
         a.planner.most_room_alone = HUGE_VAL;
     double *load = calloc((size_t)ranks, sizeof *load);
     if (load)
-        list_chores(&a, count, load);
+        list_chores(&a, job->count, load);
     if (workers_need(c, a.chores.failed ? NULL : load)) {
-        const slong chores = (slong)(a.chores.length / sizeof(chore));
+        const slong chores = (slong)a.chores.count;
         const bool many = c->threads > 1 && chores >= (slong)MANY_FOR_EACH * c->threads;
         if (many)
             run_shift((shift){&a, FOR_A_THREAD, FOR_A_THREAD, {0}, *c}, chores, c->threads);
@@ -223,11 +223,12 @@ static void run(const weight_table *T, const row_key *keys, slong count, void *m
         run_shift((shift){&a, FOR_ALL_RANKS, FOR_ALL_RANKS, {0}, *c}, chores, 1);
     }
     free(load);
-    text_clear(&a.chores);
+    item_list_clear(&a.chores);
     signs_clear(&signs);
+    return SPINREF_OK;
 }
 
-static void extent(const model *m, const row_key *keys, slong count, slong *first, slong *last)
+static void factor_sites(const model *m, const row_key *keys, slong count, slong *first, slong *last)
 {
     (void)m;
     (void)count;
@@ -263,10 +264,14 @@ static factor_counts factors(const model *m, const row_key *keys, slong count, s
 
 const engine sweep_engine = {.name = "transfer",
                              .summary = "across space",
+                             .geometries = ON_ALL_CHAINS,
+                             .observables = M_C_AND_TG,
                              .needs = LIGHT_CONE,
+                             .numbers = IN_KERNELS | IN_ALL_DOMAINS,
+                             .sharing = SHARES_BY_SHARDS,
+                             .doubles_each_step = true,
                              .obstacle = closed_cone,
-                             .measure = measure,
-                             .measure_shared = measure_shared,
-                             .extent = extent,
-                             .factors = factors,
-                             .run = run};
+                             .price = price,
+                             .run = run,
+                             .factor_sites = factor_sites,
+                             .factors = factors};

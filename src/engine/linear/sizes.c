@@ -1,8 +1,8 @@
-#include "evaluate/linear_sizes.h"
+#include "engine/linear/sizes.h"
 
 #include <math.h>
 
-#include "evaluate/cost.h"
+#include "engine/exact_size.h"
 
 /* The code and the first blocks of FLINT's and GMP's exact types. */
 static const double first_blocks = 2e6;
@@ -32,19 +32,20 @@ static double given_bits(const model *m, double steps)
     return 2 * (double)fmpz_bits(fmpq_denref(m->m0)) + steps * (double)chance;
 }
 
-static value_size size_after(const context *S, double steps, factor_counts most)
+static value_size size_after(const errand *job, double steps)
 {
-    const domain *D = S->domain;
+    const domain *D = job->domain;
     if (D->kind == DOMAIN_FRACTION) {
-        exact_size size;
-        exact_size_of(S, (factor_counts){(slong)ceil(steps), 1, most.weights ? (slong)steps : 0}, &size);
+        const exact_size size =
+            exact_size_of(job->model, D,
+                          (factor_counts){(slong)ceil(steps), 1, job->model->entries > 1 ? (slong)steps : 0});
         return (value_size){2 * integer_bytes(size.bits), 2 * log10(2) * size.bits};
     }
     /* From independent spins, only even powers of x occur. A step brings a factor 1/2. */
     const bool cut = D->kind == DOMAIN_SERIES;
     const double places = cut ? (double)D->precision : 2 * steps + 1;
-    const double terms = S->model->equilibrium ? places : ceil(places / 2);
-    const double below = given_bits(S->model, steps) + steps;
+    const double terms = job->model->equilibrium ? places : ceil(places / 2);
+    const double below = given_bits(job->model, steps) + steps;
     const double bits = below + (cut ? delannoy_bits(steps, places / 4) : 0.75 * steps);
     const double polynomial = 80 + terms * integer_bytes(bits) + 8 * (places - terms);
     return (value_size){cut ? polynomial : 2 * polynomial,
@@ -62,16 +63,16 @@ static double typical_steps(const model *m, const row_key *keys, slong count)
     return sqrt(squares / (double)count);
 }
 
-void size_linear_values(cost *c, const context *S, double elements, factor_counts most, const row_key *keys,
-                        slong count)
+void size_exact_values(workload *w, const errand *job)
 {
     /* Of the engine's own elements, this share is more than a count of walks. A thread's products need room
      * too. */
-    const double held = (S->model->equilibrium ? 0.7 : 0.5) * elements + 50.0 * S->threads;
-    const bool forgets = S->domain->kind == DOMAIN_FRACTION && fmpq_is_one(S->domain->root);
-    const value_size own = size_after(S, (double)most.updates / sqrt(3), most),
-                     row = size_after(S, forgets ? 1 : typical_steps(S->model, keys, count), most);
-    c->bytes = first_blocks + held * own.number + (double)count * row.number;
-    /* For a row and two copies of its text, values_bytes allows 5.8 times this. X is a quotient of two. */
-    c->value_bytes = (S->request->wanted[OBS_X] ? 1.5 : 1) * (row.number + 2 * row.text) / 5.8;
+    const double held = (job->model->equilibrium ? 0.7 : 0.5) * w->elements + 50.0 * job->workers.threads;
+    const bool forgets = job->domain->kind == DOMAIN_FRACTION && fmpq_is_one(job->domain->root);
+    const value_size own = size_after(job, (double)unseen_ring(job->keys, job->count) / sqrt(3)),
+                     row = size_after(job, forgets ? 1 : typical_steps(job->model, job->keys, job->count));
+    w->elements = 0;
+    w->bytes = first_blocks + held * own.number + (double)job->count * row.number;
+    /* For a row and two copies of its text, values_bytes allows 5.8 times this. */
+    w->value_bytes = (row.number + 2 * row.text) / 5.8;
 }

@@ -1,0 +1,87 @@
+#include "evaluate/moments.h"
+
+#include <stdlib.h>
+
+#include "base/limits.h"
+
+moments moments_of(const model *m)
+{
+    return (moments){.symmetries = symmetries_of(m)};
+}
+
+void moments_clear(moments *M)
+{
+    if (M->values)
+        algebra_free(&M->domain->algebra, M->values, M->count);
+    item_list_clear(&M->wanted);
+}
+
+static bool is_product_of_means(const moments *M, const row_key *key)
+{
+    return key->observable == OBS_C && spins_are_independent(&M->symmetries, key);
+}
+
+void moments_want(moments *M, row_key key)
+{
+    key = symmetry_canonical(&M->symmetries, key);
+    if (symmetry_set(&M->symmetries, NULL, NULL, &key))
+        return;
+    if (is_product_of_means(M, &key)) {
+        moments_want(M, later_mean(M->symmetries.model, &key));
+        moments_want(M, earlier_mean(&key));
+    } else {
+        item_list_add(&M->wanted, &key, sizeof key);
+    }
+}
+
+bool moments_are_too_many(const moments *M)
+{
+    return M->wanted.count > LIMIT_ROWS;
+}
+
+spinref_status moments_sort(moments *M, spinref_error *error)
+{
+    if (moments_are_too_many(M))
+        return TOO_COSTLY(error, "these rows need more than the limit of %d correlations", LIMIT_ROWS);
+    if (M->wanted.failed)
+        return OUT_OF_MEMORY(error);
+    row_key *keys = M->wanted.items;
+    if (keys)
+        qsort(keys, M->wanted.count, sizeof *keys, key_compare);
+    for (size_t i = 0; keys && i < M->wanted.count; i++)
+        if (!i || key_compare(keys + i, keys + M->count - 1))
+            keys[M->count++] = keys[i];
+    M->keys = keys;
+    return SPINREF_OK;
+}
+
+double moments_bytes(const moments *M, const domain *D)
+{
+    return (double)(M->wanted.capacity * sizeof(row_key) + (size_t)M->count * D->algebra.block_bytes);
+}
+
+spinref_status moments_allocate(moments *M, const domain *D, spinref_error *error)
+{
+    M->domain = D;
+    M->values = algebra_new(&D->algebra, M->count);
+    return M->values ? SPINREF_OK : OUT_OF_MEMORY(error);
+}
+
+void moments_get(const moments *M, void *out, row_key key)
+{
+    const domain *D = M->domain;
+    key = symmetry_canonical(&M->symmetries, key);
+    if (symmetry_set(&M->symmetries, D, out, &key))
+        return;
+    if (is_product_of_means(M, &key)) {
+        scalar earlier;
+        scalar_init(D, earlier);
+        moments_get(M, out, later_mean(M->symmetries.model, &key));
+        moments_get(M, earlier, earlier_mean(&key));
+        domain_mul(D, out, out, earlier);
+        scalar_clear(D, earlier);
+    } else {
+        const row_key *found = bsearch(&key, M->keys, (size_t)M->count, sizeof key, key_compare);
+        domain_set(D, out, domain_at(D, M->values, found - M->keys));
+    }
+}

@@ -1,0 +1,35 @@
+/* One evaluation of some observables. It is planned once, holds its cost, and is then run. */
+#ifndef SPINREF_EVALUATE_PASS_H
+#define SPINREF_EVALUATE_PASS_H
+
+#include "evaluate/computation.h"
+#include "evaluate/moments.h"
+#include "evaluate/ring_average.h"
+
+/* How one engine would give the moments. */
+typedef struct {
+    context context; /* with that engine, and the model as it sees it */
+    model reduced;   /* without its signs, or closed into a ring, if that is what it sees */
+    computation computation;
+    ring_average average; /* in its place, if it has any sites */
+    cost cost;
+} route;
+
+typedef struct {
+    const context *context;
+    const row_key *keys;
+    slong count;
+    moments moments;
+    route *route; /* NULL if symmetry gives every value */
+    cost cost;
+} pass;
+
+/* Makes every choice, for keys in any order. It borrows them and the context. Clear it either way; one of
+   zeros may be cleared too. */
+spinref_status pass_init(pass *p, const context *S, accuracy a, const row_key *keys, slong count);
+void pass_clear(pass *p);
+
+/* Once, for a finite cost. The values are as observables_get sets them. */
+spinref_status pass_run(pass *p, void *values, bool *undefined);
+
+#endif
