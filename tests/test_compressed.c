@@ -1,7 +1,12 @@
 /* The compressed engine against exact witnesses, and with its search spoilt. SPINREF_TEST_MULTIPLIER=40 makes
    it 1,000 models. */
+#include <fenv.h>
 #include <string.h>
+#ifdef __SSE2__
+#include <xmmintrin.h>
+#endif
 
+#include "base/float_state.h"
 #include "engine/compressed/enclose.h"
 #include "engine/weights_build.h"
 #include "evaluate/observables.h"
@@ -312,6 +317,108 @@ static void each_term_of_the_bound_is_needed(void **state)
     trial_clear(&t);
 }
 
+/* Strong fields, and mostly one start: some histories are then all but impossible. */
+static void add_frozen_job(text *flags, uint64_t *seed)
+{
+    static const char *const fields[] = {"1/2,-1/2", "2,-3", "1,-2", "3,-1", "5/2,-1/2", "1/2,-3/2", "2,-2"};
+    static const char *const bonds[] = {"1", "1", "-1", "1,-1", "1,1/2"}, *const starts[] = {"1", "-1", "1",
+                                                                                             "1/2"};
+    static const char *const temperatures[] = {"0", "0.02", "0.04", "0.1"};
+    const char *bond = bonds[random_below(seed, 5)];
+    const bool both = random_below(seed, 4) == 0;
+    const slong t = (both ? 5 : 10) + random_below(seed, both ? 4 : strchr(bond, ',') ? 4 : 9);
+    text_format(flags, "--fields %s --bonds %s", fields[random_below(seed, 7)], bond);
+    text_format(flags, " --m0 %s", starts[random_below(seed, 4)]);
+    text_format(flags, " --temperature %s", temperatures[random_below(seed, 4)]);
+    text_format(flags, " --distances %ld", random_below(seed, 3) ? 0 : random_below(seed, 4));
+    text_format(flags, " --times 0,1,%ld..%ld --sublattice %s --threads 1", t - 2, t, both ? "both" : "same");
+}
+
+/* With messages that are scaled far off, the product of the two sides' errors is most of the radius. */
+static void frozen_chains_are_served_and_no_ball_misses(void **state)
+{
+    uint64_t seed = 18;
+    for (slong models = 0; models < rounds(10);) {
+        text flags = {0};
+        trial t;
+        add_frozen_job(&flags, &seed);
+        trial_init(&t, text_string(&flags));
+        const double radius = pow(10, -2 - (double)random_below(&seed, 6));
+        damage.factor = random_below(&seed, 2) ? 1000 : -3;
+        damage.chosen = (uint64_t)random_below(&seed, 1L << 30) * UINT64_C(0x9e3779b97f4a7c15);
+        if (find_truth(&t, 1)) {
+            if (compress(&t, radius, 1e9, NULL, 0))
+                fail_msg("%s: %g is refused", t.flags, radius);
+            assert_true(assert_no_ball_misses(&t).radius <= radius * (1 + 1e-6));
+            assert_done(compress(&t, 1e-3, 1e9, scale_chosen, 1), t.job);
+            assert_true(isfinite(assert_no_ball_misses(&t).radius));
+            models++;
+        }
+        trial_clear(&t);
+        text_clear(&flags);
+    }
+}
+
+/* On x86, fegetround does not see this. */
+static void round_upward(void)
+{
+#ifdef __SSE2__
+    _MM_SET_ROUNDING_MODE(_MM_ROUND_UP);
+#else
+    fesetround(FE_UPWARD);
+#endif
+}
+
+static void careless_product(const char *x, const char *y, const int *m, const int *n, const int *k,
+                             const double *factor, const double *a, const int *a_stride, const double *b,
+                             const int *b_stride, const double *keep, double *c, const int *c_stride,
+                             size_t x_length, size_t y_length)
+{
+    sound_blas.dgemm(x, y, m, n, k, factor, a, a_stride, b, b_stride, keep, c, c_stride, x_length, y_length);
+    round_upward();
+}
+
+static void spoil_the_rounding(message *m)
+{
+    round_upward();
+}
+
+static void nothing_is_proved_in_another_rounding_mode(void **state)
+{
+    IN_STANDARD_FLOAT_STATE;
+    trial t;
+    trial_init(&t, spoilt_jobs[0]);
+    assert_true(find_truth(&t, 10));
+    sound_blas = engine_under_test.blas;
+    engine_under_test.blas.dgemm = careless_product;
+    const spinref_status status = compress(&t, 1e-9, 1e9, NULL, 2);
+    engine_under_test.blas = sound_blas;
+    assert_true(!status && float_state_is_sound() && assert_no_ball_misses(&t).radius < 1e-9);
+    assert_done(compress(&t, 1e-9, 1e9, spoil_the_rounding, 2), t.job);
+    float_state_restore();
+    assert_true(isinf(assert_no_ball_misses(&t).radius));
+    trial_clear(&t);
+}
+
+static void every_unsound_state_is_noticed(void **state)
+{
+    static const int modes[] = {FE_UPWARD, FE_DOWNWARD, FE_TOWARDZERO};
+    for (int i = 0; i < 3; i++) {
+        fesetround(modes[i]);
+        assert_false(float_state_is_sound());
+        float_state_restore();
+    }
+#ifdef __SSE2__
+    static const unsigned flush_to_zero = 0x8000, subnormals_are_zero = 0x40;
+    for (int i = 0; i < 2; i++) {
+        _mm_setcsr(_mm_getcsr() | (i ? flush_to_zero : subnormals_are_zero));
+        assert_false(float_state_is_sound());
+        float_state_restore();
+    }
+#endif
+    assert_true(float_state_is_sound());
+}
+
 static void what_is_named_as_within_reach_can_be_had(void **state)
 {
     static const double requests[][2] = {{1e-16, 1e9}, {1e-9, 1.2e7}};
@@ -336,6 +443,9 @@ int main(void)
                                        cmocka_unit_test(an_open_sample_agrees_with_brute_force),
                                        cmocka_unit_test(a_spoilt_search_widens_the_balls_which_still_hold),
                                        cmocka_unit_test(each_term_of_the_bound_is_needed),
+                                       cmocka_unit_test(frozen_chains_are_served_and_no_ball_misses),
+                                       cmocka_unit_test(nothing_is_proved_in_another_rounding_mode),
+                                       cmocka_unit_test(every_unsound_state_is_noticed),
                                        cmocka_unit_test(what_is_named_as_within_reach_can_be_had)};
     spinref_error error;
     if (blas_open(&engine_under_test.blas, 2, &error)) {

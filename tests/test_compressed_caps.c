@@ -32,7 +32,7 @@ static void read_tilted_mean(arb_t value, mag_t error, const chain *c, int t, co
     assert_int_equal(p.node_count, CAPS);
     assert_true(schedule_init(&s, &p));
     assert_int_equal(blas_open(&b, 1, &why), SPINREF_OK);
-    evidence found[CAPS] = {{.deep = 0}};
+    evidence found[CAPS] = {{.likely_norm = 0}};
     double discarded[CAPS];
     const search_goal goals[CAPS] = {{.most_rank = 8}, {.most_rank = 8}};
     const dossier d = {.chain = c, .plan = &p, .deep_sites = MOST_DEPTH, .evidence = found};

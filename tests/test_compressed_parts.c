@@ -6,6 +6,7 @@
 #include "engine/compressed/bound.h"
 #include "engine/compressed/leverage.h"
 #include "engine/compressed/search.h"
+#include "engine/compressed/tuning.h"
 #include "engine/weights_build.h"
 #include "evaluate/context.h"
 #include "support/solving.h"
@@ -31,6 +32,15 @@ static double random_between(uint64_t *seed, double low, double high)
     return low + (high - low) * (double)random_below(seed, 1L << 30) * 0x1p-30;
 }
 
+static void scene_of(scene *s, const char *flags)
+{
+    s->job = job_from("%s", flags);
+    assert_done(problem_init(&s->problem, s->job, 0), s->job);
+    domain_init(&s->balls, DOMAIN_BALL, PRECISION, &s->problem.model);
+    assert_done(weights_build(&s->table, &s->problem.model, &s->balls, false, &s->job->error), s->job);
+    assert_done(chain_init(&s->chain, &s->table, &s->job->error), s->job);
+}
+
 static void scene_init(scene *s, uint64_t *seed)
 {
     static const char *const temperatures[] = {"0", "0.001", "0.3", "1", "5"};
@@ -43,14 +53,10 @@ static void scene_init(scene *s, uint64_t *seed)
              (strstr(flags.data, "--ring") || strstr(flags.data, "--sites")));
     if (random_below(seed, 2))
         add_random_direction(&flags, seed);
-    *s = (scene){
-        .job = job_from("%s --temperature %s", text_string(&flags), temperatures[random_below(seed, 5)]),
-        .seed = seed};
+    text_format(&flags, " --temperature %s", temperatures[random_below(seed, 5)]);
+    *s = (scene){.seed = seed};
+    scene_of(s, text_string(&flags));
     text_clear(&flags);
-    assert_done(problem_init(&s->problem, s->job, 0), s->job);
-    domain_init(&s->balls, DOMAIN_BALL, PRECISION, &s->problem.model);
-    assert_done(weights_build(&s->table, &s->problem.model, &s->balls, false, &s->job->error), s->job);
-    assert_done(chain_init(&s->chain, &s->table, &s->job->error), s->job);
     /* In the explicit sums an open sample is repeated, so its last site lies left of its first. */
     for (int i = 0; s->problem.model.geometry == GEOMETRY_OPEN && i < 4; i++)
         arb_set(weight_at(&s->table, 0, SLOT_LEFT_GIVEN_RIGHT + i),
@@ -217,9 +223,8 @@ static written random_driver(const scene *s, zigzag shape)
     return w;
 }
 
-/* The norm of what comes back to the bond through `depth` sites from a random driver, with the chances of its
-   class and of its start. */
-static double opposite_norm(const scene *s, const norm_weight *w, int depth)
+/* What comes back to the bond through `depth` sites from a random driver. */
+static written arriving_from(const scene *s, int depth)
 {
     const crossing x = s->crossing;
     zigzag shape = s->shape;
@@ -227,8 +232,16 @@ static double opposite_norm(const scene *s, const norm_weight *w, int depth)
     written back = random_driver(s, shape);
     for (int j = depth; j >= 1; j--)
         pass_site(&back, s, x.sender + j * x.direction, -x.direction, NO_MARK, 0);
+    return back;
+}
+
+/* Its norm, with the chances of its class and of its start. */
+static double opposite_norm(const scene *s, const norm_weight *w, int depth)
+{
+    const crossing x = s->crossing;
+    written back = arriving_from(s, depth);
     arb_ptr sum = _arb_vec_init(3), term = sum + 1, factor = sum + 2;
-    for (int path = 0; path < 1 << zigzag_length(&shape); path++) {
+    for (int path = 0; path < 1 << zigzag_length(&s->shape); path++) {
         class_chance(term, &s->chain, x.class);
         start_of_path(factor, &s->table, x, &s->shape, path);
         arb_mul(term, term, factor, PRECISION);
@@ -269,6 +282,108 @@ static void the_leverage_bounds_the_true_message_and_every_driven_one(void **sta
         scene_clear(&s);
     }
     assert_true(tight > 10);
+}
+
+/* |x|: backward in time, the sum over each spin of the sender, and the greater over each of the receiver and
+   each at time 0. `path` has the first `done` spins, in the order of random_driver. */
+static double causal_norm(const written *x, slong class, int path, int done)
+{
+    const zigzag *z = &x->shape;
+    if (done == zigzag_length(z))
+        return fabs(arf_get_d(arb_midref(written_at(x, class, UNMARKED, path)), ARF_RND_DOWN));
+    /* Both spins at time 0 come first. */
+    const instant at = !z->length[1] || done > z->length[1] ? (instant){0, done - z->length[1]}
+                       : done                               ? (instant){1, done - 1}
+                                                            : (instant){0, 0};
+    const double up = causal_norm(x, class, path, done + 1),
+                 down = causal_norm(x, class, path | 1 << zigzag_position(z, at), done + 1);
+    return at.time && sender_moves(z, at) ? up + down : fmax(up, down);
+}
+
+/* The residual that a random driver, `sites` sites ahead, makes the most of. It lies in one class. */
+static written worst_residual(const scene *s, const norm_weight *w, int sites)
+{
+    written back = arriving_from(s, sites);
+    const written r = written_new(s->shape, s->table.classes);
+    arb_t factor;
+    arb_init(factor);
+    for (int path = 0; path < 1 << zigzag_length(&s->shape); path++) {
+        arb_ptr entry = written_at(&r, s->crossing.class, UNMARKED, path);
+        start_of_path(entry, &s->table, s->crossing, &s->shape, path);
+        arb_mul(entry, entry, written_at(&back, s->crossing.class, UNMARKED, path), PRECISION);
+        weight_of_path(factor, w, &s->shape, path);
+        arb_div(entry, entry, factor, PRECISION);
+    }
+    arb_clear(factor);
+    written_clear(&back);
+    return r;
+}
+
+/* |F^s r| <= z_d ||r|| for each d <= s. Beyond s it fails, so the depth must not be overstated. */
+static void the_leverage_holds_up_to_the_depth_of_a_residual(void **state)
+{
+    uint64_t seed = 24;
+    slong close = 0, too_deep = 0;
+    for (slong round = 0; round < rounds(200); round++) {
+        scene s;
+        scene_init(&s, &seed);
+        const crossing x = s.crossing;
+        const norm_weight w = chain_norm_weight(&s.chain, x);
+        const int deepest = affordable_depth(&s.chain, 5e4), sites = 1 + (int)random_below(&seed, deepest);
+        written r = worst_residual(&s, &w, sites);
+        const double norm = distance_between(&r, x.class, NULL, &w, false);
+        for (int j = 1; j <= sites; j++)
+            pass_site(&r, &s, x.sender + j * x.direction, x.direction, NO_MARK, 0);
+        double size = 0;
+        for (slong class = 0; class < s.table.classes; class ++)
+            size = fmax(size, causal_norm(&r, class, 0, 0));
+        for (int depth = 1; depth <= FLINT_MIN(sites + 1, deepest); depth++) {
+            const double bound = norm * leverage_of(&s.chain, x, &s.shape, &w, depth);
+            if (depth <= sites && !(size <= bound))
+                fail_msg("after %d sites the size is %g, and the bound of depth %d is %g", sites, size, depth,
+                         bound);
+            close += depth == sites && size > 0.9 * bound;
+            too_deep += depth > sites && size > 1.01 * bound;
+        }
+        written_clear(&r);
+        scene_clear(&s);
+    }
+    assert_true(close > 10 && too_deep > 3);
+}
+
+/* In a sample, the sites between a residual and its cap's bond can be told from where the two are. With a
+   leverage of 2^-d and one residual of 1 on each side, the error shows the depths that were taken. */
+static void each_residual_is_given_its_own_depth(void **state)
+{
+    enum { DEEP = 5 };
+    scene s = {.seed = NULL};
+    scene_of(&s, "--sample-fields 1,-1,2 --periodic --beta 1");
+    for (int cap_depth = 1; cap_depth <= MOST_DEPTH; cap_depth++) {
+        plan p;
+        assert_true(plan_init(&p, &s.chain, &(row_key){OBS_C, 0, 2, 14, 4}, &(slong){0}, 1, cap_depth));
+        const dossier d = {&s.chain, &p, DEEP, calloc((size_t)p.node_count, sizeof(evidence))};
+        const node *near = p.nodes + p.readings->near, *far = p.nodes + p.readings->far;
+        for (slong i = 0; i < p.node_count * (DEEP + 1); i++)
+            d.evidence[i / (DEEP + 1)].leverage[i % (DEEP + 1)] = ldexp(1, -(int)(i % (DEEP + 1)));
+        assert_true(p.node_count > 2L * DEEP + 4);
+        mag_t error;
+        mag_init(error);
+        for (slong i = near->parent; i != NO_PARENT; i = p.nodes[i].parent)
+            for (slong j = far->parent; j != NO_PARENT; j = p.nodes[j].parent) {
+                const slong a = labs(near->sender - p.nodes[i].sender),
+                            b = labs(far->sender - p.nodes[j].sender);
+                d.evidence[i].bound = d.evidence[j].bound = (residual_bound){{1, 1}, {0, 0}};
+                reading_error(error, &d, p.readings);
+                d.evidence[i].bound = d.evidence[j].bound = (residual_bound){{0, 0}, {0, 0}};
+                assert_tight(mag_get_d(error),
+                             ldexp(2, -DEEP) + ldexp(1, -(int)(FLINT_MIN(a, DEEP) + FLINT_MIN(b, DEEP))), 0);
+                assert_int_equal(p.nodes[i].sites_to_caps, 1U << a);
+            }
+        mag_clear(error);
+        free(d.evidence);
+        plan_clear(&p);
+    }
+    scene_clear(&s);
 }
 
 static bool is_down(int path, int position)
@@ -345,6 +460,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(residuals_and_norms_are_bounded_tightly),
         cmocka_unit_test(the_leverage_bounds_the_true_message_and_every_driven_one),
+        cmocka_unit_test(the_leverage_holds_up_to_the_depth_of_a_residual),
+        cmocka_unit_test(each_residual_is_given_its_own_depth),
         cmocka_unit_test(pairings_are_enclosed_narrowly)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -56,3 +56,12 @@ def test_one_way_bonds_and_drives_agree_with_the_reference(name):
     digits = words.index("--digits") if "--digits" in words else len(words)
     job = shlex.join(word for word in words[:digits] + words[digits + 2:] if word != "--exact")
     assert_within(by_key(rows(job, "--engine", "compressed", "--tolerance", "1e-7")), by_key(parse_csv(text)))
+
+
+@pytest.mark.parametrize("job, tolerance", [
+    ("--fields 1/2,-1/2 --m0 1 --temperature 0 --times 29,40", "1e-3"),
+    ("--fields 1/2,-1/2 --m0 -1 --temperature 0.04 --times 23,26", "1e-6")])
+def test_a_frozen_chain_is_served(job, tolerance):
+    """A spin that agrees with both neighbours turns with a chance below exp(-3/T)."""
+    found = rows(f"solve {job} --observables C --tolerance {tolerance}")
+    assert all(abs(Fraction(row["value"]) - 1) <= Fraction(tolerance) for row in found)

@@ -1,6 +1,7 @@
 #include "base/float_state.h"
 
 #include <fenv.h>
+#include <float.h>
 
 #include "base/flint.h"
 
@@ -56,4 +57,17 @@ bool float_state_use_standard(bool standard)
         give_back();
     callers.set_aside = standard;
     return was_standard;
+}
+
+void float_state_restore(void)
+{
+    fesetenv(FE_DFL_ENV);
+}
+
+bool float_state_is_sound(void)
+{
+    /* Three quarters of a last place round away from both 1 and -1 in no other mode. */
+    const volatile double one = 1, most_of_a_place = 0.75 * DBL_EPSILON, least_normal = DBL_MIN;
+    const volatile double up = one + most_of_a_place, down = -one - most_of_a_place, half = least_normal / 2;
+    return up == 1 + DBL_EPSILON && down == -1 - DBL_EPSILON && half * 2 == DBL_MIN;
 }

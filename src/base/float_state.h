@@ -10,6 +10,14 @@
    is the argument that undoes the call. */
 bool float_state_use_standard(bool standard);
 
+/* For use inside the library, after foreign code such as BLAS: puts back the standard environment of the CPU.
+ */
+void float_state_restore(void);
+
+/* Whether doubles round to nearest and underflow gradually. This is tried, since on x86 fegetround reads the
+   x87 unit, and doubles obey MXCSR. */
+bool float_state_is_sound(void);
+
 static inline void float_state_undo(const bool *was_standard)
 {
     float_state_use_standard(*was_standard);

@@ -7,6 +7,8 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "base/float_state.h"
+
 /* OpenBLAS maps this much for each of its threads and each caller, and retries for ever if it cannot. */
 static const size_t buffer_bytes = 160 << 20;
 
@@ -47,6 +49,8 @@ static void *load(const char *name, int callers)
         sched_setaffinity(0, sizeof one, &one);
     }
     void *library = dlopen(name, RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE);
+    /* A library that was built with -ffast-math turns off gradual underflow as it is loaded. */
+    float_state_restore();
     if (pinned)
         sched_setaffinity(0, sizeof all, &all);
     return library;

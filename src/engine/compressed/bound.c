@@ -13,7 +13,8 @@ static void add_product(mag_t sum, double x, double y)
 }
 
 /* What the residuals behind a cap can do against the true message, and against any causal one at the cap's
-   bond. The second is added to `against_any`. */
+   bond, which lies `sites` exact sites ahead of each (docs/compressed-bound.md, "The depth of a residual").
+ */
 static void add_side(mag_t against_true, mag_t against_any, const dossier *d, slong cap, bool by_mark)
 {
     const node *nodes = d->plan->nodes;
@@ -22,8 +23,8 @@ static void add_side(mag_t against_true, mag_t against_any, const dossier *d, sl
         for (slong class = 0; class < d->chain->table->classes; class ++) {
             const evidence *e = evidence_of(d, i, class);
             const double residual = e->bound.residual[by_mark && nodes[i].mark.kind];
-            add_product(against_true, residual, e->deep);
-            add_product(against_any, residual, sites >= d->deep_sites ? e->deep : e->shallow);
+            add_product(against_true, residual, deep_leverage(d, e));
+            add_product(against_any, residual, leverage_behind(d, e, sites));
         }
 }
 

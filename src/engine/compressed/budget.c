@@ -1,5 +1,4 @@
 #include "engine/compressed/budget.h"
-#include "engine/compressed/leverage.h"
 
 /* Of the radius, for each side of a reading. The cap and its parent get much, since their ranks cost most. */
 static const double cap_share = 0.12, parent_share = 0.14, ancestors_share = 0.22;
@@ -10,13 +9,13 @@ static const double cross_share = 0.04;
 /* What the proof of a residual adds to it, for each root of a position, relative to the norm. */
 static const double rounding_floor = 1e-14;
 
-/* The leverage of the opposite direction bounds it, but for the chances of its class and its start. */
+/* The leverage of the opposite direction foretells it, but for the chances of its class and its start. */
 double likely_norm(const chain *c, crossing x, const zigzag *shape, int depth)
 {
     const crossing back = crossing_back(x);
     const zigzag opposite = {{shape->length[0], shape->length[1]}, !shape->sender_starts};
     const norm_weight w = chain_norm_weight(c, back);
-    return 1.7 * (double)c->table->classes * leverage_of(c, back, &opposite, &w, depth);
+    return 1.7 * (double)c->table->classes * even_leverage_of(c, back, &opposite, &w, depth);
 }
 
 static double ancestors_length(const plan *p, slong first)
@@ -52,9 +51,9 @@ static void share_side(search_goal *goals, const dossier *d, slong cap, double p
                                            : ancestors_share * zigzag_length(&nodes[i].shape) / total;
         for (slong class = 0; class < classes; class ++) {
             const evidence *e = evidence_of(d, i, class);
-            double allowed = share * radius / e->deep;
+            double allowed = share * radius / deep_leverage(d, e);
             if (i != cap && sites < d->deep_sites)
-                allowed = fmin(allowed, room_for_cross_term(d, radius) / e->shallow);
+                allowed = fmin(allowed, room_for_cross_term(d, radius) / leverage_behind(d, e, sites));
             search_goal *goal = goals + i * classes + class;
             goal->residual = fmin(goal->residual, allowed / (double)classes);
         }
@@ -83,10 +82,10 @@ bool one_site_suffices(const dossier *d, double radius)
              class ++) {
             const evidence *e = evidence_of(d, n->parent, class);
             const double length = zigzag_length(&n->shape),
-                         usual = ancestors_share * radius / length / e->deep;
+                         usual = ancestors_share * radius / length / deep_leverage(d, e);
             const double least =
                 fmax(usual / 10, 10 * rounding_floor * sqrt(length) * e->likely_norm * classes);
-            if (!(room_for_cross_term(d, radius) / e->shallow >= least))
+            if (!(room_for_cross_term(d, radius) / leverage_behind(d, e, 1) >= least))
                 return false;
         }
     return true;

@@ -1,8 +1,9 @@
 #include "engine/compressed/climb.h"
 #include "engine/compressed/memory.h"
 
-#include <fenv.h>
 #include <time.h>
+
+#include "base/float_state.h"
 
 /* What the search may take after the climb is given up, in products, and what one position takes of them. */
 static const double products_after_giving_up = 2e11, products_per_cube = 150;
@@ -32,11 +33,11 @@ static double effort_of(const ascent *A, const node *n)
     return (n->mark.kind ? 2.5 : 1) * (n->depth == 2 ? width : 1);
 }
 
-/* The search is not trusted to leave the right kind of message, nor BLAS the rounding mode. Where this fails,
-   the bounds stay infinite. */
+/* The search is not trusted to leave the right kind of message, and BLAS may have changed the rounding. Where
+ * this fails, the bounds stay infinite. */
 static bool can_be_proved(const ascent *A, slong index)
 {
-    bool sound = fegetround() == FE_TONEAREST;
+    bool sound = float_state_is_sound();
     for (slong class = 0; index != NO_PARENT && class < A->classes; class ++) {
         const node *n = A->plan->nodes + index;
         const message *m = A->messages + index * A->classes + class;
@@ -67,6 +68,7 @@ static void pass_sites(ascent *A, const chore *task, slong class)
             search_goal goal = c->goals[at];
             goal.most_rank = c->given_up ? FLINT_MIN(goal.most_rank, A->hurried_rank) : goal.most_rank;
             const search_outcome outcome = search_message(A->messages + at, &p, goal, c->blas, &w);
+            float_state_restore();
             c->discarded[at] = outcome.discarded;
             if (outcome.cramped)
                 A->cramped = true;
@@ -144,7 +146,7 @@ static void end_round(ascent *A, const chore *chores, slong count)
         if (task->kind == FIND_MESSAGE) {
             A->spent[used[0]] = used[1] == NO_PARENT ? 0 : A->spent[used[1]];
             for (slong at = used[0] * A->classes; at < (used[0] + 1) * A->classes; at++) {
-                A->spent[used[0]] += c->discarded[at] * c->dossier->evidence[at].deep;
+                A->spent[used[0]] += c->discarded[at] * deep_leverage(c->dossier, c->dossier->evidence + at);
                 c->greatest_rank = FLINT_MAX(c->greatest_rank, message_greatest_rank(A->messages + at));
                 A->held_bytes += message_bytes(A->messages + at);
             }

@@ -39,7 +39,6 @@ static void find_leverages(void *data, task_list *tasks)
 {
     const group *g = data;
     const slong classes = g->chain->table->classes;
-    int cap_depth = g->plan.nodes[g->plan.readings->near].depth;
     for (slong task = 0; take_task(tasks, &task);) {
         const node *n = g->plan.nodes + task / classes;
         if (g->only_caps_parents && (n->role != CAP || n->parent == NO_PARENT))
@@ -49,8 +48,9 @@ static void find_leverages(void *data, task_list *tasks)
         const crossing x = node_crossing(n, task % classes);
         const norm_weight w = chain_norm_weight(g->chain, x);
         evidence *e = evidence_of(&g->dossier, index, x.class);
-        e->deep = leverage_of(g->chain, x, &n->shape, &w, g->dossier.deep_sites);
-        e->shallow = leverage_of(g->chain, x, &n->shape, &w, cap_depth);
+        for (int depth = 1; depth <= g->dossier.deep_sites; depth++)
+            if (depth == g->dossier.deep_sites || n->sites_to_caps >> depth & 1)
+                e->leverage[depth] = leverage_of(g->chain, x, &n->shape, &w, depth);
         e->likely_norm = likely_norm(g->chain, x, &n->shape, g->dossier.deep_sites);
     }
 }
@@ -64,7 +64,8 @@ static bool plan_group(group *g, const row_key *keys, const slong *which, int ca
     g->dossier = (dossier){g->chain, &g->plan, affordable_depth(g->chain, 5e4),
                            workers_need(c, calloc((size_t)messages, sizeof(evidence)))};
     for (slong i = 0; g->dossier.evidence && i < messages; i++)
-        g->dossier.evidence[i].deep = g->dossier.evidence[i].shallow = INFINITY;
+        for (int depth = 0; depth <= MOST_LEVERAGE_DEPTH; depth++)
+            g->dossier.evidence[i].leverage[depth] = INFINITY;
     /* Two caps may have one parent, so that case is for one thread. */
     if (g->dossier.evidence)
         workers_share(&(task_list){c, messages, g->only_caps_parents ? 0 : HUGE_VAL, false, 0},

@@ -11,6 +11,7 @@ static const double rounding = 1 + 0x1p-44, underflow = 0x1p-400, ceiling = 0x1p
 typedef struct {
     const site_case *sites[MOST_LEVERAGE_DEPTH + 1]; /* from 1 */
     int depth;
+    bool even_start;         /* of the zigzag */
     int hidden[2], exact[2]; /* by parity: values of the hidden spins, and without the free one */
     double update[2][MOST_SPINS][MOST_SPINS]; /* [parity][old spins][new spins] */
     const site_rule *filled[2];               /* the rule of site 1 in the phase that it is for */
@@ -91,10 +92,10 @@ static double start(const strip *s, int parity, const values *V)
     double chance[MOST_SPINS], sums[4] = {0};
     for (int spins = 0; spins < 2 * hidden; spins++) {
         chance[spins] = 1;
-        for (int j = 1 + parity; j <= s->depth; j += 2)
-            chance[spins] =
-                chance[spins] * s->sites[j]->start[spin_of(spins, j - 1)][spin_of(spins, j + 1)].size +
-                underflow;
+        for (int j = 1 + parity; j <= s->depth; j += 2) {
+            const double own = s->sites[j]->start[spin_of(spins, j - 1)][spin_of(spins, j + 1)].size;
+            chance[spins] = chance[spins] * (s->even_start && j == 1 + parity ? 0.5 : own) + underflow;
+        }
     }
     for (int g = 0; g < 2 * hidden; g++)
         for (int h = g % 2; h < 2 * hidden; h += 2)
@@ -155,15 +156,25 @@ static double sum_over_draws(question *q, int j, slong class)
     return sum * TWOFOLD_SLACK;
 }
 
-double leverage_of(const chain *c, crossing x, const zigzag *shape, const norm_weight *w, int depth)
+static double answer(question q)
 {
-    question q = {c, x, shape, w, {.depth = depth}};
+    const int depth = q.strip.depth;
     for (int parity = 0; parity < 2; parity++) {
         q.strip.hidden[parity] = 1 << (depth + 1 - parity) / 2;
         q.strip.exact[parity] = 1 << (depth - parity) / 2;
     }
     double most = 0;
-    for (slong class = 0; class < c->table->classes; class ++)
+    for (slong class = 0; class < q.chain->table->classes; class ++)
         most = fmax(most, sum_over_draws(&q, depth, class));
     return most;
+}
+
+double leverage_of(const chain *c, crossing x, const zigzag *shape, const norm_weight *w, int depth)
+{
+    return answer((question){c, x, shape, w, {.depth = depth}});
+}
+
+double even_leverage_of(const chain *c, crossing x, const zigzag *shape, const norm_weight *w, int depth)
+{
+    return answer((question){c, x, shape, w, {.depth = depth, .even_start = true}});
 }

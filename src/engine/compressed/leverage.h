@@ -11,4 +11,8 @@ enum { MOST_LEVERAGE_DEPTH = 8 };
    length 2^(3 depth / 2) products for each of their draws. */
 double leverage_of(const chain *c, crossing x, const zigzag *shape, const norm_weight *w, int depth);
 
+/* The same as if the zigzag's spin at time 0 were +1 or -1 with equal chance. It bounds nothing. But the norm
+   counts both values alike, however unlikely one is, so this foretells the norm of the opposite message. */
+double even_leverage_of(const chain *c, crossing x, const zigzag *shape, const norm_weight *w, int depth);
+
 #endif

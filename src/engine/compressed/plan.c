@@ -105,7 +105,7 @@ static bool find_parent(node *parent, const planner *P, const node *n)
 {
     const int beyond = n->depth - n->mark.distance;
     *parent = (node){n->sender - n->depth * n->direction, n->direction, n->shape, {NO_MARK, 0, 0}, 1,
-                     n->depth == 2 ? FOOT : RUNG,         NO_PARENT};
+                     n->depth == 2 ? FOOT : RUNG,         NO_PARENT,    0};
     parent->shape.sender_starts ^= n->depth % 2;
     if (n->mark.kind && beyond <= 0)
         parent->mark = (mark){n->mark.kind, n->mark.half, -beyond};
@@ -161,7 +161,8 @@ static placed_key place(const planner *P, const row_key *key, slong index, int c
                  {NO_MARK, 0, 0},
                  cap_depth,
                  CAP,
-                 NO_PARENT};
+                 NO_PARENT,
+                 0};
     if (key->observable == OBS_TG || distance)
         near.mark = (mark){key->observable == OBS_TG ? RESPONSE_MARK : SPIN_MARK, half, distance};
     const instant source = {half, key->observable == OBS_M ? NO_SOURCE : (int)source_time(key)};
@@ -206,7 +207,8 @@ static void add_readings(plan *p, planner *P, const placed_key *placed, slong co
                           {NO_MARK, 0, 0},
                           near->depth,
                           CAP,
-                          NO_PARENT};
+                          NO_PARENT,
+                          0};
         r->near = r->by_mark ? r->near : require_plain(P, *near);
         r->far = require_plain(P, simplified(P, far));
     }
@@ -225,6 +227,15 @@ static void measure_keys(planner *P, const row_key *keys, const slong *which, sl
     /* With an odd difference, the caps of both directions and parities have the same ancestors. */
     if (P->length[1] && (P->length[0] - P->length[1]) % 2 == 0)
         P->length[P->length[1] < P->length[0]]++;
+}
+
+static void note_sites_to_caps(plan *p)
+{
+    for (slong i = p->node_count - 1; i >= 0; i--) {
+        const node *n = p->nodes + i;
+        if (n->parent != NO_PARENT)
+            p->nodes[n->parent].sites_to_caps |= (n->role == CAP ? 1 : n->sites_to_caps) << n->depth;
+    }
 }
 
 bool plan_init(plan *p, const chain *c, const row_key *keys, const slong *which, slong count, int cap_depth)
@@ -249,6 +260,8 @@ bool plan_init(plan *p, const chain *c, const row_key *keys, const slong *which,
     }
     p->nodes = (node *)(void *)P.nodes.data;
     p->node_count = node_count(&P);
+    if (!P.nodes.failed)
+        note_sites_to_caps(p);
     free(placed);
     flint_free(P.index);
     return ready && !P.nodes.failed;

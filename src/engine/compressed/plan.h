@@ -23,6 +23,7 @@ typedef struct {
     int depth;
     node_role role;
     slong parent;
+    uint32_t sites_to_caps; /* bit d: whether it is d sites behind the bond of some cap */
 } node;
 
 static inline crossing node_crossing(const node *n, slong class)

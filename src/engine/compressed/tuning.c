@@ -57,11 +57,11 @@ static void find_cost(trial *t, const tuner *T, slong bond)
     for (int direction = 1; direction >= (T->mirrored ? 1 : -1); direction -= 2) {
         const crossing x = {bond - (direction > 0), direction, sample ? 0 : bond};
         const norm_weight w = norm_weight_of(T->chain, sides, direction);
-        /* A drive of even period meets the two sublattices in different phases. */
-        for (int other = 0; other <= (T->chain->table->model->period % 2 == 0); other++) {
-            const zigzag shape = {{T->length, 0}, (direction > 0) != other};
-            t->cost += log(T->length * leverage_of(T->chain, x, &shape, &w, T->depth) +
-                           2 * sqrt(T->radius) * leverage_of(T->chain, x, &shape, &w, MOST_DEPTH));
+        /* A line has messages that either site starts, and a cold chain remembers which. */
+        for (int sender_starts = 0; sender_starts < 2; sender_starts++) {
+            const zigzag shape = {{T->length, 0}, sender_starts};
+            t->cost += log(T->length * even_leverage_of(T->chain, x, &shape, &w, T->depth) +
+                           2 * sqrt(T->radius) * even_leverage_of(T->chain, x, &shape, &w, MOST_DEPTH));
         }
     }
 }
