@@ -67,7 +67,10 @@ def test_a_dimension_is_no_column_of_zeros(compare, path, netcdf, form):
         assert counts(compare()) == {"m": 7} and not compare(gzip.compress(path.read_bytes()))["warnings"]
         write_netcdf(netcdf, path, form, m=(dimension, np.full(7, 0.5)))
         assert "first at t = 1" in compare(status=1)["notes"]["verdict"]
-    assert "cut short" in compare(path.read_bytes()[:-9], status=2)
+    assert "cut short" in compare(path.read_bytes()[:-1], status=2)
+    for length in (100, 4000):  # a header that is most of the file
+        write_netcdf(netcdf, path, form, m=("t", M[:2], {"history": "a" * length}))
+        assert counts(compare()) == {"m": 2}
     write_netcdf(netcdf, path, form, m=("site", M))
     assert "runs along site" in compare(status=2)
 
@@ -232,6 +235,9 @@ def test_attributes_and_links_are_not_passed_over_in_silence(compare, path, h5py
 
 @pytest.mark.parametrize("content, flags, words", [
     ("t,m,theory\n0,0.5,1\n", "", "also has theory, which went untested"),
+    ("t,m,exact\n0,0.5,1\n", "", "also has exact,"),
+    ('{"m": [0.5, 0.38079707797788], "exact": [1, 1]}', "", "also has exact,"),
+    ('{"columns": ["t", "m"], "data": [[0, 0.5]], "C": [[9]]}', "", "also has C,"),
     ("t,,m\n0,7,0.5\n", "", "also has column 2,"),
     ('{"m": [0.5, 0.38079707797788], "m0": [1, 1, 1], "Corr2": [1]}', "", "also has m0, Corr2,"),
     ('{"a": {"m": [0.5, 0.38079707797788], "out": [1]}, "b": {"out": [1]}}', "--array a", "also has a/out, which"),

@@ -118,20 +118,31 @@ static bool read_members(document *d)
     return is_ours;
 }
 
+/* `read` is the members that made the table. */
+static void list_unused(array_set *set, const char *read)
+{
+    for (size_t i = 0; i < set->names.count; i++)
+        if (!is_listed(string_list_at(&set->names, i), read))
+            name_list_add(&set->unused, string_list_at(&set->names, i));
+}
+
 static void read_object(document *d)
 {
     source *in = d->set->in;
     const bool is_ours = read_members(d);
     source_mark end = source_tell(in);
-    for (size_t i = 0; table_height(d->table) && !is_ours && i < d->set->names.count; i++)
-        name_list_add(&d->set->unused, string_list_at(&d->set->names, i));
+    if (table_height(d->table) && !is_ours)
+        list_unused(d->set, "");
     if (table_height(d->table) || in->status)
         return;
     if (!d->set->picks && string_list_find(&d->set->names, "data") >= 0 &&
-        (string_list_find(&d->set->names, "columns") >= 0 || string_list_find(&d->set->names, "index") >= 0))
+        (string_list_find(&d->set->names, "columns") >= 0 ||
+         string_list_find(&d->set->names, "index") >= 0)) {
         read_split(d);
-    else
+        list_unused(d->set, "name columns index data");
+    } else {
         array_set_load(d->set, load, d);
+    }
     source_seek(in, end);
 }
 

@@ -8,6 +8,7 @@
 #include <netcdf_mem.h>
 #include <stdlib.h>
 #include <string.h>
+#include <zlib.h>
 
 #include "io/read/optional_library.h"
 #include "io/read/raw_array.h"
@@ -20,7 +21,7 @@
     X(nc_get_var_double)
 /* clang-format on */
 
-enum { DEEPEST_GROUP = 16, MOST_MARKS = 8 };
+enum { DEEPEST_GROUP = 16, MOST_MARKS = 8, PADDING = 1 << 13 };
 
 typedef struct {
     int group, id;
@@ -32,6 +33,7 @@ typedef struct {
     } call;
     array_set *set;
     text variables; /* one for each array that is listed */
+    char *padding;  /* after a classic file, or NULL */
 } reader;
 
 /* Records a failure of the library. */
@@ -198,6 +200,21 @@ static void add_value(table *t, size_t place, const void *data)
                  &value, NULL);
 }
 
+/* The library reads a classic header in blocks that may run past the end of the file, hence the padding.
+   Values that change with it are not in the file. */
+static bool read_values(const reader *r, variable v, double *values, size_t size)
+{
+    if (!succeeds(r, r->call.nc_get_var_double(v.group, v.id, values)) || !r->padding)
+        return !r->set->in->status;
+    const uLong sum = crc32_z(0, (const Bytef *)values, size);
+    memset(r->padding, 1, PADDING);
+    succeeds(r, r->call.nc_get_var_double(v.group, v.id, values));
+    memset(r->padding, 0, PADDING);
+    if (crc32_z(0, (const Bytef *)values, size) != sum)
+        source_complain(r->set->in, 0, "the netCDF file is cut short");
+    return !r->set->in->status;
+}
+
 static void load(table *t, size_t place, void *data)
 {
     const reader *r = data;
@@ -209,20 +226,27 @@ static void load(table *t, size_t place, void *data)
     double *stored =
         source_unpack(t->in, (double)size) ? NULL : calloc(size / sizeof *stored + 1, sizeof *stored);
     c.stored = stored;
-    if (!source_check(t->in, !stored) && succeeds(r, r->call.nc_get_var_double(v.group, v.id, stored)))
+    if (!source_check(t->in, !stored) && read_values(r, v, stored, size))
         raw_array_visit(&a, t, add_value, &c);
     free(stored);
 }
 
-/* The library gets the bytes and not the path, which it might take for a URL. It then also notices that a
-   classic file is cut short, where on disk it would read zeros. */
+/* The library gets the bytes and not the path, which it might take for a URL, and from which it would read
+ * zeros if the file is cut short. */
 void netcdf_read(array_set *set)
 {
     static const char *const names[] = {SYMBOLS(NAME_SYMBOL) NULL};
     source *in = set->in;
     reader r = {.set = set};
-    const size_t size = source_take_all(in);
-    if (in->status || !optional_library_load(&r.call, names, SPINREF_NETCDF_LIBRARY, "netCDF", in))
+    size_t size = source_take_all(in);
+    if (source_starts_with(in, "CDF")) {
+        static const char zeros[PADDING];
+        text_add_bytes(&in->window, zeros, PADDING);
+        r.padding = in->window.data + in->position + size;
+        size += PADDING;
+    }
+    if (source_check(in, in->window.failed) ||
+        !optional_library_load(&r.call, names, SPINREF_NETCDF_LIBRARY, "netCDF", in))
         return;
     int file = 0;
     optional_library_lock();

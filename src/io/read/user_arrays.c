@@ -173,11 +173,11 @@ static void account_for_the_rest(reader *r)
     name_list unused = {0};
     name_list_join(&unused, &r->set->unused);
     for (item *it = r->items; it < r->end; it++) {
-        if (it->is_used || it->meaning.role == ROLE_SPARE)
+        if (it->is_used)
             continue;
         if (it->meaning.role == ROLE_DOUBTFUL)
             refuse_item(r, it, "may be a standard error or a deviation");
-        else if (!is_parameter(r, it))
+        else if (!is_parameter(r, it) && it->meaning.role != ROLE_SPARE)
             refuse_item(r, it, "does not fit the arrays of values, by its shape or its name");
         name_list_add(&unused, it->array->name);
         name_list_add(&r->reading->untested, it->array->name);

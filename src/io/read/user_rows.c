@@ -142,7 +142,9 @@ static void describe_columns(reading *way, const column_plan *plan, const table 
     for (size_t i = 0; i < plan->count; i++) {
         const file_column *c = plan->columns + i;
         const char *name = string_list_at(&t->names, i);
-        if (!(used ? c->role <= ROLE_ERROR : c->role == ROLE_UNKNOWN && !t->names_are_given))
+        const bool is_foreign =
+            c->role == ROLE_UNKNOWN || (c->role == ROLE_SPARE && plan->key[ROLE_OBSERVABLE] == NO_COLUMN);
+        if (used ? c->role > ROLE_ERROR : !is_foreign || t->names_are_given)
             continue;
         char unnamed[32];
         snprintf(unnamed, sizeof unnamed, "column %zu", i + 1);
