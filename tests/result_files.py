@@ -1,4 +1,7 @@
-"""What the tests of result files share. M is m(t) of the certificate, in closed form."""
+"""What the tests of result files share. M is m(t) of the certificate, in closed form.
+
+PYTEST_DONT_REWRITE, since it is imported before it is loaded as a plugin.
+"""
 import io
 import json
 import math

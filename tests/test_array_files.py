@@ -21,7 +21,8 @@ NETCDF = ["NETCDF3_CLASSIC", "NETCDF3_64BIT_OFFSET", "NETCDF3_64BIT_DATA", "NETC
 
 def sample(path, flags=""):
     """The bonds, the fields and the warnings."""
-    found = json.loads(run(f"solve --ring --beta 1 --tmax 0 --format json {flags} --sample-file", path).stdout)
+    done = run(f"solve --ring --beta 1 --tmax 0 --format json {flags} --sample-file", path)
+    found = json.loads(done.stdout)
     lists = [found["model"].get(name, "").split(",") for name in ("sample-bonds", "sample-fields")]
     return *([Fraction(x) for x in items if x] for items in lists), " ".join(found["warnings"])
 
@@ -46,7 +47,7 @@ def compare_ring(ring, path, flags="", status=0):
 
 
 def write_netcdf(netcdf, path, form="NETCDF4", **variables):
-    """Each variable is its dimensions, its values, and perhaps attributes. The values are stored as they are."""
+    """Each variable is its dimensions, its values as they are stored, and perhaps attributes."""
     with netcdf.Dataset(path, "w", format=form) as file:
         for name, (dimensions, values, *attributes) in variables.items():
             values, attributes = np.asarray(values), dict(*attributes)
@@ -135,17 +136,19 @@ def test_the_lengths_tell_the_axis_of_the_sites(ring, path):
 
 
 def write_mat73(h5py, path, padding, **arrays):
-    """As MATLAB lays it out: the dimensions backwards, behind a header. Its imitators pad strings otherwise."""
+    """As MATLAB lays it out: the dimensions backwards, behind a header. Others pad strings otherwise."""
     string = h5py.h5t.C_S1.copy()
     string.set_size(6)
     string.set_strpad(padding)
     with h5py.File(path, "w", userblock_size=512) as file:
         for name, array in arrays.items():
             file[name] = np.atleast_2d(array).T
-            attribute = h5py.h5a.create(file[name].id, b"MATLAB_class", string, h5py.h5s.create(h5py.h5s.SCALAR))
+            space = h5py.h5s.create(h5py.h5s.SCALAR)
+            attribute = h5py.h5a.create(file[name].id, b"MATLAB_class", string, space)
             attribute.write(np.array(b"double"), string)
             attribute.close()
-    path.write_bytes((b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM").ljust(512, b"\0") + path.read_bytes()[512:])
+    header = b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM"
+    path.write_bytes(header.ljust(512, b"\0") + path.read_bytes()[512:])
 
 
 @pytest.mark.parametrize("version", ["4", "5", "7", "7.3", "7.3 from h5py"])
@@ -153,9 +156,10 @@ def test_mat_files(ring, path, scipy_io, h5py, version, tmp_path):
     _, m, response = ring
     arrays = {"t": np.arange(4.0), "m": m, **({} if version == "4" else {"G": response})}
     if "7.3" in version:
-        write_mat73(h5py, path, h5py.h5t.STR_NULLPAD if "h5py" in version else h5py.h5t.STR_NULLTERM, **arrays)
+        padding = h5py.h5t.STR_NULLPAD if "h5py" in version else h5py.h5t.STR_NULLTERM
+        write_mat73(h5py, path, padding, **arrays)
     else:
-        path.write_bytes(saved(scipy_io.savemat, arrays, format=min(version, "5"), do_compression=version == "7"))
+        scipy_io.savemat(str(path), arrays, False, min(version, "5"), do_compression=version == "7")
     whole = path.read_bytes()
     for content in (whole, gzip.compress(whole)):
         path.write_bytes(content)
@@ -218,7 +222,8 @@ def test_hdf5_that_was_misread(compare, path, h5py):
 def test_hdf5_that_cannot_be_read(compare, certificate, path, h5py):
     """The m of newer-format.h5 is right and its C wrong, so it passes with no version of the library."""
     status = 2 if h5py.version.hdf5_version_tuple < (2,) else 1
-    run("compare", certificate, DATA / "newer-format.h5", status=status)
+    run("compare", certificate, DATA / "newer-format.h5", status=status,
+        env={**os.environ, "LSAN_OPTIONS": "detect_leaks=0"})  # HDF5 1.10 leaks when it fails to open C
     assert "to_csv" in compare((DATA / "pandas.h5").read_bytes(), status=2)
     with h5py.File(path, "w") as file:
         file.create_dataset("m", data=np.zeros(500), compression="lzf")
@@ -240,7 +245,8 @@ def test_attributes_and_links_are_not_passed_over_in_silence(compare, path, h5py
     ('{"columns": ["t", "m"], "data": [[0, 0.5]], "C": [[9]]}', "", "also has C,"),
     ("t,,m\n0,7,0.5\n", "", "also has column 2,"),
     ('{"m": [0.5, 0.38079707797788], "m0": [1, 1, 1], "Corr2": [1]}', "", "also has m0, Corr2,"),
-    ('{"a": {"m": [0.5, 0.38079707797788], "out": [1]}, "b": {"out": [1]}}', "--array a", "also has a/out, which"),
+    ('{"a": {"m": [0.5, 0.38079707797788], "out": [1]}, "b": {"out": [1]}}', "--array a",
+     "also has a/out, which"),
     ('{"rows": [{"t": 0, "m": 0.5}], "C": [[9]]}', "", "also has C,"),
     ("0,0.4\nt,m\n0,0.5\n", "", "line 1 holds numbers above the header"),
     ('"","m"\n"1",0.5\n', "", "may be row names"),

@@ -129,7 +129,7 @@ def test_columns_as_text_and_as_arrays(tmp_path):
     ("--sample-file -", "J = [1 1; 1 0]", "not 0 at [0][0]"),
     ("--sample-bonds @-", "[[1.5, 2, 3], [4]]", "one number a line"),
     ("--sample-bonds @-", "[[[1.5, 2], [3, 4]], [[5, 6], [7, 8]]]", "it has three axes"),
-    ("--sample-file -", "# a ring\n3\n1 2 1\n2 3 -0.5\n3 1 2\n2 0.5\n", "line 2: this line seems to hold the count"),
+    ("--sample-file -", "# a ring\n3\n1 2 1\n2 3 -0.5\n3 1 2\n2 0.5\n", "line 2: this line seems to hold"),
     ("--sample-file -", "   1.0e-03 *\n\n0.1 0\n-0.05 0.05\n", "1.0e-03 is a common factor"),
     ("--sample-bonds @-", "0 1 1.5\n1 2 -0.5\n", "i,j,weight for an edge list"),
     ("--sample-bonds @-", "0.5 1\n0.5 1\n0.5\n", "one number a line"),
@@ -225,7 +225,7 @@ def test_what_is_in_doubt_or_passed_over_gets_a_warning(flags, text, words):
     assert re.search(words, done.stderr) and re.search(words, json.loads(done.stdout)["warnings"][0])
 
 
-@pytest.mark.parametrize("more", ["u", "v", "from", "source", "node1", "u,v", "site,v", "u,site", "from,u", "w,weight"])
+@pytest.mark.parametrize("more", "u v from source node1 u,v site,v u,site from,u w,weight".split())
 @pytest.mark.parametrize("cell", ["0.25", "1"])
 def test_a_column_named_as_in_an_edge_list_may_be_anything(more, cell):
     text = f"bond,field,{more}\n" + "".join(

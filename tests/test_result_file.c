@@ -398,7 +398,7 @@ static void columns_that_run_together_come_apart(void **state)
             text_format(&expected, "%sm %ld = ", i ? "; " : "", i);
             text_add_fmpq(&expected, q);
         }
-        assert_reads("", file.data, file.length, expected.data);
+        assert_reads("", file.data, file.length, text_string(&expected));
         text_clear(&file);
         text_clear(&expected);
     }
@@ -430,7 +430,7 @@ static void literals_keep_their_shape(void **state)
             text_format(&expected, "%sm %ld:0 %ld = %ld/8", i ? "; " : "", i % columns, i / columns, n);
         }
         text_add(&file, marks[3]);
-        assert_reads("", file.data, file.length, expected.data);
+        assert_reads("", file.data, file.length, text_string(&expected));
         text_clear(&file);
         text_clear(&expected);
     }

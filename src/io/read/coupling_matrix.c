@@ -50,7 +50,7 @@ void bonds_from_matrix(sample_reader *r, table *matrix)
     if (closes && !sample_must_close(r) && (r->only == QUANTITY_COUNT || r->only == BONDS))
         source_check(in, spinref_job_set(r->found, "ring", "true") != SPINREF_OK);
     table bonds = {.in = in, .kind = matrix->kind, .origin_bytes = table_bytes(matrix)};
-    for (size_t k = 0; k < sites - !closes; k++) {
+    for (size_t k = 0; k < sites && (closes || k + 1 < sites); k++) {
         table_add_cell(&bonds, table_cell(matrix, k, (k + 1) % sites));
         table_end_row(&bonds, table_line(matrix, k));
     }

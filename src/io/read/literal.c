@@ -195,10 +195,12 @@ static void end_layer(reader *r)
     r->layers++;
 }
 
-/* `level` counts the groups around it. Returns the number of its axes. */
+/* `level` counts the groups around it. Returns the number of its axes, or 0 if it is no group. */
 static size_t read_group(reader *r, group g, size_t level, bool is_whole)
 {
     source *in = r->table->in;
+    if (!g.open)
+        return 0;
     const char *c = g.open + 1 + strspn(g.open + 1, BLANKS), *end = closing(g.open);
     move_to(in, g.open);
     if (!*end)
@@ -211,7 +213,7 @@ static size_t read_group(reader *r, group g, size_t level, bool is_whole)
     while (c < end && !in->status) {
         const group inner = group_at(c, true);
         move_to(in, c);
-        const size_t found = inner.open && level + 1 < MOST_AXES ? read_group(r, inner, level + 1, false) : 0;
+        const size_t found = level + 1 < MOST_AXES ? read_group(r, inner, level + 1, false) : 0;
         if (inner.open && (!found || found == MOST_AXES))
             source_complain(in, in->line,
                             "it has more than three axes: save a part, or a table with one value a row");

@@ -4,6 +4,7 @@
 #ifdef SPINREF_MATIO_LIBRARY
 
 #include <errno.h>
+#include <math.h>
 #include <matio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -15,7 +16,7 @@
 
 /* clang-format off */
 #define SYMBOLS(X) \
-    X(Mat_Open) X(Mat_Close) X(Mat_GetVersion) X(Mat_VarReadNextInfo) X(Mat_VarReadDataAll) X(Mat_VarFree) \
+    X(Mat_Open) X(Mat_Close) X(Mat_VarReadNextInfo) X(Mat_VarReadDataAll) X(Mat_VarFree) \
     X(Mat_SizeOfClass) X(Mat_VarGetNumberOfFields) X(Mat_VarGetStructFieldnames) X(Mat_VarGetStructFieldByIndex)
 /* clang-format on */
 
@@ -51,6 +52,8 @@ static double size_in_version_4(const unsigned char *frame)
 {
     static const double item_sizes[10] = {8, 4, 4, 2, 2, 1};
     const bool big_endian = word_at(frame, false) > UINT16_MAX;
+    if (word_at(frame, big_endian) / 1000 != big_endian) /* the type tells the byte order too */
+        return HUGE_VAL;
     const double items = (double)word_at(frame + 4, big_endian) * word_at(frame + 8, big_endian) *
                          (word_at(frame + 12, big_endian) ? 2 : 1);
     return HEADER_4 + (double)word_at(frame + 16, big_endian) +
@@ -73,11 +76,16 @@ static double size_in_version_5(source *in, const unsigned char *frame, size_t r
     return TAG + (double)word_at(frame + 4, big_endian);
 }
 
-/* matio ends its list in silence at a damaged variable, so the frames of the file are counted first. */
-static size_t count_frames(source *in, bool is_version_4)
+/* matio ends its list in silence at a damaged variable, and trusts the lengths that it
+finds. So the frames of the file are counted first. */
+static size_t count_frames(source *in)
 {
+    const bool is_version_4 = !source_starts_with(in, "MATLAB");
     const size_t size = source_take_all(in);
     const unsigned char *bytes = (const unsigned char *)source_here(in);
+    if (!is_version_4 && (size < HEADER_5 || (memcmp(bytes + HEADER_5 - 4, "\0\1IM", 4) != 0 &&
+                                              memcmp(bytes + HEADER_5 - 4, "\1\0MI", 4) != 0)))
+        source_complain(in, 0, "%s", damaged);
     size_t at = is_version_4 ? 0 : HEADER_5, count = 0;
     for (; at + (is_version_4 ? HEADER_4 : TAG) <= size && !in->status; count++) {
         const double length = is_version_4
@@ -187,11 +195,9 @@ static mat_t *open_file(const reader *r, source *in)
     return file;
 }
 
-static void read_file(reader *r)
+static void read_file(reader *r, size_t frames)
 {
     source *in = r->set->in;
-    const enum mat_ft version = r->call.Mat_GetVersion(r->file);
-    const size_t frames = version == MAT_FT_MAT73 ? 0 : count_frames(in, version == MAT_FT_MAT4);
     size_t count = 0;
     for (matvar_t *v = NULL; !in->status && (v = r->call.Mat_VarReadNextInfo(r->file));) {
         text_add_bytes(&r->variables, (const char *)&v, sizeof(matvar_t *));
@@ -211,12 +217,15 @@ void matlab_read(array_set *set)
 {
     static const char *const names[] = {SYMBOLS(NAME_SYMBOL) NULL};
     reader r = {.set = set};
-    if (!optional_library_load(&r.call, names, SPINREF_MATIO_LIBRARY, "a MAT file", set->in))
+    const bool is_hdf5 = set->vet != NULL;
+    const size_t frames = is_hdf5 ? 0 : count_frames(set->in);
+    if (set->in->status ||
+        !optional_library_load(&r.call, names, SPINREF_MATIO_LIBRARY, "a MAT file", set->in))
         return;
     optional_library_lock();
     r.file = open_file(&r, set->in);
     if (r.file) {
-        read_file(&r);
+        read_file(&r, frames);
         r.call.Mat_Close(r.file);
     } else {
         source_complain(set->in, 0, "%s", damaged);
