@@ -264,12 +264,16 @@ def test_numbered_columns_are_not_all_taken_for_the_start(compare):
     assert counts(compare("t," + header + "0" + ",0.5" * 7)) == {"m": 7}
 
 
-def peak_mib(*arguments):
-    """Of the command, which must refuse for want of memory. GNU time forks it from a small process."""
-    done = subprocess.run(["time", "-f", "%M", SPINREF, *map(str, arguments), "--max-memory", "64M"],
-                          capture_output=True, text=True)
-    assert "of memory" in done.stderr, done.stderr
-    return int(done.stderr.split()[-1]) / 1024
+def timed(*arguments):
+    """The messages, and the peak memory in MiB. GNU time forks the command from a small process."""
+    done = subprocess.run(["time", "-f", "%M", SPINREF, *map(str, arguments)], capture_output=True, text=True)
+    return done.stderr, int(done.stderr.split()[-1]) / 1024
+
+
+def assert_refused_within_64_mib(*arguments):
+    """Of those, 8 are for the idle program, whose size depends on the build."""
+    message, peak = timed(*arguments, "--max-memory", "64M")
+    assert "of memory" in message and peak - timed("--version")[1] < 56, message
 
 
 def packed(opening, piece, count, closing):
@@ -284,16 +288,17 @@ def packed(opening, piece, count, closing):
 ], ids=lambda parts: f"{parts[0] + parts[1]}{parts[2]}")
 def test_text_stays_within_the_memory(certificate, path, parts):
     path.write_bytes(packed(*parts))
-    assert peak_mib("compare", certificate, path) < 64
+    assert_refused_within_64_mib("compare", certificate, path)
 
 
 @pytest.mark.skipif(SANITIZED, reason="AddressSanitizer changes the use of memory")
 def test_strings_and_chunks_stay_within_the_memory(certificate, path, h5py):
     path.write_bytes(packed(b'{"notes": {"a": "', b"a", 2 * 10**8, b'"}}'))
-    assert peak_mib("verify", path) < 64 and peak_mib("solve", "--model", path) < 64
+    assert_refused_within_64_mib("verify", path)
+    assert_refused_within_64_mib("solve", "--model", path)
     for length, chunk in ((7, 1 << 26), (150000, 1)):
         for attribute in ("units", "_FillValue"):  # the second makes it netCDF
             with h5py.File(path, "w") as file:
                 dataset = file.create_dataset("m", (length,), "f8", maxshape=(None,), chunks=(chunk,))
                 dataset.attrs[attribute] = [0.0]
-            assert peak_mib("compare", certificate, path) < 64
+            assert_refused_within_64_mib("compare", certificate, path)

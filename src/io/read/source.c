@@ -142,7 +142,7 @@ bool source_fill(source *in)
     read_chunk(in, in->is_wide ? &in->undecoded : &in->window);
     if (in->is_wide && !in->status)
         decode_wide(in);
-    source_check_more(in, 0);
+    source_check_more(in, (double)in->window.length / 2); /* room for whatever is to read it */
     return !in->status;
 }
 
