@@ -79,7 +79,8 @@ spinref_status compute_or_advise(values *v)
     const context *S = &v->context;
     const double start = omp_get_wtime();
     const spinref_status status = values_compute(v);
-    if (status != STATUS_UNABLE || !(v->likely_tolerance > 0))
+    /* A job that another command runs on a budget has nobody to advise. */
+    if (status != STATUS_UNABLE || !(v->likely_tolerance > 0) || isfinite(v->seconds_left))
         return status;
     advise(S, &v->quantities, v->likely_tolerance, least_trial_seconds + 2 * (omp_get_wtime() - start));
     return monitor_running(S->monitor) ? status : monitor_status(S->monitor, S->error);
