@@ -54,8 +54,7 @@ static void little_work_follows_wherever_a_job_is_cancelled(void **state)
         "--m0 1/2 --series 2 --times 2000 --observables m",
         "--m0 1/3 --bonds 1:1/4,-1:3/4 --series 2 --times 200,401 --distances 1 --observables C",
         "--start equilibrium --series 70 --times 0,30 --distances 2 --observables C",
-        "--sample-fields 1,-1,2,0,1,-2,1,1 --start equilibrium --series 70 --times 0 --observables m "
-        "--kernel plain",
+        "--sample-fields 1,-1,2,0,1 --start equilibrium --series 70 --tmax 0 --observables m --kernel plain",
         "--fields 1/2,-1/2 --m0 1/2 --sites 3 --series 70 --times 4 --observables m --kernel plain"};
     uint64_t seed = 18;
     for (size_t i = 0; i < sizeof jobs / sizeof *jobs; i++) {

@@ -44,6 +44,10 @@ typedef struct {
    nearest, with gradual underflow (base/float_state.h). */
 void workers_share(task_list *tasks, void (*worker)(void *data, task_list *tasks), void *data);
 
+/* For a worker that has no more to do, where one task can take minutes. Only the job's own thread hears a
+   callback cancel, so it must go on asking until the others have finished. */
+void workers_wait(const workers *c, const _Atomic slong *unfinished);
+
 static inline bool task_may_begin(const task_list *tasks, slong task)
 {
     return task < tasks->count &&

@@ -1,8 +1,6 @@
 #include "engine/compressed/climb.h"
 #include "engine/compressed/memory.h"
 
-#include <time.h>
-
 #include "base/float_state.h"
 
 /* What the search may take after the climb is given up, in products, and what one position takes of them. */
@@ -108,9 +106,7 @@ static void do_chores(void *data, task_list *tasks)
         else
             pass_sites(A, task, i % A->classes);
     }
-    /* Only one thread can hear a request to cancel, and a chore can take minutes. */
-    while (tasks->workers->monitor->callback && A->unfinished && workers_report(tasks->workers, 0))
-        nanosleep(&(struct timespec){0, 200000}, NULL);
+    workers_wait(tasks->workers, &A->unfinished);
 }
 
 static void release(ascent *A, message *m)

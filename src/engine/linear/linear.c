@@ -1,9 +1,9 @@
 /* The names follow docs/linear.md. */
 #include "engine/linear/linear.h"
 
+#include <math.h>
 #include <stdlib.h>
 
-#include "base/threads.h"
 #include "engine/linear/sizes.h"
 #include "engine/linear/walk_sums.h"
 #include "engine/weights_build.h"
@@ -300,12 +300,11 @@ typedef struct {
     void *values;
     const void *sign;
     double products;
+    _Atomic slong unfinished;
 } distance_rows;
 
-static void answer_if_first_of_diagonal(void *data, slong i, int thread)
+static void answer_if_first_of_diagonal(const distance_rows *d, slong i)
 {
-    (void)thread;
-    const distance_rows *d = data;
     if (i && same_diagonal(d->order[i], d->order[i - 1]))
         return;
     slong length = 1;
@@ -313,6 +312,14 @@ static void answer_if_first_of_diagonal(void *data, slong i, int thread)
         length++;
     if (workers_report(d->linear->workers, d->products * (double)length / (double)d->count))
         answer_diagonal(d->linear, d->order + i, length, d->keys, d->values, d->sign);
+}
+
+static void answer_diagonals(void *data, task_list *tasks)
+{
+    distance_rows *d = data;
+    for (slong i = 0; take_task(tasks, &i); d->unfinished--)
+        answer_if_first_of_diagonal(d, i);
+    workers_wait(tasks->workers, &d->unfinished);
 }
 
 static void answer_distance(const linear *L, const row_key *keys, slong count, void *values,
@@ -326,8 +333,8 @@ static void answer_distance(const linear *L, const row_key *keys, slong count, v
     for (slong i = 0; i < count; i++)
         order[i] = keys + i;
     qsort(order, (size_t)count, sizeof(const row_key *), compare_diagonals);
-    threads_for(products > 1e4 ? L->workers->threads : 1, count, 1, answer_if_first_of_diagonal,
-                &(distance_rows){L, keys, order, count, values, sign, products});
+    workers_share(&(task_list){L->workers, count, products > 1e4 ? HUGE_VAL : 0, false, 0}, answer_diagonals,
+                  &(distance_rows){L, keys, order, count, values, sign, products, count});
     scalar_clear(L->D, sign);
 }
 
