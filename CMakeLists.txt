@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(spinref VERSION 1.0.0 LANGUAGES C
+project(spinref VERSION 1.1.0 LANGUAGES C
   DESCRIPTION "Certified reference values for the parallel dynamics of disordered Ising chains")
 
 option(SPINREF_MPI "Share a job among the ranks of mpirun" OFF)
