@@ -115,29 +115,27 @@ static void a_slightly_different_model_is_noticed(void **state)
     assert_true(mismatches("ring-averaged", "--sites 5") > 0);
 }
 
-/* Over the rows up to the ring's last time. Without draws the ring is a sample. */
-static slong oracle_mismatches(const char *name, oracle_ring ring, const oracle_draw *draws)
+/* Over the rows up to tmax. Frees the values. */
+static slong value_mismatches(const char *name, oracle_values *v, int sites, int tmax)
 {
     char *line = NULL;
     size_t capacity = 0;
     FILE *file = open_reference(name);
-    oracle_values *v = oracle_new();
     fmpq *found = _fmpq_vec_init(2), *expected = found + 1;
-    if (draws)
-        oracle_add_average(v, &ring, draws, 2);
-    else
-        oracle_add(v, &ring, &(fmpq){1, 1}, ring.sites);
     slong checked = 0, wrong = 0;
     while (getline(&line, &capacity, file) > 0) {
         if (line[0] == '#' || line[0] == 'o')
             continue;
         char *rest = line;
+        const bool evidence = line[0] == 'Z';
+        if (evidence)
+            line[0] = 'm'; /* which has one time too */
         const row_key key = parse_key(&rest);
-        if (key.t > ring.tmax)
+        if (key.t > tmax)
             continue;
-        assert_true(oracle_row(found, v, ring.sites, key));
+        assert_true(oracle_row(found, v, sites, key));
         assert_int_equal(fmpq_set_str(expected, strsep(&rest, "\n"), 10), 0);
-        wrong += !fmpq_equal(found, expected);
+        wrong += !fmpq_equal(evidence ? v->Z + key.t : found, expected);
         checked++;
     }
     assert_true(checked >= 12);
@@ -146,6 +144,24 @@ static slong oracle_mismatches(const char *name, oracle_ring ring, const oracle_
     free(line);
     fclose(file);
     return wrong;
+}
+
+/* Without draws the ring is a sample. */
+static slong oracle_mismatches(const char *name, oracle_ring ring, const oracle_draw *draws)
+{
+    oracle_values *v = oracle_new();
+    if (draws)
+        oracle_add_average(v, &ring, draws, 2);
+    else
+        oracle_add(v, &ring, &(fmpq){1, 1}, ring.sites);
+    return value_mismatches(name, v, ring.sites, ring.tmax);
+}
+
+static slong graph_mismatches(const char *name, const oracle_graph *g)
+{
+    oracle_values *v = oracle_new();
+    assert_true(oracle_add_graph(v, g, &(fmpq){1, 1}, g->sites));
+    return value_mismatches(name, v, g->sites, g->tmax);
 }
 
 static void the_oracle_reproduces_the_wider_samples(void **state)
@@ -176,11 +192,91 @@ static void the_oracle_reproduces_the_wider_chains(void **state)
     assert_int_equal(oracle_mismatches("lazy", lazy, fields), 0);
 }
 
+/* In units of 1/2. */
+static void the_oracle_reproduces_the_graphs(void **state)
+{
+    const oracle_graph directed = {4,
+                                   2,
+                                   {1, 2},
+                                   {0, 1, -2, 2},
+                                   {4, 4, 4, 4},
+                                   .coupling = {{0, -1, 0, 4}, {2, 0, -2, 0}, {2, -2, 0, 1}, {0, 0, 1, 1}}};
+    assert_int_equal(graph_mismatches("graphs/directed", &directed), 0);
+
+    oracle_graph observed = {
+        5,
+        2,
+        {1, 2},
+        {1, 0, -2, 1, 2},
+        {6, 6, 6, 6, 6},
+        .observation_count = 3,
+        .observations = {{2, 0, .weights = {{1, 1}, {0, 1}}},
+                         {1, 2, .weights = {{9, 10}, {1, 10}}},
+                         {2, 1, {{1, 1}, {2, 1}, {3, 1}, {1, 2}}, .pair = true, .other = 3}}};
+    oracle_join(&observed, 0, 1, 2, 2);
+    oracle_join(&observed, 1, 2, -1, -1);
+    oracle_join(&observed, 1, 3, 3, 3);
+    assert_int_equal(graph_mismatches("graphs/observed", &observed), 0);
+    observed.tmax = 1; /* the later observations still count */
+    assert_int_equal(graph_mismatches("graphs/observed", &observed), 0);
+    observed.observation_count = 2;
+    assert_true(graph_mismatches("graphs/observed", &observed) > 0);
+
+    oracle_ring ring = {4,
+                        3,
+                        {2, -1, 3, 2},
+                        {0, 1, -2, 1},
+                        {6, 6, 6, 6},
+                        .base = 2,
+                        .metropolis = true,
+                        .order = ORACLE_CHECKERBOARD,
+                        .halves = true};
+    assert_int_equal(oracle_mismatches("graphs/checkerboard", ring, NULL), 0);
+    ring.order = ORACLE_ORDERED;
+    assert_true(oracle_mismatches("graphs/checkerboard", ring, NULL) > 0);
+}
+
+/* Whether m and the correlations at equal times stay as they start. */
+static bool is_stationary(const oracle_graph *g)
+{
+    oracle_values *v = oracle_new();
+    oracle_add_graph(v, g, &(fmpq){1, 1}, g->sites);
+    bool same = true;
+    for (int i = 0; i < g->sites; i++)
+        for (int j = 0; j < g->sites; j++)
+            same &= fmpq_equal(v->m[i], v->m[i] + 1) && fmpq_equal(v->C[j][i][0], v->C[j][i][1] + 1);
+    oracle_free(v);
+    return same;
+}
+
+static void the_oracles_thermal_starts_are_kept_by_their_dynamics(void **state)
+{
+    for (int i = 0; i < 2 * 4; i++) {
+        oracle_graph g = {4,
+                          1,
+                          {i % 2, i % 2 ? 3 : 1},
+                          {1, -1, -2, 0},
+                          .drive = {1},
+                          .period = 1,
+                          .order = (oracle_order)(i / 2)};
+        for (int site = 0; site < 4; site++)
+            oracle_join(&g, site, (site + 1) % 4, site ? 1 : -2, site ? 1 : -2);
+        g.start = g.order == ORACLE_PARALLEL ? ORACLE_PERETTO : ORACLE_GIBBS;
+        assert_true(is_stationary(&g));
+        g.quenched = true;
+        g.start_x = (fmpq){1, 2};
+        assert_false(is_stationary(&g));
+    }
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(every_file_is_reproduced),
-                                       cmocka_unit_test(a_slightly_different_model_is_noticed),
-                                       cmocka_unit_test(the_oracle_reproduces_the_wider_samples),
-                                       cmocka_unit_test(the_oracle_reproduces_the_wider_chains)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(every_file_is_reproduced),
+        cmocka_unit_test(a_slightly_different_model_is_noticed),
+        cmocka_unit_test(the_oracle_reproduces_the_wider_samples),
+        cmocka_unit_test(the_oracle_reproduces_the_wider_chains),
+        cmocka_unit_test(the_oracle_reproduces_the_graphs),
+        cmocka_unit_test(the_oracles_thermal_starts_are_kept_by_their_dynamics)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

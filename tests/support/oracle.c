@@ -12,32 +12,29 @@ void oracle_free(oracle_values *v)
     _fmpq_vec_clear((fmpq *)v, value_count);
 }
 
-static slong spin(const oracle_ring *ring, slong state, int site)
+static slong spin(slong state, int site)
 {
-    return state >> (site + ring->sites) % ring->sites & 1 ? 1 : -1;
+    return state >> site & 1 ? 1 : -1;
 }
 
-static slong local_field(const oracle_ring *ring, slong state, int site, int time)
+static slong outer_field(const oracle_graph *g, int site, int time)
 {
-    return ring->bond[(site + ring->sites - 1) % ring->sites] * spin(ring, state, site - 1) +
-           (ring->bond[site] + ring->skew[site]) * spin(ring, state, site + 1) +
-           ring->self_coupling * spin(ring, state, site) + ring->field[site] +
-           (ring->period ? ring->drive[time % ring->period] : 0);
+    return g->field[site] + (g->period ? g->drive[time % g->period] : 0);
 }
 
-static void power_of_base(fmpq_t out, const oracle_ring *ring, slong exponent)
+static slong local_field(const oracle_graph *g, slong state, int site, int time)
 {
-    fmpq_set_si(out, ring->base, 1);
-    fmpq_pow_si(out, out, exponent);
+    slong h = outer_field(g, site, time);
+    for (int j = 0; j < g->sites; j++)
+        h += g->coupling[site][j] * spin(state, j);
+    return h;
 }
 
 /* A dual number is a value and its derivative along beta theta. Here z = exp(-2 beta y), for a y >= 0 that
    grows with theta at this rate. */
-static void boltzmann(fmpq z[2], const oracle_ring *ring, slong y, slong rate)
+static void boltzmann(fmpq z[2], const oracle_graph *g, slong y, slong rate)
 {
-    fmpq_set_si(z, y == 0, 1);
-    if (ring->base)
-        power_of_base(z, ring, ring->halves ? -y : -2 * y);
+    fmpq_pow_si(z, &g->x, y);
     fmpq_mul_si(z + 1, z, -2 * rate);
 }
 
@@ -60,11 +57,11 @@ static void complement(fmpq z[2])
 
 /* The probability of a flip, as theta moves to one side. y is sigma h, whose sign picks the branch even in
    the limits T = 0 and beta = 0. */
-static void flip_by_rule(fmpq z[2], const oracle_ring *ring, slong sigma, slong y, slong side)
+static void flip_by_rule(fmpq z[2], const oracle_graph *g, slong sigma, slong y, slong side)
 {
     const bool uphill = y > 0 || (y == 0 && sigma * side > 0);
-    boltzmann(z, ring, uphill ? y : -y, uphill ? sigma : -sigma);
-    if (!ring->metropolis) {
+    boltzmann(z, g, uphill ? y : -y, uphill ? sigma : -sigma);
+    if (!g->metropolis) {
         invert_successor(z); /* the probability that the spin ends up along its field */
         if (uphill)
             complement(z);
@@ -75,13 +72,13 @@ static void flip_by_rule(fmpq z[2], const oracle_ring *ring, slong sigma, slong 
 }
 
 /* The mean of both sides, for a spin that may also be idle. */
-static void flip(fmpq z[2], const oracle_ring *ring, slong state, int site, int time)
+static void flip(fmpq z[2], const oracle_graph *g, slong state, int site, int time)
 {
-    const slong sigma = spin(ring, state, site), y = sigma * local_field(ring, state, site, time);
+    const slong sigma = spin(state, site), y = sigma * local_field(g, state, site, time);
     fmpq *other = _fmpq_vec_init(3), *share = other + 2;
-    flip_by_rule(z, ring, sigma, y, 1);
-    flip_by_rule(other, ring, sigma, y, -1);
-    fmpq_set_si(share, 6 - ring->idle_sixths, 12);
+    flip_by_rule(z, g, sigma, y, 1);
+    flip_by_rule(other, g, sigma, y, -1);
+    fmpq_set_si(share, 6 - g->idle_sixths, 12);
     for (int i = 0; i < 2; i++) {
         fmpq_add(z + i, z + i, other + i);
         fmpq_mul(z + i, z + i, share);
@@ -89,55 +86,112 @@ static void flip(fmpq z[2], const oracle_ring *ring, slong state, int site, int 
     _fmpq_vec_clear(other, 3);
 }
 
-static void multiply_by_probability(fmpq_t product, slong s, const fmpq_t mean)
+static void set_product_start(fmpq *p, const oracle_graph *g)
 {
-    fmpq_t p;
-    fmpq_init(p);
-    fmpq_mul_si(p, mean, s);
-    fmpq_add_si(p, p, 1);
-    fmpq_div_2exp(p, p, 1);
-    fmpq_mul(product, product, p);
-    fmpq_clear(p);
-}
-
-static void set_start(fmpq *p, const oracle_ring *ring, const fmpq_t weight)
-{
-    fmpq_t a, b, total;
-    fmpq_init(a);
-    fmpq_init(b);
-    fmpq_init(total);
-    for (slong state = 0; state < 1L << ring->sites; state++) {
+    for (slong state = 0; state < 1L << g->sites; state++) {
         fmpq_one(p + state);
-        for (int i = 0; i < ring->sites; i++) {
-            if (!ring->equilibrium) {
-                fmpq_set_si(a, ring->m0_twelfths[i], 12);
-                multiply_by_probability(p + state, spin(ring, state, i), a);
-                continue;
-            }
-            power_of_base(a, ring, local_field(ring, state, i, 0));
-            fmpq_inv(b, a);
-            fmpq_add(a, a, b);
-            power_of_base(b, ring, (ring->field[i] + ring->drive[0]) * spin(ring, state, i));
-            fmpq_mul(a, a, b);
-            fmpq_mul(p + state, p + state, a);
-        }
-        fmpq_add(total, total, p + state);
+        for (int i = 0; i < g->sites; i++)
+            fmpq_mul_si(p + state, p + state, 12 + g->m0_twelfths[i] * spin(state, i));
     }
-    fmpq_div(total, weight, total);
-    for (slong state = 0; state < 1L << ring->sites; state++)
-        fmpq_mul(p + state, p + state, total);
-    fmpq_clear(a);
-    fmpq_clear(b);
-    fmpq_clear(total);
 }
 
-/* The row of a parallel step, or with `varied` >= 0 its derivative by that site's field. */
-static void parallel_row(fmpq *row, const oracle_ring *ring, slong from, int time, int varied)
+/* The factor of beta in the state's greatest exponential. Peretto's 2 cosh(beta h) is exp(beta |h|) times
+   1 + x^|h|. */
+static slong leading_exponent(const oracle_graph *g, slong state)
 {
-    fmpq *flips = _fmpq_vec_init(4), *stays = flips + 2;
+    slong sum = 0;
+    for (int i = 0; i < g->sites; i++) {
+        sum += outer_field(g, i, 0) * spin(state, i);
+        if (g->start == ORACLE_PERETTO)
+            sum += FLINT_ABS(local_field(g, state, i, 0));
+        for (int j = 0; j < i && g->start == ORACLE_GIBBS; j++)
+            sum += g->coupling[i][j] * spin(state, i) * spin(state, j);
+    }
+    return sum;
+}
+
+/* Relative to the greatest exponential of all, which leaves the limit at x = 0. A flip changes an exponent by
+   an even number. */
+static void set_thermal_start(fmpq *p, const oracle_graph *g)
+{
+    const fmpq *x = g->quenched ? &g->start_x : &g->x;
+    slong greatest = WORD_MIN;
+    for (slong state = 0; state < 1L << g->sites; state++)
+        greatest = FLINT_MAX(greatest, leading_exponent(g, state));
+    fmpq_t factor;
+    fmpq_init(factor);
+    for (slong state = 0; state < 1L << g->sites; state++) {
+        fmpq_pow_si(p + state, x, (greatest - leading_exponent(g, state)) / 2);
+        for (int i = 0; i < g->sites && g->start == ORACLE_PERETTO; i++) {
+            fmpq_pow_si(factor, x, FLINT_ABS(local_field(g, state, i, 0)));
+            fmpq_add_si(factor, factor, 1);
+            fmpq_mul(p + state, p + state, factor);
+        }
+    }
+    fmpq_clear(factor);
+}
+
+static void add_all(fmpq_t sum, const fmpq *v, slong states)
+{
+    for (slong state = 0; state < states; state++)
+        fmpq_add(sum, sum, v + state);
+}
+
+static void set_start(fmpq *p, const oracle_graph *g, const fmpq_t weight)
+{
+    (g->start == ORACLE_PRODUCT ? set_product_start : set_thermal_start)(p, g);
+    fmpq_t scale;
+    fmpq_init(scale);
+    add_all(scale, p, 1L << g->sites);
+    fmpq_div(scale, weight, scale);
+    for (slong state = 0; state < 1L << g->sites; state++)
+        fmpq_mul(p + state, p + state, scale);
+    fmpq_clear(scale);
+}
+
+/* False if a site that is joined to this one, however far away, would need both colours. */
+static bool spread_colour(int *colours, const oracle_graph *g, int site, int colour)
+{
+    if (colours[site])
+        return colours[site] == colour;
+    colours[site] = colour;
+    for (int j = 0; j < g->sites; j++)
+        if (j != site && g->listed[site][j] && !spread_colour(colours, g, j, -colour))
+            return false;
+    return true;
+}
+
+slong oracle_first_colour(const oracle_graph *g)
+{
+    int colours[ORACLE_SITES] = {0};
+    slong first = 0;
+    for (int i = 0; i < g->sites; i++) {
+        if (!colours[i] && !spread_colour(colours, g, i, 1))
+            return 0;
+        first |= (slong)(colours[i] > 0) << i;
+    }
+    return first;
+}
+
+/* One time step. `flips` has a dual number for each state and site. */
+typedef struct {
+    int sites;
+    fmpq *flips, *matrix;
+} step;
+
+static fmpq *flip_in(const step *s, slong state, int site)
+{
+    return s->flips + 2 * (state * s->sites + site);
+}
+
+/* Where the sites in the set `moving` go at once, or with `varied` >= 0 the derivative by that site's field.
+ */
+static void set_row_at_once(fmpq *row, const step *s, slong from, slong moving, int varied)
+{
+    fmpq *never = _fmpq_vec_init(4), *stays = never + 2;
     fmpq_one(row);
-    for (int i = 0; i < ring->sites; i++) {
-        flip(flips, ring, from, i, time);
+    for (int i = 0; i < s->sites; i++) {
+        const fmpq *flips = moving >> i & 1 ? flip_in(s, from, i) : never;
         fmpq_set(stays, flips);
         fmpq_set(stays + 1, flips + 1);
         complement(stays);
@@ -147,158 +201,225 @@ static void parallel_row(fmpq *row, const oracle_ring *ring, slong from, int tim
             fmpq_mul(row + to, row + to, (up ? flips : stays) + (i == varied));
         }
     }
-    _fmpq_vec_clear(flips, 4);
+    _fmpq_vec_clear(never, 4);
+}
+
+static void update_at_once(fmpq *v, const step *s, slong moving)
+{
+    const slong states = 1L << s->sites;
+    fmpq *next = _fmpq_vec_init(2 * states), *row = next + states;
+    for (slong from = 0; from < states; from++) {
+        if (fmpq_is_zero(v + from))
+            continue;
+        set_row_at_once(row, s, from, moving, -1);
+        for (slong to = 0; to < states; to++)
+            fmpq_addmul(next + to, v + from, row + to);
+    }
+    for (slong i = 0; i < states; i++)
+        fmpq_swap(v + i, next + i);
+    _fmpq_vec_clear(next, 2 * states);
 }
 
 /* One update of a site drawn from `first` to `last`. */
-static void update_one(fmpq *v, const oracle_ring *ring, int time, int first, int last)
+static void update_one(fmpq *v, const step *s, int first, int last)
 {
-    const slong states = 1L << ring->sites;
-    fmpq *change = _fmpq_vec_init(states + 3), *flips = change + states, *share = flips + 2;
+    const slong states = 1L << s->sites;
+    fmpq *change = _fmpq_vec_init(states + 2), *moved = change + states, *share = moved + 1;
     fmpq_set_si(share, 1, (ulong)last - (ulong)first + 1);
     for (slong state = 0; state < states; state++)
         for (int i = first; i <= last && !fmpq_is_zero(v + state); i++) {
-            flip(flips, ring, state, i, time);
-            fmpq_mul(flips, flips, share);
-            fmpq_submul(change + state, v + state, flips);
-            fmpq_addmul(change + (state ^ 1L << i), v + state, flips);
+            fmpq_mul(moved, v + state, flip_in(s, state, i));
+            fmpq_sub(change + state, change + state, moved);
+            fmpq_add(change + (state ^ 1L << i), change + (state ^ 1L << i), moved);
         }
     for (slong state = 0; state < states; state++)
-        fmpq_add(v + state, v + state, change + state);
-    _fmpq_vec_clear(change, states + 3);
+        fmpq_addmul(v + state, change + state, share);
+    _fmpq_vec_clear(change, states + 2);
 }
 
-/* Into a matrix of zeros. */
-static void set_transitions(fmpq *matrix, const oracle_ring *ring, int time, int varied)
+/* Into a row of zeros. */
+static void set_row(fmpq *row, const step *s, const oracle_graph *g, slong from)
 {
-    for (slong from = 0; from < 1L << ring->sites; from++) {
-        fmpq *row = matrix + (from << ring->sites);
-        if (ring->order == ORACLE_PARALLEL) {
-            parallel_row(row, ring, from, time, varied);
-            continue;
-        }
+    if (g->order == ORACLE_PARALLEL) {
+        set_row_at_once(row, s, from, -1, -1);
+    } else if (g->order == ORACLE_CHECKERBOARD) {
+        set_row_at_once(row, s, from, oracle_first_colour(g), -1);
+        update_at_once(row, s, ~oracle_first_colour(g));
+    } else {
+        const bool ordered = g->order == ORACLE_ORDERED;
         fmpq_one(row + from);
-        for (int i = 0; i < ring->sites; i++)
-            if (ring->order == ORACLE_ORDERED)
-                update_one(row, ring, time, i, i);
-            else
-                update_one(row, ring, time, 0, ring->sites - 1);
+        for (int i = 0; i < g->sites; i++)
+            update_one(row, s, ordered ? i : 0, ordered ? i : g->sites - 1);
     }
 }
 
-static void advance(fmpq *v, const fmpq *transitions, slong states)
+static step step_new(const oracle_graph *g, int time)
+{
+    const slong states = 1L << g->sites;
+    const step s = {g->sites, _fmpq_vec_init(2 * states * g->sites), _fmpq_vec_init(states * states)};
+    for (slong state = 0; state < states; state++)
+        for (int i = 0; i < g->sites; i++)
+            flip(flip_in(&s, state, i), g, state, i, time);
+    for (slong from = 0; from < states; from++)
+        set_row(s.matrix + from * states, &s, g, from);
+    return s;
+}
+
+static void step_free(step s)
+{
+    _fmpq_vec_clear(s.flips, (2L * s.sites) << s.sites);
+    _fmpq_vec_clear(s.matrix, 1L << 2 * s.sites);
+}
+
+/* Multiplies by a matrix from the right, or backwards in time from the left. */
+static void advance(fmpq *v, const fmpq *matrix, slong states, bool backwards)
 {
     fmpq *next = _fmpq_vec_init(states);
-    for (slong from = 0; from < states; from++)
-        for (slong to = 0; to < states; to++)
-            fmpq_addmul(next + to, v + from, transitions + from * states + to);
+    for (slong i = 0; i < states; i++)
+        for (slong j = 0; j < states; j++)
+            fmpq_addmul(next + j, v + i, matrix + (backwards ? j * states + i : i * states + j));
     for (slong i = 0; i < states; i++)
         fmpq_swap(v + i, next + i);
     _fmpq_vec_clear(next, states);
 }
 
-static void add_mean(fmpq_t sum, const oracle_ring *ring, const fmpq *v, int site)
+static void observe(fmpq *v, const oracle_graph *g, int time)
 {
-    for (slong state = 0; state < 1L << ring->sites; state++)
-        (spin(ring, state, site) > 0 ? fmpq_add : fmpq_sub)(sum, sum, v + state);
+    for (const oracle_observation *o = g->observations; o < g->observations + g->observation_count; o++)
+        for (slong state = 0; state < 1L << g->sites && o->time == time; state++) {
+            const int down = spin(state, o->site) < 0;
+            fmpq_mul(v + state, v + state,
+                     o->weights + (o->pair ? 2 * down + (spin(state, o->other) < 0) : down));
+        }
 }
 
-static int phases_of(const oracle_ring *ring)
+/* All steps up to the last row or observation. `outlook` has, for each time and state, the mean product of
+   the later weights, over that of all weights. */
+typedef struct {
+    const oracle_graph *graph;
+    slong states;
+    int last, phases;
+    step steps[ORACLE_PERIOD];
+    fmpq *outlook;
+} process;
+
+static const step *step_at(const process *p, int time)
 {
-    return FLINT_MAX(FLINT_MIN(ring->period, ring->tmax), 1);
+    return p->steps + time % p->phases;
 }
 
-/* `steps` holds a matrix for each phase. */
-static const fmpq *step_at(const fmpq *steps, const oracle_ring *ring, int time)
+/* False if the observations have probability 0. */
+static bool set_outlook(process *p)
 {
-    return steps + ((slong)(time % phases_of(ring)) << 2 * ring->sites);
-}
-
-static void add_source(oracle_values *v, const oracle_ring *ring, const fmpq *steps, const fmpq *p, int i,
-                       int s)
-{
-    const slong states = 1L << ring->sites, size = (2 + states) * states;
-    const bool responds = ring->order == ORACLE_PARALLEL && s < ring->tmax;
-    fmpq *with_spin = _fmpq_vec_init(size), *varied = with_spin + states, *derivative = varied + states;
-    for (slong state = 0; state < states; state++) {
-        fmpq_mul_si(with_spin + state, p + state, spin(ring, state, i));
-        fmpq_set(varied + state, p + state);
+    const slong states = p->states;
+    fmpq *later = _fmpq_vec_init(2 * states + 1), *start = later + states, *evidence = start + states;
+    for (slong state = 0; state < states; state++)
+        fmpq_one(later + state);
+    for (int t = p->last; t >= 0; t--) {
+        for (slong state = 0; state < states; state++)
+            fmpq_set(p->outlook + t * states + state, later + state);
+        observe(later, p->graph, t);
+        if (t > 0)
+            advance(later, step_at(p, t - 1)->matrix, states, true);
     }
-    if (responds)
-        set_transitions(derivative, ring, s, i);
-    for (int t = s; t <= ring->tmax; t++) {
+    set_start(start, p->graph, &(fmpq){1, 1});
+    for (slong state = 0; state < states; state++)
+        fmpq_addmul(evidence, start + state, later + state);
+    const bool possible = !fmpq_is_zero(evidence);
+    for (slong i = 0; possible && i < (p->last + 1) * states; i++)
+        fmpq_div(p->outlook + i, p->outlook + i, evidence);
+    _fmpq_vec_clear(later, 2 * states + 1);
+    return possible;
+}
+
+static void arrive_at(fmpq *v, const process *p, int time)
+{
+    if (time > 0)
+        advance(v, step_at(p, time - 1)->matrix, p->states, false);
+    observe(v, p->graph, time);
+}
+
+static void add_mean(fmpq_t sum, const process *p, const fmpq *v, int site, int time)
+{
+    for (slong state = 0; state < p->states; state++)
+        if (p->outlook)
+            (spin(state, site) > 0 ? fmpq_addmul : fmpq_submul)(sum, v + state,
+                                                                p->outlook + time * p->states + state);
+        else
+            (spin(state, site) > 0 ? fmpq_add : fmpq_sub)(sum, sum, v + state);
+}
+
+static void add_correlations(oracle_values *v, const process *p, const fmpq *now, int i, int s)
+{
+    fmpq *with_spin = _fmpq_vec_init(p->states);
+    for (slong state = 0; state < p->states; state++)
+        fmpq_mul_si(with_spin + state, now + state, spin(state, i));
+    for (int t = s; t <= p->graph->tmax; t++) {
         if (t > s)
-            advance(with_spin, step_at(steps, ring, t - 1), states);
-        if (t > s && responds)
-            advance(varied, t == s + 1 ? derivative : step_at(steps, ring, t - 1), states);
-        for (int j = 0; j < ring->sites; j++) {
-            add_mean(&v->C[j][i][t][s], ring, with_spin, j);
-            if (t > s && responds)
-                add_mean(&v->TG[j][i][t][s], ring, varied, j);
-        }
+            arrive_at(with_spin, p, t);
+        for (int j = 0; j < p->graph->sites; j++)
+            add_mean(&v->C[j][i][t][s], p, with_spin, j, t);
     }
-    _fmpq_vec_clear(with_spin, size);
+    _fmpq_vec_clear(with_spin, p->states);
 }
 
-void oracle_add(oracle_values *v, const oracle_ring *ring, const fmpq_t weight, int sources)
+static void add_responses(oracle_values *v, const process *p, const fmpq *now, int i, int s)
 {
-    const slong states = 1L << ring->sites, size = (1 + phases_of(ring) * states) * states;
-    fmpq *p = _fmpq_vec_init(size), *steps = p + states;
-    for (int phase = 0; phase < phases_of(ring); phase++)
-        set_transitions(steps + phase * states * states, ring, phase, -1);
-    set_start(p, ring, weight);
-    for (int s = 0; s <= ring->tmax; s++) {
-        if (s > 0)
-            advance(p, step_at(steps, ring, s - 1), states);
-        for (int i = 0; i < ring->sites; i++)
-            add_mean(&v->m[i][s], ring, p, i);
-        for (int i = 0; i < sources; i++)
-            add_source(v, ring, steps, p, i, s);
+    fmpq *varied = _fmpq_vec_init(2 * p->states), *row = varied + p->states;
+    for (slong from = 0; from < p->states; from++) {
+        set_row_at_once(row, step_at(p, s), from, -1, i);
+        for (slong to = 0; to < p->states; to++)
+            fmpq_addmul(varied + to, now + from, row + to);
     }
-    _fmpq_vec_clear(p, size);
+    for (int t = s + 1; t <= p->graph->tmax; t++) {
+        if (t > s + 1)
+            arrive_at(varied, p, t);
+        for (int j = 0; j < p->graph->sites; j++)
+            add_mean(&v->TG[j][i][t][s], p, varied, j, t);
+    }
+    _fmpq_vec_clear(varied, 2 * p->states);
 }
 
-/* Adds the values of site i to those of site 0 in `sum`. */
-static void add_turned(oracle_values *sum, const oracle_values *v, int sites, int i)
+static void add_values(oracle_values *v, const process *p, const fmpq_t weight, int sources)
 {
-    for (int j = 0; j < sites; j++)
-        for (int t = 0; t <= ORACLE_TMAX; t++) {
-            const int turned = (i + j) % sites;
-            fmpq_add(&sum->m[j][t], &sum->m[j][t], &v->m[turned][t]);
-            for (int s = 0; s <= t; s++) {
-                fmpq_add(&sum->C[j][0][t][s], &sum->C[j][0][t][s], &v->C[turned][i][t][s]);
-                fmpq_add(&sum->TG[j][0][t][s], &sum->TG[j][0][t][s], &v->TG[turned][i][t][s]);
-            }
+    const oracle_graph *g = p->graph;
+    fmpq *now = _fmpq_vec_init(p->states);
+    set_start(now, g, weight);
+    for (int s = 0; s <= g->tmax; s++) {
+        arrive_at(now, p, s);
+        add_all(&v->Z[s], now, p->states);
+        for (int i = 0; i < g->sites; i++)
+            add_mean(&v->m[i][s], p, now, i, s);
+        for (int i = 0; i < sources; i++) {
+            add_correlations(v, p, now, i, s);
+            if (oracle_responds(g) && s < g->tmax)
+                add_responses(v, p, now, i, s);
         }
+    }
+    _fmpq_vec_clear(now, p->states);
 }
 
-void oracle_add_average(oracle_values *v, const oracle_ring *ring, const oracle_draw *draws, int count)
+bool oracle_responds(const oracle_graph *g)
 {
-    /* Only ordered updates tell the sites apart. */
-    const int n = ring->sites, sources = ring->order == ORACLE_ORDERED ? n : 1;
-    ulong total = 0;
-    for (int i = 0; i < count; i++)
-        total += (ulong)draws[i].weight;
-    oracle_ring drawn = *ring;
-    oracle_values *by_site = oracle_new();
-    fmpq_t weight;
-    fmpq_init(weight);
-    for (ulong number = 0; number < n_pow((ulong)count, (ulong)n); number++) {
-        slong product = 1;
-        ulong rest = number;
-        for (int i = 0; i < n; i++, rest /= (ulong)count) {
-            const oracle_draw *d = draws + rest % (ulong)count;
-            drawn.bond[(i + n - 1) % n] = d->bond;
-            drawn.skew[(i + n - 1) % n] = d->skew;
-            drawn.field[i] = d->field;
-            drawn.m0_twelfths[i] = ring->m0_twelfths[0];
-            product *= d->weight;
-        }
-        fmpq_set_si(weight, product, (ulong)sources * n_pow(total, (ulong)n));
-        oracle_add(by_site, &drawn, weight, sources);
-    }
-    for (int i = 0; i < sources; i++)
-        add_turned(v, by_site, n, i);
-    fmpq_clear(weight);
-    oracle_free(by_site);
+    return g->order == ORACLE_PARALLEL && g->observation_count == 0;
+}
+
+bool oracle_add_graph(oracle_values *v, const oracle_graph *g, const fmpq_t weight, int sources)
+{
+    process p = {.graph = g, .states = 1L << g->sites, .last = g->tmax};
+    for (int i = 0; i < g->observation_count; i++)
+        p.last = FLINT_MAX(p.last, g->observations[i].time);
+    p.phases = FLINT_MAX(FLINT_MIN(g->period, p.last), 1);
+    for (int phase = 0; phase < p.phases; phase++)
+        p.steps[phase] = step_new(g, phase);
+    if (g->observation_count)
+        p.outlook = _fmpq_vec_init((p.last + 1) * p.states);
+    const bool possible = !p.outlook || set_outlook(&p);
+    if (possible)
+        add_values(v, &p, weight, sources);
+    if (p.outlook)
+        _fmpq_vec_clear(p.outlook, (p.last + 1) * p.states);
+    for (int phase = 0; phase < p.phases; phase++)
+        step_free(p.steps[phase]);
+    return possible;
 }
