@@ -274,7 +274,7 @@ static void the_leverage_bounds_the_true_message_and_every_driven_one(void **sta
             if (!(truth <= leverage && driven <= leverage))
                 fail_msg("at depth %d the leverage is %g, against %g and %g", depth, leverage, truth, driven);
         }
-        if (model_is_sample(&s.problem.model) && !s.problem.model.equilibrium) {
+        if (model_is_sample(&s.problem.model) && s.problem.model.start == START_PRODUCT) {
             const double leverage = leverage_of(&s.chain, s.crossing, &s.shape, &w, far);
             assert_true(truth <= leverage && leverage <= truth * (1 + 1e-4));
             tight++;

@@ -33,6 +33,33 @@ static void an_unknown_setting_voids_the_known_values(void **state)
     spinref_job_free(job);
 }
 
+/* Not even m(0) = m0. */
+static void a_new_kind_of_model_has_no_property(void **state)
+{
+    static const row_key plain[] = {
+        {OBS_M, 0, 0, 0, 0}, {OBS_C, 0, 0, 2, 2}, {OBS_C, 0, 1, 0, 0}, {OBS_TG, 0, 5, 3, 1}};
+    spinref_job *job = job_from("%s", symmetric);
+    problem p;
+    fmpq_t value;
+    fmpq_init(value);
+    assert_done(problem_init(&p, job, 0), job);
+    for (int aspect = 0; aspect < 5; aspect++) {
+        model m = p.model;
+        m.geometry = aspect == 1 ? (geometry)99 : m.geometry;
+        m.update = aspect == 2 ? (update_order)99 : m.update;
+        m.rule = aspect == 3 ? (update_rule)99 : m.rule;
+        m.start = aspect == 4 ? (start_kind)99 : m.start;
+        for (int bit = 0; aspect && bit < 32; bit++)
+            assert_false(dynamics_has(&m, 1U << bit));
+        const symmetries sym = symmetries_of(&m);
+        for (size_t i = 0; i < sizeof plain / sizeof *plain; i++)
+            assert_int_equal(symmetry_value(&sym, plain + i, value), !aspect);
+    }
+    fmpq_clear(value);
+    problem_clear(&p);
+    spinref_job_free(job);
+}
+
 static void an_unknown_setting_stops_every_engine_and_changes_the_fingerprint(void **state)
 {
     const row_key key = {OBS_C, 0, 0, 2, 0};
@@ -245,6 +272,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(an_unknown_setting_voids_the_known_values),
+        cmocka_unit_test(a_new_kind_of_model_has_no_property),
         cmocka_unit_test(an_unknown_setting_stops_every_engine_and_changes_the_fingerprint),
         cmocka_unit_test(users_see_an_unable_engine_as_a_refusal),
         cmocka_unit_test(hashes_tell_dynamics_apart_but_not_spellings),

@@ -139,7 +139,8 @@ static inline slong unseen_ring(const row_key *keys, slong count)
  */
 static inline const char *closed_cone(const model *m, const row_key *keys, slong count)
 {
-    const bool closed = model_is_ring(m) && (m->equilibrium || m->sites < unseen_ring(keys, count));
+    const bool closed =
+        model_is_ring(m) && (!dynamics_has(m, INDEPENDENT_START) || m->sites < unseen_ring(keys, count));
     return closed ? "a ring must start from independent spins and have more than 2t + |r| sites" : NULL;
 }
 

@@ -74,7 +74,7 @@ static growth growth_of(const model *m)
     }
     if (m->update == UPDATE_RANDOM)
         g.weight_bits = log2((double)m->sites);
-    if (m->equilibrium) {
+    if (m->start != START_PRODUCT) {
         const bool local = model_has_zero_field(m) && !model_is_ring(m) && self == 0;
         const double denominators = self == 0 ? 3 : 12; /* at a site, each of a part of the chain */
         g.start_degree = local ? g.update_degree : denominators * energy;

@@ -277,7 +277,7 @@ static spinref_status fill_ground_state(weight_table *T, const domain *D, bool o
 
 spinref_status start_fill(weight_table *T, const domain *D, bool on_ring, spinref_error *error)
 {
-    if (!T->model->equilibrium) {
+    if (T->model->start == START_PRODUCT) {
         fill_product(T, D, on_ring);
         return SPINREF_OK;
     }

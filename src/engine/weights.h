@@ -57,7 +57,7 @@ static inline slong blocks_per_phase(const model *m)
 /* The slots of next_after_pairs, or on a chain of neighbours_row, which end a case. */
 static inline slong pair_start_slots(const model *m)
 {
-    return m->equilibrium && !fmpq_is_zero(m->self_coupling) ? 32 : 0;
+    return m->start != START_PRODUCT && !fmpq_is_zero(m->self_coupling) ? 32 : 0;
 }
 
 static inline slong slots_per_case(const model *m)

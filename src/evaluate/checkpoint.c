@@ -9,7 +9,7 @@
 
 #include "base/settings.h"
 #include "base/whole_file.h"
-#include "model/dynamics.h"
+#include "model/digest.h"
 
 enum { CHECKPOINT_VERSION = 1, HEADER_WORDS = 6 };
 
@@ -46,19 +46,13 @@ static void hash_fraction(void *h, const fmpq_t q)
 fingerprint fingerprint_of(const model *m, const domain *D, const row_key *keys, slong count)
 {
     hash h = empty_hash;
-    const slong facts[] = {m->geometry, m->sites, m->entries, m->equilibrium, D->kind, D->precision, count};
+    const slong facts[] = {m->geometry, m->sites, m->entries, m->start, D->kind, D->precision, count};
     for (size_t i = 0; i < sizeof facts / sizeof *facts; i++)
         hash_word(&h, (uint64_t)facts[i]);
     hash_fraction(&h, m->unit);
     hash_fraction(&h, D->root);
     hash_integer(&h, D->power);
-    for (slong i = 0; i < m->entries; i++) {
-        hash_fraction(&h, m->bond + i);
-        hash_fraction(&h, m->field + i);
-        hash_fraction(&h, m->weight + i);
-        hash_fraction(&h, m->m0 + i);
-    }
-    dynamics_visit(m, hash_fraction, &h);
+    model_visit_numbers(m, true, hash_fraction, &h);
     for (const char *c = text_string(&m->further_settings); *c; c++)
         hash_word(&h, (unsigned char)*c);
     for (const row_key *key = keys; key < keys + count; key++) {

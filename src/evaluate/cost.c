@@ -66,7 +66,7 @@ static cost cost_of_element(const domain *D, exact_size size)
 static cost cost_of_table(const context *S, exact_size size)
 {
     /* Only the start of a sample in equilibrium has large entries. */
-    bool large = S->model->equilibrium && model_is_sample(S->model);
+    bool large = S->model->start != START_PRODUCT && model_is_sample(S->model);
     cost c = cost_of_element(S->domain, large ? size : (exact_size){fmin(size.degree, 10), 64});
     return (cost){10 * weights_size(S->model) * c.seconds, weights_size(S->model) * c.bytes, 0, NULL};
 }

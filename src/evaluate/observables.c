@@ -98,14 +98,16 @@ static bool add_spatial_sums(const formulas *c, void *spread, void *total, row_k
 {
     enum { SCALARS = 6 };
     const model *m = c->sym->model;
-    const bool endless =
-        m->equilibrium && (m->geometry == GEOMETRY_CHAIN || m->geometry == GEOMETRY_PERIODIC);
-    slong last = endless ? 2 * FLINT_MAX(m->sites, 1) : m->equilibrium ? m->sites : 2L * key.t, first = -last;
+    const bool endless = c->sym->stationary && model_is_infinite(m);
+    slong last = endless              ? 2 * FLINT_MAX(m->sites, 1)
+                 : c->sym->stationary ? m->sites
+                                      : 2L * key.t,
+          first = -last;
     if (m->geometry == GEOMETRY_OPEN || model_is_ring(m)) {
         first = FLINT_MAX(first, model_is_ring(m) ? -((m->sites - 1) / 2) : -key.site);
         last = FLINT_MIN(last, model_is_ring(m) ? m->sites / 2 : m->sites - 1 - key.site);
     }
-    key.t = m->equilibrium ? 0 : key.t; /* it does not change */
+    key.t = c->sym->stationary ? 0 : key.t; /* it does not change */
     void *sums = flint_malloc(SCALARS * sizeof(scalar));
     c->D->algebra.init(&c->D->algebra, sums, SCALARS);
     void *variance = domain_at(c->D, sums, SCALARS - 1);

@@ -11,7 +11,7 @@
    odd one. */
 static slong closed_length(const model *m, const moments *M)
 {
-    const bool endless = m->geometry == GEOMETRY_CHAIN || m->geometry == GEOMETRY_PERIODIC;
+    const bool endless = model_is_infinite(m);
     const slong cell = m->geometry == GEOMETRY_PERIODIC ? m->sites : 1;
     const slong sites = endless ? (unseen_ring(M->keys, M->count) + cell - 1) / cell * cell : m->sites;
     return sites + (sites % 2 && !model_is_ring(m) && dynamics_has(m, SEPARATE_SUBLATTICES) ? cell : 0);
@@ -118,7 +118,8 @@ static spinref_status choose_route(pass *p, accuracy a)
 {
     const context *S = p->context;
     const model *m = S->model;
-    if (m->geometry == GEOMETRY_CHAIN && m->equilibrium && m->entries > 1 && !model_has_zero_field(m))
+    if (m->geometry == GEOMETRY_CHAIN && m->start != START_PRODUCT && m->entries > 1 &&
+        !model_has_zero_field(m))
         return REFUSE(S->error,
                       "--start equilibrium with disorder and fields needs --sites N: in the infinite "
                       "chain each spin's start then depends on all the disorder");

@@ -211,7 +211,7 @@ spinref_status ring_average_plan(ring_average *a, cost *c)
     c->seconds = (c->seconds + 1e-6 * (double)(typical.period * a->count)) * a->necklaces;
     c->bytes = (c->bytes + moments_bytes(&d.moments, S->domain)) * a->threads;
     /* In equilibrium each draw brings its own partition function into the denominator. */
-    c->value_bytes *= S->model->equilibrium ? sqrt(a->necklaces) : (double)entries;
+    c->value_bytes *= S->model->start != START_PRODUCT ? sqrt(a->necklaces) : (double)entries;
     draw_clear(&d);
     return status;
 }

@@ -4,8 +4,13 @@
 
 symmetries symmetries_of(const model *m)
 {
-    return (symmetries){m, dynamics_has(m, SUBLATTICE_FLIP_SYMMETRY), dynamics_has(m, FLIP_SYMMETRY),
-                        dynamics_has(m, GAUGE_SYMMETRY), dynamics_has(m, MIRROR_SYMMETRY)};
+    return (symmetries){m,
+                        dynamics_has(m, SUBLATTICE_FLIP_SYMMETRY),
+                        dynamics_has(m, FLIP_SYMMETRY),
+                        dynamics_has(m, GAUGE_SYMMETRY),
+                        dynamics_has(m, MIRROR_SYMMETRY),
+                        dynamics_has(m, INDEPENDENT_START),
+                        dynamics_has(m, STATIONARY)};
 }
 
 row_key symmetry_canonical(const symmetries *sym, row_key key)
@@ -18,27 +23,29 @@ row_key symmetry_canonical(const symmetries *sym, row_key key)
     return key;
 }
 
-bool sees_a_chain(const model *m, const row_key *key)
+/* Whether the key has a light cone, which on a ring cannot tell that it is closed. */
+static bool sees_a_chain(const symmetries *sym, const row_key *key)
 {
+    const model *m = sym->model;
     return dynamics_has(m, LIGHT_CONE) &&
-           (!model_is_ring(m) || (!m->equilibrium && m->sites > 2L * key->t + abs(key->r)));
+           (!model_is_ring(m) || (sym->independent_start && m->sites > 2L * key->t + abs(key->r)));
 }
 
 /* For each draw of the disorder, the two spins are then independent. */
-static bool on_separate_sublattices(const model *m, const row_key *key)
+static bool on_separate_sublattices(const symmetries *sym, const row_key *key)
 {
-    return key_crosses(key) && dynamics_has(m, SEPARATE_SUBLATTICES) &&
-           (!model_is_odd_ring(m) || sees_a_chain(m, key));
+    return key_crosses(key) && dynamics_has(sym->model, SEPARATE_SUBLATTICES) &&
+           (!model_is_odd_ring(sym->model) || sees_a_chain(sym, key));
 }
 
 bool spins_are_independent(const symmetries *sym, const row_key *key)
 {
-    const model *m = sym->model;
-    if (on_separate_sublattices(m, key) && (!model_is_random(m) || (key->s == 0 && !m->equilibrium)))
+    if (on_separate_sublattices(sym, key) &&
+        (!model_is_random(sym->model) || (key->s == 0 && sym->independent_start)))
         return true;
-    if (m->equilibrium || abs(key->r) <= key->t + key->s)
+    if (!sym->independent_start || abs(key->r) <= key->t + key->s)
         return false;
-    return sees_a_chain(m, key) || (key->t == 0 && abs(key->r) < m->sites);
+    return sees_a_chain(sym, key) || (key->t == 0 && abs(key->r) < sym->model->sites);
 }
 
 row_key later_mean(const model *m, const row_key *key)
@@ -55,7 +62,7 @@ row_key earlier_mean(const row_key *key)
 static bool known_mean(const symmetries *sym, row_key key, fmpq_t value)
 {
     fmpq_set(value, sym->model->m0 + key.site);
-    return sym->flip || (key.t == 0 && !sym->model->equilibrium);
+    return sym->flip || (key.t == 0 && sym->independent_start);
 }
 
 static bool known_product_of_means(const symmetries *sym, const row_key *key, fmpq_t value)
@@ -73,10 +80,10 @@ static bool known_product_of_means(const symmetries *sym, const row_key *key, fm
 
 static bool known_correlation(const symmetries *sym, const row_key *key, fmpq_t value)
 {
-    bool same_spin = key->r == 0 && key->t == key->s;
+    bool same_spin = key->r == 0 && key->t == key->s && dynamics_has(sym->model, KNOWN_RULE);
     fmpq_set_si(value, same_spin, 1);
     if (same_spin || (sym->gauge && key->r != 0) ||
-        (sym->sublattice_flip && on_separate_sublattices(sym->model, key)))
+        (sym->sublattice_flip && on_separate_sublattices(sym, key)))
         return true;
     return spins_are_independent(sym, key) && known_product_of_means(sym, key, value);
 }
@@ -117,7 +124,8 @@ static bool known_at_site(const symmetries *sym, const row_key *key, fmpq_t valu
     case OBS_CC:
         return known_connected(sym, key, value);
     case OBS_G:
-        return beta_is_zero(&sym->model->temperature) || response_vanishes(sym, key);
+        return (beta_is_zero(&sym->model->temperature) && dynamics_has(sym->model, KNOWN_RULE)) ||
+               response_vanishes(sym, key);
     case OBS_TG:
         return response_vanishes(sym, key);
     default:

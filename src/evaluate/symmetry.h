@@ -8,16 +8,13 @@
 
 typedef struct {
     const model *model;
-    bool sublattice_flip, flip, gauge, mirror;
+    bool sublattice_flip, flip, gauge, mirror, independent_start, stationary;
 } symmetries;
 
 symmetries symmetries_of(const model *m);
 
 /* The key with the same value and the simplest r. The functions below expect it. */
 row_key symmetry_canonical(const symmetries *sym, row_key key);
-
-/* Whether the key has a light cone, which on a ring cannot tell that it is closed. */
-bool sees_a_chain(const model *m, const row_key *key);
 
 /* Whether C is the product of the two magnetisations. */
 bool spins_are_independent(const symmetries *sym, const row_key *key);

@@ -18,10 +18,22 @@ static void absorb_fraction(void *hash, const fmpq_t value)
     flint_free(digits);
 }
 
-static void absorb_fractions(struct sha256_ctx *hash, const fmpq *values, slong count)
+void model_visit_numbers(const model *m, bool by_site, number_visitor *visit, void *data)
 {
-    for (slong i = 0; i < count; i++)
-        absorb_fraction(hash, values + i);
+    const fmpq *const kinds[] = {m->bond, m->field, m->weight, m->m0};
+    for (slong i = 0; i < 4 * m->entries; i++)
+        visit(data, by_site ? kinds[i % 4] + i / 4 : kinds[i / m->entries] + i % m->entries);
+    if (dynamics_has(m, PAPER_RULE))
+        return;
+    const slong facts[] = {m->rule, m->update, m->period};
+    for (size_t i = 0; i < sizeof facts / sizeof *facts; i++)
+        visit(data, &(fmpq){facts[i], 1});
+    visit(data, m->self_coupling);
+    visit(data, m->update_probability);
+    for (slong i = 0; i < m->period; i++)
+        visit(data, m->drive + i);
+    for (slong i = 0; i < m->entries; i++)
+        visit(data, m->back + i);
 }
 
 digest model_digest(const model *m, int draw)
@@ -29,17 +41,13 @@ digest model_digest(const model *m, int draw)
     struct sha256_ctx hash;
     char facts[96];
     snprintf(facts, sizeof facts, "%d %d %ld %ld %d %d", draw, (int)m->geometry, m->sites, m->entries,
-             m->equilibrium, (int)m->temperature.form);
+             (int)m->start, (int)m->temperature.form);
     sha256_init(&hash);
     absorb(&hash, facts);
     absorb(&hash, text_string(&m->further_settings));
-    absorb_fractions(&hash, m->temperature.factor, 1);
-    absorb_fractions(&hash, m->temperature.base, 1);
-    absorb_fractions(&hash, m->bond, m->entries);
-    absorb_fractions(&hash, m->field, m->entries);
-    absorb_fractions(&hash, m->weight, m->entries);
-    absorb_fractions(&hash, m->m0, m->entries);
-    dynamics_visit(m, absorb_fraction, &hash);
+    absorb_fraction(&hash, m->temperature.factor);
+    absorb_fraction(&hash, m->temperature.base);
+    model_visit_numbers(m, false, absorb_fraction, &hash);
 
     uint8_t bytes[SHA256_DIGEST_SIZE];
     sha256_digest(&hash, sizeof bytes, bytes);

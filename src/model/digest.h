@@ -11,4 +11,9 @@ typedef struct {
 /* SHA-256 of the whole model and of `draw`. It does not depend on how the model was spelt. */
 digest model_digest(const model *m, int draw);
 
+/* For hashes: passes on the numbers of the model but for its temperature, site by site or else kind by kind.
+   Stored files rest on both orders. */
+typedef void number_visitor(void *data, const fmpq_t number);
+void model_visit_numbers(const model *m, bool by_site, number_visitor *visit, void *data);
+
 #endif

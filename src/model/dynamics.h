@@ -7,7 +7,8 @@
 #include "model/model.h"
 
 typedef enum {
-    /* All spins update at once, so a step carries influence no further than one site. */
+    /* On a chain or a ring, all spins update at once, so a step carries influence no further than one site.
+     */
     LIGHT_CONE = 1 << 0,
     /* Besides, a spin does not see its own past, so the points with i + t even never meet the others. */
     SEPARATE_SUBLATTICES = 1 << 1,
@@ -40,11 +41,15 @@ typedef enum {
     /* To negate a bond is to negate the spins seen through it, since the start ignores the bonds. */
     BONDS_ACT_BY_SIGN = 1 << 15,
     /* The temperature enters only through the chances of the rule, below. */
-    ONLY_UPDATES_SEE_X = 1 << 16
+    ONLY_UPDATES_SEE_X = 1 << 16,
+    /* The spins of time 0 are independent, with the means m0, and nothing is conditioned on. */
+    INDEPENDENT_START = 1 << 17,
+    /* The start is Peretto's state, and the dynamics keeps it. */
+    STATIONARY = 1 << 18
 } property;
 
 /* NULL if the model has all the properties in the set. Else why not, such as "the drive changes with time".
- */
+   A property is false until properties.c grants it. */
 const char *dynamics_lack(const model *m, unsigned properties);
 
 static inline bool dynamics_has(const model *m, unsigned properties)
@@ -59,9 +64,6 @@ spinref_status dynamics_require(const model *m, unsigned properties, const char 
    is kept as text in `further_settings`, which checkpoints hash. So a new setting can cost speed, but cannot
    meet a shortcut that was not derived for it. */
 void dynamics_note_setting(model *m, const char *name, const char *value);
-
-/* For hashes: passes on all that tells the dynamics from the paper's, which is nothing for that one. */
-void dynamics_visit(const model *m, void (*visit)(void *data, const fmpq_t number), void *data);
 
 /* Whether the probability of a spin's new value depends on its old one. */
 bool dynamics_sees_own_spin(const model *m);

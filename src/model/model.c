@@ -48,7 +48,7 @@ void model_copy_setting(model *copy, const model *source)
 {
     copy->geometry = source->geometry;
     copy->sites = source->sites;
-    copy->equilibrium = source->equilibrium;
+    copy->start = source->start;
     copy->rule = source->rule;
     copy->update = source->update;
     fmpq_set(copy->self_coupling, source->self_coupling);

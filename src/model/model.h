@@ -16,6 +16,7 @@ typedef enum {
 /* In the order of the settings' choices. */
 typedef enum { RULE_HEAT_BATH, RULE_METROPOLIS } update_rule;
 typedef enum { UPDATE_PARALLEL, UPDATE_ORDERED, UPDATE_RANDOM } update_order;
+typedef enum { START_PRODUCT, START_PERETTO } start_kind;
 
 /* An entry is a site of a sample, or else one of the distinct draws of the disorder, sorted by bond, back and
    field. An open sample is stored as a ring whose first bond is 0. */
@@ -29,7 +30,7 @@ typedef struct {
     fmpq *field;
     fmpq *weight; /* positive; 1 in a sample */
     fmpq *m0;     /* the same for all draws; 0 in equilibrium */
-    bool equilibrium;
+    start_kind start;
     temperature temperature;
 
     /* What these mean is in dynamics.h. */
@@ -71,7 +72,12 @@ void model_draw_ring(model *ring, const model *source, const slong *draw, slong 
 
 static inline bool model_is_sample(const model *m)
 {
-    return m->geometry >= GEOMETRY_OPEN;
+    return m->geometry == GEOMETRY_OPEN || m->geometry == GEOMETRY_RING || m->geometry == GEOMETRY_PERIODIC;
+}
+
+static inline bool model_is_infinite(const model *m)
+{
+    return m->geometry == GEOMETRY_CHAIN || m->geometry == GEOMETRY_PERIODIC;
 }
 
 static inline bool model_is_ring(const model *m)

@@ -207,14 +207,14 @@ static spinref_status parse_start(model *m, spinref_job *job, double allowed)
 {
     int start = 0;
     spinref_status status = job_choice(job, "start", &start);
-    m->equilibrium = start == 1;
-    if (!status && m->equilibrium && !dynamics_has(m, DETAILED_BALANCE))
+    m->start = start ? START_PERETTO : START_PRODUCT;
+    if (!status && m->start != START_PRODUCT && !dynamics_has(m, DETAILED_BALANCE))
         return REFUSE(&job->error,
                       "--start equilibrium does not apply: %s, so Peretto's state is not in balance",
                       dynamics_lack(m, DETAILED_BALANCE));
-    if (status || (m->equilibrium && !job_get(job, "m0")))
+    if (status || (m->start != START_PRODUCT && !job_get(job, "m0")))
         return status;
-    if (m->equilibrium)
+    if (m->start != START_PRODUCT)
         return REFUSE(&job->error, "--m0 conflicts with --start equilibrium, which sets the magnetisation");
     slong count = list_length(job_value(job, "m0"));
     if (count != 1 && !(model_is_sample(m) && count == m->sites))

@@ -221,15 +221,18 @@ static spinref_status parse_observables(request *q, spinref_job *job, const mode
         q->wanted[OBS_G] = false;
     if (q->wanted[OBS_G] && obstacle)
         return REFUSE(&job->error, "--observables: G %s; ask for TG", obstacle);
+    const char *unbounded =
+        dynamics_has(m, STATIONARY) ? NULL : dynamics_lack(m, LIGHT_CONE | INDEPENDENT_START);
+    if (q->wanted[OBS_XI] && unbounded)
+        return REFUSE(&job->error, "--observables: xi is not offered where %s; ask for Cc", unbounded);
     if (q->wanted[OBS_XI] && q->form >= FORM_SYMBOLIC)
         return REFUSE(&job->error, "--observables: xi is a square root, not a rational function; ask for Cc");
-    if (q->wanted[OBS_XI] && m->equilibrium && m->sites > LIMIT_SITES_FOR_LENGTH)
+    if (q->wanted[OBS_XI] && m->start != START_PRODUCT && m->sites > LIMIT_SITES_FOR_LENGTH)
         return REFUSE(
             &job->error,
             "--observables: xi in equilibrium needs every pair of sites, and is limited to %d; ask for Cc",
             LIMIT_SITES_FOR_LENGTH);
-    if (q->wanted[OBS_XI] && m->equilibrium && dynamics_sees_own_spin(m) &&
-        (m->geometry == GEOMETRY_CHAIN || m->geometry == GEOMETRY_PERIODIC))
+    if (q->wanted[OBS_XI] && m->start != START_PRODUCT && dynamics_sees_own_spin(m) && model_is_infinite(m))
         return REFUSE(&job->error,
                       "--observables: xi in the equilibrium of an infinite chain sums a geometric "
                       "series, which a self-coupling spoils; ask for Cc");

@@ -49,7 +49,7 @@ static spinref_status parse_order(model *m, spinref_job *job)
     m->update = (update_order)update;
     if (status || m->update == UPDATE_PARALLEL)
         return status;
-    if (m->geometry == GEOMETRY_CHAIN || m->geometry == GEOMETRY_PERIODIC)
+    if (model_is_infinite(m))
         return REFUSE(&job->error,
                       "--update %s has no light cone, so it needs a finite chain: an open sample, a sample "
                       "with --ring, or --sites N",

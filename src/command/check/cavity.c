@@ -100,9 +100,9 @@ static spinref_status cavity(const context *S, spinref_result *result)
     const model *m = S->model;
     if (S->request->form == FORM_TOLERANCE)
         return REFUSE(S->error, "--tolerance is for solve; cavity takes --digits");
-    if (m->equilibrium || m->geometry == GEOMETRY_AVERAGED_RING)
+    if (m->start != START_PRODUCT || m->geometry == GEOMETRY_AVERAGED_RING)
         return REFUSE(S->error, "cavity messages are those of a chain of independent spins: leave out %s",
-                      m->equilibrium ? "--start equilibrium" : "--sites");
+                      m->start != START_PRODUCT ? "--start equilibrium" : "--sites");
     messages all = {m, S->request->tmax, 0, 2 * (cell_length(m) - (m->geometry == GEOMETRY_OPEN))};
     if (!all.count)
         return REFUSE(S->error, "a single site with open ends sends no messages");

@@ -12,7 +12,7 @@ const result_layout check_layout = {"check", check_columns, 7, 7};
 
 spinref_status adapt_to_product_start(spinref_job *job, const problem *given, spinref_result *result)
 {
-    if (given->model.equilibrium && !result_find_note(result, "operator"))
+    if (given->model.start != START_PRODUCT && !result_find_note(result, "operator"))
         result_note(result, "operator", "M is built on independent spins, here with m0 = 0");
     return spinref_job_set(job, "start", NULL);
 }

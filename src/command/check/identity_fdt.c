@@ -10,7 +10,7 @@ enum { USUAL_SITES = 6, USUAL_DRAWS = 5000, LATEST_FROM_TABLE = 10 };
 /* Whether the infinite chain's equilibrium is out of reach in this form. */
 static bool needs_ring(const model *m, const request *q)
 {
-    const bool infinite = m->geometry == GEOMETRY_CHAIN || m->geometry == GEOMETRY_PERIODIC;
+    const bool infinite = model_is_infinite(m);
     const bool has_roots = q->form == FORM_DIGITS && m->temperature.form != BETA_INFINITE;
     return infinite && (!dynamics_has(m, SEPARATE_SUBLATTICES) ||
                         (!model_has_zero_field(m) && (model_is_random(m) || !has_roots)));
@@ -25,7 +25,7 @@ static const char *obstacle(const spinref_job *job, const model *m)
 static spinref_status adapt(spinref_job *job, const problem *given, spinref_result *result)
 {
     const model *m = &given->model;
-    if (job_get(job, "start") && !m->equilibrium) {
+    if (job_get(job, "start") && m->start == START_PRODUCT) {
         result_note(result, "fdt", "from independent spins, where the theorem does not apply");
         return SPINREF_OK;
     }

@@ -3,7 +3,7 @@
 
 #include "base/limits.h"
 #include "command/check/identity.h"
-#include "engine/operator/operator.h"
+#include "command/check/operator.h"
 #include "model/number.h"
 
 typedef struct {

@@ -2,7 +2,7 @@
 #ifndef SPINREF_COMMAND_CHECK_PATHS_H
 #define SPINREF_COMMAND_CHECK_PATHS_H
 
-#include "engine/operator/operator.h"
+#include "command/check/operator.h"
 #include "evaluate/cost.h"
 
 typedef struct {

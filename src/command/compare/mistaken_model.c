@@ -157,9 +157,9 @@ static bool is_in_turn(other_dynamics d)
 static bool dynamics_differs(other_dynamics d, const model *m)
 {
     if (d == AS_PARALLEL || is_in_turn(d))
-        return !m->equilibrium && m->update != (update_order)(d - AS_PARALLEL);
+        return m->start == START_PRODUCT && m->update != (update_order)(d - AS_PARALLEL);
     if (d == AS_HEAT_BATH || d == AS_METROPOLIS)
-        return !m->equilibrium && (m->rule == RULE_METROPOLIS) != (d == AS_METROPOLIS);
+        return m->start == START_PRODUCT && (m->rule == RULE_METROPOLIS) != (d == AS_METROPOLIS);
     if (d == BONDS_REVERSED)
         return !dynamics_has(m, SYMMETRIC_BONDS);
     return m->period > (d == DRIVE_EARLY ? 1 : 2);
@@ -186,7 +186,7 @@ static bool applies(const mistaken_model *v, const model *m)
                                                       : m->geometry == GEOMETRY_RING;
     return shape_fits && (!v->dynamics || dynamics_differs(v->dynamics, m)) &&
            (!v->beta || beta_is_ordinary(&m->temperature)) &&
-           (!v->fields || v->bonds || !model_has_zero_field(m)) && (!v->m0 || !m->equilibrium);
+           (!v->fields || v->bonds || !model_has_zero_field(m)) && (!v->m0 || m->start == START_PRODUCT);
 }
 
 static bool write_model(editor *e, const mistaken_model *v, const model *m)

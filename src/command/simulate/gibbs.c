@@ -286,14 +286,14 @@ static slong rule_count(const simulation *s)
 
 slong gibbs_scratch_length(const simulation *s)
 {
-    return s->model->equilibrium && model_is_random(s->model) ? rule_count(s) : 0;
+    return s->model->start != START_PRODUCT && model_is_random(s->model) ? rule_count(s) : 0;
 }
 
 double gibbs_shared_bytes(const simulation *s)
 {
     double links = (double)s->model->entries *
                    (double)(needs_ladder(s) ? LADDER_RULES * sizeof(arf_struct) : sizeof(matrix));
-    return s->model->equilibrium ? links + (double)rule_count(s) * sizeof(spin_rule) : 0;
+    return s->model->start != START_PRODUCT ? links + (double)rule_count(s) * sizeof(spin_rule) : 0;
 }
 
 double gibbs_block_work(const simulation *s)

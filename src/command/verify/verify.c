@@ -6,7 +6,7 @@
 #include "base/float_state.h"
 #include "certify/values.h"
 #include "command/verify/containment.h"
-#include "command/verify/plan.h"
+#include "command/verify/recompute.h"
 #include "evaluate/sharing.h"
 
 enum { MOST_LISTED = 100, MOST_MISSING = 1000000, MOST_EXTRA_PLACES = 8 };

@@ -39,7 +39,7 @@ static bool needs_pairs(const model *m, slong r)
 /* Whether the start's correlations take a sum over walks for each diagonal. */
 static bool has_mean(const model *m, slong r)
 {
-    return r != 0 && (m->equilibrium || !fmpq_is_zero(m->m0));
+    return r != 0 && (m->start != START_PRODUCT || !fmpq_is_zero(m->m0));
 }
 
 static slong horizon_of(const row_key *keys, slong count)
@@ -119,7 +119,7 @@ static void set_constants(const linear *L, const fmpz_t bond)
     for (slong i = 0; i < m->entries; i++)
         (fmpq_sgn(m->bond + i) < 0 ? fmpq_sub : fmpq_add)(eta, eta, m->weight + i);
     domain_set_fmpq(D, L->eta, eta);
-    if (m->equilibrium) {
+    if (m->start != START_PRODUCT) {
         set_half_tanh(L, L->q, bond);
         domain_scale(D, L->q, L->q, 2, 1);
         domain_set_si(D, L->amplitude, 1, 1);
@@ -242,7 +242,7 @@ static void set_response(const linear *L, void *value, const row_key *key, const
 static void set_memory(const linear *L, void *out, slong r, slong n)
 {
     if (domain_is_zero(L->D, L->amplitude) || needs_pairs(L->model, r) ||
-        (L->model->equilibrium && (r + n) % 2))
+        (L->model->start != START_PRODUCT && (r + n) % 2))
         return;
     if (r == 0)
         domain_set(L->D, out, at(L, L->mu, n));

@@ -44,7 +44,7 @@ static value_size size_after(const errand *job, double steps)
     /* From independent spins, only even powers of x occur. A step brings a factor 1/2. */
     const bool cut = D->kind == DOMAIN_SERIES;
     const double places = cut ? (double)D->precision : 2 * steps + 1;
-    const double terms = job->model->equilibrium ? places : ceil(places / 2);
+    const double terms = job->model->start != START_PRODUCT ? places : ceil(places / 2);
     const double below = given_bits(job->model, steps) + steps;
     const double bits = below + (cut ? delannoy_bits(steps, places / 4) : 0.75 * steps);
     const double polynomial = 80 + terms * integer_bytes(bits) + 8 * (places - terms);
@@ -57,7 +57,7 @@ static double typical_steps(const model *m, const row_key *keys, slong count)
 {
     double squares = 0;
     for (const row_key *key = keys; key < keys + count; key++) {
-        const int earlier = key->observable == OBS_M ? 0 : m->equilibrium ? -key->s : key->s;
+        const int earlier = key->observable == OBS_M ? 0 : m->start != START_PRODUCT ? -key->s : key->s;
         squares += pow(2 + key->t + earlier + abs(key->r), 2);
     }
     return sqrt(squares / (double)count);
@@ -67,7 +67,8 @@ void size_exact_values(workload *w, const errand *job)
 {
     /* Of the engine's own elements, this share is more than a count of walks. A thread's products need room
      * too. */
-    const double held = (job->model->equilibrium ? 0.7 : 0.5) * w->elements + 50.0 * job->workers.threads;
+    const double held =
+        (job->model->start != START_PRODUCT ? 0.7 : 0.5) * w->elements + 50.0 * job->workers.threads;
     const bool forgets = job->domain->kind == DOMAIN_FRACTION && fmpq_is_one(job->domain->root);
     const value_size own = size_after(job, (double)unseen_ring(job->keys, job->count) / sqrt(3)),
                      row = size_after(job, forgets ? 1 : typical_steps(job->model, job->keys, job->count));

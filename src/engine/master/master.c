@@ -338,10 +338,10 @@ static const char *obstacle(const model *m, const row_key *keys, slong count)
     for (slong i = 0; m->update != UPDATE_PARALLEL && i < count; i++)
         if (keys[i].observable == OBS_TG)
             return "it gives a response only for parallel updates";
-    if (m->geometry != GEOMETRY_CHAIN && m->geometry != GEOMETRY_PERIODIC)
+    if (!model_is_infinite(m))
         return NULL;
-    return m->equilibrium ? "it starts an infinite chain only from independent spins"
-                          : dynamics_lack(m, LIGHT_CONE);
+    return m->start != START_PRODUCT ? "it starts an infinite chain only from independent spins"
+                                     : dynamics_lack(m, LIGHT_CONE);
 }
 
 const engine master_engine = {.name = "master",

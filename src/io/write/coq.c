@@ -117,7 +117,7 @@ static void put_disorder(const model *m, FILE *out)
 
 static void put_start(const model *m, slong first, slong sites, FILE *out)
 {
-    if (m->equilibrium) {
+    if (m->start != START_PRODUCT) {
         fputs(m->temperature.form == BETA_INFINITE ? "ground_state" : "equilibrium", out);
         return;
     }

@@ -92,7 +92,7 @@ static bool widen_denominator(fmpz_t common, const model *m, const fmpq_t x, slo
 /* The mean length of a weight over its denominator. Draws share one, unless they start in equilibrium. */
 static double weight_bits(const model *m, const fmpq_t x)
 {
-    bool is_sample = model_is_sample(m), shared = !is_sample && !m->equilibrium, fits = true;
+    bool is_sample = model_is_sample(m), shared = !is_sample && m->start == START_PRODUCT, fits = true;
     slong neighbours = is_sample ? 1 : m->entries;
     fmpz_t common;
     fmpz_init_set_ui(common, 1);
@@ -132,13 +132,13 @@ static double product_seconds(double bits, double other_bits)
 /* For one sample, in Master.v. */
 static double master_seconds(const model *m, double sites, extent e, double claims, double bits)
 {
-    double states = exp2(sites), start = sites * (m->equilibrium ? bits : start_bits(m));
+    double states = exp2(sites), start = sites * (m->start != START_PRODUCT ? bits : start_bits(m));
     double longest = start + (double)e.times * sites * bits;
     double steps =
         (double)(2 * e.times + e.kicks) * states * states * sites * product_seconds(bits, longest / 2);
     /* Reducing a fraction costs some ten products. Draws in equilibrium differ in their denominators. */
     double reductions = 10 * states * sites * product_seconds(start, start);
-    if (m->equilibrium && model_is_random(m))
+    if (m->start != START_PRODUCT && model_is_random(m))
         reductions += 10 * claims * product_seconds(longest, longest);
     return steps + reductions + claims * (states + 10) * product_seconds(longest / 2, longest / 2);
 }
@@ -159,11 +159,11 @@ static double cone_seconds(const model *m, const row_key *keys, slong count, dou
 
 static spinref_status choose_subject(coq_plan *plan, const model *m, extent e, spinref_error *error)
 {
-    bool infinite = m->geometry == GEOMETRY_CHAIN || m->geometry == GEOMETRY_PERIODIC;
+    bool infinite = model_is_infinite(m);
     /* Without fields, a stretch of the chain has the equilibrium of an open chain. */
-    if (m->equilibrium && infinite && !model_has_zero_field(m) && !fmpq_is_one(plan->x))
+    if (m->start != START_PRODUCT && infinite && !model_has_zero_field(m) && !fmpq_is_one(plan->x))
         return REFUSE(error, "--format coq cannot state the equilibrium of an infinite chain with fields");
-    plan->is_window = m->geometry == GEOMETRY_PERIODIC || (infinite && m->equilibrium);
+    plan->is_window = m->geometry == GEOMETRY_PERIODIC || (infinite && m->start != START_PRODUCT);
     plan->first = plan->is_window ? -e.left : 0;
     plan->sites = plan->is_window ? e.left + e.right + 1 : m->sites;
     if (model_is_sample(m))

@@ -29,7 +29,7 @@ static slong causal_length(const simulation *s)
 static void pack_sites(simulation *s, slong spins, slong replicas)
 {
     /* A stretch of the chain in equilibrium does not close up, so the ring has a seam to keep away from. */
-    slong margin = s->model->equilibrium ? s->request->tmax + simulation_farthest(s) + 1 : 0;
+    slong margin = s->model->start != START_PRODUCT ? s->request->tmax + simulation_farthest(s) + 1 : 0;
     slong least = FLINT_MAX(divide_up(causal_length(s), LANES), divide_up(margin, SEAM_LANES));
     if (simulation_branches(s))
         least = FLINT_MAX(least, simulation_trial_spacing(s, 0));
@@ -45,7 +45,7 @@ static void pack_sites(simulation *s, slong spins, slong replicas)
 static spinref_status lay_out(simulation *s, spinref_job *job)
 {
     const model *m = s->model;
-    bool infinite = m->geometry == GEOMETRY_CHAIN || m->geometry == GEOMETRY_PERIODIC;
+    bool infinite = model_is_infinite(m);
     slong spins = 0, replicas = 0;
     spinref_status status = SPINREF_OK;
     if (job_get(job, "spins") || !job_get(job, "replicas"))
@@ -62,7 +62,7 @@ static spinref_status lay_out(simulation *s, spinref_job *job)
     s->cell = model_is_sample(m) ? m->sites : 1;
     s->words = m->sites;
     s->measured = UINT64_MAX;
-    if (m->geometry == GEOMETRY_AVERAGED_RING && !m->equilibrium && m->sites > FEWEST_BLOCKS &&
+    if (m->geometry == GEOMETRY_AVERAGED_RING && m->start == START_PRODUCT && m->sites > FEWEST_BLOCKS &&
         m->sites >= causal_length(s) && dynamics_has(m, LIGHT_CONE))
         pack_sites(s, spins, 0);
     else if (infinite)
@@ -116,10 +116,10 @@ spinref_status simulation_init(simulation *s, spinref_job *job, const model *m, 
     if (status)
         return status;
     simulation_tabulate(s);
-    if (m->equilibrium)
+    if (m->start != START_PRODUCT)
         status = gibbs_new(&s->gibbs, s, &job->error);
     /* Only now is it known how far the chain in equilibrium must be followed. */
-    return status || !m->equilibrium ? status : check_size(s, row_bytes, &job->error);
+    return status || m->start == START_PRODUCT ? status : check_size(s, row_bytes, &job->error);
 }
 
 void simulation_clear(simulation *s)

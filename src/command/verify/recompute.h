@@ -1,6 +1,6 @@
 /* How to recompute a certificate as independently as can be afforded. See docs/compare.md. */
-#ifndef SPINREF_COMMAND_VERIFY_PLAN_H
-#define SPINREF_COMMAND_VERIFY_PLAN_H
+#ifndef SPINREF_COMMAND_VERIFY_RECOMPUTE_H
+#define SPINREF_COMMAND_VERIFY_RECOMPUTE_H
 
 #include "evaluate/engines.h"
 #include "result/reference.h"

@@ -1,4 +1,4 @@
-#include "engine/operator/operator.h"
+#include "command/check/operator.h"
 
 #include <math.h>
 

@@ -3,8 +3,8 @@
 
    A vector holds, for each bond class and each path of the receiver, a row over the sender's paths. Bit t of
    a path is set where the spin at time t is -1. */
-#ifndef SPINREF_ENGINE_OPERATOR_OPERATOR_H
-#define SPINREF_ENGINE_OPERATOR_OPERATOR_H
+#ifndef SPINREF_COMMAND_CHECK_OPERATOR_H
+#define SPINREF_COMMAND_CHECK_OPERATOR_H
 
 #include "engine/engine.h"
 

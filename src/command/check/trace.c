@@ -1,7 +1,7 @@
 /* Tr M^N: every unit vector is sent through M, and its own entry is read off after each power. */
 #include <math.h>
 
-#include "engine/operator/operator.h"
+#include "command/check/operator.h"
 
 static workload price(const errand *job)
 {

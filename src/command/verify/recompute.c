@@ -1,4 +1,4 @@
-#include "command/verify/plan.h"
+#include "command/verify/recompute.h"
 
 #include <math.h>
 #include <string.h>
