@@ -262,7 +262,7 @@ static void answer_diagonal(const linear *L, const row_key *const *diagonal, slo
     scalar_init(D, sum);
     scalar_init(D, part);
     set_memory(L, sum, r, n);
-    for (slong i = 0, summed = 0; i < count && workers_go_on(L->workers, i); i++) {
+    for (slong i = 0, summed = 0; i < count && workers_report(L->workers, 0); i++) {
         const row_key *key = diagonal[i];
         void *value = at(L, values, key - keys);
         if (key->observable == OBS_M) {

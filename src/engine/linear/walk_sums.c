@@ -40,7 +40,7 @@ static void ends_by_side(const domain *D, const workers *c, void *ends, void *le
         slong gap = first.start - lag + 2 * k - second.start;
         domain_scale(D, domain_at(D, lead, k), domain_at(D, lead, k), (gap > 0) - (gap < 0), 1);
     }
-    for (slong k = 0; k <= first.steps && workers_go_on(c, k); k++) {
+    for (slong k = 0; k <= first.steps && workers_report(c, 0); k++) {
         slong low = FLINT_MAX(0, k - second.steps), high = FLINT_MIN(lag, k);
         domain_dot(D, domain_at(D, ends, k), domain_at(D, lead, low), domain_at(D, second_row, k - low), -1,
                    high - low + 1);
