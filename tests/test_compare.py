@@ -162,7 +162,20 @@ def changed(name, change):
     ("t and s exchanged",
      {(o, i, *((s, t) if "G" in o else (t, s))): v for (o, i, t, s), v in RIGHT.items()}),
     ("the step that ends at s", {(o, i, t, s + ("G" in o)): v for (o, i, t, s), v in RIGHT.items()}),
-    ("none of the usual slips", evolve(beta=BETA * 1.001)),
+    ("beta multiplied by 1.001", evolve(beta=BETA * 1.001)),
+    ("fields multiplied by -0.3", evolve(fields=FIELDS * -0.3)),
+    ("started with m0 = -0.15", evolve(m0=-0.15)),
+    ("holds 3 m - 0.25", changed("m", lambda *key: 3 * RIGHT[("m", *key)] - 0.25)),
+    ("site k were site k + 1", {(o, (i - 1) % 3, t, s): v for (o, i, t, s), v in RIGHT.items()}),
+    ("sites in reverse", {(o, 2 - i, t, s): v for (o, i, t, s), v in RIGHT.items()}),
+    ("field of site k - 1", evolve(fields=np.roll(FIELDS, 1))),
+    ("list of fields in reverse", evolve(fields=FIELDS[::-1])),
+    ("local field as 0 or 1", evolve(bonds=BONDS / 2, fields=FIELDS + (BONDS + np.roll(BONDS, 1)) / 2)),
+    ("fields cut to whole numbers", evolve(fields=0 * FIELDS)),
+    ("bonds cut to whole numbers", evolve(bonds=np.trunc(BONDS))),
+    ("counts time from 1, and also with the fields halved",
+     {(o, i, t + 1, s + 1): v for (o, i, t, s), v in evolve(fields=FIELDS / 2).items()}),
+    ("none of the usual slips", evolve(bonds=BONDS * [1, 1.001, 1])),
 ], ids=lambda item: item if isinstance(item, str) else "")
 def test_slips(compare, words, values):
     assert words in compare(f"{SAMPLE} --ring", long_form(values), status=1)["notes"]["slip"]
@@ -313,12 +326,13 @@ def test_few_digits(compare, show, words):
     compare(flags, printed(RIGHT, show), f"{flag} {float(tolerance) / 10}", status=1)
     slip = compare(flags, printed(evolve(beta=BETA / 2), show), status=1)["notes"]["slip"]
     assert "half the beta" in slip and "that it holds" in slip
-    assert "none of" in compare(flags, printed(evolve(beta=BETA * 1.01), show), status=1)["notes"]["slip"]
+    one_off = evolve(bonds=BONDS * [1.05, 1, 1])
+    assert "none of" in compare(flags, printed(one_off, show), status=1)["notes"]["slip"]
 
 
 def test_round_numbers_are_not_rounded_ones(compare):
     assert "none of" in compare(CHAIN, wide_form([0.5, 0.4, 0.3]), status=1)["notes"]["slip"]
-    assert "none of" in compare(CHAIN, wide_form(["0.5", "0.380799"]), status=1)["notes"]["slip"]
+    assert "agree" not in compare(CHAIN, wide_form(["0.5", "0.380799"]), status=1)["notes"]["slip"]
     assert "none of" in compare(CHAIN, "t,s,C\n0,0,1.000\n1,0,1.000e400\n", status=1)["notes"]["slip"]
 
 

@@ -1,61 +1,32 @@
 #include "command/compare/mistaken_model.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "command/solve/solve.h"
-#include "model/dynamics.h"
 #include "result/sites.h"
 
-enum { MISTAKE_DIGITS = 30, INVERSE_BITS = 128 };
+enum { SPARE_BITS = 512 };
 
-/* By the estimate, which is the same on every machine, so that the report is too. */
-static const double most_seconds = 0.5;
+/* What the solver's estimate leaves out: reading the settings, and printing and reading the rows. */
+static const double seconds_per_job = 5e-4, seconds_per_entry = 2e-5, seconds_per_row = 1e-5;
 
-/* The rings that may stand in for an infinite chain, which has no updates in turn. */
-static const slong ring_sizes[] = {12, 8, 6, 4};
-enum { RING_SIZES = sizeof ring_sizes / sizeof *ring_sizes };
-
-static bool beta_is_ordinary(const temperature *t)
+spinref_status mistake_init(mistaken_model *v, const reference *original, spinref_job *caller)
 {
-    return t->form == BETA_LOGARITHM || (t->form == BETA_RATIONAL && !beta_is_zero(t));
+    const model *m = &original->model;
+    *v = (mistaken_model){
+        .original = original, .job = job_for_stored(original->result->job, caller), .field_factor = 1};
+    model_init(&v->model);
+    model_copy_setting(&v->model, m);
+    model_allocate(&v->model, m->entries);
+    for (slong i = 0; i < MODEL_VECTORS * m->entries; i++)
+        fmpq_set(v->model.bond + i, m->bond + i);
+    return v->job ? SPINREF_OK : OUT_OF_MEMORY(&caller->error);
 }
 
-/* The inverse of a logarithm is rounded, far below any tolerance. */
-static bool multiplier_fraction(fmpq_t value, multiplier factor, const temperature *t)
+void mistake_clear(mistaken_model *v)
 {
-    if (factor < OVER_BETA) {
-        fmpq_set_si(value,
-                    factor == TIMES_MINUS_ONE ? -1
-                    : factor == TIMES_TWO     ? 2
-                                              : 1,
-                    factor == TIMES_HALF ? 2 : 1);
-        return true;
-    }
-    if (!beta_is_ordinary(t))
-        return false;
-    fmpq_set(value, t->factor);
-    if (t->form == BETA_LOGARITHM) {
-        arb_t beta;
-        arb_init(beta);
-        beta_ball(beta, t, INVERSE_BITS);
-        arf_get_fmpq(value, arb_midref(beta));
-        arb_clear(beta);
-    }
-    if (fmpq_is_zero(value) || fmpq_is_one(value))
-        return false;
-    fmpq_pow_si(value, value, factor == OVER_BETA ? -1 : -2);
-    return true;
-}
-
-bool multiplier_ball(arb_t value, multiplier factor, const temperature *t, slong precision)
-{
-    fmpq_t q;
-    fmpq_init(q);
-    bool exists = multiplier_fraction(q, factor, t);
-    arb_set_fmpq(value, q, precision);
-    fmpq_clear(q);
-    return exists;
+    model_clear(&v->model);
+    spinref_job_free(v->job);
 }
 
 /* A job being rewritten. */
@@ -63,8 +34,6 @@ typedef struct {
     spinref_job *job;
     text value;
     bool failed;
-    bool reverses_bonds;
-    slong copies; /* as in solved_mistake */
 } editor;
 
 static void set(editor *e, const char *name, const char *value)
@@ -72,239 +41,181 @@ static void set(editor *e, const char *name, const char *value)
     e->failed |= e->value.failed || spinref_job_set(e->job, name, value) != SPINREF_OK;
 }
 
+/* An empty value unsets it. */
 static void flush(editor *e, const char *name)
 {
-    set(e, name, text_string(&e->value));
+    set(e, name, e->value.length ? text_string(&e->value) : NULL);
     text_reset(&e->value);
 }
 
-static void add_product(text *t, const char *before, const fmpq_t value, const fmpq_t factor)
+static void add_number(editor *e, const char *before, const fmpq_t value)
 {
-    fmpq_t product;
-    fmpq_init(product);
-    fmpq_mul(product, value, factor);
-    text_add(t, t->length ? before : "");
-    text_add_fmpq(t, product);
-    fmpq_clear(product);
+    text_add(&e->value, e->value.length ? before : "");
+    text_add_fmpq(&e->value, value);
 }
 
-static void add_bond(editor *e, const model *m, slong entry, const fmpq_t factor)
+/* The values repeat until there are `count`. */
+static void write_list(editor *e, const char *name, const fmpq *values, slong period, slong count)
 {
-    add_product(&e->value, ",", (e->reverses_bonds ? m->back : m->bond) + entry, factor);
+    for (slong i = 0; i < count; i++)
+        add_number(e, ",", values + i % period);
+    flush(e, name);
+}
+
+static void add_bond(editor *e, const model *m, slong entry)
+{
+    add_number(e, ",", m->bond + entry);
     if (!fmpq_equal(m->bond + entry, m->back + entry))
-        add_product(&e->value, "~", (e->reverses_bonds ? m->bond : m->back) + entry, factor);
+        add_number(e, "~", m->back + entry);
 }
 
-/* The self-coupling goes with the bonds, and the drive with the fields. */
-static void write_uniform_terms(editor *e, const model *m, const fmpq_t bonds, const fmpq_t fields,
-                                slong lead)
-{
-    add_product(&e->value, "", m->self_coupling, bonds);
-    flush(e, "self-coupling");
-    for (slong phase = 0; phase < m->period; phase++)
-        add_product(&e->value, ",", m->drive + wrap(phase + lead, m->period), fields);
-    flush(e, "drive");
-}
-
-static void write_disorder(editor *e, const model *m, const fmpq_t bonds, const fmpq_t fields)
+static void write_disorder(editor *e, const model *m, slong copies)
 {
     for (slong i = 0; i < m->entries; i++) {
-        add_bond(e, m, i, bonds);
-        add_product(&e->value, "@", m->field + i, fields);
-        text_add(&e->value, ":");
-        text_add_fmpq(&e->value, m->weight + i);
+        add_bond(e, m, i);
+        add_number(e, "@", m->field + i);
+        add_number(e, ":", m->weight + i);
     }
     flush(e, "joint");
     set(e, "bonds", NULL);
     set(e, "fields", NULL);
+    if (copies || m->geometry == GEOMETRY_AVERAGED_RING)
+        text_format(&e->value, "%ld", copies ? copies : m->sites);
+    flush(e, "sites");
+    write_list(e, "m0", m->m0, 1, m->start == START_PRODUCT);
 }
 
-static void write_sample(editor *e, const model *m, const fmpq_t bonds, const fmpq_t fields, reshaping how)
+static void write_sample(editor *e, const model *m, slong copies)
 {
-    const slong sites = m->sites * FLINT_MAX(e->copies, 1);
-    geometry g = how == PERIODIC_AS_RING || e->copies ? GEOMETRY_RING
-                 : how == RING_AS_PERIODIC            ? GEOMETRY_PERIODIC
-                 : how == RING_AS_OPEN                ? GEOMETRY_OPEN
-                                                      : m->geometry;
-    for (slong k = 0; k < sites - (g == GEOMETRY_OPEN); k++)
-        add_bond(e, m, (k + 1 + (how == BONDS_TO_THE_LEFT)) % m->sites, bonds);
+    const slong sites = m->sites * FLINT_MAX(copies, 1);
+    const geometry g = copies ? GEOMETRY_RING : m->geometry;
+    for (slong k = 1; k < sites + (g != GEOMETRY_OPEN); k++)
+        add_bond(e, m, k % m->sites);
     flush(e, "sample-bonds");
-    for (slong i = 0; i < sites; i++)
-        add_product(&e->value, ",", m->field + i % m->sites, fields);
-    flush(e, "sample-fields");
+    write_list(e, "sample-fields", m->field, m->sites, sites);
+    write_list(e, "m0", m->m0, m->sites, m->start == START_PRODUCT ? sites : 0);
     set(e, "ring", g == GEOMETRY_RING ? "true" : NULL);
     set(e, "periodic", g == GEOMETRY_PERIODIC ? "true" : NULL);
 }
 
-static void write_beta(editor *e, const temperature *t, const fmpq_t factor)
+static void write_temperature(editor *e, const temperature *t)
 {
-    add_product(&e->value, "", t->factor, factor);
+    if (t->form != BETA_INFINITE)
+        add_number(e, "", t->factor);
     if (t->form == BETA_LOGARITHM) {
-        text_add(&e->value, "*log(");
-        text_add_fmpq(&e->value, t->base);
+        add_number(e, "*log(", t->base);
         text_add(&e->value, ")");
     }
     flush(e, "beta");
-    set(e, "temperature", NULL);
+    set(e, "temperature", t->form == BETA_INFINITE ? "0" : NULL);
 }
 
-static bool is_in_turn(other_dynamics d)
+bool mistake_write(mistaken_model *v, slong copies)
 {
-    return d == AS_ORDERED || d == AS_RANDOM;
+    const model *m = &v->model;
+    editor e = {.job = v->job};
+    (model_is_sample(m) ? write_sample : write_disorder)(&e, m, copies);
+    write_temperature(&e, &m->temperature);
+    if (m->start == START_PRODUCT)
+        set(&e, "start", NULL);
+    write_list(&e, "drive", m->drive, m->period, m->period);
+    write_list(&e, "self-coupling", m->self_coupling, 1, 1);
+    write_list(&e, "update-probability", m->update_probability, 1, 1);
+    text_clear(&e.value);
+    return !e.failed;
 }
 
-/* Whether it changes the model. Only the heat bath in parallel has a start in equilibrium. */
-static bool dynamics_differs(other_dynamics d, const model *m)
+void text_add_mistake(text *t, const mistaken_model *v)
 {
-    if (d == AS_PARALLEL || is_in_turn(d))
-        return m->start == START_PRODUCT && m->update != (update_order)(d - AS_PARALLEL);
-    if (d == AS_HEAT_BATH || d == AS_METROPOLIS)
-        return m->start == START_PRODUCT && (m->rule == RULE_METROPOLIS) != (d == AS_METROPOLIS);
-    if (d == BONDS_REVERSED)
-        return !dynamics_has(m, SYMMETRIC_BONDS);
-    return m->period > (d == DRIVE_EARLY ? 1 : 2);
+    text_format(t, "%d", (int)v->special);
+    for (const setting *s = settings; s < settings + setting_count; s++)
+        if (s->group == SETTING_MODEL && job_value(v->job, s->name))
+            text_format(t, " %s=%s", s->name, job_value(v->job, s->name));
 }
 
-static void write_dynamics(editor *e, other_dynamics d, const model *m)
+static bool keeps_tolerance(const request *own, const mistake_request *q)
 {
-    if (d == AS_PARALLEL || is_in_turn(d))
-        set(e, "update", d == AS_ORDERED ? "ordered" : d == AS_RANDOM ? "random" : NULL);
-    if (d == AS_HEAT_BATH || d == AS_METROPOLIS)
-        set(e, "rule", d == AS_METROPOLIS ? "metropolis" : NULL);
-    if (e->copies && !model_is_sample(m)) {
-        text_format(&e->value, "%ld", e->copies);
-        flush(e, "sites");
+    return own->form == FORM_TOLERANCE && own->digits <= DOUBLE_DIGITS && !q->digits;
+}
+
+static bool write_request(spinref_job *job, const request *own, const mistake_request *q)
+{
+    editor e = {.job = job};
+    for (observable o = 0; o < OBS_COUNT; o++)
+        if (q->wanted[o])
+            text_format(&e.value, "%s%s", e.value.length ? "," : "", observable_names[o]);
+    flush(&e, "observables");
+    if (q->digits)
+        text_format(&e.value, "0..%ld", q->tmax);
+    for (slong i = 0; !q->digits && i < own->times.count && (!i || own->times.values[i] <= q->tmax); i++)
+        text_format(&e.value, "%s%ld", i ? "," : "", own->times.values[i]);
+    flush(&e, "times");
+    if (!keeps_tolerance(own, q)) {
+        set(&e, "tolerance", NULL);
+        text_format(&e.value, "%ld", q->digits ? q->digits : DOUBLE_DIGITS);
     }
+    flush(&e, "digits");
+    set(&e, "tmax", NULL);
+    set(&e, "exact", NULL);
+    set(&e, "format", "csv");
+    /* A slip does not hang on whether a value is tiny or zero. */
+    text_format(&e.value, "%ld", SPARE_BITS + 4 * q->digits);
+    flush(&e, "max-precision");
+    text_clear(&e.value);
+    return !e.failed;
 }
 
-static bool applies(const mistaken_model *v, const model *m)
+static bool names_a_model(spinref_job *job)
 {
-    bool is_closed = m->geometry == GEOMETRY_RING || m->geometry == GEOMETRY_PERIODIC;
-    bool shape_fits = v->shape == SAME_SHAPE          ? true
-                      : v->shape == BONDS_TO_THE_LEFT ? is_closed
-                      : v->shape == PERIODIC_AS_RING  ? m->geometry == GEOMETRY_PERIODIC
-                                                      : m->geometry == GEOMETRY_RING;
-    return shape_fits && (!v->dynamics || dynamics_differs(v->dynamics, m)) &&
-           (!v->beta || beta_is_ordinary(&m->temperature)) &&
-           (!v->fields || v->bonds || !model_has_zero_field(m)) && (!v->m0 || m->start == START_PRODUCT);
-}
-
-static bool write_model(editor *e, const mistaken_model *v, const model *m)
-{
-    fmpq *factors = _fmpq_vec_init(4), *beta = factors, *bonds = beta + 1, *fields = beta + 2, *m0 = beta + 3;
-    const temperature *t = &m->temperature;
-    bool exists = applies(v, m) && multiplier_fraction(beta, v->beta, t) &&
-                  multiplier_fraction(bonds, v->bonds, t) && multiplier_fraction(fields, v->fields, t) &&
-                  multiplier_fraction(m0, v->m0, t);
-    if (exists && v->beta)
-        write_beta(e, t, beta);
-    if (exists && model_is_sample(m))
-        write_sample(e, m, bonds, fields, v->shape);
-    else if (exists && (v->bonds || v->fields || e->reverses_bonds))
-        write_disorder(e, m, bonds, fields);
-    if (exists) {
-        write_uniform_terms(e, m, bonds, fields, (v->dynamics == DRIVE_EARLY) - (v->dynamics == DRIVE_LATE));
-        write_dynamics(e, v->dynamics, m);
-    }
-    if (exists && (v->m0 || e->copies)) {
-        for (slong i = 0; i < (model_is_sample(m) ? m->sites * FLINT_MAX(e->copies, 1) : 1); i++)
-            add_product(&e->value, ",", m->m0 + i % m->entries, m0);
-        flush(e, "m0");
-    }
-    _fmpq_vec_clear(factors, 4);
+    model m;
+    model_init(&m);
+    const bool exists = model_parse(&m, job) == SPINREF_OK;
+    model_clear(&m);
     return exists;
 }
 
-static bool keeps_tolerance(const request *q)
+/* The share of the certificate's rows is taken to grow with the square of the time. */
+static double overhead(const mistaken_model *v, slong tmax)
 {
-    return q->form == FORM_TOLERANCE && q->digits <= MISTAKE_DIGITS;
+    const double share = fmin(1, (double)(tmax + 1) / (double)(v->original->request.tmax + 1));
+    return seconds_per_row * (double)v->original->count * share * share;
 }
 
-static void write_request(editor *e, const request *q, const bool wanted[OBS_COUNT], slong tmax)
+spinref_status mistake_solve(solved_mistake *solved, mistaken_model *v, const mistake_request *q,
+                             double *seconds_left)
 {
-    for (observable o = 0; o < OBS_COUNT; o++)
-        if (wanted[o])
-            text_format(&e->value, "%s%s", e->value.length ? "," : "", observable_names[o]);
-    flush(e, "observables");
-    for (slong i = 0; i < q->times.count && q->times.values[i] <= tmax; i++)
-        text_format(&e->value, "%s%ld", i ? "," : "", q->times.values[i]);
-    flush(e, "times");
-    text_format(&e->value, "%ld", FLINT_MIN(q->digits, MISTAKE_DIGITS));
-    flush(e, "digits");
-    set(e, keeps_tolerance(q) ? "digits" : "tolerance", NULL);
-    set(e, "exact", NULL);
-    set(e, "format", "csv");
-    /* A slip does not hang on whether a value is tiny or zero. */
-    set(e, "max-precision", "512");
-}
-
-/* With `may_shorten` it goes back to an earlier time if `tmax` would take long. */
-static spinref_status solve_edited(solved_mistake *solved, const mistaken_model *v, const reference *original,
-                                   const bool wanted[OBS_COUNT], slong tmax, slong copies, bool may_shorten,
-                                   spinref_job *job)
-{
-    *solved = (solved_mistake){.copies = copies};
-    editor e = {.job = job_for_stored(original->result->job, job),
-                .reverses_bonds = v->dynamics == BONDS_REVERSED,
-                .copies = copies};
-    if (!e.job)
-        return OUT_OF_MEMORY(&job->error);
-    bool exists = write_model(&e, v, &original->model), affordable = false;
-    for (; exists && !affordable && tmax > 0; tmax = may_shorten ? tmax - 1 - tmax / 4 : 0) {
-        double seconds = 0;
-        write_request(&e, &original->request, wanted, tmax);
-        affordable = !e.failed && !solve_seconds(e.job, &seconds) && seconds <= most_seconds;
-    }
-    /* An engine that misses a tolerance may leave it to a far slower one. */
-    const double budget = keeps_tolerance(&original->request) ? 10 * most_seconds : HUGE_VAL;
-    spinref_status status = affordable ? solve_within(e.job, budget, &solved->result) : SPINREF_OK;
-    if (e.failed)
-        status = OUT_OF_MEMORY(&e.job->error);
-    if (solved->result)
-        status = reference_init(&solved->reference, solved->result, &e.job->error);
-    else if (status == SPINREF_BAD_INPUT)
-        status = SPINREF_OK;
-    if (!status && solved->result && original->averages)
-        status = reference_add_averages(&solved->reference, &e.job->error);
-    solved->out_of_reach = exists && !solved->result;
-    if (status)
-        job->error = e.job->error;
-    text_clear(&e.value);
-    spinref_job_free(e.job);
-    return status;
-}
-
-spinref_status mistake_solve(solved_mistake *solved, const mistaken_model *v, const reference *original,
-                             const bool wanted[OBS_COUNT], slong tmax, spinref_job *job)
-{
-    if (!is_in_turn(v->dynamics))
-        return solve_edited(solved, v, original, wanted, tmax, 0, true, job);
-    const model *m = &original->model;
-    const bool offered[OBS_COUNT] = {
-        [OBS_M] = wanted[OBS_M], [OBS_C] = wanted[OBS_C], [OBS_CC] = wanted[OBS_CC]};
-    *solved = (solved_mistake){0};
-    if (!offered[OBS_M] && !offered[OBS_C] && !offered[OBS_CC])
+    const request *own = &v->original->request;
+    *solved = (solved_mistake){.is_too_costly = true};
+    *seconds_left -= seconds_per_job + seconds_per_entry * (double)v->model.entries;
+    if (*seconds_left < 0)
         return SPINREF_OK;
-    if (m->geometry != GEOMETRY_CHAIN && m->geometry != GEOMETRY_PERIODIC)
-        return solve_edited(solved, v, original, offered, tmax, 0, true, job);
-    spinref_status status = SPINREF_OK;
-    for (int i = 0; !status && !solved->result && i < RING_SIZES; i++) {
-        const slong copies = FLINT_MAX(ring_sizes[i] / (model_is_sample(m) ? m->sites : 1), 2);
-        status = solve_edited(solved, v, original, offered, tmax, copies, i + 1 == RING_SIZES, job);
+    if (!write_request(v->job, own, q))
+        return OUT_OF_MEMORY(&v->job->error);
+    double seconds = 0;
+    spinref_status status = solve_seconds(v->job, &seconds);
+    seconds += overhead(v, q->tmax);
+    if (status == SPINREF_BAD_INPUT)
+        solved->is_too_costly = names_a_model(v->job);
+    if (!status && seconds <= fmin(q->seconds, *seconds_left)) {
+        /* Tiny values take further passes, and an engine that misses a tolerance leaves it to a slower one.
+         */
+        const double most = fmax(10 * seconds, q->seconds);
+        status = solve_within(v->job, most, &solved->result);
+        *seconds_left -= solved->result ? seconds : most;
+        solved->is_too_costly = !solved->result;
     }
+    if (!solved->result)
+        return status == SPINREF_BAD_INPUT ? SPINREF_OK : status;
+    status = reference_init(&solved->reference, solved->result, &v->job->error);
+    if (!status && v->original->averages)
+        status = reference_add_averages(&solved->reference, &v->job->error);
     return status;
 }
 
-spinref_status mistake_solve_halved(solved_mistake *halved, const solved_mistake *solved,
-                                    const mistaken_model *v, const reference *original, spinref_job *job)
-{
-    const request *q = &solved->reference.request;
-    return solve_edited(halved, v, original, q->wanted, q->tmax, solved->copies / 2, false, job);
-}
-
-void mistake_clear(solved_mistake *solved)
+void solved_mistake_clear(solved_mistake *solved)
 {
     if (solved->result)
         reference_clear(&solved->reference);
     spinref_result_free(solved->result);
+    solved->result = NULL;
 }

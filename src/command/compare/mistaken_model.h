@@ -1,56 +1,57 @@
-/* Models that a solver may have solved by mistake. */
+/* A model that a solver may have solved by mistake, and its solution within a budget. */
 #ifndef SPINREF_COMMAND_COMPARE_MISTAKEN_MODEL_H
 #define SPINREF_COMMAND_COMPARE_MISTAKEN_MODEL_H
 
 #include "result/reference.h"
 
-typedef enum { TIMES_ONE, TIMES_MINUS_ONE, TIMES_HALF, TIMES_TWO, OVER_BETA, OVER_BETA_SQUARED } multiplier;
-
+/* Those that no job describes. */
 typedef enum {
-    SAME_SHAPE,
-    PERIODIC_AS_RING,
-    RING_AS_PERIODIC,
-    RING_AS_OPEN,
-    BONDS_TO_THE_LEFT /* bond k joins sites k - 1 and k */
-} reshaping;
+    NOT_SPECIAL,
+    ANNEALED,       /* the disorder is drawn anew at each step */
+    SINGLE_UPDATES, /* time is counted in updates of one random site */
+    CHECKERBOARD    /* every second site is updated, and then the others */
+} special_model;
 
-typedef enum {
-    SAME_DYNAMICS,
-    AS_PARALLEL, /* these three in the order of update_order */
-    AS_ORDERED,
-    AS_RANDOM,
-    AS_HEAT_BATH,
-    AS_METROPOLIS,
-    BONDS_REVERSED, /* K~J for J~K */
-    DRIVE_EARLY,    /* d(t + 1) for d(t) */
-    DRIVE_LATE
-} other_dynamics;
-
-/* {0} is the model itself. */
+/* It starts as the certificate's. A slip changes the numbers in `model`, or a choice such as "rule" in `job`.
+ */
 typedef struct {
-    multiplier beta, bonds, fields, m0;
-    reshaping shape;
-    other_dynamics dynamics;
+    const reference *original;
+    model model;
+    spinref_job *job;
+    double field_factor; /* by which beta times a field has changed */
+    special_model special;
 } mistaken_model;
 
+/* `caller` gives the resources and the cancellation. Call mistake_clear even if this fails. */
+spinref_status mistake_init(mistaken_model *v, const reference *original, spinref_job *caller);
+void mistake_clear(mistaken_model *v);
+
+/* Puts the model into the job's settings. With `copies`, a ring of so many sites or cells takes the place of
+   the infinite chain. False when out of memory. */
+bool mistake_write(mistaken_model *v, slong copies);
+
+/* Adds the written model as text, which is the same for two that have the same settings. */
+void text_add_mistake(text *t, const mistaken_model *v);
+
+enum { DOUBLE_DIGITS = 20 };
+
 typedef struct {
-    spinref_result *result; /* NULL if the mistake makes no sense here, or costs too much */
+    bool wanted[OBS_COUNT];
+    slong tmax;
+    slong digits;   /* 0 for DOUBLE_DIGITS, at the certificate's times; else all times up to tmax */
+    double seconds; /* the most that it may take */
+} mistake_request;
+
+typedef struct {
+    spinref_result *result; /* NULL if there is no such model, or it costs too much */
     reference reference;
-    bool out_of_reach; /* it makes sense, but was not solved */
-    slong copies;      /* of the cell, in a ring that stands in for the infinite chain; or 0 */
+    bool is_too_costly;
 } solved_mistake;
 
-/* Solves for those of the original's rows that are `wanted`, up to `tmax`, or up to an earlier time if that
-   would take long. `job` gives the resources and takes the message. Call mistake_clear even if this fails. */
-spinref_status mistake_solve(solved_mistake *solved, const mistaken_model *v, const reference *original,
-                             const bool wanted[OBS_COUNT], slong tmax, spinref_job *job);
-
-/* Solves the same on a ring of half the size, which shows how far a stand-in is from the infinite chain. */
-spinref_status mistake_solve_halved(solved_mistake *halved, const solved_mistake *solved,
-                                    const mistaken_model *v, const reference *original, spinref_job *job);
-void mistake_clear(solved_mistake *solved);
-
-/* False if it has no finite, nonzero value at this beta. */
-bool multiplier_ball(arb_t value, multiplier factor, const temperature *t, slong precision);
+/* Solves the written model, and takes its cost off `seconds_left`. Costs are estimates, which are the same on
+   every machine, so that the report is too. Call solved_mistake_clear even if this fails. */
+spinref_status mistake_solve(solved_mistake *solved, mistaken_model *v, const mistake_request *q,
+                             double *seconds_left);
+void solved_mistake_clear(solved_mistake *solved);
 
 #endif

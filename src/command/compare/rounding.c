@@ -50,7 +50,7 @@ void resolutions_measure(resolution *of, const user_values *list)
 }
 
 /* Of two formats, %g and %f, the one that the file does not have gives the smaller unit. */
-static double uncertainty(const resolution *r, const char *value)
+double rounding_unit(const resolution *r, const char *value, double error)
 {
     if (r->bits)
         return ldexp(r->largest, -(int)r->bits) * (r->bits == HALF_BITS ? 2 : SINGLE_ROUNDINGS);
@@ -58,7 +58,12 @@ static double uncertainty(const resolution *r, const char *value)
     double place = 0;
     if (r->digits < FEWEST_DIGITS || !numeral_digits(&digits, &place, value))
         return 0;
-    return pow(10, digits ? fmax(place + (double)(digits - r->digits), r->last_place) : r->last_place);
+    /* A short 0 in place of a tiny value comes from the arithmetic, not from the format. */
+    if (!digits && place > r->last_place && (error < DBL_EPSILON || r->digits >= DBL_DIG))
+        return 0;
+    const double unit =
+        pow(10, digits ? fmax(place + (double)(digits - r->digits), r->last_place) : r->last_place);
+    return isfinite(unit) ? unit : 0;
 }
 
 static double relative_unit(const resolution *r)
@@ -66,27 +71,27 @@ static double relative_unit(const resolution *r)
     return r->bits ? ldexp(1, 1 - (int)r->bits) : pow(10, (double)(1 - r->digits));
 }
 
-bool rounding_excuses(rounding_errors *e, const resolution *of, const judgement *j, const char *value)
+void rounding_record(rounding_errors *e, const resolution *of, double absolute, double relative)
 {
-    const double error = ball_double(j->difference), unit = uncertainty(of, value);
-    if (j->outcome != DIFFERS || unit == 0 || !isfinite(unit) || error > unit + ball_double(j->radius))
-        return false;
-    e->absolute = fmax(e->absolute, error);
-    e->relative = fmax(e->relative, error / fabs(ball_double(j->expected)));
+    e->absolute = fmax(e->absolute, absolute);
+    e->relative = fmax(e->relative, relative);
     if (!e->coarsest || relative_unit(of) > relative_unit(e->coarsest))
         e->coarsest = of;
-    return true;
+}
+
+void text_add_tolerance(text *t, bool is_relative, double relative, double absolute)
+{
+    const double needed = fmax(is_relative ? relative : absolute, DBL_TRUE_MIN);
+    text_format(t, "--%s 1e%d fits", is_relative ? "rtol" : "atol", (int)ceil(log10(needed)));
 }
 
 void text_add_rounding(text *t, const rounding_errors *e)
 {
     const resolution *r = e->coarsest;
     if (r->bits)
-        text_format(t, "to the digits that it holds, those of float%d", r->bits == HALF_BITS ? 16 : 32);
+        text_format(t, "to the digits that it holds, those of float%d; ", r->bits == HALF_BITS ? 16 : 32);
     else
-        text_format(t, "to the %ld digits that it holds", r->digits);
+        text_format(t, "to the %ld digits that it holds; ", r->digits);
     /* Small values in fixed columns have so few digits that a relative tolerance would test nothing. */
-    const bool is_relative = e->relative <= fmin(100 * relative_unit(r), 1e-2);
-    const double needed = fmax(is_relative ? e->relative : e->absolute, DBL_TRUE_MIN);
-    text_format(t, "; --%s 1e%d fits", is_relative ? "rtol" : "atol", (int)ceil(log10(needed)));
+    text_add_tolerance(t, e->relative <= fmin(100 * relative_unit(r), 1e-2), e->relative, e->absolute);
 }

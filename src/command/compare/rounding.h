@@ -3,7 +3,7 @@
 #ifndef SPINREF_COMMAND_COMPARE_ROUNDING_H
 #define SPINREF_COMMAND_COMPARE_ROUNDING_H
 
-#include "result/judge.h"
+#include "result/user_values.h"
 
 /* Of the values of one observable. */
 typedef struct {
@@ -16,14 +16,19 @@ typedef struct {
 /* One for each observable. */
 void resolutions_measure(resolution *of, const user_values *list);
 
+/* How far the file's rounding may have moved a value, which is `error` from its reference. It may be 0. */
+double rounding_unit(const resolution *r, const char *value, double error);
+
 /* The failures that rounding accounts for. Start from {0}. */
 typedef struct {
     const resolution *coarsest; /* NULL while there is none */
     double absolute, relative;  /* their greatest errors */
 } rounding_errors;
 
-/* Whether a value that was judged to differ is right as far as the file can hold it. If so it is recorded. */
-bool rounding_excuses(rounding_errors *e, const resolution *of, const judgement *j, const char *value);
+void rounding_record(rounding_errors *e, const resolution *of, double absolute, double relative);
+
+/* Names the least power of ten that lets one of these errors pass, as in "--rtol 1e-5 fits". */
+void text_add_tolerance(text *t, bool is_relative, double relative, double absolute);
 
 /* Such as "to the 6 digits that it holds; --rtol 1e-5 fits". */
 void text_add_rounding(text *t, const rounding_errors *e);
