@@ -243,11 +243,20 @@ static bool is_covered(const candidates *found, const slip *fitted)
     return false;
 }
 
-static spinref_status try_singles(search *s, bool fitted)
+/* In the order in which they are tried, so that the budget goes to the likely ones. */
+typedef enum { LIKELY, UNLIKELY, FITTED } slip_rank;
+
+static slip_rank rank_of(const slip *p)
 {
+    return p->fitting ? FITTED : p->is_common || !slip_changes_model(p) ? LIKELY : UNLIKELY;
+}
+
+static spinref_status try_singles(search *s, slip_rank rank)
+{
+    const bool fitted = rank == FITTED;
     spinref_status status = SPINREF_OK;
     for (const slip *p = slips; !status && p < slips + slip_count; p++) {
-        if ((p->fitting != NOT_FITTED) != fitted || (fitted && is_covered(s->found, p)))
+        if (rank_of(p) != rank || (fitted && is_covered(s->found, p)))
             continue;
         if (!goes_on(s))
             s->found->untried++;
@@ -291,12 +300,14 @@ static spinref_status try_all(search *s)
 
     if (e->sharpness <= 1)
         return SPINREF_OK;
-    spinref_status status = try_singles(s, false);
+    spinref_status status = try_singles(s, LIKELY);
+    if (!status)
+        status = try_singles(s, UNLIKELY);
     /* A rounded constant would be fitted too. */
     const error_size size = size_of_errors(e);
     if (status || is_decided(s->found) || size == ROUNDING || size == SINGLE_PRECISION)
         return status;
-    status = try_singles(s, true);
+    status = try_singles(s, FITTED);
     const bool may_pair = e->sharpness >= pair_sharpness && size == LARGE;
     return status || candidates_certainty(s->found) == AMONG_THEM || !may_pair ? status : try_pairs(s);
 }

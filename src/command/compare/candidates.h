@@ -9,7 +9,7 @@ enum { MOST_CANDIDATES = 16 };
 typedef struct {
     fit fits[MOST_CANDIDATES];
     size_t count, further; /* those that are kept, and those that had no room */
-    size_t untried;        /* single slips that cost too much */
+    size_t untried;        /* single slips that cost too much, or that no engine serves */
 } candidates;
 
 spinref_status candidates_find(candidates *found, const evidence *e);

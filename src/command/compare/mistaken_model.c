@@ -174,11 +174,17 @@ static bool names_a_model(spinref_job *job)
     return exists;
 }
 
-/* The share of the certificate's rows is taken to grow with the square of the time. */
-static double overhead(const mistaken_model *v, slong tmax)
+static bool is_refusal(spinref_status status)
 {
-    const double share = fmin(1, (double)(tmax + 1) / (double)(v->original->request.tmax + 1));
-    return seconds_per_row * (double)v->original->count * share * share;
+    return status == SPINREF_BAD_INPUT || another_way_may_serve(status);
+}
+
+static double seconds_for_rows(const reference *original, const mistake_request *q)
+{
+    size_t count = 0;
+    for (const keyed_row *r = original->rows; r < original->rows + original->count; r++)
+        count += q->wanted[r->key.observable] && r->key.t <= q->tmax;
+    return seconds_per_row * (double)count;
 }
 
 spinref_status mistake_solve(solved_mistake *solved, mistaken_model *v, const mistake_request *q,
@@ -193,8 +199,8 @@ spinref_status mistake_solve(solved_mistake *solved, mistaken_model *v, const mi
         return OUT_OF_MEMORY(&v->job->error);
     double seconds = 0;
     spinref_status status = solve_seconds(v->job, &seconds);
-    seconds += overhead(v, q->tmax);
-    if (status == SPINREF_BAD_INPUT)
+    seconds += seconds_for_rows(v->original, q);
+    if (is_refusal(status))
         solved->is_too_costly = names_a_model(v->job);
     if (!status && seconds <= fmin(q->seconds, *seconds_left)) {
         /* Tiny values take further passes, and an engine that misses a tolerance leaves it to a slower one.
@@ -205,7 +211,7 @@ spinref_status mistake_solve(solved_mistake *solved, mistaken_model *v, const mi
         solved->is_too_costly = !solved->result;
     }
     if (!solved->result)
-        return status == SPINREF_BAD_INPUT ? SPINREF_OK : status;
+        return is_refusal(status) ? SPINREF_OK : status;
     status = reference_init(&solved->reference, solved->result, &v->job->error);
     if (!status && v->original->averages)
         status = reference_add_averages(&solved->reference, &v->job->error);

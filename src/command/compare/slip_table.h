@@ -29,7 +29,7 @@ typedef struct {
     double least, most;
     bool (*akin)(mistaken_model *v,
                  const fmpq_t amount); /* another edit that a fitted one would only repeat */
-    bool is_common;                    /* two slips of the model are tried together if both are */
+    bool is_common; /* of a slip of the model: it is tried early, and together with other such */
 } slip;
 
 extern const slip slips[];

@@ -108,8 +108,7 @@ static void add_finding(text *t, const candidates *found, const evidence *e)
         add_candidates(t, found);
     }
     if (found->untried)
-        text_format(t, "; %zu slip%s too costly to try", found->untried,
-                    found->untried > 1 ? "s were" : " was");
+        text_format(t, "; %zu slip%s could not be tried", found->untried, found->untried > 1 ? "s" : "");
     if (is_unexplained && !e->comparison->criterion.estimates)
         text_add(t, "; if it is a simulation, give a column stderr or --sample-size");
 }

@@ -190,8 +190,7 @@ void text_add_symptoms(text *t, const evidence *e)
     static const char *const sizes[] = {
         [UNDERFLOW] = "the errors have the size of underflow: the true values are too small for a double",
         [ROUNDING] = "the errors have the size of rounding in double precision",
-        [CANCELLATION] = "the errors have the size of cancellation: small values lose their digits as "
-                         "differences of large ones",
+        [CANCELLATION] = "the errors have the size of cancellation: differences of large terms lose digits",
         [SINGLE_PRECISION] = "no mistake in the model shows: the errors have the size of single precision"};
     double absolute = 0, relative = 0;
     bool only_responses = true;
