@@ -83,12 +83,12 @@ static spinref_status compress(const trial *t, double radius, double bytes, spoi
     engine_under_test.terms = (enclosure){radius, bytes, KERNEL_AUTO, 0, 0};
     const context *S = &t->problem.context;
     moments M = moments_of(S->model);
-    observables_want(&M, t->keys, t->count);
+    observables_want(&M.symmetries, &M, t->keys, t->count);
     assert_done(moments_sort(&M, S->error), t->job);
     assert_done(moments_allocate(&M, S->domain, S->error), t->job);
     const spinref_status status = M.count ? compressed_moments(S, M.keys, M.count, M.values) : SPINREF_OK;
     if (!status)
-        observables_get(S, &M, t->keys, t->count, t->values, NULL);
+        observables_get(S, &M.symmetries, &M, t->keys, t->count, t->values, NULL);
     moments_clear(&M);
     return status;
 }

@@ -35,6 +35,21 @@ typedef struct {
     const split_matrix *split; /* of the matrix as it acts, or NULL */
 } gate;
 
+/* A row times a factor that depends on some bits of the index. Element i is row[i ^ flip] times
+   table[at[i / TABLE_RUN] + i % TABLE_RUN], and each `at` is a multiple of TABLE_RUN. */
+enum { TABLE_RUN = 8 };
+
+typedef struct {
+    const void *row, *table;
+    const uint16_t *at;
+    slong flip;
+} weighted_row;
+
+static inline slong table_index(const weighted_row *term, slong i)
+{
+    return term->at[(ulong)i / TABLE_RUN] + (i & (TABLE_RUN - 1));
+}
+
 /* A hint: these elements will be read soon. They need not exist. */
 typedef struct {
     const void *row;
@@ -62,6 +77,8 @@ typedef struct {
     void (*environment)(const algebra *A, void *out, const void *u, const void *v, slong n, int bit);
     /* out[parity of (i & mask)] += v[i] */
     void (*tally)(const algebra *A, void *out, const void *v, slong n, ulong mask);
+    /* out = the sum of the terms. It may be the row of one that does not flip. */
+    void (*weigh)(const algebra *A, void *out, slong n, const weighted_row *terms, int count);
 
     /* These two are NULL, or a faster way through many gates without controls. `split` returns false if the
        gate has no such form, and else keeps SPLIT_ELEMENTS in `room`. `apply_split` takes gates on falling

@@ -46,6 +46,9 @@ void domain_init(domain *D, domain_kind kind, slong precision, const model *m);
    takes one from the hash. */
 void domain_init_residues(domain *D, const model *m, int draw);
 
+/* For the balls or residues of D, with the x of the model's start in place of its own. */
+void domain_init_at_start(domain *start, const domain *D, const model *at_start);
+
 void domain_clear(domain *D);
 
 static inline void *domain_at(const domain *D, const void *v, slong i)

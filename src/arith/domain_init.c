@@ -65,6 +65,18 @@ void domain_init_residues(domain *D, const model *m, int draw)
         D->x_residue = residue_power(residue_of(D->root, D->modulus), D->power, D->modulus);
 }
 
+void domain_init_at_start(domain *start, const domain *D, const model *at_start)
+{
+    domain_init(start, D->kind, D->precision, at_start);
+    start->algebra.monitor = D->algebra.monitor;
+    if (D->kind != DOMAIN_RESIDUE)
+        return;
+    start->modulus = D->modulus;
+    start->x_residue = model_digest(at_start, (int)(D->modulus.n >> 20)).words[1] % D->modulus.n;
+    if (x_as_power(start->root, start->power, &at_start->temperature, at_start->unit))
+        start->x_residue = residue_power(residue_of(start->root, D->modulus), start->power, D->modulus);
+}
+
 void domain_clear(domain *D)
 {
     arb_clear(D->rate);

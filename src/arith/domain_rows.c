@@ -94,5 +94,19 @@ static void tally(const algebra *A, void *out, const void *v, slong n, ulong mas
         add(A, algebra_at(A, out, __builtin_parityl((ulong)i & mask)), algebra_at(A, v, i), 1);
 }
 
-const row_operations domain_row_operations = {zero,  copy, reverse,     transpose, add,  mul, addmul,
-                                              apply, dot,  environment, tally,     NULL, NULL};
+static void weigh(const algebra *A, void *out, slong n, const weighted_row *terms, int count)
+{
+    const domain *D = domain_of(A);
+    scalar sum;
+    scalar_init(D, sum);
+    for (slong i = 0; i < n; i++) {
+        for (int k = 0; k < count; k++)
+            (k ? domain_addmul : domain_mul)(D, sum, algebra_at(A, terms[k].table, table_index(terms + k, i)),
+                                             algebra_at(A, terms[k].row, i ^ terms[k].flip));
+        domain_set(D, algebra_at(A, out, i), sum);
+    }
+    scalar_clear(D, sum);
+}
+
+const row_operations domain_row_operations = {zero,  copy, reverse,     transpose, add,   mul,  addmul,
+                                              apply, dot,  environment, tally,     weigh, NULL, NULL};

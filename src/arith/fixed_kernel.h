@@ -332,6 +332,29 @@ INLINE void tally_rows(void *out, const void *v, slong n, ulong mask, int limbs)
         }
 }
 
+INLINE void weigh_rows(void *out, slong n, const weighted_row *restrict terms, int count, int limbs)
+{
+    for (slong i = 0; i < n; i += LANES) {
+        number x, factor;
+        sum s;
+        sum_zero(&s, limbs);
+        for (int k = 0; k < count; k++) {
+            if (k && k % (COLUMN_CAPACITY / limbs) == 0) {
+                sum_carry(&x, &s, limbs);
+                sum_zero(&s, limbs);
+                sum_add(&s, &x, limbs);
+            }
+            number_load(&x, terms[k].row, i ^ (terms[k].flip & -(slong)LANES), n, limbs);
+            if (terms[k].flip & (LANES - 1))
+                number_permute(&x, &x, (ulong)terms[k].flip & (LANES - 1), limbs);
+            number_load(&factor, terms[k].table, table_index(terms + k, i), n, limbs);
+            sum_add_product_apart(&s, &factor, &x, limbs);
+        }
+        sum_carry(&x, &s, limbs);
+        number_store(out, i, n, &x, limbs);
+    }
+}
+
 static int limbs_of(const algebra *A)
 {
     return ((const fixed_algebra *)A)->limbs;
@@ -385,6 +408,15 @@ static void tally(const algebra *A, void *out, const void *v, slong n, ulong mas
     tally_rows(out, v, n, mask, limbs_of(A));
 }
 
+static void weigh(const algebra *A, void *out, slong n, const weighted_row *terms, int count)
+{
+    if (count == 2 && n >= LANES) {
+        WITH_LIMBS(A, weigh_rows, out, n, ((const weighted_row[]){terms[0], terms[1]}), 2)
+    } else {
+        WITH_LIMBS(A, weigh_rows, out, n, terms, count)
+    }
+}
+
 static void zero(const algebra *A, void *out, slong n)
 {
     if (n >= LANES)
@@ -434,6 +466,6 @@ static void transpose(const algebra *A, void *vector, slong first, slong stride,
 
 #include "arith/fixed_split_kernel.h"
 
-static const row_operations operations = {zero,  copy,        reverse,    transpose, add,
-                                          mul,   addmul,      apply,      dot,       environment,
-                                          tally, fixed_split, apply_split};
+static const row_operations operations = {zero,  copy,   reverse,     transpose,  add,
+                                          mul,   addmul, apply,       dot,        environment,
+                                          tally, weigh,  fixed_split, apply_split};

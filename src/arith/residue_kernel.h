@@ -155,6 +155,36 @@ INLINE void environment_rows(const algebra *A, lanes *z, const lanes *x, const l
                       WORD(1) << bit, m, terms);
 }
 
+INLINE const lanes *row_element(const weighted_row *r, slong i, slong terms)
+{
+    return (const lanes *)r->row + (i ^ r->flip) * terms;
+}
+
+INLINE const lanes *factor_element(const weighted_row *r, slong i, slong terms)
+{
+    return (const lanes *)r->table + table_index(r, i) * terms;
+}
+
+INLINE void weigh_rows(const algebra *A, lanes *z, slong n, const weighted_row *rows, int count, moduli m,
+                       slong terms)
+{
+    for (slong i = 0; i < n; i++)
+        for (slong k = terms - 1; k >= 0; k--) {
+            if (must_stop(A, k, terms))
+                return;
+            lanes sum = {0};
+            if (count % 2)
+                sum = product_series(factor_element(rows, i, terms), row_element(rows, i, terms), k, m);
+            for (const weighted_row *r = rows + count % 2; r < rows + count; r += 2)
+                sum =
+                    plus(sum,
+                         combine_series(factor_element(r, i, terms), row_element(r, i, terms),
+                                        factor_element(r + 1, i, terms), row_element(r + 1, i, terms), k, m),
+                         m);
+            z[i * terms + k] = sum;
+        }
+}
+
 /* Plain residues get code of their own, without the loops over terms. */
 #define WITH_TERMS(A, operation, ...)                                                                        \
     if (terms_of(A) == 1)                                                                                    \
@@ -198,5 +228,10 @@ static void tally(const algebra *A, void *out, const void *v, slong n, ulong mas
     }
 }
 
-static const row_operations operations = {zero,  copy, reverse,     transpose, add,  mul, addmul,
-                                          apply, dot,  environment, tally,     NULL, NULL};
+static void weigh(const algebra *A, void *out, slong n, const weighted_row *terms, int count)
+{
+    WITH_TERMS(A, weigh_rows, out, n, terms, count)
+}
+
+static const row_operations operations = {zero,  copy, reverse,     transpose, add,   mul,  addmul,
+                                          apply, dot,  environment, tally,     weigh, NULL, NULL};

@@ -21,6 +21,11 @@ void series_add(series *z, const series *x, const series *y, int sign, slong ter
 void series_mul(series *z, const series *x, const series *y, slong terms);
 bool series_div(series *z, const series *x, const series *y, slong terms);
 
+static inline bool series_has_constant_term(const series *x)
+{
+    return fmpz_is_zero(&x->valuation) && x->coefficients.length && !fmpz_is_zero(x->coefficients.coeffs);
+}
+
 /* The coefficients below x^terms, for a valuation that is not negative. */
 void series_get_polynomial(fmpq_poly_t polynomial, const series *x, slong terms);
 

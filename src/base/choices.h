@@ -2,7 +2,7 @@
 #ifndef SPINREF_BASE_CHOICES_H
 #define SPINREF_BASE_CHOICES_H
 
-typedef enum { OBS_M, OBS_C, OBS_G, OBS_TG, OBS_CC, OBS_X, OBS_XI, OBS_COUNT } observable;
+typedef enum { OBS_M, OBS_C, OBS_G, OBS_TG, OBS_CC, OBS_X, OBS_XI, OBS_Z, OBS_COUNT } observable;
 extern const char *const observable_names[OBS_COUNT + 1];
 
 /* KERNEL_PLAIN is FLINT's own types, the reference for the others. */

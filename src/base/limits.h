@@ -9,8 +9,9 @@ enum {
     LIMIT_DISORDER_VALUES = 4096,
     LIMIT_SITES = 1000000,
     LIMIT_SITES_FOR_LENGTH = 200, /* of a sample in equilibrium, where xi needs every pair of sites */
-    LIMIT_SITES_IN_TURN = 20,     /* with --update ordered or random */
-    LIMIT_DRIVE = 100000,         /* values in its list */
+    LIMIT_SITES_AT_ONCE = 24,     /* where a vector holds the states of them all */
+    LIMIT_OBSERVATIONS = 100000,
+    LIMIT_DRIVE = 100000, /* values in its list */
     LIMIT_TIME = 1000000,
     LIMIT_DISTANCE = 1000000,
     LIMIT_DISTANCES = 100000,

@@ -32,6 +32,8 @@ const setting settings[] = {
         {WITH_MODEL, SECTION_MODEL, .help = "the bonds of one fixed sample; bond k joins sites k and k+1"}}},
     {VALUE("sample-fields", SETTING_MODEL, "H0,H1,..."), .reader = "spinref_read_column", .uses = {
         {WITH_MODEL, SECTION_MODEL, .help = "the fields of one fixed sample"}}},
+    {VALUE("graph", SETTING_MODEL, "I-J:W,..."), .uses = {
+        {WITH_MODEL, SECTION_MODEL, .help = "a sample on any graph; with i-j:J~K, j feels i with J, and i feels j with K"}}},
     {SWITCH("ring", SETTING_MODEL), .uses = {
         {WITH_MODEL, SECTION_MODEL, .help = "close the sample into a ring"}}},
     {SWITCH("periodic", SETTING_MODEL), .uses = {
@@ -44,10 +46,14 @@ const setting settings[] = {
         {WITH_MODEL, SECTION_MODEL, .help = "initial magnetisation, or one for each site of a sample",
          .standard = "0"}}},
     {VALUE("start", SETTING_MODEL, "KIND"), .uses = {
-        {WITH_MODEL & ~FOR_CHECK, SECTION_MODEL, .help = "independent spins, or Peretto's state",
-         .standard = "product", .choices = WORDS("product", "equilibrium")},
-        {FOR_CHECK, SECTION_MODEL, .help = "independent spins, or Peretto's state, from which fdt starts",
-         .choices = WORDS("product", "equilibrium")}}},
+        {WITH_MODEL & ~FOR_CHECK, SECTION_MODEL, .help = "independent spins, the state that the dynamics keeps, or Gibbs' state",
+         .standard = "product", .choices = WORDS("product", "equilibrium", "gibbs")},
+        {FOR_CHECK, SECTION_MODEL, .help = "fdt starts from equilibrium, unless told otherwise",
+         .choices = WORDS("product", "equilibrium", "gibbs")}}},
+    {VALUE("start-temperature", SETTING_MODEL, "T"), .uses = {
+        {WITH_ROWS | FOR_CHECK, SECTION_MODEL, .help = "of that state, for a quench"}}},
+    {VALUE("start-beta", SETTING_MODEL, "B"), .uses = {
+        {WITH_ROWS | FOR_CHECK, SECTION_MODEL, .help = "its inverse temperature"}}},
     {VALUE("drive", SETTING_MODEL, "D0,D1,..."), .uses = {
         {WITH_MODEL, SECTION_MODEL, .help = "a field on all sites in the step from t to t+1; the list repeats",
          .standard = "0"}}},
@@ -60,8 +66,10 @@ const setting settings[] = {
         {WITH_MODEL, SECTION_MODEL, .help = "a spin follows the rule with this probability, or else stays",
          .standard = "1"}}},
     {VALUE("update", SETTING_MODEL, "ORDER"), .uses = {
-        {WITH_MODEL, SECTION_MODEL, .help = "a step is all spins at once, each in turn, or N drawn at random",
-         .standard = "parallel", .choices = WORDS("parallel", "ordered", "random")}}},
+        {WITH_MODEL, SECTION_MODEL, .help = "a step is all spins at once, each in turn, N drawn at random, or one colour after the other",
+         .standard = "parallel", .choices = WORDS("parallel", "ordered", "random", "checkerboard")}}},
+    {VALUE("observe", SETTING_MODEL, "I@T:A:B,..."), .uses = {
+        {FOR_SOLVE, SECTION_MODEL, .help = "condition on weights for a spin at a time, such as 2@3:+ or 2@3:0.9:0.1"}}},
 
     {VALUE("tmax", SETTING_REQUEST, "T"), .uses = {
         {WITH_ROWS, SECTION_ROWS, .help = "times 0..T", .standard = "10"},
@@ -75,8 +83,8 @@ const setting settings[] = {
         {FOR_SIMULATE, SECTION_ROWS, .help = "all by default, less a G that is not finite",
          .choices = WORDS("m", "C", "G", "TG")}}},
     {VALUE("distances", SETTING_REQUEST, "LIST"), .uses = {
-        {WITH_ROWS, SECTION_ROWS, .help = "values of r, such as -1,0,2 or 0..4", .standard = "0"},
-        {FOR_CHECK, SECTION_ROWS, .help = "fdt: values of r", .standard = "0"}}},
+        {WITH_ROWS, SECTION_ROWS, .help = "values of r, such as -1,0,2 or 0..4; or all, or edges", .standard = "0"},
+        {FOR_CHECK, SECTION_ROWS, .help = "fdt: values of r, all or edges", .standard = "0"}}},
     {VALUE("sublattice", SETTING_REQUEST, "WHICH"), .uses = {
         {WITH_ROWS, SECTION_ROWS, .help = "same leaves out the costly C with r+t-s odd", .standard = "both",
          .choices = WORDS("both", "same")}}},

@@ -96,10 +96,11 @@ static void take_cyclotomic(fmpz_poly_factor_t factors, fmpz_poly_t rest, slong 
     fmpz_poly_clear(quotient);
 }
 
-static void mark_gap(void *present, const fmpz_t gap)
+static bool mark_gap(void *present, const fmpz_t gap)
 {
     if (fmpz_cmp_ui(gap, LIMIT_DEGREE) <= 0)
         ((bool *)present)[fmpz_get_ui(gap)] = true;
+    return true;
 }
 
 /* General factoring is at its slowest on products of cyclotomic polynomials, and we know which can occur. */

@@ -11,7 +11,8 @@
 
 /* For each key an engine gives the probabilities that an observable is +1, -1 and 0. m and C are the
    difference of the first two, and TG is that times dynamics_response_gain (docs/error-bounds.md, "The
-   response"). The third is computed only in an algebra that rounds down. */
+   response"). The third is computed only in an algebra that rounds down. A history that does not survive the
+   observations counts as 0, and for Z any other counts as +1. */
 enum { MASS_PLUS, MASS_MINUS, MASS_NEUTRAL, MASS_STRIDE = 4 };
 
 typedef struct {
@@ -31,21 +32,28 @@ static inline void workload_add(workload *total, workload part, double times)
 }
 
 /* A value is a sum of products of table slots. At most this many factors of each product come from one site
-   in one phase of the drive. Starts and weights count in phase 0. Random updates all count at site 0. */
+   in one phase of the drive. Starts and weights count in phase 0. Random updates all count at site 0, as do a
+   joint start, and observations, which are weights. */
 typedef struct {
     slong updates, starts, weights;
 } factor_counts;
 
-/* How many of the steps from time 0 to time t are in this phase. */
-static inline slong steps_in_phase(const model *m, slong t, slong phase)
+/* A value at time t rests on all steps up to this time. */
+static inline slong horizon_for(const model *m, slong t)
 {
-    return (t + m->period - 1 - phase) / m->period;
+    return FLINT_MAX(t, observations_end(&m->observations));
 }
 
-/* The phases that occur up to time t. */
+/* How many of those steps are in this phase. */
+static inline slong steps_in_phase(const model *m, slong t, slong phase)
+{
+    return (horizon_for(m, t) + m->period - 1 - phase) / m->period;
+}
+
+/* The phases that occur among them. */
 static inline slong phases_until(const model *m, slong t)
 {
-    return FLINT_MIN(m->period, FLINT_MAX(t, 1));
+    return FLINT_MIN(m->period, FLINT_MAX(horizon_for(m, t), 1));
 }
 
 /* The terms on which an engine that cannot be refined at will gives its balls. */

@@ -2,7 +2,8 @@
 
 #include <stdlib.h>
 
-double rough_units(const model *m, const fmpq_t value)
+/* A bond or field in units of u, roughly. */
+static double rough_units(const model *m, const fmpq_t value)
 {
     fmpz_t k;
     fmpz_init(k);
@@ -12,19 +13,47 @@ double rough_units(const model *m, const fmpq_t value)
     return units;
 }
 
+enum { MOST_GAPS = 1024 }; /* enough to judge by */
+
+typedef struct {
+    double sizes[MOST_GAPS];
+    slong count;
+} gap_sample;
+
+static bool note_gap(void *data, const fmpz_t gap)
+{
+    gap_sample *s = data;
+    s->sizes[s->count++] = rough_double(gap);
+    return s->count < MOST_GAPS;
+}
+
 static int compare_doubles(const void *a, const void *b)
 {
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
 /* The degree of the product of the distinct 1 + x^|k|. */
-static double sum_of_distinct(double *sizes, slong count)
+static double sum_of_distinct(gap_sample *s)
 {
-    qsort(sizes, (size_t)count, sizeof *sizes, compare_doubles);
+    qsort(s->sizes, (size_t)s->count, sizeof *s->sizes, compare_doubles);
     double sum = 0;
-    for (slong i = 0; i < count; i++)
-        sum += i == 0 || sizes[i] != sizes[i - 1] ? sizes[i] : 0;
+    for (slong i = 0; i < s->count; i++)
+        sum += i == 0 || s->sizes[i] != s->sizes[i - 1] ? s->sizes[i] : 0;
     return sum;
+}
+
+/* Of the denominator of a rational x. */
+static double bits_of_x(const temperature *t, const fmpq_t unit)
+{
+    fmpq_t root;
+    fmpz_t power;
+    fmpq_init(root);
+    fmpz_init(power);
+    const bool has_bits = x_as_power(root, power, t, unit) && !fmpz_is_one(fmpq_denref(root));
+    const double bits = has_bits ? rough_double(power) * fmpz_dlog(fmpq_denref(root)) / log(2) : 0;
+    fmpq_clear(root);
+    fmpz_clear(power);
+    return bits;
 }
 
 /* What one factor of each kind adds to a denominator. */
@@ -32,53 +61,65 @@ typedef struct {
     double update_degree, update_bits, start_degree, start_bits, weight_bits;
 } growth;
 
-/* The value of the drive that is greatest in size, in units of u. It stands for all. */
-static double strongest_drive(const model *m)
+/* The phase in which the drive is greatest in size. It stands for all. */
+static slong strongest_phase(const model *m)
 {
-    double strongest = 0;
-    for (slong phase = 0; phase < m->period; phase++) {
-        const double drive = rough_units(m, m->drive + phase);
-        strongest = fabs(drive) > fabs(strongest) ? drive : strongest;
-    }
+    slong strongest = 0;
+    for (slong phase = 1; phase < m->period; phase++)
+        if (fabs(rough_units(m, m->drive + phase)) > fabs(rough_units(m, m->drive + strongest)))
+            strongest = phase;
     return strongest;
+}
+
+double entry_strength(const model *m, slong entry)
+{
+    double strength = fmax(fabs(rough_units(m, m->bond + entry)), fabs(rough_units(m, m->back + entry))) +
+                      fabs(rough_units(m, m->field + entry));
+    for (int k = 0; m->graph && k < model_degree(m, entry); k++)
+        strength += fabs(rough_units(m, model_coupling(m, entry, k))) / 2;
+    return strength;
 }
 
 static growth growth_of(const model *m)
 {
-    enum { MOST_CASES = 256 }; /* enough to judge by */
-    const bool sample = model_is_sample(m);
-    const double drive = strongest_drive(m), self = rough_units(m, m->self_coupling);
-    const int surroundings = self == 0 ? 4 : 8;
-    double sizes[4 * MOST_CASES], energy = 0;
+    const bool sample = model_is_sample(m), pooled = !sample || m->update == UPDATE_RANDOM;
+    const slong phase = strongest_phase(m);
+    const double common = fabs(rough_units(m, m->drive + phase)) + fabs(rough_units(m, m->self_coupling));
+    double energy = 0;
+    gap_sample gaps = {.count = 0};
     growth g = {.update_bits = 1 + (double)fmpz_bits(fmpq_denref(m->update_probability))};
-    slong count = 0;
     for (slong i = 0; i < m->entries; i++) {
-        double left = rough_units(m, m->bond + i), own = rough_units(m, m->field + i);
-        const double strength =
-            fmax(fabs(left), fabs(rough_units(m, m->back + i))) + fabs(own) + fabs(drive) + fabs(self);
+        const double strength = entry_strength(m, i) + common;
         energy += strength;
         g.update_degree = fmax(g.update_degree, strength);
-        count = sample && m->update != UPDATE_RANDOM ? 0 : count;
-        for (slong j = 0; j < (sample ? 1 : m->entries) && count < 4L * MOST_CASES; j++) {
-            if (!sample && j && model_same_bond(m, j, j - 1))
-                continue;
-            double right = rough_units(m, m->back + (sample ? (i + 1) % m->entries : j));
-            for (int spins = 0; spins < surroundings; spins++)
-                sizes[count++] = fabs(own + drive + (spins & 4 ? -self : self) + (spins & 2 ? -left : left) +
-                                      (spins & 1 ? -right : right));
+        gaps.count = pooled ? gaps.count : 0;
+        if (gaps.count < MOST_GAPS)
+            dynamics_visit_gaps_at(m, i, phase, note_gap, &gaps);
+        if (sample || i + 1 == m->entries) {
+            /* Of many gaps it has seen only a part, but each is a whole number below twice the strength. */
+            const double seen = sum_of_distinct(&gaps), all = ldexp(seen, model_degree(m, i)) / MOST_GAPS;
+            g.update_degree = fmax(g.update_degree, fmax(seen, fmin(all, 2 * strength * strength)));
         }
-        if (sample || i + 1 == m->entries)
-            g.update_degree = fmax(g.update_degree, sum_of_distinct(sizes, count));
         g.start_bits = fmax(g.start_bits, 2 * (double)fmpz_bits(fmpq_denref(m->m0 + i)) + 2);
         g.weight_bits = fmax(g.weight_bits, 2 * (double)fmpz_bits(fmpq_denref(m->weight + i)) - 2);
     }
     if (m->update == UPDATE_RANDOM)
         g.weight_bits = log2((double)m->sites);
+    for (slong i = 0; i < m->observations.count; i++)
+        for (int k = 0; k < 4; k++)
+            g.weight_bits =
+                fmax(g.weight_bits, 2 * (double)fmpz_bits(fmpq_denref(m->observations.items[i].chances + k)));
     if (m->start != START_PRODUCT) {
-        const bool local = model_has_zero_field(m) && !model_is_ring(m) && self == 0;
-        const double denominators = self == 0 ? 3 : 12; /* at a site, each of a part of the chain */
+        const bool plain = fmpq_is_zero(m->self_coupling);
+        const bool local = model_has_zero_field(m) && !model_is_ring(m) && !m->graph && plain;
+        const double denominators =
+            plain || start_is_joint(m) ? 3 : 12; /* at a site, each of a part of the chain */
         g.start_degree = local ? g.update_degree : denominators * energy;
         g.start_bits = local ? 4 : denominators * (double)m->entries;
+    }
+    if (model_is_quenched(m)) {
+        g.start_bits += g.start_degree * bits_of_x(&m->start_temperature, m->unit);
+        g.start_degree = 0;
     }
     return g;
 }
@@ -102,9 +143,8 @@ exact_size exact_size_of(const model *m, const domain *D, factor_counts factors)
                          ? fmin(updates * log2((double)D->precision),
                                 size.degree * log2(2 * updates / (size.degree + 1) + 8))
                          : (updates + starts) * log2((double)D->precision);
-    } else if (!fmpz_is_one(fmpq_denref(D->root))) {
-        double power = rough_double(D->power);
-        size.bits += fmax(degree, 1) * power * fmpz_dlog(fmpq_denref(D->root)) / log(2);
+    } else {
+        size.bits += fmax(degree, 1) * bits_of_x(&m->temperature, m->unit);
     }
     return size;
 }

@@ -13,7 +13,7 @@ typedef struct {
 /* For a sum of products of this many table slots. Zero in a domain that is not exact. */
 exact_size exact_size_of(const model *m, const domain *D, factor_counts factors);
 
-/* A bond or field in units of u, roughly. */
-double rough_units(const model *m, const fmpq_t value);
+/* What an entry's couplings and field add to the energy at most, in units of u, roughly. */
+double entry_strength(const model *m, slong entry);
 
 #endif

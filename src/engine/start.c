@@ -1,5 +1,6 @@
 #include "engine/start.h"
 
+#include "engine/start_joint.h"
 #include "engine/start_self_coupled.h"
 #include "engine/start_self_coupled_chain.h"
 #include "model/dynamics.h"
@@ -21,10 +22,8 @@ static void fill_product(weight_table *T, const domain *D, bool on_ring)
     for (slong c = 0; c < T->cases; c++)
         for (int spin = 0; spin < 2; spin++)
             set_initial_spin(D, weight_at(T, c, SLOT_SPIN + spin), T->model->m0 + entry_of_case(T, c), spin);
-    for (slong c = 0; c < T->cases; c++) {
-        for (int i = 0; on_ring && i < 8; i++)
-            domain_set(D, weight_at(T, c, SLOT_NEXT_ON_RING + i), weight_at(T, c, SLOT_SPIN + i % 2));
-        for (int pair = 0; !on_ring && pair < 4; pair++) {
+    for (slong c = 0; !on_ring && c < T->cases; c++) {
+        for (int pair = 0; pair < 4; pair++) {
             const void *left = weight_at(T, first_case(T, c - 1), SLOT_SPIN + pair / 2);
             const void *right = weight_at(T, first_case(T, c + 1), SLOT_SPIN + pair % 2);
             domain_set(D, weight_at(T, c, SLOT_LEFT_GIVEN_RIGHT + pair), left);
@@ -56,17 +55,6 @@ static void *at(const ising *I, const void *v, slong i)
     return domain_at(I->D, v, i);
 }
 
-/* The energy of a bond or field above its least, in units of 2u. */
-static void add_frustration(fmpz_t k, const model *m, const fmpq_t coupling, bool reversed)
-{
-    fmpz_t size;
-    fmpz_init(size);
-    model_in_units(size, m, coupling);
-    if ((fmpz_sgn(size) > 0) == reversed)
-        (reversed ? fmpz_add : fmpz_sub)(k, k, size);
-    fmpz_clear(size);
-}
-
 static void fill_steps(ising *I)
 {
     const model *m = I->T->model;
@@ -77,8 +65,8 @@ static void fill_steps(ising *I)
     for (slong i = 0; i < 4 * m->entries; i++) {
         fmpz_zero(k);
         fmpq_add(field, m->field + i / 4, m->drive); /* in balance, the drive is constant */
-        add_frustration(k, m, m->bond + i / 4, (i ^ i >> 1) & 1);
-        add_frustration(k, m, field, i & 1);
+        model_add_frustration(k, m, m->bond + i / 4, (i ^ i >> 1) & 1);
+        model_add_frustration(k, m, field, i & 1);
         domain_x_power(I->D, at(I, I->steps, i), k);
     }
     fmpz_clear(k);
@@ -229,6 +217,8 @@ static void fill_cycle(ising *I, slong first, slong length)
 
 static spinref_status fill_equilibrium(weight_table *T, const domain *D, bool on_ring, spinref_error *error)
 {
+    if (start_is_joint(T->model))
+        return start_fill_joint(T, D, error);
     if (pair_start_slots(T->model))
         return on_ring ? start_fill_self_coupled(T, D, error) : start_fill_self_coupled_chain(T, D, error);
     const slong n = T->model->entries, size = 4 * (WORK_MATRICES + n + n + 1);
@@ -248,43 +238,69 @@ static spinref_status fill_equilibrium(weight_table *T, const domain *D, bool on
     return I.divided ? SPINREF_OK : UNABLE(error, "the equilibrium state has no value in this arithmetic");
 }
 
-/* Equilibrium at T = 0 is the limit x -> 0: the constant terms of the series. */
-static spinref_status fill_ground_state(weight_table *T, const domain *D, bool on_ring, spinref_error *error)
+static void convert(const domain *D, void *out, const domain *exact, const void *value)
 {
-    domain leading;
-    weight_table limit;
     fmpq_poly_t constant;
-    fmpq_t value;
-    domain_init(&leading, DOMAIN_SERIES, 1, T->model);
+    fmpq_t fraction;
     fmpq_poly_init(constant);
-    fmpq_init(value);
-    spinref_status status = weights_init(&limit, T->model, &leading.algebra)
-                                ? fill_equilibrium(&limit, &leading, on_ring, error)
-                                : OUT_OF_MEMORY(error);
-    for (slong c = 0; !status && c < T->cases; c++)
-        for (slong i = 0; i < start_slot_count(T); i++) {
-            const slong slot = start_slot(T, i);
-            series_get_polynomial(constant, weight_at(&limit, c, slot), 1);
-            fmpq_poly_get_coeff_fmpq(value, constant, 0);
-            domain_set_fmpq(D, weight_at(T, c, slot), value);
-        }
-    weights_clear(&limit);
-    domain_clear(&leading);
+    fmpq_init(fraction);
+    if (exact->kind == DOMAIN_SERIES) {
+        series_get_polynomial(constant, value, 1);
+        fmpq_poly_get_coeff_fmpq(fraction, constant, 0);
+    }
+    domain_set_fmpq(D, out, exact->kind == DOMAIN_SERIES ? fraction : value);
     fmpq_poly_clear(constant);
-    fmpq_clear(value);
+    fmpq_clear(fraction);
+}
+
+/* From fractions. Equilibrium at T = 0 is the limit x -> 0: the constant terms of the series. */
+static spinref_status fill_from_fractions(weight_table *T, const domain *D, bool on_ring,
+                                          spinref_error *error)
+{
+    const bool is_limit = T->model->temperature.form == BETA_INFINITE;
+    domain exact;
+    weight_table own;
+    domain_init(&exact, is_limit ? DOMAIN_SERIES : DOMAIN_FRACTION, is_limit, T->model);
+    exact.algebra.monitor = D->algebra.monitor;
+    const spinref_status status = weights_init(&own, T->model, &exact.algebra)
+                                      ? fill_equilibrium(&own, &exact, on_ring, error)
+                                      : OUT_OF_MEMORY(error);
+    for (slong c = 0; !status && c < T->cases; c++)
+        for (slong i = 0; i < start_slot_count(T); i++)
+            convert(D, weight_at(T, c, start_slot(T, i)), &exact, weight_at(&own, c, start_slot(T, i)));
+    for (slong state = 0; !status && state < T->observed - T->joint_start; state++)
+        convert(D, joint_start_at(T, state), &exact, joint_start_at(&own, state));
+    weights_clear(&own);
+    domain_clear(&exact);
     return status;
 }
 
 spinref_status start_fill(weight_table *T, const domain *D, bool on_ring, spinref_error *error)
 {
-    if (T->model->start == START_PRODUCT) {
+    const model *m = T->model;
+    if (m->start == START_PRODUCT) {
         fill_product(T, D, on_ring);
         return SPINREF_OK;
     }
-    const spinref_status status = dynamics_require(T->model, DETAILED_BALANCE, "--start equilibrium", error);
+    spinref_status status = dynamics_require(
+        m, m->start == START_PERETTO ? DETAILED_BALANCE : SYMMETRIC_BONDS, "this start", error);
     if (status)
         return status;
-    if (T->model->temperature.form == BETA_INFINITE)
-        return fill_ground_state(T, D, on_ring, error);
-    return fill_equilibrium(T, D, on_ring, error);
+    /* These two borrow all they have. */
+    model at_start = *m;
+    weight_table table = *T;
+    at_start.temperature = m->start_temperature;
+    table.model = &at_start;
+    if (at_start.temperature.form == BETA_INFINITE)
+        return fill_from_fractions(&table, D, on_ring, error);
+    if (!model_is_quenched(m))
+        return fill_equilibrium(T, D, on_ring, error);
+    if (D->kind != DOMAIN_BALL && D->kind != DOMAIN_RESIDUE)
+        return x_is_rational(&at_start.temperature, m->unit) ? fill_from_fractions(&table, D, on_ring, error)
+                                                             : UNABLE(error, "the start has no exact form");
+    domain warm;
+    domain_init_at_start(&warm, D, &at_start);
+    status = fill_equilibrium(&table, &warm, on_ring, error);
+    domain_clear(&warm);
+    return status;
 }

@@ -4,7 +4,10 @@
    for each site. A disordered chain has the same cases at every site, and its distinct bonds are its classes.
 
    The rule takes blocks of eight slots, [spin][a][b], for each phase of the drive. A phase has one block, or,
-   if a spin sees its own past, one for each value of that spin and each kind of chance. */
+   if a spin sees its own past, one for each value of that spin and each kind of chance.
+
+   Three parts may follow the cases: the blocks of a graph, [spin][neighbours]; the probability of each state
+   at time 0; and for each observation the chances [survives or not][first spin][second spin]. */
 #ifndef SPINREF_ENGINE_WEIGHTS_H
 #define SPINREF_ENGINE_WEIGHTS_H
 
@@ -42,6 +45,8 @@ typedef struct {
     slong blocks_per_phase, slots_per_case;
     slong *class_of_entry;
     void *slots;
+    slong *graph_blocks;               /* by site: its first slot */
+    slong joint_start, observed, size; /* where the last two parts begin, and the end */
 } weight_table;
 
 static inline slong cases_per_site(const model *m)
@@ -54,22 +59,26 @@ static inline slong blocks_per_phase(const model *m)
     return dynamics_sees_own_spin(m) ? 2 * CHANCE_KINDS : 1;
 }
 
+/* Whether the start is given state by state, and not as a chain of conditional probabilities. */
+static inline bool start_is_joint(const model *m)
+{
+    return m->start == START_GIBBS || (m->start == START_PERETTO && (m->graph || m->observations.count));
+}
+
 /* The slots of next_after_pairs, or on a chain of neighbours_row, which end a case. */
 static inline slong pair_start_slots(const model *m)
 {
-    return m->start != START_PRODUCT && !fmpq_is_zero(m->self_coupling) ? 32 : 0;
+    return m->start == START_PERETTO && !start_is_joint(m) && !fmpq_is_zero(m->self_coupling) ? 32 : 0;
 }
 
 static inline slong slots_per_case(const model *m)
 {
-    return SLOT_MORE_BLOCKS + BLOCK_SIZE * (m->period * blocks_per_phase(m) - 1) + pair_start_slots(m);
+    return SLOT_MORE_BLOCKS + (m->graph ? 0 : BLOCK_SIZE * (m->period * blocks_per_phase(m) - 1)) +
+           pair_start_slots(m);
 }
 
 /* The number of elements in the model's table. */
-static inline double weights_size(const model *m)
-{
-    return (double)m->entries * (double)m->bond_classes * (double)slots_per_case(m);
-}
+double weights_size(const model *m);
 
 /* A table of zeros. Returns false when out of memory; clear it either way. */
 bool weights_init(weight_table *T, const model *m, const algebra *A);
@@ -82,12 +91,23 @@ static inline slong first_case(const weight_table *T, slong site)
 
 static inline slong slot_count(const weight_table *T)
 {
-    return T->cases * T->slots_per_case;
+    return T->size;
 }
 
 static inline void *weight_at(const weight_table *T, slong c, slong slot)
 {
     return algebra_at(T->algebra, T->slots, c * T->slots_per_case + slot);
+}
+
+/* Bit i of the state is the spin of site i. */
+static inline void *joint_start_at(const weight_table *T, slong state)
+{
+    return algebra_at(T->algebra, T->slots, T->joint_start + state);
+}
+
+static inline void *observed_row(const weight_table *T, slong index, bool survives)
+{
+    return algebra_at(T->algebra, T->slots, T->observed + BLOCK_SIZE * index + 4L * !survives);
 }
 
 /* The start has more slots than those from SLOT_START on if pair_start_slots says so. */
@@ -128,15 +148,28 @@ static inline slong slot_of_block(slong block)
     return block ? SLOT_MORE_BLOCKS + BLOCK_SIZE * (block - 1) : SLOT_UPDATE;
 }
 
+/* The length of a row of the rule. */
+static inline slong surroundings_of(const model *m, slong c)
+{
+    return WORD(1) << model_degree(m, c);
+}
+
+static inline slong block_slot(const weight_table *T, slong c, slong block)
+{
+    return T->graph_blocks ? T->graph_blocks[c] + 2 * block * surroundings_of(T->model, c)
+                           : c * T->slots_per_case + slot_of_block(block);
+}
+
 /* The row [a][b] of one of the rule's chances (dynamics.h) in the step from `time` to `time` + 1, for a spin
    that is `own` before it. With one block, the trial is the update, and counts if a second would differ. */
 static inline void *chance_row(const weight_table *T, slong c, slong time, chance_kind kind, int own,
                                int spin)
 {
     const slong period = T->model->period, phase = period > 1 ? time % period : 0;
-    if (T->blocks_per_phase == 1)
-        return weight_at(T, c, slot_of_block(phase) + 4L * (spin ^ (kind == CHANCE_COUNTED)));
-    return weight_at(T, c, slot_of_block((2 * phase + own) * CHANCE_KINDS + kind) + 4L * spin);
+    const bool single = T->blocks_per_phase == 1;
+    const slong first = block_slot(T, c, single ? phase : (2 * phase + own) * CHANCE_KINDS + kind);
+    return algebra_at(T->algebra, T->slots,
+                      first + surroundings_of(T->model, c) * (spin ^ (single && kind == CHANCE_COUNTED)));
 }
 
 /* The row [a][b] of the probabilities that the spin is `spin` after that step. */

@@ -38,7 +38,7 @@ static void add_multiple(const domain *D, void *sum, const fmpq_t factor, const 
 
 /* Every chance for one case, phase, old spin and pair of neighbours. */
 static bool fill_chances(weight_table *T, const domain *D, chance_terms terms, slong c, slong phase, int own,
-                         int pair)
+                         slong pair)
 {
     fmpz_t k;
     scalar head, tail; /* what a and b multiply */
@@ -79,12 +79,14 @@ static bool fill_rule(weight_table *T, const domain *D)
                 dynamics_chance(ab, ab + 1, T->model, (chance_kind)(block % CHANCE_KINDS), sign,
                                 block / CHANCE_KINDS, spin);
             }
-    const int surroundings = dynamics_sees_own_spin(T->model) ? 8 : 4;
     bool divided = true;
     for (slong c = 0; divided && c < T->cases; c++)
         for (slong phase = 0; phase < T->model->period; phase++)
-            for (int spins = 0; spins < surroundings; spins++)
-                divided &= fill_chances(T, D, *terms, c, phase, spins / 4, spins % 4);
+            for (int own = 0; own <= dynamics_sees_own_spin(T->model); own++)
+                for (slong spins = 0; spins < surroundings_of(T->model, c) &&
+                                      (spins % 256 < 255 || algebra_goes_on(&D->algebra));
+                     spins++)
+                    divided &= fill_chances(T, D, *terms, c, phase, own, spins);
     _fmpq_vec_clear((fmpq *)terms, term_count);
     return divided;
 }
@@ -116,6 +118,17 @@ static void fill_weights(weight_table *T, const domain *D)
     fmpq_clear(product);
 }
 
+static void fill_observations(weight_table *T, const domain *D)
+{
+    const observations *all = &T->model->observations;
+    for (slong k = 0; k < all->count; k++)
+        for (slong i = 0; i < 4; i++) {
+            void *survives = domain_at(D, observed_row(T, k, true), i);
+            domain_set_fmpq(D, survives, all->items[k].chances + i);
+            domain_sub(D, domain_at(D, observed_row(T, k, false), i), weight_at(T, 0, SLOT_ONE), survives);
+        }
+}
+
 spinref_status weights_build(weight_table *T, const model *m, const domain *D, bool on_ring,
                              spinref_error *error)
 {
@@ -124,6 +137,7 @@ spinref_status weights_build(weight_table *T, const model *m, const domain *D, b
     if (!fill_rule(T, D))
         return UNABLE(error, "a weight has no value in this arithmetic");
     fill_weights(T, D);
+    fill_observations(T, D);
     return start_fill(T, D, on_ring, error);
 }
 

@@ -13,16 +13,17 @@ typedef struct {
     slong multiples_until; /* the gaps below this many times the least are multiples of it */
 } gaps;
 
-static void note_gap(void *data, const fmpz_t gap)
+static bool note_gap(void *data, const fmpz_t gap)
 {
     gaps *g = data;
     g->has_zero |= fmpz_is_zero(gap);
     if (!fmpz_is_zero(gap) && (fmpz_is_zero(g->least) || fmpz_cmp(gap, g->least) < 0))
         fmpz_set(g->least, gap);
     fmpz_gcd(g->divisor, g->divisor, gap);
+    return true;
 }
 
-static void note_multiple(void *data, const fmpz_t gap)
+static bool note_multiple(void *data, const fmpz_t gap)
 {
     gaps *g = data;
     fmpz_t quotient, rest;
@@ -33,6 +34,7 @@ static void note_multiple(void *data, const fmpz_t gap)
         g->multiples_until = fmpz_get_si(quotient);
     fmpz_clear(quotient);
     fmpz_clear(rest);
+    return g->multiples_until > 1;
 }
 
 static void gaps_init(gaps *g, const model *m)

@@ -23,6 +23,16 @@ static spinref_status admit_engine(const engine *e, const request *q, spinref_er
     return SPINREF_OK;
 }
 
+/* Without a light cone, all sites go into one vector of states. */
+static spinref_status admit_sites(const model *m, spinref_job *job)
+{
+    const char *why = dynamics_has(m, HALF_OF_PARALLEL) ? NULL : dynamics_lack(m, LIGHT_CONE);
+    if (why && m->sites > LIMIT_SITES_AT_ONCE)
+        return REFUSE(&job->error, "%ld sites are more than the limit of %d where %s%s", m->sites,
+                      LIMIT_SITES_AT_ONCE, why, m->observations.count ? "" : "; simulate takes more");
+    return SPINREF_OK;
+}
+
 spinref_status problem_init(problem *p, spinref_job *job, slong default_tmax)
 {
     model_init(&p->model);
@@ -31,10 +41,8 @@ spinref_status problem_init(problem *p, spinref_job *job, slong default_tmax)
     p->team = job->team;
     p->team.exchange = NULL;
     spinref_status status = model_parse(&p->model, job);
-    if (!status && p->model.update != UPDATE_PARALLEL && p->model.sites > LIMIT_SITES_IN_TURN)
-        status =
-            REFUSE(&job->error, "--update %s: %ld sites are more than the limit of %d; simulate takes more",
-                   job_get(job, "update"), p->model.sites, LIMIT_SITES_IN_TURN);
+    if (!status)
+        status = admit_sites(&p->model, job);
     if (!status)
         status = request_parse(&p->request, job, &p->model, default_tmax);
     const engine *chosen = NULL;

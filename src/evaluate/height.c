@@ -15,23 +15,25 @@ static void include_numerator(factor_bound *b, const fmpz_poly_t numerator)
     mag_clear(term);
 }
 
-static slong slots_of_kind(const weight_table *T, slong kind)
+static slong slots_of_kind(const weight_table *T, slong c, slong kind)
 {
-    return kind == KIND_START    ? start_slot_count(T)
-           : kind == KIND_WEIGHT ? SLOT_MORE_BLOCKS - SLOT_WEIGHTS
-                                 : BLOCK_SIZE * T->blocks_per_phase;
+    if (kind == KIND_START)
+        return c == 0 && start_is_joint(T->model) ? T->observed - T->joint_start : start_slot_count(T);
+    if (kind == KIND_WEIGHT)
+        return SLOT_MORE_BLOCKS - SLOT_WEIGHTS + (c == 0 ? T->size - T->observed : 0);
+    return 2 * surroundings_of(T->model, c) * T->blocks_per_phase;
 }
 
-/* Number i among the slots of one kind at one site. */
-static const fmpz_poly_q_struct *slot_of_kind(const heights *H, const weight_table *T, slong site, slong kind,
-                                              slong i)
+/* Number i among the slots of one kind in one case. */
+static slong slot_of_kind(const weight_table *T, slong c, slong kind, slong i)
 {
-    const slong size = slots_of_kind(T, kind), within = i % size;
-    const slong block = (kind - KIND_FIRST_PHASE) * T->blocks_per_phase + within / BLOCK_SIZE;
-    const slong slot = kind == KIND_START    ? start_slot(T, within)
-                       : kind == KIND_WEIGHT ? SLOT_WEIGHTS + within
-                                             : slot_of_block(block) + within % BLOCK_SIZE;
-    return H->slots + (site + i / size) * T->slots_per_case + slot;
+    const slong block = 2 * surroundings_of(T->model, c), weights = SLOT_MORE_BLOCKS - SLOT_WEIGHTS;
+    if (kind == KIND_START)
+        return c == 0 && start_is_joint(T->model) ? T->joint_start + i
+                                                  : c * T->slots_per_case + start_slot(T, i);
+    if (kind == KIND_WEIGHT)
+        return i < weights ? c * T->slots_per_case + SLOT_WEIGHTS + i : T->observed + i - weights;
+    return block_slot(T, c, (kind - KIND_FIRST_PHASE) * T->blocks_per_phase + i / block) + i % block;
 }
 
 static void bound_init(const heights *H, const weight_table *T, slong site, slong kind)
@@ -39,28 +41,33 @@ static void bound_init(const heights *H, const weight_table *T, slong site, slon
     factor_bound *b = H->bounds + site * H->kinds + kind;
     /* A random update may fall on any site, so site 0 stands for them all. */
     const bool pooled = T->model->update == UPDATE_RANDOM && site == 0 && kind >= KIND_FIRST_PHASE;
-    const slong count = (pooled ? T->cases : T->cases_per_site) * slots_of_kind(T, kind);
-    const slong outcomes = kind == KIND_START ? 4 : kind == KIND_WEIGHT ? T->cases_per_site : 2;
+    const slong end = site + (pooled ? T->cases : T->cases_per_site),
+                states = site ? 0 : T->observed - T->joint_start;
+    const slong outcomes = kind == KIND_START    ? FLINT_MAX(states, 4)
+                           : kind == KIND_WEIGHT ? T->cases_per_site
+                                                 : 2;
     fmpz_poly_t part;
     fmpz_poly_init(part);
     fmpz_poly_init(b->denominator);
     mag_init(b->norm);
     b->degree = 0;
     fmpz_poly_one(b->denominator);
-    for (slong i = 0; i < count; i++) {
-        const fmpz_poly_struct *denominator = slot_of_kind(H, T, site, kind, i)->den;
-        fmpz_poly_gcd(part, b->denominator, denominator);
-        fmpz_poly_div(part, denominator, part);
-        fmpz_poly_mul(b->denominator, b->denominator, part);
-    }
+    for (slong c = site; c < end; c++)
+        for (slong i = 0; i < slots_of_kind(T, c, kind); i++) {
+            const fmpz_poly_struct *denominator = H->slots[slot_of_kind(T, c, kind, i)].den;
+            fmpz_poly_gcd(part, b->denominator, denominator);
+            fmpz_poly_div(part, denominator, part);
+            fmpz_poly_mul(b->denominator, b->denominator, part);
+        }
     /* A product that has fewer factors than counted is made up with the numerator of 1. */
     include_numerator(b, b->denominator);
-    for (slong i = 0; i < count; i++) {
-        const fmpz_poly_q_struct *slot = slot_of_kind(H, T, site, kind, i);
-        fmpz_poly_div(part, b->denominator, slot->den);
-        fmpz_poly_mul(part, part, slot->num);
-        include_numerator(b, part);
-    }
+    for (slong c = site; c < end; c++)
+        for (slong i = 0; i < slots_of_kind(T, c, kind); i++) {
+            const fmpz_poly_q_struct *slot = H->slots + slot_of_kind(T, c, kind, i);
+            fmpz_poly_div(part, b->denominator, slot->den);
+            fmpz_poly_mul(part, part, slot->num);
+            include_numerator(b, part);
+        }
     mag_mul_ui(b->norm, b->norm, (ulong)outcomes);
     fmpz_poly_clear(part);
 }

@@ -4,9 +4,18 @@
 
 #include "base/limits.h"
 
+/* The chance to survive until this time, as an engine knows it. */
+static row_key survival(const moments *M, slong time)
+{
+    const int32_t t = (int32_t)FLINT_MIN(time, observations_end(&M->symmetries.model->observations));
+    return (row_key){OBS_Z, 0, 0, t, t};
+}
+
 moments moments_of(const model *m)
 {
-    return (moments){.symmetries = symmetries_of(m)};
+    moments M = {.symmetries = symmetries_of(m)};
+    moments_want(&M, survival(&M, WORD_MAX));
+    return M;
 }
 
 void moments_clear(moments *M)
@@ -30,6 +39,7 @@ void moments_want(moments *M, row_key key)
         moments_want(M, later_mean(M->symmetries.model, &key));
         moments_want(M, earlier_mean(&key));
     } else {
+        key = key.observable == OBS_Z ? survival(M, key.t) : key;
         item_list_add(&M->wanted, &key, sizeof key);
     }
 }
@@ -67,6 +77,37 @@ spinref_status moments_allocate(moments *M, const domain *D, spinref_error *erro
     return M->values ? SPINREF_OK : OUT_OF_MEMORY(error);
 }
 
+static const void *value_of(const moments *M, row_key key)
+{
+    const row_key *found = bsearch(&key, M->keys, (size_t)M->count, sizeof key, key_compare);
+    return domain_at(M->domain, M->values, found - M->keys);
+}
+
+spinref_status moments_admit_evidence(const moments *M, spinref_error *error)
+{
+    if (!M->symmetries.model->observations.count)
+        return SPINREF_OK;
+    const domain *D = M->domain;
+    const void *evidence = value_of(M, survival(M, WORD_MAX));
+    if (D->kind == DOMAIN_SERIES && !series_has_constant_term(evidence))
+        return REFUSE(error, "--series: the observations have probability 0 at T = 0, so the quotient's "
+                             "series loses terms; use --symbolic");
+    if (!domain_is_zero(D, evidence))
+        return SPINREF_OK;
+    return D->kind == DOMAIN_RESIDUE ? UNABLE(error, "the evidence vanishes modulo this prime")
+                                     : refuse_impossible_observations(error);
+}
+
+static void get_evidence(const moments *M, void *out, slong time)
+{
+    fmpq_t scale;
+    fmpq_init(scale);
+    observations_scale(scale, &M->symmetries.model->observations, time);
+    domain_set_fmpq(M->domain, out, scale);
+    domain_mul(M->domain, out, out, value_of(M, survival(M, time)));
+    fmpq_clear(scale);
+}
+
 void moments_get(const moments *M, void *out, row_key key)
 {
     const domain *D = M->domain;
@@ -80,8 +121,11 @@ void moments_get(const moments *M, void *out, row_key key)
         moments_get(M, earlier, earlier_mean(&key));
         domain_mul(D, out, out, earlier);
         scalar_clear(D, earlier);
+    } else if (key.observable == OBS_Z) {
+        get_evidence(M, out, key.t);
+    } else if (M->symmetries.model->observations.count) {
+        domain_div(D, out, value_of(M, key), value_of(M, survival(M, WORD_MAX)));
     } else {
-        const row_key *found = bsearch(&key, M->keys, (size_t)M->count, sizeof key, key_compare);
-        domain_set(D, out, domain_at(D, M->values, found - M->keys));
+        domain_set(D, out, value_of(M, key));
     }
 }

@@ -1,4 +1,4 @@
-/* The moments behind some observables: the m, C and TG that an engine must give, each listed once. */
+/* The moments behind some observables: the m, C, TG and Z that an engine must give, each listed once. */
 #ifndef SPINREF_EVALUATE_MOMENTS_H
 #define SPINREF_EVALUATE_MOMENTS_H
 
@@ -16,8 +16,9 @@ typedef struct {
 
 static inline bool key_is_moment(const row_key *key)
 {
-    return key->site != NO_SITE &&
-           (key->observable == OBS_M || key->observable == OBS_C || key->observable == OBS_TG);
+    return key->observable == OBS_Z ||
+           (key->site != NO_SITE &&
+            (key->observable == OBS_M || key->observable == OBS_C || key->observable == OBS_TG));
 }
 
 /* Without any yet. */
@@ -34,6 +35,9 @@ double moments_bytes(const moments *M, const domain *D);
 
 /* Gives them values of zero, for an engine to set. */
 spinref_status moments_allocate(moments *M, const domain *D, spinref_error *error);
+
+/* Refuses observations whose evidence cannot be divided by. */
+spinref_status moments_admit_evidence(const moments *M, spinref_error *error);
 
 /* For a key that was wanted. */
 void moments_get(const moments *M, void *out, row_key key);

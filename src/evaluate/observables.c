@@ -1,13 +1,14 @@
 #include "evaluate/observables.h"
 
 #include "base/threads.h"
+#include "evaluate/checkerboard.h"
 
 /* To learn which moments they need, the formulas are first applied to dummies. */
 typedef struct {
     const domain *D;
-    const symmetries *sym;
+    const symmetries *sym; /* of the model that is asked about, of which the moments' may be the unfolding */
     const moments *found;
-    moments *wanted; /* NULL once they are found */
+    moments *wanted; /* the same, or NULL once they are found */
 } formulas;
 
 static bool may_go_on(const formulas *c)
@@ -154,13 +155,39 @@ static void site_average(const formulas *c, void *out, row_key key)
     scalar_clear(c->D, term);
 }
 
+static void take_moment(const formulas *c, void *out, row_key key)
+{
+    if (c->wanted)
+        moments_want(c->wanted, key);
+    else
+        moments_get(c->found, out, key);
+}
+
+/* A disorder average is over both colours. */
+static void unfold(const formulas *c, void *out, row_key key)
+{
+    const int colours = model_is_sample(c->sym->model) ? 1 : 2;
+    scalar terms[2];
+    scalar_init(c->D, terms[0]);
+    scalar_init(c->D, terms[1]);
+    domain_set_si(c->D, out, 0, 1);
+    for (int i = 0; i < colours; i++) {
+        row_key factors[2];
+        const int count = checkerboard_factors(factors, c->sym->model, &key, (key.site + i) % 2);
+        domain_set_si(c->D, terms[1], 1, 1);
+        for (int k = 0; k < count; k++)
+            take_moment(c, terms[k], factors[k]);
+        domain_addmul(c->D, out, terms[0], terms[1]);
+    }
+    domain_scale(c->D, out, out, 1, (ulong)colours);
+    scalar_clear(c->D, terms[0]);
+    scalar_clear(c->D, terms[1]);
+}
+
 static bool evaluate(const formulas *c, void *out, row_key key)
 {
-    if (key_is_moment(&key)) {
-        if (c->wanted)
-            moments_want(c->wanted, key);
-        else
-            moments_get(c->found, out, key);
+    if (key_is_moment(&key) && c->sym->model == c->found->symmetries.model) {
+        take_moment(c, out, key);
         return true;
     }
     key = symmetry_canonical(c->sym, key);
@@ -174,18 +201,20 @@ static bool evaluate(const formulas *c, void *out, row_key key)
         evaluate(c, out, with(key, OBS_TG, key.s));
     else if (key.site == NO_SITE)
         site_average(c, out, key);
-    else
+    else if (key.observable == OBS_CC)
         connected(c, out, key);
+    else
+        unfold(c, out, key);
     return true;
 }
 
-void observables_want(moments *M, const row_key *keys, slong count)
+void observables_want(const symmetries *sym, moments *M, const row_key *keys, slong count)
 {
     domain dummies;
     ulong dummy = 0;
     domain_init(&dummies, DOMAIN_RESIDUE, 0, M->symmetries.model);
     nmod_init(&dummies.modulus, 3);
-    formulas c = {&dummies, &M->symmetries, NULL, M};
+    formulas c = {&dummies, sym, M, M};
     for (slong i = 0; i < count && may_go_on(&c); i++)
         evaluate(&c, &dummy, keys[i]);
     domain_clear(&dummies);
@@ -206,10 +235,10 @@ static void evaluate_row(void *data, slong i, int thread)
         r->undefined[i] = true;
 }
 
-void observables_get(const context *S, const moments *M, const row_key *keys, slong count, void *values,
-                     bool *undefined)
+void observables_get(const context *S, const symmetries *sym, const moments *M, const row_key *keys,
+                     slong count, void *values, bool *undefined)
 {
     const int threads = count > 1000 || S->domain->kind == DOMAIN_FUNCTION ? S->threads : 1;
     threads_for(threads, count, 16, evaluate_row,
-                &(rows_to_fill){{S->domain, &M->symmetries, M, NULL}, keys, values, undefined});
+                &(rows_to_fill){{S->domain, sym, M, NULL}, keys, values, undefined});
 }

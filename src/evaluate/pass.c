@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "evaluate/checkerboard.h"
 #include "evaluate/engines.h"
 #include "evaluate/observables.h"
 #include "model/disorder.h"
@@ -67,7 +68,7 @@ static const char *obstacle_to(const engine *e, const pass *p, accuracy a)
     const context *S = p->context;
     if (!(e->numbers >> S->domain->kind & 1) || (e->accuracy == GIVEN_RADIUS && !a.terms))
         return "it does not compute in these numbers";
-    return engine_obstacle(e, S->model, p->moments.keys, p->moments.count);
+    return engine_obstacle(e, p->moments.symmetries.model, p->moments.keys, p->moments.count);
 }
 
 static standing standing_of(const engine *e, const pass *p, accuracy a)
@@ -100,6 +101,7 @@ static spinref_status consider(pass *p, const engine *e, accuracy a, spinref_sta
         return OUT_OF_MEMORY(S->error);
     r->context = *S;
     r->context.engine = e;
+    r->context.model = p->moments.symmetries.model;
     model_init(&r->reduced);
     const spinref_error before = *S->error;
     const spinref_status own = route_plan(r, a, &p->moments);
@@ -117,7 +119,7 @@ static spinref_status consider(pass *p, const engine *e, accuracy a, spinref_sta
 static spinref_status choose_route(pass *p, accuracy a)
 {
     const context *S = p->context;
-    const model *m = S->model;
+    const model *m = p->moments.symmetries.model;
     if (m->geometry == GEOMETRY_CHAIN && m->start != START_PRODUCT && m->entries > 1 &&
         !model_has_zero_field(m))
         return REFUSE(S->error,
@@ -142,8 +144,13 @@ static spinref_status choose_route(pass *p, accuracy a)
 
 spinref_status pass_init(pass *p, const context *S, accuracy a, const row_key *keys, slong count)
 {
-    *p = (pass){S, keys, count, .moments = moments_of(S->model)};
-    observables_want(&p->moments, keys, count);
+    *p = (pass){S, keys, count, .symmetries = symmetries_of(S->model)};
+    if (dynamics_has(S->model, HALF_OF_PARALLEL)) {
+        model_init(&p->unfolded);
+        checkerboard_unfold(&p->unfolded, S->model);
+    }
+    p->moments = moments_of(p->unfolded.entries ? &p->unfolded : S->model);
+    observables_want(&p->symmetries, &p->moments, keys, count);
     spinref_status status = moments_sort(&p->moments, S->error);
     if (!status && p->moments.count)
         status = choose_route(p, a);
@@ -157,6 +164,8 @@ void pass_clear(pass *p)
 {
     route_free(p->route);
     moments_clear(&p->moments);
+    if (p->unfolded.entries)
+        model_clear(&p->unfolded);
 }
 
 spinref_status pass_run(pass *p, void *values, bool *undefined)
@@ -168,7 +177,9 @@ spinref_status pass_run(pass *p, void *values, bool *undefined)
         status = r->average.sites ? ring_average_run(&r->average, p->moments.values)
                                   : computation_run(&r->computation, p->moments.values);
     if (!status)
-        observables_get(S, &p->moments, p->keys, p->count, values, undefined);
+        status = moments_admit_evidence(&p->moments, S->error);
+    if (!status)
+        observables_get(S, &p->symmetries, &p->moments, p->keys, p->count, values, undefined);
     moments_clear(&p->moments); /* before the values are written out */
     p->moments = (moments){.count = 0};
     return status;

@@ -19,13 +19,15 @@ typedef struct {
     const context *context;
     const row_key *keys;
     slong count;
+    symmetries symmetries;
+    model unfolded; /* if it has entries, the moments are its own (checkerboard.h) */
     moments moments;
     route *route; /* NULL if symmetry gives every value */
     cost cost;
 } pass;
 
-/* Makes every choice, for keys in any order. It borrows them and the context. Clear it either way; one of
-   zeros may be cleared too. */
+/* Makes every choice, for keys in any order. It borrows them and the context, and must not be moved. Clear it
+   either way; one of zeros may be cleared too. */
 spinref_status pass_init(pass *p, const context *S, accuracy a, const row_key *keys, slong count);
 void pass_clear(pass *p);
 

@@ -179,13 +179,8 @@ spinref_status ring_average_run(const ring_average *a, void *values)
 static slong strongest_entry(const model *m)
 {
     slong strongest = 0;
-    double most = 0;
-    for (slong i = 0; i < m->entries; i++) {
-        double strength = fabs(rough_units(m, m->bond + i)) + fabs(rough_units(m, m->back + i)) +
-                          fabs(rough_units(m, m->field + i));
-        strongest = strength > most ? i : strongest;
-        most = fmax(most, strength);
-    }
+    for (slong i = 1; i < m->entries; i++)
+        strongest = entry_strength(m, i) > entry_strength(m, strongest) ? i : strongest;
     return strongest;
 }
 

@@ -1,16 +1,43 @@
 #include "evaluate/symmetry.h"
 
 #include <stdlib.h>
+#include <string.h>
+
+enum { NEVER = UINT8_MAX };
+
+static void count_hops(symmetries *sym)
+{
+    const model *m = sym->model;
+    memset(sym->hops, NEVER, sizeof sym->hops);
+    for (slong from = 0; from < m->sites; from++) {
+        uint8_t *hops = sym->hops[from];
+        hops[from] = 0;
+        for (uint8_t step = 1; step < m->sites; step++)
+            for (slong site = 0; site < m->sites; site++)
+                for (int k = 0; hops[site] == NEVER && k < model_degree(m, site); k++)
+                    hops[site] = hops[model_neighbour(m, site, k)] < step ? step : NEVER;
+    }
+}
+
+static bool can_act(const symmetries *sym, slong from, slong to, slong steps)
+{
+    return sym->hops[from][to] != NEVER && sym->hops[from][to] <= steps;
+}
 
 symmetries symmetries_of(const model *m)
 {
-    return (symmetries){m,
-                        dynamics_has(m, SUBLATTICE_FLIP_SYMMETRY),
-                        dynamics_has(m, FLIP_SYMMETRY),
-                        dynamics_has(m, GAUGE_SYMMETRY),
-                        dynamics_has(m, MIRROR_SYMMETRY),
-                        dynamics_has(m, INDEPENDENT_START),
-                        dynamics_has(m, STATIONARY)};
+    symmetries sym = {m,
+                      dynamics_has(m, SUBLATTICE_FLIP_SYMMETRY),
+                      dynamics_has(m, FLIP_SYMMETRY),
+                      dynamics_has(m, GAUGE_SYMMETRY),
+                      dynamics_has(m, MIRROR_SYMMETRY),
+                      dynamics_has(m, INDEPENDENT_START),
+                      dynamics_has(m, STATIONARY),
+                      .has_hops =
+                          m->graph && m->sites <= LIMIT_SITES_AT_ONCE && dynamics_has(m, ONE_HOP_A_STEP)};
+    if (sym.has_hops)
+        count_hops(&sym);
+    return sym;
 }
 
 row_key symmetry_canonical(const symmetries *sym, row_key key)
@@ -34,8 +61,17 @@ static bool sees_a_chain(const symmetries *sym, const row_key *key)
 /* For each draw of the disorder, the two spins are then independent. */
 static bool on_separate_sublattices(const symmetries *sym, const row_key *key)
 {
-    return key_crosses(key) && dynamics_has(sym->model, SEPARATE_SUBLATTICES) &&
-           (!model_is_odd_ring(sym->model) || sees_a_chain(sym, key));
+    const model *m = sym->model;
+    return dynamics_has(m, SEPARATE_SUBLATTICES) && (!model_has_odd_cycle(m) || sees_a_chain(sym, key)) &&
+           key_crosses(m, key);
+}
+
+static bool share_a_past(const symmetries *sym, const row_key *key)
+{
+    for (slong k = 0; k < sym->model->sites; k++)
+        if (can_act(sym, k, key->site + key->r, key->t) && can_act(sym, k, key->site, key->s))
+            return true;
+    return false;
 }
 
 bool spins_are_independent(const symmetries *sym, const row_key *key)
@@ -43,6 +79,8 @@ bool spins_are_independent(const symmetries *sym, const row_key *key)
     if (on_separate_sublattices(sym, key) &&
         (!model_is_random(sym->model) || (key->s == 0 && sym->independent_start)))
         return true;
+    if (sym->independent_start && sym->has_hops)
+        return !share_a_past(sym, key);
     if (!sym->independent_start || abs(key->r) <= key->t + key->s)
         return false;
     return sees_a_chain(sym, key) || (key->t == 0 && abs(key->r) < sym->model->sites);
@@ -50,8 +88,7 @@ bool spins_are_independent(const symmetries *sym, const row_key *key)
 
 row_key later_mean(const model *m, const row_key *key)
 {
-    slong site = model_is_sample(m) ? wrap(key->site + key->r, m->sites) : 0;
-    return (row_key){OBS_M, (int32_t)site, 0, key->t, key->t};
+    return (row_key){OBS_M, (int32_t)key_partner(m, key), 0, key->t, key->t};
 }
 
 row_key earlier_mean(const row_key *key)
@@ -106,11 +143,15 @@ static bool known_connected(const symmetries *sym, const row_key *key, fmpq_t va
 static bool response_vanishes(const symmetries *sym, const row_key *key)
 {
     const model *m = sym->model;
-    const bool wrong_parity = !key_crosses(key) && dynamics_has(m, SEPARATE_SUBLATTICES);
-    if ((wrong_parity && !model_is_odd_ring(m)) || (sym->gauge && key->r != 0))
+    const bool odd = model_has_odd_cycle(m);
+    const bool wrong_parity =
+        dynamics_has(m, SEPARATE_SUBLATTICES) && !(odd && m->graph) && !key_crosses(m, key);
+    if ((wrong_parity && !odd) || (sym->gauge && key->r != 0))
         return true;
+    if (m->graph)
+        return sym->has_hops && !can_act(sym, key->site, key->site + key->r, key->t - key->s - 1);
     const slong distance = wrong_parity ? m->sites - abs(key->r) : abs(key->r);
-    return distance > key->t - key->s - 1 && dynamics_has(m, LIGHT_CONE);
+    return distance > key->t - key->s - 1 && dynamics_has(m, ONE_HOP_A_STEP);
 }
 
 static bool known_at_site(const symmetries *sym, const row_key *key, fmpq_t value)
@@ -152,6 +193,11 @@ static bool known_average(const symmetries *sym, row_key key, fmpq_t value)
 
 bool symmetry_value(const symmetries *sym, const row_key *key, fmpq_t value)
 {
+    const observations *seen = &sym->model->observations;
+    if (key->observable == OBS_Z) {
+        fmpq_one(value);
+        return (!seen->count || key->t < seen->items->time) && dynamics_has(sym->model, KNOWN_RULE);
+    }
     return key->site == NO_SITE ? known_average(sym, *key, value) : known_at_site(sym, key, value);
 }
 

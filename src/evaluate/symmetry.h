@@ -3,12 +3,16 @@
 #define SPINREF_EVALUATE_SYMMETRY_H
 
 #include "arith/domain.h"
+#include "base/limits.h"
 #include "model/dynamics.h"
 #include "model/rows.h"
 
 typedef struct {
     const model *model;
     bool sublattice_flip, flip, gauge, mirror, independent_start, stationary;
+    /* On a graph with ONE_HOP_A_STEP: the fewest steps in which one site can act on another. */
+    bool has_hops;
+    uint8_t hops[LIMIT_SITES_AT_ONCE][LIMIT_SITES_AT_ONCE];
 } symmetries;
 
 symmetries symmetries_of(const model *m);

@@ -18,6 +18,35 @@ static void absorb_fraction(void *hash, const fmpq_t value)
     flint_free(digits);
 }
 
+static void visit_integers(const slong *values, size_t count, number_visitor *visit, void *data)
+{
+    for (size_t i = 0; i < count; i++)
+        visit(data, &(fmpq){values[i], 1});
+}
+
+/* Each part begins with a number of its own, and adds nothing if the model lacks it. */
+static void visit_further_parts(const model *m, number_visitor *visit, void *data)
+{
+    for (slong i = 0; m->graph && i < m->graph->edge_count; i++) {
+        const edge *e = m->graph->edges + i;
+        visit_integers((const slong[]){1, e->low, e->high}, 3, visit, data);
+        visit(data, &e->up);
+        visit(data, &e->down);
+    }
+    for (slong i = 0; i < m->observations.count; i++) {
+        const observation *o = m->observations.items + i;
+        visit_integers((const slong[]){2, o->time, o->sites[0], o->sites[1]}, 4, visit, data);
+        for (int k = 0; k < 4; k++)
+            visit(data, o->chances + k);
+        visit(data, &o->greatest);
+    }
+    if (model_is_quenched(m)) {
+        visit_integers((const slong[]){3, m->start_temperature.form}, 2, visit, data);
+        visit(data, m->start_temperature.factor);
+        visit(data, m->start_temperature.base);
+    }
+}
+
 void model_visit_numbers(const model *m, bool by_site, number_visitor *visit, void *data)
 {
     const fmpq *const kinds[] = {m->bond, m->field, m->weight, m->m0};
@@ -25,15 +54,14 @@ void model_visit_numbers(const model *m, bool by_site, number_visitor *visit, vo
         visit(data, by_site ? kinds[i % 4] + i / 4 : kinds[i / m->entries] + i % m->entries);
     if (dynamics_has(m, PAPER_RULE))
         return;
-    const slong facts[] = {m->rule, m->update, m->period};
-    for (size_t i = 0; i < sizeof facts / sizeof *facts; i++)
-        visit(data, &(fmpq){facts[i], 1});
+    visit_integers((const slong[]){m->rule, m->update, m->period}, 3, visit, data);
     visit(data, m->self_coupling);
     visit(data, m->update_probability);
     for (slong i = 0; i < m->period; i++)
         visit(data, m->drive + i);
     for (slong i = 0; i < m->entries; i++)
         visit(data, m->back + i);
+    visit_further_parts(m, visit, data);
 }
 
 digest model_digest(const model *m, int draw)

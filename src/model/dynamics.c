@@ -18,34 +18,47 @@ static void add_in_units(fmpz_t k, const model *m, const fmpq_t value, bool nega
 }
 
 void dynamics_local_field(fmpz_t k, const model *m, slong entry, slong right, slong time, int own,
-                          int neighbours)
+                          slong neighbours)
 {
     fmpz_zero(k);
     add_in_units(k, m, m->bond + entry, neighbours & 2);
     add_in_units(k, m, m->back + right, neighbours & 1);
+    for (int i = 0; m->graph && i < model_degree(m, entry); i++)
+        (neighbours >> i & 1 ? fmpz_sub : fmpz_add)(k, k,
+                                                    &m->graph->couplings[m->graph->first[entry] + i].units);
+    if (m->graph)
+        add_in_units(k, m, m->graph->own + entry, own);
     add_in_units(k, m, m->self_coupling, own);
     add_in_units(k, m, m->field + entry, false);
     add_in_units(k, m, m->drive + time % m->period, false);
 }
 
-void dynamics_visit_gaps(const model *m, void (*visit)(void *data, const fmpz_t gap), void *data)
+bool dynamics_visit_gaps_at(const model *m, slong entry, slong time, gap_visitor *visit, void *data)
 {
     const bool sample = model_is_sample(m);
-    const slong surroundings = fmpq_is_zero(m->self_coupling) ? 4 : 8;
+    const int degree = model_degree(m, entry);
+    bool goes_on = true;
     fmpz_t k;
     fmpz_init(k);
-    for (slong entry = 0; entry < m->entries; entry++)
-        for (slong other = 0; other < (sample ? 1 : m->entries); other++) {
-            if (other && model_same_bond(m, other, other - 1))
-                continue;
-            for (slong i = 0; i < surroundings * m->period; i++) {
-                dynamics_local_field(k, m, entry, sample ? (entry + 1) % m->entries : other, i / surroundings,
-                                     (int)(i % surroundings / 4), (int)(i % 4));
-                fmpz_abs(k, k);
-                visit(data, k);
-            }
+    for (slong other = 0; goes_on && other < (sample ? 1 : m->entries); other++) {
+        if (other && model_same_bond(m, other, other - 1))
+            continue;
+        for (slong i = 0; goes_on && i < WORD(1) << (degree + model_has_self_couplings(m)); i++) {
+            dynamics_local_field(k, m, entry, sample ? (entry + 1) % m->entries : other, time,
+                                 (int)(i >> degree), i);
+            fmpz_abs(k, k);
+            goes_on = visit(data, k);
         }
+    }
     fmpz_clear(k);
+    return goes_on;
+}
+
+void dynamics_visit_gaps(const model *m, gap_visitor *visit, void *data)
+{
+    for (slong i = 0;
+         i < m->entries * m->period && dynamics_visit_gaps_at(m, i / m->period, i % m->period, visit, data);)
+        i++;
 }
 
 /* Twice the a and b of a chance. */
@@ -89,6 +102,5 @@ void dynamics_chance(fmpq_t a, fmpq_t b, const model *m, chance_kind kind, int s
 
 bool dynamics_sees_own_spin(const model *m)
 {
-    return m->rule == RULE_METROPOLIS || !fmpq_is_one(m->update_probability) ||
-           !fmpq_is_zero(m->self_coupling);
+    return m->rule == RULE_METROPOLIS || !fmpq_is_one(m->update_probability) || model_has_self_couplings(m);
 }

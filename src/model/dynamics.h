@@ -45,7 +45,11 @@ typedef enum {
     /* The spins of time 0 are independent, with the means m0, and nothing is conditioned on. */
     INDEPENDENT_START = 1 << 17,
     /* The start is Peretto's state, and the dynamics keeps it. */
-    STATIONARY = 1 << 18
+    STATIONARY = 1 << 18,
+    /* A step carries a change of field along one coupling at most, and nothing is conditioned on. */
+    ONE_HOP_A_STEP = 1 << 19,
+    /* The two colours of a chain, updated in turn, are one sublattice of its parallel dynamics. */
+    HALF_OF_PARALLEL = 1 << 20
 } property;
 
 /* NULL if the model has all the properties in the set. Else why not, such as "the drive changes with time".
@@ -78,12 +82,18 @@ bool dynamics_has_one_bond_size(const model *m);
 void dynamics_exponent(fmpz_t k, const fmpz_t left, const fmpz_t right, const fmpz_t field, int neighbours);
 
 /* The same for an entry whose right bond is that of the entry `right`, in the step from `time` to `time` + 1.
-   `own` is 1 if the spin is -1 before it, and else 0. */
+   `own` is 1 if the spin is -1 before it, and else 0. On a graph, bit k of `neighbours` is for
+   model_neighbour k. */
 void dynamics_local_field(fmpz_t k, const model *m, slong entry, slong right, slong time, int own,
-                          int neighbours);
+                          slong neighbours);
 
-/* Passes on the gap |k| of every local field k u that can occur, some more than once. */
-void dynamics_visit_gaps(const model *m, void (*visit)(void *data, const fmpz_t gap), void *data);
+/* Passes on the gap |k| of every local field k u that can occur, some more than once, while it is told to go
+ * on. */
+typedef bool gap_visitor(void *data, const fmpz_t gap);
+void dynamics_visit_gaps(const model *m, gap_visitor *visit, void *data);
+
+/* Those of one entry at one time. Returns whether to go on. */
+bool dynamics_visit_gaps_at(const model *m, slong entry, slong time, gap_visitor *visit, void *data);
 
 /* The rule, and its derivative as a game of chance. In the game the spin takes a trial value in place of its
    update, which then counts or does not. T times the derivative by theta of the probability of the new spin

@@ -7,6 +7,7 @@ void model_init(model *m)
     fmpq_init(m->update_probability);
     fmpq_one(m->update_probability);
     temperature_init(&m->temperature);
+    temperature_init(&m->start_temperature);
     fmpq_init(m->unit);
 }
 
@@ -31,6 +32,9 @@ void model_clear(model *m)
     fmpq_clear(m->self_coupling);
     fmpq_clear(m->update_probability);
     temperature_clear(&m->temperature);
+    temperature_clear(&m->start_temperature);
+    graph_free(m->graph);
+    observations_clear(&m->observations);
     fmpq_clear(m->unit);
     text_clear(&m->further_settings);
 }
@@ -57,6 +61,8 @@ void model_copy_setting(model *copy, const model *source)
     copy->admitted = source->admitted;
     text_add(&copy->further_settings, text_string(&source->further_settings));
     temperature_set(&copy->temperature, &source->temperature);
+    temperature_set(&copy->start_temperature, &source->start_temperature);
+    observations_copy(&copy->observations, &source->observations);
     fmpq_set(copy->unit, source->unit);
 }
 
@@ -101,4 +107,14 @@ void model_in_units(fmpz_t k, const model *m, const fmpq_t value)
     fmpq_div(ratio, value, m->unit);
     fmpz_set(k, fmpq_numref(ratio));
     fmpq_clear(ratio);
+}
+
+void model_add_frustration(fmpz_t k, const model *m, const fmpq_t strength, bool reversed)
+{
+    fmpz_t size;
+    fmpz_init(size);
+    model_in_units(size, m, strength);
+    if ((fmpz_sgn(size) > 0) == reversed)
+        (reversed ? fmpz_add : fmpz_sub)(k, k, size);
+    fmpz_clear(size);
 }

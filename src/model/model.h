@@ -3,6 +3,8 @@
 #define SPINREF_MODEL_MODEL_H
 
 #include "base/text.h"
+#include "model/graph.h"
+#include "model/observations.h"
 #include "model/temperature.h"
 
 typedef enum {
@@ -10,16 +12,18 @@ typedef enum {
     GEOMETRY_AVERAGED_RING, /* --sites N */
     GEOMETRY_OPEN,
     GEOMETRY_RING,
-    GEOMETRY_PERIODIC
+    GEOMETRY_PERIODIC,
+    GEOMETRY_GRAPH
 } geometry;
 
 /* In the order of the settings' choices. */
 typedef enum { RULE_HEAT_BATH, RULE_METROPOLIS } update_rule;
-typedef enum { UPDATE_PARALLEL, UPDATE_ORDERED, UPDATE_RANDOM } update_order;
-typedef enum { START_PRODUCT, START_PERETTO } start_kind;
+typedef enum { UPDATE_PARALLEL, UPDATE_ORDERED, UPDATE_RANDOM, UPDATE_CHECKERBOARD } update_order;
+typedef enum { START_PRODUCT, START_PERETTO, START_GIBBS } start_kind;
 
 /* An entry is a site of a sample, or else one of the distinct draws of the disorder, sorted by bond, back and
-   field. An open sample is stored as a ring whose first bond is 0. */
+   field. An open sample is stored as a ring whose first bond is 0. All bonds of a graph are 0, and `graph`
+   has its couplings. */
 typedef struct {
     geometry geometry;
     slong sites; /* 0 for the infinite chain */
@@ -30,8 +34,10 @@ typedef struct {
     fmpq *field;
     fmpq *weight; /* positive; 1 in a sample */
     fmpq *m0;     /* the same for all draws; 0 in equilibrium */
+    graph *graph; /* NULL for any other geometry */
     start_kind start;
-    temperature temperature;
+    temperature temperature, start_temperature;
+    observations observations;
 
     /* What these mean is in dynamics.h. */
     update_rule rule;
@@ -63,7 +69,7 @@ void model_set_drive(model *m, const fmpq *values, slong period);
 /* Fills an empty model from the job's settings. */
 spinref_status model_parse(model *m, spinref_job *job);
 
-/* Gives an empty model all of another but its entries. */
+/* Gives an empty model all of another but its entries and its graph. */
 void model_copy_setting(model *copy, const model *source);
 
 /* Fills an empty model with a ring sample whose site i is entry draw[i] of `source`. Past the last entry, a
@@ -72,7 +78,8 @@ void model_draw_ring(model *ring, const model *source, const slong *draw, slong 
 
 static inline bool model_is_sample(const model *m)
 {
-    return m->geometry == GEOMETRY_OPEN || m->geometry == GEOMETRY_RING || m->geometry == GEOMETRY_PERIODIC;
+    return m->geometry == GEOMETRY_OPEN || m->geometry == GEOMETRY_RING || m->geometry == GEOMETRY_PERIODIC ||
+           m->geometry == GEOMETRY_GRAPH;
 }
 
 static inline bool model_is_infinite(const model *m)
@@ -90,16 +97,58 @@ static inline bool model_is_random(const model *m)
     return !model_is_sample(m) && m->entries > 1;
 }
 
-/* Only around an odd ring do the two space-time sublattices meet. */
-static inline bool model_is_odd_ring(const model *m)
+/* Whether site + r must be a site, and does not go round. */
+static inline bool model_has_ends(const model *m)
 {
-    return model_is_ring(m) && m->sites % 2;
+    return m->geometry == GEOMETRY_OPEN || m->geometry == GEOMETRY_GRAPH;
+}
+
+/* Whether the sites have no two colours. Only then do the two space-time sublattices meet. */
+static inline bool model_has_odd_cycle(const model *m)
+{
+    return m->graph ? !m->graph->colour : model_is_ring(m) && m->sites % 2;
+}
+
+/* Without an odd cycle. On a chain the site may be any integer. */
+static inline int model_colour(const model *m, slong site)
+{
+    return m->graph ? m->graph->colour[site] : (int)(site & 1);
 }
 
 /* i mod n, from 0 to n - 1. */
 static inline slong wrap(slong i, slong n)
 {
     return (i % n + n) % n;
+}
+
+/* The neighbours that a site of a sample feels. On a chain, 0 is the right one and 1 the left one, and the
+   two may be the same. */
+static inline int model_degree(const model *m, slong site)
+{
+    return m->graph ? (int)(m->graph->first[site + 1] - m->graph->first[site]) : 2;
+}
+
+static inline slong model_neighbour(const model *m, slong site, int k)
+{
+    return m->graph ? m->graph->couplings[m->graph->first[site] + k].source
+                    : wrap(k ? site - 1 : site + 1, m->sites);
+}
+
+static inline const fmpq *model_coupling(const model *m, slong site, int k)
+{
+    return m->graph ? m->graph->couplings[m->graph->first[site] + k].strength
+           : k      ? m->bond + site
+                    : m->back + (site + 1) % m->sites;
+}
+
+static inline bool model_has_self_couplings(const model *m)
+{
+    return !fmpq_is_zero(m->self_coupling) || (m->graph && m->graph->has_self_couplings);
+}
+
+static inline bool model_is_quenched(const model *m)
+{
+    return !temperature_equal(&m->temperature, &m->start_temperature);
 }
 
 /* Whether two entries have the same left bond, in both directions. */
@@ -119,5 +168,9 @@ bool model_starts_unbiased(const model *m);
 
 /* value / u, for a sum of bonds and fields. */
 void model_in_units(fmpz_t k, const model *m, const fmpq_t value);
+
+/* Adds the energy of a bond or field above its least, in units of 2u. `reversed` says that its spins differ,
+   or that its spin is -1. */
+void model_add_frustration(fmpz_t k, const model *m, const fmpq_t strength, bool reversed);
 
 #endif

@@ -10,23 +10,11 @@
 #include "model/model.h"
 #include "model/number.h"
 #include "model/request.h"
+#include "model/start_parse.h"
 #include "model/updates_parse.h"
 
 typedef enum { BONDS, FIELDS, JOINT } draw_form;
 static const char *const draw_flags[] = {"bonds", "fields", "joint"};
-
-/* J~K, or J for J~J. */
-static spinref_status parse_bond(fmpq_t bond, fmpq_t back, span value, const char *flag, spinref_error *error)
-{
-    span second = value, first = span_take(&second, '~');
-    if (second.start &&
-        (!span_trim(first).length || !span_trim(second).length || span_count(second, '~') > 1))
-        return REFUSE(error, "--%s: '%.*s' is not of the form J or J~K", flag, span_width(value),
-                      value.start);
-    spinref_status status = parse_rational(bond, first, flag, error);
-    fmpq_set(back, bond);
-    return status || !second.start ? status : parse_rational(back, second, flag, error);
-}
 
 static spinref_status parse_draw(disorder_draw *d, span value, draw_form form, spinref_error *error)
 {
@@ -203,23 +191,32 @@ static spinref_status parse_sample(model *m, spinref_job *job, double allowed)
     return status ? status : parse_list(m, m->field, "sample-fields", job, allowed);
 }
 
-static spinref_status parse_start(model *m, spinref_job *job, double allowed)
+static spinref_status parse_graph(model *m, spinref_job *job, double allowed)
 {
-    int start = 0;
-    spinref_status status = job_choice(job, "start", &start);
-    m->start = start ? START_PERETTO : START_PRODUCT;
-    if (!status && m->start != START_PRODUCT && !dynamics_has(m, DETAILED_BALANCE))
-        return REFUSE(&job->error,
-                      "--start equilibrium does not apply: %s, so Peretto's state is not in balance",
-                      dynamics_lack(m, DETAILED_BALANCE));
-    if (status || (m->start != START_PRODUCT && !job_get(job, "m0")))
+    const slong fields = list_length(job_get(job, "sample-fields"));
+    if (fields > LIMIT_SITES)
+        return REFUSE(&job->error, "--sample-fields: %ld sites are more than the limit of %d", fields,
+                      LIMIT_SITES);
+    m->geometry = GEOMETRY_GRAPH;
+    spinref_status status = charge(m, graph_bytes(job_get(job, "graph")), allowed, &job->error);
+    if (!status)
+        status = graph_parse(&m->graph, job, fields);
+    if (!status)
+        status =
+            charge(m, (double)m->graph->sites * (MODEL_VECTORS + 2) * sizeof(fmpq), allowed, &job->error);
+    if (status)
         return status;
-    if (m->start != START_PRODUCT)
-        return REFUSE(&job->error, "--m0 conflicts with --start equilibrium, which sets the magnetisation");
+    m->sites = m->graph->sites;
+    model_allocate(m, m->sites);
+    return parse_list(m, m->field, "sample-fields", job, allowed);
+}
+
+static spinref_status parse_m0(model *m, spinref_job *job, double allowed)
+{
     slong count = list_length(job_value(job, "m0"));
     if (count != 1 && !(model_is_sample(m) && count == m->sites))
         return REFUSE(&job->error, "--m0: give one value, or one for each site of a sample, not %ld", count);
-    status = parse_list(m, m->m0, "m0", job, allowed);
+    spinref_status status = parse_list(m, m->m0, "m0", job, allowed);
     for (slong i = 0; !status && i < count; i++)
         if (fmpz_cmpabs(fmpq_numref(m->m0 + i), fmpq_denref(m->m0 + i)) > 0)
             status = REFUSE(&job->error, "--m0: a magnetisation must lie between -1 and 1");
@@ -243,31 +240,40 @@ static bool refine_unit(fmpq_t unit, const fmpq *values, slong count)
 
 static spinref_status find_unit(model *m, spinref_error *error)
 {
-    if (!refine_unit(m->unit, m->bond, m->entries) || !refine_unit(m->unit, m->back, m->entries) ||
+    const graph *g = m->graph;
+    bool fits = !g || refine_unit(m->unit, g->own, g->sites);
+    for (slong i = 0; fits && g && i < g->first[g->sites]; i++)
+        fits = refine_unit(m->unit, g->couplings[i].strength, 1);
+    if (!fits || !refine_unit(m->unit, m->bond, m->entries) || !refine_unit(m->unit, m->back, m->entries) ||
         !refine_unit(m->unit, m->field, m->entries) || !refine_unit(m->unit, m->drive, m->period) ||
         !refine_unit(m->unit, m->self_coupling, 1))
         return REFUSE(error, "the common denominator of bonds and fields is beyond the limit of %d bits",
                       LIMIT_UNIT_BITS);
     if (fmpq_is_zero(m->unit))
         fmpq_one(m->unit);
+    for (slong i = 0; g && i < g->first[g->sites]; i++)
+        model_in_units(&g->couplings[i].units, m, g->couplings[i].strength);
     return SPINREF_OK;
 }
 
 static spinref_status check_conflicts(spinref_job *job)
 {
     static const char *const averaged[] = {"bonds", "fields", "joint", "sites"};
-    static const char *const sample[] = {"sample-bonds", "sample-fields"};
+    static const char *const sample[] = {"sample-bonds", "sample-fields", "graph"};
+    static const char *const chain[] = {"sample-bonds", "ring", "periodic"};
     spinref_status status = job_conflict(job, "ring", "periodic", "choose one");
     for (int i = 0; !status && i < 2; i++)
         status = job_conflict(job, "joint", averaged[i], "--joint gives both bonds and fields");
-    for (int i = 0; !status && i < 8; i++)
-        status = job_conflict(job, sample[i % 2], averaged[i / 2], "a fixed sample has no disorder to draw");
+    for (int i = 0; !status && i < 12; i++)
+        status = job_conflict(job, sample[i % 3], averaged[i / 3], "a fixed sample has no disorder to draw");
+    for (int i = 0; !status && i < 3; i++)
+        status = job_conflict(job, "graph", chain[i], "its edges are all the bonds");
     return status;
 }
 
 spinref_status model_parse(model *m, spinref_job *job)
 {
-    bool sample = job_get(job, "sample-bonds") || job_get(job, "sample-fields");
+    bool sample = job_get(job, "sample-bonds") || job_get(job, "sample-fields") || job_get(job, "graph");
     for (size_t i = 0; i < setting_count; i++)
         if (settings[i].group == SETTING_MODEL && job->values[i])
             dynamics_note_setting(m, settings[i].name, job->values[i]);
@@ -276,12 +282,23 @@ spinref_status model_parse(model *m, spinref_job *job)
     if (!status && sample)
         status = memory_for_sample(&allowed, job);
     if (!status)
-        status = sample ? parse_sample(m, job, allowed) : parse_disorder(m, job);
+        status = job_get(job, "graph") ? parse_graph(m, job, allowed)
+                 : sample              ? parse_sample(m, job, allowed)
+                                       : parse_disorder(m, job);
     if (!status)
         status = updates_parse(m, job);
     if (!status)
-        status = parse_start(m, job, allowed);
+        status = start_parse_kind(m, job);
+    if (!status && m->start == START_PRODUCT)
+        status = parse_m0(m, job, allowed);
     if (!status)
         status = find_unit(m, &job->error);
-    return status ? status : temperature_parse(&m->temperature, job);
+    if (!status)
+        status = temperature_parse(&m->temperature, job);
+    if (!status)
+        status = start_parse_temperature(m, job);
+    if (!status && job_get(job, "observe") && (!sample || model_is_infinite(m)))
+        return REFUSE(&job->error,
+                      "--observe needs a finite sample: --graph, an open one, or one with --ring");
+    return status ? status : observations_parse(&m->observations, job, m->sites);
 }

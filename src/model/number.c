@@ -147,6 +147,18 @@ spinref_status parse_rational(fmpq_t value, span s, const char *flag, spinref_er
     return SPINREF_OK;
 }
 
+spinref_status parse_bond(fmpq_t bond, fmpq_t back, span value, const char *flag, spinref_error *error)
+{
+    span second = value, first = span_take(&second, '~');
+    if (second.start &&
+        (!span_trim(first).length || !span_trim(second).length || span_count(second, '~') > 1))
+        return REFUSE(error, "--%s: '%.*s' is not of the form J or J~K", flag, span_width(value),
+                      value.start);
+    spinref_status status = parse_rational(bond, first, flag, error);
+    fmpq_set(back, bond);
+    return status || !second.start ? status : parse_rational(back, second, flag, error);
+}
+
 spinref_status parse_integer(slong *value, span s, slong least, slong most, const char *flag,
                              spinref_error *error)
 {

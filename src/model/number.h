@@ -26,6 +26,9 @@ int span_width(span s);
 /* A decimal such as -0.25 or 2e-3, or a quotient of two. */
 spinref_status parse_rational(fmpq_t value, span s, const char *flag, spinref_error *error);
 
+/* J~K, or J for J~J. */
+spinref_status parse_bond(fmpq_t bond, fmpq_t back, span value, const char *flag, spinref_error *error);
+
 spinref_status parse_integer(slong *value, span s, slong least, slong most, const char *flag,
                              spinref_error *error);
 

@@ -6,11 +6,12 @@
 void dynamics_note_setting(model *m, const char *name, const char *value)
 {
     /* All that these say is in the members that dynamics_lack and the hashes read. */
-    static const char *const known[] = {"bonds",        "fields",        "joint", "sites",
-                                        "sample-bonds", "sample-fields", "ring",  "periodic",
-                                        "temperature",  "beta",          "m0",    "start",
-                                        "drive",        "self-coupling", "rule",  "update-probability",
-                                        "update"};
+    static const char *const known[] = {"bonds",        "fields",        "joint",   "sites",
+                                        "sample-bonds", "sample-fields", "ring",    "periodic",
+                                        "temperature",  "beta",          "m0",      "start",
+                                        "drive",        "self-coupling", "rule",    "update-probability",
+                                        "update",       "graph",         "observe", "start-temperature",
+                                        "start-beta"};
     for (size_t i = 0; i < sizeof known / sizeof *known; i++)
         if (strcmp(name, known[i]) == 0)
             return;
@@ -23,7 +24,7 @@ static bool has_symmetric_bonds(const model *m)
     for (slong i = 0; i < m->entries; i++)
         if (!fmpq_equal(m->bond + i, m->back + i))
             return false;
-    return true;
+    return !m->graph || m->graph->is_symmetric;
 }
 
 static bool same_size(const fmpq_t a, const fmpq_t b)
@@ -130,10 +131,15 @@ enum {
     OF_REVERSAL = DETAILED_BALANCE | STATIONARY | PAPER_RULE,
     OF_AVERAGES = GAUGE_SYMMETRY | SIGNS_ARE_GAUGE | TRANSLATION_SYMMETRY,
     OF_LIKE_SITES = MIRROR_SYMMETRY | ROTATION_SYMMETRY | TRANSLATION_SYMMETRY,
+    /* What Gibbs' state and observations leave. They tie all spins together. */
+    OF_ANY_STATE = KNOWN_RULE | CONSTANT_IN_TIME | SYMMETRIC_BONDS | DETAILED_BALANCE,
     OF_PRODUCT_START = INDEPENDENT_START | BONDS_ACT_BY_SIGN | ONLY_UPDATES_SEE_X,
     /* Those that the paper's chain can have. */
     OF_THE_CHAIN = OF_SUBLATTICES | OF_REVERSAL | OF_AVERAGES | OF_LIKE_SITES | OF_PRODUCT_START |
-                   LIGHT_CONE | CONSTANT_IN_TIME | FLIP_SYMMETRY | SYMMETRIC_BONDS | KNOWN_RULE
+                   LIGHT_CONE | CONSTANT_IN_TIME | FLIP_SYMMETRY | SYMMETRIC_BONDS | KNOWN_RULE |
+                   ONE_HOP_A_STEP | HALF_OF_PARALLEL,
+    OF_A_GRAPH = OF_ANY_STATE | ONE_HOP_A_STEP | SEPARATE_SUBLATTICES | SUBLATTICE_FLIP_SYMMETRY |
+                 FLIP_SYMMETRY | INDEPENDENT_START | ONLY_UPDATES_SEE_X | STATIONARY
 };
 
 /* A property holds only if the geometry, the order of updates, the rule and the start all grant it. A kind
@@ -155,16 +161,22 @@ static grant by_geometry(const model *m)
     case GEOMETRY_RING:
     case GEOMETRY_PERIODIC:
         return (grant){OF_THE_CHAIN & ~OF_AVERAGES, "a sample is no average over the disorder"};
+    case GEOMETRY_GRAPH:
+        return (grant){OF_A_GRAPH, "the sample is a graph"};
     }
     return nothing;
 }
 
 static grant by_order(const model *m)
 {
-    const unsigned in_turn = OF_THE_CHAIN & ~(OF_SUBLATTICES | OF_REVERSAL | LIGHT_CONE);
+    const unsigned in_turn =
+        OF_THE_CHAIN & ~(OF_SUBLATTICES | OF_REVERSAL | LIGHT_CONE | ONE_HOP_A_STEP | HALF_OF_PARALLEL);
     switch (m->update) {
     case UPDATE_PARALLEL:
-        return (grant){OF_THE_CHAIN, nothing.why_no_more};
+        return (grant){OF_THE_CHAIN & ~HALF_OF_PARALLEL, "all spins update at once"};
+    case UPDATE_CHECKERBOARD:
+        return (grant){(in_turn & ~(unsigned)OF_LIKE_SITES) | HALF_OF_PARALLEL,
+                       "the spins are updated one colour at a time"};
     case UPDATE_RANDOM:
         return (grant){in_turn, "the spins are updated one at a time"};
     case UPDATE_ORDERED:
@@ -179,7 +191,8 @@ static grant by_rule(const model *m)
     case RULE_HEAT_BATH:
         return (grant){OF_THE_CHAIN, nothing.why_no_more};
     case RULE_METROPOLIS:
-        return (grant){OF_THE_CHAIN & ~(OF_SUBLATTICES | OF_REVERSAL), "the rule is that of Metropolis"};
+        return (grant){OF_THE_CHAIN & ~(OF_SUBLATTICES | OF_REVERSAL | HALF_OF_PARALLEL),
+                       "the rule is that of Metropolis"};
     }
     return nothing;
 }
@@ -191,6 +204,9 @@ static grant by_start(const model *m)
         return (grant){OF_THE_CHAIN & ~STATIONARY, "the spins start independent"};
     case START_PERETTO:
         return (grant){OF_THE_CHAIN & ~OF_PRODUCT_START, "the spins start in equilibrium"};
+    case START_GIBBS:
+        return (grant){OF_ANY_STATE | ONE_HOP_A_STEP | FLIP_SYMMETRY | ROTATION_SYMMETRY | HALF_OF_PARALLEL,
+                       "the spins start in Gibbs' state"};
     }
     return nothing;
 }
@@ -198,9 +214,14 @@ static grant by_start(const model *m)
 /* What each number that departs from the paper takes back. */
 static const char *departure_against(const model *m, unsigned properties)
 {
-    if ((properties & (OF_SUBLATTICES | OF_REVERSAL)) && !fmpq_is_one(m->update_probability))
+    if ((properties & ~(unsigned)(OF_ANY_STATE | ONLY_UPDATES_SEE_X)) && m->observations.count)
+        return "there are observations";
+    if ((properties & (STATIONARY | PAPER_RULE | LINEAR_MEANS | HALF_OF_PARALLEL)) && model_is_quenched(m))
+        return "the start has a temperature of its own";
+    if ((properties & (OF_SUBLATTICES | OF_REVERSAL | HALF_OF_PARALLEL)) &&
+        !fmpq_is_one(m->update_probability))
         return "a spin may skip its update";
-    if ((properties & OF_SUBLATTICES) && !fmpq_is_zero(m->self_coupling))
+    if ((properties & (OF_SUBLATTICES | HALF_OF_PARALLEL)) && model_has_self_couplings(m))
         return "a spin is coupled to itself";
     if ((properties & (OF_REVERSAL | CONSTANT_IN_TIME)) && m->period > 1)
         return "the drive changes with time";

@@ -105,6 +105,38 @@ static spinref_status parse_times(request *q, spinref_job *job, slong default_tm
     return SPINREF_OK;
 }
 
+/* Every distance that a pair of sites has, or a joined pair. */
+static spinref_status parse_distances(request *q, spinref_job *job, const model *m)
+{
+    const char *given = job_value(job, "distances");
+    const bool all = strcmp(given, "all") == 0, edges = strcmp(given, "edges") == 0;
+    const slong most = model_has_ends(m) ? m->sites - 1 : m->sites / 2;
+    if (!all && !edges)
+        return parse_set(&q->distances, given, -LIMIT_DISTANCE, LIMIT_DISTANCE, LIMIT_DISTANCES, "distances",
+                         &job->error);
+    if (edges && !m->graph)
+        return parse_set(&q->distances, "-1,1", -1, 1, 2, "distances", &job->error);
+    if (model_is_infinite(m))
+        return REFUSE(&job->error,
+                      "--distances all: an infinite chain has no end of them; give a range such as 0..4");
+    if (2 * most >= LIMIT_DISTANCES)
+        return REFUSE(&job->error, "--distances %s: more values than the limit of %d", given,
+                      LIMIT_DISTANCES);
+    add_range(&q->distances, (range){model_has_ends(m) ? -most : -((m->sites - 1) / 2), most, 1});
+    q->only_edges = edges;
+    if (edges) {
+        bool *joins = flint_calloc((size_t)most + 1, sizeof *joins);
+        for (slong i = 0; i < m->graph->edge_count; i++)
+            joins[m->graph->edges[i].high - m->graph->edges[i].low] = true;
+        q->distances.count = 0;
+        for (slong r = -most; r <= most; r++)
+            if (joins[FLINT_ABS(r)] || !r)
+                q->distances.values[q->distances.count++] = r;
+        flint_free(joins);
+    }
+    return SPINREF_OK;
+}
+
 void request_set_tolerance(request *q, radius_limit E)
 {
     q->form = FORM_TOLERANCE;
@@ -172,6 +204,11 @@ static spinref_status parse_form(request *q, spinref_job *job, const model *m)
         status = job_integer(job, "max-precision", 4 * q->digits + 128, LIMIT_PRECISION, &q->max_precision);
     if (!status && q->form == FORM_EXACT)
         status = require_rational_x(&m->temperature, m->unit, &job->error);
+    if (!status && q->form >= FORM_EXACT && model_is_quenched(m) &&
+        !x_is_rational(&m->start_temperature, m->unit))
+        return REFUSE(&job->error,
+                      "exact values need a rational x = exp(-2*beta*u) at the start too, as with "
+                      "--start-temperature 0, --start-beta 0, or a logarithm such as --start-beta 'log(4)'");
     const char *format = job_get(job, "format");
     q->doubles = !format || strcmp(format, "json") == 0 || strcmp(format, "c") == 0;
     return status;
@@ -187,12 +224,17 @@ static const char *obstacle_to_response(const request *q, const model *m)
     return NULL;
 }
 
-/* Updates in turn have no response, and no xi. The default leaves out what they lack. */
-static spinref_status keep_to_correlations(request *q, spinref_job *job)
+/* Updates in turn and observations have no response, and no xi. The default leaves out what they lack. */
+static spinref_status keep_to_correlations(request *q, spinref_job *job, const model *m)
 {
     for (observable o = 0; o < OBS_COUNT; o++) {
-        if (o == OBS_M || o == OBS_C || o == OBS_CC)
+        if (o == OBS_M || o == OBS_C || o == OBS_CC || o == OBS_Z)
             continue;
+        if (q->wanted[o] && job_get(job, "observables") && m->observations.count)
+            return REFUSE(&job->error,
+                          "--observables: under observations there are m, C, Cc and Z, but no %s%s",
+                          observable_names[o],
+                          o == OBS_XI ? "" : ", since a change of field also changes the evidence");
         if (q->wanted[o] && job_get(job, "observables"))
             return REFUSE(&job->error, "--observables: --update %s gives m, C and Cc, but not %s",
                           job_get(job, "update"), observable_names[o]);
@@ -215,14 +257,14 @@ static spinref_status parse_observables(request *q, spinref_job *job, const mode
             return refuse_choice(name, observable_names, "observables", &job->error);
         q->wanted[found] = true;
     }
-    if (m->update != UPDATE_PARALLEL)
-        return keep_to_correlations(q, job);
+    if (m->update != UPDATE_PARALLEL || m->observations.count)
+        return keep_to_correlations(q, job, m);
     if (obstacle && !job_get(job, "observables"))
         q->wanted[OBS_G] = false;
     if (q->wanted[OBS_G] && obstacle)
         return REFUSE(&job->error, "--observables: G %s; ask for TG", obstacle);
     const char *unbounded =
-        dynamics_has(m, STATIONARY) ? NULL : dynamics_lack(m, LIGHT_CONE | INDEPENDENT_START);
+        dynamics_lack(m, LIGHT_CONE | (m->start == START_PRODUCT ? INDEPENDENT_START : STATIONARY));
     if (q->wanted[OBS_XI] && unbounded)
         return REFUSE(&job->error, "--observables: xi is not offered where %s; ask for Cc", unbounded);
     if (q->wanted[OBS_XI] && q->form >= FORM_SYMBOLIC)
@@ -294,12 +336,18 @@ spinref_status request_parse(request *q, spinref_job *job, const model *m, slong
     int sublattice = 0;
     spinref_status status = parse_times(q, job, default_tmax);
     if (!status)
-        status = parse_set(&q->distances, job_value(job, "distances"), -LIMIT_DISTANCE, LIMIT_DISTANCE,
-                           LIMIT_DISTANCES, "distances", &job->error);
+        status = parse_distances(q, job, m);
     if (!status)
         status = job_choice(job, "sublattice", &sublattice);
     q->same_sublattice = sublattice == 1;
     q->average_sites = job_get(job, "average-sites") && model_is_sample(m);
+    if (!status && q->same_sublattice && m->graph)
+        return REFUSE(
+            &job->error,
+            "--sublattice same goes by the parity of r, which on a graph is only a difference of labels");
+    if (!status && q->average_sites && q->only_edges)
+        return REFUSE(&job->error,
+                      "--average-sites takes every site at each r, so it does not go with --distances edges");
     if (!status)
         status = parse_form(q, job, m);
     if (!status)

@@ -28,6 +28,7 @@ typedef struct {
     integer_set times, distances;
     bool wanted[OBS_COUNT];
     bool same_sublattice;
+    bool only_edges;    /* of a graph: the pairs at those distances that are joined */
     bool average_sites; /* false for a disorder average, whose sites are all alike */
 
     value_form form;

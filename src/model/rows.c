@@ -18,7 +18,7 @@ int key_compare(const void *first, const void *second)
 
 site_range sites_with_partner(const model *m, slong r)
 {
-    if (m->geometry == GEOMETRY_OPEN)
+    if (model_has_ends(m))
         return (site_range){FLINT_MAX(-r, 0), FLINT_MAX(m->sites - FLINT_ABS(r), 0)};
     return (site_range){0, model_is_sample(m) ? m->sites : 1};
 }
@@ -27,6 +27,20 @@ static site_range sites_with_rows(const model *m, const request *q, slong r)
 {
     const site_range sites = sites_with_partner(m, r);
     return q->average_sites ? (site_range){NO_SITE, sites.count > 0} : sites;
+}
+
+static bool is_asked(const model *m, const request *q, slong site, slong r)
+{
+    return !q->only_edges || graph_edge(m->graph, site, site + r);
+}
+
+static double pair_count(const model *m, const request *q, slong r)
+{
+    const site_range sites = sites_with_rows(m, q, r);
+    slong count = sites.count;
+    for (slong site = sites.first; q->only_edges && site < sites.first + sites.count; site++)
+        count -= !is_asked(m, q, site, r);
+    return (double)count;
 }
 
 static bool has_row(const request *q, observable o, bool crosses, bool equal_times, bool from_start)
@@ -45,9 +59,10 @@ double rows_count(const model *m, const request *q)
 {
     double sites[2] = {0, 0}; /* by the parity of r */
     for (slong i = 0; i < q->distances.count; i++)
-        sites[q->distances.values[i] & 1] += (double)sites_with_rows(m, q, q->distances.values[i]).count;
+        sites[q->distances.values[i] & 1] += pair_count(m, q, q->distances.values[i]);
     double count =
         (q->wanted[OBS_M] + q->wanted[OBS_XI]) * (double)(q->times.count * sites_with_rows(m, q, 0).count);
+    count += q->wanted[OBS_Z] * (double)q->times.count;
 
     double earlier[2] = {0, 0}; /* positive times before t, by parity */
     bool has_start = q->times.values[0] == 0;
@@ -73,7 +88,7 @@ static row_key *list_pair(row_key *next, const model *m, const request *q, slong
         const site_range sites = sites_with_rows(m, q, r);
         for (slong site = sites.first; site < sites.first + sites.count; site++)
             for (observable o = 0; o < OBS_COUNT; o++)
-                if (has_row(q, o, (r + t - s) & 1, s == t, s == 0))
+                if (has_row(q, o, (r + t - s) & 1, s == t, s == 0) && is_asked(m, q, site, r))
                     *next++ = (row_key){o, (int32_t)site, (int32_t)r, (int32_t)t, (int32_t)s};
     }
     return next;
@@ -97,7 +112,9 @@ spinref_status rows_list(row_key **keys, slong *count, const model *m, const req
         has_pairs |= q->wanted[o] && !observable_has_one_time(o);
     for (slong i = 0; i < q->times.count; i++) {
         int32_t t = (int32_t)q->times.values[i];
-        for (observable o = 0; o < OBS_COUNT; o++)
+        if (q->wanted[OBS_Z])
+            *next++ = (row_key){OBS_Z, NO_SITE, 0, t, t};
+        for (observable o = 0; o < OBS_Z; o++)
             if (q->wanted[o] && observable_has_one_time(o))
                 for (slong site = sites.first; site < sites.first + sites.count; site++)
                     *next++ = (row_key){o, (int32_t)site, 0, t, t};

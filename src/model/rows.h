@@ -7,7 +7,7 @@
 enum { NO_SITE = -1 };
 
 /* An observable of the spins (site + r, t) and (site, s). The site is 0 in a disorder average, and NO_SITE in
-   an average over a sample's sites; m and xi have r = 0 and s = t. */
+   an average over a sample's sites; m, xi and Z have r = 0 and s = t. Z has no site. */
 typedef struct {
     observable observable;
     int32_t site, r, t, s;
@@ -15,7 +15,7 @@ typedef struct {
 
 static inline bool observable_has_one_time(observable o)
 {
-    return o == OBS_M || o == OBS_XI;
+    return o == OBS_M || o == OBS_XI || o == OBS_Z;
 }
 
 static inline bool observable_is_response(observable o)
@@ -35,10 +35,16 @@ static inline bool key_is_acausal(const row_key *key)
     return observable_is_response(key->observable) && key->s >= key->t;
 }
 
-/* Whether the two spins lie on different space-time sublattices. */
-static inline bool key_crosses(const row_key *key)
+/* The site of the later spin. */
+static inline slong key_partner(const model *m, const row_key *key)
 {
-    return (key->r + key->t - key->s) % 2 != 0;
+    return model_is_sample(m) ? wrap(key->site + key->r, m->sites) : 0;
+}
+
+/* Whether the two spins lie on different space-time sublattices. A graph must have colours. */
+static inline bool key_crosses(const model *m, const row_key *key)
+{
+    return (model_colour(m, key->site) + model_colour(m, key->site + key->r) + key->t - key->s) % 2 != 0;
 }
 
 typedef struct {

@@ -27,7 +27,7 @@ void temperature_set(temperature *t, const temperature *source)
 }
 
 /* Reads [factor*]log(base)[/divisor], where `name` points at "log(". */
-static spinref_status parse_logarithm(temperature *t, const char *given, const char *name,
+static spinref_status parse_logarithm(temperature *t, const char *flag, const char *given, const char *name,
                                       spinref_error *error)
 {
     span before = span_trim((span){given, (size_t)(name - given)});
@@ -36,19 +36,19 @@ static spinref_status parse_logarithm(temperature *t, const char *given, const c
     after = span_trim(after);
     if (!closed || (before.length && before.start[before.length - 1] != '*') ||
         (after.length && after.start[0] != '/'))
-        return REFUSE(error, "--beta: '%.60s' is not of the form log(3/2), 2*log(3) or log(3)/2", given);
+        return REFUSE(error, "--%s: '%.60s' is not of the form log(3/2), 2*log(3) or log(3)/2", flag, given);
 
     fmpq_t divisor;
     fmpq_init(divisor);
     fmpq_one(divisor);
     fmpq_one(t->factor);
-    spinref_status status = parse_rational(t->base, base, "beta", error);
+    spinref_status status = parse_rational(t->base, base, flag, error);
     if (!status && before.length)
-        status = parse_rational(t->factor, (span){before.start, before.length - 1}, "beta", error);
+        status = parse_rational(t->factor, (span){before.start, before.length - 1}, flag, error);
     if (!status && after.length)
-        status = parse_rational(divisor, (span){after.start + 1, after.length - 1}, "beta", error);
+        status = parse_rational(divisor, (span){after.start + 1, after.length - 1}, flag, error);
     if (!status && (fmpq_sgn(t->base) <= 0 || fmpq_is_zero(divisor)))
-        status = REFUSE(error, "--beta: '%.60s' is not a real number", given);
+        status = REFUSE(error, "--%s: '%.60s' is not a real number", flag, given);
     if (!status) {
         fmpq_div(t->factor, t->factor, divisor);
         if (fmpq_cmp_ui(t->base, 1) < 0) {
@@ -75,24 +75,30 @@ static bool is_infinity(const char *given)
 
 spinref_status temperature_parse(temperature *t, spinref_job *job)
 {
-    const char *flag = job_get(job, "beta") ? "beta" : "temperature", *given = job_get(job, flag);
+    const char *flag = job_get(job, "beta") ? "beta" : "temperature";
     const char *variable = job_get(job, "series") ? "series" : "symbolic";
     spinref_status status = job_conflict(job, "temperature", "beta", "give one of them");
     if (!status)
         status = job_conflict(job, variable, flag, "its results hold at every temperature");
     if (status || job_get(job, variable))
         return status;
-    if (!given)
+    if (!job_get(job, flag))
         return REFUSE(&job->error, "the temperature is missing: give --temperature T or --beta B");
+    return temperature_read(t, job, "temperature", "beta");
+}
 
+spinref_status temperature_read(temperature *t, spinref_job *job, const char *direct, const char *inverse)
+{
+    const bool is_beta = job_get(job, inverse);
+    const char *flag = is_beta ? inverse : direct, *given = job_get(job, flag);
     t->form = BETA_RATIONAL;
-    bool is_beta = strcmp(flag, "beta") == 0;
+    fmpq_zero(t->base);
     if (is_infinity(given))
         return REFUSE(&job->error, "--%s: '%s' is not a number: give --%s 0 for that limit", flag, given,
-                      is_beta ? "temperature" : "beta");
+                      is_beta ? direct : inverse);
     const char *logarithm = is_beta ? strstr(given, "log(") : NULL;
-    status = logarithm ? parse_logarithm(t, given, logarithm, &job->error)
-                       : parse_rational(t->factor, span_of(given), flag, &job->error);
+    const spinref_status status = logarithm ? parse_logarithm(t, flag, given, logarithm, &job->error)
+                                            : parse_rational(t->factor, span_of(given), flag, &job->error);
     if (!status && fmpq_sgn(t->factor) < 0)
         return REFUSE(&job->error, "--%s: '%.60s' is negative", flag, given);
     if (!status && !is_beta) {

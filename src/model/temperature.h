@@ -22,6 +22,15 @@ void temperature_clear(temperature *t);
 void temperature_set(temperature *t, const temperature *source);
 spinref_status temperature_parse(temperature *t, spinref_job *job);
 
+/* From whichever of the two flags the job has. */
+spinref_status temperature_read(temperature *t, spinref_job *job, const char *direct, const char *inverse);
+
+/* As written: log(4) is not 2*log(2). */
+static inline bool temperature_equal(const temperature *a, const temperature *b)
+{
+    return a->form == b->form && fmpq_equal(a->factor, b->factor) && fmpq_equal(a->base, b->base);
+}
+
 static inline bool beta_is_zero(const temperature *t)
 {
     return t->form == BETA_RATIONAL && fmpq_is_zero(t->factor);

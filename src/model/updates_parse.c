@@ -1,6 +1,7 @@
 #include "model/updates_parse.h"
 
 #include "base/limits.h"
+#include "model/dynamics.h"
 #include "model/number.h"
 
 static bool repeats_after(const fmpq *values, slong count, slong period)
@@ -42,6 +43,22 @@ static spinref_status parse_probability(model *m, spinref_job *job)
     return status;
 }
 
+static spinref_status admit_checkerboard(const model *m, spinref_error *error)
+{
+    if (model_has_odd_cycle(m) && m->graph)
+        return graph_refuse_odd_cycle(m->graph, "--update checkerboard", error);
+    if (model_has_odd_cycle(m))
+        return REFUSE(error,
+                      "--update checkerboard needs two colours, and a ring of %ld sites is an odd cycle",
+                      m->sites);
+    if (model_is_infinite(m) && !dynamics_has(m, HALF_OF_PARALLEL))
+        return REFUSE(error,
+                      "--update checkerboard needs a finite chain where %s: an open sample, a sample with "
+                      "--ring, or --sites N",
+                      dynamics_lack(m, HALF_OF_PARALLEL));
+    return SPINREF_OK;
+}
+
 static spinref_status parse_order(model *m, spinref_job *job)
 {
     int update = UPDATE_PARALLEL;
@@ -49,6 +66,8 @@ static spinref_status parse_order(model *m, spinref_job *job)
     m->update = (update_order)update;
     if (status || m->update == UPDATE_PARALLEL)
         return status;
+    if (m->update == UPDATE_CHECKERBOARD)
+        return admit_checkerboard(m, &job->error);
     if (model_is_infinite(m))
         return REFUSE(&job->error,
                       "--update %s has no light cone, so it needs a finite chain: an open sample, a sample "

@@ -103,14 +103,14 @@ static row_key exchanged(const model *m, row_key key)
     slong site = key.site;
     if (site != NO_SITE && site < m->sites) {
         site += key.r;
-        site = m->geometry != GEOMETRY_OPEN ? wrap(site, m->sites) : site < 0 ? m->sites : site;
+        site = !model_has_ends(m) ? wrap(site, m->sites) : site < 0 ? m->sites : site;
     }
     return (row_key){key.observable, (int32_t)site, -key.r, key.s, key.t};
 }
 
 slong reference_find(const reference *ref, row_key key)
 {
-    if (!reference_has_sites(ref))
+    if (!reference_has_sites(ref) || key.observable == OBS_Z)
         key.site = NO_SITE;
     slong row = reference_row(ref, key);
     if (row < 0 && key.s >= key.t && (key.observable == OBS_C || key.observable == OBS_CC))

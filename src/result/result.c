@@ -67,7 +67,7 @@ void result_add_key(spinref_result *result, const row_key *key, bool with_site)
 {
     bool is_pair = !observable_has_one_time(key->observable);
     result_add(result, observable_names[key->observable]);
-    add_integer_if(result, with_site, key->site);
+    add_integer_if(result, with_site && key->site != NO_SITE, key->site);
     add_integer_if(result, is_pair, key->r);
     result_add_integer(result, key->t);
     add_integer_if(result, is_pair, key->s);

@@ -78,11 +78,12 @@ double annealed_value(const annealed_chain *chain, row_key key)
         return NAN;
     if (o == OBS_M)
         return mean_at(chain, key.t);
+    const bool crosses = (key.r + key.t - key.s) % 2 != 0;
     key.observable = observable_is_response(o) ? OBS_TG : OBS_C;
     if (observable_is_response(o))
-        return is_inside && key_crosses(&key) ? sum_cone(chain, key) * (o == OBS_G ? chain->beta : 1) : 0;
+        return is_inside && crosses ? sum_cone(chain, key) * (o == OBS_G ? chain->beta : 1) : 0;
     const double product = mean_at(chain, key.t) * mean_at(chain, key.s);
-    if (key_crosses(&key) ? chain->shares_bonds : !is_inside)
+    if (crosses ? chain->shares_bonds : !is_inside)
         return NAN;
-    return (key_crosses(&key) ? product : sum_cone(chain, key)) - (o == OBS_CC ? product : 0);
+    return (crosses ? product : sum_cone(chain, key)) - (o == OBS_CC ? product : 0);
 }

@@ -74,8 +74,8 @@ static bool has_distance(const datum *d, const evidence *e)
 
 static bool crosses(const datum *d, const evidence *e)
 {
-    (void)e;
-    return !observable_is_response(d->key.observable) && key_crosses(&d->key);
+    const model *m = &e->comparison->reference->model;
+    return !observable_is_response(d->key.observable) && !m->graph && key_crosses(m, &d->key);
 }
 
 static const struct {

@@ -69,7 +69,7 @@ static void prepend(matrix *m, const matrix *link, bool transpose, spin_rule *ru
 /* The Gibbs chain of an odd ring goes around it twice. */
 static slong path_length(const simulation *s)
 {
-    return (model_is_odd_ring(s->model) ? 2 : 1) * simulation_length(s);
+    return (model_has_odd_cycle(s->model) ? 2 : 1) * simulation_length(s);
 }
 
 static void link_weight(arb_t weight, const simulation *s, slong entry, int index, slong precision)

@@ -156,6 +156,9 @@ spinref_status spinref_simulate(spinref_job *job, spinref_result **result)
         status = request_parse(&q, job, &m, usual_tmax(FOR_SIMULATE));
     if (!status)
         status = check_request(&q, &job->error);
+    if (!status &&
+        (m.graph || m.start == START_GIBBS || m.update == UPDATE_CHECKERBOARD || model_is_quenched(&m)))
+        status = REFUSE(&job->error, "simulate takes no graph, checkerboard, Gibbs' state or quench");
     team ranks;
     if (!status)
         status = sharing_agree(&ranks, &q, job);

@@ -19,7 +19,7 @@ static double terms_in_reach(const simulation *s, const row_key *key)
         sites = HUGE_VAL;
     else if (!dynamics_has(s->model, SEPARATE_SUBLATTICES | CONSTANT_IN_TIME))
         sites = 2 * sites + (key->observable == OBS_C ? 2 * (key->s + 1.0) : 0);
-    else if (key->observable == OBS_C && (key_crosses(key) || model_is_odd_ring(s->model)))
+    else if (key->observable == OBS_C && (model_has_odd_cycle(s->model) || key_crosses(s->model, key)))
         sites += key->s + 1.0;
     else if (key->observable == OBS_C)
         sites = fmin(key->t - key->s + fabs((double)key->r) + 1, 2 * sites);

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/float_state.h"
+#include "command/solve/evidence.h"
 #include "command/solve/reach.h"
 #include "command/solve/sizing.h"
 #include "command/solve/solve_rows.h"
@@ -73,6 +74,8 @@ static spinref_status solve(const context *S, double seconds, spinref_result *re
     cost c;
     solve_rows rows;
     spinref_status status = sizing_admit(S, &rows, &c);
+    if (!status)
+        status = evidence_admit(S);
     if (!status) {
         choose_pilot(&rows, S->request, c);
         rows.values.seconds_left = seconds;

@@ -1,310 +1,328 @@
-/* The master equation. The distribution runs forward once. For each target, the later spin of a key, its
-   conditional probabilities run backward once, since they depend only on t - s and on the phase of the drive
-   at t. A key joins the two. */
+/* The master equation. The distribution runs forward once, and the conditional probabilities of each target
+   run backward once. A key joins the two. Under observations, the chance to survive those still to come runs
+   backward too (docs/error-bounds.md, "Observations"). */
 #include "engine/master/master.h"
 
-#include <math.h>
-#include <stdlib.h>
+#include "engine/master/queries.h"
+#include "engine/master/state.h"
+#include "engine/master/step.h"
 
-#include "engine/master/layer.h"
+enum { TARGET_SPARES = 3 };
 
-enum { MOST_WIDTH = MOST_RING_SITES / 2, UNUSED = -1 };
-
-typedef struct {
-    slong target; /* (2 site + layer) period + phase */
-    const row_key *key;
-} query;
+/* Pairs of elements. */
+enum { SUM_LOST = 0, SUM_NEUTRAL = 2, SUM_MINUS = 4, SUM_SWAPPED = 6, SUMS = 8 };
 
 typedef struct {
-    const query *first;
-    slong t;     /* the latest of its keys */
-    slong reach; /* how far it runs back */
-} target;
+    const errand *job;
+    queries queries;
+    stepper stepper;
+    void *masses;
+    void *history;     /* the distributions at the times s, the chances to survive, and spares */
+    int inner_threads; /* of one target */
+} master;
 
-typedef struct {
-    bool whole;
-    /* The sublattices of an even ring are two independent processes, one on each layer at any time. */
-    slong processes;
-    query *queries; /* the keys other than m, by target, then by source, then by s */
-    target *targets;
-    slong count, target_count, backward_steps, response_steps;
-    slong horizon, last_time, last_lag;
-    slong *time_slot, *lag_slot; /* where a vector is kept, or UNUSED */
-    slong times, lags;
-} plan;
-
-static int layer_of(const plan *p, slong site, slong time)
+static int gate_kinds(const queries *Q, bool rounds_down)
 {
-    return p->whole ? 0 : (int)((p->processes == 1 ? time : site) & 1);
+    return !Q->response_steps ? GATE_UPDATE + 1 : rounds_down ? GATE_KINDS : GATE_COUNTED + 1;
 }
 
-static slong lag_of(const row_key *key)
+static slong kept_vectors(const queries *Q)
 {
-    return key->t - source_time(key);
+    return Q->processes * Q->times.count + Q->before_the_end.count;
 }
 
-static int compare_queries(const void *first, const void *second)
+static slong history_vectors(const queries *Q)
 {
-    const query *a = first, *b = second;
-    if (a->target != b->target)
-        return a->target < b->target ? -1 : 1;
-    if (a->key->site != b->key->site)
-        return a->key->site - b->key->site;
-    return a->key->s != b->key->s ? a->key->s - b->key->s : (int)a->key->observable - (int)b->key->observable;
+    return kept_vectors(Q) + 2L * Q->processes;
 }
 
-static slong number_slots(slong *slots, slong count)
+static slong target_vectors(const queries *Q)
 {
-    slong used = 0;
-    for (slong i = 0; i < count; i++)
-        slots[i] = slots[i] ? used++ : UNUSED;
-    return used;
+    return 2 * Q->lags.count + TARGET_SPARES;
 }
 
-static void plan_clear(plan *p)
+/* Clear it either way. */
+static bool master_init(master *M, const errand *job)
 {
-    free(p->queries);
-    free(p->targets);
-    free(p->time_slot);
-}
-
-static void list_targets(plan *p)
-{
-    for (const query *q = p->queries; q < p->queries + p->count; q++) {
-        if (q == p->queries || q->target != q[-1].target)
-            p->targets[p->target_count++] = (target){q, 0, 0};
-        target *last = p->targets + p->target_count - 1;
-        last->t = FLINT_MAX(last->t, q->key->t);
-        last->reach = FLINT_MIN(last->t, p->last_lag);
-        p->response_steps += q->key->observable == OBS_TG && (q == p->queries || compare_queries(q, q - 1));
-    }
-    for (slong i = 0; i < p->target_count; i++)
-        p->backward_steps += p->targets[i].reach;
-}
-
-static bool plan_init(plan *p, const model *m, const row_key *keys, slong count)
-{
-    const slong sites = m->sites;
-    *p = (plan){.whole = layer_is_whole(m),
-                .processes = sites / layer_width(m),
-                .queries = malloc((size_t)count * sizeof(query)),
-                .targets = malloc((size_t)FLINT_MIN(count, 2 * sites * m->period) * sizeof(target))};
-    slong horizon = 0;
-    for (slong i = 0; i < count; i++)
-        horizon = FLINT_MAX(horizon, keys[i].t);
-    p->time_slot = calloc(2 * (size_t)(horizon + 1), sizeof(slong));
-    if (!p->queries || !p->targets || !p->time_slot)
+    *M = (master){.job = job, .inner_threads = 1};
+    const queries *Q = &M->queries;
+    if (!queries_init(&M->queries, job->model, job->keys, job->count) ||
+        !stepper_init(&M->stepper, job->model, Q->horizon, Q->backward_steps || Q->before_the_end.count))
         return false;
-    p->horizon = horizon;
-    p->lag_slot = p->time_slot + horizon + 1;
-    for (const row_key *key = keys; key < keys + count; key++) {
-        p->last_time = FLINT_MAX(p->last_time, key->s);
-        if (key->observable == OBS_M)
-            continue;
-        slong site = wrap(key->site + key->r, sites);
-        p->queries[p->count++] =
-            (query){(2 * site + layer_of(p, site, key->t)) * m->period + key->t % m->period, key};
-        p->time_slot[key->s] = p->lag_slot[lag_of(key)] = 1;
-        p->last_lag = FLINT_MAX(p->last_lag, lag_of(key));
-    }
-    p->times = number_slots(p->time_slot, horizon + 1);
-    p->lags = number_slots(p->lag_slot, horizon + 1);
-    qsort(p->queries, (size_t)p->count, sizeof(query), compare_queries);
-    list_targets(p);
+    /* Threads that share each step need only one set of vectors. */
+    if (M->stepper.step.products >=
+        (Q->target_count < job->workers.threads ? 1 : 64) * (double)PRODUCTS_WORTH_THREADS)
+        M->inner_threads = job->workers.threads;
     return true;
 }
 
-enum { FORWARD_SPARES = 5, TARGET_SPARES = 6 };
+static void master_clear(master *M)
+{
+    stepper_clear(&M->stepper);
+    queries_clear(&M->queries);
+}
 
 static workload price(const errand *job)
 {
-    const model *m = job->model;
-    const slong width = layer_width(m), count = job->count;
-    plan p = {0};
+    master M;
     workload w = endless_work;
-    if (width <= MOST_WIDTH && plan_init(&p, m, job->keys, count)) {
-        double steps = (double)(p.processes * p.last_time + 2 * (p.backward_steps + p.response_steps));
-        double states = ldexp(1, (int)width), busy = (double)FLINT_MIN(job->workers.threads, p.target_count);
-        const workload step = layer_step_work(m);
-        w.products = steps * step.products + 4 * states * (double)count;
-        const slong phases = phases_until(m, p.horizon);
-        w.calls = steps * step.calls + 5 * (double)count + 4 * states + 200 * (double)(width * phases);
-        w.elements = states * ((double)(p.processes * p.times + FORWARD_SPARES) +
-                               busy * (double)(2 * p.lags + TARGET_SPARES));
-        w.elements += (double)((phases - 1) * layer_gate_size(m));
+    if (master_init(&M, job)) {
+        const queries *Q = &M.queries;
+        const stepper *S = &M.stepper;
+        const double states = (double)S->states, tables = stepper_table_size(S, gate_kinds(Q, true));
+        const slong survival_steps =
+            Q->before_the_end.count ? observations_end(&job->model->observations) : 0;
+        const double busy = (double)FLINT_MIN(job->workers.threads / M.inner_threads, Q->target_count);
+        w = (workload){.products = states * (double)(4 * job->count + job->model->sites +
+                                                     3 * job->model->observations.count),
+                       .calls = 5 * (double)job->count + tables};
+        workload_add(&w, S->step,
+                     (double)(Q->processes * Q->last_time + survival_steps +
+                              2 * (Q->backward_steps + Q->response_steps)));
+        w.elements = tables + states * (double)history_vectors(Q) +
+                     fmax(room_size(S, job->workers.threads),
+                          busy * (states * (double)target_vectors(Q) + room_size(S, M.inner_threads)));
     }
-    plan_clear(&p);
+    master_clear(&M);
     return w;
 }
 
-typedef struct {
-    layers layers;
-    plan plan;
-    const row_key *keys;
-    slong count;
-    void *masses, *history; /* the distributions at the times s */
-    const workers *workers;
-} master;
+static const algebra *algebra_of(const master *M)
+{
+    return M->job->table->algebra;
+}
 
 static void *vector_at(const master *M, const void *vectors, slong i)
 {
-    return algebra_at(M->layers.table->algebra, vectors, i * M->layers.states);
+    return algebra_at(algebra_of(M), vectors, i * M->stepper.states);
 }
 
-static void *masses_of(const master *M, const row_key *key)
+static void *mass_of(const master *M, const row_key *key, int which)
 {
-    return algebra_at(M->layers.table->algebra, M->masses, MASS_STRIDE * (key - M->keys));
+    return algebra_at(algebra_of(M), M->masses, MASS_STRIDE * (key - M->job->keys) + which);
 }
 
-/* The process in which this site is found at this time. Process i starts on layer i. */
-static slong process_of(const master *M, slong site, slong time)
+static const layout *layout_of(const master *M, int layer)
 {
-    return (layer_of(&M->plan, site, time) + time) % M->plan.processes;
+    return M->stepper.layering.layers + layer;
 }
 
-static void *history_at(const master *M, slong process, slong time)
+static slong states_of(const master *M, int layer)
 {
-    return vector_at(M, M->history, M->plan.time_slot[time] * M->plan.processes + process);
+    return WORD(1) << layout_of(M, layer)->width;
 }
 
-static int compare_times(const void *first, const void *second)
+static void *distribution_at(const master *M, slong process, slong time)
 {
-    return ((const query *)first)->key->t - ((const query *)second)->key->t;
+    return vector_at(M, M->history, M->queries.times.of[time] * M->queries.processes + process);
 }
 
-/* `spares` holds two vectors for each process, in turn, and after them those of a step. */
-static void run_forward(const master *M, void *spares, query *means)
+/* Given the state at this time, the chance to survive all later observations. NULL if there are none. */
+static void *survival_at(const master *M, slong time)
 {
-    const layers *L = &M->layers;
-    const algebra *A = L->table->algebra;
-    slong count = 0;
-    for (slong i = 0; i < M->count; i++)
-        if (M->keys[i].observable == OBS_M)
-            means[count++] = (query){0, M->keys + i};
-    qsort(means, (size_t)count, sizeof *means, compare_times);
-    for (slong t = 0, next = 0; t <= M->plan.last_time && monitor_running(M->workers->monitor); t++) {
-        for (slong process = 0; process < M->plan.processes; process++) {
-            void *now = vector_at(M, spares, 2 * process + t % 2);
-            if (t == 0)
-                layer_start(L, now, (int)process);
-            else
-                layer_forward(L, now, vector_at(M, spares, 2 * process + (t + 1) % 2),
-                              vector_at(M, spares, 2 * M->plan.processes), (int)((process + t - 1) % 2),
-                              t - 1, 0, GATE_UPDATE);
-            if (M->plan.time_slot[t] != UNUSED)
-                A->ops->copy(A, history_at(M, process, t), now, L->states);
-            workers_report(M->workers, L->step_products);
-        }
-        for (; next < count && means[next].key->t == t; next++) {
-            const row_key *key = means[next].key;
-            A->ops->tally(A, masses_of(M, key), vector_at(M, spares, 2 * process_of(M, key->site, t) + t % 2),
-                          L->states, UWORD(1) << layer_bit(L, layer_of(&M->plan, key->site, t), key->site));
-        }
+    const queries *Q = &M->queries;
+    const slong slot = Q->before_the_end.of[time];
+    return slot == UNUSED ? NULL : vector_at(M, M->history, Q->processes * Q->times.count + slot);
+}
+
+/* Takes a function of the state at this time, which it spoils, to its mean over the survivors of one step. */
+static void look_back(const master *M, const room *R, void *earlier, void *now, slong process, slong time)
+{
+    state_observe(M->job->table, layout_of(M, layer_at(&M->queries, process, time)), now, time, R->rows, NULL,
+                  NULL);
+    step_backward(&M->stepper, R, earlier, now, layer_at(&M->queries, process, time - 1), time - 1);
+}
+
+static void run_survival(const master *M, const room *R, void *spares)
+{
+    const algebra *A = algebra_of(M);
+    slong time = observations_end(&M->job->model->observations);
+    set_ones(M->job->table, vector_at(M, spares, time % 2), M->stepper.states);
+    for (slong left = M->queries.before_the_end.count; left && monitor_running(R->workers->monitor); time--) {
+        void *earlier = vector_at(M, spares, (time - 1) % 2), *kept = survival_at(M, time - 1);
+        look_back(M, R, earlier, vector_at(M, spares, time % 2), 0, time);
+        if (kept)
+            A->ops->copy(A, kept, earlier, M->stepper.states);
+        left -= kept != NULL;
     }
 }
 
-/* For each lag, the probabilities that the target will be +1 and -1, given the state that long before. */
-static void run_backward(const master *M, const target *end, void *futures, void *spares)
+/* For m or Z. `lost` is the mass that has not survived so far. */
+static void answer_single(const master *M, const row_key *key, const void *now, void *spare, const void *lost)
 {
-    const layers *L = &M->layers;
-    const algebra *A = L->table->algebra;
-    const slong site = end->first->key->site + end->first->key->r;
-    const int layer = layer_of(&M->plan, site, end->t), bit = layer_bit(L, layer, site);
+    const algebra *A = algebra_of(M);
+    const int layer = layer_of(&M->queries, key->site, key->t);
+    const bool is_mean = key->observable == OBS_M;
+    if (is_mean && survival_at(M, key->t)) {
+        A->ops->mul(A, spare, now, survival_at(M, key->t), states_of(M, layer));
+        now = spare;
+    }
+    A->ops->tally(A, mass_of(M, key, MASS_PLUS), now, states_of(M, layer),
+                  is_mean ? UWORD(1) << layout_bit(layout_of(M, layer), key->site) : 0);
+    if (!is_mean)
+        A->ops->copy(A, mass_of(M, key, MASS_NEUTRAL), lost, 1);
+}
+
+/* `spares` holds two vectors for each process, which take turns. */
+static void run_forward(const master *M, const room *R, void *spares, void *lost)
+{
+    const queries *Q = &M->queries;
+    const weight_table *T = M->job->table;
+    const query *next = Q->singles;
+    for (slong t = 0; t <= Q->last_time && monitor_running(R->workers->monitor); t++) {
+        void *other = vector_at(M, spares, (t + 1) % 2);
+        for (slong process = 0; process < Q->processes; process++) {
+            const int layer = layer_at(Q, process, t);
+            void *now = vector_at(M, spares, 2 * process + t % 2);
+            if (t == 0)
+                state_start(T, layout_of(M, layer), now, R->rows);
+            else
+                step_forward(&M->stepper, R, now, vector_at(M, other, 2 * process),
+                             layer_at(Q, process, t - 1), t - 1, 0, GATE_UPDATE);
+            state_observe(T, layout_of(M, layer), now, t, R->rows, T->algebra->rounds_down ? lost : NULL,
+                          other);
+            if (Q->times.of[t] != UNUSED)
+                T->algebra->ops->copy(T->algebra, distribution_at(M, process, t), now, states_of(M, layer));
+        }
+        for (; next < Q->singles + Q->single_count && next->key->t == t; next++)
+            answer_single(M, next->key, vector_at(M, spares, 2 * process_of(Q, next->key->site, t) + t % 2),
+                          other, lost);
+    }
+    for (const row_key *key = M->job->keys;
+         T->model->observations.count && key < M->job->keys + M->job->count; key++)
+        if (key->observable != OBS_Z)
+            T->algebra->ops->copy(T->algebra, mass_of(M, key, MASS_NEUTRAL), lost, 1);
+}
+
+/* What a thread needs to answer targets. */
+typedef struct {
+    room room;
+    void *futures, *spares, *sums;
+} desk;
+
+static void *future_at(const master *M, const desk *d, slong lag, slong spin)
+{
+    return vector_at(M, d->futures, 2 * M->queries.lags.of[lag] + spin);
+}
+
+/* For each lag, the probabilities that the target will be +1 and -1, given the state that long before. */
+static void run_backward(const master *M, const desk *d, const target *end)
+{
+    const queries *Q = &M->queries;
+    const algebra *A = algebra_of(M);
+    const slong site = key_partner(Q->model, end->first->key), process = process_of(Q, site, end->t);
+    const int layer = layer_at(Q, process, end->t);
+    const slong run = WORD(1) << layout_bit(layout_of(M, layer), site);
     for (slong spin = 0; spin < 2; spin++) {
-        A->ops->zero(A, spares, L->states);
-        for (slong i = 0; i < L->states; i = next_without(i, WORD(1) << bit, 1))
-            A->ops->copy(A, algebra_at(A, spares, i + (spin << bit)), weight_at(L->table, 0, SLOT_ONE), 1);
-        for (slong lag = 0; lag <= end->reach; lag++) {
-            void *now = vector_at(M, spares, lag % 2);
-            if (lag && !workers_report(M->workers, L->step_products))
-                return;
+        if (survival_at(M, end->t))
+            A->ops->copy(A, d->spares, survival_at(M, end->t), states_of(M, layer));
+        else
+            set_ones(M->job->table, d->spares, states_of(M, layer));
+        for (slong i = spin ? 0 : run; i < states_of(M, layer); i += 2 * run)
+            A->ops->zero(A, algebra_at(A, d->spares, i), run);
+        for (slong lag = 0; lag <= end->reach && monitor_running(d->room.workers->monitor); lag++) {
+            void *now = vector_at(M, d->spares, lag % 2);
             if (lag)
-                layer_backward(L, now, vector_at(M, spares, (lag + 1) % 2), vector_at(M, spares, 2),
-                               (int)((layer + lag) % 2), end->t - lag);
-            if (M->plan.lag_slot[lag] != UNUSED)
-                A->ops->copy(A, vector_at(M, futures, 2 * M->plan.lag_slot[lag] + spin), now, L->states);
+                look_back(M, &d->room, now, vector_at(M, d->spares, (lag + 1) % 2), process,
+                          end->t - lag + 1);
+            if (Q->lags.of[lag] != UNUSED)
+                A->ops->copy(A, future_at(M, d, lag, spin), now,
+                             states_of(M, layer_at(Q, process, end->t - lag)));
         }
     }
 }
 
 /* Sums the past times the future by the signs of the two spins. */
-static void join(const master *M, const row_key *key, const void *past, const void *futures, void *spares)
+static void join(const master *M, const desk *d, const row_key *key, const void *past)
 {
-    const layers *L = &M->layers;
-    const algebra *A = L->table->algebra;
-    const int bit = layer_bit(L, layer_of(&M->plan, key->site, source_time(key)), key->site);
-    void *product = vector_at(M, spares, 0), *pair = vector_at(M, spares, 1),
-         *swapped = vector_at(M, spares, 2);
-    A->ops->zero(A, pair, 2);
+    const algebra *A = algebra_of(M);
+    const int layer = layer_of(&M->queries, key->site, source_time(key));
+    void *minus = algebra_at(A, d->sums, SUM_MINUS), *swapped = algebra_at(A, d->sums, SUM_SWAPPED);
+    A->ops->zero(A, minus, 2);
     for (slong spin = 0; spin < 2; spin++) {
-        A->ops->mul(A, product, past, vector_at(M, futures, 2 * M->plan.lag_slot[lag_of(key)] + spin),
-                    L->states);
-        A->ops->tally(A, spin ? pair : masses_of(M, key), product, L->states, UWORD(1) << bit);
+        A->ops->mul(A, d->spares, past, future_at(M, d, lag_of(key), spin), states_of(M, layer));
+        A->ops->tally(A, spin ? minus : mass_of(M, key, MASS_PLUS), d->spares, states_of(M, layer),
+                      UWORD(1) << layout_bit(layout_of(M, layer), key->site));
     }
-    A->ops->reverse(A, swapped, pair, 2);
-    A->ops->add(A, masses_of(M, key), swapped, 2);
+    A->ops->reverse(A, swapped, minus, 2);
+    A->ops->add(A, mass_of(M, key, MASS_PLUS), swapped, 2);
 }
 
-static void answer_target(const master *M, const target *end, void *futures, void *spares)
+static void answer_target(const master *M, const desk *d, const target *end)
 {
-    const layers *L = &M->layers;
-    const algebra *A = L->table->algebra;
-    const query *first = end->first;
-    void *counted = vector_at(M, spares, 3), *uncounted = vector_at(M, spares, 4),
-         *neutral = vector_at(M, spares, 5);
-    run_backward(M, end, futures, spares);
-    for (const query *q = first; q < M->plan.queries + M->plan.count && q->target == first->target; q++) {
+    const algebra *A = algebra_of(M);
+    void *counted = vector_at(M, d->spares, 2), *neutral = algebra_at(A, d->sums, SUM_NEUTRAL);
+    run_backward(M, d, end);
+    for (const query *q = end->first;
+         q < end->end && workers_report(d->room.workers, 4 * (double)M->stepper.states); q++) {
         const row_key *key = q->key;
-        const slong time = source_time(key);
-        const void *past = history_at(M, process_of(M, key->site, time), key->s);
-        if (!workers_report(M->workers, 4 * (double)L->states))
-            return;
-        if (key->observable == OBS_TG && (q == first || compare_queries(q, q - 1))) {
-            int layer = layer_of(&M->plan, key->site, time), bit = layer_bit(L, layer, key->site);
-            layer_forward(L, counted, past, spares, !layer, key->s, bit, GATE_COUNTED);
+        const slong process = process_of(&M->queries, key->site, source_time(key));
+        const void *past = distribution_at(M, process, key->s);
+        if (needs_trial(end, q)) {
+            const int from = layer_at(&M->queries, process, key->s);
+            step_forward(&M->stepper, &d->room, counted, past, from, key->s, key->site, GATE_COUNTED);
             A->ops->zero(A, neutral, 2);
             if (A->rounds_down) {
-                layer_forward(L, uncounted, past, spares, !layer, key->s, bit, GATE_UNCOUNTED);
-                A->ops->tally(A, neutral, uncounted, L->states, 0);
+                step_forward(&M->stepper, &d->room, d->spares, past, from, key->s, key->site, GATE_UNCOUNTED);
+                A->ops->tally(A, neutral, d->spares, states_of(M, !from), 0);
             }
-            workers_report(M->workers, 2 * L->step_products);
         }
         if (key->observable == OBS_TG)
-            A->ops->copy(A, algebra_at(A, masses_of(M, key), MASS_NEUTRAL), neutral, 1);
-        join(M, key, key->observable == OBS_TG ? counted : past, futures, spares);
+            A->ops->copy(A, mass_of(M, key, MASS_NEUTRAL), neutral, 1);
+        join(M, d, key, key->observable == OBS_TG ? counted : past);
     }
 }
 
 static void answer_targets(void *data, task_list *tasks)
 {
     const master *M = data;
-    const algebra *A = M->layers.table->algebra;
-    const slong size = (2 * M->plan.lags + TARGET_SPARES) * M->layers.states;
-    void *vectors = workers_need(M->workers, algebra_new(A, size));
-    for (slong i = 0; take_task(tasks, &i);)
-        answer_target(M, M->plan.targets + i, vectors, vector_at(M, vectors, 2 * M->plan.lags));
-    algebra_free(A, vectors, size);
+    const algebra *A = algebra_of(M);
+    const workers *c = &M->job->workers;
+    const slong size = target_vectors(&M->queries) * M->stepper.states;
+    desk d = {.futures = workers_need(c, algebra_new(A, size)),
+              .sums = workers_need(c, algebra_new(A, SUMS))};
+    if (room_init(&d.room, &M->stepper, c, M->inner_threads) && d.futures) {
+        d.spares = vector_at(M, d.futures, 2 * M->queries.lags.count);
+        for (slong i = 0; take_task(tasks, &i);)
+            answer_target(M, &d, M->queries.targets + i);
+    }
+    room_clear(&d.room, &M->stepper);
+    algebra_free(A, d.futures, size);
+    algebra_free(A, d.sums, SUMS);
+}
+
+static void run_all(master *M)
+{
+    const queries *Q = &M->queries;
+    const workers *c = &M->job->workers;
+    void *spares = vector_at(M, M->history, kept_vectors(Q)),
+         *sums = workers_need(c, algebra_new(algebra_of(M), SUMS));
+    room R;
+    if (room_init(&R, &M->stepper, c, c->threads) && sums) {
+        if (Q->before_the_end.count)
+            run_survival(M, &R, spares);
+        run_forward(M, &R, spares, algebra_at(algebra_of(M), sums, SUM_LOST));
+    }
+    room_clear(&R, &M->stepper);
+    algebra_free(algebra_of(M), sums, SUMS);
+    const double products = M->inner_threads > 1 ? 0 : (double)Q->backward_steps * M->stepper.step.products;
+    if (Q->target_count)
+        workers_share(&(task_list){c, Q->target_count, products, false, 0}, answer_targets, M);
 }
 
 static spinref_status run(const errand *job, void *masses)
 {
-    const weight_table *T = job->table;
-    const workers *c = &job->workers;
-    master M = {.keys = job->keys, .count = job->count, .masses = masses, .workers = c};
-    bool ready = plan_init(&M.plan, T->model, M.keys, M.count);
-    ready &= layers_init(&M.layers, T, M.plan.horizon);
-    const slong kept = M.plan.processes * M.plan.times, size = (kept + FORWARD_SPARES) * M.layers.states;
-    M.history = algebra_new(T->algebra, size);
-    if (workers_need(c, ready ? M.history : NULL)) {
-        /* The keys for m take the room that the queries leave. */
-        run_forward(&M, vector_at(&M, M.history, kept), M.plan.queries + M.plan.count);
-        const double products = (double)M.plan.backward_steps * M.layers.step_products;
-        if (M.plan.target_count)
-            workers_share(&(task_list){c, M.plan.target_count, products, false, 0}, answer_targets, &M);
-    }
-    algebra_free(T->algebra, M.history, size);
-    layers_clear(&M.layers);
-    plan_clear(&M.plan);
+    master M;
+    const algebra *A = job->table->algebra;
+    const bool ready =
+        master_init(&M, job) && stepper_fill(&M.stepper, job->table, gate_kinds(&M.queries, A->rounds_down));
+    const slong size = history_vectors(&M.queries) * M.stepper.states;
+    M.masses = masses;
+    M.history = workers_need(&job->workers, ready ? algebra_new(A, size) : NULL);
+    if (M.history)
+        run_all(&M);
+    algebra_free(A, M.history, size);
+    master_clear(&M);
     return SPINREF_OK;
 }
 
@@ -322,22 +340,28 @@ static void factor_sites(const model *m, const row_key *keys, slong count, slong
 static factor_counts factors(const model *m, const row_key *keys, slong count, slong site, slong phase)
 {
     (void)count;
-    const bool in_first = m->period == 1 || (site + phase + 1 + keys->site + keys->r + keys->t) % 2 == 0;
-    slong steps = steps_in_phase(m, keys->t, phase);
+    const slong steps = steps_in_phase(m, keys->t, phase), once = phase == 0 && site == 0;
+    factor_counts n = {steps, start_is_joint(m) ? once : phase == 0, once * m->observations.count};
     if (m->update == UPDATE_RANDOM) {
-        const slong turns = site == 0 ? m->sites : 0;
-        return (factor_counts){turns * steps, phase == 0, phase == 0 ? turns * keys->t : 0};
+        n.updates = site == 0 ? m->sites * steps : 0;
+        n.weights += once * m->sites * horizon_for(m, keys->t);
+        return n;
     }
-    if (layer_width(m) < m->sites)
-        steps = m->period % 2 ? (steps + in_first) / 2 : steps * in_first;
-    return (factor_counts){steps + (site == keys->site), phase == 0, 0};
+    if (process_count(m) == 2) {
+        const slong parity =
+            model_colour(m, site) + phase + 1 + model_colour(m, key_partner(m, keys)) + keys->t;
+        const bool in_first = m->period == 1 || parity % 2 == 0;
+        n.updates = m->period % 2 ? (steps + in_first) / 2 : steps * in_first;
+    }
+    n.updates += site == keys->site;
+    return n;
 }
 
 static const char *obstacle(const model *m, const row_key *keys, slong count)
 {
-    for (slong i = 0; m->update != UPDATE_PARALLEL && i < count; i++)
+    for (slong i = 0; (m->update != UPDATE_PARALLEL || m->observations.count) && i < count; i++)
         if (keys[i].observable == OBS_TG)
-            return "it gives a response only for parallel updates";
+            return "it gives a response only for parallel updates, without observations";
     if (!model_is_infinite(m))
         return NULL;
     return m->start != START_PRODUCT ? "it starts an infinite chain only from independent spins"
@@ -346,8 +370,8 @@ static const char *obstacle(const model *m, const row_key *keys, slong count)
 
 const engine master_engine = {.name = "master",
                               .summary = "across time",
-                              .geometries = 1 << GEOMETRY_RING,
-                              .observables = M_C_AND_TG,
+                              .geometries = 1 << GEOMETRY_RING | 1 << GEOMETRY_GRAPH,
+                              .observables = M_C_AND_TG | 1 << OBS_Z,
                               .needs = KNOWN_RULE,
                               .numbers = IN_KERNELS | IN_ALL_DOMAINS,
                               .sharing = SHARES_BY_SITES,

@@ -29,6 +29,9 @@ static const char *const orders[] = {
     [UPDATE_ORDERED] =
         "in the step from t to t+1 the spins (+1 or -1) of sites 0 to N-1 update in turn, each "
         "seeing the others as they then are; a disorder average is also one over the sites i",
+    [UPDATE_CHECKERBOARD] =
+        "in the step from t to t+1 the spins (+1 or -1) of one colour update at once, and then the others; "
+        "the colour of the lowest site goes first, and a disorder average is over both",
     [UPDATE_RANDOM] = "the step from t to t+1 is N updates of the spin (+1 or -1) of a site drawn with "
                       "replacement, each seeing the others as they then are"};
 

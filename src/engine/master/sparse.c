@@ -1,0 +1,155 @@
+#include "engine/master/sparse.h"
+
+/* Some stages that go through a vector together. */
+typedef struct {
+    const turn *turn;
+    const room *room;
+    const stage *first, *end;
+    void *out;
+    const void *in;
+    slong length; /* of a row */
+} sweep;
+
+static bool keeps_width(const stage *g)
+{
+    return g->leaving != NO_SPIN && g->entering != NO_SPIN;
+}
+
+static bool stays_in_chunk(const stage *g)
+{
+    return keeps_width(g) && g->bit < CHUNK_BITS;
+}
+
+/* The index with a bit of this value put in. */
+static slong with_bit(slong index, int bit, slong value)
+{
+    const slong low = index & ((WORD(1) << bit) - 1);
+    return 2 * (index - low) + (value << bit) + low;
+}
+
+/* Of a stage that keeps the width, for the row from `first` on. `other` is that in which its bit differs,
+   unless the bit lies within the row. */
+static void stay_and_flip(weighted_row *terms, const turn *t, const stage *g, slong first, const void *own,
+                          const void *other)
+{
+    terms[0] = turn_term(t, g, 0, first, own);
+    terms[1] = turn_term(t, g, 1, first, g->bit < CHUNK_BITS ? own : other);
+    terms[1].flip = g->bit < CHUNK_BITS ? WORD(1) << g->bit : 0;
+}
+
+static void run_within_chunk(void *data, slong chunk, int thread)
+{
+    const sweep *s = data;
+    const algebra *A = s->turn->algebra;
+    const slong first = chunk * s->length;
+    void *out = algebra_at(A, s->out, first);
+    const void *now = algebra_at(A, s->in, first);
+    for (const stage *g = s->first; g < s->end; g++) {
+        void *next = g + 1 == s->end && now != out
+                         ? out
+                         : algebra_at(A, room_rows(s->room, A, thread), (g - s->first) % 2 * s->length);
+        weighted_row terms[2];
+        stay_and_flip(terms, s->turn, g, first, now, NULL);
+        A->ops->weigh(A, next, s->length, terms, 2);
+        now = next;
+    }
+    if (now != out)
+        A->ops->copy(A, out, now, s->length);
+}
+
+static void run_across_chunks(void *data, slong pair, int thread)
+{
+    const sweep *s = data;
+    const algebra *A = s->turn->algebra;
+    const slong low = with_bit(pair * CHUNK, s->first->bit, 0), high = low + (WORD(1) << s->first->bit);
+    const void *lower = algebra_at(A, s->in, low), *higher = algebra_at(A, s->in, high);
+    void *kept = room_rows(s->room, A, thread);
+    weighted_row terms[2];
+    stay_and_flip(terms, s->turn, s->first, low, lower, higher);
+    A->ops->weigh(A, kept, CHUNK, terms, 2);
+    stay_and_flip(terms, s->turn, s->first, high, higher, lower);
+    A->ops->weigh(A, algebra_at(A, s->out, high), CHUNK, terms, 2);
+    A->ops->copy(A, algebra_at(A, s->out, low), kept, CHUNK);
+}
+
+static void widen(void *data, slong row, int thread)
+{
+    (void)thread;
+    const sweep *s = data;
+    const algebra *A = s->turn->algebra;
+    const slong first = row * s->length;
+    for (int value = 0; value < 2; value++) {
+        void *out = algebra_at(A, s->out, with_bit(first, s->first->bit, value));
+        if (s->first->subject == NO_SPIN) {
+            A->ops->copy(A, out, algebra_at(A, s->in, first), s->length);
+        } else {
+            const weighted_row term = turn_term(s->turn, s->first, value, first, algebra_at(A, s->in, first));
+            A->ops->weigh(A, out, s->length, &term, 1);
+        }
+    }
+}
+
+static void narrow(void *data, slong row, int thread)
+{
+    (void)thread;
+    const sweep *s = data;
+    const algebra *A = s->turn->algebra;
+    const slong first = row * s->length;
+    const void *rows[] = {algebra_at(A, s->in, with_bit(first, s->first->bit, 0)),
+                          algebra_at(A, s->in, with_bit(first, s->first->bit, 1))};
+    void *out = algebra_at(A, s->out, first);
+    if (s->first->subject == NO_SPIN) {
+        A->ops->copy(A, out, rows[0], s->length);
+        A->ops->add(A, out, rows[1], s->length);
+    } else {
+        const weighted_row terms[] = {turn_term(s->turn, s->first, 0, first, rows[0]),
+                                      turn_term(s->turn, s->first, 1, first, rows[1])};
+        A->ops->weigh(A, out, s->length, terms, 2);
+    }
+}
+
+void run_stages(const turn *t, const room *R, void *out, const void *in)
+{
+    const stage *end = t->program->stages + t->program->count, *in_place_from = end;
+    while (in_place_from > t->program->stages && keeps_width(in_place_from - 1))
+        in_place_from--;
+    for (sweep s = {t, R, t->program->stages, .in = in}; s.first < end; s.first = s.end, s.in = s.out) {
+        const stage *g = s.first;
+        for (s.end = g + 1; stays_in_chunk(g) && s.end < end && stays_in_chunk(s.end);)
+            s.end++;
+        const int width = g->pattern.layout.width;
+        s.out = s.end >= in_place_from ? out : R->vectors[(width + (g->leaving == NO_SPIN)) % 2];
+        s.length = WORD(1) << FLINT_MIN(keeps_width(g) ? width : g->bit, CHUNK_BITS);
+        const slong rows = (WORD(1) << width) / s.length;
+        if (!keeps_width(g))
+            room_share(R, rows, g->leaving == NO_SPIN ? widen : narrow, &s);
+        else if (stays_in_chunk(g))
+            room_share(R, rows, run_within_chunk, &s);
+        else
+            room_share(R, rows / 2, run_across_chunks, &s);
+    }
+}
+
+static void add_all_stages(void *data, slong chunk, int thread)
+{
+    (void)thread;
+    const sweep *s = data;
+    const algebra *A = s->turn->algebra;
+    const slong first = chunk * s->length;
+    weighted_row terms[2 * MOST_WIDTH], *next = terms;
+    for (const stage *g = s->first; g < s->end; g++, next += 2)
+        stay_and_flip(next, s->turn, g, first, algebra_at(A, s->in, first),
+                      algebra_at(A, s->in, first ^ WORD(1) << g->bit));
+    A->ops->weigh(A, algebra_at(A, s->out, first), s->length, terms, (int)(next - terms));
+}
+
+void run_at_random(const turn *t, const room *R, void *out, const void *in)
+{
+    const program *P = t->program;
+    const slong states = WORD(1) << P->count;
+    sweep s = {t, R, P->stages, P->stages + P->count, NULL, in, FLINT_MIN(states, CHUNK)};
+    for (int left = P->count; left > 0; left--, s.in = s.out) {
+        s.out = left % 2 ? out : R->vectors[0];
+        room_share(R, states / s.length, add_all_stages, &s);
+    }
+}
