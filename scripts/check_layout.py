@@ -55,14 +55,15 @@ def objects(build: Path, src: Path) -> Iterator[tuple[str, Path]]:
 def add_symbols(uses: Uses, built: dict[str, Path]) -> None:
     home: dict[str, str] = {}
     needs: list[tuple[str, str]] = []
-    for file, path in built.items():
-        listing = subprocess.check_output(["nm", "--extern-only", "--portability", path], text=True)
-        for line in listing.splitlines():
-            symbol, kind = line.split()[:2]
-            if kind == "U":
-                needs.append((file, symbol))
-            else:
-                home[symbol] = file
+    file_of = {str(path): file for file, path in built.items()}
+    command = ["nm", "--extern-only", "--portability", "--print-file-name", *file_of]
+    for line in subprocess.check_output(command, text=True).splitlines():
+        path, _, entry = line.rpartition(": ")
+        symbol, kind = entry.split()[:2]
+        if kind == "U":
+            needs.append((file_of[path], symbol))
+        else:
+            home[symbol] = file_of[path]
     for file, symbol in needs:
         if symbol in home:
             uses[file].setdefault(home[symbol], f"needs {symbol}")
