@@ -1,10 +1,12 @@
 """Runs the command for the pytest files."""
 import csv
+import math
 import os
 import re
 import shlex
 import subprocess
 import time
+from fractions import Fraction
 from pathlib import Path
 
 TESTS = Path(__file__).resolve().parent
@@ -33,6 +35,18 @@ def needed_and_peak(line):
         time.sleep(0.002)
     assert child.returncode == 0
     return float(needed[1]), peak
+
+
+def rounds(usual):
+    """The rounds of a property test, as in support/testing.h."""
+    given = os.environ.get("SPINREF_TEST_MULTIPLIER", "1")
+    try:
+        scaled = math.ceil(usual * Fraction(given))
+    except (ValueError, ZeroDivisionError):
+        scaled = 0
+    assert 1 <= scaled < 2 ** 40, (f"SPINREF_TEST_MULTIPLIER is '{given}': "
+                                   "give a positive number, such as 100, 0.2 or 1/5")
+    return scaled
 
 
 def some(items):

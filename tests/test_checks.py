@@ -1,4 +1,4 @@
-"""The source keeps its layout, and the checks of the layout and of the ABI catch what they are meant to."""
+"""The source keeps its layout, and the checks of the layout, the ABI and the rounds catch their faults."""
 import json
 import os
 import re
@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from command import SOURCE, SPINREF
+from command import SOURCE, SPINREF, rounds
 
 CC = os.environ.get("CC", "cc")
 
@@ -87,3 +87,16 @@ def test_a_changed_interface_is_caught(tmp_path, old, new, expected):
                     "-o", "empty.so"], cwd=tmp_path, check=True)
     status, report = outcome(SOURCE / "scripts/check-abi.sh", tmp_path / "empty.so", tmp_path / "include")
     assert status == expected, report
+
+
+@pytest.mark.parametrize("multiplier, expected", [("100", 4000), ("0.2", 8), ("1/3", 14), ("1e-9", 1)])
+def test_rounds_are_scaled_and_rounded_up(monkeypatch, multiplier, expected):
+    monkeypatch.setenv("SPINREF_TEST_MULTIPLIER", multiplier)
+    assert rounds(40) == expected
+
+
+@pytest.mark.parametrize("multiplier", ["", "0", "-1", "-0.001", "2x", "0,2", "1/0", "nan", "inf", "1e30"])
+def test_a_bad_multiplier_fails_the_test(monkeypatch, multiplier):
+    monkeypatch.setenv("SPINREF_TEST_MULTIPLIER", multiplier)
+    with pytest.raises(AssertionError, match="SPINREF_TEST_MULTIPLIER"):
+        rounds(40)

@@ -10,7 +10,7 @@ import subprocess
 
 import pytest
 
-from command import SPINREF, rows, run
+from command import SPINREF, rounds, rows, run
 
 JOB = "solve --beta 1 --m0 -1/2 --tmax 1 --observables m"
 
@@ -94,7 +94,7 @@ def test_no_text_in_a_certificate_becomes_a_command_or_a_formula(tmp_path):
     pieces = ["'", '"', ",", ";", " ", "\n", "\t", "\u2028", "\\", "$(echo a)", "`echo a`", "=A1", "+A1",
               "-A1", "@A1", "#", "*"]
     certificate = json.loads(run("solve --fields 1 --symbolic --tmax 1 --format json").stdout)
-    count = 40 * int(os.environ.get("SPINREF_TEST_MULTIPLIER", 1))
+    count = rounds(40)
     for words in ["';touch x;'", "=1+1", *("".join(rng.choices(pieces, k=5)) for _ in range(count))]:
         certificate["request"]["seed"] = certificate["notes"]["u"] = words
         output = run("verify - --format csv", input=json.dumps(certificate), status=1).stdout

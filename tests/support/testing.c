@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "model/number.h"
+
 spinref_job *job_from(const char *format, ...)
 {
     char *line = NULL, *rest = NULL;
@@ -52,6 +54,19 @@ slong random_below(uint64_t *state, slong bound)
 
 slong rounds(slong usual)
 {
-    const char *multiplier = getenv("SPINREF_TEST_MULTIPLIER");
-    return multiplier ? usual * strtol(multiplier, NULL, 10) : usual;
+    static const char name[] = "SPINREF_TEST_MULTIPLIER";
+    const char *given = getenv(name);
+    if (!given)
+        return usual;
+    fmpq_t count;
+    fmpq_init(count);
+    spinref_error error = {0};
+    const bool is_number = parse_rational(count, span_of(given), name, &error) == SPINREF_OK;
+    fmpq_mul_si(count, count, usual);
+    fmpz_cdiv_q(fmpq_numref(count), fmpq_numref(count), fmpq_denref(count));
+    const slong scaled = fmpz_bits(fmpq_numref(count)) <= 40 ? fmpz_get_si(fmpq_numref(count)) : 0;
+    fmpq_clear(count);
+    if (!is_number || scaled < 1)
+        fail_msg("%s is '%s': give a positive number, such as 100, 0.2 or 1/5", name, given);
+    return scaled;
 }

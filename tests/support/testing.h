@@ -26,7 +26,8 @@ slong random_below(uint64_t *state, slong bound);
 
 #define PICK(list, seed) (list)[random_below(seed, sizeof(list) / sizeof *(list))]
 
-/* Scales the number of rounds in property tests by SPINREF_TEST_MULTIPLIER. */
+/* The rounds of a property test: `usual` times SPINREF_TEST_MULTIPLIER, rounded up. Fails the test unless
+   that is from 1 to below 2^40. */
 slong rounds(slong usual);
 
 #endif
