@@ -27,7 +27,7 @@ for group in "$@"; do
     hdf5) packages+=("${arrays[@]}") ;;
     test)
         packages+=(libcmocka-dev coq gnuplot-nox pari-gp g++ git dpkg-dev file groff-base abigail-tools
-            python3-h5py python3-netcdf4 python3-scipy time
+            python3-h5py python3-netcdf4 python3-scipy python3-pil time ccache
             python3-xarray python3-pip python3-venv "${arrays[@]}" "${mpi[@]}" "${python[@]}" "${sanitizers[@]}")
         ;;
     lint)

@@ -1,4 +1,4 @@
-"""Runs everything in examples/."""
+"""Runs everything in examples/ but the figures, which test_figures.py draws."""
 import os
 import shutil
 import subprocess
@@ -45,14 +45,6 @@ def test_a_golden_certificate_holds(name, tmp_path):
     run("simulate --spins 100000", *flags, "-o", tmp_path / "simulated.csv")
     run("compare", certificate, tmp_path / "simulated.csv")
     assert f"`{name}`" in (SOURCE / "docs" / "golden.md").read_text()
-
-
-@pytest.mark.skipif(SANITIZED, reason="the same paths run at shorter times")
-def test_figures(tmp_path):
-    call(EXAMPLES / "figures.sh", cwd=tmp_path)
-    for name in "figure1.png", "figure2.png":
-        # The signature and the size. The pixels depend on the fonts.
-        assert (tmp_path / name).read_bytes()[:24] == (SOURCE / "docs" / name).read_bytes()[:24]
 
 
 def test_the_library_example(tmp_path):
