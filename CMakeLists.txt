@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.18)
 project(spinref VERSION 1.1.0 LANGUAGES C
   DESCRIPTION "Certified reference values for the parallel dynamics of disordered Ising chains")
 
+option(SPINREF_ABI "Keep the types of the public functions, for scripts/check-abi.sh" OFF)
 option(SPINREF_MPI "Share a job among the ranks of mpirun" OFF)
 option(SPINREF_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 option(SPINREF_WERROR "Treat warnings as errors" OFF)
@@ -62,6 +63,21 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set_source_files_properties(src/arith/fixed_ifma.c src/arith/residue_ifma.c
     PROPERTIES COMPILE_OPTIONS "-mavx512f;-mavx512ifma")
   set_source_files_properties(src/arith/twofold_avx512.c PROPERTIES COMPILE_OPTIONS "-mavx512f")
+endif()
+
+if(SPINREF_SANITIZE)
+  # Instrumented at -O2, the unrolled kernels take twice as long to compile.
+  set_property(SOURCE src/arith/fixed_avx2.c src/arith/fixed_ifma.c src/arith/fixed_scalar.c
+    APPEND PROPERTY COMPILE_OPTIONS -O1)
+endif()
+if(SPINREF_ABI)
+  # The other files keep their flags, so that a compiler cache has them.
+  foreach(source ${library_sources})
+    file(STRINGS ${source} public_functions REGEX "^([a-z].*[ *])?spinref_[a-z0-9_]+\\(")
+    if(public_functions)
+      set_property(SOURCE ${source} APPEND PROPERTY COMPILE_OPTIONS -O0 -g)
+    endif()
+  endforeach()
 endif()
 
 include(cmake/Libraries.cmake)

@@ -24,10 +24,11 @@ def version() -> str:
     return str(found)
 
 
-def build_library(target: Path) -> None:
+def build_library(target: Path, scratch: Path) -> None:
     """CMake reads CC, CFLAGS, CMAKE_PREFIX_PATH and CMAKE_BUILD_TYPE from the environment."""
     jobs = os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL") or str(len(os.sched_getaffinity(0)))
-    with tempfile.TemporaryDirectory() as folder:
+    scratch.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=scratch) as folder:
         try:
             subprocess.run(["cmake", "-S", str(SOURCE), "-B", folder, "-DSPINREF_TESTS=OFF"], check=True)
         except (OSError, subprocess.CalledProcessError) as error:
@@ -45,7 +46,8 @@ class BuildLibrary(build_ext):  # type: ignore[misc]
         library = Path(self.get_ext_fullpath("spinref.libspinref")).resolve()
         package = library.parent
         package.mkdir(parents=True, exist_ok=True)
-        build_library(library)
+        # In build/, the way to the sources is always the same, which a compiler cache needs.
+        build_library(library, Path(self.build_temp).resolve().parent)
         shutil.rmtree(package / "suite", ignore_errors=True)
         shutil.copytree(SOURCE / "examples/golden", package / "suite", ignore=shutil.ignore_patterns("*.h"))
         # In the sources, a stub would hide the module from mypy.

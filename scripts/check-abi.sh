@@ -9,10 +9,11 @@ baseline=$root/packaging/libspinref.abi
 record=false
 [[ ${1-} != --record ]] || { record=true && shift; }
 if (($# == 0)); then
-    # Types are read from the debugging information.
-    cmake -S "$root" -B "$root/build/abi" -DCMAKE_BUILD_TYPE=Debug -DSPINREF_TESTS=OFF >/dev/null
-    cmake --build "$root/build/abi" --target spinref_shared --parallel "$(nproc)" >/dev/null
-    set -- "$root/build/abi/libspinref.so" "$root/include/spinref"
+    cd "$root"
+    source scripts/cache.sh
+    cmake -S . -B build/abi -DCMAKE_BUILD_TYPE=Release -DSPINREF_ABI=ON -DSPINREF_WERROR=ON -DSPINREF_TESTS=OFF >/dev/null
+    cmake --build build/abi --target spinref_shared --parallel "$(nproc)" >/dev/null
+    set -- build/abi/libspinref.so include/spinref
 elif (($# != 2)); then
     echo "usage: $0 [--record] [LIBRARY HEADER_FOLDER]" >&2
     exit 2

@@ -2,10 +2,11 @@
 import os
 import shutil
 import subprocess
+from pathlib import Path
 
 import pytest
 
-from command import SOURCE
+from command import SOURCE, SPINREF
 
 # A caller's git settings, such as a hook's GIT_DIR or signed commits, must not reach the scratch repository.
 ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.startswith("GIT_")}
@@ -18,6 +19,14 @@ def output(*words, cwd=None, **variables):
                           env={**ENVIRONMENT, **{name: str(value) for name, value in variables.items()}})
     assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
     return done.stdout
+
+
+def cached_builds(folder):
+    """Variables under which all builds of clones in `folder` share their objects, if each is in build/NAME."""
+    if not shutil.which("ccache"):
+        return {}
+    return {"CMAKE_C_COMPILER_LAUNCHER": "ccache", "CCACHE_BASEDIR": folder, "TMPDIR": folder,
+            "CCACHE_DIR": os.environ.get("CCACHE_DIR", Path(SPINREF).resolve().parent / "ccache")}
 
 
 def needs(*tools):

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from command import TESTS, parse_csv
-from installing import needs, output, snapshot
+from installing import cached_builds, needs, output, snapshot
 
 OUTSIDE = TESTS / "outside"
 CC = os.environ.get("CC", "cc")
@@ -24,12 +24,12 @@ def products(tmp_path_factory):
     snapshot(origin)
     output("git", "clone", "--quiet", origin.as_uri(), clone)
 
-    # Unoptimised, which builds several times faster and installs the same files.
-    output("cmake", "-S.", "-Bbuild", "-DCMAKE_BUILD_TYPE=None", "-DSPINREF_TESTS=OFF", cwd=clone)
-    output("cmake", "--build", "build", "--parallel", "2", cwd=clone)
-    output("cmake", "--install", "build", "--prefix", folder / "fresh prefix", cwd=clone)
+    build, cache = clone / "build/release", cached_builds(folder)
+    output("cmake", "-S", clone, "-B", build, "-DSPINREF_TESTS=OFF", **cache)
+    output("cmake", "--build", build, "--parallel", "2", **cache)
+    output("cmake", "--install", build, "--prefix", folder / "fresh prefix")
     if shutil.which("dpkg-shlibdeps"):
-        output("cpack", "-B", folder, cwd=clone / "build")
+        output("cpack", "-B", folder, cwd=build, **cache)
     shutil.rmtree(clone)
     return folder
 

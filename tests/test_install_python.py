@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from command import SOURCE
-from installing import output, snapshot
+from installing import cached_builds, output, snapshot
 
 OFFLINE = ["--no-index", "--no-build-isolation", "--no-cache-dir", "--disable-pip-version-check"]
 
@@ -48,11 +48,11 @@ def installed(tmp_path_factory):
     pythons = {way: fresh_python(folder / f"from {way}") for way in ("folder", "git", "wheel")}
     snapshot(origin)
     output("git", "clone", "--quiet", origin.as_uri(), clone)
-    # The wheel is built as a user would. The others go unoptimised, which is several times faster.
-    output(sys.executable, "-m", "pip", "wheel", *OFFLINE, "--no-deps", "-w", folder, ".", cwd=clone)
+    cache = cached_builds(folder)
+    output(sys.executable, "-m", "pip", "wheel", *OFFLINE, "--no-deps", "-w", folder, ".", cwd=clone, **cache)
     output("git", "clean", "-dfx", cwd=clone)
     for way, source in (("folder", "."), ("git", f"git+{origin.as_uri()}")):
-        output(pythons[way], "-m", "pip", "install", *OFFLINE, source, cwd=clone, CMAKE_BUILD_TYPE="None")
+        output(pythons[way], "-m", "pip", "install", *OFFLINE, source, cwd=clone, **cache)
     shutil.rmtree(clone)
     shutil.rmtree(origin)
     (wheel,) = folder.glob("spinref-*-py3-none-linux_*.whl")
