@@ -50,7 +50,7 @@ if(NOT SPINREF_TESTS OR (SPINREF_TESTS STREQUAL "AUTO" AND NOT SPINREF_COQC))
   return()
 endif()
 add_test(NAME proofs COMMAND ${CMAKE_COMMAND} --build ${CMAKE_BINARY_DIR} --target proofs)
-set_tests_properties(proofs PROPERTIES LABELS proofs FIXTURES_SETUP compiled_proofs)
+set_tests_properties(proofs PROPERTIES LABELS "proofs;slow" COST 200 FIXTURES_SETUP compiled_proofs)
 
 if(SPINREF_COQC AND SPINREF_PYTHON)
   execute_process(COMMAND ${SPINREF_PYTHON} -c "import pytest" RESULT_VARIABLE lacks_pytest ERROR_QUIET)
@@ -59,7 +59,7 @@ if(SPINREF_COQC AND SPINREF_PYTHON)
       COMMAND ${SPINREF_PYTHON} -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/test_proofs.py)
     set(environment SPINREF=$<TARGET_FILE:spinref> PYTHONPATH=${PROJECT_SOURCE_DIR}/tests
       COQC=${SPINREF_COQC} CMAKE=${CMAKE_COMMAND} SPINREF_COQ_LIBRARY=${library})
-    set_tests_properties(test_proofs PROPERTIES LABELS proofs FIXTURES_REQUIRED compiled_proofs
+    set_tests_properties(test_proofs PROPERTIES LABELS "proofs;slow" COST 200 FIXTURES_REQUIRED compiled_proofs
       ENVIRONMENT "${environment}")
   endif()
 endif()

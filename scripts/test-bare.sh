@@ -1,5 +1,5 @@
 #!/bin/bash
-# Runs the README's two commands on a copy of this checkout, in a fresh minimal Debian.
+# Runs the quick start and all tests on a copy of this checkout, in a fresh minimal Debian.
 # Usage, as root: scripts/test-bare.sh SUITE COMPILER [COMMAND]
 #   SUITE     bookworm or trixie
 #   COMPILER  gcc or clang
@@ -16,7 +16,7 @@ fail() {
 ((EUID == 0)) || fail "$0 needs root"
 command -v debootstrap >/dev/null || fail "$0 needs the package debootstrap"
 suite=$1 compiler=$2
-command=${3:-scripts/quickstart.sh && scripts/test.sh}
+command=${3:-scripts/quickstart.sh && scripts/test.sh --all}
 checkout=$(realpath "$(dirname "$0")/..")
 
 if [[ -n ${SPINREF_CHROOT:-} ]]; then

@@ -1,10 +1,15 @@
 #!/bin/bash
-# Installs what is missing and runs every test and proof, then the tests again under ASan and UBSan.
-# CC names the compiler. Arguments go to ctest, as in `scripts/test.sh -R model`.
+# Installs what is missing, builds once and runs the quick tests.
+# Usage: scripts/test.sh [--all] [CTEST ARGUMENTS], as in `scripts/test.sh -R model`. CC names the compiler.
+# --all adds the slow tests and the proofs, and then runs the tests again under ASan and UBSan.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
+all=false
+[[ ${1-} != --all ]] || { all=true && shift; }
+
 scripts/install-deps.sh test
+source scripts/cache.sh
 
 jobs=$(nproc)
 compiler=$(basename "${CC:-cc}")
@@ -21,6 +26,11 @@ run_tests() {
 }
 
 build "$plain" -DSPINREF_WERROR=ON -DSPINREF_MPI=ON
+if ! $all; then
+    run_tests "$plain" --no-tests=error --label-exclude slow "$@"
+    echo "The quick tests passed in $SECONDS s. scripts/test.sh --all runs the rest too."
+    exit
+fi
 run_tests "$plain" --no-tests=error "$@"
 
 # Without MPI, which leaks by design. That puts the default configuration to the test as well.

@@ -4,6 +4,21 @@ if(NOT SPINREF_TESTS)
   return()
 endif()
 
+# Only `scripts/test.sh --all` runs these: what takes over 15 s of CPU, unless the quick set must have it.
+set(slow_tests test_examples test_faults test_figures test_install test_install_python test_long_times)
+# The longest of the others.
+set(early_tests test_engines test_compressed test_docs test_tolerance test_python)
+
+# ctest starts the costly tests first, so that no core idles at the end.
+function(describe_test name label environment)
+  set_tests_properties(${name} PROPERTIES LABELS ${label} ENVIRONMENT "${environment}")
+  if(name IN_LIST slow_tests)
+    set_tests_properties(${name} PROPERTIES LABELS "${label};slow" COST 100)
+  elseif(name IN_LIST early_tests)
+    set_tests_properties(${name} PROPERTIES COST 50)
+  endif()
+endfunction()
+
 macro(stop_without tool)
   if(NOT SPINREF_TESTS STREQUAL "AUTO")
     message(FATAL_ERROR "The tests need ${tool}: scripts/test.sh installs it")
@@ -34,8 +49,9 @@ foreach(source ${programs})
   if(name MATCHES "^test_(calibration|engines)$")
     set(label long)
   endif()
-  set_tests_properties(${name} PROPERTIES LABELS ${label} ENVIRONMENT OMP_WAIT_POLICY=passive)
+  describe_test(${name} ${label} OMP_WAIT_POLICY=passive)
 endforeach()
+target_link_options(test_calibration PRIVATE LINKER:--wrap=find_slip)
 
 # The distribution's Python is the one that sees the distribution's packages.
 find_program(SPINREF_PYTHON python3 HINTS /usr/bin)
@@ -56,11 +72,11 @@ foreach(script ${scripts})
   set(label command)
   if(name MATCHES "^test_(install|docs|python)")
     set(label ${CMAKE_MATCH_1})
-  elseif(name MATCHES "^test_(examples|checks)$")
+  elseif(name MATCHES "^test_(examples|figures|checks)$")
     set(label long)
   endif()
   add_test(NAME ${name} COMMAND ${SPINREF_PYTHON} -B -m pytest -q -p no:cacheprovider ${script})
-  set_tests_properties(${name} PROPERTIES LABELS ${label} ENVIRONMENT "${environment}")
+  describe_test(${name} ${label} "${environment}")
 endforeach()
 
 if(SPINREF_MPI)

@@ -4,12 +4,24 @@
 #include <stdlib.h>
 
 #include "command/compare/compare.h"
+#include "command/compare/slips.h"
 #include "support/solving.h"
 
 enum { TMAX = 6, FINENESS = 1 << 30 };
 
 typedef enum { STATED_ERRORS, SIZE_ALONE, DEVIATIONS_AND_SIZE } style;
 static const char *const style_names[] = {"stderr", "--sample-size", "deviation"};
+
+/* The linker sends `compare`'s search for a slip here. It comes after the verdict and costs far more, so only
+   the first rounds of an experiment make it. */
+static bool seeks_slips;
+spinref_status __real_find_slip(text *finding, const comparison *c);
+spinref_status __wrap_find_slip(text *finding, const comparison *c);
+
+spinref_status __wrap_find_slip(text *finding, const comparison *c)
+{
+    return seeks_slips ? __real_find_slip(finding, c) : SPINREF_OK;
+}
 
 /* m(t) = m0 tanh(2 beta)^t */
 typedef struct {
@@ -65,10 +77,11 @@ static void calibrate(const experiment *e, style how, uint64_t *seed)
 {
     spinref_result *certificate =
         solved("--beta %g --m0 %g --tmax %d --observables m --digits 15", e->beta, e->m0, TMAX);
-    const slong runs = rounds(40);
+    const slong runs = FLINT_MAX(rounds(40), 40); /* fewer cannot show a rate of 1 in 20 */
     slong alarms = 0, missed = 0, missed_at_a_quarter = 0;
     for (slong run = 0; run < runs; run++) {
         double detectable = 0, ignored = 0;
+        seeks_slips = run < 2;
         alarms += !run_passes(certificate, e, how, 0, 0, &detectable, seed);
         /* The last row is the noisiest. */
         const double bias = run % 2 && true_mean(e, TMAX) + detectable < 1 ? detectable : -detectable;
