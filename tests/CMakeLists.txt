@@ -7,7 +7,7 @@ endif()
 # Only `scripts/test.sh --all` runs these: what takes over 15 s of CPU, unless the quick set must have it.
 set(slow_tests test_examples test_faults test_figures test_install test_install_python test_long_times)
 # The longest of the others.
-set(early_tests test_engines test_compressed test_docs test_tolerance test_python)
+set(early_tests test_engines test_cluster test_compressed test_docs test_tolerance test_python)
 
 # ctest starts the costly tests first, so that no core idles at the end.
 function(describe_test name label environment)

@@ -22,7 +22,7 @@ def output(*words, cwd=None, **variables):
 
 
 def cached_builds(folder):
-    """Variables under which all builds of clones in `folder` share their objects, if each is in build/NAME."""
+    """Variables under which the builds of clones in `folder` share objects, if each is in build/NAME."""
     if not shutil.which("ccache"):
         return {}
     return {"CMAKE_C_COMPILER_LAUNCHER": "ccache", "CCACHE_BASEDIR": folder, "TMPDIR": folder,
