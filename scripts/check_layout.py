@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Holds src/ to the order of folders in docs/method.md, and finds circles of files that use each other.
+"""Holds src/ to the order of folders in docs/internals/method.md, and finds circles among its files.
 
 A file uses another if it includes it, or if its object needs a symbol that the other's defines.
 A source and the header of the same name count as one file.
@@ -110,7 +110,8 @@ def main() -> int:
     if unbuilt or not built:
         sys.exit(f"{arguments.build} is not a current build of {src}: {' '.join(unbuilt[:5])}")
     add_symbols(uses, built)
-    faults = [*faults_of_order(uses, read_order(arguments.root / "docs/method.md")), *circles(uses)]
+    order = read_order(arguments.root / "docs/internals/method.md")
+    faults = [*faults_of_order(uses, order), *circles(uses)]
     print("\n".join(faults) or f"{len(uses)} files keep the order of folders, and form no circle.")
     return 1 if faults else 0
 

@@ -29,7 +29,7 @@ def test_the_source_keeps_its_layout():
 
 
 PROJECT = {
-    "docs/method.md": "\n## Source layout\n\n| `base` | |\n| `engine/*` | |\n",
+    "docs/internals/method.md": "\n## Source layout\n\n| `base` | |\n| `engine/*` | |\n",
     "src/base/low.c": "int low;",
     "src/base/high.c": "extern int low; int *high = &low;",
     "src/engine/one/one.h": "extern int one;",
@@ -47,7 +47,8 @@ PROJECT = {
     ({"src/base/low.c": "extern int *high; int low, **back = &high;"}, "a circle"),
     ({"src/base/a.h": '#include "base/b.h"', "src/base/b.h": '#include "base/a.h"'}, "a circle"),
     ({"src/extra/extra.c": "int extra;"}, "src/extra is not in the table"),
-    ({"docs/method.md": PROJECT["docs/method.md"] + "| `gone` | |\n"}, "gone is not in src"),
+    ({"docs/internals/method.md": PROJECT["docs/internals/method.md"] + "| `gone` | |\n"},
+     "gone is not in src"),
 ])
 def test_a_wrong_layout_is_caught(tmp_path, change, fault):
     commands = []

@@ -1,6 +1,6 @@
 """The manual's commands run and print what it shows, and its links lead somewhere.
 
-See "The manual" in docs/changing.md for the kinds of block.
+See "The manual" in docs/internals/changing.md for the kinds of block.
 """
 import os
 import re
@@ -169,7 +169,8 @@ def test_links_resolve(page):
 
 def test_the_readme_lists_every_page():
     contents = prose(SOURCE / "README.md").split("## Manual")[1]
-    assert [page.name for page in SOURCE.glob("docs/*.md") if f"(docs/{page.name})" not in contents] == []
+    pages = [page.relative_to(SOURCE).as_posix() for page in SOURCE.glob("docs/**/*.md")]
+    assert pages and [page for page in pages if f"({page})" not in contents] == []
 
 
 @pytest.mark.parametrize("command", ["spinref solve --no-such-flag", "false | cat", "false && true"])

@@ -1,5 +1,5 @@
 /* The number types as the engines see them: rows of probabilities, to be added and multiplied. Nothing here
-   subtracts, so a type that rounds down gives lower bounds throughout (docs/error-bounds.md).
+   subtracts, so a type that rounds down gives lower bounds throughout (docs/internals/error-bounds.md).
 
    Lengths are powers of two, and a row starts at a multiple of its length, or of 8, within its vector. A
    single element is a row of length 1. An output is the same row as an input or apart from it, and the former
@@ -18,7 +18,7 @@ typedef struct algebra algebra;
 enum { NO_CONTROL = -1 };
 
 /* A matrix as a diagonal one, then one that needs a single product, then a diagonal one again
-   (docs/error-bounds.md, "Split gates"). The middle one is 1 but for one entry. */
+   (docs/internals/error-bounds.md, "Split gates"). The middle one is 1 but for one entry. */
 enum { SPLIT_BEFORE = 0, SPLIT_AFTER = 2, SPLIT_MIDDLE = 4, SPLIT_ELEMENTS = 8 };
 
 typedef struct {

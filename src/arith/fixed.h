@@ -1,6 +1,6 @@
 /* Fixed-point lower bounds on probabilities. An element is a fraction in [0, 1) of `limbs` limbs, least
    significant first, and is either 0 or strictly below the number that it stands for. Every operation rounds
-   down and so keeps that true. The proofs are in docs/error-bounds.md, "Fixed point". */
+   down and so keeps that true. The proofs are in docs/internals/error-bounds.md, "Fixed point". */
 #ifndef SPINREF_ARITH_FIXED_H
 #define SPINREF_ARITH_FIXED_H
 

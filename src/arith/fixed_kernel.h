@@ -7,7 +7,8 @@
                        lowest column the rest may be dropped
      widen, narrow, lane_numbers, lane_sum, permute_xor, load, store, transpose_block
 
-   Products are cut off below the last limb and never rounded up (docs/error-bounds.md, "Fixed point"). */
+   Products are cut off below the last limb and never rounded up (docs/internals/error-bounds.md, "Fixed
+   point"). */
 #include <string.h>
 
 #include "arith/fixed.h"

@@ -1,7 +1,8 @@
 /* Many split gates on one row. A part of fixed_kernel.h.
 
    The diagonal factors of all the gates are applied together, before and after. Between them each gate takes
-   one product for a pair of elements, where `apply` takes four (docs/error-bounds.md, "Split gates"). */
+   one product for a pair of elements, where `apply` takes four (docs/internals/error-bounds.md, "Split
+   gates"). */
 
 /* A leaf is a part of the row that stays in the first cache while its gates are applied. */
 enum { LEAF_BLOCK_BITS = 7, FEWEST_TO_SPLIT = 4, CACHE_LINE = 64 };

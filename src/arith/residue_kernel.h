@@ -4,7 +4,7 @@
      moduli, moduli_of what the arithmetic needs to know of the primes
      plus, combine     x + y and a x + b y
 
-   The ranges that keep them exact are in docs/error-bounds.md, "Residues". */
+   The ranges that keep them exact are in docs/internals/error-bounds.md, "Residues". */
 #include <string.h>
 
 #include "arith/residue.h"

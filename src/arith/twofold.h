@@ -1,5 +1,6 @@
 /* Matrices of numbers that are each the sum of two doubles, and so hold about 104 bits. The error bounds are
-   proved in docs/compressed-bound.md, "Twofold arithmetic". They assume rounding to nearest, and u = 2^-53.
+   proved in docs/internals/compressed-bound.md, "Twofold arithmetic". They assume rounding to nearest, and u
+   = 2^-53.
  */
 #ifndef SPINREF_ARITH_TWOFOLD_H
 #define SPINREF_ARITH_TWOFOLD_H

@@ -1,6 +1,6 @@
 /* The twofold kernel, for any vector of doubles. The including file defines `lanes`, LANES, splat, fused, and
    load and store for the first n lanes. Every kernel does the same operations on each entry, so all give the
-   same bits. See docs/compressed-bound.md, "Twofold arithmetic". */
+   same bits. See docs/internals/compressed-bound.md, "Twofold arithmetic". */
 #include "arith/twofold.h"
 
 enum { TILE_ROWS = 4, TERMS_PER_CARRY = 8 };

@@ -1,4 +1,4 @@
-/* The doubles around a value (docs/error-bounds.md, "Rounding"). */
+/* The doubles around a value (docs/internals/error-bounds.md, "Rounding"). */
 #ifndef SPINREF_CERTIFY_BINARY64_H
 #define SPINREF_CERTIFY_BINARY64_H
 

@@ -1,4 +1,5 @@
-/* Correct rounding to significant decimal digits, ties to even (docs/error-bounds.md, "Rounding"). */
+/* Correct rounding to significant decimal digits, ties to even (docs/internals/error-bounds.md, "Rounding").
+ */
 #ifndef SPINREF_CERTIFY_DECIMAL_H
 #define SPINREF_CERTIFY_DECIMAL_H
 

@@ -1,4 +1,4 @@
-/* A value within the radius of --tolerance (docs/error-bounds.md, "A tolerance"). */
+/* A value within the radius of --tolerance (docs/internals/error-bounds.md, "A tolerance"). */
 #ifndef SPINREF_CERTIFY_TOLERANCE_H
 #define SPINREF_CERTIFY_TOLERANCE_H
 

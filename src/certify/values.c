@@ -25,9 +25,9 @@ static void drop_settled(values *v)
     v->open_count = kept;
 }
 
-/* The one loop behind all values (docs/error-bounds.md): run the attempt that is planned, settle what it
-   decides, and plan a finer one for the rest. Sets `reached` to the last fixed point that settled a value
-   which foretells. */
+/* The one loop behind all values (docs/internals/error-bounds.md): run the attempt that is planned, settle
+   what it decides, and plan a finer one for the rest. Sets `reached` to the last fixed point that settled a
+   value which foretells. */
 static spinref_status certify(values *v, accuracy *reached)
 {
     attempt *a = &v->attempt;

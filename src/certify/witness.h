@@ -1,6 +1,6 @@
 /* A value modulo a few primes, at the true x or an arbitrary one. That cannot prove an equality, but it
-   disproves one, and so tells a search that will end from one that will not (docs/error-bounds.md, "Zeros and
-   ties"). */
+   disproves one, and so tells a search that will end from one that will not (docs/internals/error-bounds.md,
+   "Zeros and ties"). */
 #ifndef SPINREF_CERTIFY_WITNESS_H
 #define SPINREF_CERTIFY_WITNESS_H
 

@@ -10,9 +10,9 @@
 #include "model/rows.h"
 
 /* For each key an engine gives the probabilities that an observable is +1, -1 and 0. m and C are the
-   difference of the first two, and TG is that times dynamics_response_gain (docs/error-bounds.md, "The
-   response"). The third is computed only in an algebra that rounds down. A history that does not survive the
-   observations counts as 0, and for Z any other counts as +1. */
+   difference of the first two, and TG is that times dynamics_response_gain (docs/internals/error-bounds.md,
+   "The response"). The third is computed only in an algebra that rounds down. A history that does not survive
+   the observations counts as 0, and for Z any other counts as +1. */
 enum { MASS_PLUS, MASS_MINUS, MASS_NEUTRAL, MASS_STRIDE = 4 };
 
 typedef struct {

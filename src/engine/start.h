@@ -1,4 +1,4 @@
-/* The state at time 0, as a Markov chain along each sublattice (docs/method.md, "The start"). */
+/* The state at time 0, as a Markov chain along each sublattice (docs/internals/method.md, "The start"). */
 #ifndef SPINREF_ENGINE_START_H
 #define SPINREF_ENGINE_START_H
 

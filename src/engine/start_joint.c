@@ -1,5 +1,5 @@
 /* A state's weight is a product of one factor for each site. Each is a sum of powers of x, so nothing cancels
-   (docs/method.md, "The start"). */
+   (docs/internals/method.md, "The start"). */
 #include "engine/start_joint.h"
 
 /* A graph's edge counts at its higher site, and a ring's bond at its right one. */

@@ -1,4 +1,4 @@
-/* Peretto's state of a ring whose spins are coupled to themselves (docs/method.md, "The start"). */
+/* Peretto's state of a ring whose spins are coupled to themselves (docs/internals/method.md, "The start"). */
 #ifndef SPINREF_ENGINE_START_SELF_COUPLED_H
 #define SPINREF_ENGINE_START_SELF_COUPLED_H
 

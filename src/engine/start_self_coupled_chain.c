@@ -71,7 +71,7 @@ static bool enclose_lines(chain *C, arb_ptr hull, arb_srcptr matrix, arb_ptr sca
 }
 
 /* The leading eigenvectors of the cell's matrix are means of the rows and of the columns of any of its
-   powers (docs/error-bounds.md, "The ends of an infinite chain"). */
+   powers (docs/internals/error-bounds.md, "The ends of an infinite chain"). */
 static void enclose_eigenvectors(chain *C, arb_ptr left, arb_ptr right)
 {
     arb_ptr power = C->work, spare = power + MATRIX;

@@ -1,5 +1,5 @@
-/* Peretto's state of a chain whose spins are coupled to themselves (docs/method.md, "The start"). It is a
-   Markov chain in which a spin depends on the two before it. */
+/* Peretto's state of a chain whose spins are coupled to themselves (docs/internals/method.md, "The start").
+   It is a Markov chain in which a spin depends on the two before it. */
 #ifndef SPINREF_ENGINE_START_SELF_COUPLED_CHAIN_H
 #define SPINREF_ENGINE_START_SELF_COUPLED_CHAIN_H
 

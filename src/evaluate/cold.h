@@ -1,5 +1,5 @@
-/* Plans for values at a very low temperature, from a pass at a higher one (docs/error-bounds.md, "Low
-   temperature").
+/* Plans for values at a very low temperature, from a pass at a higher one (docs/internals/error-bounds.md,
+   "Low temperature").
 
    A value is a power series in a tiny y = x^step. With 2^-step_bits in place of y, its first coefficients lie
    side by side in one fixed-point number. They have a known denominator, so each can be read off exactly. */

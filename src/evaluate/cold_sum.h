@@ -1,5 +1,5 @@
-/* From what a cold pass gives to balls at the true temperature (docs/error-bounds.md, "Low temperature").
-   They are right whatever the plan of cold.h chose. */
+/* From what a cold pass gives to balls at the true temperature (docs/internals/error-bounds.md, "Low
+   temperature"). They are right whatever the plan of cold.h chose. */
 #ifndef SPINREF_EVALUATE_COLD_SUM_H
 #define SPINREF_EVALUATE_COLD_SUM_H
 

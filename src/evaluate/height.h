@@ -1,5 +1,6 @@
-/* Denominators, degrees and sizes of exact values, proved before any is computed (docs/error-bounds.md,
-   "Exact values"). Fractions and truncated series are treated as quotients of integer polynomials too. */
+/* Denominators, degrees and sizes of exact values, proved before any is computed
+   (docs/internals/error-bounds.md, "Exact values"). Fractions and truncated series are treated as quotients
+   of integer polynomials too. */
 #ifndef SPINREF_EVALUATE_HEIGHT_H
 #define SPINREF_EVALUATE_HEIGHT_H
 
@@ -42,7 +43,7 @@ height heights_bound(const heights *H, const engine *e, const row_key *keys, slo
                      fmpz_poly_t denominator);
 
 /* For a model with ONLY_UPDATES_SEE_X, as a power series: coefficient k of such a value is at most
-   2^(size_bits + growth k) (docs/error-bounds.md, "The size of a series"). */
+   2^(size_bits + growth k) (docs/internals/error-bounds.md, "The size of a series"). */
 typedef struct {
     slong size_bits, growth;
 } majorant;

@@ -1,6 +1,6 @@
 /* Exact values from residues: the engine runs modulo word primes, and for functions at many values of x.
    Interpolation and the Chinese remainder theorem then give numerators over known denominators. The numbers
-   of primes and points follow from proved bounds (docs/error-bounds.md, "Exact values"). */
+   of primes and points follow from proved bounds (docs/internals/error-bounds.md, "Exact values"). */
 #ifndef SPINREF_EVALUATE_LIFT_H
 #define SPINREF_EVALUATE_LIFT_H
 

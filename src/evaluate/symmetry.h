@@ -1,4 +1,5 @@
-/* What follows from symmetry and causality without any computing (docs/shortcuts.md, "Known values"). */
+/* What follows from symmetry and causality without any computing (docs/internals/shortcuts.md, "Known
+ * values"). */
 #ifndef SPINREF_EVALUATE_SYMMETRY_H
 #define SPINREF_EVALUATE_SYMMETRY_H
 

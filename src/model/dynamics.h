@@ -1,6 +1,6 @@
 /* The one description of the dynamics: the update rule, and the properties on which shortcuts rest. A
    shortcut asks for the property that it needs, and never looks at the model's members to guess it.
-   docs/shortcuts.md derives all of it. */
+   docs/internals/shortcuts.md derives all of it. */
 #ifndef SPINREF_MODEL_DYNAMICS_H
 #define SPINREF_MODEL_DYNAMICS_H
 

@@ -1,4 +1,4 @@
-/* Grants the properties of dynamics.h. This is the table in docs/shortcuts.md, "The properties". */
+/* Grants the properties of dynamics.h. This is the table in docs/internals/shortcuts.md, "The properties". */
 #include <string.h>
 
 #include "model/dynamics.h"

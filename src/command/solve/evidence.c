@@ -30,7 +30,7 @@ static spinref_status look_for_evidence(bool *positive, context S, accuracy a)
     return status == STATUS_UNABLE ? SPINREF_OK : status;
 }
 
-/* A tiny evidence is told from 0 as a denominator is (docs/error-bounds.md, "Zeros and ties"). */
+/* A tiny evidence is told from 0 as a denominator is (docs/internals/error-bounds.md, "Zeros and ties"). */
 spinref_status evidence_admit(const context *S)
 {
     if (S->request->form >= FORM_EXACT || !observations_exclude(&S->model->observations))

@@ -13,7 +13,8 @@ static void add_product(mag_t sum, double x, double y)
 }
 
 /* What the residuals behind a cap can do against the true message, and against any causal one at the cap's
-   bond, which lies `sites` exact sites ahead of each (docs/compressed-bound.md, "The depth of a residual").
+   bond, which lies `sites` exact sites ahead of each (docs/internals/compressed-bound.md, "The depth of a
+   residual").
  */
 static void add_side(mag_t against_true, mag_t against_any, const dossier *d, slong cap, bool by_mark)
 {

@@ -1,5 +1,5 @@
-/* The error of a reading, from the residuals of all messages behind it (docs/compressed-bound.md, "The
- * bound"). */
+/* The error of a reading, from the residuals of all messages behind it (docs/internals/compressed-bound.md,
+ * "The bound"). */
 #ifndef SPINREF_ENGINE_COMPRESSED_BOUND_H
 #define SPINREF_ENGINE_COMPRESSED_BOUND_H
 
@@ -33,7 +33,7 @@ static inline double deep_leverage(const dossier *d, const evidence *e)
 }
 
 /* Of a residual against any causal message, with this many exact sites between them
-   (docs/compressed-bound.md, "The depth of a residual"). */
+   (docs/internals/compressed-bound.md, "The depth of a residual"). */
 static inline double leverage_behind(const dossier *d, const evidence *e, int sites)
 {
     return e->leverage[FLINT_MIN(sites, d->deep_sites)];

@@ -1,5 +1,5 @@
 /* By how much a residual of weighted norm 1 can change an observable, once it has passed some exact sites,
-   whatever drives them from the far end (docs/compressed-bound.md, "The leverage"). */
+   whatever drives them from the far end (docs/internals/compressed-bound.md, "The leverage"). */
 #ifndef SPINREF_ENGINE_COMPRESSED_LEVERAGE_H
 #define SPINREF_ENGINE_COMPRESSED_LEVERAGE_H
 

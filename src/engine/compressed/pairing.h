@@ -1,5 +1,5 @@
-/* Observables between two messages that cross one bond in opposite directions (docs/compressed-bound.md, "The
-   pairing"). */
+/* Observables between two messages that cross one bond in opposite directions
+   (docs/internals/compressed-bound.md, "The pairing"). */
 #ifndef SPINREF_ENGINE_COMPRESSED_PAIRING_H
 #define SPINREF_ENGINE_COMPRESSED_PAIRING_H
 

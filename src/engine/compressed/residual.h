@@ -1,4 +1,5 @@
-/* How far a message is from the exact outcome of a passage (docs/compressed-bound.md, "The residual"). */
+/* How far a message is from the exact outcome of a passage (docs/internals/compressed-bound.md, "The
+ * residual"). */
 #ifndef SPINREF_ENGINE_COMPRESSED_RESIDUAL_H
 #define SPINREF_ENGINE_COMPRESSED_RESIDUAL_H
 

@@ -1,4 +1,4 @@
-/* The names follow docs/linear.md. */
+/* The names follow docs/internals/linear.md. */
 #include "engine/linear/linear.h"
 
 #include <math.h>

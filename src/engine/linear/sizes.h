@@ -1,5 +1,5 @@
-/* The memory of the linear engine's exact values (docs/linear.md, "Memory"). The other engines' values stay
-   far below the bound on their size, and these nearly fill it. */
+/* The memory of the linear engine's exact values (docs/internals/linear.md, "Memory"). The other engines'
+   values stay far below the bound on their size, and these nearly fill it. */
 #ifndef SPINREF_ENGINE_LINEAR_SIZES_H
 #define SPINREF_ENGINE_LINEAR_SIZES_H
 

@@ -1,4 +1,4 @@
-/* Sums over random walks, for the linear engine (docs/linear.md). Each step has weight 1. */
+/* Sums over random walks, for the linear engine (docs/internals/linear.md). Each step has weight 1. */
 #ifndef SPINREF_ENGINE_LINEAR_WALK_SUMS_H
 #define SPINREF_ENGINE_LINEAR_WALK_SUMS_H
 

@@ -1,4 +1,4 @@
-/* A parallel step as a product of matrices (docs/method.md, "The master equation"). */
+/* A parallel step as a product of matrices (docs/internals/method.md, "The master equation"). */
 #ifndef SPINREF_ENGINE_MASTER_DENSE_H
 #define SPINREF_ENGINE_MASTER_DENSE_H
 

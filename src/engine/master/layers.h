@@ -1,5 +1,5 @@
-/* Which spins the bits of a state hold, before, during and after a step (docs/method.md, "The master
-   equation").
+/* Which spins the bits of a state hold, before, during and after a step (docs/internals/method.md, "The
+   master equation").
 
    A parallel step leads from one layer of spins to the other. Each layer is a colour, if the sublattices are
    separate, and else all sites. Updates in turn have layer 0 alone. */

@@ -1,6 +1,6 @@
 /* The master equation. The distribution runs forward once, and the conditional probabilities of each target
    run backward once. A key joins the two. Under observations, the chance to survive those still to come runs
-   backward too (docs/error-bounds.md, "Observations"). */
+   backward too (docs/internals/error-bounds.md, "Observations"). */
 #include "engine/master/master.h"
 
 #include "engine/master/queries.h"
@@ -334,8 +334,8 @@ static void factor_sites(const model *m, const row_key *keys, slong count, slong
     *last = m->sites - 1;
 }
 
-/* See docs/error-bounds.md, "Exact values". With two processes, each updates a site at every second step.
-   Without a drive all sites are given the greater of the two counts, on which the primes in stored
+/* See docs/internals/error-bounds.md, "Exact values". With two processes, each updates a site at every second
+   step. Without a drive all sites are given the greater of the two counts, on which the primes in stored
    checkpoints rest. */
 static factor_counts factors(const model *m, const row_key *keys, slong count, slong site, slong phase)
 {

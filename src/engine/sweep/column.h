@@ -1,4 +1,5 @@
-/* One site of the light cone, and the gates through which a message passes it (docs/method.md, "The sweep").
+/* One site of the light cone, and the gates through which a message passes it (docs/internals/method.md, "The
+ * sweep").
  */
 #ifndef SPINREF_ENGINE_SWEEP_COLUMN_H
 #define SPINREF_ENGINE_SWEEP_COLUMN_H

@@ -1,4 +1,5 @@
-/* The plan of one sweep: which spins of which sites a set of keys depends on (docs/method.md, "The sweep").
+/* The plan of one sweep: which spins of which sites a set of keys depends on (docs/internals/method.md, "The
+   sweep").
 
    A cone ends at the source, the site of the earlier spins. If r is not 0 its keys share one later spin, the
    target, which the near message carries as a mark. Offsets count from the source towards the target, so the

@@ -1,5 +1,5 @@
-/* Takes the tiles of a step into the next message, on whichever ranks hold its rows (docs/method.md,
-   "Shards").
+/* Takes the tiles of a step into the next message, on whichever ranks hold its rows
+   (docs/internals/method.md, "Shards").
 
    A tile is a few successive columns of that message. The rank that holds their rows in the incoming message
    makes it. The ranks work in rounds: each makes a batch of tiles, and then all exchange them. */

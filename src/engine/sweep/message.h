@@ -1,4 +1,5 @@
-/* A message of the sweep, and which of its rows a rank holds (docs/method.md, "Messages" and "Shards"). */
+/* A message of the sweep, and which of its rows a rank holds (docs/internals/method.md, "Messages" and
+ * "Shards"). */
 #ifndef SPINREF_ENGINE_SWEEP_MESSAGE_H
 #define SPINREF_ENGINE_SWEEP_MESSAGE_H
 

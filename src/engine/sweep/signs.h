@@ -1,4 +1,4 @@
-/* One message for two bonds of opposite sign (docs/shortcuts.md, "Opposite bonds").
+/* One message for two bonds of opposite sign (docs/internals/shortcuts.md, "Opposite bonds").
 
    The sweep runs on a folded model, which keeps one bond of each such pair. Each finished message is then
    mixed: averaged over the sign of its bond, and weighted by the probabilities of that bond and of the

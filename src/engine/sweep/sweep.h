@@ -1,4 +1,4 @@
-/* The light-cone sweep across space (docs/method.md, "The sweep"). */
+/* The light-cone sweep across space (docs/internals/method.md, "The sweep"). */
 #ifndef SPINREF_ENGINE_SWEEP_SWEEP_H
 #define SPINREF_ENGINE_SWEEP_SWEEP_H
 
