@@ -77,7 +77,7 @@ typedef struct {
     void (*environment)(const algebra *A, void *out, const void *u, const void *v, slong n, int bit);
     /* out[parity of (i & mask)] += v[i] */
     void (*tally)(const algebra *A, void *out, const void *v, slong n, ulong mask);
-    /* out = the sum of the terms. It may be the row of one that does not flip. */
+    /* out = the sum of the terms. If there are one or two, it may be the row of one that does not flip. */
     void (*weigh)(const algebra *A, void *out, slong n, const weighted_row *terms, int count);
 
     /* These two are NULL, or a faster way through many gates without controls. `split` returns false if the

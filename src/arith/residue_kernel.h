@@ -155,34 +155,35 @@ INLINE void environment_rows(const algebra *A, lanes *z, const lanes *x, const l
                       WORD(1) << bit, m, terms);
 }
 
-INLINE const lanes *row_element(const weighted_row *r, slong i, slong terms)
+/* z = a x + b y, or z += that, for the terms `p` and `q`. Without `both`, there is only the first. */
+INLINE void weigh_pair(const algebra *A, lanes *z, slong n, weighted_row p, weighted_row q, bool both,
+                       bool adds, moduli m, slong terms)
 {
-    return (const lanes *)r->row + (i ^ r->flip) * terms;
-}
-
-INLINE const lanes *factor_element(const weighted_row *r, slong i, slong terms)
-{
-    return (const lanes *)r->table + table_index(r, i) * terms;
+    for (slong run = 0; run < n; run += TABLE_RUN) {
+        const lanes *a = (const lanes *)p.table + table_index(&p, run) * terms,
+                    *b = (const lanes *)q.table + table_index(&q, run) * terms;
+        for (slong i = run; i < FLINT_MIN(run + TABLE_RUN, n); i++, a += terms, b += terms) {
+            const lanes *x = (const lanes *)p.row + (i ^ p.flip) * terms,
+                        *y = (const lanes *)q.row + (i ^ q.flip) * terms;
+            for (slong k = terms - 1; k >= 0; k--) {
+                if (must_stop(A, k, terms))
+                    return;
+                const lanes sum = both ? combine_series(a, x, b, y, k, m) : product_series(a, x, k, m);
+                z[i * terms + k] = adds ? plus(z[i * terms + k], sum, m) : sum;
+            }
+        }
+    }
 }
 
 INLINE void weigh_rows(const algebra *A, lanes *z, slong n, const weighted_row *rows, int count, moduli m,
                        slong terms)
 {
-    for (slong i = 0; i < n; i++)
-        for (slong k = terms - 1; k >= 0; k--) {
-            if (must_stop(A, k, terms))
-                return;
-            lanes sum = {0};
-            if (count % 2)
-                sum = product_series(factor_element(rows, i, terms), row_element(rows, i, terms), k, m);
-            for (const weighted_row *r = rows + count % 2; r < rows + count; r += 2)
-                sum =
-                    plus(sum,
-                         combine_series(factor_element(r, i, terms), row_element(r, i, terms),
-                                        factor_element(r + 1, i, terms), row_element(r + 1, i, terms), k, m),
-                         m);
-            z[i * terms + k] = sum;
-        }
+    if (count % 2)
+        weigh_pair(A, z, n, rows[0], rows[0], false, false, m, terms);
+    else
+        weigh_pair(A, z, n, rows[0], rows[1], true, false, m, terms);
+    for (int k = 2 - count % 2; k < count; k += 2)
+        weigh_pair(A, z, n, rows[k], rows[k + 1], true, true, m, terms);
 }
 
 /* Plain residues get code of their own, without the loops over terms. */

@@ -51,6 +51,11 @@ static spinref_status admit_checkerboard(const model *m, spinref_error *error)
         return REFUSE(error,
                       "--update checkerboard needs two colours, and a ring of %ld sites is an odd cycle",
                       m->sites);
+    if (m->geometry == GEOMETRY_PERIODIC && m->sites % 2)
+        return REFUSE(
+            error,
+            "--update checkerboard: the colours do not repeat after a cell of %ld sites; give the cell twice",
+            m->sites);
     if (model_is_infinite(m) && !dynamics_has(m, HALF_OF_PARALLEL))
         return REFUSE(error,
                       "--update checkerboard needs a finite chain where %s: an open sample, a sample with "

@@ -51,7 +51,7 @@ static bool master_init(master *M, const errand *job)
         return false;
     /* Threads that share each step need only one set of vectors. */
     if (M->stepper.step.products >=
-        (Q->target_count < job->workers.threads ? 1 : 64) * (double)PRODUCTS_WORTH_THREADS)
+        (Q->target_count < job->workers.threads ? 1 : 4) * (double)PRODUCTS_WORTH_THREADS)
         M->inner_threads = job->workers.threads;
     return true;
 }

@@ -6,7 +6,7 @@
 #include "engine/engine.h"
 
 /* A step of fewer products is not shared between threads. */
-enum { PRODUCTS_WORTH_THREADS = 1 << 20 };
+enum { PRODUCTS_WORTH_THREADS = 1 << 24 };
 
 typedef struct {
     void *vectors[2]; /* for the states on the way, by the parity of their width */

@@ -27,14 +27,20 @@ static slong with_bit(slong index, int bit, slong value)
     return 2 * (index - low) + (value << bit) + low;
 }
 
-/* Of a stage that keeps the width, for the row from `first` on. `other` is that in which its bit differs,
-   unless the bit lies within the row. */
-static void stay_and_flip(weighted_row *terms, const turn *t, const stage *g, slong first, const void *own,
-                          const void *other)
+/* Of a stage that keeps the width, for the states from `first` on. `other` is the row in which its bit
+   differs, which is theirs if the bit lies within a chunk. */
+static weighted_row flip_term(const turn *t, const stage *g, slong first, const void *other)
 {
-    terms[0] = turn_term(t, g, 0, first, own);
-    terms[1] = turn_term(t, g, 1, first, g->bit < CHUNK_BITS ? own : other);
-    terms[1].flip = g->bit < CHUNK_BITS ? WORD(1) << g->bit : 0;
+    weighted_row term = turn_term(t, g, 1, first, other);
+    term.flip = WORD(1) << g->bit & (CHUNK - 1);
+    return term;
+}
+
+static void stay_or_flip(const sweep *s, const stage *g, void *out, slong first, const void *own,
+                         const void *other)
+{
+    const weighted_row terms[] = {turn_term(s->turn, g, 0, first, own), flip_term(s->turn, g, first, other)};
+    s->turn->algebra->ops->weigh(s->turn->algebra, out, s->length, terms, 2);
 }
 
 static void run_within_chunk(void *data, slong chunk, int thread)
@@ -48,9 +54,7 @@ static void run_within_chunk(void *data, slong chunk, int thread)
         void *next = g + 1 == s->end && now != out
                          ? out
                          : algebra_at(A, room_rows(s->room, A, thread), (g - s->first) % 2 * s->length);
-        weighted_row terms[2];
-        stay_and_flip(terms, s->turn, g, first, now, NULL);
-        A->ops->weigh(A, next, s->length, terms, 2);
+        stay_or_flip(s, g, next, first, now, now);
         now = next;
     }
     if (now != out)
@@ -64,11 +68,8 @@ static void run_across_chunks(void *data, slong pair, int thread)
     const slong low = with_bit(pair * CHUNK, s->first->bit, 0), high = low + (WORD(1) << s->first->bit);
     const void *lower = algebra_at(A, s->in, low), *higher = algebra_at(A, s->in, high);
     void *kept = room_rows(s->room, A, thread);
-    weighted_row terms[2];
-    stay_and_flip(terms, s->turn, s->first, low, lower, higher);
-    A->ops->weigh(A, kept, CHUNK, terms, 2);
-    stay_and_flip(terms, s->turn, s->first, high, higher, lower);
-    A->ops->weigh(A, algebra_at(A, s->out, high), CHUNK, terms, 2);
+    stay_or_flip(s, s->first, kept, low, lower, higher);
+    stay_or_flip(s, s->first, algebra_at(A, s->out, high), high, higher, lower);
     A->ops->copy(A, algebra_at(A, s->out, low), kept, CHUNK);
 }
 
@@ -130,26 +131,44 @@ void run_stages(const turn *t, const room *R, void *out, const void *in)
     }
 }
 
-static void add_all_stages(void *data, slong chunk, int thread)
+/* Into vectors[1], the chance that a random update leaves a state as it is. `in` is a row of ones. */
+static void add_stays(void *data, slong chunk, int thread)
 {
     (void)thread;
     const sweep *s = data;
     const algebra *A = s->turn->algebra;
-    const slong first = chunk * s->length;
-    weighted_row terms[2 * MOST_WIDTH], *next = terms;
-    for (const stage *g = s->first; g < s->end; g++, next += 2)
-        stay_and_flip(next, s->turn, g, first, algebra_at(A, s->in, first),
-                      algebra_at(A, s->in, first ^ WORD(1) << g->bit));
-    A->ops->weigh(A, algebra_at(A, s->out, first), s->length, terms, (int)(next - terms));
+    weighted_row terms[MOST_WIDTH];
+    for (const stage *g = s->first; g < s->end; g++)
+        terms[g - s->first] = turn_term(s->turn, g, 0, chunk * s->length, s->in);
+    A->ops->weigh(A, algebra_at(A, s->room->vectors[1], chunk * s->length), s->length, terms,
+                  (int)(s->end - s->first));
 }
 
-void run_at_random(const turn *t, const room *R, void *out, const void *in)
+static void add_flips(void *data, slong chunk, int thread)
+{
+    const sweep *s = data;
+    const algebra *A = s->turn->algebra;
+    const slong first = chunk * s->length;
+    void *out = algebra_at(A, s->out, first), *stays = room_rows(s->room, A, thread);
+    weighted_row terms[MOST_WIDTH];
+    for (const stage *g = s->first; g < s->end; g++)
+        terms[g - s->first] =
+            flip_term(s->turn, g, first, algebra_at(A, s->in, first ^ (WORD(1) << g->bit & -CHUNK)));
+    A->ops->weigh(A, out, s->length, terms, (int)(s->end - s->first));
+    A->ops->mul(A, stays, algebra_at(A, s->room->vectors[1], first), algebra_at(A, s->in, first), s->length);
+    A->ops->add(A, out, stays, s->length);
+}
+
+void run_at_random(const turn *t, const room *R, const weight_table *T, void *out, const void *in)
 {
     const program *P = t->program;
     const slong states = WORD(1) << P->count;
-    sweep s = {t, R, P->stages, P->stages + P->count, NULL, in, FLINT_MIN(states, CHUNK)};
+    sweep s = {t, R, P->stages, P->stages + P->count, NULL, out, FLINT_MIN(states, CHUNK)};
+    set_ones(T, out, s.length);
+    room_share(R, states / s.length, add_stays, &s);
+    s.in = in;
     for (int left = P->count; left > 0; left--, s.in = s.out) {
         s.out = left % 2 ? out : R->vectors[0];
-        room_share(R, states / s.length, add_all_stages, &s);
+        room_share(R, states / s.length, add_flips, &s);
     }
 }

@@ -7,7 +7,7 @@
 static void measure_stages(stepper *S)
 {
     const program *P = S->forward;
-    const double repeats = S->model->update == UPDATE_RANDOM ? P->count : 1;
+    const double repeats = S->model->update == UPDATE_RANDOM ? P->count / 2.0 + 1 : 1;
     for (const stage *g = P->stages; g < P->stages + P->count; g++) {
         const int width = g->pattern.layout.width, after = width + (g->leaving == NO_SPIN);
         const double states = ldexp(1, width);
@@ -17,7 +17,7 @@ static void measure_stages(stepper *S)
         S->row_room = fmax(S->row_room, 2 * fmin(states, CHUNK));
     }
     if (S->model->update == UPDATE_RANDOM)
-        S->vector_sizes[0] = (double)S->states;
+        S->vector_sizes[0] = S->vector_sizes[1] = (double)S->states;
 }
 
 bool stepper_init(stepper *S, const model *m, slong horizon, bool goes_back)
@@ -93,7 +93,7 @@ static void run_step(const stepper *S, const room *R, void *out, const void *in,
     if (S->layering.is_dense)
         run_dense(&t, R, S->table, out, in, backward);
     else if (S->model->update == UPDATE_RANDOM)
-        run_at_random(&t, R, out, in);
+        run_at_random(&t, R, S->table, out, in);
     else
         run_stages(&t, R, out, in);
     workers_report(R->workers, S->step.products);
