@@ -19,6 +19,7 @@ typedef struct {
     double products, calls;             /* to the row operations */
     double elements;                    /* held at the peak, by all threads of the fullest rank */
     double seconds, bytes, value_bytes; /* of work in an engine's own numbers, as in evaluate/cost.h */
+    double roundings; /* that add up in one value, if that is more than the square root of the products */
 } workload;
 
 static const workload endless_work = {.products = HUGE_VAL, .calls = HUGE_VAL, .elements = HUGE_VAL};

@@ -34,11 +34,11 @@ static factor_counts most_factors(const computation *c)
     return most;
 }
 
-/* The mass that fixed point loses grows about as a row's length, the square root of the work. A wrong guess
-   only makes the precision loop go round again. */
+/* The mass that fixed point loses in a sweep grows about as a row's length, the square root of the work. A
+   wrong guess only makes the precision loop go round again. */
 static slong guard_bits(workload w)
 {
-    return (slong)(log2(fmin(w.products, 1e30) + 1) / 2) + 8;
+    return (slong)fmax(log2(fmin(w.products, 1e30) + 1) / 2 + 8, log2(fmin(w.roundings, 1e30) + 1) + 2);
 }
 
 /* Goes on in a domain of the computation's own. Ranks share such work only by blocks of residues. */

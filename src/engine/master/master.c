@@ -79,6 +79,7 @@ static workload price(const errand *job)
         workload_add(&w, S->step,
                      (double)(Q->processes * Q->last_time + survival_steps +
                               2 * (Q->backward_steps + Q->response_steps)));
+        w.roundings = (double)(Q->last_time + 1) * S->step.products;
         w.elements = tables + states * (double)history_vectors(Q) +
                      fmax(room_size(S, job->workers.threads),
                           busy * (states * (double)target_vectors(Q) + room_size(S, M.inner_threads)));
