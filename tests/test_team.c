@@ -18,6 +18,7 @@ typedef struct {
     const void *offer;
     const size_t *offer_at;
     long exchanges_left; /* until one fails */
+    bool cancels;        /* that one cancels the job instead */
     double bytes_sent;
     long sums;
 } member;
@@ -73,7 +74,10 @@ static int exchange(void *data, const void *send, const size_t *send_at, void *r
     m->offer = send;
     m->offer_at = send_at;
     m->bytes_sent += (double)send_at[c->size];
-    if (m->exchanges_left-- == 0 || !meet(c))
+    const bool due = m->exchanges_left-- == 0;
+    if (due && m->cancels)
+        spinref_job_cancel(m->job);
+    if ((due && !m->cancels) || !meet(c))
         return 1;
     for (const member *other = c->members; other < c->members + c->size; other++) {
         const size_t size = other->offer_at[m->rank + 1] - other->offer_at[m->rank];
@@ -330,6 +334,35 @@ static void no_rank_has_a_result_after_any_exchange_fails(void **state)
     assert_true(failures > 14);
 }
 
+/* At this precision the sums of a cancelled rank do nothing. */
+static void a_cancelled_rank_gives_the_others_no_wrong_rows(void **state)
+{
+    static const char *const jobs[] = {"--fields 1,-1/2 --sites 4",
+                                       "--sample-fields 1,0,-1,2 --kernel plain"};
+    for (size_t i = 0; i < sizeof jobs / sizeof *jobs; i++) {
+        char flags[200];
+        snprintf(flags, sizeof flags, "%s --beta 1 --m0 1/3 --tmax 3 --digits 1300 --threads 1", jobs[i]);
+        spinref_job *job = job_from("%s", flags);
+        spinref_result *alone = NULL;
+        assert_done(spinref_solve(job, &alone), job);
+        long cancellations = 0;
+        for (bool cancelled = true; cancelled; cancellations += cancelled) {
+            club c;
+            club_init(&c, 2, flags, "", "");
+            c.members[1].exchanges_left = cancellations;
+            c.members[1].cancels = true;
+            club_run(&c);
+            cancelled = c.members[1].status == SPINREF_CANCELLED;
+            if (!c.members->status)
+                assert_same_rows(alone, c.members->result);
+            club_clear(&c);
+        }
+        assert_true(cancellations >= 4);
+        spinref_result_free(alone);
+        spinref_job_free(job);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(ranks_agree_with_brute_force),
@@ -341,6 +374,7 @@ int main(void)
                                        cmocka_unit_test(replicas_are_dealt),
                                        cmocka_unit_test(ranks_may_differ_in_how_they_work),
                                        cmocka_unit_test(ranks_with_different_jobs_are_refused),
-                                       cmocka_unit_test(no_rank_has_a_result_after_any_exchange_fails)};
+                                       cmocka_unit_test(no_rank_has_a_result_after_any_exchange_fails),
+                                       cmocka_unit_test(a_cancelled_rank_gives_the_others_no_wrong_rows)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

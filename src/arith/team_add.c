@@ -56,6 +56,10 @@ static void *piece_of(const addition *a, int rank)
 /* Sends each other rank its piece, or else this rank's own. Balls differ in size, so the sizes go first. */
 static spinref_status trade(addition *a, bool own_piece, spinref_error *error)
 {
+    /* Once the job has stopped, this rank's sums may be void, and the others could not tell. */
+    const spinref_status stop = a->algebra->monitor ? monitor_status(a->algebra->monitor, error) : SPINREF_OK;
+    if (stop)
+        return stop;
     const team *t = a->team;
     text_reset(&a->sent);
     for (int rank = 0, other = 0; rank < t->size; rank++) {
