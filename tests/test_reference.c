@@ -13,7 +13,7 @@ static row_key parse_key(char **rest)
     int32_t parts[4];
     for (int i = 0; i < 4; i++)
         parts[i] = (int32_t)strtol(strsep(rest, ","), NULL, 10);
-    return (row_key){o, parts[0], parts[1], parts[2], o == OBS_M ? parts[2] : parts[3]};
+    return (row_key){o, parts[0], parts[1], parts[2], observable_has_one_time(o) ? parts[2] : parts[3]};
 }
 
 /* Fractions must be equal. A decimal is good to 50 digits, and must lie within the radius, which must
@@ -103,7 +103,15 @@ static void every_file_is_reproduced(void **state)
                                            {"self-coupling", ""},
                                            {"ordered-updates", ""},
                                            {"random-updates", "--kernel plain"},
-                                           {"random-updates", "--kernel scalar"}};
+                                           {"random-updates", "--kernel scalar"},
+                                           {"graphs/directed", ""},
+                                           {"graphs/directed", "--kernel plain"},
+                                           {"graphs/observed", ""},
+                                           {"graphs/observed", "--kernel plain"},
+                                           {"graphs/quench", ""},
+                                           {"graphs/quench", "--kernel plain"},
+                                           {"graphs/checkerboard", ""},
+                                           {"graphs/checkerboard", "--kernel plain"}};
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
         if (mismatches(cases[i][0], cases[i][1]))
             fail_msg("%s %s", cases[i][0], cases[i][1]);
@@ -127,15 +135,12 @@ static slong value_mismatches(const char *name, oracle_values *v, int sites, int
         if (line[0] == '#' || line[0] == 'o')
             continue;
         char *rest = line;
-        const bool evidence = line[0] == 'Z';
-        if (evidence)
-            line[0] = 'm'; /* which has one time too */
         const row_key key = parse_key(&rest);
         if (key.t > tmax)
             continue;
         assert_true(oracle_row(found, v, sites, key));
         assert_int_equal(fmpq_set_str(expected, strsep(&rest, "\n"), 10), 0);
-        wrong += !fmpq_equal(evidence ? v->Z + key.t : found, expected);
+        wrong += !fmpq_equal(found, expected);
         checked++;
     }
     assert_true(checked >= 12);

@@ -7,6 +7,7 @@ bool oracle_row(fmpq_t out, const oracle_values *v, slong sites, row_key key)
     const slong i = key.site, j = wrap(i + key.r, sites);
     const fmpq *C = v->C[j][i][key.t], *TG = v->TG[j][i][key.t];
     fmpq_set(out, key.observable == OBS_M    ? &v->m[i][key.t]
+                  : key.observable == OBS_Z  ? &v->Z[key.t]
                   : key.observable == OBS_TG ? TG + key.s
                                              : C + key.s);
     if (key.observable == OBS_CC)

@@ -5,7 +5,7 @@
 #include "support/oracle.h"
 #include "support/solving.h"
 
-/* For m, C, Cc, TG or X on a ring of so many sites. False if the value is undefined. */
+/* For m, C, Cc, TG, X or Z on a ring or graph of so many sites. False if the value is undefined. */
 bool oracle_row(fmpq_t out, const oracle_values *v, slong sites, row_key key);
 
 /* Under --exact each fraction must be the oracle's. Otherwise each row must hold it within its radius. */
