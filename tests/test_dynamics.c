@@ -4,8 +4,8 @@
 
 #include "engine/weights_build.h"
 #include "evaluate/engines.h"
-#include "evaluate/symmetry.h"
 #include "model/digest.h"
+#include "model/symmetry.h"
 #include "support/evaluating.h"
 #include "support/oracle.h"
 #include "support/solving.h"

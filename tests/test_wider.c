@@ -1,7 +1,7 @@
 /* Random models of all the wider dynamics against brute force. SPINREF_TEST_MULTIPLIER=25 makes it 5,000. */
 #include <stdlib.h>
 
-#include "evaluate/symmetry.h"
+#include "model/symmetry.h"
 #include "support/trial.h"
 
 /* What symmetry claims must be true even of a model that no engine serves. */

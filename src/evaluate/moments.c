@@ -4,6 +4,17 @@
 
 #include "base/limits.h"
 
+bool set_if_known(const symmetries *sym, const domain *D, void *out, const row_key *key)
+{
+    fmpq_t value;
+    fmpq_init(value);
+    const bool known = symmetry_value(sym, key, value);
+    if (known && out)
+        domain_set_fmpq(D, out, value);
+    fmpq_clear(value);
+    return known;
+}
+
 /* The chance to survive until this time, as an engine knows it. */
 static row_key survival(const moments *M, slong time)
 {
@@ -33,7 +44,7 @@ static bool is_product_of_means(const moments *M, const row_key *key)
 void moments_want(moments *M, row_key key)
 {
     key = symmetry_canonical(&M->symmetries, key);
-    if (symmetry_set(&M->symmetries, NULL, NULL, &key))
+    if (set_if_known(&M->symmetries, NULL, NULL, &key))
         return;
     if (is_product_of_means(M, &key)) {
         moments_want(M, later_mean(M->symmetries.model, &key));
@@ -112,7 +123,7 @@ void moments_get(const moments *M, void *out, row_key key)
 {
     const domain *D = M->domain;
     key = symmetry_canonical(&M->symmetries, key);
-    if (symmetry_set(&M->symmetries, D, out, &key))
+    if (set_if_known(&M->symmetries, D, out, &key))
         return;
     if (is_product_of_means(M, &key)) {
         scalar earlier;

@@ -2,8 +2,9 @@
 #ifndef SPINREF_EVALUATE_MOMENTS_H
 #define SPINREF_EVALUATE_MOMENTS_H
 
+#include "arith/domain.h"
 #include "base/item_list.h"
-#include "evaluate/symmetry.h"
+#include "model/symmetry.h"
 
 typedef struct {
     symmetries symmetries;
@@ -21,7 +22,10 @@ static inline bool key_is_moment(const row_key *key)
             (key->observable == OBS_M || key->observable == OBS_C || key->observable == OBS_TG));
 }
 
-/* Without any yet. */
+/* As symmetry_value, into an element of a domain, unless `out` is NULL. */
+bool set_if_known(const symmetries *sym, const domain *D, void *out, const row_key *key);
+
+/* With none yet but the evidence of observations. */
 moments moments_of(const model *m);
 void moments_clear(moments *M);
 

@@ -1,7 +1,7 @@
 #include "evaluate/observables.h"
 
 #include "base/threads.h"
-#include "evaluate/checkerboard.h"
+#include "model/checkerboard.h"
 
 /* To learn which moments they need, the formulas are first applied to dummies. */
 typedef struct {
@@ -191,7 +191,7 @@ static bool evaluate(const formulas *c, void *out, row_key key)
         return true;
     }
     key = symmetry_canonical(c->sym, key);
-    if (symmetry_set(c->sym, c->D, out, &key))
+    if (set_if_known(c->sym, c->D, out, &key))
         return true;
     if (key.observable == OBS_X)
         return ratio(c, out, key);

@@ -2,9 +2,9 @@
 
 #include <stdlib.h>
 
-#include "evaluate/checkerboard.h"
 #include "evaluate/engines.h"
 #include "evaluate/observables.h"
+#include "model/checkerboard.h"
 #include "model/disorder.h"
 
 /* The sites of the ring that stands for the model. An open sample is a ring with a bond of zero, and a

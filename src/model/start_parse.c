@@ -8,8 +8,10 @@ enum { GIVEN_PRODUCT, GIVEN_EQUILIBRIUM, GIVEN_GIBBS };
 /* Why updates in turn do not keep Gibbs' state, or NULL. */
 static const char *lack_of_gibbs_balance(const model *m)
 {
-    return model_has_self_couplings(m) ? "a spin is coupled to itself"
-                                       : dynamics_lack(m, SYMMETRIC_BONDS | CONSTANT_IN_TIME);
+    const bool own_neighbour = model_is_ring(m) && m->sites == 1;
+    return model_has_self_couplings(m) || own_neighbour
+               ? "a spin is coupled to itself"
+               : dynamics_lack(m, SYMMETRIC_BONDS | CONSTANT_IN_TIME);
 }
 
 spinref_status start_parse_kind(model *m, spinref_job *job)

@@ -137,29 +137,56 @@ static bool could_be_compressed(const context *S)
            c.engine->accuracy == GIVEN_RADIUS;
 }
 
-static void suggest(const context *S)
+/* Leaves out the costliest rows. Returns the flag that does so, or NULL if there is none to leave out. */
+static const char *leave_out_costly_rows(request *q, const model *m)
+{
+    if (dynamics_has(m, LIGHT_CONE)) {
+        const bool had_them = !q->same_sublattice;
+        q->same_sublattice = true;
+        return had_them ? "--sublattice same" : NULL;
+    }
+    bool had_pairs = false;
+    for (observable o = 0; o < OBS_COUNT; o++) {
+        had_pairs |= q->wanted[o] && !observable_has_one_time(o);
+        q->wanted[o] = o == OBS_M;
+    }
+    return had_pairs ? "--observables m" : NULL;
+}
+
+/* Where one vector holds the states of all sites, each site at least doubles its length. */
+static void suggest_sites(const context *S, cost c)
+{
+    const model *m = S->model;
+    if (!c.engine || !c.engine->closes_chains || !model_is_sample(m) || dynamics_has(m, LIGHT_CONE))
+        return;
+    const double excess = fmax(c.bytes / S->request->max_memory, c.seconds / (LIMIT_DAYS * 86400.0));
+    const double sites = (double)m->sites - ceil(log2(excess));
+    if (sites >= 1)
+        error_set(S->error, "%s. About %.0f such sites would fit", S->error->message, sites);
+}
+
+static void suggest(const context *S, cost refused)
 {
     spinref_error ignored;
     context quiet = *S;
-    request tighter = *S->request;
+    request tighter = *S->request, fewer = *S->request;
     tighter.max_memory *= 1 - advice_margin;
     quiet.request = &tighter;
     quiet.error = &ignored;
     cost c;
-    request same = *S->request;
-    same.same_sublattice = true;
-    const bool same_fits = !S->request->same_sublattice && !admit(&quiet, &same, &c) &&
-                           ample_bytes(&quiet, &same) <= tighter.max_memory;
+    const char *flag = leave_out_costly_rows(&fewer, S->model);
+    const bool fewer_fit =
+        flag && !admit(&quiet, &fewer, &c) && ample_bytes(&quiet, &fewer) <= tighter.max_memory;
     const slong latest = latest_that_fits(&quiet, S->request);
-    const slong latest_same = same_fits || S->request->same_sublattice ? -1 : latest_that_fits(&quiet, &same);
+    const slong latest_of_fewer = flag && !fewer_fit ? latest_that_fits(&quiet, &fewer) : -1;
     text advice = {0};
-    if (same_fits)
-        text_add(&advice, " --sublattice same");
+    if (fewer_fit)
+        text_format(&advice, " %s", flag);
     if (latest >= 0)
-        text_format(&advice, "%s --tmax %ld", same_fits ? ", or with" : "", latest);
-    if (latest_same > latest)
-        text_format(&advice, "%s --sublattice same --tmax %ld", advice.length ? ", or with" : "",
-                    latest_same);
+        text_format(&advice, "%s --tmax %ld", fewer_fit ? ", or with" : "", latest);
+    if (latest_of_fewer > latest)
+        text_format(&advice, "%s %s --tmax %ld", advice.length ? ", or with" : "", flag, latest_of_fewer);
+    suggest_sites(S, refused);
     if (could_be_compressed(&quiet))
         error_set(S->error, "%s. The compressed engine may reach it %s%s%s", S->error->message,
                   S->request->form == FORM_DIGITS ? "with a --tolerance, such as 1e-6, in place of digits"
@@ -187,6 +214,6 @@ spinref_status sizing_admit(const context *S, solve_rows *rows, cost *c)
         solve_rows_clear(rows);
     /* Only a job that was sized is helped by being smaller. */
     if (status == STATUS_TOO_COSTLY && (c->bytes > S->request->max_memory || c->seconds > 1e3))
-        suggest(S);
+        suggest(S, *c);
     return status;
 }

@@ -1,9 +1,8 @@
 /* What follows from symmetry and causality without any computing (docs/internals/shortcuts.md, "Known
  * values"). */
-#ifndef SPINREF_EVALUATE_SYMMETRY_H
-#define SPINREF_EVALUATE_SYMMETRY_H
+#ifndef SPINREF_MODEL_SYMMETRY_H
+#define SPINREF_MODEL_SYMMETRY_H
 
-#include "arith/domain.h"
 #include "base/limits.h"
 #include "model/dynamics.h"
 #include "model/rows.h"
@@ -30,8 +29,5 @@ row_key earlier_mean(const row_key *key);
 
 /* Returns false if the value is not known. */
 bool symmetry_value(const symmetries *sym, const row_key *key, fmpq_t value);
-
-/* The same, into an element of a domain, unless `out` is NULL. */
-bool symmetry_set(const symmetries *sym, const domain *D, void *out, const row_key *key);
 
 #endif

@@ -1,4 +1,4 @@
-#include "evaluate/checkerboard.h"
+#include "model/checkerboard.h"
 
 void checkerboard_unfold(model *parallel, const model *m)
 {

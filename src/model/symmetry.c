@@ -1,4 +1,4 @@
-#include "evaluate/symmetry.h"
+#include "model/symmetry.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -199,15 +199,4 @@ bool symmetry_value(const symmetries *sym, const row_key *key, fmpq_t value)
         return (!seen->count || key->t < seen->items->time) && dynamics_has(sym->model, KNOWN_RULE);
     }
     return key->site == NO_SITE ? known_average(sym, *key, value) : known_at_site(sym, key, value);
-}
-
-bool symmetry_set(const symmetries *sym, const domain *D, void *out, const row_key *key)
-{
-    fmpq_t value;
-    fmpq_init(value);
-    const bool known = symmetry_value(sym, key, value);
-    if (known && out)
-        domain_set_fmpq(D, out, value);
-    fmpq_clear(value);
-    return known;
 }

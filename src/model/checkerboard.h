@@ -1,7 +1,7 @@
 /* Checkerboard updates on a chain as one sublattice of its parallel dynamics, for a model with
    HALF_OF_PARALLEL (docs/internals/shortcuts.md, "The checkerboard"). */
-#ifndef SPINREF_EVALUATE_CHECKERBOARD_H
-#define SPINREF_EVALUATE_CHECKERBOARD_H
+#ifndef SPINREF_MODEL_CHECKERBOARD_H
+#define SPINREF_MODEL_CHECKERBOARD_H
 
 #include "model/rows.h"
 
