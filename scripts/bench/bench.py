@@ -2,6 +2,7 @@
 """Measures the figures of docs/performance.md, and prints its tables. Run it on an idle machine."""
 import argparse
 import os
+import random
 import re
 import shlex
 import subprocess
@@ -173,6 +174,27 @@ def dynamics(b: Bench) -> None:
               f"{sample(20)} --ring --update {order} --observables {observables} --tmax 2")
 
 
+def graphs(b: Bench) -> None:
+    draw = random.Random(1)
+
+    def numbers(count: int) -> list[str]:
+        return [f"{draw.uniform(-1, 1):.6f}" for _ in range(count)]
+
+    def graph(sites: int, edges: list[tuple[int, int]]) -> str:
+        weighted = ",".join(f"{i}-{j}:{J}" for (i, j), J in zip(edges, numbers(len(edges))))
+        return f"solve --graph {weighted} --sample-fields={','.join(numbers(sites))} --beta 1 --m0 1/2 --observables m"
+
+    ring = [(i, (i + 1) % 20) for i in range(20)]
+    chords: list[tuple[int, int]] = []
+    while not chords or any((i - j) % 20 in (1, 19) for i, j in chords):
+        ends = draw.sample(range(20), 20)
+        chords = list(zip(ends[::2], ends[1::2]))
+    b.heading("job")
+    b.row("all 91 edges on 14 sites, t = 10", graph(14, [(i, j) for j in range(14) for i in range(j)]))
+    b.row("20 sites of degree 3, t = 10", graph(20, ring + chords))
+    b.row("a ring of 20, `--update random`, t = 2", graph(20, ring) + " --update random --tmax 2")
+
+
 def reach(b: Bench) -> None:
     b.heading("job")
     for t in (26, 28):
@@ -234,7 +256,7 @@ def limit(b: Bench) -> None:
 def main() -> None:
     parts: dict[str, Callable[[Bench], None]] = {
         part.__name__: part
-        for part in (kernels, cold, exact, scaling, geometries, dynamics, reach, compressed,
+        for part in (kernels, cold, exact, scaling, geometries, dynamics, graphs, reach, compressed,
                      cluster, further, limit)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)} (default: all but the last three)")
