@@ -281,7 +281,7 @@ static void the_leverage_bounds_the_true_message_and_every_driven_one(void **sta
         }
         scene_clear(&s);
     }
-    assert_true(tight > 10);
+    assert_true(tight > rounds(100) / 10);
 }
 
 /* |x|: backward in time, the sum over each spin of the sender, and the greater over each of the receiver and
@@ -348,7 +348,7 @@ static void the_leverage_holds_up_to_the_depth_of_a_residual(void **state)
         written_clear(&r);
         scene_clear(&s);
     }
-    assert_true(close > 10 && too_deep > 3);
+    assert_true(close > rounds(200) / 20 && too_deep >= rounds(200) / 50);
 }
 
 /* In a sample, the sites between a residual and its cap's bond can be told from where the two are. With a

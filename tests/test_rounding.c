@@ -132,7 +132,8 @@ static void every_point_of_a_rounded_ball_has_its_digits(void **state)
             decimal_clear(&tie);
         }
     }
-    assert_true(outcomes[ROUNDED] > 5000 && outcomes[ROUNDS_TIED] > 1000 && outcomes[TOO_WIDE] > 1000);
+    assert_true(outcomes[ROUNDED] > rounds(5000) && outcomes[ROUNDS_TIED] > rounds(1000) &&
+                outcomes[TOO_WIDE] > rounds(1000));
     decimal_clear(&d);
     arb_clear(ball);
     arf_clear(lower);

@@ -89,7 +89,8 @@ static void what_solve_writes_verifies(void **state)
         spinref_job_free(job);
         text_clear(&flags);
     }
-    assert_true(2 * written > rounds(200) && 2 * changed > written && doubted > 0 && compressed > 0);
+    assert_true(2 * written > rounds(200) && 2 * changed > written);
+    assert_true(doubted >= rounds(200) / 200 && compressed >= rounds(200) / 200);
 }
 
 int main(void)
