@@ -25,7 +25,8 @@ static const char *const observable_aliases[OBS_COUNT] = {[OBS_M] = "m m_t mag m
                                                           [OBS_TG] = "tg",
                                                           [OBS_CC] = "cc",
                                                           [OBS_X] = "x",
-                                                          [OBS_XI] = "xi"};
+                                                          [OBS_XI] = "xi",
+                                                          [OBS_Z] = ""};
 
 /* A name in lower case with _ between its words, and apart from it what stood in brackets. */
 typedef struct {
