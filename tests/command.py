@@ -23,9 +23,9 @@ def run(line, *more, status=0, **options):
     return done
 
 
-def needed_and_peak(line):
+def needed_and_peak(line, too_little=1):
     """The MiB that a job is estimated to need, and those that it takes."""
-    needed = re.search(r"needs ([\d.]+) MiB", run(line, "--max-memory", 1, status=2).stderr)
+    needed = re.search(r"needs ([\d.]+) MiB", run(line, "--max-memory", too_little, status=2).stderr)
     child = subprocess.Popen([SPINREF, *shlex.split(line)], stdout=subprocess.DEVNULL)
     peak = 0
     while child.poll() is None:

@@ -4,6 +4,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 typedef struct {
     const char *name, *model, *size;
@@ -43,6 +44,17 @@ static const trial trials[] = {
      "--replicas 4096", 0.85},
     {"ordered avalanches", "--update ordered --sites 8 --fields 1/2 --beta 3 --m0 -1 --tmax 4",
      "--replicas 4096", 0},
+    {"directed graph",
+     "--graph 0-1:1~-1/2,0-2,1-2:-1,2-3:1/2,3-3:1/2 --beta 1/2 --m0 1/2 --tmax 2 --distances edges",
+     "--replicas 2048", 0.85},
+    {"quenched star",
+     "--graph 0-1,0-2,0-3,0-4 --drive 1/4 --start gibbs --start-beta 3 --beta 2 --tmax 2 "
+     "--average-sites",
+     "--replicas 4096", 0},
+    {"checkerboard", "--update checkerboard --fields 1/2,-1/2 --beta 1 --m0 1/2 --tmax 3", "--spins 65536",
+     0.8},
+    {"checkerboard nucleation", "--update checkerboard --fields 1/2 --beta 3.3 --m0 -1 --times 0..6:2",
+     "--spins 16384", 0},
 };
 
 static double number_in(const spinref_result *result, size_t row, const char *column)
@@ -90,15 +102,15 @@ static bool passes_compare(spinref_job *job, const spinref_result *simulated, co
 
 static void calibrate(const trial *t, slong seeds)
 {
-    spinref_job *job = job_from("%s --digits 17 --sublattice same", t->model);
+    const char *sublattice = strstr(t->model, "--graph") ? "" : "--sublattice same";
+    spinref_job *job = job_from("%s --digits 17 %s", t->model, sublattice);
     spinref_result *certified = NULL, *simulated = NULL;
     assert_done(spinref_solve(job, &certified), job);
     spinref_job_free(job);
     scatter s = {0, 0, 0};
     slong failures = 0;
     for (slong seed = 0; seed < seeds; seed++) {
-        job =
-            job_from("%s %s --sublattice same --seed %ld --threads 1 --format csv", t->model, t->size, seed);
+        job = job_from("%s %s %s --seed %ld --threads 1 --format csv", t->model, t->size, sublattice, seed);
         assert_done(spinref_simulate(job, &simulated), job);
         add_errors(&s, simulated, certified);
         failures += !passes_compare(job, simulated, certified);
@@ -144,7 +156,8 @@ static int stop_once_begun(void *data, double fraction)
 static void a_simulation_can_be_cancelled(void **state)
 {
     static const char *const jobs[] = {"--spins 1e13", "--times 1000000",
-                                       "--sites 50000 --replicas 1e6 --fields 1,2 --start equilibrium"};
+                                       "--sites 50000 --replicas 1e6 --fields 1,2 --start equilibrium",
+                                       "--graph 0-99999 --rule metropolis --tmax 1 --replicas 1e5"};
     for (size_t i = 0; i < sizeof jobs / sizeof *jobs; i++) {
         spinref_job *job = job_from("--beta 1 --threads %d %s", i == 0 ? 2 : 1, jobs[i]);
         spinref_result *result = NULL;

@@ -49,6 +49,9 @@ typedef struct {
     fmpq_t unit;  /* u, the greatest common divisor of all that enters a local field; 1 if all are 0 */
     double bytes; /* that a parsed sample holds, with its text in the job and in a result */
 
+    /* Set before model_parse, this admits the infinite chains that only a simulation can serve. */
+    bool is_simulated;
+
     /* See dynamics_note_setting. */
     unsigned admitted;
     text further_settings;

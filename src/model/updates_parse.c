@@ -56,7 +56,7 @@ static spinref_status admit_checkerboard(const model *m, spinref_error *error)
             error,
             "--update checkerboard: the colours do not repeat after a cell of %ld sites; give the cell twice",
             m->sites);
-    if (model_is_infinite(m) && !dynamics_has(m, HALF_OF_PARALLEL))
+    if (model_is_infinite(m) && !m->is_simulated && !dynamics_has(m, HALF_OF_PARALLEL))
         return REFUSE(error,
                       "--update checkerboard needs a finite chain where %s: an open sample, a sample with "
                       "--ring, or --sites N",

@@ -1,6 +1,7 @@
 #include "command/simulate/gibbs.h"
 
 #include "base/limits.h"
+#include "command/simulate/gibbs_graph.h"
 #include "command/simulate/ladder.h"
 #include "command/simulate/rule.h"
 
@@ -16,19 +17,20 @@ typedef struct {
     arf_struct at[4];
 } matrix;
 
-struct gibbs_chain {
+struct gibbs_state {
     slong entries;
-    matrix *links;    /* by entry: exp(beta (J a + theta) b), from the left neighbour a to the site b */
-    matrix closing;   /* between the last spin of the path and the one before its first */
-    bool random_ends; /* so that each replica needs a closing of its own */
-    slong end_links;  /* that one of those took in a trial */
-    spin_rule *rules; /* of the path, unless it is random */
-    ladder *ladder;   /* with a self-coupling, in place of all that */
+    matrix *links;      /* by entry: exp(beta (J a + theta) b), from the left neighbour a to the site b */
+    matrix closing;     /* between the last spin of the path and the one before its first */
+    bool random_ends;   /* so that each replica needs a closing of its own */
+    slong end_links;    /* that one of those took in a trial */
+    spin_rule *rules;   /* of the path, unless it is random */
+    ladder *ladder;     /* with a self-coupling, in place of all that */
+    gibbs_graph *graph; /* likewise on a graph */
 };
 
 static bool needs_ladder(const simulation *s)
 {
-    return !dynamics_has(s->model, SEPARATE_SUBLATTICES);
+    return s->model->start == START_PERETTO && model_has_self_couplings(s->model);
 }
 
 static void matrix_init_identity(matrix *m)
@@ -66,10 +68,10 @@ static void prepend(matrix *m, const matrix *link, bool transpose, spin_rule *ru
     matrix_clear(&terms);
 }
 
-/* The Gibbs chain of an odd ring goes around it twice. */
+/* For Peretto's state of an odd ring, the path goes around it twice. */
 static slong path_length(const simulation *s)
 {
-    return (model_has_odd_cycle(s->model) ? 2 : 1) * simulation_length(s);
+    return (s->model->start == START_PERETTO && model_has_odd_cycle(s->model) ? 2 : 1) * simulation_length(s);
 }
 
 static void link_weight(arb_t weight, const simulation *s, slong entry, int index, slong precision)
@@ -178,7 +180,7 @@ static slong close_at_random(matrix *closing, const simulation *s, slong most, r
    itself drawn by the last rule. */
 static void find_rules(spin_rule *rules, const simulation *s, const slong *entries, random_stream *stream)
 {
-    const gibbs_chain *chain = s->gibbs;
+    const gibbs_state *chain = s->gibbs;
     matrix rest;
     matrix_init_identity(&rest);
     if (chain->random_ends)
@@ -198,6 +200,10 @@ static void find_rules(spin_rule *rules, const simulation *s, const slong *entri
 void gibbs_draw(bool *up, const simulation *s, const slong *entries, spin_rule *scratch,
                 random_stream *stream)
 {
+    if (s->gibbs->graph) {
+        gibbs_graph_draw(up, s->gibbs->graph, stream);
+        return;
+    }
     if (s->gibbs->ladder) {
         ladder_draw(up, s->gibbs->ladder, s, entries, scratch, stream);
         return;
@@ -206,19 +212,20 @@ void gibbs_draw(bool *up, const simulation *s, const slong *entries, spin_rule *
     if (!s->gibbs->rules)
         find_rules(scratch, s, entries, stream);
     slong length = path_length(s), sites = simulation_length(s);
-    /* Each path gives every other one of its spins. */
-    for (slong parity = 0; parity < (length > sites ? 1 : 2); parity++) {
+    /* In Peretto's state each path gives every other one of its spins. */
+    const bool whole = s->model->start == START_GIBBS;
+    for (slong parity = 0; parity < (whole || length > sites ? 1 : 2); parity++) {
         bool first = happens(rules[length].up[0], stream), spin = first;
         for (slong j = 0; j < length; j++) {
             spin = happens(rules[j].up[spin + 2 * first], stream);
-            if (j % 2 == parity)
+            if (whole || j % 2 == parity)
                 up[j < sites ? j : j - sites] = spin;
         }
     }
 }
 
 /* Returns false if the chain is correlated over too long a way. */
-static bool close_infinite_chain(gibbs_chain *chain, const simulation *s)
+static bool close_infinite_chain(gibbs_state *chain, const simulation *s)
 {
     if (model_has_zero_field(s->model)) {
         for (int i = 0; i < 4; i++)
@@ -233,18 +240,22 @@ static bool close_infinite_chain(gibbs_chain *chain, const simulation *s)
     return chain->end_links < LIMIT_SITES;
 }
 
-static spinref_status refuse_long_correlations(spinref_error *error)
+static spinref_status refuse_long_correlations(const simulation *s, spinref_error *error)
 {
-    return REFUSE(error, "--start equilibrium: this infinite chain is correlated over too many sites to "
-                         "be drawn; simulate a ring (--sites N or --ring)");
+    return REFUSE(error,
+                  "--start %s: this infinite chain is correlated over too many sites to "
+                  "be drawn; simulate a ring (--sites N or --ring)",
+                  s->model->start == START_GIBBS ? "gibbs" : "equilibrium");
 }
 
-spinref_status gibbs_new(gibbs_chain **chain, const simulation *s, spinref_error *error)
+spinref_status gibbs_new(gibbs_state **state, const simulation *s, monitor *progress, spinref_error *error)
 {
-    gibbs_chain *c = *chain = flint_calloc(1, sizeof *c);
+    gibbs_state *c = *state = flint_calloc(1, sizeof *c);
     matrix_init_identity(&c->closing);
+    if (s->model->graph)
+        return gibbs_graph_new(&c->graph, s, progress, error);
     if (needs_ladder(s))
-        return ladder_new(&c->ladder, &c->end_links, s) ? SPINREF_OK : refuse_long_correlations(error);
+        return ladder_new(&c->ladder, &c->end_links, s) ? SPINREF_OK : refuse_long_correlations(s, error);
     c->entries = s->model->entries;
     c->links = flint_malloc((size_t)c->entries * sizeof *c->links);
     arb_t weight;
@@ -258,7 +269,7 @@ spinref_status gibbs_new(gibbs_chain **chain, const simulation *s, spinref_error
     }
     arb_clear(weight);
     if (s->packing == PACK_SITES && !close_infinite_chain(c, s))
-        return refuse_long_correlations(error);
+        return refuse_long_correlations(s, error);
     if (!model_is_random(s->model)) {
         c->rules = flint_malloc((size_t)(path_length(s) + 1) * sizeof *c->rules);
         find_rules(c->rules, s, NULL, NULL);
@@ -266,17 +277,25 @@ spinref_status gibbs_new(gibbs_chain **chain, const simulation *s, spinref_error
     return SPINREF_OK;
 }
 
-void gibbs_free(gibbs_chain *chain)
+spinref_status gibbs_finish(gibbs_state *state, monitor *progress, spinref_error *error)
 {
-    if (!chain)
+    if (state->graph)
+        gibbs_graph_tabulate(state->graph, progress);
+    return monitor_status(progress, error);
+}
+
+void gibbs_free(gibbs_state *state)
+{
+    if (!state)
         return;
-    for (slong entry = 0; entry < chain->entries; entry++)
-        matrix_clear(chain->links + entry);
-    matrix_clear(&chain->closing);
-    ladder_free(chain->ladder);
-    flint_free(chain->links);
-    flint_free(chain->rules);
-    flint_free(chain);
+    for (slong entry = 0; entry < state->entries; entry++)
+        matrix_clear(state->links + entry);
+    matrix_clear(&state->closing);
+    gibbs_graph_free(state->graph);
+    ladder_free(state->ladder);
+    flint_free(state->links);
+    flint_free(state->rules);
+    flint_free(state);
 }
 
 static slong rule_count(const simulation *s)
@@ -289,8 +308,15 @@ slong gibbs_scratch_length(const simulation *s)
     return s->model->start != START_PRODUCT && model_is_random(s->model) ? rule_count(s) : 0;
 }
 
+slong gibbs_spin_count(const simulation *s)
+{
+    return s->model->graph ? elimination_spin_count(s->model) : simulation_length(s);
+}
+
 double gibbs_shared_bytes(const simulation *s)
 {
+    if (s->model->graph && s->model->start != START_PRODUCT)
+        return gibbs_graph_bytes(s->gibbs ? s->gibbs->graph : NULL, s->model);
     double links = (double)s->model->entries *
                    (double)(needs_ladder(s) ? LADDER_RULES * sizeof(arf_struct) : sizeof(matrix));
     return s->model->start != START_PRODUCT ? links + (double)rule_count(s) * sizeof(spin_rule) : 0;

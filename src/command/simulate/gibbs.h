@@ -1,12 +1,19 @@
-/* Draws spins from Peretto's state, directly and with no burn-in. See "Equilibrium" in docs/simulate.md. */
+/* Draws spins from Gibbs' or Peretto's state, directly and with no burn-in.
+   See "Equilibrium" in docs/simulate.md. */
 #ifndef SPINREF_COMMAND_SIMULATE_GIBBS_H
 #define SPINREF_COMMAND_SIMULATE_GIBBS_H
 
 #include "command/simulate/simulation.h"
 
 /* Call gibbs_free whatever the status. */
-spinref_status gibbs_new(gibbs_chain **chain, const simulation *s, spinref_error *error);
-void gibbs_free(gibbs_chain *chain);
+spinref_status gibbs_new(gibbs_state **state, const simulation *s, monitor *progress, spinref_error *error);
+void gibbs_free(gibbs_state *state);
+
+/* Takes the memory that could not be sized before gibbs_new. */
+spinref_status gibbs_finish(gibbs_state *state, monitor *progress, spinref_error *error);
+
+/* The room that gibbs_draw needs in `up`. */
+slong gibbs_spin_count(const simulation *s);
 
 /* How many rules a thread needs as scratch space for gibbs_draw. It may be 0. */
 slong gibbs_scratch_length(const simulation *s);

@@ -4,6 +4,7 @@
 #include "base/limits.h"
 #include "base/machine.h"
 #include "command/simulate/gibbs.h"
+#include "command/simulate/graph_fields.h"
 #include "command/simulate/rule.h"
 #include "model/number.h"
 
@@ -19,17 +20,26 @@ static slong divide_up(slong n, slong d)
     return (n + d - 1) / d;
 }
 
+static slong longest_hop(const model *m)
+{
+    slong hop = 1;
+    for (slong i = 0; m->graph && i < m->graph->edge_count; i++)
+        hop = FLINT_MAX(hop, m->graph->edges[i].high - m->graph->edges[i].low);
+    return m->update == UPDATE_CHECKERBOARD ? 2 * hop : hop;
+}
+
 /* From independent spins, a ring this long has exactly the values of the infinite chain. */
 static slong causal_length(const simulation *s)
 {
-    return 2 * s->request->tmax + simulation_farthest(s) + 2;
+    return 2 * s->hop * s->request->tmax + simulation_farthest(s) + 2;
 }
 
 /* Chooses the length of the rings that stand for an infinite chain. */
 static void pack_sites(simulation *s, slong spins, slong replicas)
 {
     /* A stretch of the chain in equilibrium does not close up, so the ring has a seam to keep away from. */
-    slong margin = s->model->start != START_PRODUCT ? s->request->tmax + simulation_farthest(s) + 1 : 0;
+    slong margin =
+        s->model->start != START_PRODUCT ? s->hop * s->request->tmax + simulation_farthest(s) + 1 : 0;
     slong least = FLINT_MAX(divide_up(causal_length(s), LANES), divide_up(margin, SEAM_LANES));
     if (simulation_branches(s))
         least = FLINT_MAX(least, simulation_trial_spacing(s, 0));
@@ -37,7 +47,9 @@ static void pack_sites(simulation *s, slong spins, slong replicas)
                    : replicas ? divide_up(spins, LANES * FLINT_MAX(replicas, FEWEST_BLOCKS))
                               : FLINT_MIN(spins / LANES / AMPLE_BLOCKS, AMPLE_WORDS);
     s->packing = PACK_SITES;
-    s->words = s->cell * FLINT_MAX(divide_up(FLINT_MAX(least, wanted), s->cell), 1);
+    /* All the sites of a word must be alike, in their colour too. */
+    const slong repeat = s->model->update == UPDATE_CHECKERBOARD && s->cell % 2 ? 2 * s->cell : s->cell;
+    s->words = repeat * FLINT_MAX(divide_up(FLINT_MAX(least, wanted), repeat), 1);
     slong skipped = divide_up(margin, s->words);
     s->measured = UINT64_MAX << 2 * skipped >> skipped;
 }
@@ -60,6 +72,7 @@ static spinref_status lay_out(simulation *s, spinref_job *job)
         spins = replicas * m->sites;
 
     s->cell = model_is_sample(m) ? m->sites : 1;
+    s->hop = longest_hop(m);
     s->words = m->sites;
     s->measured = UINT64_MAX;
     if (m->geometry == GEOMETRY_AVERAGED_RING && m->start == START_PRODUCT && m->sites > FEWEST_BLOCKS &&
@@ -85,7 +98,13 @@ static spinref_status check_size(simulation *s, double row_bytes, spinref_error 
     const request *q = s->request;
     double rows = rows_count(s->model, q), each = simulation_thread_bytes(s, rows);
     double shared = rows * (row_bytes + sizeof(row_key) + sizeof(tally)) + gibbs_shared_bytes(s) +
-                    simulation_table_bytes(s);
+                    simulation_table_bytes(s) + graph_fields_bytes(s->model);
+    if (shared + each > q->max_memory && s->gibbs && gibbs_shared_bytes(s) > (shared + each) / 2)
+        return REFUSE(
+            error,
+            "the simulation needs %s of memory, most of it to draw the start exactly, and %s may be "
+            "used: raise --max-memory, or start from independent spins",
+            format_bytes(shared + each).text, format_bytes(q->max_memory).text);
     if (shared + each > q->max_memory)
         return REFUSE(error,
                       "the simulation needs %s of memory, and %s may be used: choose --times, or fewer "
@@ -102,10 +121,11 @@ static spinref_status check_size(simulation *s, double row_bytes, spinref_error 
 }
 
 spinref_status simulation_init(simulation *s, spinref_job *job, const model *m, const request *q,
-                               double row_bytes)
+                               double row_bytes, monitor *progress)
 {
     *s = (simulation){.model = m, .request = q, .kinds = dynamics_sees_own_spin(m) ? RULE_KINDS : 1};
     arf_init(s->exponent);
+    arf_init(s->start_exponent);
     slong seed = 0;
     spinref_status status = job_integer(job, "seed", 0, WORD_MAX, &seed);
     s->seed = (uint64_t)seed;
@@ -116,15 +136,22 @@ spinref_status simulation_init(simulation *s, spinref_job *job, const model *m, 
     if (status)
         return status;
     simulation_tabulate(s);
-    if (m->start != START_PRODUCT)
-        status = gibbs_new(&s->gibbs, s, &job->error);
-    /* Only now is it known how far the chain in equilibrium must be followed. */
-    return status || m->start == START_PRODUCT ? status : check_size(s, row_bytes, &job->error);
+    if (m->graph)
+        s->fields = graph_fields_new(s);
+    if (m->start == START_PRODUCT)
+        return SPINREF_OK;
+    status = gibbs_new(&s->gibbs, s, progress, &job->error);
+    /* Only now is it known how far a chain in equilibrium must be followed, or how wide a graph is. */
+    if (!status)
+        status = check_size(s, row_bytes, &job->error);
+    return status ? status : gibbs_finish(s->gibbs, progress, &job->error);
 }
 
 void simulation_clear(simulation *s)
 {
     gibbs_free(s->gibbs);
+    graph_fields_free(s->fields);
     simulation_clear_tables(s);
     arf_clear(s->exponent);
+    arf_clear(s->start_exponent);
 }

@@ -7,31 +7,29 @@ enum { MOST_PAIRED_ENTRIES = 128, MOST_PAIRED_RULES = 1 << 19 };
 /* In equilibrium, T = 0 is taken as x = 2^-128, or less on a finite chain. */
 enum { COLD_BITS = 128 };
 
-/* 2 beta |h| for h = k u. The field is summed exactly, so that a tie is a tie at any temperature. */
-static double barrier(const simulation *s, const fmpz_t k)
+local_field local_field_of(const arf_t exponent, const fmpz_t k)
 {
     if (fmpz_is_zero(k))
-        return 0;
+        return (local_field){0, 0};
     arf_t y;
     arf_init(y);
-    arf_mul_fmpz(y, s->exponent, k, 53, ARF_RND_NEAR);
+    arf_mul_fmpz(y, exponent, k, 53, ARF_RND_NEAR);
     const double size = fabs(arf_get_d(y, ARF_RND_NEAR));
     arf_clear(y);
-    return size;
+    return (local_field){fmpz_sgn(k), size};
 }
 
-/* W(+1 | k u). */
-static chance chance_up(const simulation *s, const fmpz_t k)
+chance chance_up(local_field h)
 {
-    chance against = chance_of(1 / (1 + exp(barrier(s, k))));
-    return fmpz_sgn(k) > 0 ? chance_of(1) - against : against;
+    chance against = chance_of(1 / (1 + exp(h.barrier)));
+    return h.sign > 0 ? chance_of(1) - against : against;
 }
 
-/* Sets entry i of the rules for a spin `own` in the field k u. See "The response" in docs/simulate.md. */
-static void set_own_chances(spin_rule *rules, const simulation *s, const fmpz_t k, int own, int i)
+/* See "The response" in docs/simulate.md. */
+own_chances own_chances_of(const simulation *s, local_field h, int own)
 {
-    const double p = fmpq_get_d(s->model->update_probability), x = exp(-barrier(s, k));
-    const int aligned = own ? fmpz_sgn(k) : -fmpz_sgn(k);
+    const double p = s->update_probability, x = exp(-h.barrier);
+    const int aligned = own ? h.sign : -h.sign;
     double flip = p * (aligned > 0 ? x : 1), if_flipped = aligned < 0 ? 0 : aligned ? flip : flip / 2;
     double if_kept = if_flipped;
     if (s->model->rule == RULE_HEAT_BATH) {
@@ -40,9 +38,8 @@ static void set_own_chances(spin_rule *rules, const simulation *s, const fmpz_t 
         if_flipped = keep;
         if_kept = stay > 0 ? flip * keep / stay : 0;
     }
-    rules[RULE_NEXT + own].up[i] = own ? chance_of(1) - chance_of(flip) : chance_of(flip);
-    rules[RULE_COUNTED + own + 2 * own].up[i] = chance_of(if_kept);
-    rules[RULE_COUNTED + own + 2 * !own].up[i] = chance_of(if_flipped);
+    return (own_chances){own ? chance_of(1) - chance_of(flip) : chance_of(flip),
+                         {chance_of(own ? if_flipped : if_kept), chance_of(own ? if_kept : if_flipped)}};
 }
 
 static void compute_rules(spin_rule *rules, const simulation *s, slong phase, slong entry, slong right_entry)
@@ -55,10 +52,13 @@ static void compute_rules(spin_rule *rules, const simulation *s, slong phase, sl
         dynamics_exponent(k, s->bond + entry, s->back + right_entry, s->field + entry, neighbours);
         fmpz_add(k, k, s->drive + phase);
         if (s->kinds == 1)
-            rules->up[i] = chance_up(s, k);
+            rules->up[i] = chance_up(local_field_of(s->exponent, k));
         for (int own = 0; s->kinds > 1 && own < 2; own++) {
             (own ? fmpz_add : fmpz_sub)(with_own, k, s->self_coupling);
-            set_own_chances(rules, s, with_own, own, i);
+            const own_chances chances = own_chances_of(s, local_field_of(s->exponent, with_own), own);
+            rules[RULE_NEXT + own].up[i] = chances.up;
+            rules[RULE_COUNTED + own].up[i] = chances.counted[0];
+            rules[RULE_COUNTED + own + 2].up[i] = chances.counted[1];
         }
     }
     fmpz_clear(k);
@@ -78,7 +78,8 @@ static double rule_count(const simulation *s)
 
 bool simulation_keeps_rules(const simulation *s)
 {
-    return partners(s) == 1 || (partners(s) <= MOST_PAIRED_ENTRIES && rule_count(s) <= MOST_PAIRED_RULES);
+    return !s->model->graph &&
+           (partners(s) == 1 || (partners(s) <= MOST_PAIRED_ENTRIES && rule_count(s) <= MOST_PAIRED_RULES));
 }
 
 double simulation_table_bytes(const simulation *s)
@@ -105,14 +106,14 @@ void simulation_weight(arb_t weight, const simulation *s, const fmpz_t k, slong 
     const model *m = s->model;
     fmpz_t multiple;
     fmpz_init(multiple);
-    if (m->temperature.form == BETA_INFINITE) {
+    if (m->start_temperature.form == BETA_INFINITE) {
         /* No count of states on a finite path makes up for one unit of energy. */
         fmpz_mul_si(multiple, k, COLD_BITS / 2 + (s->packing == PACK_REPLICAS ? m->sites : 0));
         arb_one(weight);
         arb_mul_2exp_fmpz(weight, weight, multiple);
     } else {
-        precision += (slong)fmpz_bits(k) + FLINT_MAX(arf_abs_bound_lt_2exp_si(s->exponent), 0) + 16;
-        beta_ball(weight, &m->temperature, precision);
+        precision += (slong)fmpz_bits(k) + FLINT_MAX(arf_abs_bound_lt_2exp_si(s->start_exponent), 0) + 16;
+        beta_ball(weight, &m->start_temperature, precision);
         fmpz_mul(multiple, k, fmpq_numref(m->unit));
         arb_mul_fmpz(weight, weight, multiple, precision);
         arb_div_fmpz(weight, weight, fmpq_denref(m->unit), precision);
@@ -130,18 +131,18 @@ slong simulation_draw_entry(const simulation *s, random_stream *stream)
     return first;
 }
 
-static void find_exponent(simulation *s)
+static void find_exponent(arf_t exponent, const temperature *t, const model *m)
 {
     const slong precision = 128;
     arb_t beta, unit;
     arb_init(beta);
     arb_init(unit);
-    beta_ball(beta, &s->model->temperature, precision);
-    arb_set_fmpq(unit, s->model->unit, precision);
+    beta_ball(beta, t, precision);
+    arb_set_fmpq(unit, m->unit, precision);
     arb_mul(beta, beta, unit, precision);
-    arf_mul_2exp_si(s->exponent, arb_midref(beta), 1);
-    if (s->model->temperature.form == BETA_INFINITE)
-        arf_pos_inf(s->exponent);
+    arf_mul_2exp_si(exponent, arb_midref(beta), 1);
+    if (t->form == BETA_INFINITE)
+        arf_pos_inf(exponent);
     arb_clear(beta);
     arb_clear(unit);
 }
@@ -155,7 +156,9 @@ void simulation_tabulate(simulation *s)
 {
     const model *m = s->model;
     slong n = m->entries;
-    find_exponent(s);
+    find_exponent(s->exponent, &m->temperature, m);
+    find_exponent(s->start_exponent, &m->start_temperature, m);
+    s->update_probability = fmpq_get_d(m->update_probability);
     s->bond = _fmpz_vec_init(term_count(m));
     s->back = s->bond + n;
     s->field = s->back + n;

@@ -10,6 +10,7 @@
 /* Estimated nanoseconds. */
 enum { START_WORK = 10 * LANES, UPDATE_WORK = 2 * LANES, COUNT_WORK = 4, WORK_BETWEEN_REPORTS = 1 << 20 };
 enum { COPY_RULE_WORK = 3 * LANES, COMPUTE_RULE_WORK = 400 * LANES };
+enum { GRAPH_SITE_WORK = 15 * LANES, COUPLING_WORK = LANES / 2 };
 
 /* What is kept of a time s: its spins, the spins at s + 1, which of those count in the response, and the
    spins of a branch. TG is the gain times the mean of sigma(t) sigma(s + 1), where that counts. */
@@ -54,7 +55,7 @@ double simulation_thread_bytes(const simulation *s, double rows)
 {
     const request *q = s->request;
     return (double)(s->words * (4 + q->times.count * kinds_kept(s)) + q->tmax + 1) * sizeof(uint64_t) +
-           (double)simulation_length(s) * (sizeof(slong) + sizeof(bool)) +
+           (double)simulation_length(s) * sizeof(slong) + (double)gibbs_spin_count(s) * sizeof(bool) +
            (double)(random_sites(s) * s->kinds + gibbs_scratch_length(s)) * sizeof(spin_rule) +
            (double)random_sites(s) * 2 * sizeof(slong) +
            rows * (double)(sizeof(tally) + simulation_branches(s) * sizeof(term_count));
@@ -72,8 +73,12 @@ static double row_work(const simulation *s)
 
 static double step_work(const simulation *s)
 {
-    double work = s->model->update == UPDATE_PARALLEL ? UPDATE_WORK : 3 * UPDATE_WORK;
-    if (model_is_random(s->model) && s->model->period > 1)
+    const model *m = s->model;
+    if (m->graph)
+        return (double)(GRAPH_SITE_WORK * m->sites + COUPLING_WORK * m->graph->first[m->sites]) *
+               (m->update == UPDATE_RANDOM ? 3 : 1);
+    double work = m->update == UPDATE_ORDERED || m->update == UPDATE_RANDOM ? 3 * UPDATE_WORK : UPDATE_WORK;
+    if (model_is_random(m) && m->period > 1)
         work += simulation_keeps_rules(s) ? COPY_RULE_WORK : COMPUTE_RULE_WORK;
     return work * (double)s->words;
 }
@@ -90,13 +95,21 @@ static slong branch_count(const simulation *s, slong time)
                                                              : 0;
 }
 
+/* Of setting a branch up and looking through the rows, whatever its steps. */
+static double branch_work(const simulation *s, double rows)
+{
+    return (double)s->words + rows;
+}
+
 double simulation_block_work(const simulation *s, double rows)
 {
     const request *q = s->request;
-    double steps = (double)q->tmax;
-    for (const slong *time = q->times.values; time < q->times.values + q->times.count; time++)
+    double steps = (double)q->tmax, branches = 0;
+    for (const slong *time = q->times.values; time < q->times.values + q->times.count; time++) {
+        branches += (double)branch_count(s, *time);
         steps += (double)branch_count(s, *time) * (double)(q->tmax - *time - 1);
-    return start_work(s) + steps * step_work(s) + rows * row_work(s);
+    }
+    return start_work(s) + steps * step_work(s) + branches * branch_work(s, rows) + rows * row_work(s);
 }
 
 static bool worker_init(worker *w, const simulation *s, slong rows, monitor *progress)
@@ -111,7 +124,7 @@ static bool worker_init(worker *w, const simulation *s, slong rows, monitor *pro
                  .kept = calloc(words * (size_t)(times->count * kinds_kept(s)), sizeof *w->kept),
                  .slot = calloc((size_t)s->request->tmax + 1, sizeof *w->slot),
                  .entries = calloc(length, sizeof *w->entries),
-                 .up = calloc(length, sizeof *w->up),
+                 .up = calloc((size_t)gibbs_spin_count(s), sizeof *w->up),
                  .pairs = calloc(2 * (size_t)random_sites(s) + 1, sizeof *w->pairs),
                  .rules = calloc((size_t)(random_sites(s) * s->kinds) + 1, sizeof *w->rules),
                  .trials = calloc(words, sizeof *w->trials),
@@ -194,16 +207,16 @@ static bool start_block(worker *w, slong block)
     return true;
 }
 
-static const spin_rule *rules_at(worker *w, slong time)
+static step_rules rules_at(worker *w, slong time)
 {
     const simulation *s = w->s;
     const slong phase = time % s->model->period;
     if (!model_is_random(s->model))
-        return s->rules + phase * s->model->entries * s->kinds;
+        return (step_rules){phase, s->rules ? s->rules + phase * s->model->entries * s->kinds : NULL};
     for (slong i = 0; phase != w->phase && i < random_sites(s) && goes_on_in_long_ring(w); i++)
         simulation_rules(w->rules + i * s->kinds, s, phase, w->pairs[2 * i], w->pairs[2 * i + 1]);
     w->phase = phase;
-    return w->rules;
+    return (step_rules){phase, w->rules};
 }
 
 static bool is_requested(const worker *w, slong time)
@@ -222,7 +235,7 @@ static bool evolve(worker *w, slong first, int history)
             memcpy(kept(w, t, history), w->now, bytes);
         if (t == s->request->tmax)
             return true;
-        const spin_rule *rules = rules_at(w, t);
+        const step_rules rules = rules_at(w, t);
         update_spins(w->next, w->now, s, rules, plain ? &w->stream : &w->second_draws);
         if (plain && is_requested(w, t) && simulation_wants_response(s)) {
             memcpy(kept(w, t, KEPT_NEXT), w->next, bytes);
@@ -283,7 +296,7 @@ static bool count_branches(worker *w, const row_key *keys, slong rows)
     memset(w->branch_counts, 0, (size_t)rows * sizeof *w->branch_counts);
     for (const slong *time = times->values; time < times->values + times->count; time++)
         for (slong offset = 0; offset < branch_count(w->s, *time); offset++) {
-            if (!run_branch(w, *time, offset))
+            if (!run_branch(w, *time, offset) || !report(w, branch_work(w->s, (double)rows)))
                 return false;
             for (slong row = 0; row < rows; row++)
                 if (keys[row].observable == response && keys[row].s == *time) {

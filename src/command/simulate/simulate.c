@@ -101,7 +101,8 @@ static spinref_status require_same_simulation(const simulation *s, const row_key
     return team_require_same(ranks, hash, sizeof hash / sizeof *hash, error);
 }
 
-static spinref_status run(spinref_result *result, const simulation *s, const team *ranks, spinref_job *job)
+static spinref_status run(spinref_result *result, const simulation *s, const team *ranks, monitor *progress,
+                          spinref_job *job)
 {
     row_key *keys = NULL;
     slong rows = 0;
@@ -112,14 +113,12 @@ static spinref_status run(spinref_result *result, const simulation *s, const tea
         free(keys);
         return status;
     }
-    monitor progress;
-    monitor_init(&progress, job);
     tally *tallies = calloc((size_t)rows, sizeof *tallies);
     if (tallies)
-        simulation_run(tallies, s, keys, rows, &progress);
+        simulation_run(tallies, s, keys, rows, progress);
     else
-        monitor_out_of_memory(&progress);
-    status = monitor_status(&progress, &job->error);
+        monitor_out_of_memory(progress);
+    status = monitor_status(progress, &job->error);
     if (!status && s->ranks > 1)
         status = add_up_ranks(tallies, rows, ranks, &job->error);
     if (!status) {
@@ -151,24 +150,24 @@ spinref_status spinref_simulate(spinref_job *job, spinref_result **result)
     model m;
     request q = {0};
     model_init(&m);
+    m.is_simulated = true;
     spinref_status status = model_parse(&m, job);
     if (!status)
         status = request_parse(&q, job, &m, usual_tmax(FOR_SIMULATE));
     if (!status)
         status = check_request(&q, &job->error);
-    if (!status &&
-        (m.graph || m.start == START_GIBBS || m.update == UPDATE_CHECKERBOARD || model_is_quenched(&m)))
-        status = REFUSE(&job->error, "simulate takes no graph, checkerboard, Gibbs' state or quench");
     team ranks;
     if (!status)
         status = sharing_agree(&ranks, &q, job);
     if (!status) {
+        monitor progress;
+        monitor_init(&progress, job);
         simulation s;
-        status = simulation_init(&s, job, &m, &q, TABLE_ROW_BYTES);
+        status = simulation_init(&s, job, &m, &q, TABLE_ROW_BYTES, &progress);
         s.ranks = team_sharers(&ranks);
         s.rank = s.ranks > 1 ? ranks.rank : 0;
         if (!status)
-            status = run(table, &s, &ranks, job);
+            status = run(table, &s, &ranks, &progress, job);
         simulation_clear(&s);
     }
     request_clear(&q);

@@ -32,7 +32,8 @@ enum {
     RULE_KINDS = 6
 };
 
-typedef struct gibbs_chain gibbs_chain;
+typedef struct gibbs_state gibbs_state;
+typedef struct graph_fields graph_fields;
 
 typedef struct {
     const model *model;
@@ -44,23 +45,26 @@ typedef struct {
     spin_packing packing;
     slong words, blocks;
     slong cell;        /* the sites of a sample, or else 1 */
+    slong hop;         /* how far along the sites a parallel or checkerboard step carries influence */
     uint64_t measured; /* the bits of a word that count */
     bool enlarged;     /* beyond what was asked for, by more than rounding */
 
-    arf_t exponent;              /* 2 beta u, which may be infinite */
+    arf_t exponent, start_exponent; /* 2 beta u, which may be infinite */
+    double update_probability;
     fmpz *bond, *back, *field;   /* by entry, in units of u */
     fmpz *drive, *self_coupling; /* likewise; the drive by phase */
     slong kinds;                 /* of rules: 1 or RULE_KINDS */
     chance *drawn;               /* by entry: that this one or an earlier one is drawn */
     chance *starts_up;           /* by entry */
     spin_rule *rules;            /* by phase, entry, right neighbour if that is random, and kind; or NULL */
-    gibbs_chain *gibbs;          /* for a start in equilibrium */
+    graph_fields *fields;        /* on a graph, in place of the rules */
+    gibbs_state *gibbs;          /* for a start in Gibbs' or Peretto's state */
 } simulation;
 
 /* Reads --seed, --spins and --replicas, and refuses a job that is too large. `row_bytes` is what the caller
    will need for each row. Call simulation_clear whatever the status. */
 spinref_status simulation_init(simulation *s, spinref_job *job, const model *m, const request *q,
-                               double row_bytes);
+                               double row_bytes, monitor *progress);
 void simulation_clear(simulation *s);
 
 static inline slong simulation_replicas(const simulation *s)
@@ -84,8 +88,8 @@ static inline slong simulation_stride(const simulation *s)
  */
 static inline site_range simulation_words(const simulation *s, slong r)
 {
-    return s->request->average_sites && s->model->geometry == GEOMETRY_OPEN ? sites_with_partner(s->model, r)
-                                                                            : (site_range){0, s->words};
+    return s->request->average_sites && model_has_ends(s->model) ? sites_with_partner(s->model, r)
+                                                                 : (site_range){0, s->words};
 }
 
 /* How many terms a row at distance r is the mean of. */
@@ -122,8 +126,8 @@ static inline slong simulation_farthest(const simulation *s)
 /* Trials at time + 1 that lie this far apart do not reach each other's rows. */
 static inline slong simulation_trial_spacing(const simulation *s, slong time)
 {
-    const slong steps = s->request->tmax - time;
-    return steps + FLINT_MIN(simulation_farthest(s), steps);
+    const slong reach = s->hop * (s->request->tmax - time);
+    return reach + FLINT_MIN(simulation_farthest(s), reach);
 }
 
 __extension__ typedef __int128 wide_integer;

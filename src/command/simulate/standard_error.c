@@ -11,21 +11,25 @@ static const double quiet_stretch = 8;
 
 /* The terms of a row that one rare event can change. At worst it turns over a domain that fills its light
    cone. Two spins on one sublattice then differ only where a wall has passed between them, and a response
-   lives on the two walls alone. Neither holds if a spin sees its own past or the drive changes. */
+   lives on the two walls alone. Neither holds if a spin sees its own past or the drive changes. In Gibbs'
+   state and before a quench, the domain may have any size from the start. */
 static double terms_in_reach(const simulation *s, const row_key *key)
 {
+    const model *m = s->model;
     double sites = key->t + 1.0;
-    if (!dynamics_has(s->model, LIGHT_CONE))
+    if (m->update == UPDATE_CHECKERBOARD && !m->graph && m->start == START_PRODUCT)
+        sites = 4 * sites + (key->observable == OBS_C ? 4 * (key->s + 1.0) : 0);
+    else if (!dynamics_has(m, LIGHT_CONE) || model_is_quenched(m))
         sites = HUGE_VAL;
-    else if (!dynamics_has(s->model, SEPARATE_SUBLATTICES | CONSTANT_IN_TIME))
+    else if (!dynamics_has(m, SEPARATE_SUBLATTICES | CONSTANT_IN_TIME))
         sites = 2 * sites + (key->observable == OBS_C ? 2 * (key->s + 1.0) : 0);
-    else if (key->observable == OBS_C && (model_has_odd_cycle(s->model) || key_crosses(s->model, key)))
+    else if (key->observable == OBS_C && (model_has_odd_cycle(m) || key_crosses(m, key)))
         sites += key->s + 1.0;
     else if (key->observable == OBS_C)
         sites = fmin(key->t - key->s + fabs((double)key->r) + 1, 2 * sites);
     else if (key->observable != OBS_M)
         return simulation_has_single_terms(s) ? 1 : 2;
-    if (model_is_random(s->model))
+    if (model_is_random(m))
         sites *= 2; /* disorder acts on both sublattices */
     return ceil(fmin(sites, (double)simulation_length(s)) / (double)simulation_stride(s));
 }
