@@ -167,10 +167,14 @@ def test_links_resolve(page):
     assert broken_links(page) == []
 
 
-def test_the_readme_lists_every_page():
-    contents = prose(SOURCE / "README.md").split("## Manual")[1]
-    pages = [page.relative_to(SOURCE).as_posix() for page in SOURCE.glob("docs/**/*.md")]
-    assert pages and [page for page in pages if f"({page})" not in contents] == []
+@pytest.mark.parametrize("index, heading, folder", [
+    ("README.md", "## Manual", "docs"), ("docs/internals/README.md", "# Internals", "docs/internals"),
+])
+def test_the_readme_lists_every_page(index, heading, folder):
+    index = SOURCE / index
+    contents = prose(index).split(heading)[1]
+    pages = {*SOURCE.glob(f"{folder}/*.md"), *SOURCE.glob(f"{folder}/*/README.md")} - {index}
+    assert pages and [page for page in pages if f"({page.relative_to(index.parent)})" not in contents] == []
 
 
 @pytest.mark.parametrize("command", ["spinref solve --no-such-flag", "false | cat", "false && true"])

@@ -1,5 +1,4 @@
-/* Calibrates the simulation's standard errors. With SPINREF_TEST_MULTIPLIER it gives the table in
-   docs/simulate.md. */
+/* Calibrates the simulation's standard errors. See docs/internals/simulation.md. */
 #include "support/solving.h"
 
 #include <math.h>

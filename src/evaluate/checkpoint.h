@@ -1,4 +1,5 @@
-/* Finished residues on disk, one file for each block of them. The format is in docs/formats.md. */
+/* Finished residues on disk, one file for each block of them. The format is in docs/internals/checkpoints.md.
+ */
 #ifndef SPINREF_EVALUATE_CHECKPOINT_H
 #define SPINREF_EVALUATE_CHECKPOINT_H
 

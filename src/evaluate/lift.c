@@ -43,8 +43,8 @@ static void count_primes_and_points(residues *r)
         r->point_count = FLINT_MAX(r->point_count, points_for(r, h.degree));
     }
     fmpz_poly_clear(denominator);
-    /* A checkpoint's blocks are those of the ample count (docs/formats.md), so none is cut short. Another
-     * rank may keep one. */
+    /* A checkpoint's blocks are those of the ample count (docs/internals/checkpoints.md), so none is cut
+     * short. Another rank may keep one. */
     if (r->context->checkpoint || r->context->team->size > 1)
         r->prime_count = FLINT_MIN(ample, (r->prime_count + RESIDUE_MOST_LANES - 1) / RESIDUE_MOST_LANES *
                                               RESIDUE_MOST_LANES);

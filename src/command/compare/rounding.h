@@ -1,4 +1,5 @@
-/* How finely a file holds its numbers, and the tolerance that suits it. See "Few digits" in docs/compare.md.
+/* How finely a file holds its numbers, and the tolerance that suits it. See "Few digits" in
+ * docs/internals/judging.md.
  */
 #ifndef SPINREF_COMMAND_COMPARE_ROUNDING_H
 #define SPINREF_COMMAND_COMPARE_ROUNDING_H

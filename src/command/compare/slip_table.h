@@ -1,4 +1,5 @@
-/* The usual slips. A new one is a row of the table in slip_table.c. See "Slips" in docs/compare.md. */
+/* The usual slips. A new one is a row of the table in slip_table.c. See "Slips" in docs/internals/judging.md.
+ */
 #ifndef SPINREF_COMMAND_COMPARE_SLIP_TABLE_H
 #define SPINREF_COMMAND_COMPARE_SLIP_TABLE_H
 

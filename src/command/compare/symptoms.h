@@ -1,4 +1,5 @@
-/* What a failure shows of itself, whatever its cause. See "Failures without a slip" in docs/compare.md. */
+/* What a failure shows of itself, whatever its cause. See "Failures without a slip" in
+ * docs/internals/judging.md. */
 #ifndef SPINREF_COMMAND_COMPARE_SYMPTOMS_H
 #define SPINREF_COMMAND_COMPARE_SYMPTOMS_H
 

@@ -1,5 +1,5 @@
 /* Draws spins from Gibbs' or Peretto's state, directly and with no burn-in.
-   See "Equilibrium" in docs/simulate.md. */
+   See "Equilibrium" in docs/internals/simulation.md. */
 #ifndef SPINREF_COMMAND_SIMULATE_GIBBS_H
 #define SPINREF_COMMAND_SIMULATE_GIBBS_H
 

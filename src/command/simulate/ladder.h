@@ -1,5 +1,5 @@
 /* Peretto's state with a self-coupling, which joins its two chains into a ladder. A rung is a site's spins at
-   two successive times, and has four states. See "Equilibrium" in docs/simulate.md. */
+   two successive times, and has four states. See "Equilibrium" in docs/internals/simulation.md. */
 #ifndef SPINREF_COMMAND_SIMULATE_LADDER_H
 #define SPINREF_COMMAND_SIMULATE_LADDER_H
 

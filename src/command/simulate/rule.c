@@ -25,7 +25,7 @@ chance chance_up(local_field h)
     return h.sign > 0 ? chance_of(1) - against : against;
 }
 
-/* See "The response" in docs/simulate.md. */
+/* See "The response" in docs/internals/simulation.md. */
 own_chances own_chances_of(const simulation *s, local_field h, int own)
 {
     const double p = s->update_probability, x = exp(-h.barrier);

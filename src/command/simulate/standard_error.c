@@ -1,4 +1,4 @@
-/* From sums to a mean and its standard error. See "Standard errors" in docs/simulate.md. */
+/* From sums to a mean and its standard error. See "Standard errors" in docs/internals/simulation.md. */
 #include <math.h>
 
 #include "command/simulate/simulation.h"

@@ -1,4 +1,4 @@
-/* Whether a row with a tolerance is true, given one that was recomputed. See docs/compare.md. */
+/* Whether a row with a tolerance is true, given one that was recomputed. See docs/internals/judging.md. */
 #ifndef SPINREF_COMMAND_VERIFY_CONTAINMENT_H
 #define SPINREF_COMMAND_VERIFY_CONTAINMENT_H
 

@@ -1,4 +1,4 @@
-/* How to recompute a certificate as independently as can be afforded. See docs/compare.md. */
+/* How to recompute a certificate as independently as can be afforded. See docs/internals/judging.md. */
 #ifndef SPINREF_COMMAND_VERIFY_RECOMPUTE_H
 #define SPINREF_COMMAND_VERIFY_RECOMPUTE_H
 

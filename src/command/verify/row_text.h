@@ -1,4 +1,4 @@
-/* Whether two printed rows can be true of one value. See docs/compare.md. */
+/* Whether two printed rows can be true of one value. See docs/internals/judging.md. */
 #ifndef SPINREF_COMMAND_VERIFY_ROW_TEXT_H
 #define SPINREF_COMMAND_VERIFY_ROW_TEXT_H
 

@@ -1,4 +1,5 @@
-/* Long times, to a given radius: messages as products of matrices, with a proved bound (docs/compressed.md).
+/* Long times, to a given radius: messages as products of matrices, with a proved bound
+ * (docs/internals/compressed.md).
  */
 #ifndef SPINREF_ENGINE_COMPRESSED_COMPRESSED_H
 #define SPINREF_ENGINE_COMPRESSED_COMPRESSED_H

@@ -1,4 +1,4 @@
-/* A message as a product of matrices along its zigzag (docs/compressed.md, "Messages").
+/* A message as a product of matrices along its zigzag (docs/internals/compressed.md, "Messages").
 
    On one sublattice the spins of a bond's two sites alternate in time. That sequence is a half of the zigzag.
    Half 0 runs forward in time. If both sublattices are needed, half 1 comes before it, backward in time. A

@@ -1,5 +1,5 @@
-/* Which messages a set of keys needs, and between which two each key is read (docs/compressed.md, "The
- * plan"). */
+/* Which messages a set of keys needs, and between which two each key is read (docs/internals/compressed.md,
+ * "The plan"). */
 #ifndef SPINREF_ENGINE_COMPRESSED_PLAN_H
 #define SPINREF_ENGINE_COMPRESSED_PLAN_H
 

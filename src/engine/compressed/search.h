@@ -1,5 +1,5 @@
-/* Finds a message of low rank near the outcome of a passage (docs/compressed.md, "The search"). Nothing here
-   is trusted: residual.c measures whatever it returns. */
+/* Finds a message of low rank near the outcome of a passage (docs/internals/compressed.md, "The search").
+   Nothing here is trusted: residual.c measures whatever it returns. */
 #ifndef SPINREF_ENGINE_COMPRESSED_SEARCH_H
 #define SPINREF_ENGINE_COMPRESSED_SEARCH_H
 
