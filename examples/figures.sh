@@ -1,7 +1,7 @@
 #!/bin/bash
 # Draws figures 1 and 2 of Coolen and Takeda (2011) in the current folder: certified values, with a simulation
 # of 10^6 spins over them. Each simulation is also held against the certificate. SPINREF may name the command.
-# The paper has J = ±1. With symmetric fields and m0 = 0 the signs drop out of C, so J = 1 serves.
+# The paper has J = ±1. With symmetric fields and m0 = 0 the signs drop out of C(t, s), so J = 1 serves.
 set -euo pipefail
 spinref=${SPINREF:-spinref}
 data=$(mktemp -d)
