@@ -424,6 +424,7 @@ static void what_is_not_defined_is_refused(void **state)
         {"--graph 0-1:1~2 --start gibbs", "direction"},
         {"--graph 0-1 --start gibbs --drive 1,0", "drive"},
         {"--graph 0-1,1-1 --update ordered --start equilibrium", "itself"},
+        {"--sample-bonds 1 --ring --update random --start equilibrium", "itself"},
         {"--graph 0-1 --start equilibrium --rule metropolis", "Metropolis"},
         {"--graph 0-1 --start equilibrium --update-probability 1/2", "skip"},
         {"--graph 0-1 --start gibbs --start-beta 1 --exact", "start"},

@@ -1,5 +1,5 @@
-/* Graphs of 10 to 14 sites, since vector kernels, blocks and threads act only on large states. They are held
-   against a plain master equation in doubles, and against each other. */
+/* Graphs of 10 sites and more, since vector kernels, blocks and threads act only on large states. They are
+   held against a plain master equation in doubles, and against each other. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -7,7 +7,7 @@
 #include "arith/kernel.h"
 #include "support/solving.h"
 
-enum { SITES = 14, TMAX = 2, LAST = TMAX + 1 };
+enum { SITES = 14, RING_SITES = 19, TMAX = 2, LAST = TMAX + 1 };
 
 typedef enum { SPARSE, DENSE, STAR, LADDER } family;
 
@@ -18,6 +18,7 @@ typedef struct {
     int observed; /* the time of the last observation, or 0 for none */
     bool one_way, metropolis, gibbs;
     bool whole; /* couplings and fields are 0 or 1 in size, for --exact */
+    bool dear;  /* so large that threads share each step, and solved only once */
 } plan;
 
 /* Couplings and fields include beta. */
@@ -306,7 +307,8 @@ static void graphs_agree_with_doubles_in_every_kernel(void **state)
         {SPARSE, 10, "parallel", responses, .one_way = true},
         {DENSE, 10, "parallel", late, .one_way = true, .metropolis = true, .observed = 3},
         {STAR, 11, "parallel", late, .gibbs = true, .observed = 2},
-        {LADDER, 13, "parallel", late, .observed = 0},
+        {LADDER, 11, "parallel", late, .observed = 0},
+        {DENSE, 13, "parallel", means, .one_way = true, .observed = 2, .dear = true},
         {SPARSE, 10, "parallel", means, .one_way = true, .observed = 2, .whole = true},
         {SPARSE, 14, "ordered", late, .one_way = true, .observed = 3},
         {DENSE, 11, "ordered", pairs, .metropolis = true, .gibbs = true},
@@ -317,9 +319,11 @@ static void graphs_agree_with_doubles_in_every_kernel(void **state)
     uint64_t seed = 1;
     for (slong round = 0; round < rounds(sizeof plans / sizeof *plans); round++) {
         system_in_doubles g = choose_system(plans + (size_t)round % (sizeof plans / sizeof *plans), &seed);
-        spinref_result *first = solved("%s --threads 1 --kernel scalar", text_string(&g.flags));
+        spinref_result *first =
+            solved("%s %s", text_string(&g.flags),
+                   g.plan.dear ? "--threads 2 --digits 14" : "--threads 1 --kernel scalar");
         assert_rows_are_the_doubles(first, &g);
-        for (int kernel = KERNEL_SCALAR; kernel <= KERNEL_IFMA; kernel++) {
+        for (int kernel = KERNEL_SCALAR; kernel <= KERNEL_IFMA && !g.plan.dear; kernel++) {
             if (!kernel_is_available((kernel_choice)kernel))
                 continue;
             spinref_result *other =
@@ -335,8 +339,8 @@ static void graphs_agree_with_doubles_in_every_kernel(void **state)
 /* Each row of the graph is one of the ring's, under other labels. */
 static void assert_scrambled_ring_agrees(int sites, const char *more, int column, uint64_t *seed)
 {
-    int label[SITES], place[SITES];
-    slong fields[SITES];
+    int label[RING_SITES], place[RING_SITES];
+    slong fields[RING_SITES];
     scramble(label, sites, seed);
     text ring = {0}, edges = {0};
     for (int k = 0; k < sites; k++) {
@@ -372,6 +376,9 @@ static void scrambled_rings_agree_with_rings(void **state)
 {
     uint64_t seed = 2;
     for (slong round = 0; round < rounds(1); round++) {
+        assert_scrambled_ring_agrees(RING_SITES,
+                                     "--beta 0.9 --m0 1/3 --times 2 --observables m --digits 10 --threads 2",
+                                     COLUMN_VALUE, &seed);
         assert_scrambled_ring_agrees(14, "--beta 0.9 --m0 1/3 --times 1,4 --observables m,C,TG --digits 50",
                                      COLUMN_VALUE, &seed);
         assert_scrambled_ring_agrees(11, "--temperature 0.01 --m0 1/3 --times 0,3 --observables m,TG",
