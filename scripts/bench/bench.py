@@ -182,7 +182,8 @@ def graphs(b: Bench) -> None:
 
     def graph(sites: int, edges: list[tuple[int, int]]) -> str:
         weighted = ",".join(f"{i}-{j}:{J}" for (i, j), J in zip(edges, numbers(len(edges))))
-        return f"solve --graph {weighted} --sample-fields={','.join(numbers(sites))} --beta 1 --m0 1/2 --observables m"
+        fields = ",".join(numbers(sites))
+        return f"solve --graph {weighted} --sample-fields={fields} --beta 1 --m0 1/2 --observables m"
 
     ring = [(i, (i + 1) % 20) for i in range(20)]
     chords: list[tuple[int, int]] = []

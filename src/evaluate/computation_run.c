@@ -44,12 +44,12 @@ static spinref_status run_own_part(const engine *e, errand job, void *masses)
 {
     const row_key *keys = job.keys;
     const team *all = job.workers.team;
-    const slong ranks = e->sharing == SHARES_BY_SITES ? team_sharers(all) : 1,
+    const slong ranks = e->sharing == SHARES_BY_SITES ? team_sharers(all) : 1, rank = all ? all->rank : 0,
                 sites = keys[job.count - 1].site + 1 - keys->site;
     slong first = 0, end = job.count;
-    while (ranks > 1 && first < end && (keys[first].site - keys->site) * ranks / sites < all->rank)
+    while (ranks > 1 && first < end && (keys[first].site - keys->site) * ranks / sites < rank)
         first++;
-    while (ranks > 1 && first < end && (keys[end - 1].site - keys->site) * ranks / sites > all->rank)
+    while (ranks > 1 && first < end && (keys[end - 1].site - keys->site) * ranks / sites > rank)
         end--;
     job.keys += first;
     job.count = end - first;

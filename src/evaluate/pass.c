@@ -130,9 +130,11 @@ static spinref_status choose_route(pass *p, accuracy a)
                       obstacle_to(S->engine, p, a));
     if (S->engine)
         return consider(p, S->engine, a, SPINREF_OK);
-    standing top = OUT_OF_THE_QUESTION;
-    for (const engine *const *e = engines; *e; e++)
-        top = FLINT_MAX(top, standing_of(*e, p, a));
+    standing top = standing_of(*engines, p, a);
+    for (const engine *const *e = engines + 1; *e; e++) {
+        const standing own = standing_of(*e, p, a);
+        top = FLINT_MAX(top, own);
+    }
     if (!top)
         return UNABLE(S->error, "no engine serves this model: %s", obstacle_to(*engines, p, a));
     spinref_status status = SPINREF_OK;

@@ -32,7 +32,7 @@ typedef struct {
 } graph;
 
 /* Reads --graph. `sites` is 0 unless the fields have fixed it. Free it either way. */
-spinref_status graph_parse(graph **g, spinref_job *job, slong sites);
+spinref_status graph_parse(graph **parsed, spinref_job *job, slong sites);
 void graph_free(graph *g);
 
 /* The memory that reading this list takes. */

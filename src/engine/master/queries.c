@@ -50,7 +50,7 @@ bool queries_init(queries *Q, const model *m, const row_key *keys, slong count)
         Q->horizon = FLINT_MAX(Q->horizon, keys[i].t);
     const slong length = Q->horizon + 1, period = m->observations.count ? length : m->period;
     Q->pairs = malloc((size_t)count * sizeof(query));
-    Q->targets = malloc((size_t)FLINT_MIN(count, 2 * m->sites * period) * sizeof(target));
+    Q->targets = calloc((size_t)FLINT_MIN(count, 2 * m->sites * period), sizeof(target));
     Q->times.of = calloc(3 * (size_t)length, sizeof(slong));
     if (!Q->pairs || !Q->targets || !Q->times.of)
         return false;
