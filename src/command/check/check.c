@@ -76,13 +76,9 @@ static spinref_status run_adapted(const identity *of, spinref_job *job, bool alo
 static spinref_status run_one(const identity *of, spinref_job *job, const problem *given, bool alone,
                               bool corrupt, spinref_result *result)
 {
-    const char *why = of->obstacle ? of->obstacle(job, &given->model) : NULL;
-    if (why) {
-        spinref_error reason;
-        error_set(
-            &reason,
-            "does not apply: %s, so Peretto's state is not in balance; --start product shows the violation",
-            why);
+    spinref_error why, reason;
+    if (!of->applies(job, &given->model, &why)) {
+        error_set(&reason, "does not apply: %s", why.message);
         result_note(result, of->name, reason.message);
         return alone ? REFUSE(&job->error, "%s %s", of->name, reason.message) : SPINREF_OK;
     }
@@ -121,7 +117,14 @@ spinref_status check_run(spinref_job *job, const char *name, bool corrupt, spinr
     if (!status && given.request.form == FORM_TOLERANCE)
         status = REFUSE(&job->error, "--tolerance is for solve; check takes --digits");
     if (!status)
-        status = dynamics_require(&given.model, LIGHT_CONE, "check", &job->error);
+        status = dynamics_require(&given.model, ONE_HOP_A_STEP, "check", &job->error);
+    int skipped = 0;
+    spinref_error why;
+    for (int i = 0; !status && !name && i < IDENTITY_COUNT; i++)
+        skipped += !identities[i]->applies(job, &given.model, &why);
+    if (skipped == IDENTITY_COUNT)
+        status = REFUSE(&job->error, "on a graph there is only fdt to check, and it does not apply: %s",
+                        why.message);
     spinref_result *rows = status ? NULL : result_new(&check_layout, job);
     if (rows && name)
         result_add_argument(rows, name);
@@ -130,7 +133,6 @@ spinref_status check_run(spinref_job *job, const char *name, bool corrupt, spinr
             status = run_one(identities[i], job, &given, name != NULL, corrupt, rows);
     if (rows && !status) {
         values_annotate(&(values){.cells = NULL}, &given.context, rows);
-        const bool skipped = !name && fdt_identity.obstacle(job, &given.model);
         result_note(rows, "verdict",
                     !rows->passed ? "FAILED"
                     : skipped     ? "every identity that applies holds"

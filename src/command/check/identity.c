@@ -10,10 +10,20 @@ static const result_column check_columns[] = {{"identity", false}, {"tmax", true
 
 const result_layout check_layout = {"check", check_columns, 7, 7};
 
+bool applies_to_chains(const spinref_job *job, const model *m, spinref_error *why)
+{
+    (void)job;
+    if (m->graph)
+        error_set(why, "the sample is a graph, and the transfer operator M is that of a chain");
+    return !m->graph;
+}
+
 spinref_status adapt_to_product_start(spinref_job *job, const problem *given, spinref_result *result)
 {
     if (given->model.start != START_PRODUCT && !result_find_note(result, "operator"))
         result_note(result, "operator", "M is built on independent spins, here with m0 = 0");
+    spinref_job_set(job, "start-temperature", NULL);
+    spinref_job_set(job, "start-beta", NULL);
     return spinref_job_set(job, "start", NULL);
 }
 

@@ -24,13 +24,14 @@ typedef struct {
     spinref_status (*plan)(inquiry *q);
     /* Adds its rows to the result, once the sides are computed. */
     spinref_status (*report)(inquiry *q, spinref_result *result);
-    /* If set: why the identity does not apply to the user's job, or NULL if it is to be run. */
-    const char *(*obstacle)(const spinref_job *job, const model *m);
+    /* Whether it applies to the user's job. If not, says why. */
+    bool (*applies)(const spinref_job *job, const model *m, spinref_error *why);
 } identity;
 
 extern const identity trace_identity, spectrum_identity, gamma_identity, fdt_identity;
 
-/* For the identities of the transfer operator, which is built on independent spins. */
+/* For the identities of the transfer operator, which is built on a chain of independent spins. */
+bool applies_to_chains(const spinref_job *job, const model *m, spinref_error *why);
 spinref_status adapt_to_product_start(spinref_job *job, const problem *given, spinref_result *result);
 
 /* Sets the inquiry's data to a copy of this. */

@@ -16,20 +16,25 @@ static bool needs_ring(const model *m, const request *q)
                         (!model_has_zero_field(m) && (model_is_random(m) || !has_roots)));
 }
 
-/* With --start product the user asks to see the violation. */
-static const char *obstacle(const spinref_job *job, const model *m)
+/* With another start than Peretto's the user asks to see the violation. */
+static bool applies(const spinref_job *job, const model *m, spinref_error *why)
 {
-    return job_get(job, "start") ? NULL : dynamics_lack(m, DETAILED_BALANCE);
+    const char *lack = job_get(job, "start") ? NULL : dynamics_lack(m, DETAILED_BALANCE);
+    if (lack)
+        error_set(why, "%s, so Peretto's state is not in balance; --start product shows the violation", lack);
+    return !lack;
 }
 
 static spinref_status adapt(spinref_job *job, const problem *given, spinref_result *result)
 {
     const model *m = &given->model;
-    if (job_get(job, "start") && m->start == START_PRODUCT) {
-        result_note(result, "fdt", "from independent spins, where the theorem does not apply");
+    if (job_get(job, "start") && m->start != START_PERETTO) {
+        result_note(result, "fdt",
+                    m->start == START_GIBBS ? "from Gibbs' state, where the theorem does not apply"
+                                            : "from independent spins, where the theorem does not apply");
         return SPINREF_OK;
     }
-    char note[80] = "from equilibrium", sites[8];
+    char place[64] = "", note[128], sites[8];
     if (job_get(job, "m0"))
         result_note(result, "m0", "fdt ignores --m0 unless --start product is given");
     spinref_job_set(job, "m0", NULL);
@@ -37,16 +42,18 @@ static spinref_status adapt(spinref_job *job, const problem *given, spinref_resu
     if (!status && needs_ring(m, &given->request) && model_is_sample(m)) {
         spinref_job_set(job, "periodic", NULL);
         status = spinref_job_set(job, "ring", "true");
-        snprintf(note, sizeof note, "from equilibrium, with the cell closed into a ring");
+        snprintf(place, sizeof place, ", with the cell closed into a ring");
     } else if (!status && needs_ring(m, &given->request)) {
         int count = USUAL_SITES;
         while (count > 2 && pow((double)m->entries, count) > USUAL_DRAWS)
             count--;
         snprintf(sites, sizeof sites, "%c", '0' + count);
         status = spinref_job_set(job, "sites", sites);
-        snprintf(note, sizeof note, "from equilibrium, averaged over a ring of %s sites (--sites %s)", sites,
-                 sites);
+        snprintf(place, sizeof place, ", averaged over a ring of %s sites (--sites %s)", sites, sites);
     }
+    snprintf(note, sizeof note, "%s%s",
+             model_is_quenched(m) ? "after a quench, where the theorem does not apply" : "from equilibrium",
+             place);
     result_note(result, "fdt", note);
     return status;
 }
@@ -131,4 +138,4 @@ static spinref_status plan(inquiry *q)
     return status;
 }
 
-const identity fdt_identity = {"fdt", 2, 5, adapt, plan, report, obstacle};
+const identity fdt_identity = {"fdt", 2, 5, adapt, plan, report, applies};

@@ -141,4 +141,4 @@ static spinref_status report(inquiry *q, spinref_result *result)
     return status;
 }
 
-const identity gamma_identity = {"gamma", 1, 5, adapt_to_product_start, plan, report, NULL};
+const identity gamma_identity = {"gamma", 1, 5, adapt_to_product_start, plan, report, applies_to_chains};
