@@ -1,6 +1,7 @@
 /* A header of golden values for C and C++. See docs/golden.md. */
 #include <string.h>
 
+#include "io/write/conventions.h"
 #include "io/write/write.h"
 #include "result/numeral.h"
 
@@ -103,7 +104,7 @@ static uint64_t hash_with(uint64_t hash, const char *string)
     return hash;
 }
 
-static void put_opening(const spinref_result *result, FILE *out)
+static void put_opening(const spinref_result *result, const convention *conventions, FILE *out)
 {
     uint64_t hash = 0xcbf29ce484222325U;
     fputs("/* Certified values, for C99 or C++17 and later, from\n\n   spinref solve", out);
@@ -120,6 +121,10 @@ static void put_opening(const spinref_result *result, FILE *out)
         }
     }
     fputs(" --format c\n", out);
+    for (const convention *c = conventions; c < conventions + CONVENTION_COUNT; c++)
+        if (c->is_unusual)
+            fprintf(out, "\n   %s: %s%s.\n", c->name, c->meaning,
+                    strcmp(c->name, "Z") ? "" : ", so its rows have site = -1, r = 0 and s = t");
     if (result_find_note(result, "averaged"))
         fputs("\n   The rows are averages over the sites, so their site is -1.\n", out);
     if (job_get(result->job, "tolerance"))
@@ -181,7 +186,11 @@ spinref_status write_c(const spinref_result *result, FILE *out, spinref_error *e
     if (!complete)
         return REFUSE(error, "--format c needs the doubles of each row: solve for numbers, with the format "
                              "unset or set to c or json");
-    put_opening(result, out);
+    convention conventions[CONVENTION_COUNT];
+    const spinref_status status = conventions_of(conventions, result->job, error);
+    if (status)
+        return status;
+    put_opening(result, conventions, out);
     for (size_t row = 0; row < rows && !ferror(out); row++)
         put_row(result, row, out);
     fputs(ending, out);

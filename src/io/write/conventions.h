@@ -7,9 +7,10 @@
 typedef struct {
     const char *name;
     const char *meaning; /* NULL if it has no bearing on the model */
+    bool is_unusual;     /* it departs so far from a chain that a C header repeats it */
 } convention;
 
-enum { CONVENTION_COUNT = 16 };
+enum { CONVENTION_COUNT = 18 };
 
 /* Those of the job's dynamics. */
 spinref_status conventions_of(convention list[CONVENTION_COUNT], const spinref_job *job,
