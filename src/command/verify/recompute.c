@@ -10,15 +10,18 @@
 /* A way is affordable if its estimate is within these seconds, or this many times that of `solve`. */
 static const double engine_seconds = 5, arithmetic_seconds = 60, affordable_ratio = 20;
 
-static bool set_finer(spinref_job *job, const request *q, int more)
+enum { FURTHER_BITS = 4096 };
+
+static bool set_finer(spinref_job *job, const request *q, int more, bool past_limit)
 {
+    const slong limit = past_limit ? 2 * q->max_precision + FURTHER_BITS : q->max_precision;
     char form[48], precision[24];
     const bool by_radius = q->form == FORM_TOLERANCE;
     if (by_radius)
         snprintf(form, sizeof form, "%lde%ld", q->tolerance.units, q->tolerance.exponent - more);
     else
         snprintf(form, sizeof form, "%ld", q->digits + more);
-    snprintf(precision, sizeof precision, "%ld", FLINT_MIN(q->max_precision + 4L * more, LIMIT_PRECISION));
+    snprintf(precision, sizeof precision, "%ld", FLINT_MIN(limit + 4L * more, LIMIT_PRECISION));
     return !spinref_job_set(job, by_radius ? "tolerance" : "digits", form) &&
            !spinref_job_set(job, "max-precision", precision) && !spinref_job_set(job, "exact", NULL);
 }
@@ -28,12 +31,12 @@ static spinref_job *job_for(recomputation how, const reference *stored, const sp
     spinref_job *job = job_for_stored(stored->result->job, caller);
     /* A result that was solved for a table or CSV has no doubles. One that was read has no format, and has.
      */
-    bool doubles = stored->request.doubles && !how.finer;
+    bool doubles = stored->request.doubles && (!how.finer || how.past_limit);
     bool failed = !job || spinref_job_set(job, "engine", how.engine ? how.engine->name : NULL) ||
                   spinref_job_set(job, "kernel", kernel_names[how.kernel]) ||
                   spinref_job_set(job, "format", doubles ? "json" : "csv");
     if (!failed && how.finer)
-        failed = !set_finer(job, &stored->request, how.finer);
+        failed = !set_finer(job, &stored->request, how.finer, how.past_limit);
     if (!failed && how.times)
         failed =
             spinref_job_set(job, "observables", how.observables) || spinref_job_set(job, "times", how.times);

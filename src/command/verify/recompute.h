@@ -14,6 +14,7 @@ typedef struct {
     double budget; /* if not 0, it is given up when it is refused or would take more seconds than this */
     fraction_choice fractions;
     const char *observables, *times; /* if not NULL, in place of the certificate's */
+    bool past_limit;                 /* with `finer`: at a far higher precision limit, and with the doubles */
 } recomputation;
 
 typedef struct {

@@ -30,11 +30,10 @@ int first_difference(const row_text *a, const row_text *b)
     return -1;
 }
 
-bool balls_meet(const row_text *a, const row_text *b)
+/* Whether the gap between two values, less `sign` times the radius of b, may be within that of a. */
+static bool reaches(const row_text *a, const row_text *b, int sign)
 {
     const char *x = a->cells[COLUMN_VALUE], *y = b->cells[COLUMN_VALUE];
-    if (!is_numeral(x) || !is_numeral(y))
-        return strcmp(x, y) == 0 || either_reads(a, b, COLUMN_VALUE, "unresolved");
     slong precision = numeral_precision(x, y);
     arb_ptr gap = _arb_vec_init(3), room = gap + 1, other = gap + 2;
     numeral_ball(gap, x, precision);
@@ -43,10 +42,17 @@ bool balls_meet(const row_text *a, const row_text *b)
     arb_abs(gap, gap);
     numeral_ball(room, a->cells[COLUMN_RADIUS], precision);
     numeral_ball(other, b->cells[COLUMN_RADIUS], precision);
-    arb_add(room, room, other, precision);
-    bool meet = !arb_gt(gap, room);
+    arb_addmul_si(room, other, sign, precision);
+    const bool within = !arb_gt(gap, room);
     _arb_vec_clear(gap, 3);
-    return meet;
+    return within;
+}
+
+bool balls_meet(const row_text *a, const row_text *b)
+{
+    if (!is_numeral(a->cells[COLUMN_VALUE]) || !is_numeral(b->cells[COLUMN_VALUE]))
+        return same_cell(a, b, COLUMN_VALUE) || either_reads(a, b, COLUMN_VALUE, "unresolved");
+    return reaches(a, b, 1);
 }
 
 static bool read_double(arb_t value, const char *cell)
@@ -83,6 +89,30 @@ static bool doubles_fit(const row_text *a, const row_text *b)
 static bool is_rounded(const row_text *a)
 {
     return *a->cells[COLUMN_RADIUS] != '1';
+}
+
+bool is_unfinished(const row_text *a)
+{
+    return !is_rounded(a) || either_reads(a, a, COLUMN_FLAG, "undecided") ||
+           either_reads(a, a, COLUMN_VALUE, "unresolved");
+}
+
+int first_unproved(const row_text *a, const row_text *finer)
+{
+    if (either_reads(a, a, COLUMN_VALUE, "unresolved"))
+        return -1;
+    if (!is_numeral(a->cells[COLUMN_VALUE]) || !is_numeral(finer->cells[COLUMN_VALUE]) ||
+        !reaches(a, finer, -1))
+        return COLUMN_VALUE;
+    if (!*a->cells[COLUMN_DOUBLE])
+        return -1;
+    if (!doubles_enclose(a, finer))
+        return at_most(a, COLUMN_BELOW, finer, COLUMN_BELOW) ? COLUMN_ABOVE : COLUMN_BELOW;
+    const bool fits =
+        either_reads(a, a, COLUMN_FLAG, "undecided")
+            ? at_most(a, COLUMN_BELOW, a, COLUMN_DOUBLE) && at_most(a, COLUMN_DOUBLE, a, COLUMN_ABOVE)
+            : same_cell(a, finer, COLUMN_DOUBLE) && same_cell(a, finer, COLUMN_FLAG);
+    return fits ? -1 : COLUMN_DOUBLE;
 }
 
 bool differ_only_in_sharpness(const row_text *a, const row_text *b)

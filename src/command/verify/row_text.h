@@ -20,4 +20,10 @@ bool balls_meet(const row_text *a, const row_text *b);
    double, where another gives a true but wider answer. What both have decided must be the same. */
 bool differ_only_in_sharpness(const row_text *a, const row_text *b);
 
+/* Whether it may have stopped at the precision limit, where its text depends on the order of operations. */
+bool is_unfinished(const row_text *a);
+
+/* The first column of an unfinished row that a finer one does not prove true, or -1. */
+int first_unproved(const row_text *a, const row_text *finer);
+
 #endif

@@ -87,8 +87,8 @@ static spinref_status check_keys(audit *a)
     return status;
 }
 
-/* What a pass asks of the stored rows. The last two look only at those in doubt. */
-typedef enum { SAME_TEXT_OR_DOUBT, BALLS_MEET, SAME_TEXT_OR_WAIT, SAME_TEXT } demand;
+/* What a pass asks of the stored rows. The last three look only at those in doubt. */
+typedef enum { SAME_TEXT_OR_DOUBT, BALLS_MEET, SAME_TEXT_OR_WAIT, SAME_TEXT, PROVED } demand;
 
 static bool has_tolerance(const audit *a)
 {
@@ -99,6 +99,13 @@ static void set_doubt(audit *a, slong row, bool in_doubt)
 {
     a->doubts = a->doubts - a->in_doubt[row] + in_doubt;
     a->in_doubt[row] = in_doubt;
+}
+
+/* Of two rows that differ. A result warns where it has met the precision limit. */
+static bool may_yet_hold(const row_text *old, const row_text *new, const spinref_result *fresh, demand d)
+{
+    const bool is_at_limit = d == SAME_TEXT && fresh->warnings.count && is_unfinished(old);
+    return (d == SAME_TEXT_OR_DOUBT || is_at_limit) && differ_only_in_sharpness(old, new);
 }
 
 static void check_row(audit *a, const spinref_result *fresh, size_t index, demand d)
@@ -115,10 +122,11 @@ static void check_row(audit *a, const spinref_result *fresh, size_t index, deman
     const row_text old = row_text_of(a->stored->result, (size_t)row), new = row_text_of(fresh, index);
     bool inside = false;
     const int column = has_tolerance(a) ? first_wrong_column(&inside, &old, &new, &a->stored->request)
+                       : d == PROVED    ? first_unproved(&old, &new)
                                         : first_difference(&old, &new);
     if (column < 0) {
         set_doubt(a, row, has_tolerance(a) ? !inside : a->in_doubt[row] && !settling);
-    } else if (!has_tolerance(a) && d == SAME_TEXT_OR_DOUBT && differ_only_in_sharpness(&old, &new)) {
+    } else if (!has_tolerance(a) && may_yet_hold(&old, &new, fresh, d)) {
         set_doubt(a, row, true);
     } else if (has_tolerance(a) || (d != SAME_TEXT_OR_WAIT && !(d == BALLS_MEET && balls_meet(&old, &new)))) {
         add_fault(a, &key, solve_layout.columns[column].name, old.cells[column], new.cells[column]);
@@ -213,21 +221,26 @@ static bool list_doubts(text *observables, text *times, const audit *a)
     return times->length && !times->failed && !observables->failed;
 }
 
+static spinref_status run_pass_on_doubts(audit *a, recomputation how, demand d)
+{
+    text observables = {0}, times = {0};
+    spinref_status status = list_doubts(&observables, &times, a) ? SPINREF_OK : OUT_OF_MEMORY(&a->job->error);
+    how.observables = text_string(&observables);
+    how.times = text_string(&times);
+    if (!status)
+        status = run_pass(a, how, d);
+    text_clear(&observables);
+    text_clear(&times);
+    return status;
+}
+
 /* Narrows the recomputed balls that only overlap the stored ones. A row fails if none comes to lie inside. */
 static spinref_status refine_doubts(audit *a, recomputation how)
 {
     spinref_status status = SPINREF_OK;
     how.budget = HUGE_VAL;
-    for (how.finer = 1; !status && a->doubts && how.finer <= MOST_EXTRA_PLACES; how.finer *= 2) {
-        text observables = {0}, times = {0};
-        status = list_doubts(&observables, &times, a) ? SPINREF_OK : OUT_OF_MEMORY(&a->job->error);
-        how.observables = text_string(&observables);
-        how.times = text_string(&times);
-        if (!status)
-            status = run_pass(a, how, SAME_TEXT_OR_WAIT);
-        text_clear(&observables);
-        text_clear(&times);
-    }
+    for (how.finer = 1; !status && a->doubts && how.finer <= MOST_EXTRA_PLACES; how.finer *= 2)
+        status = run_pass_on_doubts(a, how, SAME_TEXT_OR_WAIT);
     for (const keyed_row *r = a->stored->rows; r < a->stored->rows + a->stored->count; r++)
         if (a->in_doubt[r->row])
             add_fault(a, &r->key, "value", result_cell(a->stored->result, r->row, COLUMN_VALUE),
@@ -252,7 +265,12 @@ static spinref_status check_values(audit *a, text *note)
     if (a->doubts)
         text_format(note, "; %zu rows, whose enclosures fit but differ in width, also as they were made",
                     a->doubts);
-    return status ? status : settle_doubts(a, plan.original);
+    if (!status)
+        status = settle_doubts(a, plan.original);
+    if (status || !a->doubts)
+        return status;
+    text_format(note, "; %zu rows, which stopped at the precision limit, also beyond it", a->doubts);
+    return run_pass_on_doubts(a, (recomputation){.finer = EXTRA_DIGITS, .past_limit = true}, PROVED);
 }
 
 static spinref_status run_audit(audit *a)
