@@ -56,7 +56,7 @@ def test_files_with_one_cause(say, name, flags, words):
 def test_a_sweep_is_said_to_be_in_order_only_if_a_checkerboard_does_not_fit(say):
     assert "in place, in order" in say(CHAIN, (FILES / "sequential.csv").read_text())
     said = say("--beta 0.75 --m0 0.5 --tmax 6", (FILES / "checker-big.csv").read_text())
-    assert "some kind of sweep" in said and "order" not in said
+    assert "--update checkerboard" in said and "order" not in said
 
 
 def test_all_slips_that_fit_are_listed(say):

@@ -158,6 +158,11 @@ SPINREF_API spinref_status spinref_write_memory(spinref_job *job, const spinref_
 SPINREF_API spinref_status spinref_plot(spinref_job *job, const spinref_result *certificate,
                                         const char *const *files, FILE *stream);
 
+/* The same, and a result without rows, whose warnings say where the reading of a file was in doubt. */
+SPINREF_API spinref_status spinref_plot_with_report(spinref_job *job, const spinref_result *certificate,
+                                                    const char *const *files, FILE *stream,
+                                                    spinref_result **report);
+
 #ifdef __cplusplus
 }
 #endif

@@ -8,10 +8,13 @@ static spinref_status run(spinref_job *job, const char *const *arguments, spinre
     (void)result;
     if (!cluster_is_leader())
         return SPINREF_OK;
-    spinref_result *certificate = NULL;
+    spinref_result *certificate = NULL, *report = NULL;
     spinref_status status = spinref_read_certificate(job, arguments[0], &certificate);
     if (!status)
-        status = spinref_plot(job, certificate, arguments + 1, stdout);
+        status = spinref_plot_with_report(job, certificate, arguments + 1, stdout, &report);
+    for (size_t i = 0; report && spinref_result_warning(report, i); i++)
+        cluster_say("warning: %s", spinref_result_warning(report, i));
+    spinref_result_free(report);
     spinref_result_free(certificate);
     return status;
 }

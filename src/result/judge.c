@@ -53,6 +53,20 @@ double sample_range(const criterion *c, observable o)
     return value;
 }
 
+/* A sample of Z lies between 0 and the product of the greatest weights so far. */
+static void set_range(judgement *j, const criterion *c, const row_key *key)
+{
+    if (key->observable != OBS_Z) {
+        range_ball(j->range, c, key->observable);
+        return;
+    }
+    fmpq_t greatest;
+    fmpq_init(greatest);
+    observations_scale(greatest, c->observations, key->t);
+    arb_set_fmpq(j->range, greatest, ROUGH);
+    fmpq_clear(greatest);
+}
+
 static void divide_by_sample_size(arb_t x, const criterion *c)
 {
     arb_t size;
@@ -97,10 +111,12 @@ static double implied_sample_size(const user_values *list, const user_value *r)
 }
 
 /* Of a stated error over the greatest that the sample size allows. Only m and C are doubted: a response that
-   was measured with a small field has samples of any size. */
+   was measured with a small field has samples of any size, and observations give them unequal weights. */
 static double error_excess(const criterion *c, observable o, const char *stated)
 {
-    return c->size_is_given && is_mean_of_signs(o) ? numeral_double(stated) * sqrt(c->sample_size) : 0;
+    return c->size_is_given && is_mean_of_signs(o) && !c->observations->count
+               ? numeral_double(stated) * sqrt(c->sample_size)
+               : 0;
 }
 
 static spinref_status survey(criterion *c, const reference *ref, const user_values *list,
@@ -135,7 +151,9 @@ static spinref_status survey(criterion *c, const reference *ref, const user_valu
 
 spinref_status criterion_init(criterion *c, spinref_job *job, const reference *ref, const user_values *list)
 {
-    *c = (criterion){.response_bound = dynamics_response_gain(&ref->model)};
+    *c = (criterion){.atol_is_given = job_get(job, "atol"),
+                     .response_bound = dynamics_response_gain(&ref->model),
+                     .observations = &ref->model.observations};
     arb_init(c->rtol);
     arb_init(c->atol);
     arb_init(c->beta);
@@ -167,6 +185,7 @@ void judgement_init(judgement *j)
     arb_init(j->difference);
     arb_init(j->tolerance);
     arb_init(j->standard_error);
+    arb_init(j->range);
 }
 
 void judgement_clear(judgement *j)
@@ -176,22 +195,22 @@ void judgement_clear(judgement *j)
     arb_clear(j->difference);
     arb_clear(j->tolerance);
     arb_clear(j->standard_error);
+    arb_clear(j->range);
 }
 
 /* Events that happened too seldom to show in the standard error would explain a gap d with a variance of
    d * jump / N, where one event moves one sample by `jump`. That is added, as in Wilson's interval. */
-static double standard_score(const criterion *c, observable o, const arb_t gap, const arb_t standard_error)
+static double standard_score(const judgement *j, const criterion *c, const arb_t gap)
 {
     if (!arb_is_positive(gap))
         return 0;
     arb_t variance;
     arb_init(variance);
     if (c->sample_size > 0) {
-        range_ball(variance, c, o);
-        arb_mul(variance, variance, gap, ROUGH);
+        arb_mul(variance, j->range, gap, ROUGH);
         divide_by_sample_size(variance, c);
     }
-    arb_addmul(variance, standard_error, standard_error, ROUGH);
+    arb_addmul(variance, j->standard_error, j->standard_error, ROUGH);
     arb_rsqrt(variance, variance, ROUGH);
     arb_mul(variance, variance, gap, ROUGH);
     double score = arb_is_finite(variance) ? ball_double(variance) : HUGE_VAL;
@@ -212,12 +231,12 @@ static double log_ratio(const arb_t difference, const arb_t allowed)
     return logarithm;
 }
 
-/* Samples within [-a, a] whose mean is mu have a variance of at most a^2 - mu^2, which signs attain. */
+/* Samples within [-a, a] whose mean is mu have a variance of at most a^2 - mu^2, which signs attain.
+   Within [0, a] it is a mu - mu^2. */
 static void set_error_from_sample_size(judgement *j, const criterion *c, observable o)
 {
-    range_ball(j->standard_error, c, o);
-    arb_mul_2exp_si(j->standard_error, j->standard_error, -1);
-    arb_sqr(j->standard_error, j->standard_error, ROUGH);
+    arb_mul(j->standard_error, j->range, o == OBS_Z ? j->expected : j->range, ROUGH);
+    arb_mul_2exp_si(j->standard_error, j->standard_error, o == OBS_Z ? 0 : -2);
     arb_submul(j->standard_error, j->expected, j->expected, ROUGH);
     divide_by_sample_size(j->standard_error, c);
     arb_get_mid_arb(j->standard_error, j->standard_error);
@@ -225,8 +244,9 @@ static void set_error_from_sample_size(judgement *j, const criterion *c, observa
 }
 
 /* False if the stated error is not finite. */
-static bool choose_error(judgement *j, const criterion *c, observable o, const char *stated)
+static bool choose_error(judgement *j, const criterion *c, const row_key *key, const char *stated)
 {
+    const observable o = key->observable;
     if (*stated && !numeral_ball(j->standard_error, stated, ROUGH))
         return false;
     j->source = *stated ? STATED : c->sizes_errors && observable_is_mean(o) ? FROM_SAMPLE_SIZE : NO_ERROR_BAR;
@@ -234,6 +254,8 @@ static bool choose_error(judgement *j, const criterion *c, observable o, const c
         j->source = c->overrules ? OVERRULED : STATED_IN_DOUBT;
     else if (c->overrules && is_mean_of_signs(o))
         j->source = FROM_SAMPLE_SIZE;
+    if (j->source != NO_ERROR_BAR)
+        set_range(j, c, key);
     if (j->source == FROM_SAMPLE_SIZE || j->source == OVERRULED)
         set_error_from_sample_size(j, c, o);
     return true;
@@ -248,12 +270,14 @@ static void weigh(judgement *j, const criterion *c, observable o)
     arb_init(gap);
     arb_abs(relative, j->expected);
     arb_mul(relative, relative, c->rtol, ROUGH);
-    arb_add(j->tolerance, relative, c->atol, ROUGH);
+    arb_set(j->tolerance, relative);
+    if (o != OBS_Z || c->atol_is_given)
+        arb_add(j->tolerance, relative, c->atol, ROUGH);
     arb_add(most, j->difference, j->radius, ROUGH);
     arb_sub(gap, j->difference, j->radius, ROUGH);
     arb_sub(gap, gap, j->tolerance, ROUGH);
     if (j->source != NO_ERROR_BAR) {
-        j->sigmas = standard_score(c, o, gap, j->standard_error);
+        j->sigmas = standard_score(j, c, gap);
         j->outcome = j->sigmas > c->threshold ? DIFFERS : AGREES;
         j->severity = log(j->sigmas / c->threshold);
     } else {
@@ -280,7 +304,7 @@ void judge(judgement *j, const criterion *c, const user_values *list, const user
     arb_zero(j->difference);
     arb_zero(j->tolerance);
     if (numeral_ball(value, user_value_text(list, r), precision) &&
-        choose_error(j, c, o, user_value_error(list, r))) {
+        choose_error(j, c, &r->key, user_value_error(list, r))) {
         arb_sub(j->difference, value, j->expected, precision);
         arb_abs(j->difference, j->difference);
         if (arb_contains_zero(j->difference))
@@ -317,14 +341,14 @@ static double difference_at(const judgement *j, const criterion *c, double jump,
     return fixed + rare + hypot(rare, score * ball_double(j->standard_error));
 }
 
-double greatest_passing(const judgement *j, const criterion *c, observable o)
+double greatest_passing(const judgement *j, const criterion *c)
 {
-    return difference_at(j, c, sample_range(c, o), c->threshold);
+    return difference_at(j, c, ball_double(j->range), c->threshold);
 }
 
 /* A biased run would also state another error, whose square is larger by at most range * d / N. */
-double least_detectable(const judgement *j, const criterion *c, observable o)
+double least_detectable(const judgement *j, const criterion *c)
 {
     const bool is_stated = j->source == STATED || j->source == STATED_IN_DOUBT;
-    return difference_at(j, c, (1 + is_stated) * sample_range(c, o), c->threshold + power_margin);
+    return difference_at(j, c, (1 + is_stated) * ball_double(j->range), c->threshold + power_margin);
 }

@@ -6,6 +6,7 @@
 
 typedef struct {
     arb_t rtol, atol;
+    bool atol_is_given; /* only then does it hold for Z, in which nothing cancels */
     size_t estimates;   /* rows that are tested statistically */
     double threshold;   /* for these, in standard errors */
     double sample_size; /* behind each of them, or 0 if unknown */
@@ -14,6 +15,7 @@ typedef struct {
     bool overrules; /* the errors of m and C are so much larger than that allows, that they are not used */
     arb_t beta;     /* 0 at T = 0 */
     slong response_bound; /* on the size of a sample of TG */
+    const observations *observations;
 } criterion;
 
 /* From the job's "rtol", "atol" and "sample-size". Call criterion_clear even if this fails. */
@@ -23,7 +25,7 @@ void criterion_clear(criterion *c);
 /* A normal variable exceeds this in size, in any of `rows` draws, at most once in 10^4. */
 double threshold_for(size_t rows);
 
-/* The most by which two samples of a mean can differ. */
+/* The most by which two samples of a mean can differ. That of Z depends on the time: see `judgement`. */
 double sample_range(const criterion *c, observable o);
 
 typedef enum {
@@ -54,6 +56,7 @@ typedef struct {
     arb_t expected, radius;
     arb_t difference; /* its size */
     arb_t tolerance, standard_error;
+    arb_t range; /* of a sample, in a row that has a standard error */
     error_source source;
     outcome outcome;
     double sigmas;   /* NAN without a standard error */
@@ -71,7 +74,7 @@ void judge_at(judgement *j, const criterion *c, const reference *ref, slong row,
               const user_value *r);
 
 /* Of a judged row: the greatest difference that passes, and a bias that fails at least 19 times in 20. */
-double greatest_passing(const judgement *j, const criterion *c, observable o);
-double least_detectable(const judgement *j, const criterion *c, observable o);
+double greatest_passing(const judgement *j, const criterion *c);
+double least_detectable(const judgement *j, const criterion *c);
 
 #endif

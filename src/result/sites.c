@@ -145,8 +145,9 @@ spinref_status reference_adopt(reference *ref, user_values *list, spinref_error 
     const model *m = &ref->model;
     bool names_sites = false, has_averages = false;
     for (size_t i = 0; i < user_values_count(list); i++) {
-        names_sites |= user_values_at(list, i)->key.site > 0;
-        has_averages |= user_values_at(list, i)->key.site == NO_SITE;
+        const row_key *key = &user_values_at(list, i)->key;
+        names_sites |= key->site > 0 && key->observable != OBS_Z;
+        has_averages |= key->site == NO_SITE && key->observable != OBS_Z;
     }
     if (reference_has_sites(ref) && m->sites > 1)
         return has_averages && !ref->averages ? reference_add_averages(ref, error) : SPINREF_OK;

@@ -147,7 +147,7 @@ static spinref_status predict_fit(prediction *p, search *s, const fit *f, bool i
         mistake_request q = s->request;
         q.tmax = is_early ? early_time(s, f) : q.tmax;
         /* Only a ring that stands in has a cheaper way than a shorter time. */
-        if (is_early && model_is_infinite(&v.model) && strcmp(job_value(v.job, "update"), "parallel") != 0)
+        if (is_early && needs_stand_in(&v))
             q.seconds = seconds_per_trial;
         status = predict(p, &v, q, FLINT_MIN(s->evidence->departs, q.tmax), &s->seconds_left);
         if (status)
@@ -328,22 +328,14 @@ static void drop_outdone(candidates *found)
 }
 
 /* An estimate from a ring is named only where the rest of its family was tried, and failed. */
-static void merge_families(const search *s)
+static void blur_estimates(const search *s)
 {
-    candidates *found = s->found;
-    const char *merged = NULL;
-    size_t kept = 0;
-    for (fit *f = found->fits; f < found->fits + found->count; f++) {
+    for (fit *f = s->found->fits; f < s->found->fits + s->found->count; f++) {
         const slip *own = f->slips[0];
-        if (!f->slips[1] && merged && own->family == merged)
-            continue;
         f->is_vague = f->stand_in && f->slips[1];
         for (const slip *p = slips; f->stand_in && own->family && p < slips + slip_count; p++)
             f->is_vague |= p != own && p->family == own->family && s->is_spent[p - slips];
-        merged = f->is_vague && !f->slips[1] ? own->family : merged;
-        found->fits[kept++] = *f;
     }
-    found->count = kept;
 }
 
 static spinref_status prepare(search *s)
@@ -385,7 +377,7 @@ spinref_status candidates_find(candidates *found, const evidence *e)
     if (!status)
         status = try_all(&s);
     drop_outdone(found);
-    merge_families(&s);
+    blur_estimates(&s);
     text_clear(&s.unchanged);
     free(s.certified.rows);
     free(s.own.rows);

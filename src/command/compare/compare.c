@@ -108,10 +108,15 @@ static void record_power(findings *f, size_t index)
         f->lacks_errors |= c->criterion.sizes_errors && !observable_is_mean(r->key.observable);
         return;
     }
-    f->detectable[index] = least_detectable(j, &c->criterion, r->key.observable);
+    f->detectable[index] = least_detectable(j, &c->criterion);
     s->estimates++;
     s->detectable = fmax(s->detectable, f->detectable[index]);
-    s->scale = fmax(s->scale, fabs(ball_double(j->expected)));
+    /* Z may fall by orders of magnitude, so each of its rows has a scale of its own. */
+    const double size = fabs(ball_double(j->expected));
+    const bool is_evidence = r->key.observable == OBS_Z,
+               is_blind = is_evidence && f->detectable[index] > size;
+    s->blind += is_blind;
+    s->scale = fmax(s->scale, !is_evidence || is_blind ? size : 0);
     f->sized += j->source == FROM_SAMPLE_SIZE || j->source == OVERRULED;
     if (j->source == STATED_IN_DOUBT || j->source == OVERRULED)
         classify(j->source == OVERRULED ? &f->overruled : &f->in_doubt, r);
@@ -162,11 +167,12 @@ static void judge_all(findings *f)
     for (size_t i = 0; i < user_values_count(c->list) && !job_is_cancelled(c->job); i++)
         record(f, i);
     for (observable o = 0; o < OBS_COUNT; o++)
-        if (f->summaries[o].scale == 0)
+        if (f->summaries[o].scale == 0 && o != OBS_Z)
             f->summaries[o].scale = sample_range(&c->criterion, o) / 2;
     for (size_t i = 0; i < user_values_count(c->list); i++) {
-        summary *s = f->summaries + user_values_at(c->list, i)->key.observable;
-        s->blind += s->scale > 0 && f->detectable[i] > s->scale;
+        const observable o = user_values_at(c->list, i)->key.observable;
+        summary *s = f->summaries + o;
+        s->blind += o != OBS_Z && s->scale > 0 && f->detectable[i] > s->scale;
     }
 }
 

@@ -6,7 +6,7 @@
 
 static bool is_derived_average(const reference *ref, const row_key *key)
 {
-    return ref->averages && key->site == NO_SITE;
+    return ref->averages && key->site == NO_SITE && key->observable != OBS_Z;
 }
 
 bool coverage_init(coverage *c, const reference *ref, const user_values *list)
@@ -20,15 +20,17 @@ bool coverage_init(coverage *c, const reference *ref, const user_values *list)
         const bool form = is_derived_average(ref, &r->key);
         if (!*user_value_text(list, r))
             continue;
-        has_form[form] = gives[form][r->key.observable] = true;
+        gives[form][r->key.observable] = true;
+        has_form[form] |= r->key.observable != OBS_Z;
         const slong row = reference_find(ref, r->key);
         if (row >= 0)
             c->has_row[row] = true;
     }
+    has_form[0] |= !has_form[1];
     for (const keyed_row *k = ref->rows; k < ref->rows + ref->count; k++) {
         const bool form = is_derived_average(ref, &k->key);
         const observable o = k->key.observable;
-        c->rows += has_form[form];
+        c->rows += has_form[form] || o == OBS_Z;
         if (!gives[form][o] || !is_numeral(reference_cell(ref, k->row, COLUMN_VALUE)))
             continue;
         const bool has = c->has_row[k->row];

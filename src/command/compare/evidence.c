@@ -43,7 +43,7 @@ static datum measure(judgement *j, const evidence *e, size_t index)
     arb_set_d(j->expected, d.value);
     arb_zero(j->radius);
     judge(j, &c->criterion, c->list, r, 64);
-    d.allowed = fmax(greatest_passing(j, &c->criterion, r->key.observable), prediction_error * fabs(d.value));
+    d.allowed = fmax(greatest_passing(j, &c->criterion), prediction_error * fabs(d.value));
     d.sigma = j->source == NO_ERROR_BAR ? 0 : d.allowed / c->criterion.threshold;
     return d;
 }

@@ -13,14 +13,18 @@ static const double seconds_per_job = 5e-4, seconds_per_entry = 2e-5, seconds_pe
 spinref_status mistake_init(mistaken_model *v, const reference *original, spinref_job *caller)
 {
     const model *m = &original->model;
-    *v = (mistaken_model){
-        .original = original, .job = job_for_stored(original->result->job, caller), .field_factor = 1};
+    *v = (mistaken_model){.original = original,
+                          .job = job_for_stored(original->result->job, caller),
+                          .field_factor = 1,
+                          .observed_until = observations_end(&m->observations)};
     model_init(&v->model);
     model_copy_setting(&v->model, m);
     model_allocate(&v->model, m->entries);
     for (slong i = 0; i < MODEL_VECTORS * m->entries; i++)
         fmpq_set(v->model.bond + i, m->bond + i);
-    return v->job ? SPINREF_OK : OUT_OF_MEMORY(&caller->error);
+    if (!v->job)
+        return OUT_OF_MEMORY(&caller->error);
+    return m->graph ? graph_parse(&v->model.graph, v->job, m->sites) : SPINREF_OK;
 }
 
 void mistake_clear(mistaken_model *v)
@@ -62,17 +66,17 @@ static void write_list(editor *e, const char *name, const fmpq *values, slong pe
     flush(e, name);
 }
 
-static void add_bond(editor *e, const model *m, slong entry)
+static void add_bond(editor *e, const char *before, const fmpq_t bond, const fmpq_t back)
 {
-    add_number(e, ",", m->bond + entry);
-    if (!fmpq_equal(m->bond + entry, m->back + entry))
-        add_number(e, "~", m->back + entry);
+    add_number(e, before, bond);
+    if (!fmpq_equal(bond, back))
+        add_number(e, "~", back);
 }
 
 static void write_disorder(editor *e, const model *m, slong copies)
 {
     for (slong i = 0; i < m->entries; i++) {
-        add_bond(e, m, i);
+        add_bond(e, ",", m->bond + i, m->back + i);
         add_number(e, "@", m->field + i);
         add_number(e, ":", m->weight + i);
     }
@@ -85,12 +89,44 @@ static void write_disorder(editor *e, const model *m, slong copies)
     write_list(e, "m0", m->m0, 1, m->start == START_PRODUCT);
 }
 
+static void write_graph(editor *e, const graph *g)
+{
+    for (const edge *link = g->edges; link < g->edges + g->edge_count; link++) {
+        text_format(&e->value, "%s%ld-%ld", e->value.length ? "," : "", link->low, link->high);
+        add_bond(e, ":", &link->up, &link->down);
+    }
+    if (g->edge_count)
+        flush(e, "graph");
+}
+
+static void write_observations(editor *e, const observations *all, slong until)
+{
+    fmpq_t weight;
+    fmpq_init(weight);
+    for (slong k = 0; k < all->count && all->items[k].time <= until; k++) {
+        const observation *o = all->items + k;
+        const bool is_pair = o->sites[0] != o->sites[1];
+        text_format(&e->value, "%s%ld", k ? "," : "", o->sites[0]);
+        if (is_pair)
+            text_format(&e->value, "-%ld", o->sites[1]);
+        text_format(&e->value, "@%ld", o->time);
+        for (int i = 0; i < 4; i += is_pair ? 1 : 3) {
+            fmpq_mul(weight, o->chances + i, &o->greatest);
+            add_number(e, ":", weight);
+        }
+    }
+    flush(e, "observe");
+    fmpq_clear(weight);
+}
+
 static void write_sample(editor *e, const model *m, slong copies)
 {
     const slong sites = m->sites * FLINT_MAX(copies, 1);
     const geometry g = copies ? GEOMETRY_RING : m->geometry;
-    for (slong k = 1; k < sites + (g != GEOMETRY_OPEN); k++)
-        add_bond(e, m, k % m->sites);
+    if (m->graph)
+        write_graph(e, m->graph);
+    for (slong k = 1; !m->graph && k < sites + (g != GEOMETRY_OPEN); k++)
+        add_bond(e, ",", m->bond + k % m->sites, m->back + k % m->sites);
     flush(e, "sample-bonds");
     write_list(e, "sample-fields", m->field, m->sites, sites);
     write_list(e, "m0", m->m0, m->sites, m->start == START_PRODUCT ? sites : 0);
@@ -118,6 +154,11 @@ bool mistake_write(mistaken_model *v, slong copies)
     write_temperature(&e, &m->temperature);
     if (m->start == START_PRODUCT)
         set(&e, "start", NULL);
+    if (m->start == START_PRODUCT || !model_is_quenched(&v->original->model) || v->is_unquenched) {
+        set(&e, "start-temperature", NULL);
+        set(&e, "start-beta", NULL);
+    }
+    write_observations(&e, &m->observations, v->observed_until);
     write_list(&e, "drive", m->drive, m->period, m->period);
     write_list(&e, "self-coupling", m->self_coupling, 1, 1);
     write_list(&e, "update-probability", m->update_probability, 1, 1);
@@ -192,7 +233,9 @@ spinref_status mistake_solve(solved_mistake *solved, mistaken_model *v, const mi
 {
     const request *own = &v->original->request;
     *solved = (solved_mistake){.is_too_costly = true};
-    *seconds_left -= seconds_per_job + seconds_per_entry * (double)v->model.entries;
+    const model *m = &v->model;
+    const slong entries = m->entries + m->observations.count + (m->graph ? m->graph->edge_count : 0);
+    *seconds_left -= seconds_per_job + seconds_per_entry * (double)entries;
     if (*seconds_left < 0)
         return SPINREF_OK;
     if (!write_request(v->job, own, q))

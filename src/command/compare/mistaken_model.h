@@ -2,6 +2,8 @@
 #ifndef SPINREF_COMMAND_COMPARE_MISTAKEN_MODEL_H
 #define SPINREF_COMMAND_COMPARE_MISTAKEN_MODEL_H
 
+#include <string.h>
+
 #include "result/reference.h"
 
 /* Those that no job describes. */
@@ -9,22 +11,29 @@ typedef enum {
     NOT_SPECIAL,
     ANNEALED,       /* the disorder is drawn anew at each step */
     SINGLE_UPDATES, /* time is counted in updates of one random site */
-    CHECKERBOARD    /* every second site is updated, and then the others */
+    FILTERED        /* a row knows only the observations up to its own time */
 } special_model;
 
 /* It starts as the certificate's. A slip changes the numbers in `model`, or a choice such as "rule" in `job`.
- */
+   Of a graph only the edges are kept up to date. */
 typedef struct {
     const reference *original;
     model model;
     spinref_job *job;
     double field_factor; /* by which beta times a field has changed */
     special_model special;
+    bool is_unquenched;   /* the start has the temperature of the dynamics */
+    slong observed_until; /* later observations are left out */
 } mistaken_model;
 
 /* `caller` gives the resources and the cancellation. Call mistake_clear even if this fails. */
 spinref_status mistake_init(mistaken_model *v, const reference *original, spinref_job *caller);
 void mistake_clear(mistaken_model *v);
+
+static inline bool mistake_chooses(const mistaken_model *v, const char *name, const char *choice)
+{
+    return strcmp(job_value(v->job, name), choice) == 0;
+}
 
 /* Puts the model into the job's settings. With `copies`, a ring of so many sites or cells takes the place of
    the infinite chain. False when out of memory. */

@@ -2,14 +2,13 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "command/compare/annealed.h"
 #include "result/numeral.h"
 
 enum { MOST_SINGLE_UPDATES = 12, DIGITS_PER_UPDATE = 20 };
 
-/* The rings that may stand in for an infinite chain, which has no updates in turn. */
+/* The rings that may stand in for an infinite chain, which has no updates of one spin at a time. */
 static const slong ring_sizes[] = {12, 8, 6, 4};
 enum { RING_SIZES = sizeof ring_sizes / sizeof *ring_sizes };
 
@@ -56,25 +55,27 @@ static row_key mean_key(slong site, slong sites, int32_t t)
     return (row_key){OBS_M, sites ? (int32_t)wrap(site, sites) : NO_SITE, 0, t, t};
 }
 
-static void take_means(prediction *p, const reference *original, const reference *source, slong copies)
+static void take_means(prediction *p, const reference *original, const reference *source, slong copies,
+                       slong from)
 {
     for (const keyed_row *r = original->rows; r < original->rows + original->count; r++) {
         const row_key key = r->key;
         const slong sites = key.site == NO_SITE ? 0 : original->model.sites;
-        if (!is_correlation(key.observable) || key.t > source->request.tmax)
+        if (!is_correlation(key.observable) || key.t < from || key.t > source->request.tmax)
             continue;
         p->rows[r->row].later = look_up(NULL, source, copies, mean_key(key.site + key.r, sites, key.t));
         p->rows[r->row].earlier = look_up(NULL, source, copies, mean_key(key.site, sites, key.s));
     }
 }
 
-static void take(prediction *p, const reference *original, const reference *source, slong copies)
+/* The rows whose later time is `from` or more. */
+static void take(prediction *p, const reference *original, const reference *source, slong copies, slong from)
 {
     p->tmax = source->request.tmax;
     for (const keyed_row *r = original->rows; r < original->rows + original->count; r++)
-        if (r->key.t <= p->tmax)
+        if (r->key.t >= from && r->key.t <= p->tmax)
             p->rows[r->row].value = look_up(&p->rows[r->row].radius, source, copies, r->key);
-    take_means(p, original, source, copies);
+    take_means(p, original, source, copies, from);
 }
 
 static spinref_status write_and_solve(solved_mistake *solved, mistaken_model *v, slong copies,
@@ -102,14 +103,14 @@ spinref_status predict_certified(prediction *p, mistaken_model *unchanged, mista
 {
     const reference *original = unchanged->original;
     blank(p, unchanged, seconds_left);
-    take(p, original, original, 0);
+    take(p, original, original, 0, 0);
     if (original->request.wanted[OBS_M] || !(q.wanted[OBS_C] || q.wanted[OBS_CC]))
         return SPINREF_OK;
     solved_mistake means;
     q = (mistake_request){.wanted[OBS_M] = true, .tmax = q.tmax, .seconds = q.seconds};
     spinref_status status = solve_shortening(&means, unchanged, 0, &q, 0, seconds_left);
     if (!status && means.result)
-        take_means(p, original, &means.reference, 0);
+        take_means(p, original, &means.reference, 0, 0);
     solved_mistake_clear(&means);
     return status;
 }
@@ -144,7 +145,7 @@ static spinref_status predict_by_ring(prediction *p, mistaken_model *v, mistake_
     if (!status && ring.result)
         status = write_and_solve(&halved, v, copies / 2, &q, seconds_left);
     if (!status && halved.result) {
-        take(p, v->original, &ring.reference, copies);
+        take(p, v->original, &ring.reference, copies, 0);
         extrapolate(p, v->original, &halved.reference, copies / 2);
         p->stand_in = ring.reference.model.sites;
     }
@@ -201,26 +202,31 @@ static spinref_status predict_single_updates(prediction *p, mistaken_model *v, m
     return status;
 }
 
-/* The spins that a checkerboard update reads are one sublattice of the parallel dynamics, in which the first
-   colour is at the time 2t - 1, and the second at 2t. */
-static spinref_status predict_checkerboard(prediction *p, mistaken_model *v, mistake_request q, slong least,
-                                           double *seconds_left)
+/* One model serves the times from one observation to the next. */
+static spinref_status predict_filtered(prediction *p, mistaken_model *v, mistake_request q, slong least,
+                                       double *seconds_left)
 {
-    const reference *original = v->original;
-    solved_mistake parallel;
-    q = (mistake_request){{[OBS_M] = true}, 2 * q.tmax, DOUBLE_DIGITS, q.seconds};
-    spinref_status status = solve_shortening(&parallel, v, 0, &q, 2 * least, seconds_left);
-    p->is_too_costly = parallel.is_too_costly;
-    p->tmax = !status && parallel.result ? q.tmax / 2 : -1;
-    for (const keyed_row *r = original->rows; r < original->rows + original->count; r++)
-        if (r->key.observable == OBS_M && r->key.t <= p->tmax) {
-            const row_key first = mean_key(0, 0, FLINT_MAX(2 * r->key.t - 1, 0)),
-                          second = mean_key(0, 0, 2 * r->key.t);
-            p->rows[r->row].value = (look_up(NULL, &parallel.reference, 0, first) +
-                                     look_up(NULL, &parallel.reference, 0, second)) /
-                                    2;
-        }
-    solved_mistake_clear(&parallel);
+    const integer_set *times = &v->original->request.times;
+    const observations *all = &v->model.observations;
+    const slong tmax = q.tmax;
+    spinref_status status = SPINREF_OK;
+    bool goes_on = true;
+    for (slong i = 0, next = 0; goes_on && i < times->count && times->values[i] <= tmax; i++) {
+        if (times->values[i] <= p->tmax)
+            continue;
+        v->observed_until = times->values[i];
+        while (next < all->count && all->items[next].time <= v->observed_until)
+            next++;
+        q.tmax = next < all->count ? FLINT_MIN(all->items[next].time - 1, tmax) : tmax;
+        solved_mistake solved;
+        status = write_and_solve(&solved, v, 0, &q, seconds_left);
+        goes_on = !status && solved.result;
+        if (goes_on)
+            take(p, v->original, &solved.reference, 0, v->observed_until);
+        p->is_too_costly = solved.is_too_costly && p->tmax < least;
+        solved_mistake_clear(&solved);
+    }
+    p->tmax = p->is_too_costly ? -1 : p->tmax;
     return status;
 }
 
@@ -242,36 +248,38 @@ static void predict_annealed(prediction *p, const mistaken_model *v, mistake_req
                                           annealed_value(&chain, mean_key(0, 0, r->key.s))};
 }
 
-static bool chooses(const mistaken_model *v, const char *name, const char *choice)
+bool needs_stand_in(const mistaken_model *v)
 {
-    return strcmp(job_value(v->job, name), choice) == 0;
+    return model_is_infinite(&v->model) &&
+           (mistake_chooses(v, "update", "ordered") || mistake_chooses(v, "update", "random"));
 }
 
 spinref_status predict(prediction *p, mistaken_model *v, mistake_request q, slong least, double *seconds_left)
 {
-    const bool is_in_turn = !chooses(v, "update", "parallel");
+    const bool is_in_turn = !mistake_chooses(v, "update", "parallel");
     blank(p, v, seconds_left);
     q.wanted[OBS_M] = true;
     for (observable o = 0; is_in_turn && o < OBS_COUNT; o++)
-        q.wanted[o] &= o == OBS_M || is_correlation(o);
+        q.wanted[o] &= o == OBS_M || o == OBS_Z || is_correlation(o);
     q.wanted[OBS_G] &= v->model.temperature.form != BETA_INFINITE;
-    if (v->special == CHECKERBOARD)
-        return predict_checkerboard(p, v, q, least, seconds_left);
+    if (v->special == FILTERED)
+        return predict_filtered(p, v, q, least, seconds_left);
     if (v->special == ANNEALED) {
-        if (!is_in_turn && chooses(v, "rule", "heat-bath") && fmpq_is_one(v->model.update_probability))
+        if (!is_in_turn && mistake_chooses(v, "rule", "heat-bath") &&
+            fmpq_is_one(v->model.update_probability))
             predict_annealed(p, v, q, seconds_left);
         return SPINREF_OK;
     }
     if (v->special == SINGLE_UPDATES)
-        return chooses(v, "update", "random") && !model_is_infinite(&v->model)
+        return mistake_chooses(v, "update", "random") && !model_is_infinite(&v->model)
                    ? predict_single_updates(p, v, q, least, seconds_left)
                    : SPINREF_OK;
-    if (is_in_turn && model_is_infinite(&v->model))
+    if (needs_stand_in(v))
         return predict_by_ring(p, v, q, least, seconds_left);
     solved_mistake solved;
     spinref_status status = solve_shortening(&solved, v, 0, &q, least, seconds_left);
     if (!status && solved.result)
-        take(p, v->original, &solved.reference, 0);
+        take(p, v->original, &solved.reference, 0, 0);
     p->is_too_costly = solved.is_too_costly;
     solved_mistake_clear(&solved);
     return status;

@@ -24,6 +24,9 @@ prediction prediction_new(const reference *original);
 spinref_status predict_certified(prediction *p, mistaken_model *unchanged, mistake_request q,
                                  double *seconds_left);
 
+/* Whether the values are estimated from rings. */
+bool needs_stand_in(const mistaken_model *v);
+
 /* Up to q.tmax, or if that costs too much, up to an earlier time that is at least `least`. */
 spinref_status predict(prediction *p, mistaken_model *v, mistake_request q, slong least,
                        double *seconds_left);

@@ -97,6 +97,8 @@ static void note_test(spinref_result *result, const findings *f, text *t)
     text_add(t, " + rtol ");
     text_add_roughly(t, c->rtol, 6);
     text_add(t, " * |reference|");
+    if (f->summaries[OBS_Z].rows && !c->atol_is_given)
+        text_add(t, ", without atol for Z");
     if (f->sized) {
         text_format(t, "; the errors of %zu are the largest that ", f->sized);
         text_add_double(t, c->sample_size, 15);

@@ -48,11 +48,13 @@ static bool exchange_times(row_key *key, int32_t amount, const model *m)
 
 static bool count_sites_from_one(row_key *key, int32_t amount, const model *m)
 {
-    return --key->site >= 0 && shift_time(key, amount, m);
+    return (key->observable == OBS_Z || --key->site >= 0) && shift_time(key, amount, m);
 }
 
 static bool rotate_sites(row_key *key, int32_t amount, const model *m)
 {
+    if (key->observable == OBS_Z)
+        return true;
     if (!model_is_sample(m) || key->site == NO_SITE || key->site >= m->sites)
         return false;
     key->site = (int32_t)wrap(key->site + amount, m->sites);
@@ -77,7 +79,7 @@ static bool mirror_sites(row_key *key, int32_t amount, const model *m)
 static bool transpose(row_key *key, int32_t amount, const model *m)
 {
     (void)amount, (void)m;
-    if (observable_has_one_time(key->observable))
+    if (observable_has_one_time(key->observable) && key->observable != OBS_Z)
         *key = (row_key){key->observable, key->t, 0, key->site, key->site};
     return key->t >= 0;
 }
@@ -129,7 +131,7 @@ static void count_spins(predicted *p, observable o, double sign)
         p->value = (1 + sign * (p->later + p->earlier) + p->value) / 4;
     else if (o == OBS_CC)
         p->value /= 4;
-    else if (observable_is_mean(o))
+    else if (o == OBS_M || observable_is_response(o))
         p->value = ((o == OBS_M) + sign * p->value) / 2;
 }
 
@@ -192,6 +194,22 @@ static slong whole(const fmpq_t amount)
     return fmpz_get_si(fmpq_numref(amount));
 }
 
+static slong edge_count(const mistaken_model *v)
+{
+    return v->model.graph ? v->model.graph->edge_count : 0;
+}
+
+static edge *edge_at(const mistaken_model *v, slong i)
+{
+    return v->model.graph->edges + i;
+}
+
+static void scale_edge(edge *e, const fmpq_t factor)
+{
+    scale(&e->up, 1, factor);
+    scale(&e->down, 1, factor);
+}
+
 static bool scale_beta(mistaken_model *v, const fmpq_t factor)
 {
     scale(v->model.temperature.factor, 1, factor);
@@ -211,6 +229,8 @@ static bool scale_bonds(mistaken_model *v, const fmpq_t factor)
 {
     scale(v->model.bond, v->model.entries, factor);
     scale(v->model.back, v->model.entries, factor);
+    for (slong i = 0; i < edge_count(v); i++)
+        scale_edge(edge_at(v, i), factor);
     scale(v->model.self_coupling, 1, factor);
     return true;
 }
@@ -236,6 +256,10 @@ static bool truncate_bonds(mistaken_model *v, const fmpq_t amount)
     (void)amount;
     truncate_all(v->model.bond, v->model.entries);
     truncate_all(v->model.back, v->model.entries);
+    for (slong i = 0; i < edge_count(v); i++) {
+        truncate_all(&edge_at(v, i)->up, 1);
+        truncate_all(&edge_at(v, i)->down, 1);
+    }
     return true;
 }
 
@@ -260,6 +284,9 @@ static bool scale_drive(mistaken_model *v, const fmpq_t factor)
 static bool scale_self_coupling(mistaken_model *v, const fmpq_t factor)
 {
     scale(v->model.self_coupling, 1, factor);
+    for (slong i = 0; i < edge_count(v); i++)
+        if (edge_at(v, i)->low == edge_at(v, i)->high)
+            scale_edge(edge_at(v, i), factor);
     return true;
 }
 
@@ -300,6 +327,23 @@ static bool swap_directions(mistaken_model *v, const fmpq_t amount)
     return true;
 }
 
+static bool transpose_couplings(mistaken_model *v, const fmpq_t amount)
+{
+    (void)amount;
+    for (slong i = 0; i < edge_count(v); i++)
+        fmpq_swap(&edge_at(v, i)->up, &edge_at(v, i)->down);
+    return true;
+}
+
+/* A side of -1 keeps what a site feels of lower ones. */
+static bool keep_triangle(mistaken_model *v, const fmpq_t side)
+{
+    for (slong i = 0; i < edge_count(v); i++)
+        if (edge_at(v, i)->low != edge_at(v, i)->high)
+            fmpq_zero(whole(side) < 0 ? &edge_at(v, i)->down : &edge_at(v, i)->up);
+    return true;
+}
+
 /* J (1 + sigma) / 2 is half the bond, and as much field. */
 static bool feel_zero_one_spins(mistaken_model *v, const fmpq_t half)
 {
@@ -311,6 +355,12 @@ static bool feel_zero_one_spins(mistaken_model *v, const fmpq_t half)
         fmpq_add(m->field + i, m->field + i, m->bond + i);
         fmpq_add(m->field + i, m->field + i, m->back + (i + 1) % m->entries);
         fmpq_add(m->field + i, m->field + i, m->self_coupling);
+    }
+    for (slong i = 0; i < edge_count(v); i++) {
+        const edge *e = edge_at(v, i);
+        fmpq_add(m->field + e->high, m->field + e->high, &e->up);
+        if (e->low != e->high)
+            fmpq_add(m->field + e->low, m->field + e->low, &e->down);
     }
     return true;
 }
@@ -344,6 +394,15 @@ static bool reverse_start(mistaken_model *v, const fmpq_t amount)
 
 static bool mirror_sample(mistaken_model *v, const fmpq_t amount)
 {
+    const slong last = v->model.sites - 1;
+    for (slong i = 0; i < edge_count(v); i++) {
+        edge *e = edge_at(v, i);
+        *e = (edge){last - e->high, last - e->low, e->down, e->up};
+    }
+    for (slong i = 0; i < 2 * v->model.observations.count; i++) {
+        slong *site = v->model.observations.items[i / 2].sites + i % 2;
+        *site = last - *site;
+    }
     reverse(v->model.bond + 1, v->model.entries - 1);
     reverse(v->model.back + 1, v->model.entries - 1);
     return swap_directions(v, amount) && reverse_start(v, amount) && reverse_fields(v, amount) &&
@@ -374,7 +433,7 @@ static bool unroll_ring(mistaken_model *v, const fmpq_t amount)
 {
     (void)amount;
     if (model_is_sample(&v->model))
-        return reshape(v, GEOMETRY_RING, GEOMETRY_PERIODIC);
+        return reshape(v, GEOMETRY_RING, GEOMETRY_PERIODIC) && !v->model.observations.count;
     v->model.sites = 0;
     return reshape(v, GEOMETRY_AVERAGED_RING, GEOMETRY_CHAIN);
 }
@@ -435,12 +494,6 @@ static bool has_sublattices(const model *m)
            m->start == START_PRODUCT;
 }
 
-static bool alternate_colours(mistaken_model *v, const fmpq_t amount)
-{
-    (void)amount;
-    return make_special(v, CHECKERBOARD) && has_sublattices(&v->model) && v->model.period == 1;
-}
-
 static bool anneal(mistaken_model *v, const fmpq_t amount)
 {
     (void)amount;
@@ -454,6 +507,45 @@ static bool set_start(mistaken_model *v, const fmpq_t m0)
     fill(v->model.m0, v->model.entries, m0);
     v->model.start = START_PRODUCT;
     return true;
+}
+
+/* Only under updates at once does "equilibrium" name Peretto's state. */
+static bool exchange_states(mistaken_model *v, const char *from, const char *to)
+{
+    return v->model.start != START_PRODUCT && mistake_chooses(v, "update", "parallel") &&
+           mistake_chooses(v, "start", from) && spinref_job_set(v->job, "start", to) == SPINREF_OK;
+}
+
+static bool start_from_gibbs(mistaken_model *v, const fmpq_t amount)
+{
+    (void)amount;
+    return exchange_states(v, "equilibrium", "gibbs");
+}
+
+static bool start_from_peretto(mistaken_model *v, const fmpq_t amount)
+{
+    (void)amount;
+    return exchange_states(v, "gibbs", "equilibrium");
+}
+
+static bool skip_quench(mistaken_model *v, const fmpq_t amount)
+{
+    (void)amount;
+    v->is_unquenched = true;
+    return true;
+}
+
+static bool filter(mistaken_model *v, const fmpq_t amount)
+{
+    (void)amount;
+    return make_special(v, FILTERED) && v->model.observations.count;
+}
+
+static bool ignore_observations(mistaken_model *v, const fmpq_t amount)
+{
+    (void)amount;
+    v->observed_until = -1;
+    return !v->special;
 }
 
 static bool scale_start(mistaken_model *v, const fmpq_t factor)
@@ -476,10 +568,18 @@ static bool set_update_probability(mistaken_model *v, const fmpq_t p)
     return true;
 }
 
+/* Spins that never move have likelier causes. */
+static bool take_probability_for_damping(mistaken_model *v, const fmpq_t one)
+{
+    fmpq_sub(v->model.update_probability, one, v->model.update_probability);
+    return !fmpq_is_zero(v->model.update_probability);
+}
+
 static bool count_updates(mistaken_model *v, const fmpq_t amount)
 {
     (void)amount;
-    return make_special(v, SINGLE_UPDATES) && v->model.period == 1 && v->model.sites > 1;
+    return make_special(v, SINGLE_UPDATES) && v->model.period == 1 && v->model.sites > 1 &&
+           !v->model.observations.count;
 }
 
 static const char the_rule[] = "the rule is W = 1/(1 + exp(-2 beta sigma h))",
@@ -563,6 +663,12 @@ const slip slips[] = {
     {"if the neighbours entered the local field as 0 or 1", .edit = feel_zero_one_spins, .amount = 0.5},
     {"with the two directions of each bond swapped", "across J~K the right spin feels the left one with J",
      .edit = swap_directions},
+    {"if the matrix of couplings were transposed", "the row feels the column: h = theta + J sigma",
+     .edit = transpose_couplings, COMMON},
+    {"if a spin felt only lower sites", "is only one triangle of the matrix filled in?",
+     .edit = keep_triangle, .amount = -1},
+    {"if a spin felt only higher sites", "is only one triangle of the matrix filled in?",
+     .edit = keep_triangle, .amount = 1},
     {"if bond k joined sites k - 1 and k", the_bonds, .edit = shift_bonds, .amount = 1, COMMON},
     {"if bond k joined sites k + 1 and k + 2", the_bonds, .edit = shift_bonds, .amount = -1},
     {"without the self-coupling", .edit = scale_self_coupling},
@@ -607,10 +713,10 @@ const slip slips[] = {
     {"under Metropolis' rule (--rule metropolis), not the heat bath", SETS("rule", "metropolis"), COMMON},
     {"under the heat bath (--rule heat-bath), not Metropolis' rule", SETS("rule", "heat-bath"), COMMON},
     {"if all spins were updated at once (--update parallel)", SETS("update", "parallel"), COMMON},
+    {"if spins were updated in place, as on a checkerboard (--update checkerboard)",
+     SETS("update", "checkerboard"), .family = a_sweep, COMMON},
     {"if spins were updated in place, in order (--update ordered)", SETS("update", "ordered"),
      .family = a_sweep, COMMON},
-    {"if spins were updated in place, as on a checkerboard: every second site, then the others",
-     .edit = alternate_colours, .family = a_sweep},
     {"if spins were updated in place, from the last site to the first", SETS("update", "ordered"),
      .edit = mirror_sample, .relabel = mirror_sites},
 
@@ -620,8 +726,19 @@ const slip slips[] = {
     {"without lazy updates (--update-probability 1)", .edit = set_update_probability, .amount = 1},
     {"with lazy or damped updates, of --update-probability 1/2", .edit = set_update_probability,
      .amount = 0.5},
+    {"if --update-probability were a damping, the probability of staying", "it is that of following the rule",
+     .edit = take_probability_for_damping, .amount = 1, COMMON},
     {"with lazy or damped updates, of --update-probability", .edit = set_update_probability,
-     FITTED(0.875, 0, 1)},
+     .akin = take_probability_for_damping, FITTED(0.875, 0, 1)},
+
+    {"from Gibbs' state (--start gibbs), not Peretto's", "updates at once do not keep Gibbs' state",
+     .edit = start_from_gibbs, COMMON},
+    {"from Peretto's state (--start equilibrium), not Gibbs'", "updates at once settle in Peretto's state",
+     .edit = start_from_peretto, COMMON},
+    {"without the quench, from the state at the final temperature", .edit = skip_quench},
+    {"with filtered means, which know only the observations up to their own time",
+     "the certificate's are smoothed: they know the later ones too", .edit = filter, COMMON},
+    {"without the observations", .edit = ignore_observations, COMMON},
 };
 
 const size_t slip_count = sizeof slips / sizeof *slips;

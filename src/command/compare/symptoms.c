@@ -15,7 +15,9 @@ static const double likely_shortfall = 3;
 
 static error_size size_of_error(const datum *d, const criterion *c)
 {
-    const double scale = d->key.observable == OBS_G ? ball_double(c->beta) : 1;
+    const double scale = d->key.observable == OBS_G   ? ball_double(c->beta)
+                         : d->key.observable == OBS_Z ? fabs(d->value)
+                                                      : 1;
     if (d->sigma > 0)
         return LARGE;
     if (d->relative <= double_roundings)
@@ -106,13 +108,14 @@ static int32_t first_site(const evidence *e)
     int32_t site = NO_SITE;
     bool has_others = false;
     for (const datum *d = e->data; d < e->data + e->count; d++)
-        if (d->failed && datum_time(d) == e->departs) {
+        if (d->failed && datum_time(d) == e->departs && d->key.observable != OBS_Z) {
             if (site != NO_SITE && site != d->key.site)
                 return NO_SITE;
             site = d->key.site;
         }
     for (const datum *d = e->data; d < e->data + e->count; d++)
-        has_others |= d->has_reference && datum_time(d) == e->departs && d->key.site != site;
+        has_others |= d->has_reference && datum_time(d) == e->departs && d->key.site != site &&
+                      d->key.observable != OBS_Z;
     return has_others ? site : NO_SITE;
 }
 

@@ -24,7 +24,7 @@ static void warn_of_blind_rows(spinref_result *result, const findings *f, observ
         s->blind, s->rows, observable_names[o]);
     text_add_double(t, s->scale, 2);
     text_format(t, ", the size of %s itself, could pass", observable_names[o]);
-    if (!f->sized && s->detectable > sample_range(&f->comparison.criterion, o) / 2)
+    if (!f->sized && o != OBS_Z && s->detectable > sample_range(&f->comparison.criterion, o) / 2)
         text_add(t, ". If they are standard deviations, divide them by the root of the number of samples, or "
                     "give --sample-size");
     flush_warning(result, t);
@@ -134,6 +134,9 @@ void add_warnings(spinref_result *result, const findings *f, text *t)
                           "It was used all the same, since the samples may not be independent", t);
     for (observable o = 0; o < OBS_COUNT; o++)
         warn_of_blind_rows(result, f, o, t);
+    if (f->sized && c->observations->count)
+        result_warn(result, "under observations the sample size must be the effective one: the number of "
+                            "histories that were kept, or (sum w)^2 / sum w^2 for the weights w");
     if (f->lacks_errors)
         result_warn(result,
                     "X and xi are quotients, whose errors do not follow from the sample size, so they "

@@ -56,10 +56,10 @@ static double value_of(const row_list *list, observable o, int32_t t, int32_t s)
 }
 
 /* C(t, s) against TG(t, s + 1) + TG(t, s + 3) + ..., for as far back from t as the rows reach. */
-static void add_response(text *points, const row_list *list, int32_t t, slong distance)
+static void add_response(text *points, const row_list *list, int32_t t, bool is_odd)
 {
     double sum = 0;
-    for (int32_t s = t - (distance % 2 ? 3 : 2); s >= 0; s -= 2) {
+    for (int32_t s = t - (is_odd ? 3 : 2); s >= 0; s -= 2) {
         double response = value_of(list, OBS_TG, t, s + 1), correlation = value_of(list, OBS_C, t, s);
         if (isnan(response) && list->beta > 0)
             response = value_of(list, OBS_G, t, s + 1) / list->beta;
@@ -82,6 +82,17 @@ static double finite_beta(const temperature *t)
     return isfinite(beta) ? beta : 0;
 }
 
+/* Of the two sites in view. It decides at which lags one responds to the other. */
+static bool colours_differ(const plot_view *view)
+{
+    const model *m = &view->reference->model;
+    if (!m->graph)
+        return view->distance % 2;
+    const slong partner = view->site + view->distance;
+    return m->graph->colour && view->site != NO_SITE && partner >= 0 && partner < m->sites &&
+           model_colour(m, view->site) != model_colour(m, partner);
+}
+
 /* Uses up `rows`. */
 static bool add_panels(plot_layer *layer, const plot_view *view, text *rows)
 {
@@ -100,7 +111,7 @@ static bool add_panels(plot_layer *layer, const plot_view *view, text *rows)
             add_point(layer->series[PANEL_AGEING],
                       (point){(double)key.t / key.s, row->value, row->error, curve_of(key.s, key.t, key.s)});
         if (i == 0 || key.t != row[-1].key.t)
-            add_response(layer->series[PANEL_RESPONSE], &list, key.t, view->distance);
+            add_response(layer->series[PANEL_RESPONSE], &list, key.t, colours_differ(view));
     }
     bool failed = rows->failed;
     for (panel_kind panel = 0; panel_shows_values(panel); panel++) {
@@ -129,13 +140,13 @@ typedef struct {
     double error, limit; /* of that row */
 } worst_rows;
 
-static void meet_row(worst_rows *w, const judgement *j, const criterion *test, observable o)
+static void meet_row(worst_rows *w, const judgement *j, const criterion *test)
 {
     if (isnan(w->severity) || j->severity > w->severity ||
         (j->severity == w->severity && ball_double(j->difference) > w->error)) {
         w->severity = j->severity;
         w->error = j->outcome == NOT_FINITE ? HUGE_VAL : ball_double(j->difference);
-        w->limit = greatest_passing(j, test, o);
+        w->limit = greatest_passing(j, test);
     }
 }
 
@@ -152,7 +163,7 @@ static void find_worst(worst_rows *worst, size_t times, const reference *ref, co
             continue;
         worst_rows *w = worst + r->key.observable * times + (size_t)time_of(r);
         judge_at(&j, test, ref, row, list, r);
-        meet_row(w, &j, test, r->key.observable);
+        meet_row(w, &j, test);
         if (row >= 0)
             w->digits = fmin(w->digits, reference_digits(ref, (size_t)row, value));
     }

@@ -21,6 +21,9 @@ static const char *const panel_needs[PANEL_COUNT] = {"m",
                                                      "a FILE with rows that the certificate has",
                                                      "a FILE with rows whose certified value is not 0"};
 
+/* It holds only warnings. */
+static const result_layout plot_layout = {"plot", (const result_column[]){{"panel", false}}, 1, 1};
+
 /* `path` is NULL for the caller's stream. */
 static spinref_status choose_format(figure *f, spinref_job *job, const char *path, FILE *stream)
 {
@@ -64,18 +67,25 @@ static spinref_status choose_view(plot_view *view, spinref_job *job)
         found |= q->distances.values[i] == view->distance;
     if (!found)
         return REFUSE(&job->error, "--distance: the certificate has no rows with r = %ld", view->distance);
-    if (m->geometry == GEOMETRY_OPEN && view->distance < 0 && -view->distance < m->sites)
-        view->site = -view->distance;
+    const site_range sites = sites_with_partner(m, view->distance);
+    for (slong site = sites.first + sites.count - 1; site >= sites.first; site--)
+        if (!q->only_edges || !view->distance || graph_edge(m->graph, site, site + view->distance))
+            view->site = site;
     if (view->reference->averages || q->average_sites)
         view->site = NO_SITE;
     return job_integer(job, "site", 0, m->sites - 1, &view->site);
 }
 
+static const char *label_of(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return strcmp(path, "-") == 0 ? "standard input" : slash ? slash + 1 : path;
+}
+
 static spinref_status fill_layer(plot_layer *layer, const plot_view *view, const user_values *list,
                                  const char *path, spinref_job *job)
 {
-    const char *slash = strrchr(path, '/');
-    layer->label = strcmp(path, "-") == 0 ? "standard input" : slash ? slash + 1 : path;
+    layer->label = label_of(path);
     criterion test;
     spinref_status status = criterion_init(&test, job, view->reference, list);
     if (!status && !layer_from_user_values(layer, view, list, &test))
@@ -144,8 +154,20 @@ static spinref_status store(const text *picture, const char *path, FILE *stream,
     return whole_file_close(&file, SPINREF_OK, error);
 }
 
+static void pass_on_warnings(spinref_result *report, const user_values *list, const char *path)
+{
+    text warning = {0};
+    for (size_t i = 0; i < list->warnings.count; i++) {
+        text_reset(&warning);
+        text_format(&warning, "%s: %s", label_of(path), string_list_at(&list->warnings, i));
+        result_warn(report, text_string(&warning));
+    }
+    text_clear(&warning);
+}
+
 /* All files are read first, since one that holds site averages decides the view. */
-static spinref_status read_layers(figure *f, reference *ref, const char *const *files, spinref_job *job)
+static spinref_status read_layers(figure *f, reference *ref, const char *const *files, spinref_job *job,
+                                  spinref_result *report)
 {
     size_t count = 0;
     while (files && files[count])
@@ -163,6 +185,7 @@ static spinref_status read_layers(figure *f, reference *ref, const char *const *
         status = user_file_read(lists + i, files[i], job);
         if (!status)
             status = reference_adopt(ref, lists + i, &job->error);
+        pass_on_warnings(report, lists + i, files[i]);
     }
     if (!status)
         status = choose_view(&f->view, job);
@@ -177,8 +200,8 @@ static spinref_status read_layers(figure *f, reference *ref, const char *const *
     return status;
 }
 
-spinref_status spinref_plot(spinref_job *job, const spinref_result *certificate, const char *const *files,
-                            FILE *stream)
+spinref_status spinref_plot_with_report(spinref_job *job, const spinref_result *certificate,
+                                        const char *const *files, FILE *stream, spinref_result **report)
 {
     IN_STANDARD_FLOAT_STATE;
     const char *path = job_get(job, "output");
@@ -187,10 +210,13 @@ spinref_status spinref_plot(spinref_job *job, const spinref_result *certificate,
     figure f = {.view.reference = &ref, .title = job_get(job, "title")};
     text script = {0}, picture = {0};
     spinref_status status = reference_init(&ref, certificate, &job->error);
+    spinref_result *warnings = result_new(&plot_layout, job);
+    if (!status && !warnings)
+        status = OUT_OF_MEMORY(&job->error);
     if (!status)
         status = choose_format(&f, job, path, stream);
     if (!status)
-        status = read_layers(&f, &ref, files, job);
+        status = read_layers(&f, &ref, files, job, warnings);
     if (!status)
         status = choose_panels(&f, job);
     if (!status) {
@@ -207,5 +233,15 @@ spinref_status spinref_plot(spinref_job *job, const spinref_result *certificate,
         layer_clear(f.layers + i);
     free(f.layers);
     reference_clear(&ref);
+    return result_finish(report, warnings, status, &job->error);
+}
+
+spinref_status spinref_plot(spinref_job *job, const spinref_result *certificate, const char *const *files,
+                            FILE *stream)
+{
+    IN_STANDARD_FLOAT_STATE;
+    spinref_result *report = NULL;
+    const spinref_status status = spinref_plot_with_report(job, certificate, files, stream, &report);
+    spinref_result_free(report);
     return status;
 }

@@ -25,7 +25,7 @@ enum { COLOUR_COUNT = sizeof colours / sizeof *colours };
 
 /* gnuplot's point types. */
 enum { PLUS = 1, CROSS, STAR, SQUARE, CIRCLE = 6, DISC, TRIANGLE, WEDGE = 10, DIAMOND = 12 };
-static const int observable_marks[OBS_COUNT] = {CIRCLE, SQUARE, TRIANGLE, WEDGE, DIAMOND, PLUS, CROSS};
+static const int observable_marks[OBS_COUNT] = {CIRCLE, SQUARE, TRIANGLE, WEDGE, DIAMOND, PLUS, CROSS, STAR};
 static const int file_marks[] = {CROSS, PLUS, SQUARE, TRIANGLE, DIAMOND, WEDGE, STAR};
 
 /* A panel's data blocks are written before its plot command, which grows beside them. */
