@@ -13,6 +13,8 @@ SMALL = "solve --fields 1/2,-1/2 --m0 1/2 --symbolic --tmax 3"
 LONG = "solve --fields 1/2,-1/2 --m0 1/2 --symbolic --sublattice same --observables m --tmax 11"
 STORED = "solve --fields 1/2,-1/2 --m0 1/2 --beta log(3) --exact --tmax 3"
 STORED_SERIES = "solve --sample-fields 1,-1 --m0 1/2 --series 6 --times 60 --observables m"
+STORED_GRAPH = ("solve --graph 0-1:1~-1,1-2:2,2-2 --m0 1/2 --beta log(2) --observe 0@2:3:1,1-2@1:1:2:0:1 "
+                "--exact --tmax 2 --observables m,Z")
 
 
 def kept(folder):
@@ -75,7 +77,8 @@ def test_another_models_files_are_never_used(tmp_path):
     assert parse_csv(done.stdout) == expected and "another model" in done.stderr
 
 
-@pytest.mark.parametrize("folder, line", [("checkpoint-v1", STORED), ("checkpoint-v1-series", STORED_SERIES)])
+@pytest.mark.parametrize("folder, line", [("checkpoint-v1", STORED), ("checkpoint-v1-series", STORED_SERIES),
+                                          ("checkpoint-v1-graph", STORED_GRAPH)])
 def test_a_version_1_checkpoint_is_used(tmp_path, folder, line):
     shutil.copytree(TESTS / "data" / folder, tmp_path / "old")
     before = kept(tmp_path / "old")
