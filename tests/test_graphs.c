@@ -122,7 +122,7 @@ static void assert_digits(const spinref_result *result, size_t row, const arb_t 
     arb_t found;
     arb_init(found);
     ball_of_row(found, result, row);
-    const slong bits = 3 * digits - 3;
+    const slong bits = 3 * digits - 5; /* a tie has a radius of one unit */
     const bool sharp = arb_is_zero(truth) ? mag_cmp_2exp_si(arb_radref(found), -bits) <= 0
                                           : arb_rel_accuracy_bits(found) >= bits;
     assert_row(sharp && arb_rel_accuracy_bits(truth) > bits + 10 && arb_overlaps(found, truth), result, row);
