@@ -1,9 +1,11 @@
 """Checkpoints, and the memory of large exact jobs."""
+import math
 import os
 import resource
 import shutil
 import subprocess
 import time
+from fractions import Fraction
 
 import pytest
 
@@ -104,4 +106,23 @@ def test_checkpoints_are_for_exact_work(tmp_path):
     "--m0 1/3 --times 200 --series 200 --observables m"])
 def test_the_linear_engine_stays_within_its_estimate(flags):
     needed, peak = needed_and_peak(f"solve {flags} --threads 2")
+    assert peak <= needed <= 2.5 * peak
+
+
+def test_each_observation_brings_only_its_own_denominator(tmp_path):
+    """A free spin is + with the chance 1/2 at each time, so Z is the product of the mean weights."""
+    weights = [10**9 + t for t in range(40)]
+    seen = ",".join(f"0@{t}:1:{weight}" for t, weight in enumerate(weights))
+    (row,) = rows(f"solve --graph 0-0:0 --beta 0 --observe {seen} --times 39 --observables Z --exact "
+                  f"--checkpoint {tmp_path}")
+    assert Fraction(row["exact"]) == math.prod(Fraction(1 + weight, 2) for weight in weights)
+    # Some 1,300 bits take 27 primes, and a file holds 8.
+    assert len(kept(tmp_path)) <= 5
+
+
+@pytest.mark.skipif(SANITIZED, reason="ASan takes memory of its own")
+def test_a_graph_from_its_ground_states_stays_within_its_estimate():
+    star = ",".join(f"0-{leaf}" for leaf in range(1, 17))
+    needed, peak = needed_and_peak(f"solve --graph {star} --beta 1 --start equilibrium --start-temperature 0 "
+                                   "--tmax 1 --observables C --distances 1 --threads 1")
     assert peak <= needed <= 2.5 * peak

@@ -33,8 +33,8 @@ static inline void workload_add(workload *total, workload part, double times)
 }
 
 /* A value is a sum of products of table slots. At most this many factors of each product come from one site
-   in one phase of the drive. Starts and weights count in phase 0. Random updates all count at site 0, as do a
-   joint start, and observations, which are weights. */
+   in one phase of the drive. Starts and weights count in phase 0. Random updates all count at site 0, as does
+   a joint start. Observations are not counted: a product has each of them once. */
 typedef struct {
     slong updates, starts, weights;
 } factor_counts;

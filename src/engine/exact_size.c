@@ -105,10 +105,6 @@ static growth growth_of(const model *m)
     }
     if (m->update == UPDATE_RANDOM)
         g.weight_bits = log2((double)m->sites);
-    for (slong i = 0; i < m->observations.count; i++)
-        for (int k = 0; k < 4; k++)
-            g.weight_bits =
-                fmax(g.weight_bits, 2 * (double)fmpz_bits(fmpq_denref(m->observations.items[i].chances + k)));
     if (m->start != START_PRODUCT) {
         const bool plain = fmpq_is_zero(m->self_coupling);
         const bool local = model_has_zero_field(m) && !model_is_ring(m) && !m->graph && plain;
@@ -124,6 +120,21 @@ static growth growth_of(const model *m)
     return g;
 }
 
+static double bits_of_observations(const observations *all)
+{
+    double bits = 0;
+    fmpz_t common;
+    fmpz_init(common);
+    for (slong i = 0; i < all->count; i++) {
+        fmpz_one(common);
+        for (int k = 0; k < 4; k++)
+            fmpz_lcm(common, common, fmpq_denref(all->items[i].chances + k));
+        bits += fmpz_dlog(common) / log(2);
+    }
+    fmpz_clear(common);
+    return bits;
+}
+
 exact_size exact_size_of(const model *m, const domain *D, factor_counts factors)
 {
     exact_size size = {0};
@@ -134,6 +145,7 @@ exact_size exact_size_of(const model *m, const domain *D, factor_counts factors)
                  starts = (double)FLINT_MAX(factors.starts, 1);
     const double degree = updates * g.update_degree + starts * g.start_degree;
     size.bits = g.update_bits * updates + starts * g.start_bits + (double)factors.weights * g.weight_bits;
+    size.bits += bits_of_observations(&m->observations);
     if (D->kind == DOMAIN_FUNCTION) {
         size.degree = degree;
         size.bits += updates * log2(g.update_degree + 1);

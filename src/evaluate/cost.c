@@ -68,6 +68,9 @@ static cost cost_of_table(const context *S, exact_size size)
     /* Only the start of a sample in equilibrium has large entries. */
     bool large = S->model->start != START_PRODUCT && model_is_sample(S->model);
     cost c = cost_of_element(S->domain, large ? size : (exact_size){fmin(size.degree, 10), 64});
+    /* A joint start at T = 0 comes from a second table, of series. */
+    const bool is_limit = start_is_joint(S->model) && S->model->start_temperature.form == BETA_INFINITE;
+    c.bytes += is_limit ? 2 * sizeof(series) : 0;
     return (cost){10 * weights_size(S->model) * c.seconds, weights_size(S->model) * c.bytes, 0, NULL};
 }
 

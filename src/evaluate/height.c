@@ -20,20 +20,40 @@ static slong slots_of_kind(const weight_table *T, slong c, slong kind)
     if (kind == KIND_START)
         return c == 0 && start_is_joint(T->model) ? T->observed - T->joint_start : start_slot_count(T);
     if (kind == KIND_WEIGHT)
-        return SLOT_MORE_BLOCKS - SLOT_WEIGHTS + (c == 0 ? T->size - T->observed : 0);
-    return 2 * surroundings_of(T->model, c) * T->blocks_per_phase;
+        return SLOT_MORE_BLOCKS - SLOT_WEIGHTS;
+    return kind == KIND_OBSERVED ? 0 : 2 * surroundings_of(T->model, c) * T->blocks_per_phase;
 }
 
 /* Number i among the slots of one kind in one case. */
 static slong slot_of_kind(const weight_table *T, slong c, slong kind, slong i)
 {
-    const slong block = 2 * surroundings_of(T->model, c), weights = SLOT_MORE_BLOCKS - SLOT_WEIGHTS;
+    const slong block = 2 * surroundings_of(T->model, c);
     if (kind == KIND_START)
         return c == 0 && start_is_joint(T->model) ? T->joint_start + i
                                                   : c * T->slots_per_case + start_slot(T, i);
     if (kind == KIND_WEIGHT)
-        return i < weights ? c * T->slots_per_case + SLOT_WEIGHTS + i : T->observed + i - weights;
+        return c * T->slots_per_case + SLOT_WEIGHTS + i;
     return block_slot(T, c, (kind - KIND_FIRST_PHASE) * T->blocks_per_phase + i / block) + i % block;
+}
+
+static bool goes_on(const weight_table *T, slong turn)
+{
+    return turn % 256 < 255 || algebra_goes_on(T->algebra);
+}
+
+/* No chance exceeds 1, and none is summed over, so the denominator bounds the numerators too. */
+static void include_observations(factor_bound *b, const heights *H, const weight_table *T)
+{
+    fmpz_t common;
+    fmpz_init(common);
+    for (slong first = T->observed; first < T->size && algebra_goes_on(T->algebra); first += BLOCK_SIZE) {
+        fmpz_one(common);
+        for (slong i = first; i < first + BLOCK_SIZE; i++)
+            fmpz_lcm(common, common, H->slots[i].den->coeffs);
+        fmpz_poly_scalar_mul_fmpz(b->denominator, b->denominator, common);
+    }
+    mag_set_fmpz(b->norm, b->denominator->coeffs);
+    fmpz_clear(common);
 }
 
 static void bound_init(const heights *H, const weight_table *T, slong site, slong kind)
@@ -52,8 +72,8 @@ static void bound_init(const heights *H, const weight_table *T, slong site, slon
     mag_init(b->norm);
     b->degree = 0;
     fmpz_poly_one(b->denominator);
-    for (slong c = site; c < end; c++)
-        for (slong i = 0; i < slots_of_kind(T, c, kind); i++) {
+    for (slong c = site; c < end && algebra_goes_on(T->algebra); c++)
+        for (slong i = 0; i < slots_of_kind(T, c, kind) && goes_on(T, i); i++) {
             const fmpz_poly_struct *denominator = H->slots[slot_of_kind(T, c, kind, i)].den;
             fmpz_poly_gcd(part, b->denominator, denominator);
             fmpz_poly_div(part, denominator, part);
@@ -61,8 +81,8 @@ static void bound_init(const heights *H, const weight_table *T, slong site, slon
         }
     /* A product that has fewer factors than counted is made up with the numerator of 1. */
     include_numerator(b, b->denominator);
-    for (slong c = site; c < end; c++)
-        for (slong i = 0; i < slots_of_kind(T, c, kind); i++) {
+    for (slong c = site; c < end && algebra_goes_on(T->algebra); c++)
+        for (slong i = 0; i < slots_of_kind(T, c, kind) && goes_on(T, i); i++) {
             const fmpz_poly_q_struct *slot = H->slots + slot_of_kind(T, c, kind, i);
             fmpz_poly_div(part, b->denominator, slot->den);
             fmpz_poly_mul(part, part, slot->num);
@@ -74,16 +94,17 @@ static void bound_init(const heights *H, const weight_table *T, slong site, slon
 
 void heights_init(heights *H, const weight_table *T, const domain *D)
 {
-    *H = (heights){T->model, slot_count(T), T->cases / T->cases_per_site, KIND_FIRST_PHASE + T->model->period,
-                   NULL,     NULL};
-    H->slots = flint_malloc((size_t)H->slot_count * sizeof *H->slots);
+    *H =
+        (heights){T->model, 0, T->cases / T->cases_per_site, KIND_FIRST_PHASE + T->model->period, NULL, NULL};
+    H->slots = flint_malloc((size_t)slot_count(T) * sizeof *H->slots);
     H->bounds = flint_malloc((size_t)(H->sites * H->kinds) * sizeof *H->bounds);
-    for (slong i = 0; i < H->slot_count; i++) {
+    for (slong i = 0; i < slot_count(T) && goes_on(T, i); H->slot_count = ++i) {
         fmpz_poly_q_init(H->slots + i);
         domain_get_quotient(D, H->slots + i, domain_at(D, T->slots, i));
     }
     for (slong i = 0; i < H->sites * H->kinds; i++)
         bound_init(H, T, i / H->kinds, i % H->kinds);
+    include_observations(H->bounds + KIND_OBSERVED, H, T);
 }
 
 void heights_clear(heights *H)
@@ -142,8 +163,8 @@ height heights_bound(const heights *H, const engine *e, const row_key *keys, slo
         fmpz_poly_one(denominator);
     for (slong start = first; start < first + span; start++)
         for (slong phase = 0; phase < phases_until(H->model, keys->t); phase++) {
-            const slong kinds[] = {KIND_FIRST_PHASE + phase, KIND_START, KIND_WEIGHT};
-            slong uses[] = {0, 0, 0};
+            const slong kinds[] = {KIND_FIRST_PHASE + phase, KIND_START, KIND_WEIGHT, KIND_OBSERVED};
+            slong uses[] = {0, 0, 0, H->model->observations.count && start == first && phase == 0};
             for (slong site = start; site <= last; site += span) {
                 factor_counts here = e->factors(H->model, keys, count, site, phase);
                 uses[0] += here.updates;
@@ -151,7 +172,7 @@ height heights_bound(const heights *H, const engine *e, const row_key *keys, slo
                 uses[2] += here.weights;
             }
             h.updates += uses[0];
-            for (int i = 0; i < 3; i++) {
+            for (int i = 0; i < 4; i++) {
                 const factor_bound *b = H->bounds + wrap(start, H->sites) * H->kinds + kinds[i];
                 mag_pow_ui(power, b->norm, (ulong)uses[i]);
                 mag_mul(norm, norm, power);

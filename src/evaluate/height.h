@@ -6,8 +6,9 @@
 
 #include "engine/engine.h"
 
-/* The kinds of slot. The chances of each phase of the drive are a kind of their own. */
-enum { KIND_START, KIND_WEIGHT, KIND_FIRST_PHASE };
+/* The kinds of slot. The chances of each phase of the drive are a kind of their own. So is each observation,
+   and the bound of site 0 is that of their product. */
+enum { KIND_START, KIND_WEIGHT, KIND_OBSERVED, KIND_FIRST_PHASE };
 
 /* For one kind of slot at one site. */
 typedef struct {
@@ -23,6 +24,7 @@ typedef struct {
     factor_bound *bounds; /* [site][kind] */
 } heights;
 
+/* If the domain's monitor stops the job, they are void. */
 void heights_init(heights *H, const weight_table *T, const domain *D);
 void heights_clear(heights *H);
 

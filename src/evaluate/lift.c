@@ -166,9 +166,10 @@ spinref_status lift_run(const context *S, const row_key *keys, slong count, void
     if (!status)
         heights_init(&r.heights, &T, S->domain);
     weights_clear(&T);
-    if (status)
-        return status;
-    status = choose_primes_and_points(&r) ? residues_compute(&r) : OUT_OF_MEMORY(S->error);
+    if (!status)
+        status = monitor_status(S->monitor, S->error);
+    if (!status)
+        status = choose_primes_and_points(&r) ? residues_compute(&r) : OUT_OF_MEMORY(S->error);
     if (!status) {
         threads_for(S->threads, count, 1, lift_if_first_of_group, &(lifting){&r, values});
         status = monitor_status(S->monitor, S->error);

@@ -342,10 +342,10 @@ static factor_counts factors(const model *m, const row_key *keys, slong count, s
 {
     (void)count;
     const slong steps = steps_in_phase(m, keys->t, phase), once = phase == 0 && site == 0;
-    factor_counts n = {steps, start_is_joint(m) ? once : phase == 0, once * m->observations.count};
+    factor_counts n = {steps, start_is_joint(m) ? once : phase == 0, 0};
     if (m->update == UPDATE_RANDOM) {
         n.updates = site == 0 ? m->sites * steps : 0;
-        n.weights += once * m->sites * horizon_for(m, keys->t);
+        n.weights = once * m->sites * horizon_for(m, keys->t);
         return n;
     }
     if (process_count(m) == 2) {
