@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "arith/kernel.h"
+#include "command/solve/solve.h"
 #include "support/formula.h"
 #include "support/graph_trial.h"
 
@@ -443,9 +444,27 @@ static void what_is_not_defined_is_refused(void **state)
     }
 }
 
+/* Fractions are the first choice at a rational x, but here they are dearer than balls. */
+static void balls_serve_where_time_forbids_fractions(void **state)
+{
+    static const char flags[] = "--graph 0-1,1-2:2,2-0:3 --beta log(3) --m0 1/2 --times 30 --observables m";
+    spinref_job *job = job_from("%s", flags);
+    spinref_result *hurried = NULL, *unhurried = solved("%s", flags);
+    double seconds = 0;
+    assert_done(solve_seconds(job, &seconds), job);
+    assert_done(solve_within(job, 2 * seconds, &hurried), job);
+    for (size_t row = 0; row < some_rows(unhurried); row++)
+        assert_string_equal(result_cell(hurried, row, COLUMN_VALUE),
+                            result_cell(unhurried, row, COLUMN_VALUE));
+    spinref_result_free(hurried);
+    spinref_result_free(unhurried);
+    spinref_job_free(job);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(random_models_agree_with_brute_force),
-                                       cmocka_unit_test(what_is_not_defined_is_refused)};
+                                       cmocka_unit_test(what_is_not_defined_is_refused),
+                                       cmocka_unit_test(balls_serve_where_time_forbids_fractions)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -104,6 +104,8 @@ static spinref_status try_fractions(values *v)
         S.threads = 1;
         plan_fractions(&a, v, &S);
     }
+    /* Balls may yet do within the time allowed. */
+    cheap &= q.fractions == FRACTIONS_ALWAYS || a.cost.seconds <= v->seconds_left;
     spinref_status status = cheap ? attempt_run(&a, &v->seconds_left) : STATUS_UNABLE;
     if (!status)
         status = settle(v, &a);
