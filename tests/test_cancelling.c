@@ -5,6 +5,9 @@
 #include "arith/kernel.h"
 #include "support/solving.h"
 
+/* Its table is most of the work. */
+#define STAR "--graph 0-1,0-2,0-3,0-4,0-5,0-6,0-7,0-8,0-9,0-10,0-11,0-12"
+
 static struct {
     spinref_job *job;
     slong count, cancel_at;
@@ -55,7 +58,11 @@ static void little_work_follows_wherever_a_job_is_cancelled(void **state)
         "--m0 1/3 --bonds 1:1/4,-1:3/4 --series 2 --times 200,401 --distances 1 --observables C",
         "--start equilibrium --series 70 --times 0,30 --distances 2 --observables C",
         "--sample-fields 1,-1,2,0,1 --start equilibrium --series 70 --tmax 0 --observables m --kernel plain",
-        "--fields 1/2,-1/2 --m0 1/2 --sites 3 --series 70 --times 4 --observables m --kernel plain"};
+        "--fields 1/2,-1/2 --m0 1/2 --sites 3 --series 70 --times 4 --observables m --kernel plain",
+        STAR " --beta 1 --m0 1/2 --times 1 --observables m --digits 60",
+        STAR " --beta 1 --start equilibrium --times 0 --observables C --distances 1 --digits 60",
+        STAR " --temperature 0 --start gibbs --times 0 --observables C --distances 1",
+        STAR " --m0 1/2 --series 2 --times 1 --observables m"};
     uint64_t seed = 18;
     for (size_t i = 0; i < sizeof jobs / sizeof *jobs; i++) {
         const slong whole = work_of(jobs[i], 0);

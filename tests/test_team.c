@@ -261,6 +261,25 @@ static void sites_and_draws_are_dealt(void **state)
         }
 }
 
+/* Z is the key of one rank, and every rank needs it. */
+static void graphs_and_observations_are_dealt(void **state)
+{
+    static const char *const jobs[] = {
+        "--temperature 0.4 --m0 1/3 --observables m,C,TG",
+        "--temperature 0.4 --m0 1/3 --observe 4@1:+,1-2@5:1:2:0:3 --observables m,C,Z",
+        "--temperature 0.4 --observe 4@1:2:1 --observables Z --kernel plain",
+        "--temperature 0.002 --m0 1 --observe 1@2:- --observables m,Z",
+        "--beta log(2) --start gibbs --start-temperature 0 --update random --observe 0@2:- --exact",
+        "--temperature 0.4 --observe 4@1:+,4@1:-"};
+    for (size_t i = 0; i < sizeof jobs / sizeof *jobs; i++) {
+        char flags[200];
+        snprintf(flags, sizeof flags, "--graph 0-1,1-2:-2,2-0,2-3,1-4 --tmax 3 --threads 1 %s", jobs[i]);
+        club c;
+        club_init(&c, 2 + (int)i, flags, "", "");
+        assert_like_one_process(&c, flags);
+    }
+}
+
 /* Its later passes are cold ones, and exact series. */
 static void a_job_of_many_passes_is_shared(void **state)
 {
@@ -370,6 +389,7 @@ int main(void)
                                        cmocka_unit_test(long_messages_are_sharded),
                                        cmocka_unit_test(each_rank_needs_about_its_share_of_the_memory),
                                        cmocka_unit_test(sites_and_draws_are_dealt),
+                                       cmocka_unit_test(graphs_and_observations_are_dealt),
                                        cmocka_unit_test(a_job_of_many_passes_is_shared),
                                        cmocka_unit_test(replicas_are_dealt),
                                        cmocka_unit_test(ranks_may_differ_in_how_they_work),

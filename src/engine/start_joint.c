@@ -53,7 +53,8 @@ static void fill_factors(void *factors, const model *m, const domain *D, slong s
         add_size(most, m, m->graph->own + site);
     for (int i = 0; i < degree; i++)
         add_size(most, m, model_coupling(m, site, i));
-    for (slong spins = 0; spins < WORD(2) << degree; spins++) {
+    for (slong spins = 0; spins < WORD(2) << degree && (spins % 256 || algebra_goes_on(&D->algebra));
+         spins++) {
         void *factor = domain_at(D, factors, spins);
         const int own = (int)(spins >> degree);
         fmpz_zero(energy);
@@ -96,7 +97,9 @@ spinref_status start_fill_joint(weight_table *T, const domain *D, spinref_error 
         }
         algebra_free(&D->algebra, factors, WORD(2) << degree);
     }
-    return domain_normalise(D, joint_start_at(T, 0), joint_start_at(T, 0), 1, states)
+    /* Whoever stopped the job discards the table. */
+    return !algebra_goes_on(&D->algebra) ||
+                   domain_normalise(D, joint_start_at(T, 0), joint_start_at(T, 0), 1, states)
                ? SPINREF_OK
                : UNABLE(error, "the equilibrium state has no value in this arithmetic");
 }

@@ -102,19 +102,20 @@ static slong order_for(const cold_pass *p, const fmpz_t step, slong most)
     return order;
 }
 
-/* Leaves H as it is if it fails. */
+/* Clear H either way. */
 static spinref_status heights_of_series(heights *H, const context *S, const fmpz_t step, slong order)
 {
     domain terms;
     weight_table T;
     domain_init(&terms, DOMAIN_SERIES, order + 1, S->model);
+    terms.algebra.monitor = S->monitor;
     fmpz_set(terms.step, step);
     const spinref_status status = context_weights(S, &T, &terms, S->engine->closes_chains);
     if (!status)
         heights_init(H, &T, &terms);
     weights_clear(&T);
     domain_clear(&terms);
-    return status;
+    return status ? status : monitor_status(S->monitor, S->error);
 }
 
 /* Plans a pass in powers of x^step, and takes it if it needs fewer bits than the plan so far. */
@@ -129,8 +130,10 @@ static spinref_status consider(cold_pass *p, const fmpz_t step, slong exact_orde
         return SPINREF_OK;
     heights H = {0};
     const spinref_status status = heights_of_series(&H, p->context, step, (slong)order);
-    if (status)
+    if (status) {
+        heights_clear(&H);
         return status;
+    }
 
     const double exact_bits = (double)denominator_bits(p, &H);
     const double last_bits =

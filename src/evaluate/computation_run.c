@@ -90,6 +90,7 @@ static spinref_status run_fixed(const computation *c, errand job, void *values)
     domain weights;
     fixed_algebra_init(&A, fixed_kernel_for(S->request->kernel, c->bits), c->bits);
     domain_init(&weights, DOMAIN_BALL, (slong)A.limbs * A.limb_bits + 32, S->model);
+    A.algebra.monitor = weights.algebra.monitor = S->monitor;
     if (c->is_cold) {
         fmpz_set(weights.step, c->cold.step);
         weights.step_bits = c->cold.step_bits;
@@ -106,6 +107,7 @@ static spinref_status run_modulo_prime(const context *S, errand job, void *value
 {
     residue_algebra A;
     residue_algebra_init(&A, &residue_scalar, &S->domain->modulus.n, 1);
+    A.algebra.monitor = S->monitor;
     return run_in(&(arithmetic){&A.algebra, residue_import, residue_expectation, S->domain, S->domain}, S,
                   job, values);
 }

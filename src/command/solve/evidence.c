@@ -14,6 +14,7 @@ static spinref_status look_for_evidence(bool *positive, context S, accuracy a)
     scalar value;
     pass p;
     accuracy_domain(&D, a, &S);
+    D.algebra.monitor = S.monitor;
     scalar_init(&D, value);
     S.domain = &D;
     S.team = &team_of_one;

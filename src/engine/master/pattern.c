@@ -30,7 +30,7 @@ void pattern_fill(const pattern *p, const algebra *A, void *table, entry_setter 
             values[p->layout.spins[__builtin_ctzl(rest)]] = state >> __builtin_ctzl(rest) & 1;
         set(algebra_at(A, table, index++), data, values);
         state = (state - p->bits) & p->bits;
-    } while (state);
+    } while (state && (index % CHUNK || algebra_goes_on(A)));
 }
 
 weighted_row pattern_term(const pattern *p, const algebra *A, const void *table, slong first, const void *row)

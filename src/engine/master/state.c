@@ -80,7 +80,7 @@ void state_observe(const weight_table *T, const layout *l, void *v, slong time, 
         const slong middle = (next + end) / 2;
         *(all->items[middle].time < time ? &next : &end) = middle + (all->items[middle].time < time);
     }
-    for (; next < all->count && all->items[next].time == time; next++) {
+    for (; next < all->count && all->items[next].time == time && algebra_goes_on(T->algebra); next++) {
         lookup k = {
             T, 0, 2, {all->items[next].sites[0], all->items[next].sites[1]}, observed_row(T, next, false)};
         if (lost) {
