@@ -111,9 +111,10 @@ def test_gibbs_state_in_random_fields():
 
 
 def test_a_checkerboard_has_a_light_cone_of_two_sites_a_step():
-    """Each site copies its left neighbour, so a ring that is too short brings its spins back."""
-    assert_simulates("--update checkerboard --bonds 1~0 --temperature 0 --times 0,64,128 --observables C",
-                     {("C", "", "0", t, "0"): 0 for t in ("64", "128")}, "--spins 4096")
+    """Each site copies its left neighbour, which for the second colour is new already."""
+    line = "--update checkerboard --bonds 1~0 --temperature 0 --times 0,100 --distances 198..201"
+    expected = {("C", "", str(r), "100", "0"): (r in (199, 200)) / 2 for r in range(198, 202)}
+    assert_simulates(line, expected, "--spins 4096")
     assert "of 640 spins" in run("simulate --update checkerboard --beta 1 --times 128 --spins 4096").stdout
 
 
@@ -201,6 +202,16 @@ def test_a_tie_is_broken_beyond_the_digits_of_a_double(tiny, order):
     line = (f"--graph 0-1,0-2,0-3:%s,1-2:-1,1-1:1/2 --self-coupling 1 --sample-fields 1,1/2,-1,0 --drive 0,2 "
             f"--temperature 0 --update {order} --tmax 2 --distances all --observables m,C")
     assert_simulates(line % tiny, solved(line % Fraction(1, 4)))
+
+
+@pytest.mark.parametrize("start", ["gibbs", "equilibrium"])
+@pytest.mark.parametrize("digits", [17, 18, 19, 40])
+def test_a_start_from_numbers_of_many_digits(start, digits):
+    """Energies then fill a word, or need several."""
+    rng = random.Random(digits)
+    graph = listed(f"{edge}:{rng.randrange(-10 ** digits, 10 ** digits)}e-{digits}"
+                   for edge in complete(6).split(","))
+    assert_simulates(f"--graph {graph} --drive 1/4 --start {start} --beta 1 --tmax 1 --distances all")
 
 
 def test_a_ground_state_is_chosen_beyond_the_digits_of_a_double():

@@ -5,12 +5,12 @@
 
 #include "command/simulate/rule.h"
 
-enum { STATES_BETWEEN_REPORTS = 1 << 14, ALLOCATION_BYTES = 16, LONG_INTEGER_BYTES = 64 };
+enum { STATES_BETWEEN_REPORTS = 1 << 14, ALLOCATION_BYTES = 16 };
 
 /* exp(beta u level + entropy). The level is exact, so at T = 0 the ground states are counted. */
 typedef struct {
-    fmpz level;
     double entropy;
+    ulong level[]; /* in two's complement: millions of fmpz would lie scattered over the heap */
 } weight;
 
 /* A state has bit i set if spin i of the scope is +1. The spin itself is the bit above those. */
@@ -26,6 +26,7 @@ struct gibbs_graph {
     elimination plan;
     spin_tables *tables;
     double table_bytes, states;
+    slong limbs; /* of a level */
     slong unreported;
 };
 
@@ -34,8 +35,18 @@ static slong scope_states(const gibbs_graph *g, slong spin)
     return WORD(1) << g->plan.spins[spin].size;
 }
 
-/* A level is at most the sum of the sizes of all terms. */
-static double weight_bytes(const simulation *s)
+static size_t weight_bytes(const gibbs_graph *g)
+{
+    return sizeof(weight) + (size_t)g->limbs * sizeof(ulong);
+}
+
+static weight *weight_at(const gibbs_graph *g, weight *weights, slong i)
+{
+    return (weight *)((char *)weights + (size_t)i * weight_bytes(g));
+}
+
+/* A level is at most the sum of the sizes of all terms. Two more bits hold a difference and its sign. */
+static slong level_limbs(const simulation *s)
 {
     const graph *g = s->model->graph;
     fmpz_t own;
@@ -49,13 +60,13 @@ static double weight_bytes(const simulation *s)
         bits = FLINT_MAX(bits, fmpz_bits(&g->couplings[i].units));
     fmpz_clear(own);
     bits += FLINT_BIT_COUNT((ulong)(6 * g->sites + g->first[g->sites]));
-    return sizeof(weight) + (bits > FLINT_BITS - 2 ? LONG_INTEGER_BYTES + (double)bits / 8 : 0);
+    return (slong)((bits + 2 + FLINT_BITS - 1) / FLINT_BITS);
 }
 
 /* Goes through gibbs_graph_tabulate without its sums. */
 static void size_tables(gibbs_graph *g)
 {
-    const double each = 2 * weight_bytes(g->s);
+    const double each = 2 * (double)weight_bytes(g);
     double held = 0;
     for (const int32_t *spin = g->plan.order; spin < g->plan.order + g->plan.count; spin++) {
         const eliminated_spin *e = g->plan.spins + *spin;
@@ -80,6 +91,7 @@ spinref_status gibbs_graph_new(gibbs_graph **created, const simulation *s, monit
 {
     gibbs_graph *g = *created = flint_calloc(1, sizeof *g);
     g->s = s;
+    g->limbs = level_limbs(s);
     monitor_begin(progress, 1);
     const bool found = elimination_find(&g->plan, s->model, progress);
     if (!monitor_running(progress))
@@ -102,21 +114,12 @@ double gibbs_graph_bytes(const gibbs_graph *g, const model *m)
            (double)elimination_spin_count(m) * (sizeof(spin_tables) + 2.0 * ALLOCATION_BYTES);
 }
 
-static void drop_weights(gibbs_graph *g, slong spin)
-{
-    weight *weights = g->tables[spin].weights;
-    for (slong i = 0; weights && i < 2 * scope_states(g, spin); i++)
-        fmpz_clear(&weights[i].level);
-    free(weights);
-    g->tables[spin].weights = NULL;
-}
-
 void gibbs_graph_free(gibbs_graph *g)
 {
     if (!g)
         return;
     for (slong spin = 0; g->tables && spin < g->plan.count; spin++) {
-        drop_weights(g, spin);
+        free(g->tables[spin].weights);
         free(g->tables[spin].up);
     }
     flint_free(g->tables);
@@ -134,7 +137,7 @@ static bool goes_on(gibbs_graph *g, monitor *progress)
 static weight *weights_of(gibbs_graph *g, slong spin)
 {
     if (!g->tables[spin].weights)
-        g->tables[spin].weights = calloc(2 * (size_t)scope_states(g, spin), sizeof(weight));
+        g->tables[spin].weights = calloc(2 * (size_t)scope_states(g, spin), weight_bytes(g));
     return g->tables[spin].weights;
 }
 
@@ -147,37 +150,41 @@ static int place_in(const eliminated_spin *e, int32_t other)
     return place;
 }
 
-/* The field on the spin if all its scope is -1, and what each of the scope adds by turning. Its couplings to
-   earlier spins were counted with those. */
-static void find_field(fmpz_t field, fmpz *changes, const gibbs_graph *g, slong spin)
+/* As levels: what each of the scope adds to the spin's field by turning to +1, and after those the field if
+   all are -1. Its couplings to earlier spins were counted with those. */
+static void find_field(weight *terms, const gibbs_graph *g, slong spin)
 {
     const model *m = g->s->model;
     const eliminated_spin *e = g->plan.spins + spin;
     const slong site = spin % m->sites;
-    _fmpz_vec_zero(changes, e->size);
-    fmpz *own = changes + place_in(e, elimination_partner(m, spin, site));
+    fmpz *strengths = _fmpz_vec_init(e->size + 1), *field = strengths + e->size;
+    fmpz *own = strengths + place_in(e, elimination_partner(m, spin, site));
     model_in_units(own, m, m->graph->own + site);
     fmpz_add(own, own, g->s->self_coupling);
     for (slong i = m->graph->first[site]; i < m->graph->first[site + 1]; i++) {
         const coupling *c = m->graph->couplings + i;
-        fmpz_set(changes + place_in(e, elimination_partner(m, spin, c->source)), &c->units);
+        fmpz_set(strengths + place_in(e, elimination_partner(m, spin, c->source)), &c->units);
     }
-    fmpz_add(field, g->s->field + site, g->s->drive);
+    fmpz_add(field, g->s->field + site, g->s->drive); /* in place of all that was outside the scope */
     for (int i = 0; i < e->size; i++) {
-        fmpz_sub(field, field, changes + i);
-        fmpz_mul_2exp(changes + i, changes + i, 1);
+        fmpz_sub(field, field, strengths + i);
+        fmpz_mul_2exp(strengths + i, strengths + i, 1);
     }
+    for (int i = 0; i <= e->size; i++)
+        fmpz_get_signed_ui_array(weight_at(g, terms, i)->level, g->limbs, strengths + i);
+    _fmpz_vec_clear(strengths, e->size + 1);
 }
 
 /* Adds the weight `plus` to `minus`, spoils it, and returns its share. */
-static chance merge(weight *minus, weight *plus, const arf_t exponent)
+static chance merge(weight *minus, weight *plus, const gibbs_graph *g, fmpz_t scratch)
 {
-    fmpz_sub(&plus->level, &plus->level, &minus->level);
-    const local_field gap = local_field_of(exponent, &plus->level);
+    mpn_sub_n(plus->level, plus->level, minus->level, g->limbs);
+    fmpz_set_signed_ui_array(scratch, plus->level, g->limbs);
+    const local_field gap = local_field_of(g->s->start_exponent, scratch);
     const double log_odds = gap.sign * gap.barrier / 2 + (plus->entropy - minus->entropy);
     /* The sum keeps the higher level, so its entropy stays finite. */
     if (gap.sign > 0) {
-        fmpz_add(&minus->level, &minus->level, &plus->level);
+        mpn_add_n(minus->level, minus->level, plus->level, g->limbs);
         minus->entropy = plus->entropy;
     }
     const double odds = exp(-fabs(log_odds));
@@ -190,38 +197,44 @@ static chance merge(weight *minus, weight *plus, const arf_t exponent)
 static void sum_out(gibbs_graph *g, slong spin, monitor *progress)
 {
     const spin_tables *own = g->tables + spin;
-    const slong states = scope_states(g, spin);
-    fmpz *changes = _fmpz_vec_init(MOST_SCOPE + 2), *field = changes + MOST_SCOPE + 1;
-    find_field(field, changes, g, spin);
+    const slong states = scope_states(g, spin), size = g->plan.spins[spin].size;
+    weight *terms = flint_malloc((size_t)(size + 1) * weight_bytes(g));
+    ulong *field = weight_at(g, terms, size)->level;
+    find_field(terms, g, spin);
+    fmpz_t scratch;
+    fmpz_init(scratch);
     for (slong i = 0; i < states && goes_on(g, progress); i++) {
         const slong state = i ^ i >> 1;
         if (i) {
             const int turned = __builtin_ctzll((ulong)i);
-            (state >> turned & 1 ? fmpz_add : fmpz_sub)(field, field, changes + turned);
+            (state >> turned & 1 ? mpn_add_n : mpn_sub_n)(field, field, weight_at(g, terms, turned)->level,
+                                                          g->limbs);
         }
-        weight *minus = own->weights + state, *plus = minus + states;
-        fmpz_sub(&minus->level, &minus->level, field);
-        fmpz_add(&plus->level, &plus->level, field);
-        const chance up = merge(minus, plus, g->s->start_exponent);
+        weight *minus = weight_at(g, own->weights, state), *plus = weight_at(g, own->weights, states + state);
+        mpn_sub_n(minus->level, minus->level, field, g->limbs);
+        mpn_add_n(plus->level, plus->level, field, g->limbs);
+        const chance up = merge(minus, plus, g, scratch);
         if (own->up)
             own->up[state] = up;
     }
-    _fmpz_vec_clear(changes, MOST_SCOPE + 2);
+    fmpz_clear(scratch);
+    flint_free(terms);
 }
 
 /* Multiplies the heir's weights by the sums. All of the spin's scope is in the heir's, or is the heir. */
 static void hand_down(gibbs_graph *g, slong spin, monitor *progress)
 {
     const eliminated_spin *e = g->plan.spins + spin;
-    const weight *sums = g->tables[spin].weights;
+    weight *sums = g->tables[spin].weights;
     slong bits[MOST_SCOPE + 1] = {0}; /* of the sums' states, by those of the heir's */
     for (int i = 0; i < e->size; i++)
         bits[place_in(g->plan.spins + e->heir, e->scope[i])] = WORD(1) << i;
     for (slong i = 0, state = 0; i < 2 * scope_states(g, e->heir) && goes_on(g, progress); i++) {
         state ^= i ? bits[__builtin_ctzll((ulong)i)] : 0;
-        weight *w = g->tables[e->heir].weights + (i ^ i >> 1);
-        fmpz_add(&w->level, &w->level, &sums[state].level);
-        w->entropy += sums[state].entropy - sums->entropy; /* a common factor would only cost digits */
+        weight *w = weight_at(g, g->tables[e->heir].weights, i ^ i >> 1);
+        const weight *sum = weight_at(g, sums, state);
+        mpn_add_n(w->level, w->level, sum->level, g->limbs);
+        w->entropy += sum->entropy - sums->entropy; /* a common factor would only cost digits */
     }
 }
 
@@ -241,7 +254,8 @@ void gibbs_graph_tabulate(gibbs_graph *g, monitor *progress)
         sum_out(g, spin, progress);
         if (heir != NO_SPIN)
             hand_down(g, spin, progress);
-        drop_weights(g, spin);
+        free(own->weights);
+        own->weights = NULL;
     }
 }
 
