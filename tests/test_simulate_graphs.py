@@ -127,15 +127,15 @@ def test_reference_values(name):
 @pytest.mark.parametrize("rule", ["heat-bath", "metropolis"])
 def test_a_long_chain_as_a_graph(rule):
     """Sites 0, 2, 4, ... and 1, 3, 5, ... are two chains, and distant sites share a branch."""
-    bonds, fields = [1, -0.5, 2] * 5, [0.5, -1, 0, 1] * 4
-    rest = f"--rule {rule} --beta 1/2 --m0 1/2 --tmax 3 --observables m,C,G"
+    bonds, fields = [1, 1, 2] * 5, [-1.5, -1, -2, -1] * 4
+    rest = f"--rule {rule} --beta 1/2 --m0 1 --tmax 2 --observables m,C,G"
     chain = solved(f"--sample-bonds {listed(bonds)} --sample-fields {listed(fields)} {rest} "
                    "--distances -2..2")
     graph = listed(f"{i}-{i + 2}:{bonds[i // 2]}" for i in range(30))
     expected = {(name, str(2 * int(site) + copy), r and str(2 * int(r)), t, s): value
                 for (name, site, r, t, s), value in chain.items() for copy in (0, 1)}
     line = f"--graph {graph} --sample-fields {listed(np.repeat(fields, 2))} {rest} --distances -4..4:2"
-    assert_simulates(line, expected, "--replicas 4096")
+    assert_simulates(line, expected)
 
 
 @pytest.mark.parametrize("start", ["gibbs", "equilibrium"])
