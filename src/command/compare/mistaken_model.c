@@ -10,6 +10,10 @@ enum { SPARE_BITS = 512 };
 /* What the solver's estimate leaves out: reading the settings, and printing and reading the rows. */
 static const double seconds_per_job = 5e-4, seconds_per_entry = 2e-5, seconds_per_row = 1e-5;
 
+/* It is that of one pass. A weight of 0 takes others, to show that a history survives and which spins it
+ * fixes. */
+static const double passes_for_exclusion = 3;
+
 spinref_status mistake_init(mistaken_model *v, const reference *original, spinref_job *caller)
 {
     const model *m = &original->model;
@@ -242,6 +246,7 @@ spinref_status mistake_solve(solved_mistake *solved, mistaken_model *v, const mi
         return OUT_OF_MEMORY(&v->job->error);
     double seconds = 0;
     spinref_status status = solve_seconds(v->job, &seconds);
+    seconds *= observations_exclude(&m->observations) ? passes_for_exclusion : 1;
     seconds += seconds_for_rows(v->original, q);
     if (is_refusal(status))
         solved->is_too_costly = names_a_model(v->job);
