@@ -13,8 +13,8 @@ typedef struct {
     int finer;     /* if not 0: in balls, with this many more digits or places */
     double budget; /* if not 0, it is given up when it is refused or would take more seconds than this */
     fraction_choice fractions;
-    const char *observables, *times; /* if not NULL, in place of the certificate's */
     bool past_limit;                 /* with `finer`: at a far higher precision limit, and with the doubles */
+    const char *observables, *times; /* if not NULL, in place of the certificate's */
 } recomputation;
 
 typedef struct {
