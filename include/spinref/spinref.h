@@ -111,7 +111,8 @@ SPINREF_API spinref_status spinref_read_certificate_memory(spinref_job *job, con
 SPINREF_API spinref_status spinref_read_model(spinref_job *job, const char *path);
 SPINREF_API spinref_status spinref_read_sample(spinref_job *job, const char *path);
 
-/* Reads one column of numbers as the setting `name`: "sample-bonds", "sample-fields" or "m0". */
+/* Reads one column of numbers as the setting `name`: "sample-bonds", "sample-fields" or "m0". For
+   "graph" it reads an edge list or a matrix, with any fields and m0 beside it. */
 SPINREF_API spinref_status spinref_read_column(spinref_job *job, const char *name, const char *path);
 
 /* Monte Carlo estimates in the columns "value" and "stderr". They are not certified. */

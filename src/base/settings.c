@@ -32,7 +32,7 @@ const setting settings[] = {
         {WITH_MODEL, SECTION_MODEL, .help = "the bonds of one fixed sample; bond k joins sites k and k+1"}}},
     {VALUE("sample-fields", SETTING_MODEL, "H0,H1,..."), .reader = "spinref_read_column", .uses = {
         {WITH_MODEL, SECTION_MODEL, .help = "the fields of one fixed sample"}}},
-    {VALUE("graph", SETTING_MODEL, "I-J:W,..."), .uses = {
+    {VALUE("graph", SETTING_MODEL, "I-J:W,..."), .reader = "spinref_read_column", .uses = {
         {WITH_MODEL, SECTION_MODEL, .help = "a sample on any graph; with i-j:J~K, j feels i with J, and i feels j with K"}}},
     {SWITCH("ring", SETTING_MODEL), .uses = {
         {WITH_MODEL, SECTION_MODEL, .help = "close the sample into a ring"}}},
@@ -152,10 +152,10 @@ const setting settings[] = {
 
     {VALUE("sample-file", SETTING_RUN, "FILE"), .reader = "spinref_read_sample", .is_file = true, .uses = {
         {WITH_MODEL, SECTION_MODEL,
-         .help = "a sample as a table with the columns bond, field and perhaps m0"}}},
+         .help = "a table with the columns bond, field and perhaps m0; or an edge list, or a matrix"}}},
     {VALUE("columns", SETTING_RUN, "NAMES"), .uses = {
         {WITH_MODEL, SECTION_MODEL,
-         .help = "the columns of a sample file without a header, such as bond,field"},
+         .help = "the columns of a sample file without a header, such as bond,field or i,j,weight; or matrix"},
         {FOR_COMPARE | FOR_PLOT, SECTION_FILES,
          .help = "its columns, such as t,m or t,s,-,C,stderr; - skips one"}}},
     {VALUE("model", SETTING_RUN, "FILE"), .reader = "spinref_read_model", .is_file = true, .uses = {

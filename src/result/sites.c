@@ -76,8 +76,8 @@ static bool add_average(reference *ref, const keyed_row *rows, size_t count)
     text exact = {0};
     arb_t mean;
     arb_init(mean);
-    const bool exists =
-        observable_is_mean(rows->key.observable) && average_ball(mean, ref, rows, count, precision);
+    const bool exists = rows->key.observable != OBS_Z && observable_is_mean(rows->key.observable) &&
+                        average_ball(mean, ref, rows, count, precision);
     if (exists) {
         result_add_key(ref->averages, &rows->key, false);
         add_value_and_radius(ref->averages, mean, ref->request.digits + GUARD_DIGITS, precision);
@@ -143,6 +143,10 @@ static spinref_status doubt_sites(user_values *list, spinref_error *error)
 spinref_status reference_adopt(reference *ref, user_values *list, spinref_error *error)
 {
     const model *m = &ref->model;
+    user_values_choose(list,
+                       ref->request.wanted[OBS_Z] || (m->graph && list->wide && !list->wide->refusal.length));
+    if (list->refusal.length)
+        return REFUSE(error, "%s", text_string(&list->refusal));
     bool names_sites = false, has_averages = false;
     for (size_t i = 0; i < user_values_count(list); i++) {
         const row_key *key = &user_values_at(list, i)->key;
@@ -165,7 +169,8 @@ spinref_status reference_adopt(reference *ref, user_values *list, spinref_error 
     /* Where all sites are alike, those that the file names stay, for its report. */
     for (size_t i = 0; i < user_values_count(list); i++) {
         int32_t *site = &user_values_at(list, i)->key.site;
-        *site = reference_has_sites(ref) ? FLINT_MAX(*site, 0) : names_sites ? *site : NO_SITE;
+        if (user_values_at(list, i)->key.observable != OBS_Z)
+            *site = reference_has_sites(ref) ? FLINT_MAX(*site, 0) : names_sites ? *site : NO_SITE;
     }
     return SPINREF_OK;
 }

@@ -4,8 +4,9 @@
 
 #include "result/reference.h"
 
-/* In a sample, a value without a site is an average over the sites, and the reference gains such rows.
-   Refuses values of single sites where the reference has only their average. */
+/* Chooses the reading of the file that suits the certificate. In a sample, a value without a site is an
+   average over the sites, and the reference gains such rows. Refuses values of single sites where the
+   reference has only their average. */
 spinref_status reference_adopt(reference *ref, user_values *list, spinref_error *error);
 
 /* Adds a row with NO_SITE for each mean that the reference has at its sites. X and xi do not follow from

@@ -12,8 +12,25 @@ void user_values_forget_other(user_values *list)
     text_clear(&list->doubt);
 }
 
+void user_values_choose(user_values *list, bool wide)
+{
+    user_values *spare = list->wide;
+    if (!spare)
+        return;
+    list->wide = NULL;
+    if (wide) {
+        const user_values plain = *list;
+        *list = *spare;
+        *spare = plain;
+    }
+    user_values_clear(spare);
+    free(spare);
+}
+
 void user_values_clear(user_values *list)
 {
+    user_values_choose(list, false);
+    text_clear(&list->refusal);
     user_values_forget_other(list);
     text_clear(&list->items);
     text_clear(&list->strings);

@@ -23,10 +23,17 @@ typedef struct user_values {
 
     struct user_values *other; /* if the file can be read a second way, or NULL */
     text doubt;                /* what is in doubt, and "with ..." or "without ..." for that way */
+
+    struct user_values
+        *wide;    /* as it is read for a graph, or for a certificate with Z; NULL if it is the same */
+    text refusal; /* why this way fails, where the other of those two does not */
 } user_values;
 
 void user_values_clear(user_values *list);
 void user_values_forget_other(user_values *list);
+
+/* Keeps the wide reading, or else the plain one. */
+void user_values_choose(user_values *list, bool wide);
 
 /* Running out of memory shows in user_values_failed. */
 void user_values_add(user_values *list, row_key key, size_t line, const char *value, const char *error);

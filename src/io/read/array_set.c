@@ -8,14 +8,23 @@
 
 enum { LONGEST_NAME = 1000 };
 
+void array_set_drop_spare(array_set *set)
+{
+    if (set->has_spare)
+        table_clear(&set->chosen[set->count].table);
+    set->has_spare = false;
+}
+
 void array_set_clear(array_set *set)
 {
+    array_set_drop_spare(set);
     for (size_t i = 0; i < set->count; i++)
         table_clear(&set->chosen[i].table);
     free(set->chosen);
     string_list_clear(&set->names);
     string_list_clear(&set->labels);
     text_clear(&set->unused.words);
+    text_clear(&set->unused_beside_spare.words);
     text_clear(&set->others.words);
 }
 
@@ -152,7 +161,7 @@ static void choose_picked(choice *c, char *pick)
     slong place = string_list_find(&set->names, name);
     if (sign)
         *sign = '\0';
-    if (sign && !set->kind->is_name(pick)) {
+    if (sign && !is_given_name(set->kind, pick)) {
         source_complain(set->in, 0, "--array: '%.60s' is not a known name of a column", pick);
     } else if (place >= 0) {
         choose(c, (size_t)place, sign ? pick : label_of(buffer, set, name));
@@ -182,16 +191,25 @@ static void choose_all(choice *c)
         array_set_refuse(set, "the names of the arrays do not say what they hold");
 }
 
-static void list_unused(const choice *c)
+/* Returns the place of the spare array among them, or SIZE_MAX. */
+static size_t list_unused(const choice *c)
 {
     array_set *set = c->set;
+    size_t spare = SIZE_MAX;
     for (size_t place = 0; place < set->names.count && set->unused.count <= MOST_NAMES_SHOWN; place++) {
         size_t i = 0;
         while (i < c->count && c->places[i] != place)
             i++;
-        if (i == c->count && is_in_scope(set, string_list_at(&set->names, place)))
-            name_list_add(&set->unused, string_list_at(&set->names, place));
+        const char *name = string_list_at(&set->names, place), *slash = strrchr(name, '/');
+        if (i < c->count || !is_in_scope(set, name))
+            continue;
+        name_list_add(&set->unused, name);
+        if (spare == SIZE_MAX && set->kind->spare && strcmp(slash ? slash + 1 : name, set->kind->spare) == 0)
+            spare = place;
+        else
+            name_list_add(&set->unused_beside_spare, name);
     }
+    return spare;
 }
 
 void array_set_load(array_set *set, void (*load)(table *t, size_t place, void *data), void *data)
@@ -200,25 +218,31 @@ void array_set_load(array_set *set, void (*load)(table *t, size_t place, void *d
     choice c = {.set = set};
     if (!in->status)
         choose_all(&c);
-    list_unused(&c);
+    const size_t spare = list_unused(&c);
     set->chosen = in->status ? NULL : calloc(c.count + 1, sizeof *set->chosen);
     double memory = 0;
-    while (!source_check(in, !set->chosen) && set->chosen && set->count < c.count) {
-        size_t i = set->count++;
+    while (!source_check(in, !set->chosen) && set->chosen && set->count < c.count + (spare < SIZE_MAX)) {
+        const size_t i = set->count++, place = i < c.count ? c.places[i] : spare;
         named_array *a = set->chosen + i;
-        *a = (named_array){string_list_at(&set->names, c.places[i]),
-                           string_list_at(&set->labels, i),
+        *a = (named_array){string_list_at(&set->names, place),
+                           i < c.count ? string_list_at(&set->labels, i) : set->kind->spare,
                            {.in = in, .kind = set->kind, .origin_bytes = memory}};
         in->array = a->name;
         if (set->vet)
             set->vet(a->name, set->vet_data);
         if (!in->status)
-            load(&a->table, c.places[i], data);
+            load(&a->table, place, data);
         if (!source_check(in, a->table.names.bytes.failed) && !table_height(&a->table))
             source_complain(in, 0, "it is empty");
         in->array = NULL;
         memory = table_memory(&a->table);
         a->table.origin_bytes = 0;
         source_check_memory(in, memory);
+    }
+    set->has_spare = set->count > c.count;
+    set->count -= set->has_spare;
+    if (set->has_spare && in->status == SPINREF_BAD_INPUT) {
+        array_set_drop_spare(set);
+        in->status = SPINREF_OK;
     }
 }

@@ -20,7 +20,9 @@ typedef struct {
     string_list names, labels; /* of all arrays, and of the chosen */
     named_array *chosen;
     size_t count;
-    name_list unused;   /* arrays with unknown names, in the file or in the groups that are picked */
+    bool has_spare;   /* the kind's, which follows the chosen, and counts as unused */
+    name_list unused; /* arrays with unknown names, in the file or in the groups that are picked */
+    name_list unused_beside_spare;
     name_list others;   /* what else holds values, and is passed over */
     const char *advice; /* that serves better than picking an array, or NULL */
 
@@ -30,6 +32,7 @@ typedef struct {
 } array_set;
 
 void array_set_clear(array_set *set);
+void array_set_drop_spare(array_set *set);
 
 /* A reader first lists each array, with / after the name of a group. */
 void array_set_list(array_set *set, const char *name);

@@ -39,6 +39,21 @@ static void add_draw(text *list, cursor *c, const char *name)
                                           : "one number");
 }
 
+/* [i, j], [i, j, J] or [i, j, J, K]. */
+static void add_edge(text *list, cursor *c, const char *name)
+{
+    static const char *const marks[] = {"", "-", ":", "~", ""};
+    int count = 0;
+    for (cursor_enter(c, '['); count <= 4 && cursor_item(c); count++) {
+        text_add(list, marks[count]);
+        add_item(list, c, name);
+    }
+    if (count < 2 || count > 4)
+        source_complain(
+            c->in, c->in->line,
+            "each item of \"graph\" is [i, j], [i, j, J] or [i, j, J, K]; a matrix goes to --graph");
+}
+
 static void add_list(text *list, cursor *c, const char *name)
 {
     cursor_enter(c, '[');
@@ -47,7 +62,7 @@ static void add_list(text *list, cursor *c, const char *name)
             source_complain(c->in, c->in->line, "\"%s\" has more items than the limit of %d", name,
                             LIMIT_SITES);
         text_add(list, count ? "," : "");
-        (cursor_peek(c) == '[' ? add_draw : add_item)(list, c, name);
+        (cursor_peek(c) != '[' ? add_item : strcmp(name, "graph") == 0 ? add_edge : add_draw)(list, c, name);
     }
 }
 

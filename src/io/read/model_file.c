@@ -68,9 +68,11 @@ static bool are_rivals(const char *a, const char *b)
 {
     static const char *const sides[][2] = {{"beta", "temperature"},
                                            {"beta temperature", "symbolic series"},
+                                           {"start-beta", "start-temperature"},
                                            {"ring", "periodic"},
+                                           {"graph", "sample-bonds ring periodic"},
                                            {"joint", "bonds fields"},
-                                           {"sample-bonds sample-fields", "bonds fields joint sites"}};
+                                           {"sample-bonds sample-fields graph", "bonds fields joint sites"}};
     for (size_t i = 0; i < sizeof sides / sizeof *sides; i++)
         for (int side = 0; side < 2; side++)
             if (is_listed(a, sides[i][side]) && is_listed(b, sides[i][!side]))
@@ -131,7 +133,7 @@ spinref_status spinref_read_sample(spinref_job *job, const char *path)
 spinref_status spinref_read_column(spinref_job *job, const char *name, const char *path)
 {
     IN_STANDARD_FLOAT_STATE;
-    if (!name || !is_listed(name, "sample-bonds sample-fields m0"))
-        return REFUSE(&job->error, "only sample-bonds, sample-fields and m0 are read from a column");
+    if (!name || !is_listed(name, "sample-bonds sample-fields m0 graph"))
+        return REFUSE(&job->error, "only sample-bonds, sample-fields, m0 and graph are read from a column");
     return read_into(job, path, SAMPLE_FILE, name);
 }

@@ -15,6 +15,7 @@ typedef struct {
     user_values *list;
     const doubt *doubt; /* the first that was met, or NULL */
     bool is_second;
+    bool is_wide;       /* whether it knows Z, and j as the site of the earlier spin */
     name_list untested; /* columns and arrays that were passed over */
 } reading;
 

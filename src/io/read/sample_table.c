@@ -18,6 +18,9 @@ static const char *const column_names[QUANTITY_COUNT] = {
     [SITE] = ("site i k index " ENDS_OF_EDGES),
     [NEIGHBOUR] = "neighbour neighbor target dst to v node2 site2 site_j",
     [WEIGHT] = "weight weights w jij j_ij w_ij",
+    [ONE_WAY] = "one-way one_way",
+    [REVERSE] = "jji j_ji w_ji",
+    [EDGES] = "edges edge_list edgelist",
     [BACK] = "back backward bond_back j_back",
     [BARE] = "x"};
 
@@ -53,10 +56,21 @@ static bool is_quantity_name(const char *name)
 static bool is_vital(const char *name)
 {
     const quantity q = quantity_named(name);
-    return q < LIST_COUNT || q == WEIGHT || q == BACK;
+    return q < LIST_COUNT || q == WEIGHT || q == ONE_WAY || q == BACK;
 }
 
-const table_kind sample_kind = {is_quantity_name, is_vital, "bond", LIMIT_SITES};
+const table_kind sample_kind = {is_quantity_name, is_vital, "bond", .most_rows = LIMIT_SITES};
+
+static const char *setting_of(const sample_reader *r, quantity q)
+{
+    return q == BONDS && r->is_graph ? "graph" : list_settings[q];
+}
+
+slong sample_fields_given(const sample_reader *r)
+{
+    const char *fields = job_get(r->job, list_settings[FIELDS]);
+    return fields && *fields ? span_count(span_of(fields), ',') : 0;
+}
 
 bool sample_cell_is_blank(const table *t, size_t row, size_t column)
 {
@@ -85,7 +99,7 @@ static void add_numeral(text *list, const char *before, text *numeral, table *t,
     text_clear(numeral);
 }
 
-static void add_cell(text *list, const char *before, table *t, size_t row, size_t column)
+void sample_list_add_after(text *list, const char *before, table *t, size_t row, size_t column)
 {
     text numeral = {0};
     if (table_number(t, row, column, &numeral) != NUMBER_FINITE)
@@ -96,12 +110,7 @@ static void add_cell(text *list, const char *before, table *t, size_t row, size_
 
 void sample_list_add(text *list, table *t, size_t row, size_t column)
 {
-    add_cell(list, ",", t, row, column);
-}
-
-void sample_list_add_back(text *list, table *t, size_t row, size_t column)
-{
-    add_cell(list, "~", t, row, column);
+    sample_list_add_after(list, ",", t, row, column);
 }
 
 void sample_list_add_bond(text *list, table *t, size_t row, size_t column)
@@ -121,8 +130,16 @@ void sample_list_set(sample_reader *r, quantity q, text *list)
 {
     source *in = r->table->in;
     if (!source_check(in, list->failed))
-        source_check(in, spinref_job_set(r->found, list_settings[q], text_string(list)) != SPINREF_OK);
+        source_check(in, spinref_job_set(r->found, setting_of(r, q), text_string(list)) != SPINREF_OK);
     text_clear(list);
+}
+
+void sample_graph_set(sample_reader *r, text *list, slong last, slong sites)
+{
+    /* A self-coupling of 0 keeps the last sites, where no edge reaches them. */
+    if (last + 1 < sites)
+        text_format(list, "%s%ld-%ld:0", list->length ? "," : "", sites - 1, sites - 1);
+    sample_list_set(r, BONDS, list);
 }
 
 void sample_warn(sample_reader *r, quantity q, const char *format, ...)
@@ -134,5 +151,5 @@ void sample_warn(sample_reader *r, quantity q, const char *format, ...)
     vsnprintf(words, sizeof words, format, arguments);
     va_end(arguments);
     error_set(&warning, "%s", words);
-    source_check(r->table->in, !job_caution(r->found, list_settings[q], warning.message));
+    source_check(r->table->in, !job_caution(r->found, setting_of(r, q), warning.message));
 }

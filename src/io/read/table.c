@@ -126,10 +126,10 @@ void table_state_sample_size(table *t, const char *cell)
         t->sample_size = (double)size;
 }
 
-spinref_status table_check_widths(table *t)
+spinref_status table_check_widths(table *t, size_t top)
 {
     size_t names = t->names.count;
-    for (size_t row = 0; row < table_height(t); row++) {
+    for (size_t row = top; row < table_height(t); row++) {
         const table_row *r = table_row_at(t, row);
         size_t filled = table_filled_width(t, row);
         size_t count = filled > names ? filled : r->width;

@@ -29,7 +29,14 @@ typedef struct {
     bool (*is_vital)(const char *name); /* whether an array of this name must be read, or the file refused */
     const char *example;                /* of such a name */
     size_t most_rows;
+    const char *given_names; /* a list of more that it knows where the user gives them, or NULL */
+    const char *spare;       /* the name of an array that is read too if it can be, or NULL */
 } table_kind;
+
+static inline bool is_given_name(const table_kind *kind, const char *name)
+{
+    return kind->is_name(name) || (kind->given_names && is_listed(name, kind->given_names));
+}
 
 typedef struct {
     source *in;
@@ -71,8 +78,8 @@ size_t table_width(const table *t);
 /* 0 in a binary file, and past the last row. */
 size_t table_line(const table *t, size_t row);
 
-/* Refuses rows that do not have a cell for each name. */
-spinref_status table_check_widths(table *t);
+/* Refuses rows from `top` on that do not have a cell for each name. */
+spinref_status table_check_widths(table *t, size_t top);
 
 /* As estimate_read, but text and complex numbers are failures of the source, and so is a second kind of
    decimal mark. */

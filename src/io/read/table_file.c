@@ -14,7 +14,7 @@ static void take_given_names(table *t, const char *columns)
     split_line(&t->names, columns, strchr(columns, ',') ? ',' : ' ', NULL);
     for (size_t i = 0; i < t->names.count; i++) {
         const char *name = string_list_at(&t->names, i);
-        if (*name && !t->kind->is_name(name) && !is_listed(name, "- _ skip"))
+        if (*name && !is_given_name(t->kind, name) && !is_listed(name, "- _ skip"))
             source_complain(t->in, 0, "--columns: '%.60s' is not a known name; write - to skip a column",
                             name);
     }
@@ -157,6 +157,7 @@ static void adopt_lone_array(table_file *file, const char *columns)
     table_clear(&file->table);
     file->table = a->table;
     file->array = set->in->array = a->name;
+    array_set_drop_spare(set);
     set->count = 0;
 }
 

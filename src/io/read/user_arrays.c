@@ -103,6 +103,8 @@ static table *find_errors(reader *r, observable o)
 
 static void read_one_matrix(reader *r, item *it, observable o)
 {
+    if (o == OBS_Z)
+        refuse_item(r, it, "is a matrix, and Z has one value for each time");
     if (o == OBS_COUNT || it->array->table.names.count)
         refuse_item(r, it, o == OBS_COUNT ? "does not say which observable it is" : "is a table of its own");
     bool has_sites = observable_has_one_time(o);
@@ -157,7 +159,7 @@ static void read_vectors(reader *r)
         if (!columns || !is_column(r, it))
             continue;
         check_axis(r, it);
-        columns[count++] = (named_vector){it->array->label, it->vector, false};
+        columns[count++] = (named_vector){it->array->label, it->vector, 0};
         it->is_used = true;
     }
     table joined = {0};
@@ -196,7 +198,7 @@ spinref_status read_arrays(reading *way, array_set *set, observable matrix)
     bool has_time = false;
     for (item *it = r.items; it < r.end; it++) {
         it->array = set->chosen + (it - r.items);
-        it->meaning = column_named(it->array->label);
+        it->meaning = column_read_as(it->array->label, way->is_wide);
         it->shape = !vector_of_array(&it->vector, &it->array->table) ? MATRIX
                     : it->vector.length > 1                          ? VECTOR
                                                                      : SCALAR;

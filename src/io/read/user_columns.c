@@ -25,8 +25,7 @@ static const char *const observable_aliases[OBS_COUNT] = {[OBS_M] = "m m_t mag m
                                                           [OBS_TG] = "tg",
                                                           [OBS_CC] = "cc",
                                                           [OBS_X] = "x",
-                                                          [OBS_XI] = "xi",
-                                                          [OBS_Z] = ""};
+                                                          [OBS_XI] = "xi"};
 
 /* A name in lower case with _ between its words, and apart from it what stood in brackets. */
 typedef struct {
@@ -58,7 +57,7 @@ static folded_name fold(const char *name)
 static observable observable_of(const char *word)
 {
     observable o = 0;
-    while (o < OBS_COUNT && !is_listed(word, observable_aliases[o]))
+    while (o < OBS_COUNT && (!observable_aliases[o] || !is_listed(word, observable_aliases[o])))
         o++;
     return o;
 }
@@ -66,7 +65,7 @@ static observable observable_of(const char *word)
 static column_role role_of(const char *word)
 {
     column_role role = 0;
-    while (role < ROLE_UNKNOWN && !is_listed(word, role_names[role]))
+    while (role < ROLE_UNKNOWN && (!role_names[role] || !is_listed(word, role_names[role])))
         role++;
     return role;
 }
@@ -74,7 +73,7 @@ static column_role role_of(const char *word)
 observable observable_named(const char *name)
 {
     for (observable o = 0; o < OBS_COUNT; o++)
-        if (strcmp(name, observable_names[o]) == 0)
+        if (observable_aliases[o] && strcmp(name, observable_names[o]) == 0)
             return o;
     folded_name folded = fold(name);
     return observable_of(folded.stem);
@@ -125,6 +124,17 @@ file_column column_named(const char *name)
     if (c.role == ROLE_VALUE && strncmp(folded.brackets, "t,", 2) == 0 &&
         !read_index(&c.s, folded.brackets + 2))
         c.s = strcmp(folded.brackets, "t,t") == 0 ? S_EQUALS_T : S_FROM_COLUMN;
+    return c;
+}
+
+file_column column_read_as(const char *name, bool is_wide)
+{
+    file_column c = column_named(name);
+    const bool is_error = is_listed(name, "Z_err Z_stderr");
+    if (is_wide && (is_error || is_listed(name, WIDE_NAMES))) {
+        c.role = *name == 'j' ? ROLE_PARTNER : is_error ? ROLE_ERROR : ROLE_VALUE;
+        c.observable = *name == 'j' ? OBS_COUNT : OBS_Z;
+    }
     return c;
 }
 
@@ -246,7 +256,7 @@ static spinref_status attach_errors(column_plan *plan, table *t)
     return SPINREF_OK;
 }
 
-spinref_status plan_columns(column_plan *plan, table *t)
+spinref_status plan_columns(column_plan *plan, table *t, bool is_wide)
 {
     *plan = (column_plan){.count = t->names.count};
     for (int role = 0; role < KEY_ROLES; role++)
@@ -255,7 +265,7 @@ spinref_status plan_columns(column_plan *plan, table *t)
     if (!plan->columns)
         return source_check(t->in, true);
     for (size_t i = 0; i < plan->count; i++)
-        plan->columns[i] = column_named(string_list_at(&t->names, i));
+        plan->columns[i] = column_read_as(string_list_at(&t->names, i), is_wide);
     /* R calls a bare vector x. */
     file_column *last = plan->columns + plan->count - 1;
     if (plan->count <= 2 && strcmp(string_list_at(&t->names, plan->count - 1), "x") == 0 &&
@@ -263,6 +273,9 @@ spinref_status plan_columns(column_plan *plan, table *t)
         last->observable = OBS_M;
     spinref_status status = find_keys(plan, t);
     drop_lookalikes(plan);
+    if (!status && plan->key[ROLE_PARTNER] != NO_COLUMN &&
+        (plan->key[ROLE_SITE] == NO_COLUMN || plan->key[ROLE_R] != NO_COLUMN))
+        status = REFUSE_LINE(t->in, t->header_line, "a pair of sites is either i and j, or site and r");
     if (!status)
         status = check_values(plan, t);
     return status ? status : attach_errors(plan, t);

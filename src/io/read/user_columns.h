@@ -8,6 +8,7 @@
 typedef enum {
     ROLE_OBSERVABLE,
     ROLE_SITE,
+    ROLE_PARTNER, /* the j of C_ij(t, s), whose spin is the one at time s */
     ROLE_R,
     ROLE_T,
     ROLE_S,
@@ -37,16 +38,20 @@ typedef struct {
 file_column column_named(const char *name);
 bool is_column_name(const char *name);
 
+/* Z and j have a meaning only in the wide reading, since for a chain they may be anything. */
+#define WIDE_NAMES "Z Z(t) evidence j"
+file_column column_read_as(const char *name, bool is_wide);
+
 /* By its name, if the file gives one. */
 static inline column_role axis_role(const table *t, size_t axis)
 {
     return column_named(string_list_at(&t->axes, axis)).role;
 }
 
-/* OBS_COUNT if it is none. */
+/* OBS_COUNT if it is none, or Z. */
 observable observable_named(const char *name);
 
 /* Refuses a header that can be read in more than one way, or in none. */
-spinref_status plan_columns(column_plan *plan, table *t);
+spinref_status plan_columns(column_plan *plan, table *t, bool is_wide);
 
 #endif

@@ -16,7 +16,7 @@ static bool is_vital(const char *name)
     return strcmp(name, o < OBS_COUNT ? observable_names[o] : "t") == 0;
 }
 
-static const table_kind results = {is_column_name, is_vital, "m", LIMIT_ROWS};
+static const table_kind results = {is_column_name, is_vital, "m", LIMIT_ROWS, WIDE_NAMES, "Z"};
 
 typedef struct {
     table_file file;
@@ -74,12 +74,15 @@ static bool find_vector(reading *r, vector *v, table *t)
 }
 
 /* The name of the one list of values that the table may be, or NULL. Only m has a single index. */
-static const char *vector_name(const table *t)
+static const char *vector_name(const reading *r, const table *t)
 {
+    if (r->is_wide && !t->names.count && t->in->array &&
+        column_read_as(t->in->array, true).observable == OBS_Z)
+        return "Z";
     if (t->names.count != 1)
         return t->names.count || t->title_line ? NULL : "m";
     const char *name = string_list_at(&t->names, 0);
-    file_column c = column_named(name);
+    file_column c = column_read_as(name, r->is_wide);
     bool has_one_index =
         observable_has_one_time(c.observable) || c.s != S_FROM_COLUMN || strcmp(name, "x") == 0;
     return c.role == ROLE_VALUE && has_one_index ? name : NULL;
@@ -88,7 +91,7 @@ static const char *vector_name(const table *t)
 static void interpret_table(reading *r, table *t, table *errors, observable matrix)
 {
     size_t names = t->names.count, width = table_width(t);
-    const char *name = vector_name(t);
+    const char *name = vector_name(r, t);
     vector v;
     bool is_plain_column = names == 1 && width == 1 && !errors;
     if (matrix == OBS_COUNT && name && !is_plain_column && find_vector(r, &v, t) &&
@@ -118,9 +121,20 @@ static void interpret_table(reading *r, table *t, table *errors, observable matr
         read_rows(r, t);
 }
 
+/* A view of the file's arrays, with the spare one in the wide reading. */
+static array_set arrays_for(const reading *r, const contents *c)
+{
+    array_set set = c->file.arrays;
+    if (r->is_wide && set.has_spare) {
+        set.count++;
+        set.unused = set.unused_beside_spare;
+    }
+    return set;
+}
+
 static void interpret(reading *r, contents *c)
 {
-    array_set *set = &c->file.arrays;
+    array_set arrays = arrays_for(r, c), *set = &arrays;
     named_array *lone = array_set_is_lone(set) && (c->errors || c->matrix < OBS_COUNT) ? set->chosen : NULL;
     vector v;
     if (lone && c->matrix == OBS_COUNT && vector_of_array(&v, &lone->table))
@@ -147,12 +161,16 @@ static void add_warnings(reading *r, const array_set *set, source *in)
 {
     name_list_join(&r->untested, &set->unused);
     name_list_join(&r->untested, &set->others);
+    const string_list of_file = in->warnings;
+    for (size_t i = 0; i < of_file.count; i++)
+        string_list_add(&r->list->warnings, string_list_at(&of_file, i));
+    in->warnings = r->list->warnings; /* the rest are this reading's own */
     if (r->untested.count)
         source_warn(in, "the file also has %s, which went untested", text_string(&r->untested.words));
     if (r->doubt)
         source_warn(in, "%s, and %s", r->doubt->question, r->doubt->taken);
-    for (size_t i = 0; i < in->warnings.count; i++)
-        string_list_add(&r->list->warnings, string_list_at(&in->warnings, i));
+    r->list->warnings = in->warnings;
+    in->warnings = of_file;
 }
 
 /* The other reading is kept if it makes sense too. */
@@ -161,7 +179,8 @@ static void read_again(const reading *first, contents *c, source *in)
     const doubt *d = first->doubt;
     user_values *list = first->list;
     text_format(&list->form, "; %s, and %s", d->question, d->taken);
-    reading second = {.list = calloc(1, sizeof *second.list), .doubt = d, .is_second = true};
+    reading second = {
+        .list = calloc(1, sizeof *second.list), .doubt = d, .is_second = true, .is_wide = first->is_wide};
     if (!second.list) {
         source_check(in, true);
         return;
@@ -176,6 +195,50 @@ static void read_again(const reading *first, contents *c, source *in)
     }
 }
 
+static void read_contents(user_values *list, contents *c, source *in, bool is_wide)
+{
+    reading r = {.list = list, .is_wide = is_wide};
+    interpret(&r, c);
+    const array_set arrays = arrays_for(&r, c);
+    if (!in->status)
+        add_warnings(&r, &arrays, in);
+    name_list_clear(&r.untested);
+    if (r.doubt && !in->status)
+        read_again(&r, c, in);
+    source_check(in, user_values_failed(list));
+}
+
+static bool has_wide_name(const table_file *file)
+{
+    bool found = file->arrays.has_spare || (file->array && is_listed(file->array, WIDE_NAMES));
+    for (size_t i = 0; i < file->table.names.count; i++)
+        found |= is_listed(string_list_at(&file->table.names, i), WIDE_NAMES);
+    for (size_t i = 0; i < file->arrays.count; i++)
+        found |= is_listed(file->arrays.chosen[i].label, WIDE_NAMES);
+    return found;
+}
+
+static void postpone_refusal(user_values *list, source *in)
+{
+    if (in->status != SPINREF_BAD_INPUT)
+        return;
+    text_add(&list->refusal, in->error->message);
+    in->status = SPINREF_OK;
+    source_check(in, list->refusal.failed);
+}
+
+/* The certificate will choose between the two readings, so the file is refused here only if both fail. */
+static void read_widely(user_values *list, contents *c, source *in)
+{
+    postpone_refusal(list, in);
+    list->wide = in->status ? NULL : calloc(1, sizeof *list->wide);
+    if (source_check(in, !list->wide) || !list->wide)
+        return;
+    read_contents(list->wide, c, in, true);
+    if (!list->refusal.length)
+        postpone_refusal(list->wide, in);
+}
+
 static spinref_status parse(user_values *list, source *in, table *errors, spinref_job *job)
 {
     const char *name = job_get(job, "matrix"), *columns = job_get(job, "columns");
@@ -184,14 +247,11 @@ static spinref_status parse(user_values *list, source *in, table *errors, spinre
         return REFUSE(&job->error, "--matrix: '%.60s' is not one of m, C, G, TG, Cc, X, xi", name);
     if (name && columns)
         return REFUSE(&job->error, "--matrix conflicts with --columns: a matrix holds one observable");
-    reading r = {.list = list};
-    if (!table_file_read(&c.file, in, &results, columns, job_get(job, "array")))
-        interpret(&r, &c);
-    if (!in->status)
-        add_warnings(&r, &c.file.arrays, in);
-    name_list_clear(&r.untested);
-    if (r.doubt && !in->status)
-        read_again(&r, &c, in);
+    if (!table_file_read(&c.file, in, &results, columns, job_get(job, "array"))) {
+        read_contents(list, &c, in, false);
+        if (list->foreign || has_wide_name(&c.file))
+            read_widely(list, &c, in);
+    }
     table_file_clear(&c.file);
     return source_check(in, user_values_failed(list));
 }
@@ -239,7 +299,8 @@ spinref_status user_file_read_memory(user_values *list, const void *bytes, size_
     source in;
     source_open_memory(&in, bytes, size, LIMIT_FILE_MIB, &job->error);
     spinref_status status = read_and_close(list, &in, job);
-    for (size_t i = 0; i < user_values_count(list); i++)
-        user_values_at(list, i)->line = 0;
+    for (const user_values *way = list; way; way = way->wide)
+        for (size_t i = 0; i < user_values_count(way); i++)
+            user_values_at(way, i)->line = 0;
     return status;
 }

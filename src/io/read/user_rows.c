@@ -13,6 +13,7 @@ typedef struct {
     user_values *list;
     table *table;
     column_plan plan;
+    bool is_wide;
     size_t top; /* the first row of values */
     text value;
     estimate estimate;
@@ -43,8 +44,11 @@ void add_estimate(user_values *list, source *in, row_key key, size_t line, const
 /* The whole number in a key column, or ABSENT. */
 static int32_t read_index(reader *r, size_t row, column_role role)
 {
-    static const char *const nouns[] = {
-        [ROLE_SITE] = "site", [ROLE_R] = "distance", [ROLE_T] = "time t", [ROLE_S] = "time s"};
+    static const char *const nouns[] = {[ROLE_SITE] = "site",
+                                        [ROLE_PARTNER] = "site j",
+                                        [ROLE_R] = "distance",
+                                        [ROLE_T] = "time t",
+                                        [ROLE_S] = "time s"};
     slong at = r->plan.key[role], index = ABSENT;
     number_kind kind = at == NO_COLUMN ? NUMBER_MISSING : table_number(r->table, row, (size_t)at, &r->value);
     bool is_time = role == ROLE_T || role == ROLE_S;
@@ -63,11 +67,16 @@ static row_key read_key(reader *r, size_t row, const file_column *c, observable 
 {
     int32_t t = r->plan.key[ROLE_T] == NO_COLUMN ? (int32_t)(row - r->top) : read_index(r, row, ROLE_T);
     int32_t site = c->site == NO_SITE ? read_index(r, row, ROLE_SITE) : c->site;
-    row_key key = {o, site == ABSENT ? NO_SITE : site, 0, t, t};
+    row_key key = {o, site == ABSENT || o == OBS_Z ? NO_SITE : site, 0, t, t};
     if (observable_has_one_time(o))
         return key;
     int32_t distance = read_index(r, row, ROLE_R);
     key.r = distance == ABSENT ? 0 : distance;
+    const int32_t partner = read_index(r, row, ROLE_PARTNER);
+    if (partner != ABSENT && site != ABSENT) {
+        key.site = partner;
+        key.r = site - partner;
+    }
     key.s = c->s == S_FROM_COLUMN ? read_index(r, row, ROLE_S) : c->s == S_EQUALS_T ? t : c->s;
     return key;
 }
@@ -78,8 +87,10 @@ static void read_value(reader *r, size_t row, size_t at)
     const file_column *c = r->plan.columns + at;
     size_t line = table_row_at(t, row)->line;
     observable o = c->observable;
-    if (o == OBS_COUNT)
-        o = observable_named(table_cell(t, row, (size_t)r->plan.key[ROLE_OBSERVABLE]));
+    if (o == OBS_COUNT) {
+        const char *name = table_cell(t, row, (size_t)r->plan.key[ROLE_OBSERVABLE]);
+        o = column_read_as(name, r->is_wide).observable == OBS_Z ? OBS_Z : observable_named(name);
+    }
     if (o == OBS_COUNT) {
         r->list->foreign++;
         return;
@@ -164,13 +175,15 @@ static void describe_columns(reading *way, const column_plan *plan, const table 
 spinref_status read_rows(reading *way, table *t)
 {
     user_values *list = way->list;
-    reader r = {.list = list, .table = t};
+    reader r = {.list = list, .table = t, .is_wide = way->is_wide};
     r.top = (t->names_are_given && table_has_numbered_columns(t, 1)) ||
             (table_may_have_pandas_header(t) && reading_takes_other(way, &doubt_pandas_header));
-    if (!table_check_widths(t) && !plan_columns(&r.plan, t)) {
+    if (!table_check_widths(t, 0) && !plan_columns(&r.plan, t, way->is_wide)) {
         describe_columns(way, &r.plan, t, true);
         describe_columns(way, &r.plan, t, false);
         find_time(way, &r.plan, t);
+        if (r.plan.key[ROLE_PARTNER] != NO_COLUMN)
+            text_add(&list->form, "; the spin i is at time t, and j at time s");
     }
     for (size_t row = r.top; row < table_height(t) && !t->in->status; row++)
         for (size_t i = 0; i < r.plan.count && !t->in->status; i++)

@@ -93,8 +93,7 @@ static void check_lengths(source *in, const named_vector *columns, size_t count,
 {
     size_t height = longest->vector.length;
     for (const named_vector *c = columns; c < columns + count; c++)
-        if (c->vector.length != height && c->vector.length != 1 &&
-            c->vector.length + c->may_lack_last != height)
+        if (c->vector.length != 1 && c->vector.length + c->may_lack < height)
             source_complain(in, 0, "%.40s has %zu values, and %.40s has %zu", longest->name, height, c->name,
                             c->vector.length);
 }
@@ -107,7 +106,7 @@ static void add_row(table *joined, const named_vector *columns, size_t count, co
         string_list_add(&joined->cells, index_cell(indexed, row));
     for (const named_vector *c = columns; c < columns + count; c++) {
         const vector *v = &c->vector;
-        size_t i = v->length == 1 && v->length + c->may_lack_last != height ? 0 : row;
+        size_t i = v->length == 1 && v->length + c->may_lack < height ? 0 : row;
         string_list_add(&joined->cells, vector_cell(v, i));
         line = line || v->length < height ? line : table_line(v->table, row_of(v, i));
         if (indexed && v->index && v->length == height &&

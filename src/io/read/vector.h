@@ -38,7 +38,7 @@ bool may_have_decimal_commas(const table *t);
 typedef struct {
     const char *name;
     vector vector;
-    bool may_lack_last;
+    size_t may_lack; /* so many values at its end */
 } named_vector;
 
 /* Makes each a column of `joined`, which starts empty. A lone number stands for all rows. An index comes
