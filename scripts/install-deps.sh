@@ -28,7 +28,8 @@ for group in "$@"; do
     test)
         packages+=(libcmocka-dev coq gnuplot-nox pari-gp g++ git dpkg-dev file groff-base abigail-tools
             python3-h5py python3-netcdf4 python3-scipy python3-pil time ccache
-            python3-xarray python3-pip python3-venv "${arrays[@]}" "${mpi[@]}" "${python[@]}" "${sanitizers[@]}")
+            python3-xarray python3-networkx python3-pip python3-venv
+            "${arrays[@]}" "${mpi[@]}" "${python[@]}" "${sanitizers[@]}")
         ;;
     lint)
         packages+=(clang-format clang-tidy libomp-dev flake8 mypy shellcheck git libcmocka-dev

@@ -8,7 +8,7 @@ import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Protocol, Union
 
-from ._labels import Entries, entries_of
+from ._labels import Entries, distance_between, entries_of
 from ._numbers import as_stored
 from ._observables import Certificate, Key
 from ._result import Result
@@ -71,9 +71,16 @@ class Converter:
 
     def _observable(self, name: str, values: Array, errors: Array) -> list[list[Any]]:
         rows: list[list[Any]] = []
-        for r, part, its_errors in _by_distance(name, values, errors, self._r):
-            rows += self._rows(name, entries_of(self._reference, name, part, its_errors, r, self._times,
-                                                self.warnings))
+        for place, part, its_errors in _by_place(name, values, errors, self._r):
+            r = distance_between(self._reference, *place) if isinstance(place, tuple) else place
+            entries = entries_of(self._reference, name, part, its_errors, r, self._times, self.warnings)
+            if isinstance(place, tuple):
+                if any(key.site is not None for key, _, _ in entries):
+                    raise ValueError(f"{name}[{place}] is of one pair of sites, so it goes by [t, s]")
+                entries = [(key._replace(site=place[1]), value, error) for key, value, error in entries]
+            if name == "Z" and any(key.site is not None for key, _, _ in entries):
+                raise ValueError("Z goes by [t], and has no site")
+            rows += self._rows(name, entries)
         if rows:
             return rows
         self.warnings.append(f"{name} went untested: it is None, empty, masked or never filled in")
@@ -97,11 +104,18 @@ class Converter:
                 raise TypeError(f"{name}({key}): {cause}") from None
 
 
-def _by_distance(name: str, values: Array, errors: Array, r: int) -> list[tuple[int, Any, Any]]:
+def _is_place(place: object) -> bool:
+    """A distance r, or a pair of sites (i, j)."""
+    parts = place if isinstance(place, tuple) and len(place) == 2 else (place,)
+    return all(isinstance(part, numbers.Integral) for part in parts)
+
+
+def _by_place(name: str, values: Array, errors: Array, r: int) -> list[tuple[Any, Any, Any]]:
     if not isinstance(values, Mapping):
         return [] if values is None else [(r, values, errors)]
-    if name in ("m", "xi") or not all(isinstance(distance, numbers.Integral) for distance in values):
-        raise ValueError(f"{name} is a dict, which must be {{r: array}} for an observable with two times")
+    if name in ("m", "xi", "Z") or not all(map(_is_place, values)):
+        raise ValueError(f"{name} is a dict, which must be {{r: array}} or {{(i, j): array}} for an "
+                         "observable with two times")
     if isinstance(errors, Mapping) and errors.keys() != values.keys():
         raise ValueError(f"{name}_err has other distances than {name}")
     return [(distance, part, errors[distance] if isinstance(errors, Mapping) else errors)

@@ -15,7 +15,7 @@ from ._observables import Certificate, Simulation
 from ._picture import Picture
 from ._result import Result, SpinrefWarning
 from ._running import Progress, run
-from ._settings import Request, Setting
+from ._settings import Graph, Request, Setting
 from ._signatures import takes_settings_of
 
 Reference = Union[Certificate, str, "os.PathLike[str]"]
@@ -35,6 +35,7 @@ def _make(kind: type[Kind], request: Request, progress: Progress, function: str,
         return job.make(function, *arguments)
 
     result = kind(request.command, run(job, task, progress))
+    result.warnings += request.warnings
     if output is not None:
         result.save(output, request.texts.get("format"))
     return result
@@ -80,7 +81,7 @@ def load(path: str | os.PathLike[str]) -> Certificate:
 
 
 @takes_settings_of("solve")
-def solve(*, progress: Progress = None, **settings: Setting) -> Certificate:
+def solve(*, progress: Progress = None, **settings: Setting | Graph) -> Certificate:
     """Certified magnetisations, correlations and responses.
 
         reference = solve(bonds={1: 0.75, -1: 0.25}, fields=[0.5, -0.5], temperature=0.1, tmax=6)
@@ -103,7 +104,7 @@ def cavity(*, progress: Progress = None, **settings: Setting) -> Result:
 
 
 @takes_settings_of("simulate")
-def simulate(*, progress: Progress = None, **settings: Setting) -> Simulation:
+def simulate(*, progress: Progress = None, **settings: Setting | Graph) -> Simulation:
     """Monte Carlo estimates with standard errors. They are not certified."""
     return _warned(_make(Simulation, Request("simulate", settings), progress, "simulate"))
 
@@ -121,6 +122,8 @@ def compare(reference: Reference, data: Data | None = None, *, r: int = 0, times
     """Holds your solver's values against a certificate. The report is true if they agree.
 
     Give arrays by name: m[t], C[t, s], G[t, s] and so on, with the site as a last axis for a sample.
+    All pairs of sites are C[t, s, i, j], as reference.C.pairs() has them, or C={(i, j): array}. On a graph,
+    C[t, i, j] is at equal times, unless there are as many times as sites.
     m_err, C_err and so on are standard errors, and make the test statistical.
     `r` is the distance of the arrays with two times; C={r: array} gives several. The labels of pandas and
     xarray are the times and sites. Without them, `times` lists the time of each index, if that is neither
@@ -159,8 +162,7 @@ def plot(reference: Reference, *data: Data, times: Sequence[int] | None = None,
     arrays, rest = split_arrays(settings)
     request = Request("plot", rest, reference, *data)
     layers = [*data, arrays] if are_given(arrays) else data
-    distances = {key.r for rows in certificate._index.values() for key in rows if key.r is not None}
-    nearest = min(distances, key=lambda r: (abs(r), -r), default=0)
+    nearest = min(certificate._distances, key=lambda r: (abs(r), -r), default=0)
     r = int(request.texts.get("distance", nearest))
     with tempfile.TemporaryDirectory() as folder:
         files = []

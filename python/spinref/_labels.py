@@ -77,6 +77,27 @@ def _by_role(name: str, axes: list[Axis], timed: list[str], shape: tuple[int, ..
     return {role: Axis(number) for number, role in enumerate(order[:len(shape)])}
 
 
+def _pair_roles(reference: Certificate, shape: tuple[int, ...], axes: list[Axis]) -> dict[str, Axis] | None:
+    """Those of an array by [t, s, i, j] or [t, i, j]. None for any other."""
+    order = ["t", "s", "site", "j"] if len(shape) == 4 else ["t", "site", "j"]
+    named = {"j" if axis.name == "j" else axis.role: axis for axis in axes}
+    if named.keys() == set(order):
+        return {role: named[role] for role in order}
+    fits = len(shape) == len(axes) == len(order) and shape[-2:] == (reference.sites,) * 2
+    if not fits or any(axis.role not in (None, role) for axis, role in zip(axes, order)):
+        return None
+    is_plain = len(shape) == 4 or "graph" in reference._stored and shape[0] != shape[1]
+    return dict(zip(order, axes)) if is_plain else None
+
+
+def distance_between(reference: Certificate, i: int, j: int) -> int:
+    """The r that leads from site j to site i. Round a ring, it is the way that the reference has."""
+    if "ring" not in reference._stored or not 0 <= i < reference.sites:
+        return i - j
+    ways = [i - j + turn * reference.sites for turn in (0, -1, 1)]
+    return next((r for r in ways if r in reference._distances), i - j)
+
+
 def _whole_numbers(labels: Any) -> list[int] | None:
     """A CSV file's header gives them as text."""
     try:
@@ -101,7 +122,9 @@ def _keys(reference: Certificate, name: str, shape: tuple[int, ...], axes: list[
     """Each entry's key and index."""
     import numpy
     timed = ["t"] if isinstance(getattr(reference, name.removesuffix("_err")), OneTime) else ["t", "s"]
-    roles = _by_role(name, axes, timed, shape, warnings)
+    pairs = _pair_roles(reference, shape, axes) if "s" in timed else None
+    timed = ["t"] if pairs and "s" not in pairs else timed
+    roles = pairs or _by_role(name, axes, timed, shape, warnings)
     length = {role: 1 if axis.number is None else shape[axis.number] for role, axis in roles.items()}
     usual = _usual_times(reference, name, [length[role] for role in timed], times)
     labels = {}
@@ -118,6 +141,10 @@ def _keys(reference: Certificate, name: str, shape: tuple[int, ...], axes: list[
     for at in numpy.ndindex(*shape):
         place = {role: labels[role][0 if axis.number is None else at[axis.number]]
                  for role, axis in roles.items()}
+        if pairs:
+            t, i, j = place["t"], place["site"], place["j"]
+            yield Key(t, place.get("s", t), distance_between(reference, i, j), j), at
+            continue
         distance = place.get("r", r) if "s" in timed else None
         yield Key(place["t"], place.get("s"), distance, place.get("site")), at
 

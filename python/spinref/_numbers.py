@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import numbers
 import re
+from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from typing import Any
@@ -70,3 +71,17 @@ def as_stored(number: Any) -> str:
         negative, mantissa, exponent, _ = number._mpf_
         return f"{'-' * negative}{int(mantissa):#x}p{exponent}" if mantissa else str(number)
     return _write_exactly(number)
+
+
+def is_list(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", 1) > 0
+
+
+def read_number(text: str) -> Any:
+    """An int or a Fraction. Other text, such as log(2), stays as it is."""
+    try:
+        above, slash, below = text.replace("\N{MINUS SIGN}", "-").partition("/")
+        number = Fraction(Decimal(above)) / Fraction(Decimal(below if slash else 1))
+    except (ArithmeticError, ValueError):
+        return text.strip()
+    return number.numerator if number.denominator == 1 else number

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ._formulas import read_formula
 from ._library import Job
 from ._numbers import read_decimal, read_fraction
-from ._parameters import Parameters, nearest_float, parameters_of
+from ._parameters import Parameters, nearest_float, parameters_of, sample_sites
 from ._result import Result
 from ._running import run
 
@@ -42,8 +42,12 @@ class _Observable:
             raise ValueError(f"the result has no rows of {self._name}; it has {list(index)}")
         return index[self._name]
 
+    @property
+    def _sites(self) -> int:
+        return 0 if self._name == "Z" else self._result.sites
+
     def _cell(self, column: str, key: Key) -> str:
-        if key.site is None and self._result.sites == 1:
+        if key.site is None and self._sites == 1:
             key = key._replace(site=0)
         if key not in self._rows:
             first, last = next(iter(self._rows)), next(reversed(self._rows))
@@ -77,7 +81,7 @@ class _Observable:
         if not rows:
             raise ValueError(f"the result has no rows of {self._name} with r={r}")
         place = {t: i for i, t in enumerate(result.times)}
-        shape = [len(place)] * (1 if r is None else 2) + ([result.sites] if result.sites else [])
+        shape = [len(place)] * (1 if r is None else 2) + ([self._sites] if self._sites else [])
         array = numpy.full(shape, math.nan)
         for key, row in rows.items():
             at = [place[t] for t in (key.t, key.s) if t is not None]
@@ -94,7 +98,7 @@ class _Observable:
 
 
 class OneTime(_Observable):
-    """m or xi. A sample has a value for each site."""
+    """m, xi or Z. A sample has a value of m and xi for each site."""
 
     def __call__(self, t: int, *, site: int | None = None) -> Fraction | Decimal:
         """A Fraction if the value is exact, else a Decimal. That is NaN if it is undefined or unresolved."""
@@ -142,6 +146,18 @@ class TwoTimes(_Observable):
         The column may also be "radius" or "stderr"."""
         return self._array(column, r)
 
+    def pairs(self, column: str = "value") -> NDArray[numpy.float64]:
+        """The same by [t, s, i, j], for the spin i at time t and j at time s. Solve with distances="all"."""
+        import numpy
+        result, sites = self._result, self._sites
+        if not sites or "periodic" in result._stored:
+            raise ValueError("only a finite sample with rows for its sites has pairs of them: use array(r=)")
+        array = numpy.full([len(result.times)] * 2 + [sites] * 2, math.nan)
+        for r in {key.r or 0 for key in self._rows}:
+            j = numpy.array([j for j in range(sites) if 0 <= j + r < sites or "ring" in result._stored])
+            array[:, :, (j + r) % sites, j] = self._array(column, r)[:, :, j]
+        return array
+
 
 class Observables(Result):
     """A result with the observables as attributes, such as m(t) and C(t, s)."""
@@ -155,6 +171,11 @@ class Observables(Result):
     def xi(self) -> OneTime:
         """The correlation length."""
         return OneTime(self, "xi")
+
+    @property
+    def Z(self) -> OneTime:
+        """The evidence: the mean product of the observations' weights up to time t."""
+        return OneTime(self, "Z")
 
     @property
     def C(self) -> TwoTimes:
@@ -190,6 +211,10 @@ class Observables(Result):
         return index
 
     @functools.cached_property
+    def _distances(self) -> set[int]:
+        return {key.r for rows in self._index.values() for key in rows if key.r is not None}
+
+    @functools.cached_property
     def times(self) -> list[int]:
         """The times along the axes of the arrays: 0 to tmax, unless `times` picked some."""
         found = sorted({t for rows in self._index.values() for key in rows for t in key[:2] if t is not None})
@@ -199,14 +224,15 @@ class Observables(Result):
     def sites(self) -> int:
         """The length of the arrays' last axis for a sample, and 0 for an average."""
         ends = (key.site + 1 for rows in self._index.values() for key in rows if key.site is not None)
-        found, model = max(ends, default=0), self.model
-        with_bonds = len(model.get("sample_bonds", ())) + (not (model.get("ring") or model.get("periodic")))
-        return found and max(found, with_bonds, len(model.get("sample_fields", ())))
+        found = max(ends, default=0)
+        return found and max(found, sample_sites(self.model))
 
     @property
     def beta(self) -> float:
         """The inverse temperature as a float, however it was given. It is infinite at T = 0."""
-        model = self.model
+        return self._beta_of(self.model)
+
+    def _beta_of(self, model: dict[str, Any]) -> float:
         if "temperature" in model:
             return nearest_float(1 / Fraction(model["temperature"])) if model["temperature"] else math.inf
         if "beta" not in model:
@@ -221,7 +247,9 @@ class Observables(Result):
     def parameters(self) -> Parameters:
         """The model in floats and arrays of them, with its defaults filled in. `model` has it exactly."""
         model = self.model
-        return parameters_of(model, self.beta if model.keys() & {"beta", "temperature"} else math.nan)
+        beta = self.beta if model.keys() & {"beta", "temperature"} else math.nan
+        quench = {name.removeprefix("start_"): model[name] for name in model if name.startswith("start_")}
+        return parameters_of(model, beta, self._beta_of(quench) if quench else beta)
 
     def _require(self, column: str) -> None:
         offered = [name for name in ("value", "radius", "stderr") if name in self.columns]
@@ -249,7 +277,7 @@ class Simulation(Observables):
 
 
 class Certificate(Observables):
-    """Certified values: m(t), xi(t), and C, G, TG, Cc and X of (t, s). save("FILE.json") stores them."""
+    """Certified values: m, xi and Z of t, and C, G, TG, Cc and X of (t, s). save("FILE.json") stores them."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         names = {name: value for name, value in vars(self).items() if name == "__name__"}

@@ -3,10 +3,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from ._settings import keywords, read_number
+from ._numbers import read_number
+from ._settings import keywords
 
 if TYPE_CHECKING:
     import numpy
@@ -19,13 +20,18 @@ class Parameters:
 
     The arrays have an entry for each site of a sample, or else for each draw of the disorder.
 
-    geometry       "infinite" or "averaged-ring" with disorder; "open", "ring" or "periodic" for a sample
+    geometry       "infinite" or "averaged-ring" with disorder; "open", "ring", "periodic" or "graph" for a
+                   sample
     sites          of the sample or the ring; 0 in the infinite chain
     bonds          of a draw, its left bond. In a sample bond k joins k and k + 1, so open ends have one less
     reverse_bonds  the K of one-way bonds J~K; otherwise the same as `bonds`
     weights        the probability of each draw; 1/N in a sample
     m0             with disorder, it has one entry
     beta           infinite at T = 0, and NaN for formulas
+    couplings      of a graph, which has no `bonds`: h = fields + couplings @ spins, and `self_coupling` adds
+                   to the diagonal. It is empty for a chain
+    observations   (sites, t, weights) for each, with an axis of weights for each site: first +1, then -1
+    start_beta     of the start's state, which is `beta` unless there is a quench
     """
     geometry: str
     sites: int
@@ -41,6 +47,9 @@ class Parameters:
     start: str
     rule: str
     update: str
+    couplings: NDArray[numpy.float64] = field(default_factory=lambda: _matrix({}, 0))
+    observations: tuple[tuple[tuple[int, ...], int, NDArray[numpy.float64]], ...] = ()
+    start_beta: float = math.nan
 
 
 def nearest_float(number: Any) -> float:
@@ -59,21 +68,44 @@ def _direction(bond: Any, index: int) -> Any:
     return read_number(bond.split("~")[index]) if isinstance(bond, str) else bond
 
 
-def parameters_of(given: Mapping[str, Any], beta: float) -> Parameters:
+def _matrix(edges: Mapping[tuple[int, int], Any], sites: int) -> NDArray[numpy.float64]:
+    import numpy
+    matrix = numpy.zeros((sites, sites))
+    for (i, j), coupling in edges.items():
+        matrix[j, i], matrix[i, j] = (nearest_float(_direction(coupling, way)) for way in (0, 1))
+    return matrix
+
+
+def _observation(place: Any, t: int, *weights: Any) -> tuple[tuple[int, ...], int, NDArray[numpy.float64]]:
+    sites = place if isinstance(place, tuple) else (place,)
+    return sites, t, _floats(weights).reshape((2,) * len(sites))
+
+
+def sample_sites(model: Mapping[str, Any]) -> int:
+    if "sample_fields" in model:
+        return len(model["sample_fields"])
+    if "graph" in model:
+        return int(max(map(max, model["graph"]))) + 1
+    return len(model.get("sample_bonds", ())) + (not (model.get("ring") or model.get("periodic")))
+
+
+def parameters_of(given: Mapping[str, Any], beta: float, start_beta: float) -> Parameters:
     model = {name: keyword.read(keyword.default) for name, keyword in keywords("solve").items()
              if keyword.default}
     model.update(given)
     m0 = model["m0"] if isinstance(model["m0"], list) else [model["m0"]]
-    if "sample_bonds" in model or "sample_fields" in model:
+    if model.keys() & {"sample_bonds", "sample_fields", "graph"}:
         geometry = "ring" if "ring" in model else "periodic" if "periodic" in model else "open"
-        fields = model.get("sample_fields") or [0] * (len(model["sample_bonds"]) + (geometry == "open"))
-        sites = len(fields)
+        sites = sample_sites(model)
+        fields = model.get("sample_fields", [0] * sites)
         bonds = model.get("sample_bonds", [1] * (sites - (geometry == "open")))
+        if "graph" in model:
+            geometry, bonds = "graph", []
         weights, m0 = [1 / sites] * sites, m0 * (sites // len(m0))
     else:
         geometry, sites = "averaged-ring" if "sites" in model else "infinite", model.get("sites", 0)
-        joint = model.get("joint") or {(bond, field): p * q for bond, p in model["bonds"].items()
-                                       for field, q in model["fields"].items()}
+        joint = model.get("joint") or {(bond, theta): p * q for bond, p in model["bonds"].items()
+                                       for theta, q in model["fields"].items()}
         bonds, fields, weights = zip(*((*draw, weight) for draw, weight in joint.items() if weight))
     return Parameters(
         geometry=geometry, sites=sites, bonds=_floats(_direction(bond, 0) for bond in bonds),
@@ -81,4 +113,6 @@ def parameters_of(given: Mapping[str, Any], beta: float) -> Parameters:
         weights=_floats(weights), m0=_floats(m0), drive=_floats(model["drive"]), beta=beta,
         self_coupling=nearest_float(model["self_coupling"]),
         update_probability=nearest_float(model["update_probability"]),
-        start=model["start"], rule=model["rule"], update=model["update"])
+        start=model["start"], rule=model["rule"], update=model["update"], start_beta=start_beta,
+        couplings=_matrix(model.get("graph", {}), sites if geometry == "graph" else 0),
+        observations=tuple(_observation(*item) for item in model.get("observe", ())))

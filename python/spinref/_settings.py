@@ -9,15 +9,29 @@ import os
 import textwrap
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
-from typing import Any, SupportsFloat, Union
+from typing import Any, Protocol, SupportsFloat, Union
 
+from ._graphs import read_graph, write_graph
 from ._library import Job, encode
-from ._numbers import as_typed
+from ._numbers import as_typed, is_list, read_number
+from ._observations import read_observations, write_observations
 
 Number = Union[SupportsFloat, str]
 Setting = Union[Number, "os.PathLike[str]", Iterable[Any], None]
+
+
+class SparseMatrix(Protocol):
+    def tocoo(self) -> Any: ...
+
+
+# A NetworkX graph and an array are iterable.
+Graph = Union[str, "os.PathLike[str]", Iterable[Any], SparseMatrix, None]
+
+OTHER_FORMS = {
+    "graph": "; or a NetworkX graph, a matrix whose row feels its column, a list of (i, j), (i, j, J) or "
+             "(i, j, J, K), or {(i, j): J}",
+    "observe": "; or a list of (site, t, +1 or -1), (site, t, a, b) or ((i, j), t, a, b, c, d)"}
 
 
 @dataclass(frozen=True)
@@ -37,10 +51,11 @@ class Keyword:
 
     @property
     def annotation(self) -> str:
-        return "Setting" if self.argument else "bool | None"
+        return "Graph" if self.name == "graph" else "Setting" if self.argument else "bool | None"
 
     def describe(self) -> str:
-        words = self.help + ("; may be a pathlib.Path" if self.reader == "spinref_read_column" else "")
+        words = self.help + OTHER_FORMS.get(self.name, "")
+        words += "; may be a pathlib.Path" if self.reader == "spinref_read_column" else ""
         labelled = {"choices": self.choices, "default": self.default}
         remarks = [f"{label}: {text}" for label, text in labelled.items() if text]
         words += f" ({'; '.join(remarks)})" if remarks else ""
@@ -55,23 +70,27 @@ class Keyword:
             return "true" if value else "false"
         if isinstance(value, os.PathLike):
             return "@" * (self.reader == "spinref_read_column") + os.fsdecode(value)
+        if self.name == "observe" and not isinstance(value, str):
+            return write_observations(value)
         if isinstance(value, Mapping):
             return ",".join(f"{self._write_item(item)}:{as_typed(weight)}" for item, weight in value.items())
         if isinstance(value, (Set, bytes)) or getattr(value, "ndim", 1) > 1 + self._takes_pairs:
             raise TypeError(f"expected a number or a flat list, not {value!r:.60}")
-        return ",".join(map(self._write_item, value)) if _is_list(value) else as_typed(_scalar(value))
+        return ",".join(map(self._write_item, value)) if is_list(value) else as_typed(_scalar(value))
 
     @property
     def _takes_pairs(self) -> bool:
         return "@" in self.argument
 
     def _write_item(self, item: Any) -> str:
-        return "@".join(map(as_typed, item)) if self._takes_pairs and _is_list(item) else as_typed(item)
+        return "@".join(map(as_typed, item)) if self._takes_pairs and is_list(item) else as_typed(item)
 
     def read(self, text: str) -> Any:
         """A value that `write` turns into the same setting."""
         if not self.argument:
             return True
+        if self.name in ("graph", "observe"):
+            return read_graph(text) if self.name == "graph" else read_observations(text)
         items = text.split(",")
         if ":W" in self.argument:
             weights: dict[Any, Fraction] = {}
@@ -85,23 +104,9 @@ class Keyword:
         return read_number(text)
 
 
-def _is_list(value: object) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", 1) > 0
-
-
 def _scalar(value: Any) -> Any:
     """The content of an array without axes."""
     return value[()] if hasattr(value, "ndim") else value
-
-
-def read_number(text: str) -> Any:
-    """An int or a Fraction. Other text, such as log(2), stays as it is."""
-    try:
-        above, slash, below = text.replace("\N{MINUS SIGN}", "-").partition("/")
-        number = Fraction(Decimal(above)) / Fraction(Decimal(below if slash else 1))
-    except (ArithmeticError, ValueError):
-        return text.strip()
-    return number.numerator if number.denominator == 1 else number
 
 
 @functools.cache
@@ -124,16 +129,26 @@ class Request:
         self.command = command
         self.job = Job()
         self.texts: dict[str, str] = {}
+        self.warnings: list[str] = []
         self._inputs = [os.fsdecode(path) for path in inputs if isinstance(path, (str, os.PathLike))]
         self._readings: list[tuple[str, list[bytes]]] = []
+        sites = 0
         for name, value in settings.items():
             keyword = self._find(name)
             if value is None:
                 continue
             try:
-                self._apply(keyword, keyword.write(value))
+                if name == "graph" and not isinstance(value, (str, os.PathLike)):
+                    value, sites, doubts = write_graph(value)
+                    self.warnings += doubts
+                text = keyword.write(value)
+                if text or name != "observe":
+                    self._apply(keyword, text)
             except TypeError as error:
                 raise TypeError(f"{name}: {error}") from None
+        fields = self.texts.get("sample-fields", "").split(",")
+        if sites and fields != [""] and len(fields) != sites:
+            raise ValueError(f"the graph has {sites} sites, and sample_fields has {len(fields)}")
         self._protect_inputs()
 
     def _find(self, name: str) -> Keyword:
@@ -168,5 +183,7 @@ class Request:
 
     def read_files(self) -> None:
         # A model file comes first: it may say that the sample is a ring.
-        for reader, arguments in sorted(self._readings, key=lambda reading: reading[0] != "read_model"):
+        # The fields come next, since they tell the number of sites.
+        for reader, arguments in sorted(self._readings, key=lambda reading: (
+                reading[0] != "read_model", reading[1][0] != b"sample-fields")):
             self.job.call(reader, *arguments)
