@@ -22,7 +22,7 @@ def solve(**settings):
         return spinref.solve(**{"beta": 0.5, "m0": 0.5, "tmax": 2, "threads": 1, **settings})
 
 
-def enumerate_histories(couplings, fields, observations=(), tmax=2):
+def enumerate_histories(couplings, fields, observations={}, tmax=2):
     """m[t, i], C[t, s, i, j] and Z[t]."""
     states = list(itertools.product([1, -1], repeat=len(fields) * (tmax + 1)))
     spins = np.array(states).reshape(-1, tmax + 1, len(fields))
@@ -30,7 +30,7 @@ def enumerate_histories(couplings, fields, observations=(), tmax=2):
     p = np.prod((1 + 0.5 * spins[:, 0]) / 2, axis=1) * np.prod((1 + means * spins[:, 1:]) / 2, axis=(1, 2))
     Z = []
     for now in range(tmax + 1):
-        for sites, t, weights in observations:
+        for (sites, t), weights in observations.items():
             p = p * (weights[tuple((1 - spins[:, t, i]) // 2 for i in sites)] if t == now else 1)
         Z.append(p.sum())
     m, C = np.einsum("h,hti->ti", p, spins), np.einsum("h,hti,hsj->tsij", p, spins, spins)
@@ -81,7 +81,7 @@ def test_observations_and_all_pairs(seed):
     rng = np.random.default_rng(seed)
     couplings, fields = rng.integers(-4, 5, (4, 4)) / 4, rng.integers(-4, 5, 4) / 4
     pair = np.array([[1, 2], [3, 0.5]])
-    m, C, Z = enumerate_histories(couplings, fields, [((2,), 2, np.array([0, 1])), ((3, 1), 1, pair)])
+    m, C, Z = enumerate_histories(couplings, fields, {((2,), 2): np.array([0, 1]), ((3, 1), 1): pair})
     reference = solve(graph=couplings, sample_fields=fields, observe=[(2, 2, -1), ((3, 1), 1, pair)],
                       observables="m,C,Z", distances="all")
     assert np.allclose(reference.Z.array(), Z) and reference.Z(0) == 1

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     import numpy
     from numpy.typing import NDArray
 
+Observations = dict[tuple[tuple[int, ...], int], "NDArray[numpy.float64]"]
+
 
 @dataclass(frozen=True, eq=False)
 class Parameters:
@@ -30,7 +32,7 @@ class Parameters:
     beta           infinite at T = 0, and NaN for formulas
     couplings      of a graph, which has no `bonds`: h = fields + couplings @ spins, and `self_coupling` adds
                    to the diagonal. It is empty for a chain
-    observations   (sites, t, weights) for each, with an axis of weights for each site: first +1, then -1
+    observations   {(sites, t): weights}, with an axis of weights for each site: first +1, then -1
     start_beta     of the start's state, which is `beta` unless there is a quench
     """
     geometry: str
@@ -48,7 +50,7 @@ class Parameters:
     rule: str
     update: str
     couplings: NDArray[numpy.float64] = field(default_factory=lambda: _matrix({}, 0))
-    observations: tuple[tuple[tuple[int, ...], int, NDArray[numpy.float64]], ...] = ()
+    observations: Observations = field(default_factory=dict)
     start_beta: float = math.nan
 
 
@@ -76,9 +78,12 @@ def _matrix(edges: Mapping[tuple[int, int], Any], sites: int) -> NDArray[numpy.f
     return matrix
 
 
-def _observation(place: Any, t: int, *weights: Any) -> tuple[tuple[int, ...], int, NDArray[numpy.float64]]:
-    sites = place if isinstance(place, tuple) else (place,)
-    return sites, t, _floats(weights).reshape((2,) * len(sites))
+def _observations(items: Iterable[tuple[Any, ...]]) -> Observations:
+    found: Observations = {}
+    for place, t, *weights in items:
+        sites = place if isinstance(place, tuple) else (place,)
+        found[sites, t] = found.get((sites, t), 1) * _floats(weights).reshape((2,) * len(sites))
+    return found
 
 
 def sample_sites(model: Mapping[str, Any]) -> int:
@@ -115,4 +120,4 @@ def parameters_of(given: Mapping[str, Any], beta: float, start_beta: float) -> P
         update_probability=nearest_float(model["update_probability"]),
         start=model["start"], rule=model["rule"], update=model["update"], start_beta=start_beta,
         couplings=_matrix(model.get("graph", {}), sites if geometry == "graph" else 0),
-        observations=tuple(_observation(*item) for item in model.get("observe", ())))
+        observations=_observations(model.get("observe", ())))

@@ -201,7 +201,7 @@ static void set_site_list(edge_list *g, quantity q, bool by_site)
     if (by_site && r->length[q] > 1 && (slong)r->length[q] != g->sites)
         source_complain(g->in, 0, "%s has %zu values for %ld sites", sample_name_of(r, q), r->length[q],
                         g->sites);
-    arc *cells = calloc((size_t)g->sites, sizeof *cells); /* `to` is 1 where a site has one */
+    arc *cells = calloc((size_t)g->sites + 1, sizeof *cells); /* `to` is 1 where a site has one */
     for (size_t row = r->top; cells && !by_site && row < g->end && !g->in->status; row++) {
         const arc here = {end_of(g, row, SITE), 1, row, r->column[q]};
         arc *cell = cells + here.from - g->first;
