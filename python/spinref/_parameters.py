@@ -90,7 +90,7 @@ def sample_sites(model: Mapping[str, Any]) -> int:
     if "sample_fields" in model:
         return len(model["sample_fields"])
     if "graph" in model:
-        return int(max(map(max, model["graph"]))) + 1
+        return max(int(site) for edge in model["graph"] for site in edge) + 1
     return len(model.get("sample_bonds", ())) + (not (model.get("ring") or model.get("periodic")))
 
 
