@@ -433,6 +433,7 @@ static void what_is_not_defined_is_refused(void **state)
         {"--graph 0-1 --update checkerboard --observables TG", "TG"},
         {"--graph 0-1 --observe 0@1:+ --observables TG", "observ"},
         {"--graph 0-1 --observe 0@1:+,0@1:-", impossible},
+        {"--sample-bonds 1,1 --observe 0@3:+ --observables Z --engine transfer", "does not apply"},
         {"--sites 3 --observe 0@1:+", "--observe"},
         {"--graph 0-1 --observables xi", "xi"},
         {"--graph 0-1 --sublattice same", "--sublattice"}};

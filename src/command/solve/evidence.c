@@ -22,13 +22,14 @@ static spinref_status look_for_evidence(bool *positive, context S, accuracy a)
     if (!status)
         status = cost_admit(&S, p.cost);
     monitor_begin(S.monitor, 1);
-    if (!status)
+    const bool runs = !status;
+    if (runs)
         status = pass_run(&p, value, NULL);
     *positive = !status && (a.kind == DOMAIN_RESIDUE || arb_is_positive(&value->ball));
     pass_clear(&p);
     scalar_clear(&D, value);
     domain_clear(&D);
-    return status == STATUS_UNABLE ? SPINREF_OK : status;
+    return runs && status == STATUS_UNABLE ? SPINREF_OK : status;
 }
 
 /* A tiny evidence is told from 0 as a denominator is (docs/internals/error-bounds.md, "Zeros and ties"). */
