@@ -40,7 +40,7 @@ def test_a_golden_certificate_holds(name, tmp_path):
         pytest.skip("the same paths run at shorter times")
     certificate = GOLDEN / f"{name}.json"
     run("verify", certificate)
-    assert f"`{name}`" in (SOURCE / "docs" / "golden.md").read_text() + (GOLDEN / "models.txt").read_text()
+    assert f"`{name}`" in (SOURCE / "docs" / "golden.md").read_text()
     if "--observe" in MODELS[name]:
         return  # simulate takes none; test_graph_users.py holds it against an enumeration
     flags = [flag for flag in MODELS[name] if flag != "--exact"]

@@ -2,10 +2,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/numeral.h"
 #include "io/read/number_text.h"
 #include "io/read/user_file.h"
 #include "result/judge.h"
-#include "result/numeral.h"
 #include "support/testing.h"
 
 /* Lists the values as "m 3 = 1/2; C 0:1 2 1 = nan +- 1/8", with site:r, t and s. */

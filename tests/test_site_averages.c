@@ -1,7 +1,7 @@
 /* --average-sites in every geometry and form, against brute force. */
 #include <string.h>
 
-#include "result/numeral.h"
+#include "base/numeral.h"
 #include "support/oracle.h"
 #include "support/solving.h"
 

@@ -5,14 +5,14 @@
 void string_list_clear(string_list *list)
 {
     text_clear(&list->bytes);
-    text_clear(&list->starts);
+    item_list_clear(&list->starts);
     list->count = 0;
 }
 
 void string_list_reset(string_list *list)
 {
     text_reset(&list->bytes);
-    text_reset(&list->starts);
+    list->starts.count = 0;
     list->count = 0;
 }
 
@@ -22,7 +22,7 @@ void string_list_add_bytes(string_list *list, const char *bytes, size_t length)
     text_add_bytes(&list->bytes, bytes, length);
     text_add_bytes(&list->bytes, "", 1);
     if (!list->stride || list->count % list->stride == 0)
-        text_add_bytes(&list->starts, (const char *)&start, sizeof start);
+        item_list_add(&list->starts, &start, sizeof start);
     list->bytes.failed |= list->starts.failed;
     list->count += !list->bytes.failed;
 }
@@ -36,7 +36,7 @@ const char *string_list_at(const string_list *list, size_t index)
 {
     if (index >= list->count)
         return "";
-    const size_t *starts = (void *)list->starts.data;
+    const size_t *starts = list->starts.items;
     if (!list->stride)
         return list->bytes.data + starts[index];
     const char *string = list->bytes.data + starts[index / list->stride];

@@ -2,11 +2,13 @@
 #ifndef SPINREF_BASE_STRING_LIST_H
 #define SPINREF_BASE_STRING_LIST_H
 
+#include "base/item_list.h"
 #include "base/text.h"
 
 /* Start from {0}. */
 typedef struct {
-    text bytes, starts;
+    text bytes;
+    item_list starts; /* of size_t */
     size_t count;
     size_t stride; /* if not 0, only one start in so many is kept, to save memory */
 } string_list;
@@ -25,7 +27,7 @@ slong string_list_find(const string_list *list, const char *string);
 /* The memory that it fills. */
 static inline double string_list_size(const string_list *list)
 {
-    return (double)(list->bytes.length + list->starts.length);
+    return (double)(list->bytes.length + list->starts.count * sizeof(size_t));
 }
 
 #endif

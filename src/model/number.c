@@ -4,6 +4,7 @@
 
 #include "base/limits.h"
 #include "base/nearest.h"
+#include "base/numeral.h"
 #include "base/text.h"
 
 span span_of(const char *string)
@@ -78,41 +79,26 @@ static decimal_status parse_decimal(fmpq_t value, span s)
     if (!s.length)
         return DECIMAL_MALFORMED;
     const char *c = s.start, *end = s.start + s.length;
-    char digits[LIMIT_NUMBER_LENGTH + 1];
-    slong count = 0, point = -1, exponent = 0;
-    bool negative = take_sign(&c, end);
-    for (; c < end && (is_digit(*c) || (*c == '.' && point < 0)); c++) {
-        if (*c == '.')
-            point = count;
-        else
-            digits[count++] = *c;
-    }
-    digits[count] = '\0';
+    const bool negative = take_sign(&c, end);
+    char numeral[LIMIT_NUMBER_LENGTH + 1], *next = numeral;
+    while (c < end && (is_digit(*c) || *c == '.'))
+        *next++ = *c++;
+    slong exponent = 0;
     if (c < end && (*c == 'e' || *c == 'E')) {
         c++;
-        bool downward = take_sign(&c, end);
-        if (c == end)
-            return DECIMAL_MALFORMED;
-        for (; c < end && is_digit(*c); c++)
+        *next++ = 'e';
+        if (take_sign(&c, end))
+            *next++ = '-';
+        for (; c < end && is_digit(*c); *next++ = *c++)
             exponent = FLINT_MIN(10 * exponent + (*c - '0'), LIMIT_EXPONENT + 1);
-        exponent = downward ? -exponent : exponent;
     }
-    if (!count || c != end)
+    *next = '\0';
+    if (c != end || !is_numeral(numeral))
         return DECIMAL_MALFORMED;
-    if (FLINT_ABS(exponent) > LIMIT_EXPONENT)
+    if (exponent > LIMIT_EXPONENT || !numeral_fraction(value, numeral))
         return DECIMAL_OUT_OF_RANGE;
-
-    exponent -= point < 0 ? 0 : count - point;
-    fmpz *numerator = fmpq_numref(value), *denominator = fmpq_denref(value);
-    fmpz_set_str(numerator, digits, 10);
-    fmpz_ui_pow_ui(denominator, 10, (ulong)FLINT_ABS(exponent));
-    if (exponent > 0) {
-        fmpz_mul(numerator, numerator, denominator);
-        fmpz_one(denominator);
-    }
     if (negative)
-        fmpz_neg(numerator, numerator);
-    fmpq_canonicalise(value);
+        fmpq_neg(value, value);
     return DECIMAL_OK;
 }
 

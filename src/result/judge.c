@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/numeral.h"
 #include "model/dynamics.h"
 #include "model/number.h"
-#include "result/numeral.h"
 
 enum { ROUGH = 64 }; /* bits, once the difference has been taken */
 

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "base/limits.h"
-#include "result/numeral.h"
+#include "base/numeral.h"
 
 /* The cell must hold a number exactly if `wanted`. */
 static bool key_cell(int32_t *value, const spinref_result *result, size_t row, int column, bool wanted)

@@ -121,7 +121,7 @@ size_t result_key_bytes(const row_key *key)
 
 void result_expect(spinref_result *result, size_t rows, size_t bytes)
 {
-    text_expect(&result->cells.starts, rows * sizeof(size_t));
+    item_list_expect(&result->cells.starts, rows, sizeof(size_t));
     text_expect(&result->cells.bytes, bytes);
 }
 

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "result/numeral.h"
+#include "base/numeral.h"
 
 enum { GUARD_DIGITS = 3, RADIUS_BITS = 64 };
 

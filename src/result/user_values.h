@@ -59,7 +59,7 @@ static inline user_value *user_values_at(const user_values *list, size_t index)
     return (user_value *)(void *)list->items.data + index;
 }
 
-/* A numeral (result/numeral.h), "nan", "inf", "-inf", or "" for an empty cell. */
+/* A numeral (base/numeral.h), "nan", "inf", "-inf", or "" for an empty cell. */
 static inline const char *user_value_text(const user_values *list, const user_value *r)
 {
     return list->strings.data + r->value;

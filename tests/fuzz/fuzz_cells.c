@@ -2,10 +2,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/numeral.h"
 #include "harness.h"
 #include "io/read/regroup.h"
 #include "io/read/split.h"
-#include "result/numeral.h"
 
 static void require_clean(const text *numeral, text *again)
 {

@@ -2,12 +2,12 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/numeral.h"
 #include "harness.h"
 #include "io/read/number_text.h"
 #include "io/read/sample_file.h"
 #include "io/read/user_file.h"
 #include "result/judge.h"
-#include "result/numeral.h"
 
 static void judge_user_values(const user_values *list)
 {

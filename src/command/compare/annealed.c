@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "result/numeral.h"
+#include "base/numeral.h"
 
 void annealed_init(annealed_chain *chain, const model *m)
 {

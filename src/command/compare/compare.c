@@ -5,9 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/numeral.h"
 #include "command/compare/report.h"
 #include "command/compare/warnings.h"
-#include "result/numeral.h"
 #include "result/sites.h"
 
 static void classify(row_class *class, const user_value *r)

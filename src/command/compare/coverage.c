@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "result/numeral.h"
+#include "base/numeral.h"
 
 static bool is_derived_average(const reference *ref, const row_key *key)
 {

@@ -4,7 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "result/numeral.h"
+#include "base/numeral.h"
 
 /* A prediction passes through a few operations in doubles. */
 static const double prediction_error = 16 * DBL_EPSILON;

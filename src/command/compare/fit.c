@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "result/numeral.h"
+#include "base/numeral.h"
 
 enum {
     SPARE_POINTS = 2, /* beyond those that any line passes through */

@@ -3,8 +3,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/numeral.h"
 #include "command/compare/annealed.h"
-#include "result/numeral.h"
 
 enum { MOST_SINGLE_UPDATES = 12, DIGITS_PER_UPDATE = 20 };
 

@@ -3,10 +3,10 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/numeral.h"
 #include "command/compare/slips.h"
 #include "command/compare/verdict.h"
 #include "command/compare/warnings.h"
-#include "result/numeral.h"
 
 enum { SHOWN_DIGITS = 17, LONGEST_SHOWN = 44 };
 

@@ -3,7 +3,7 @@
 #include <float.h>
 #include <math.h>
 
-#include "result/numeral.h"
+#include "base/numeral.h"
 
 enum {
     FEWEST_DIGITS = 3,    /* a file with fewer holds round numbers, not rounded ones */

@@ -3,9 +3,9 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/numeral.h"
 #include "command/compare/candidates.h"
 #include "command/compare/symptoms.h"
-#include "result/numeral.h"
 
 /* With enough digits to tell it from 1. */
 static void add_fitted(text *t, double x)

@@ -3,7 +3,7 @@
 #include <float.h>
 #include <math.h>
 
-#include "result/numeral.h"
+#include "base/numeral.h"
 
 enum { FEWEST_SCORES = 6, GRID_VALUES = 32, MOST_SAMPLES = 10000000 };
 

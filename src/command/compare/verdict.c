@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "result/numeral.h"
+#include "base/numeral.h"
 
 bool findings_pass(const findings *f)
 {

@@ -2,8 +2,8 @@
 
 #include <math.h>
 
+#include "base/numeral.h"
 #include "command/compare/verdict.h"
-#include "result/numeral.h"
 
 const char advice_on_averages[] = "the site averages of X and xi do not follow from their values at single "
                                   "sites: solve with --average-sites";

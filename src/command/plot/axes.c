@@ -15,14 +15,14 @@ bool is_in_sight(const point *p, const figure *f, panel_kind panel)
     return !panel_shows_values(panel) || fabs(p->y) <= spin;
 }
 
-static void include(extent *e, double value)
+static void include(axis_range *e, double value)
 {
-    *e = (extent){fmin(e->low, value), fmax(e->high, value)};
+    *e = (axis_range){fmin(e->low, value), fmax(e->high, value)};
 }
 
-static void widen(extent *x, extent *y, const text *points, const figure *f, panel_kind panel)
+static void widen(axis_range *x, axis_range *y, const item_list *points, const figure *f, panel_kind panel)
 {
-    for (size_t i = 0; i < point_count(points); i++) {
+    for (size_t i = 0; i < points->count; i++) {
         const point *p = point_at(points, i);
         if (!is_in_sight(p, f, panel))
             continue;
@@ -38,27 +38,27 @@ static void widen(extent *x, extent *y, const text *points, const figure *f, pan
     }
 }
 
-static extent with_margin(extent e, bool logarithmic)
+static axis_range with_margin(axis_range e, bool logarithmic)
 {
     if (e.low > e.high)
-        e = (extent){1, 1};
+        e = (axis_range){1, 1};
     if (logarithmic) {
         const double factor = 1.01 * pow(e.high / e.low, 0.03);
-        return (extent){e.low / factor, e.high * factor};
+        return (axis_range){e.low / factor, e.high * factor};
     }
     double width = e.high - e.low, size = fmax(fabs(e.low), fabs(e.high));
     double margin = width > 1e-6 * size && size > 1e-290 ? width / 20 : size > 1e-290 ? size / 10 : 1;
-    return (extent){e.low - margin, e.high + margin};
+    return (axis_range){e.low - margin, e.high + margin};
 }
 
-static extent whole_decades(extent e)
+static axis_range whole_decades(axis_range e)
 {
     if (e.low > e.high)
-        e = (extent){1e-16, 1e-16};
-    return (extent){pow(10, floor(log10(e.low) - 0.2)), pow(10, ceil(log10(e.high) + 0.2))};
+        e = (axis_range){1e-16, 1e-16};
+    return (axis_range){pow(10, floor(log10(e.low) - 0.2)), pow(10, ceil(log10(e.high) + 0.2))};
 }
 
-static void set_range(text *script, char axis, extent e, bool logarithmic)
+static void set_range(text *script, char axis, axis_range e, bool logarithmic)
 {
     text_format(script, "%sset logscale %c\nset %crange [", logarithmic ? "" : "un", axis, axis);
     gnuplot_add_number(script, e.low);
@@ -86,9 +86,9 @@ static void set_labels(text *script, const figure *f, panel_kind panel)
     text_add(script, "'\n");
 }
 
-extent set_axes(text *script, const figure *f, panel_kind panel)
+axis_range set_axes(text *script, const figure *f, panel_kind panel)
 {
-    extent x = {HUGE_VAL, -HUGE_VAL}, y = x;
+    axis_range x = {HUGE_VAL, -HUGE_VAL}, y = x;
     for (size_t i = 0; i < f->layer_count; i++)
         for (int o = 0; o < OBS_COUNT; o++)
             widen(&x, &y, f->layers[i].series[panel] + o, f, panel);

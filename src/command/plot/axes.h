@@ -6,12 +6,12 @@
 
 typedef struct {
     double low, high;
-} extent;
+} axis_range;
 
 /* A solver that has blown up must not squeeze everything else into a line. */
 bool is_in_sight(const point *p, const figure *f, panel_kind panel);
 
 /* Returns the range of y. */
-extent set_axes(text *script, const figure *f, panel_kind panel);
+axis_range set_axes(text *script, const figure *f, panel_kind panel);
 
 #endif

@@ -6,7 +6,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "result/numeral.h"
+#include "base/numeral.h"
 
 enum { MOST_CHARACTERS = 100, SHOWN_DIGITS = 12, STREAMS = 3 };
 

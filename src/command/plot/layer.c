@@ -4,16 +4,16 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "result/numeral.h"
+#include "base/numeral.h"
 
 typedef struct {
     row_key key;
     double value, error;
 } number_row;
 
-static void add_point(text *points, point p)
+static void add_point(item_list *points, point p)
 {
-    text_add_bytes(points, (const char *)&p, sizeof p);
+    item_list_add(points, &p, sizeof p);
 }
 
 /* The two parities of t - s lie on different sublattices, and so on different curves. */
@@ -29,7 +29,8 @@ static int compare_along_curves(const void *first, const void *second)
 }
 
 /* Keeps the rows in view, with their site and distance set to 0. */
-static void keep_row(text *rows, const plot_view *view, row_key key, const char *value, const char *error)
+static void keep_row(item_list *rows, const plot_view *view, row_key key, const char *value,
+                     const char *error)
 {
     if ((reference_has_sites(view->reference) && key.site != view->site) ||
         (key.observable != OBS_M && key.r != view->distance))
@@ -39,7 +40,7 @@ static void keep_row(text *rows, const plot_view *view, row_key key, const char 
     number_row row = {{key.observable, 0, 0, key.t, key.s}, numeral_double(value), numeral_double(error)};
     row.error = isfinite(row.error) ? fabs(row.error) : 0;
     if (isfinite(row.value) && key.s <= key.t)
-        text_add_bytes(rows, (const char *)&row, sizeof row);
+        item_list_add(rows, &row, sizeof row);
 }
 
 typedef struct {
@@ -56,7 +57,7 @@ static double value_of(const row_list *list, observable o, int32_t t, int32_t s)
 }
 
 /* C(t, s) against TG(t, s + 1) + TG(t, s + 3) + ..., for as far back from t as the rows reach. */
-static void add_response(text *points, const row_list *list, int32_t t, bool is_odd)
+static void add_response(item_list *points, const row_list *list, int32_t t, bool is_odd)
 {
     double sum = 0;
     for (int32_t s = t - (is_odd ? 3 : 2); s >= 0; s -= 2) {
@@ -94,12 +95,11 @@ static bool colours_differ(const plot_view *view)
 }
 
 /* Uses up `rows`. */
-static bool add_panels(plot_layer *layer, const plot_view *view, text *rows)
+static bool add_panels(plot_layer *layer, const plot_view *view, item_list *rows)
 {
-    row_list list = {(const number_row *)(void *)rows->data, rows->length / sizeof(number_row),
-                     finite_beta(&view->reference->model.temperature)};
+    row_list list = {rows->items, rows->count, finite_beta(&view->reference->model.temperature)};
     if (list.count)
-        qsort(rows->data, list.count, sizeof(number_row), key_compare);
+        qsort(rows->items, list.count, sizeof(number_row), key_compare);
     for (size_t i = 0; i < list.count; i++) {
         const number_row *row = list.rows + i;
         row_key key = row->key;
@@ -115,19 +115,19 @@ static bool add_panels(plot_layer *layer, const plot_view *view, text *rows)
     }
     bool failed = rows->failed;
     for (panel_kind panel = 0; panel_shows_values(panel); panel++) {
-        text *points = layer->series[panel];
+        item_list *points = layer->series[panel];
         failed |= points->failed;
-        if (point_count(points))
-            qsort(points->data, point_count(points), sizeof(point), compare_along_curves);
+        if (points->count)
+            qsort(points->items, points->count, sizeof(point), compare_along_curves);
     }
-    text_clear(rows);
+    item_list_clear(rows);
     return !failed;
 }
 
 bool layer_from_certificate(plot_layer *layer, const plot_view *view)
 {
     const reference *ref = view->reference;
-    text rows = {0};
+    item_list rows = {0};
     for (size_t i = 0; i < ref->count; i++)
         keep_row(&rows, view, ref->rows[i].key, reference_cell(ref, ref->rows[i].row, COLUMN_VALUE), "");
     return add_panels(layer, view, &rows);
@@ -182,7 +182,7 @@ static bool add_accuracy(plot_layer *layer, const reference *ref, const user_val
     find_worst(worst, times, ref, list, test);
     bool failed = false;
     for (size_t o = 0; o < OBS_COUNT; o++) {
-        text *digits = layer->series[PANEL_DIGITS] + o, *errors = layer->series[PANEL_ERROR] + o;
+        item_list *digits = layer->series[PANEL_DIGITS] + o, *errors = layer->series[PANEL_ERROR] + o;
         for (size_t t = 0; t < times; t++) {
             const worst_rows *w = worst + o * times + t;
             if (!isnan(w->digits))
@@ -199,7 +199,7 @@ static bool add_accuracy(plot_layer *layer, const reference *ref, const user_val
 bool layer_from_user_values(plot_layer *layer, const plot_view *view, const user_values *list,
                             const criterion *test)
 {
-    text rows = {0};
+    item_list rows = {0};
     for (size_t i = 0; i < user_values_count(list); i++) {
         const user_value *r = user_values_at(list, i);
         keep_row(&rows, view, r->key, user_value_text(list, r), user_value_error(list, r));
@@ -212,7 +212,7 @@ bool layer_from_user_values(plot_layer *layer, const plot_view *view, const user
 bool layer_shows(const plot_layer *layer, panel_kind panel)
 {
     for (int o = 0; o < OBS_COUNT; o++)
-        if (layer->series[panel][o].length)
+        if (layer->series[panel][o].count)
             return true;
     return false;
 }
@@ -221,5 +221,5 @@ void layer_clear(plot_layer *layer)
 {
     for (int panel = 0; panel < PANEL_COUNT; panel++)
         for (int o = 0; o < OBS_COUNT; o++)
-            text_clear(layer->series[panel] + o);
+            item_list_clear(layer->series[panel] + o);
 }

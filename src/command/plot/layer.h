@@ -2,6 +2,7 @@
 #ifndef SPINREF_COMMAND_PLOT_LAYER_H
 #define SPINREF_COMMAND_PLOT_LAYER_H
 
+#include "base/item_list.h"
 #include "result/judge.h"
 
 typedef struct {
@@ -14,7 +15,7 @@ typedef struct {
 typedef struct {
     const char *label;
     bool has_errors;
-    text series[PANEL_COUNT][OBS_COUNT]; /* of point; a panel of values has only the first */
+    item_list series[PANEL_COUNT][OBS_COUNT]; /* of point; a panel of values has only the first */
 } plot_layer;
 
 /* The rows that are drawn. */
@@ -38,14 +39,9 @@ static inline bool panel_shows_values(panel_kind panel)
     return panel < PANEL_ERROR;
 }
 
-static inline size_t point_count(const text *points)
+static inline const point *point_at(const item_list *points, size_t index)
 {
-    return points->length / sizeof(point);
-}
-
-static inline const point *point_at(const text *points, size_t index)
-{
-    return (const point *)(const void *)points->data + index;
+    return (const point *)points->items + index;
 }
 
 #endif

@@ -32,7 +32,7 @@ static const int file_marks[] = {CROSS, PLUS, SQUARE, TRIANGLE, DIAMOND, WEDGE, 
 typedef struct {
     const figure *figure;
     panel_kind panel;
-    extent y;
+    axis_range y;
     text *script;
     text bands, command; /* the bands lie under all else */
     int blocks;
@@ -48,9 +48,9 @@ static void add_row(drawing *d, const point *p)
 }
 
 /* Writes a data block, with a blank line between curves. Returns its number, or -1 if nothing is in sight. */
-static int add_block(drawing *d, const text *points)
+static int add_block(drawing *d, const item_list *points)
 {
-    const size_t count = point_count(points);
+    const size_t count = points->count;
     const point *last = NULL;
     text_format(d->script, "$points%d << END\n", d->blocks);
     /* Steps of the golden ratio thin a series out without favouring even or odd times. */
@@ -75,10 +75,10 @@ static void add_title(drawing *d, const char *label)
 }
 
 /* Points of one s, or of one t, are joined and share a colour, which a bar beside the panel explains. */
-static void draw_curves(drawing *d, const text *points, int block, bool many)
+static void draw_curves(drawing *d, const item_list *points, int block, bool many)
 {
     const int first = point_at(points, 0)->curve / 2;
-    const int last = FLINT_MAX(point_at(points, point_count(points) - 1)->curve / 2, first + 1);
+    const int last = FLINT_MAX(point_at(points, points->count - 1)->curve / 2, first + 1);
     text_format(d->script,
                 "set colorbox\nset cbrange [%d : %d]\nset cbtics %s\nset cblabel '%s' norotate offset 1\n",
                 first, last, last - first < 8 ? "1" : "auto", d->panel == PANEL_AGEING ? "s" : "t");
@@ -92,11 +92,11 @@ static void draw_curves(drawing *d, const text *points, int block, bool many)
 static void draw_values(drawing *d, size_t index)
 {
     const plot_layer *layer = d->figure->layers + index;
-    const text *points = layer->series[d->panel];
+    const item_list *points = layer->series[d->panel];
     const int block = add_block(d, points);
     if (block < 0)
         return;
-    const bool many = point_count(points) > MANY_POINTS;
+    const bool many = points->count > MANY_POINTS;
     const char *colour = colours[index ? 1 + (index - 1) % (COLOUR_COUNT - 1) : 0];
     const int mark = many    ? DISC
                      : index ? file_marks[(index - 1) % (sizeof file_marks / sizeof *file_marks)]
@@ -118,7 +118,7 @@ static void draw_values(drawing *d, size_t index)
 
 static void draw_accuracy(drawing *d, const plot_layer *layer, observable o, const char *colour)
 {
-    const text *points = layer->series[d->panel] + o;
+    const item_list *points = layer->series[d->panel] + o;
     const int block = add_block(d, points);
     if (block < 0)
         return;
@@ -131,7 +131,7 @@ static void draw_accuracy(drawing *d, const plot_layer *layer, observable o, con
     text_format(
         &d->command,
         ", $points%d using 1:2 with linespoints linewidth 1.5 linecolor rgb '%s' pointtype %d pointsize %s",
-        block, colour, observable_marks[o], point_count(points) > MANY_TIMES ? "0.4" : "0.9");
+        block, colour, observable_marks[o], points->count > MANY_TIMES ? "0.4" : "0.9");
     text label = {0};
     text_format(&label, "%s: %s", observable_names[o], layer->label);
     add_title(d, text_string(&label));
@@ -152,7 +152,7 @@ static void draw_panel(text *script, const figure *f, panel_kind panel)
         if (panel_shows_values(panel))
             draw_values(&d, i);
         for (observable o = 0; !panel_shows_values(panel) && o < OBS_COUNT; o++)
-            if (f->layers[i].series[PANEL_ERROR][o].length)
+            if (f->layers[i].series[PANEL_ERROR][o].count)
                 draw_accuracy(&d, f->layers + i, o, colours[++curves % COLOUR_COUNT]);
     }
     text_format(script, "plot NaN notitle%s%s\n", text_string(&d.bands), text_string(&d.command));
@@ -170,7 +170,7 @@ static int key_lines(const figure *f)
         int entries = panel == PANEL_RESPONSE;
         for (const plot_layer *layer = f->layers; layer < f->layers + f->layer_count; layer++)
             for (int o = 0; o < OBS_COUNT; o++)
-                entries += layer->series[panel][o].length > 0;
+                entries += layer->series[panel][o].count > 0;
         most = FLINT_MAX(most, entries > 4 ? (entries + 1) / 2 : entries);
     }
     return FLINT_MIN(most, MOST_KEY_LINES);

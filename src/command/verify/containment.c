@@ -2,9 +2,9 @@
 
 #include <string.h>
 
+#include "base/numeral.h"
 #include "certify/printed.h"
 #include "certify/tolerance.h"
-#include "result/numeral.h"
 
 /* The value decides all the other cells. */
 static int first_misprint(const row_text *row, const fmpq_t value, bool is_exact, const request *q)

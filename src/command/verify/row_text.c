@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "result/numeral.h"
+#include "base/numeral.h"
 
 row_text row_text_of(const spinref_result *result, size_t row)
 {

@@ -1,6 +1,6 @@
 #include "engine/compressed/plan.h"
 
-#include "base/text.h"
+#include "base/item_list.h"
 #include "engine/engine.h"
 
 typedef struct {
@@ -10,19 +10,19 @@ typedef struct {
     /* In a sample, messages that leave these sites keep the full length, so that each serves all that follow.
      */
     slong first_site, last_site;
-    text nodes;
+    item_list nodes;
     slong *index; /* a hash table of node numbers + 1 */
     size_t index_size;
 } planner;
 
 static node *node_at(const planner *P, slong i)
 {
-    return (node *)(void *)P->nodes.data + i;
+    return (node *)P->nodes.items + i;
 }
 
 static slong node_count(const planner *P)
 {
-    return (slong)(P->nodes.length / sizeof(node));
+    return (slong)P->nodes.count;
 }
 
 static int compare_words(const slong *a, const slong *b, int count)
@@ -65,7 +65,7 @@ static slong *slot_of(const planner *P, const node *n)
 
 static void add_node(planner *P, const node *n)
 {
-    text_add_bytes(&P->nodes, (const char *)n, sizeof *n);
+    item_list_add(&P->nodes, n, sizeof *n);
     slong first = node_count(P) - 1;
     if (2 * (size_t)node_count(P) > P->index_size) {
         flint_free(P->index);
@@ -121,20 +121,20 @@ static bool find_parent(node *parent, const planner *P, const node *n)
 /* Adds a node and those of its ancestors that are missing, and returns its number. */
 static slong require(planner *P, node n)
 {
-    text missing = {0};
+    item_list missing = {0};
     slong parent = NO_PARENT;
     for (bool more = true; more && (parent = *slot_of(P, &n) - 1) == NO_PARENT;) {
         const node child = n;
-        text_add_bytes(&missing, (const char *)&child, sizeof child);
+        item_list_add(&missing, &child, sizeof child);
         more = find_parent(&n, P, &child);
     }
-    for (size_t i = missing.length / sizeof n; i-- > 0; parent = node_count(P) - 1) {
-        node *next = (node *)(void *)missing.data + i;
+    for (size_t i = missing.count; i-- > 0; parent = node_count(P) - 1) {
+        node *next = (node *)missing.items + i;
         next->parent = parent;
         add_node(P, next);
     }
     P->nodes.failed |= missing.failed;
-    text_clear(&missing);
+    item_list_clear(&missing);
     return parent;
 }
 
@@ -258,7 +258,7 @@ bool plan_init(plan *p, const chain *c, const row_key *keys, const slong *which,
         qsort(placed, n, sizeof *placed, compare_placed);
         add_readings(p, &P, placed, count);
     }
-    p->nodes = (node *)(void *)P.nodes.data;
+    p->nodes = P.nodes.items;
     p->node_count = node_count(&P);
     if (!P.nodes.failed)
         note_sites_to_caps(p);

@@ -4,9 +4,9 @@
 
 #include "base/float_state.h"
 #include "base/limits.h"
+#include "base/numeral.h"
 #include "io/read/json_settings.h"
 #include "io/write/write.h"
-#include "result/numeral.h"
 #include "result/reference.h"
 
 enum { MOST_REMARKS = 100, MOST_REMARK_BYTES = 1 << 20 };

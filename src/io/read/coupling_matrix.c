@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "result/numeral.h"
+#include "base/numeral.h"
 
 static bool is_zero(table *matrix, size_t i, size_t j)
 {

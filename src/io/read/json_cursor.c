@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/limits.h"
-#include "result/numeral.h"
+#include "base/numeral.h"
 
 static const size_t longest_piece = (size_t)LIMIT_JSON_STRING_MIB << 20;
 

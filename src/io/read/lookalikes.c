@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "result/numeral.h"
+#include "base/numeral.h"
 
 static const char digits[] = "0123456789";
 

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "result/numeral.h"
+#include "base/numeral.h"
 
 static const char digits[] = "0123456789";
 

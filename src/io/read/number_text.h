@@ -12,7 +12,7 @@ typedef enum {
     NUMBER_IS_TEXT
 } number_kind;
 
-/* Rewrites the cell as a numeral (result/numeral.h) of the same value, or as "nan", "inf", "-inf" or "". */
+/* Rewrites the cell as a numeral (base/numeral.h) of the same value, or as "nan", "inf", "-inf" or "". */
 number_kind number_text_read(text *numeral, const char *cell);
 
 /* Whether the cell is one of a spreadsheet's errors, such as #DIV/0!, and perhaps more after it. */

@@ -3,10 +3,10 @@
 
 #include <string.h>
 
+#include "base/numeral.h"
 #include "io/read/formats.h"
 #include "io/read/raw_array.h"
 #include "io/read/split.h"
-#include "result/numeral.h"
 
 static const char name_label[] = "# name: ";
 

@@ -3,7 +3,7 @@
 #include <float.h>
 #include <string.h>
 
-#include "result/numeral.h"
+#include "base/numeral.h"
 
 static bool is_float_size(size_t size)
 {

@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "base/limits.h"
+#include "base/numeral.h"
 #include "model/number.h"
-#include "result/numeral.h"
 
 const char *const list_settings[LIST_COUNT] = {"sample-bonds", "sample-fields", "m0"};
 

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/limits.h"
-#include "result/numeral.h"
+#include "base/numeral.h"
 
 void name_list_clear(name_list *list)
 {

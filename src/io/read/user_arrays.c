@@ -4,10 +4,10 @@
 #include <string.h>
 
 #include "base/limits.h"
+#include "base/numeral.h"
 #include "io/read/user_columns.h"
 #include "io/read/user_layers.h"
 #include "io/read/user_rows.h"
-#include "result/numeral.h"
 
 typedef enum { SCALAR, VECTOR, MATRIX, SHAPE_COUNT } shape;
 

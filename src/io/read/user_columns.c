@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/limits.h"
-#include "result/numeral.h"
+#include "base/numeral.h"
 
 enum { LONGEST_NAME = 40 };
 

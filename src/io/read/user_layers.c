@@ -1,9 +1,9 @@
 #include "io/read/user_layers.h"
 
 #include "base/limits.h"
+#include "base/numeral.h"
 #include "io/read/lookalikes.h"
 #include "io/read/user_columns.h"
-#include "result/numeral.h"
 
 enum { AXES = 3 };
 

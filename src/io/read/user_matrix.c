@@ -3,10 +3,10 @@
 #include <string.h>
 
 #include "base/limits.h"
+#include "base/numeral.h"
 #include "io/read/lookalikes.h"
 #include "io/read/user_columns.h"
 #include "io/read/user_rows.h"
-#include "result/numeral.h"
 
 typedef struct {
     table *table;

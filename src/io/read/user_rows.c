@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "base/limits.h"
+#include "base/numeral.h"
 #include "io/read/user_columns.h"
-#include "result/numeral.h"
 
 enum { ABSENT = INT32_MIN };
 

@@ -1,9 +1,9 @@
 /* A header of golden values for C and C++. See docs/golden.md. */
 #include <string.h>
 
+#include "base/numeral.h"
 #include "io/write/conventions.h"
 #include "io/write/write.h"
-#include "result/numeral.h"
 
 enum { C_FORMAT_VERSION = 1 };
 

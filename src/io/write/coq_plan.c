@@ -21,7 +21,7 @@ enum {
 /* What the claims reach, from their own site. */
 typedef struct {
     slong left, right, times, kicks;
-} extent;
+} claims_reach;
 
 void coq_plan_init(coq_plan *plan)
 {
@@ -34,9 +34,9 @@ void coq_plan_clear(coq_plan *plan)
     fmpq_clear(plan->x);
 }
 
-static extent extent_of(const row_key *keys, slong count)
+static claims_reach extent_of(const row_key *keys, slong count)
 {
-    extent e = {0};
+    claims_reach e = {0};
     for (const row_key *key = keys; key < keys + count; key++) {
         slong own = key->s + (key->observable == OBS_TG);
         e.left = FLINT_MAX(e.left, FLINT_MAX(own, key->t - key->r));
@@ -130,7 +130,7 @@ static double product_seconds(double bits, double other_bits)
 }
 
 /* For one sample, in Master.v. */
-static double master_seconds(const model *m, double sites, extent e, double claims, double bits)
+static double master_seconds(const model *m, double sites, claims_reach e, double claims, double bits)
 {
     double states = exp2(sites), start = sites * (m->start != START_PRODUCT ? bits : start_bits(m));
     double longest = start + (double)e.times * sites * bits;
@@ -157,7 +157,7 @@ static double cone_seconds(const model *m, const row_key *keys, slong count, dou
     return seconds * bonds * (double)m->entries;
 }
 
-static spinref_status choose_subject(coq_plan *plan, const model *m, extent e, spinref_error *error)
+static spinref_status choose_subject(coq_plan *plan, const model *m, claims_reach e, spinref_error *error)
 {
     bool infinite = model_is_infinite(m);
     /* Without fields, a stretch of the chain has the equilibrium of an open chain. */
@@ -190,7 +190,7 @@ static double computing_seconds(const coq_plan *plan, const model *m, const coq_
 {
     if (plan->subject == COQ_INFINITE_CHAIN)
         return cone_seconds(m, claims->keys, claims->count, bits);
-    extent e = extent_of(claims->keys, claims->count);
+    claims_reach e = extent_of(claims->keys, claims->count);
     double sites = (double)plan->sites, count = (double)claims->count;
     if (plan->subject != COQ_SAMPLE)
         return pow((double)m->entries, sites) * master_seconds(m, sites, e, count, bits);

@@ -3,8 +3,8 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/numeral.h"
 #include "base/printable.h"
-#include "result/numeral.h"
 
 static bool consists_of(const char *string, const char *characters)
 {

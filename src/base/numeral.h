@@ -1,7 +1,7 @@
 /* Numbers as results hold them, whatever the locale: decimals such as -1.25e-3, fractions such as 1/3, and
-   hexadecimal constants such as 0x1.8p-1. Unlike the numbers of a model, they may have vast exponents. */
-#ifndef SPINREF_RESULT_NUMERAL_H
-#define SPINREF_RESULT_NUMERAL_H
+   hexadecimal constants such as 0x1.8p-1. They may have vast exponents. */
+#ifndef SPINREF_BASE_NUMERAL_H
+#define SPINREF_BASE_NUMERAL_H
 
 #include "base/text.h"
 
