@@ -32,7 +32,7 @@ void user_values_clear(user_values *list)
     user_values_choose(list, false);
     text_clear(&list->refusal);
     user_values_forget_other(list);
-    text_clear(&list->items);
+    item_list_clear(&list->items);
     text_clear(&list->strings);
     text_clear(&list->form);
     string_list_clear(&list->warnings);
@@ -52,5 +52,5 @@ void user_values_add(user_values *list, row_key key, size_t line, const char *va
     r.value = keep(list, value);
     r.error = keep(list, error);
     if (!list->strings.failed)
-        text_add_bytes(&list->items, (const char *)&r, sizeof r);
+        item_list_add(&list->items, &r, sizeof r);
 }

@@ -13,7 +13,8 @@ typedef struct {
 
 /* Start from {0}. */
 typedef struct user_values {
-    text items, strings;
+    item_list items;
+    text strings;
     text form;               /* how the file was understood, in words */
     size_t foreign;          /* rows of observables that spinref does not have */
     double samples;          /* behind each mean, if the file says so, or 0 */
@@ -51,12 +52,12 @@ static inline bool user_values_failed(const user_values *list)
 
 static inline size_t user_values_count(const user_values *list)
 {
-    return list->items.length / sizeof(user_value);
+    return list->items.count;
 }
 
 static inline user_value *user_values_at(const user_values *list, size_t index)
 {
-    return (user_value *)(void *)list->items.data + index;
+    return (user_value *)list->items.items + index;
 }
 
 /* A numeral (base/numeral.h), "nan", "inf", "-inf", or "" for an empty cell. */

@@ -9,8 +9,8 @@ typedef struct {
     cursor cursor;
     table *table;
     array_set *set;
-    text marks; /* of source_mark: where each array that is listed begins */
-    text path;  /* of the member in hand */
+    item_list marks; /* of source_mark: where each array that is listed begins */
+    text path;       /* of the member in hand */
 } document;
 
 static void read_notes(table *t, cursor *c)
@@ -35,7 +35,7 @@ static void list_member(document *d)
     } else {
         source_mark mark = source_tell(c->in);
         array_set_list(d->set, text_string(&d->path));
-        text_add_bytes(&d->marks, (const char *)&mark, sizeof mark);
+        item_list_add(&d->marks, &mark, sizeof mark);
         cursor_skip(c);
     }
     d->path.length = length;
@@ -45,7 +45,7 @@ static void list_member(document *d)
 static void load(table *t, size_t place, void *data)
 {
     document *d = data;
-    source_seek(t->in, ((const source_mark *)(void *)d->marks.data)[place]);
+    source_seek(t->in, ((const source_mark *)d->marks.items)[place]);
     json_table_read(t, &d->cursor);
 }
 
@@ -171,6 +171,6 @@ void json_read(table *t, array_set *set)
     else
         json_table_read(t, c);
     cursor_finish(c);
-    text_clear(&d.marks);
+    item_list_clear(&d.marks);
     text_clear(&d.path);
 }

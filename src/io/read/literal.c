@@ -263,7 +263,7 @@ static void read_unnamed(table *t)
 }
 
 typedef struct {
-    text marks; /* of source_mark: where each value that is listed begins */
+    item_list marks; /* of source_mark: where each value that is listed begins */
     size_t unnamed, place_of_unnamed;
 } contents;
 
@@ -271,7 +271,7 @@ static void load(table *t, size_t place, void *data)
 {
     const contents *all = data;
     source *in = t->in;
-    source_seek(in, ((const source_mark *)(void *)all->marks.data)[place]);
+    source_seek(in, ((const source_mark *)all->marks.items)[place]);
     const char *value = source_here(in);
     if (all->unnamed > 1 && place == all->place_of_unnamed) {
         read_unnamed(t);
@@ -297,7 +297,7 @@ void literals_read(table *t, array_set *set)
         all.place_of_unnamed = s.name_length ? all.place_of_unnamed : set->names.count;
         move_to(in, s.value);
         const source_mark mark = source_tell(in);
-        text_add_bytes(&all.marks, (const char *)&mark, sizeof mark);
+        item_list_add(&all.marks, &mark, sizeof mark);
         text_reset(&name);
         text_add_bytes(&name, s.start, FLINT_MIN(s.name_length, LONGEST_NAME));
         array_set_list(set, s.name_length ? text_string(&name) : "data");
@@ -307,5 +307,5 @@ void literals_read(table *t, array_set *set)
     else
         array_set_load(set, load, &all);
     text_clear(&name);
-    text_clear(&all.marks);
+    item_list_clear(&all.marks);
 }

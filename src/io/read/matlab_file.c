@@ -30,13 +30,13 @@ typedef struct {
     } call;
     array_set *set;
     mat_t *file;
-    text variables,
+    item_list variables,
         arrays; /* of matvar_t *: those at the top, which own the rest, and those that are listed */
 } reader;
 
-static matvar_t *variable_at(const text *list, size_t index)
+static matvar_t *variable_at(const item_list *list, size_t index)
 {
-    return ((matvar_t **)(void *)list->data)[index];
+    return ((matvar_t **)list->items)[index];
 }
 
 static uint32_t word_at(const unsigned char *bytes, bool big_endian)
@@ -122,7 +122,7 @@ static void list_variable(reader *r, matvar_t *v, const char *name, int depth)
             array_set_skip(r->set, name, obstacle(v));
         } else {
             array_set_list(r->set, name);
-            text_add_bytes(&r->arrays, (const char *)&v, sizeof(matvar_t *));
+            item_list_add(&r->arrays, &v, sizeof(matvar_t *));
         }
         return;
     }
@@ -200,7 +200,7 @@ static void read_file(reader *r, size_t frames)
     source *in = r->set->in;
     size_t count = 0;
     for (matvar_t *v = NULL; !in->status && (v = r->call.Mat_VarReadNextInfo(r->file));) {
-        text_add_bytes(&r->variables, (const char *)&v, sizeof(matvar_t *));
+        item_list_add(&r->variables, &v, sizeof(matvar_t *));
         count += !r->variables.failed;
         if (v->name && *v->name) /* MATLAB keeps the data of its objects in a variable without one */
             list_variable(r, v, v->name, 0);
@@ -231,8 +231,8 @@ void matlab_read(array_set *set)
         source_complain(set->in, 0, "%s", damaged);
     }
     optional_library_unlock();
-    text_clear(&r.variables);
-    text_clear(&r.arrays);
+    item_list_clear(&r.variables);
+    item_list_clear(&r.arrays);
 }
 
 #else

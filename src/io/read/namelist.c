@@ -49,7 +49,8 @@ static void load(table *t, size_t place, void *marks)
 void namelist_read(array_set *set)
 {
     source *in = set->in;
-    text line = {0}, marks = {0};
+    text line = {0};
+    item_list marks = {0};
     for (source_mark mark = source_tell(in); source_line(in, &line); mark = source_tell(in)) {
         const char *name = NULL;
         size_t length = name_length(text_string(&line), &name);
@@ -57,10 +58,10 @@ void namelist_read(array_set *set)
             continue;
         line.data[(size_t)(name - line.data) + length] = '\0';
         array_set_list(set, name);
-        text_add_bytes(&marks, (const char *)&mark, sizeof mark);
+        item_list_add(&marks, &mark, sizeof mark);
     }
     source_check(in, marks.failed);
-    array_set_load(set, load, marks.data);
+    array_set_load(set, load, marks.items);
     text_clear(&line);
-    text_clear(&marks);
+    item_list_clear(&marks);
 }

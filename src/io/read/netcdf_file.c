@@ -32,8 +32,8 @@ typedef struct {
         SYMBOLS(DECLARE_SYMBOL)
     } call;
     array_set *set;
-    text variables; /* one for each array that is listed */
-    char *padding;  /* after a classic file, or NULL */
+    item_list variables; /* one for each array that is listed */
+    char *padding;       /* after a classic file, or NULL */
 } reader;
 
 /* Records a failure of the library. */
@@ -76,7 +76,7 @@ static void list_variable(reader *r, variable v, const char *group)
     text_format(&path, "%s%s%s", group, *group ? "/" : "", name);
     if (is_numeric(type)) {
         array_set_list(r->set, text_string(&path));
-        text_add_bytes(&r->variables, (const char *)&v, sizeof v);
+        item_list_add(&r->variables, &v, sizeof v);
     } else {
         array_set_skip(r->set, text_string(&path), "text or a type of the file's own");
     }
@@ -218,7 +218,7 @@ static bool read_values(const reader *r, variable v, double *values, size_t size
 static void load(table *t, size_t place, void *data)
 {
     const reader *r = data;
-    const variable v = ((const variable *)(void *)r->variables.data)[place];
+    const variable v = ((const variable *)r->variables.items)[place];
     raw_array a = {.field_count = 1, .record_size = sizeof(double)};
     describe_shape(r, v, &a, t);
     coding c = coding_of(r, v);
@@ -257,7 +257,7 @@ void netcdf_read(array_set *set)
         r.call.nc_close(file);
     }
     optional_library_unlock();
-    text_clear(&r.variables);
+    item_list_clear(&r.variables);
 }
 
 #else

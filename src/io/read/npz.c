@@ -20,7 +20,7 @@ typedef struct {
         SYMBOLS(DECLARE_SYMBOL)
     } call;
     zip_t *zip;
-    text entries; /* of zip_uint64_t, for each array that is listed */
+    item_list entries; /* of zip_uint64_t, for each array that is listed */
 } archive;
 
 static void list_arrays(archive *a, array_set *set)
@@ -37,9 +37,9 @@ static void list_arrays(archive *a, array_set *set)
         text_reset(&name);
         text_add_bytes(&name, file, (size_t)(ending - file));
         array_set_list(set, text_string(&name));
-        text_add_bytes(&a->entries, (const char *)&i, sizeof i);
+        item_list_add(&a->entries, &i, sizeof i);
     }
-    if (!source_check(set->in, name.failed || a->entries.failed) && !a->entries.length)
+    if (!source_check(set->in, name.failed || a->entries.failed) && !a->entries.count)
         source_complain(set->in, 0,
                         "this is a workbook or another zip archive without NumPy arrays: unpack it, or save "
                         "the values as CSV");
@@ -49,7 +49,7 @@ static void list_arrays(archive *a, array_set *set)
 static void load(table *t, size_t place, void *data)
 {
     archive *a = data;
-    zip_uint64_t entry = ((const zip_uint64_t *)(void *)a->entries.data)[place];
+    zip_uint64_t entry = ((const zip_uint64_t *)a->entries.items)[place];
     zip_stat_t facts;
     bool has_size = a->call.zip_stat_index(a->zip, entry, 0, &facts) == 0 && facts.valid & ZIP_STAT_SIZE;
     if (has_size && source_unpack(t->in, (double)facts.size))
@@ -91,7 +91,7 @@ void npz_read(array_set *set)
     list_arrays(&a, set);
     array_set_load(set, load, &a);
     a.call.zip_discard(a.zip);
-    text_clear(&a.entries);
+    item_list_clear(&a.entries);
 }
 
 #else

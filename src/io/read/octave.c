@@ -53,7 +53,7 @@ void octave_expand_range(table *t)
                         "the values of this range depend on how Octave rounds: save [a:step:b] in brackets");
     string_list_reset(&t->names);
     string_list_reset(&t->cells);
-    text_reset(&t->rows);
+    t->rows.count = 0;
     text cell = {0};
     for (; !t->in->status && direction * fmpq_cmp(value, parts + LIMIT) <= 0;
          fmpq_add(value, value, parts + STEP)) {
@@ -122,20 +122,21 @@ static void load(table *t, size_t place, void *marks)
 void octave_read(array_set *set)
 {
     source *in = set->in;
-    text line = {0}, name = {0}, marks = {0};
+    text line = {0}, name = {0};
+    item_list marks = {0};
     source_take_all(in);
     while (source_line(in, &line)) {
         const source_mark mark = source_tell(in);
         const char *type = after(&line, "# type: ");
         if (type && name.length && *name.data != '<' && octave_list(set, name.data, type))
-            text_add_bytes(&marks, (const char *)&mark, sizeof mark);
+            item_list_add(&marks, &mark, sizeof mark);
         text_reset(&name);
         if (after(&line, name_label))
             text_add(&name, after(&line, name_label));
     }
     source_check(in, marks.failed || name.failed);
-    array_set_load(set, load, marks.data);
+    array_set_load(set, load, marks.items);
     text_clear(&line);
     text_clear(&name);
-    text_clear(&marks);
+    item_list_clear(&marks);
 }

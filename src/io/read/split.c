@@ -48,7 +48,7 @@ static void add_cell(string_list *cells, const char *start, const char *end)
     string_list_add_bytes(cells, start, (size_t)(end - start));
 }
 
-bool split_line(string_list *cells, const char *line, char separator, text *extents)
+bool split_line(string_list *cells, const char *line, char separator, item_list *spans)
 {
     for (const char *c = line;; c++) {
         while (is_blank(*c) && (separator == ' ' || *c != separator))
@@ -64,9 +64,9 @@ bool split_line(string_list *cells, const char *line, char separator, text *exte
         while (end > start && is_blank(end[-1]))
             end--;
         add_cell(cells, start, end);
-        if (extents)
-            text_add_bytes(extents, (const char *)&(extent){(size_t)(start - line), (size_t)(end - line)},
-                           sizeof(extent));
+        if (spans)
+            item_list_add(spans, &(cell_span){(size_t)(start - line), (size_t)(end - line)},
+                          sizeof(cell_span));
         if (ends_line(line, c))
             return true;
     }

@@ -7,12 +7,12 @@
 /* Where a cell stands in its line. */
 typedef struct {
     size_t start, end;
-} extent;
+} cell_span;
 
 /* Adds the cells, trimmed and without their quotes. The separator ' ' stands for any run of blanks. None
-   counts within quotes or parentheses, and a # after a blank begins a comment. If `extents` is not NULL it
-   receives an extent for each cell. False if a quote is not closed. */
-bool split_line(string_list *cells, const char *line, char separator, text *extents);
+   counts within quotes or parentheses, and a # after a blank begins a comment. If `spans` is not NULL it
+   receives a cell_span for each cell. False if a quote is not closed. */
+bool split_line(string_list *cells, const char *line, char separator, item_list *spans);
 
 /* The likeliest of tab, ';', '|', ',' and ' ', from this line alone. */
 char guess_separator(const char *line);

@@ -31,17 +31,17 @@ void table_clear(table *t)
     string_list_clear(&t->axes);
     string_list_clear(&t->names);
     string_list_clear(&t->cells);
-    text_clear(&t->rows);
+    item_list_clear(&t->rows);
 }
 
 size_t table_height(const table *t)
 {
-    return t->rows.length / sizeof(table_row);
+    return t->rows.count;
 }
 
 const table_row *table_row_at(const table *t, size_t row)
 {
-    return (const table_row *)(void *)t->rows.data + row;
+    return (const table_row *)t->rows.items + row;
 }
 
 const char *table_cell(const table *t, size_t row, size_t column)
@@ -73,7 +73,7 @@ size_t table_line(const table *t, size_t row)
 
 double table_bytes(const table *t)
 {
-    return (double)t->rows.length + string_list_size(&t->cells);
+    return (double)(t->rows.count * sizeof(table_row)) + string_list_size(&t->cells);
 }
 
 double table_memory(const table *t)
@@ -112,7 +112,7 @@ void table_end_row(table *t, size_t line)
     const table_row *last = table_height(t) ? table_row_at(t, table_height(t) - 1) : NULL;
     size_t first = last ? last->first + last->width : 0;
     table_row row = {first, t->cells.count - first, line};
-    text_add_bytes(&t->rows, (const char *)&row, sizeof row);
+    item_list_add(&t->rows, &row, sizeof row);
     if (table_height(t) > t->kind->most_rows)
         source_complain(t->in, line, "more rows than the limit of %zu", t->kind->most_rows);
     check_memory(t);
@@ -223,7 +223,7 @@ void table_transpose(table *t)
     if (table_expect(t, (double)width, (double)height))
         return;
     t->cells = (string_list){0};
-    t->rows = (text){0};
+    t->rows = (item_list){0};
     for (size_t column = 0; column < width && !t->in->status; column++) {
         for (size_t row = 0; row < height; row++)
             string_list_add(&t->cells, table_cell(&old, row, column));

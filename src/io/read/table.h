@@ -48,7 +48,7 @@ typedef struct {
     size_t title_line;    /* of words just above the rows that are not a known header, or 0 */
     bool has_tall_header; /* of several lines, of which one gave the names */
     string_list cells;
-    text rows;
+    item_list rows;
     size_t layers; /* of an array with three axes: the length of the first, whose matrices follow each other;
                       else 0 */
     string_list axes;   /* their names, if the file has any */

@@ -21,14 +21,15 @@ typedef struct {
     string_list cells; /* of the line in hand */
 
     string_list held_text;
-    text held; /* of held_line */
+    item_list held; /* of held_line */
     char separator, declared_separator;
-    text header, header_extents;
+    text header;
+    item_list header_spans;
 } reader;
 
 static const held_line *held_at(const reader *r, size_t index)
 {
-    return (const held_line *)(void *)r->held.data + index;
+    return (const held_line *)r->held.items + index;
 }
 
 static void split(reader *r, const char *line, char separator)
@@ -118,7 +119,7 @@ static bool next_line(reader *r, size_t *number)
 static void hold(reader *r, const char *line, held_line facts)
 {
     string_list_add_bytes(&r->held_text, line, strlen(line));
-    text_add_bytes(&r->held, (const char *)&facts, sizeof facts);
+    item_list_add(&r->held, &facts, sizeof facts);
     r->table->in->held = r->table->origin_bytes = string_list_size(&r->held_text);
     source_check(r->table->in, r->held.failed || r->held_text.bytes.failed);
 }
@@ -235,7 +236,7 @@ static void adopt_header(reader *r, size_t index, const row_shape *shape, const 
     for (size_t i = 0; i < width; i++)
         string_list_add(&t->names, string_list_at(&r->cells, i));
     if (separator == ' ' && width == t->names.count && !held_at(r, index)->is_comment)
-        split_line(&r->cells, text_string(&r->header), ' ', &r->header_extents);
+        split_line(&r->cells, text_string(&r->header), ' ', &r->header_spans);
 }
 
 static void warn_of_rows_above(reader *r, size_t header)
@@ -273,11 +274,11 @@ static void check_title(reader *r, size_t first)
 /* In a table aligned by blanks, an empty cell is a gap. Each cell must then begin or end with its name. */
 static bool add_aligned_row(reader *r, const char *line)
 {
-    text extents = {0};
+    item_list spans = {0};
     string_list_reset(&r->cells);
-    split_line(&r->cells, line, ' ', &extents);
-    const extent *cells = (void *)extents.data, *names = (void *)r->header_extents.data;
-    size_t count = extents.length / sizeof(extent), width = r->header_extents.length / sizeof(extent);
+    split_line(&r->cells, line, ' ', &spans);
+    const cell_span *cells = spans.items, *names = r->header_spans.items;
+    size_t count = spans.count, width = r->header_spans.count;
     bool aligned = count < width && split_row(r, line, ' ', 0) && r->cells.count == count;
     for (int adding = 0; aligned && adding < 2; adding++) {
         size_t next = 0;
@@ -290,7 +291,7 @@ static bool add_aligned_row(reader *r, const char *line)
         }
         aligned = next == count;
     }
-    text_clear(&extents);
+    item_list_clear(&spans);
     return aligned;
 }
 
@@ -300,7 +301,7 @@ static void add_row(reader *r, const char *line, size_t number)
     table *t = r->table;
     if (strcmp(line, text_string(&r->header)) == 0)
         return;
-    size_t named = r->header_extents.length / sizeof(extent);
+    size_t named = r->header_spans.count;
     bool aligned = r->separator == ' ' && named && named <= WIDEST_ALIGNED && add_aligned_row(r, line);
     if (!aligned && !split_row(r, line, r->separator, number))
         source_complain(t->in, number, "a quote is not closed on its line");
@@ -393,10 +394,11 @@ void table_read_text(table *t)
             add_row(&r, line, number);
     }
     source_check(t->in,
-                 r.cells.bytes.failed || r.number.value.failed || r.header.failed || r.header_extents.failed);
-    text *texts[] = {&r.line, &r.held, &r.header, &r.header_extents};
-    for (size_t i = 0; i < sizeof texts / sizeof(text *); i++)
-        text_clear(texts[i]);
+                 r.cells.bytes.failed || r.number.value.failed || r.header.failed || r.header_spans.failed);
+    text_clear(&r.line);
+    text_clear(&r.header);
+    item_list_clear(&r.held);
+    item_list_clear(&r.header_spans);
     estimate_clear(&r.number);
     string_list_clear(&r.cells);
     string_list_clear(&r.held_text);

@@ -37,8 +37,8 @@ void add_estimate(user_values *list, source *in, row_key key, size_t line, const
     list->balls += e->form == ESTIMATE_BALL;
     user_values_add(list, key, line, text_string(&e->value), error);
     source_check(in, user_values_failed(list));
-    source_check_more(in,
-                      2 * (double)(list->items.length + list->strings.length)); /* with a second reading */
+    source_check_more(in, 2 * (double)(list->items.count * sizeof(user_value) +
+                                       list->strings.length)); /* with a second reading */
 }
 
 /* The whole number in a key column, or ABSENT. */
