@@ -349,6 +349,9 @@ def test_plot(reference, tmp_path):
     assert picture.content == (tmp_path / "m.png").read_bytes()
     with pytest.raises(ValueError, match="the picture is png"):
         picture.save(tmp_path / "m.svg")
+    (tmp_path / "wide.csv").write_text("m_0,m_1\n0,0\n0,0\n")
+    with pytest.warns(spinref.SpinrefWarning, match="each row was read as one time"):
+        spinref.plot(reference, tmp_path / "wide.csv")
 
 
 # The wider dynamics

@@ -176,5 +176,8 @@ def plot(reference: Reference, *data: Data, times: Sequence[int] | None = None,
         output = Path(request.texts.get("output", f"{folder}/picture.svg"))
         request.job.set("output", str(output.absolute()))
         paths = (c_char_p * (len(files) + 1))(*files)
-        run(request.job, lambda: request.job.call("plot", certificate._table, paths, None))
+        job = request.job
+        report = run(job, lambda: job.make("plot_with_report", certificate._table, paths, None))
+        for warning in report.warnings():
+            warnings.warn(warning, SpinrefWarning, stacklevel=2)
         return Picture(request.texts.get("format", output.suffix[1:].lower()), output.read_bytes())

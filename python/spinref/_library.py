@@ -25,7 +25,7 @@ _COMMANDS: dict[str, list[Any]] = {
     "compare": [_table, c_char_p, _new_table],
     "compare_memory": [_table, c_char_p, c_size_t, _new_table],
     "verify": [_table, _new_table],
-    "plot": [_table, POINTER(c_char_p), c_void_p],
+    "plot_with_report": [_table, POINTER(c_char_p), c_void_p, _new_table],
     "settings": [c_char_p, _new_table],
     "read_certificate": [c_char_p, _new_table],
     "read_certificate_memory": [c_char_p, c_size_t, _new_table],

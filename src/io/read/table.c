@@ -230,7 +230,7 @@ void table_transpose(table *t)
         table_end_row(t, 0);
     }
     string_list_clear(&old.cells);
-    text_clear(&old.rows);
+    item_list_clear(&old.rows);
     t->origin_bytes = old.origin_bytes;
 }
 
