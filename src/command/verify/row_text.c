@@ -1,5 +1,7 @@
 #include "command/verify/row_text.h"
 
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/numeral.h"
@@ -97,13 +99,30 @@ bool is_unfinished(const row_text *a)
            either_reads(a, a, COLUMN_VALUE, "unresolved");
 }
 
-int first_unproved(const row_text *a, const row_text *finer)
+/* The radius that goes with the digits, as docs/solve.md lists it. A tie is rounded to even. */
+static bool has_its_radius(const row_text *a, slong digits)
+{
+    const char *value = a->cells[COLUMN_VALUE], *radius = a->cells[COLUMN_RADIUS], *e = strchr(value, 'e');
+    const slong exponent = e ? FLINT_MAX(strtol(e + 1, NULL, 10), WORD_MIN / 2) : 0;
+    char due[32];
+    if (!e)
+        snprintf(due, sizeof due, "1e%ld", -digits);
+    else if (is_rounded(a))
+        snprintf(due, sizeof due, "5e%ld", exponent - digits);
+    else
+        snprintf(due, sizeof due, "1e%ld", exponent - digits + 1);
+    return strcmp(radius, "0") == 0 || (strcmp(radius, due) == 0 && (!e || is_rounded(a) || e[-1] % 2 == 0));
+}
+
+int first_unproved(const row_text *a, const row_text *finer, slong digits)
 {
     if (either_reads(a, a, COLUMN_VALUE, "unresolved"))
         return -1;
     if (!is_numeral(a->cells[COLUMN_VALUE]) || !is_numeral(finer->cells[COLUMN_VALUE]) ||
         !reaches(a, finer, -1))
         return COLUMN_VALUE;
+    if (!has_its_radius(a, digits))
+        return COLUMN_RADIUS;
     if (!*a->cells[COLUMN_DOUBLE])
         return -1;
     if (!doubles_enclose(a, finer))

@@ -24,6 +24,6 @@ bool differ_only_in_sharpness(const row_text *a, const row_text *b);
 bool is_unfinished(const row_text *a);
 
 /* The first column of an unfinished row that a finer one does not prove true, or -1. */
-int first_unproved(const row_text *a, const row_text *finer);
+int first_unproved(const row_text *a, const row_text *finer, slong digits);
 
 #endif

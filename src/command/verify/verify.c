@@ -27,6 +27,7 @@ typedef struct {
     spinref_result *report;
     bool *in_doubt; /* for each stored row: it fits a recomputed one, but its text is not yet accounted for */
     size_t faults, doubts;
+    bool met_limit; /* some rows could only be proved, not reproduced */
     text first_fault;
     recomputation taken[2];
     int taken_count;
@@ -122,7 +123,7 @@ static void check_row(audit *a, const spinref_result *fresh, size_t index, deman
     const row_text old = row_text_of(a->stored->result, (size_t)row), new = row_text_of(fresh, index);
     bool inside = false;
     const int column = has_tolerance(a) ? first_wrong_column(&inside, &old, &new, &a->stored->request)
-                       : d == PROVED    ? first_unproved(&old, &new)
+                       : d == PROVED    ? first_unproved(&old, &new, a->stored->request.digits)
                                         : first_difference(&old, &new);
     if (column < 0) {
         set_doubt(a, row, has_tolerance(a) ? !inside : a->in_doubt[row] && !settling);
@@ -269,6 +270,7 @@ static spinref_status check_values(audit *a, text *note)
         status = settle_doubts(a, plan.original);
     if (status || !a->doubts)
         return status;
+    a->met_limit = true;
     text_format(note, "; %zu rows, which stopped at the precision limit, also beyond it", a->doubts);
     return run_pass_on_doubts(a, (recomputation){.finer = EXTRA_DIGITS, .past_limit = true}, PROVED);
 }
@@ -290,7 +292,7 @@ static spinref_status run_audit(audit *a)
                     text_string(&a->first_fault));
     else
         text_format(&note, "verified: all %zu rows %s", a->stored->count,
-                    has_tolerance(a) ? "hold within their radii" : "agree in every field");
+                    has_tolerance(a) || a->met_limit ? "hold within their radii" : "agree in every field");
     if (a->faults > MOST_LISTED)
         text_format(&note, "; %d are listed", MOST_LISTED);
     result_note(a->report, "verdict", text_string(&note));
