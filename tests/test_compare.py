@@ -95,6 +95,12 @@ def test_impossible_values_fail_under_any_tolerance(compare, cell):
     assert report["rows"][0]["failed"] == 1
 
 
+def test_a_conditional_mean_may_round_past_one(compare):
+    pinned = "--graph 0-1:1 --beta 1 --tmax 1 --observe 0@1:-"
+    compare(pinned, "t,site,m\n1,0,-1.0000000000000013\n")
+    compare(pinned, "t,site,m\n1,0,-1.0001\n", status=1)
+
+
 def test_rows_without_a_reference(compare):
     report = compare(CHAIN, wide_form(DECAY + [0.9]))
     assert report["notes"]["no reference"] == "1 row: m(t = 7) on line 9"

@@ -34,7 +34,7 @@ def enumerate_histories(couplings, fields, observations={}, tmax=2):
             p = p * (weights[tuple((1 - spins[:, t, i]) // 2 for i in sites)] if t == now else 1)
         Z.append(p.sum())
     m, C = np.einsum("h,hti->ti", p, spins), np.einsum("h,hti,hsj->tsij", p, spins, spins)
-    return np.clip(m / Z[-1], -1, 1), np.clip(C / Z[-1], -1, 1), np.array(Z)
+    return m / Z[-1], C / Z[-1], np.array(Z)
 
 
 @pytest.mark.parametrize("graph, doubt", [

@@ -312,7 +312,8 @@ void judge(judgement *j, const criterion *c, const user_values *list, const user
         weigh(j, c, o);
         arb_abs(value, value);
         arb_sub_ui(value, value, 1, precision);
-        if (o == OBS_M && arb_is_positive(value))
+        /* A conditional mean is a quotient of two sums, which a right solver may round to beyond 1. */
+        if (o == OBS_M && arb_is_positive(value) && (!c->observations->count || arb_gt(value, j->tolerance)))
             j->outcome = OUT_OF_RANGE;
     }
     arb_clear(value);
