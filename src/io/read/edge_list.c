@@ -250,12 +250,12 @@ static void tell_direction(const edge_list *g)
                         "some edge has another weight in the other direction, and this one lacks its "
                         "reverse: list that too, or name the column of weights one-way");
     if (g->is_directed && (g->is_graph || g->lone || !names_direction(r)))
-        sample_warn(r, BONDS,
-                    "the edges are directed: the site %.20s was taken to feel the site %.20s with the weight "
-                    "%.20s%s",
-                    sample_name_of(r, is_turned ? SITE : NEIGHBOUR),
-                    sample_name_of(r, is_turned ? NEIGHBOUR : SITE), sample_name_of(r, BONDS),
-                    g->lone ? ", and an edge without its reverse is one-way" : "");
+        sample_warn(
+            r, BONDS,
+            "the edges are directed: the site %.20s was taken to feel the site %.20s with the coupling "
+            "in '%.20s'%s",
+            sample_name_of(r, is_turned ? SITE : NEIGHBOUR), sample_name_of(r, is_turned ? NEIGHBOUR : SITE),
+            sample_name_of(r, BONDS), g->lone ? ", and an edge without its reverse is one-way" : "");
     if (!g->is_directed && g->is_doubled)
         sample_warn(r, BONDS, "an edge that is listed in both directions was taken once, not added up");
     if (!g->is_directed && g->is_graph && g->lone && (g->is_doubled || names_direction(r)))

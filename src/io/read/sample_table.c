@@ -153,3 +153,17 @@ void sample_warn(sample_reader *r, quantity q, const char *format, ...)
     error_set(&warning, "%s", words);
     source_check(r->table->in, !job_caution(r->found, setting_of(r, q), warning.message));
 }
+
+const char *const list_nouns[LIST_COUNT] = {"bond", "field", "m0"};
+
+quantity sample_main_list(const sample_reader *r)
+{
+    return r->only < QUANTITY_COUNT                                 ? r->only
+           : r->is_graph || job_get(r->found, list_settings[BONDS]) ? BONDS
+                                                                    : FIELDS;
+}
+
+const char *sample_flag_of(const sample_reader *r)
+{
+    return r->only < LIST_COUNT ? list_settings[r->only] : r->asks_for_graph ? "graph" : "sample-file";
+}

@@ -99,4 +99,10 @@ void sample_graph_set(sample_reader *r, text *list, slong last, slong sites);
 /* Leaves a warning that holds for as long as the list stays as it is: read from here, or not given. */
 void sample_warn(sample_reader *r, quantity q, const char *format, ...) PRINTF_LIKE(3);
 
+extern const char *const list_nouns[LIST_COUNT];
+
+/* The list to which warnings about the whole file are tied, and the flag that named the file. */
+quantity sample_main_list(const sample_reader *r);
+const char *sample_flag_of(const sample_reader *r);
+
 #endif
