@@ -415,7 +415,7 @@ def test_parameters_have_one_type_and_serve_a_solver():
     kinds = {tuple((type(value), np.asarray(value).dtype.kind, np.ndim(value))
                    for name, value in vars(case.parameters).items() if name != "observations")
              for case in spinref.golden()}
-    assert {type(case.parameters.observations) for case in spinref.golden()} == {tuple}
+    assert {type(case.parameters.observations) for case in spinref.golden()} == {dict}
     assert len(kinds) == 1
     case = spinref.golden("open-ends")
     p = case.parameters
