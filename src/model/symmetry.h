@@ -20,7 +20,7 @@ symmetries symmetries_of(const model *m);
 /* The key with the same value and the simplest r. The functions below expect it. */
 row_key symmetry_canonical(const symmetries *sym, row_key key);
 
-/* Whether C is the product of the two magnetisations. */
+/* Whether C is the product of the two magnetisations. On a graph the key must name its site. */
 bool spins_are_independent(const symmetries *sym, const row_key *key);
 
 /* The keys of those magnetisations. */

@@ -58,7 +58,10 @@ static double gain_of_row(const solve_rows *rows, slong index, double beta)
         return beta;
     if (key.observable == OBS_CC && !sym->flip)
         return 3;
-    return key.observable == OBS_C && spins_are_independent(sym, &key) ? 2 : 1;
+    if (key.observable != OBS_C)
+        return 1;
+    /* On a graph, an average may have such a product at any of its sites. */
+    return (key.site == NO_SITE && sym->model->graph) || spins_are_independent(sym, &key) ? 2 : 1;
 }
 
 static double greatest_gain(const solve_rows *rows, const context *S)
