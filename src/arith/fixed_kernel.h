@@ -356,6 +356,27 @@ INLINE void weigh_rows(void *out, slong n, const weighted_row *restrict terms, i
     }
 }
 
+/* The same for whole blocks of two terms, of which only the second flips: a step of a sparse graph. Each
+   product is summed before the next is loaded, or AVX2 runs out of registers. */
+INLINE void weigh_pair(void *out, slong n, weighted_row p, weighted_row q, int limbs)
+{
+    for (slong i = 0; i < n; i += LANES) {
+        number x, factor, z;
+        sum s;
+        sum_zero(&s, limbs);
+        number_load(&x, p.row, i, LANES, limbs);
+        number_load(&factor, p.table, table_index(&p, i), LANES, limbs);
+        sum_add_product(&s, &factor, &x, limbs);
+        number_load(&x, q.row, i ^ (q.flip & -(slong)LANES), LANES, limbs);
+        if (q.flip & (LANES - 1))
+            number_permute(&x, &x, (ulong)q.flip & (LANES - 1), limbs);
+        number_load(&factor, q.table, table_index(&q, i), LANES, limbs);
+        sum_add_product(&s, &factor, &x, limbs);
+        sum_carry(&z, &s, limbs);
+        number_store(out, i, LANES, &z, limbs);
+    }
+}
+
 static int limbs_of(const algebra *A)
 {
     return ((const fixed_algebra *)A)->limbs;
@@ -411,8 +432,8 @@ static void tally(const algebra *A, void *out, const void *v, slong n, ulong mas
 
 static void weigh(const algebra *A, void *out, slong n, const weighted_row *terms, int count)
 {
-    if (count == 2 && n >= LANES) {
-        WITH_LIMBS(A, weigh_rows, out, n, ((const weighted_row[]){terms[0], terms[1]}), 2)
+    if (count == 2 && n >= LANES && !terms[0].flip) {
+        WITH_LIMBS(A, weigh_pair, out, n, terms[0], terms[1])
     } else {
         WITH_LIMBS(A, weigh_rows, out, n, terms, count)
     }
