@@ -203,12 +203,7 @@ static void refusals_give_their_reasons(void **state)
         {"--start equilibrium --self-coupling 1 --exact --beta log(2)", "root of a polynomial"},
         {"--engine linear --bonds 1~-1", "a bond differs in its two directions"},
         {"--engine linear --drive 1", "there is a drive"}};
-    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
-        spinref_job *job = job_from("--beta 1 --tmax 2 %s", cases[i][0]);
-        spinref_result *result = NULL;
-        assert_refused(spinref_solve(job, &result), job, cases[i][1]);
-        spinref_job_free(job);
-    }
+    assert_solve_refuses("--beta 1 --tmax 2", cases, sizeof cases / sizeof *cases);
 }
 
 /* The mean of the new spin, its response, and the total mass of each, from the table of a lone spin. */

@@ -138,12 +138,7 @@ static void what_is_no_sublattice_of_parallel_dynamics_is_refused(void **state)
                                            {"--self-coupling 1", "needs a finite chain"},
                                            {"--start equilibrium --start-beta 2", "needs a finite system"},
                                            {"--periodic --sample-bonds 1,2,3", "give the cell twice"}};
-    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
-        spinref_job *job = job_from("--update checkerboard --beta 1 --tmax 2 %s", cases[i][0]);
-        spinref_result *result = NULL;
-        assert_refused(spinref_solve(job, &result), job, cases[i][1]);
-        spinref_job_free(job);
-    }
+    assert_solve_refuses("--update checkerboard --beta 1 --tmax 2", cases, sizeof cases / sizeof *cases);
 }
 
 /* So hot a start has a correlation below 1e-9 by the long way round the ring. */

@@ -437,12 +437,7 @@ static void what_is_not_defined_is_refused(void **state)
         {"--sites 3 --observe 0@1:+", "--observe"},
         {"--graph 0-1 --observables xi", "xi"},
         {"--graph 0-1 --sublattice same", "--sublattice"}};
-    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
-        spinref_job *job = job_from("--beta log(2) --tmax 2 %s", cases[i][0]);
-        spinref_result *result = NULL;
-        assert_refused(spinref_solve(job, &result), job, cases[i][1]);
-        spinref_job_free(job);
-    }
+    assert_solve_refuses("--beta log(2) --tmax 2", cases, sizeof cases / sizeof *cases);
 }
 
 /* Fractions are the first choice at a rational x, but here they are dearer than balls. */

@@ -46,6 +46,16 @@ void assert_refused(spinref_status status, const spinref_job *job, const char *w
     }
 }
 
+void assert_solve_refuses(const char *common, const char *const cases[][2], size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        spinref_job *job = job_from("%s %s", common, cases[i][0]);
+        spinref_result *result = NULL;
+        assert_refused(spinref_solve(job, &result), job, cases[i][1]);
+        spinref_job_free(job);
+    }
+}
+
 slong random_below(uint64_t *state, slong bound)
 {
     *state = *state * 6364136223846793005U + 1442695040888963407U;

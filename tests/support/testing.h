@@ -21,6 +21,9 @@ void assert_done(spinref_status status, const spinref_job *job);
 /* Fails the test unless the status is SPINREF_BAD_INPUT and the job's message holds `words`. */
 void assert_refused(spinref_status status, const spinref_job *job, const char *words);
 
+/* Each case has flags to add to the common ones, and a part of the refusal. */
+void assert_solve_refuses(const char *common, const char *const cases[][2], size_t count);
+
 /* A seeded stream of numbers from 0 to bound - 1. */
 slong random_below(uint64_t *state, slong bound);
 
