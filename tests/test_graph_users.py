@@ -159,7 +159,8 @@ def test_a_stored_graph_is_verified():
 
 @pytest.mark.parametrize("field, false", [("below", "0x1.0000000000001p+0"),
                                           ("above", "0x1.fffffffffffffp-1"),
-                                          ("double", "0x1.1000000000000p+0"), ("radius", "0")])
+                                          ("double", "0x1.1000000000000p+0"), ("radius", "0"),
+                                          ("radius", "6e-10")])
 def test_rows_that_another_order_of_operations_left_at_the_limit(field, false):
     """In equilibrium X is 1."""
     certificate = json.loads((TESTS / "data" / "certificate-v1-ring-at-limit.json").read_text())
