@@ -2,7 +2,8 @@
 #ifndef SPINREF_BASE_CHOICES_H
 #define SPINREF_BASE_CHOICES_H
 
-typedef enum { OBS_M, OBS_C, OBS_G, OBS_TG, OBS_CC, OBS_X, OBS_XI, OBS_Z, OBS_COUNT } observable;
+/* No row has OBS_SLOPE. In continuous time it is the derivative of C by the earlier time, from the right. */
+typedef enum { OBS_M, OBS_C, OBS_G, OBS_TG, OBS_CC, OBS_X, OBS_XI, OBS_Z, OBS_COUNT, OBS_SLOPE } observable;
 extern const char *const observable_names[OBS_COUNT + 1];
 
 /* KERNEL_PLAIN is FLINT's own types, the reference for the others. */

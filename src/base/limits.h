@@ -13,6 +13,7 @@ enum {
     LIMIT_OBSERVATIONS = 100000,
     LIMIT_DRIVE = 100000, /* values in its list */
     LIMIT_TIME = 1000000,
+    LIMIT_TIME_STEP = 1000000, /* in continuous time */
     LIMIT_DISTANCE = 1000000,
     LIMIT_DISTANCES = 100000,
     LIMIT_DIGITS = 100000,

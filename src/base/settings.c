@@ -66,8 +66,10 @@ const setting settings[] = {
         {WITH_MODEL, SECTION_MODEL, .help = "a spin follows the rule with this probability, or else stays",
          .standard = "1"}}},
     {VALUE("update", SETTING_MODEL, "ORDER"), .uses = {
-        {WITH_MODEL, SECTION_MODEL, .help = "a step is all spins at once, each in turn, N drawn at random, or one colour after the other",
-         .standard = "parallel", .choices = WORDS("parallel", "ordered", "random", "checkerboard")}}},
+        {WITH_MODEL, SECTION_MODEL, .help = "all spins at once, each in turn, N drawn at random, one colour after the other, or each at the rate 1",
+         .standard = "parallel", .choices = WORDS("parallel", "ordered", "random", "checkerboard", "continuous")}}},
+    {VALUE("time-step", SETTING_MODEL, "D"), .uses = {
+        {WITH_ROWS | FOR_CHECK, SECTION_MODEL, .help = "in continuous time, t stands for the time t*D", .standard = "1"}}},
     {VALUE("observe", SETTING_MODEL, "I@T:A:B,..."), .uses = {
         {FOR_SOLVE, SECTION_MODEL, .help = "condition on weights for a spin at a time, such as 2@3:+ or 2@3:0.9:0.1"}}},
 
@@ -102,7 +104,7 @@ const setting settings[] = {
         {FOR_SOLVE, SECTION_NUMBERS, .help = "the exact low-temperature expansion to x^K"}}},
     {VALUE("max-precision", SETTING_REQUEST, "BITS"), .uses = {
         {WITH_NUMBERS, SECTION_NUMBERS,
-         .help = "where the search for a tiny value ends (default: 65536+8D)"}}},
+         .help = "where the search for a tiny value ends (default: 65536+8D; 8192+8D in continuous time)"}}},
     {VALUE("power", SETTING_REQUEST, "N"), .uses = {
         {FOR_CHECK, SECTION_ROWS, .help = "trace: this N alone (default: 1..2t_m+2)"}}},
     {VALUE("spins", SETTING_REQUEST, "N"), .uses = {

@@ -18,8 +18,8 @@ typedef struct {
 static inline bool key_is_moment(const row_key *key)
 {
     return key->observable == OBS_Z ||
-           (key->site != NO_SITE &&
-            (key->observable == OBS_M || key->observable == OBS_C || key->observable == OBS_TG));
+           (key->site != NO_SITE && (key->observable == OBS_M || key->observable == OBS_C ||
+                                     key->observable == OBS_TG || key->observable == OBS_SLOPE));
 }
 
 /* As symmetry_value, into an element of a domain, unless `out` is NULL. */

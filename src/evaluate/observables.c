@@ -41,9 +41,13 @@ static bool ratio(const formulas *c, void *out, row_key key)
 {
     scalar step;
     scalar_init(c->D, step);
-    evaluate(c, step, with(key, OBS_C, key.s + 1));
-    evaluate(c, out, with(key, OBS_C, key.s - 1));
-    domain_sub(c->D, step, step, out);
+    if (model_is_continuous(c->sym->model)) {
+        evaluate(c, step, with(key, OBS_SLOPE, key.s));
+    } else {
+        evaluate(c, step, with(key, OBS_C, key.s + 1));
+        evaluate(c, out, with(key, OBS_C, key.s - 1));
+        domain_sub(c->D, step, step, out);
+    }
     evaluate(c, out, with(key, OBS_TG, key.s));
     bool defined = domain_div(c->D, out, out, step);
     scalar_clear(c->D, step);

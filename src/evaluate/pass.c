@@ -68,6 +68,8 @@ static const char *obstacle_to(const engine *e, const pass *p, accuracy a)
     const context *S = p->context;
     if (!(e->numbers >> S->domain->kind & 1) || (e->accuracy == GIVEN_RADIUS && !a.terms))
         return "it does not compute in these numbers";
+    if ((IN_EXACT_FORMS >> S->domain->kind & 1) && !dynamics_has(S->model, DISCRETE_TIME))
+        return "values in continuous time have no exact form";
     return engine_obstacle(e, p->moments.symmetries.model, p->moments.keys, p->moments.count);
 }
 

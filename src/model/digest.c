@@ -45,6 +45,10 @@ static void visit_further_parts(const model *m, number_visitor *visit, void *dat
         visit(data, m->start_temperature.factor);
         visit(data, m->start_temperature.base);
     }
+    if (model_is_continuous(m)) {
+        visit_integers((const slong[]){4}, 1, visit, data);
+        visit(data, m->time_step);
+    }
 }
 
 void model_visit_numbers(const model *m, bool by_site, number_visitor *visit, void *data)

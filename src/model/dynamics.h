@@ -24,7 +24,7 @@ typedef enum {
     GAUGE_SYMMETRY = 1 << 6,
     /* So does flipping the spins of one sublattice, in every draw. */
     SUBLATTICE_FLIP_SYMMETRY = 1 << 7,
-    /* The mean of a spin is the same linear function of its neighbours at every site, up to gauge. */
+    /* On a chain, the mean of a spin after an update is a linear function of it and its two neighbours. */
     LINEAR_MEANS = 1 << 8,
     /* The dynamics is that of proofs/Model.v: every setting of this file has its default. */
     PAPER_RULE = 1 << 9,
@@ -49,7 +49,9 @@ typedef enum {
     /* A step carries a change of field along one coupling at most, and nothing is conditioned on. */
     ONE_HOP_A_STEP = 1 << 19,
     /* The two colours of a chain, updated in turn, are one sublattice of its parallel dynamics. */
-    HALF_OF_PARALLEL = 1 << 20
+    HALF_OF_PARALLEL = 1 << 20,
+    /* A step has a bounded number of updates, so a value is a finite sum of products of weights. */
+    DISCRETE_TIME = 1 << 21
 } property;
 
 /* NULL if the model has all the properties in the set. Else why not, such as "the drive changes with time".

@@ -6,6 +6,8 @@ void model_init(model *m)
     fmpq_init(m->self_coupling);
     fmpq_init(m->update_probability);
     fmpq_one(m->update_probability);
+    fmpq_init(m->time_step);
+    fmpq_one(m->time_step);
     temperature_init(&m->temperature);
     temperature_init(&m->start_temperature);
     fmpq_init(m->unit);
@@ -31,6 +33,7 @@ void model_clear(model *m)
     _fmpq_vec_clear(m->drive, m->period);
     fmpq_clear(m->self_coupling);
     fmpq_clear(m->update_probability);
+    fmpq_clear(m->time_step);
     temperature_clear(&m->temperature);
     temperature_clear(&m->start_temperature);
     graph_free(m->graph);
@@ -57,6 +60,7 @@ void model_copy_setting(model *copy, const model *source)
     copy->update = source->update;
     fmpq_set(copy->self_coupling, source->self_coupling);
     fmpq_set(copy->update_probability, source->update_probability);
+    fmpq_set(copy->time_step, source->time_step);
     model_set_drive(copy, source->drive, source->period);
     copy->admitted = source->admitted;
     text_add(&copy->further_settings, text_string(&source->further_settings));

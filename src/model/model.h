@@ -18,7 +18,13 @@ typedef enum {
 
 /* In the order of the settings' choices. */
 typedef enum { RULE_HEAT_BATH, RULE_METROPOLIS } update_rule;
-typedef enum { UPDATE_PARALLEL, UPDATE_ORDERED, UPDATE_RANDOM, UPDATE_CHECKERBOARD } update_order;
+typedef enum {
+    UPDATE_PARALLEL,
+    UPDATE_ORDERED,
+    UPDATE_RANDOM,
+    UPDATE_CHECKERBOARD,
+    UPDATE_CONTINUOUS
+} update_order;
 typedef enum { START_PRODUCT, START_PERETTO, START_GIBBS } start_kind;
 
 /* An entry is a site of a sample, or else one of the distinct draws of the disorder, sorted by bond, back and
@@ -43,8 +49,9 @@ typedef struct {
     update_rule rule;
     update_order update;
     fmpq_t self_coupling, update_probability;
-    fmpq *drive;  /* one period of it */
-    slong period; /* the shortest; 1 without a drive */
+    fmpq_t time_step; /* 1 unless time is continuous */
+    fmpq *drive;      /* one period of it */
+    slong period;     /* the shortest; 1 without a drive */
 
     fmpq_t unit;  /* u, the greatest common divisor of all that enters a local field; 1 if all are 0 */
     double bytes; /* that a parsed sample holds, with its text in the job and in a result */
@@ -147,6 +154,17 @@ static inline const fmpq *model_coupling(const model *m, slong site, int k)
 static inline bool model_has_self_couplings(const model *m)
 {
     return !fmpq_is_zero(m->self_coupling) || (m->graph && m->graph->has_self_couplings);
+}
+
+static inline bool model_is_continuous(const model *m)
+{
+    return m->update == UPDATE_CONTINUOUS;
+}
+
+/* Updates in turn have none, and under observations a change of field also changes the evidence. */
+static inline bool model_has_responses(const model *m)
+{
+    return (m->update == UPDATE_PARALLEL || model_is_continuous(m)) && !m->observations.count;
 }
 
 static inline bool model_is_quenched(const model *m)

@@ -11,7 +11,7 @@ void dynamics_note_setting(model *m, const char *name, const char *value)
                                         "temperature",  "beta",          "m0",      "start",
                                         "drive",        "self-coupling", "rule",    "update-probability",
                                         "update",       "graph",         "observe", "start-temperature",
-                                        "start-beta"};
+                                        "start-beta",   "time-step"};
     for (size_t i = 0; i < sizeof known / sizeof *known; i++)
         if (strcmp(name, known[i]) == 0)
             return;
@@ -127,17 +127,17 @@ static bool numbers_allow(const model *m, property p)
 }
 
 enum {
-    OF_SUBLATTICES = SEPARATE_SUBLATTICES | SUBLATTICE_FLIP_SYMMETRY | LINEAR_MEANS | PAPER_RULE,
+    OF_SUBLATTICES = SEPARATE_SUBLATTICES | SUBLATTICE_FLIP_SYMMETRY | PAPER_RULE,
     OF_REVERSAL = DETAILED_BALANCE | STATIONARY | PAPER_RULE,
     OF_AVERAGES = GAUGE_SYMMETRY | SIGNS_ARE_GAUGE | TRANSLATION_SYMMETRY,
     OF_LIKE_SITES = MIRROR_SYMMETRY | ROTATION_SYMMETRY | TRANSLATION_SYMMETRY,
     /* What Gibbs' state and observations leave. They tie all spins together. */
-    OF_ANY_STATE = KNOWN_RULE | CONSTANT_IN_TIME | SYMMETRIC_BONDS | DETAILED_BALANCE,
+    OF_ANY_STATE = KNOWN_RULE | CONSTANT_IN_TIME | SYMMETRIC_BONDS | DETAILED_BALANCE | DISCRETE_TIME,
     OF_PRODUCT_START = INDEPENDENT_START | BONDS_ACT_BY_SIGN | ONLY_UPDATES_SEE_X,
     /* Those that the paper's chain can have. */
     OF_THE_CHAIN = OF_SUBLATTICES | OF_REVERSAL | OF_AVERAGES | OF_LIKE_SITES | OF_PRODUCT_START |
                    LIGHT_CONE | CONSTANT_IN_TIME | FLIP_SYMMETRY | SYMMETRIC_BONDS | KNOWN_RULE |
-                   ONE_HOP_A_STEP | HALF_OF_PARALLEL,
+                   ONE_HOP_A_STEP | HALF_OF_PARALLEL | LINEAR_MEANS | DISCRETE_TIME,
     OF_A_GRAPH = OF_ANY_STATE | ONE_HOP_A_STEP | SEPARATE_SUBLATTICES | SUBLATTICE_FLIP_SYMMETRY |
                  FLIP_SYMMETRY | INDEPENDENT_START | ONLY_UPDATES_SEE_X | STATIONARY
 };
@@ -181,6 +181,8 @@ static grant by_order(const model *m)
         return (grant){in_turn, "the spins are updated one at a time"};
     case UPDATE_ORDERED:
         return (grant){in_turn & ~(unsigned)OF_LIKE_SITES, "the spins are updated one at a time"};
+    case UPDATE_CONTINUOUS:
+        return (grant){in_turn & ~(unsigned)(DISCRETE_TIME | ONLY_UPDATES_SEE_X), "time is continuous"};
     }
     return nothing;
 }
@@ -191,7 +193,7 @@ static grant by_rule(const model *m)
     case RULE_HEAT_BATH:
         return (grant){OF_THE_CHAIN, nothing.why_no_more};
     case RULE_METROPOLIS:
-        return (grant){OF_THE_CHAIN & ~(OF_SUBLATTICES | OF_REVERSAL | HALF_OF_PARALLEL),
+        return (grant){OF_THE_CHAIN & ~(OF_SUBLATTICES | OF_REVERSAL | HALF_OF_PARALLEL | LINEAR_MEANS),
                        "the rule is that of Metropolis"};
     }
     return nothing;
@@ -205,7 +207,8 @@ static grant by_start(const model *m)
     case START_PERETTO:
         return (grant){OF_THE_CHAIN & ~OF_PRODUCT_START, "the spins start in equilibrium"};
     case START_GIBBS:
-        return (grant){OF_ANY_STATE | ONE_HOP_A_STEP | FLIP_SYMMETRY | ROTATION_SYMMETRY | HALF_OF_PARALLEL,
+        return (grant){OF_ANY_STATE | ONE_HOP_A_STEP | FLIP_SYMMETRY | ROTATION_SYMMETRY | HALF_OF_PARALLEL |
+                           LINEAR_MEANS,
                        "the spins start in Gibbs' state"};
     }
     return nothing;
@@ -216,19 +219,18 @@ static const char *departure_against(const model *m, unsigned properties)
 {
     if ((properties & ~(unsigned)(OF_ANY_STATE | ONLY_UPDATES_SEE_X)) && m->observations.count)
         return "there are observations";
-    if ((properties & (STATIONARY | PAPER_RULE | LINEAR_MEANS | HALF_OF_PARALLEL)) && model_is_quenched(m))
+    if ((properties & (STATIONARY | PAPER_RULE | HALF_OF_PARALLEL)) && model_is_quenched(m))
         return "the start has a temperature of its own";
     if ((properties & (OF_SUBLATTICES | OF_REVERSAL | HALF_OF_PARALLEL)) &&
         !fmpq_is_one(m->update_probability))
         return "a spin may skip its update";
-    if ((properties & (OF_SUBLATTICES | HALF_OF_PARALLEL)) && model_has_self_couplings(m))
+    if ((properties & (OF_SUBLATTICES | HALF_OF_PARALLEL | LINEAR_MEANS)) && model_has_self_couplings(m))
         return "a spin is coupled to itself";
     if ((properties & (OF_REVERSAL | CONSTANT_IN_TIME)) && m->period > 1)
         return "the drive changes with time";
     if ((properties & PAPER_RULE) && model_is_driven(m))
         return "there is a drive";
-    if ((properties & (OF_REVERSAL | SYMMETRIC_BONDS | MIRROR_SYMMETRY | LINEAR_MEANS)) &&
-        !has_symmetric_bonds(m))
+    if ((properties & (OF_REVERSAL | SYMMETRIC_BONDS | MIRROR_SYMMETRY)) && !has_symmetric_bonds(m))
         return "a bond differs in its two directions";
     return NULL;
 }

@@ -10,7 +10,8 @@
 #include "model/dynamics.h"
 #include "model/number.h"
 
-enum { DEFAULT_EXTRA_PRECISION = 1 << 16 };
+/* In continuous time more bits also take more terms. */
+enum { DEFAULT_EXTRA_PRECISION = 1 << 16, CONTINUOUS_EXTRA_PRECISION = 1 << 13 };
 
 typedef struct {
     slong first, last, step;
@@ -199,9 +200,13 @@ static spinref_status parse_form(request *q, spinref_job *job, const model *m)
         status = job_integer(job, "series", 0, LIMIT_SERIES_ORDER, &q->series_order);
     if (!status && job_get(job, "tolerance"))
         status = parse_tolerance(q, job, why);
-    q->max_precision = DEFAULT_EXTRA_PRECISION + 8 * q->digits;
+    q->max_precision =
+        (model_is_continuous(m) ? CONTINUOUS_EXTRA_PRECISION : DEFAULT_EXTRA_PRECISION) + 8 * q->digits;
     if (!status)
         status = job_integer(job, "max-precision", 4 * q->digits + 128, LIMIT_PRECISION, &q->max_precision);
+    if (!status && q->form >= FORM_EXACT && !dynamics_has(m, DISCRETE_TIME))
+        return REFUSE(&job->error, "values in continuous time are sums of exponentials of the time, so they "
+                                   "have no exact form; ask for --digits");
     if (!status && q->form == FORM_EXACT)
         status = require_rational_x(&m->temperature, m->unit, &job->error);
     if (!status && q->form >= FORM_EXACT && model_is_quenched(m) &&
@@ -257,7 +262,7 @@ static spinref_status parse_observables(request *q, spinref_job *job, const mode
             return refuse_choice(name, observable_names, "observables", &job->error);
         q->wanted[found] = true;
     }
-    if (m->update != UPDATE_PARALLEL || m->observations.count)
+    if (!model_has_responses(m))
         return keep_to_correlations(q, job, m);
     if (obstacle && !job_get(job, "observables"))
         q->wanted[OBS_G] = false;

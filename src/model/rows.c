@@ -43,14 +43,15 @@ static double pair_count(const model *m, const request *q, slong r)
     return (double)count;
 }
 
-static bool has_row(const request *q, observable o, bool crosses, bool equal_times, bool from_start)
+static bool has_row(const model *m, const request *q, observable o, bool crosses, bool equal_times,
+                    bool from_start)
 {
     if (!q->wanted[o] || observable_has_one_time(o))
         return false;
     if (o == OBS_C || o == OBS_CC)
         return !(crosses && q->same_sublattice);
-    /* The denominator of X holds correlations one step to either side of s. */
-    if (o == OBS_X && (from_start || (!crosses && q->same_sublattice)))
+    /* In discrete time the denominator of X holds correlations one step to either side of s. */
+    if (o == OBS_X && !model_is_continuous(m) && (from_start || (!crosses && q->same_sublattice)))
         return false;
     return !equal_times;
 }
@@ -70,10 +71,10 @@ double rows_count(const model *m, const request *q)
         slong t = q->times.values[i];
         for (int r = 0; r < 2; r++)
             for (observable o = 0; o < OBS_COUNT; o++) {
-                double pairs = has_row(q, o, r, true, t == 0);
-                pairs += has_start && t > 0 && has_row(q, o, (r + t) & 1, false, true);
+                double pairs = has_row(m, q, o, r, true, t == 0);
+                pairs += has_start && t > 0 && has_row(m, q, o, (r + t) & 1, false, true);
                 for (int s = 0; s < 2; s++)
-                    pairs += earlier[s] * has_row(q, o, (r + t + s) & 1, false, false);
+                    pairs += earlier[s] * has_row(m, q, o, (r + t + s) & 1, false, false);
                 count += pairs * sites[r];
             }
         earlier[t & 1] += t > 0;
@@ -88,7 +89,7 @@ static row_key *list_pair(row_key *next, const model *m, const request *q, slong
         const site_range sites = sites_with_rows(m, q, r);
         for (slong site = sites.first; site < sites.first + sites.count; site++)
             for (observable o = 0; o < OBS_COUNT; o++)
-                if (has_row(q, o, (r + t - s) & 1, s == t, s == 0) && is_asked(m, q, site, r))
+                if (has_row(m, q, o, (r + t - s) & 1, s == t, s == 0) && is_asked(m, q, site, r))
                     *next++ = (row_key){o, (int32_t)site, (int32_t)r, (int32_t)t, (int32_t)s};
     }
     return next;

@@ -46,7 +46,7 @@ spinref_status start_parse_temperature(model *m, spinref_job *job)
     if (!status && job_get(job, flag))
         status = temperature_read(&m->start_temperature, job, "start-temperature", "start-beta");
     if (!status && m->start == START_GIBBS && model_is_infinite(m) && !m->is_simulated &&
-        !dynamics_has(m, HALF_OF_PARALLEL))
+        !model_is_continuous(m) && !dynamics_has(m, HALF_OF_PARALLEL))
         return REFUSE(&job->error,
                       "Gibbs' state needs a finite system here: an open sample, a sample with --ring, "
                       "--graph or --sites N");

@@ -169,6 +169,8 @@ static bool known_at_site(const symmetries *sym, const row_key *key, fmpq_t valu
                response_vanishes(sym, key);
     case OBS_TG:
         return response_vanishes(sym, key);
+    case OBS_SLOPE:
+        return sym->gauge && key->r != 0;
     default:
         return false;
     }

@@ -64,12 +64,24 @@ static spinref_status admit_checkerboard(const model *m, spinref_error *error)
     return SPINREF_OK;
 }
 
+static spinref_status parse_time_step(model *m, spinref_job *job)
+{
+    const spinref_status status = parse_number(m->time_step, job, "time-step");
+    if (!status && !fmpq_is_one(m->time_step) && !model_is_continuous(m))
+        return REFUSE(&job->error, "--time-step needs --update continuous");
+    if (!status && (fmpq_sgn(m->time_step) <= 0 || fmpq_cmp_ui(m->time_step, LIMIT_TIME_STEP) > 0))
+        return REFUSE(&job->error, "--time-step: it must be positive, and at most %d", LIMIT_TIME_STEP);
+    return status;
+}
+
 static spinref_status parse_order(model *m, spinref_job *job)
 {
     int update = UPDATE_PARALLEL;
     spinref_status status = job_choice(job, "update", &update);
     m->update = (update_order)update;
-    if (status || m->update == UPDATE_PARALLEL)
+    if (!status)
+        status = parse_time_step(m, job);
+    if (status || m->update == UPDATE_PARALLEL || model_is_continuous(m))
         return status;
     if (m->update == UPDATE_CHECKERBOARD)
         return admit_checkerboard(m, &job->error);

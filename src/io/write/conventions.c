@@ -36,7 +36,10 @@ static const char *const orders[] = {
         "in the step from t to t+1 the spins (+1 or -1) of one colour update at once, and then the others; "
         "the colour of the lowest site of each component goes first, and a disorder average is over both",
     [UPDATE_RANDOM] = "the step from t to t+1 is N updates of the spin (+1 or -1) of a site drawn with "
-                      "replacement, each seeing the others as they then are"};
+                      "replacement, each seeing the others as they then are",
+    [UPDATE_CONTINUOUS] =
+        "each spin (+1 or -1) updates at the rate 1, seeing the others as they then are; t stands for the "
+        "time t*D, with the time step D (default 1), and a drive is constant within a step"};
 
 static const char *const rules[] = {
     [RULE_HEAT_BATH] = "heat bath: the spin becomes s with probability W(s|h) = 1/(1 + exp(-2*beta*s*h)); at "
@@ -78,6 +81,15 @@ static void widen(convention *list, const model *m)
         list, "x",
         "exp(-2*beta*u), where u is the greatest common divisor of all bonds, the fields, the self-coupling "
         "and the drive");
+}
+
+static void describe_continuous_time(convention *list)
+{
+    stress(list, "G", "the density delta<sigma_(i+r)(t*D)>/delta theta_i(s*D), per unit of time, for s < t");
+    stress(
+        list, "X",
+        "TG(r;t,s) over the derivative of C(r;t,s) by the earlier time s*D, from the right, for 0 <= s < t");
+    reword(list, "xi", NULL);
 }
 
 static void describe_graph(convention *list)
@@ -151,6 +163,8 @@ spinref_status conventions_of(convention list[CONVENTION_COUNT], const spinref_j
         *error = copy->error;
     else if (!dynamics_has(&m, PAPER_RULE))
         widen(list, &m);
+    if (!status && model_is_continuous(&m))
+        describe_continuous_time(list);
     if (!status && m.graph)
         describe_graph(list);
     if (!status)
