@@ -11,8 +11,8 @@
 
 /* For each key an engine gives the probabilities that an observable is +1, -1 and 0. m and C are the
    difference of the first two, and TG is that times dynamics_response_gain (docs/internals/error-bounds.md,
-   "The response"). The third is computed only in an algebra that rounds down. A history that does not survive
-   the observations counts as 0, and for Z any other counts as +1. */
+   "The response"), and the slope of C twice that. The third is computed only in an algebra that rounds down.
+   A history that does not survive the observations counts as 0, and for Z any other counts as +1. */
 enum { MASS_PLUS, MASS_MINUS, MASS_NEUTRAL, MASS_STRIDE = 4 };
 
 typedef struct {
@@ -76,11 +76,16 @@ typedef struct {
     slong count;
     workers workers;
     enclosure *terms;     /* for GIVEN_RADIUS */
-    const domain *domain; /* unless IN_KERNELS */
+    const domain *domain; /* of the values; NULL for the blocks of residues of exact work */
+    slong bits;           /* after the point, that a ball is to have where the engine cuts a series short */
 
     /* A price does without these. */
     const weight_table *table; /* for IN_KERNELS and GIVEN_RADIUS */
     spinref_error *error;
+    /* For weights that the table lacks: the domain that its own were made in, and the way from there into its
+       algebra, which is NULL if that is the domain's. */
+    const domain *weights;
+    void (*import)(const algebra *A, void *element, const void *weight);
 } errand;
 
 /* The numbers in which an engine computes. */

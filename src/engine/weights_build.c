@@ -110,7 +110,7 @@ static void fill_weights(weight_table *T, const domain *D)
         fmpq_mul(product, draw, right);
         domain_set_fmpq(D, weight_at(T, c, SLOT_CASE), product);
         domain_set_si(D, weight_at(T, c, SLOT_ONE), 1, 1);
-        if (m->update == UPDATE_RANDOM)
+        if (model_draws_sites(m) && m->sites)
             domain_set_si(D, weight_at(T, c, SLOT_TURN), 1, (ulong)m->sites);
     }
     _fmpq_vec_clear(of_class, T->classes);

@@ -87,7 +87,8 @@ static workload work_for(const computation *c, const model *m, const team *share
                                     c->count,
                                     {.threads = c->context->threads, .team = sharers},
                                     c->terms,
-                                    .domain = c->context->domain});
+                                    .domain = c->context->domain,
+                                    .bits = c->wanted_bits});
     w.elements += (double)c->count * (e->numbers & IN_KERNELS ? MASS_STRIDE : e->accuracy == GIVEN_RADIUS);
     return w;
 }
@@ -125,6 +126,7 @@ spinref_status computation_init(computation *c, const context *S, accuracy a, co
     if (status)
         return status;
     S = c->context;
+    c->wanted_bits = c->bits ? c->bits : S->domain->precision;
     const model plain = model_without_translation(S->model);
     const workload w = work_for(c, &plain, NULL);
     exact_size size = {0};

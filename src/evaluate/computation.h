@@ -10,7 +10,8 @@ typedef struct {
     const row_key *keys;
     slong count;
     enum { BY_DOMAIN, BY_FIXED_POINT, BY_RESIDUES, BY_LIFTING, BY_ITSELF, TO_A_RADIUS } arithmetic;
-    slong bits; /* of fixed point */
+    slong bits;        /* of fixed point */
+    slong wanted_bits; /* as an errand has them */
     bool is_cold;
     cold_pass cold;
     enclosure *terms;

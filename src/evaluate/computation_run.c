@@ -8,7 +8,7 @@
 /* An algebra for the engine, and the ways into it and out of it. */
 typedef struct arithmetic {
     const algebra *algebra;
-    void (*import)(const struct arithmetic *a, void *element, const void *weight);
+    void (*import)(const algebra *A, void *element, const void *weight);
     void (*expectation)(const struct arithmetic *a, void *value, const void *masses);
     const domain *weights, *values;
 } arithmetic;
@@ -19,9 +19,9 @@ static void plain_expectation(const arithmetic *a, void *value, const void *mass
                algebra_at(a->algebra, masses, MASS_MINUS));
 }
 
-static void fixed_import(const arithmetic *a, void *element, const void *weight)
+static void fixed_import(const algebra *A, void *element, const void *weight)
 {
-    fixed_set_below((const fixed_algebra *)a->algebra, element, weight);
+    fixed_set_below((const fixed_algebra *)A, element, weight);
 }
 
 static void fixed_expectation(const arithmetic *a, void *value, const void *masses)
@@ -29,9 +29,9 @@ static void fixed_expectation(const arithmetic *a, void *value, const void *mass
     fixed_enclose((const fixed_algebra *)a->algebra, value, masses);
 }
 
-static void residue_import(const arithmetic *a, void *element, const void *weight)
+static void residue_import(const algebra *A, void *element, const void *weight)
 {
-    residue_set((const residue_algebra *)a->algebra, element, 0, 0, *(const ulong *)weight);
+    residue_set((const residue_algebra *)A, element, 0, 0, *(const ulong *)weight);
 }
 
 static void residue_expectation(const arithmetic *a, void *value, const void *masses)
@@ -67,8 +67,11 @@ static spinref_status run_in(const arithmetic *a, const context *S, errand job, 
         status = sharing_confirm(S, job.keys, job.count,
                                  (uint64_t)a->weights->step_bits << 32 | a->algebra->block_bytes);
     for (slong i = 0; !status && i < slot_count(&imported) && workers_go_on(&job.workers, i); i++)
-        a->import(a, algebra_at(a->algebra, imported.slots, i), domain_at(a->weights, weights.slots, i));
+        a->import(a->algebra, algebra_at(a->algebra, imported.slots, i),
+                  domain_at(a->weights, weights.slots, i));
     job.table = a->import ? &imported : &weights;
+    job.weights = a->weights;
+    job.import = a->import;
     if (!status && monitor_running(S->monitor))
         status = run_own_part(S->engine, job, masses);
     if (!status)
@@ -143,8 +146,9 @@ static spinref_status run_engine(const computation *c, void *values)
 {
     const context *S = c->context;
     const team *sharers = S->engine->sharing == SHARES_NOTHING ? NULL : S->team;
-    errand job = {S->model, c->keys,   c->count, context_workers(S, c->products / team_sharers(sharers)),
-                  c->terms, S->domain, NULL,     S->error};
+    errand job = {
+        S->model, c->keys,   c->count,       context_workers(S, c->products / team_sharers(sharers)),
+        c->terms, S->domain, c->wanted_bits, .error = S->error};
     job.workers.team = sharers;
     spinref_status status = SPINREF_OK;
     switch (c->arithmetic) {
@@ -166,10 +170,12 @@ static spinref_status run_engine(const computation *c, void *values)
         status = lift_run(S, c->keys, c->count, values);
         break;
     }
-    for (slong i = 0; !status && i < c->count; i++)
-        if (c->keys[i].observable == OBS_TG)
+    for (slong i = 0; !status && i < c->count; i++) {
+        const observable o = c->keys[i].observable;
+        if (o == OBS_TG || o == OBS_SLOPE)
             domain_scale(S->domain, domain_at(S->domain, values, i), domain_at(S->domain, values, i),
-                         dynamics_response_gain(S->model), 1);
+                         o == OBS_TG ? dynamics_response_gain(S->model) : 2, 1);
+    }
     return status;
 }
 

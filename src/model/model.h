@@ -161,6 +161,12 @@ static inline bool model_is_continuous(const model *m)
     return m->update == UPDATE_CONTINUOUS;
 }
 
+/* Whether each update is of a site drawn at random. */
+static inline bool model_draws_sites(const model *m)
+{
+    return m->update == UPDATE_RANDOM || model_is_continuous(m);
+}
+
 /* Updates in turn have none, and under observations a change of field also changes the evidence. */
 static inline bool model_has_responses(const model *m)
 {

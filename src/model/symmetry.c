@@ -5,6 +5,12 @@
 
 enum { NEVER = UINT8_MAX };
 
+/* In continuous time no witness sees that spins are independent, so idle couplings are told apart. */
+static bool may_act(const model *m, slong site, int k)
+{
+    return !model_is_continuous(m) || !fmpq_is_zero(model_coupling(m, site, k));
+}
+
 static void count_hops(symmetries *sym)
 {
     const model *m = sym->model;
@@ -15,13 +21,15 @@ static void count_hops(symmetries *sym)
         for (uint8_t step = 1; step < m->sites; step++)
             for (slong site = 0; site < m->sites; site++)
                 for (int k = 0; hops[site] == NEVER && k < model_degree(m, site); k++)
-                    hops[site] = hops[model_neighbour(m, site, k)] < step ? step : NEVER;
+                    hops[site] =
+                        hops[model_neighbour(m, site, k)] < step && may_act(m, site, k) ? step : NEVER;
     }
 }
 
 static bool can_act(const symmetries *sym, slong from, slong to, slong steps)
 {
-    return sym->hops[from][to] != NEVER && sym->hops[from][to] <= steps;
+    const bool any_number = model_is_continuous(sym->model) && steps > 0;
+    return sym->hops[from][to] != NEVER && (any_number || sym->hops[from][to] <= steps);
 }
 
 symmetries symmetries_of(const model *m)
@@ -34,7 +42,10 @@ symmetries symmetries_of(const model *m)
                       dynamics_has(m, INDEPENDENT_START),
                       dynamics_has(m, STATIONARY),
                       .has_hops =
-                          m->graph && m->sites <= LIMIT_SITES_AT_ONCE && dynamics_has(m, ONE_HOP_A_STEP)};
+                          m->sites <= LIMIT_SITES_AT_ONCE &&
+                          (model_is_continuous(m) ? model_is_sample(m) && !model_is_infinite(m) &&
+                                                        !m->observations.count && dynamics_has(m, KNOWN_RULE)
+                                                  : m->graph && dynamics_has(m, ONE_HOP_A_STEP))};
     if (sym.has_hops)
         count_hops(&sym);
     return sym;
@@ -69,7 +80,7 @@ static bool on_separate_sublattices(const symmetries *sym, const row_key *key)
 static bool share_a_past(const symmetries *sym, const row_key *key)
 {
     for (slong k = 0; k < sym->model->sites; k++)
-        if (can_act(sym, k, key->site + key->r, key->t) && can_act(sym, k, key->site, key->s))
+        if (can_act(sym, k, key_partner(sym->model, key), key->t) && can_act(sym, k, key->site, key->s))
             return true;
     return false;
 }
@@ -78,6 +89,9 @@ bool spins_are_independent(const symmetries *sym, const row_key *key)
 {
     if (on_separate_sublattices(sym, key) &&
         (!model_is_random(sym->model) || (key->s == 0 && sym->independent_start)))
+        return true;
+    if (sym->independent_start && key->r != 0 && model_is_continuous(sym->model) &&
+        beta_is_zero(&sym->model->temperature))
         return true;
     if (sym->independent_start && sym->has_hops)
         return !share_a_past(sym, key);
@@ -148,6 +162,8 @@ static bool response_vanishes(const symmetries *sym, const row_key *key)
         dynamics_has(m, SEPARATE_SUBLATTICES) && !(odd && m->graph) && !key_crosses(m, key);
     if ((wrong_parity && !odd) || (sym->gauge && key->r != 0))
         return true;
+    if (model_is_continuous(m))
+        return sym->has_hops && !can_act(sym, key->site, key_partner(m, key), key->t - key->s);
     if (m->graph)
         return sym->has_hops && !can_act(sym, key->site, key->site + key->r, key->t - key->s - 1);
     const slong distance = wrong_parity ? m->sites - abs(key->r) : abs(key->r);

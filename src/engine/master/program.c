@@ -95,13 +95,16 @@ static void set_chance(void *entry, const void *data, uint8_t *values)
     slong neighbours = 0;
     for (int k = 0; k < model_degree(T->model, site); k++)
         neighbours |= (slong)values[spin_of(model_neighbour(T->model, site, k), before)] << k;
-    const chance_kind first = c->kind == GATE_UPDATE ? CHANCE_UPDATE : CHANCE_TRIAL,
+    const bool responds = c->kind == GATE_COUNTED || c->kind == GATE_UNCOUNTED;
+    const chance_kind first = responds ? CHANCE_TRIAL : CHANCE_UPDATE,
                       second = c->kind == GATE_COUNTED ? CHANCE_COUNTED : CHANCE_UNCOUNTED;
+    if (c->kind == (spin == own ? GATE_FLIPPED : GATE_UNFLIPPED))
+        return;
     A->ops->copy(A, entry, algebra_at(A, chance_row(T, site, c->phase, first, own, spin), neighbours), 1);
-    if (c->kind != GATE_UPDATE)
+    if (responds)
         A->ops->mul(A, entry, entry,
                     algebra_at(A, chance_row(T, site, c->phase, second, own, spin), neighbours), 1);
-    if (T->model->update == UPDATE_RANDOM)
+    if (c->kind == GATE_UPDATE && model_draws_sites(T->model))
         A->ops->mul(A, entry, entry, weight_at(T, 0, SLOT_TURN), 1);
 }
 

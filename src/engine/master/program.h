@@ -4,8 +4,16 @@
 
 #include "engine/master/pattern.h"
 
-/* In a response an update gives way to a trial (dynamics.h), joined with the event that it counts or not. */
-typedef enum { GATE_UPDATE, GATE_COUNTED, GATE_UNCOUNTED, GATE_KINDS } gate_kind;
+/* In a response an update gives way to a trial (dynamics.h), joined with the event that it counts or not.
+   In the slope of C the trial is an update, and counts if the spin flips. */
+typedef enum {
+    GATE_UPDATE,
+    GATE_COUNTED,
+    GATE_UNCOUNTED,
+    GATE_FLIPPED,
+    GATE_UNFLIPPED,
+    GATE_KINDS
+} gate_kind;
 
 /* A spin leaves a bit, or enters it, or both. The pattern is over the state that lacks the bit, and the two
    tables are for the values of its spin. If both, it is over the state afterwards, and the tables are for a
@@ -43,5 +51,14 @@ typedef struct {
 
 /* One of a stage's two tables times a row that stands for the states from `first` on. */
 weighted_row turn_term(const turn *t, const stage *g, int which, slong first, const void *row);
+
+/* That for a flip, of a stage that keeps the width. `other` is the row in which the stage's bit differs,
+   which is that of the states themselves if the bit lies within a chunk. */
+static inline weighted_row flip_term(const turn *t, const stage *g, slong first, const void *other)
+{
+    weighted_row term = turn_term(t, g, 1, first, other);
+    term.flip = WORD(1) << g->bit & (CHUNK - 1);
+    return term;
+}
 
 #endif

@@ -19,7 +19,7 @@ static int compare_times(const void *first, const void *second)
 
 bool needs_trial(const target *end, const query *q)
 {
-    return q->key->observable == OBS_TG && (q == end->first || compare_pairs(q, q - 1));
+    return trial_of(q->key) != GATE_UPDATE && (q == end->first || compare_pairs(q, q - 1));
 }
 
 static void number_slots(slots *s, slong length)
@@ -35,8 +35,9 @@ static void list_targets(queries *Q)
             Q->targets[Q->target_count++] = (target){.first = q};
         target *last = Q->targets + Q->target_count - 1;
         *last = (target){last->first, q + 1, FLINT_MAX(last->t, q->key->t),
-                         FLINT_MAX(last->reach, lag_of(q->key))};
+                         FLINT_MAX(last->reach, lag_of(Q, q->key))};
         Q->response_steps += needs_trial(last, q);
+        Q->trials |= 1U << trial_of(q->key);
     }
     for (slong i = 0; i < Q->target_count; i++)
         Q->backward_steps += Q->targets[i].reach;
@@ -51,11 +52,14 @@ bool queries_init(queries *Q, const model *m, const row_key *keys, slong count)
     const slong length = Q->horizon + 1, period = m->observations.count ? length : m->period;
     Q->pairs = malloc((size_t)count * sizeof(query));
     Q->targets = calloc((size_t)FLINT_MIN(count, 2 * m->sites * period), sizeof(target));
-    Q->times.of = calloc(3 * (size_t)length, sizeof(slong));
+    Q->times.of = calloc(4 * (size_t)length, sizeof(slong));
     if (!Q->pairs || !Q->targets || !Q->times.of)
         return false;
     Q->lags.of = Q->times.of + length;
     Q->before_the_end.of = Q->lags.of + length;
+    Q->observed.of = Q->before_the_end.of + length;
+    for (slong i = 0; i < m->observations.count; i++)
+        Q->observed.of[m->observations.items[i].time] = 1;
     for (const row_key *key = keys; key < keys + count; key++) {
         Q->last_time = FLINT_MAX(Q->last_time, key->s);
         Q->before_the_end.of[key->t] |= key->t < end && key->observable != OBS_Z;
@@ -66,12 +70,13 @@ bool queries_init(queries *Q, const model *m, const row_key *keys, slong count)
         const slong site = key_partner(m, key);
         Q->pairs[Q->pair_count++] =
             (query){spin_of(site, layer_of(Q, site, key->t)) * period + key->t % period, key};
-        Q->times.of[key->s] = Q->lags.of[lag_of(key)] = 1;
+        Q->times.of[key->s] = Q->lags.of[lag_of(Q, key)] = 1;
     }
     Q->singles = Q->pairs + Q->pair_count;
     number_slots(&Q->times, length);
     number_slots(&Q->lags, length);
     number_slots(&Q->before_the_end, length);
+    number_slots(&Q->observed, length);
     qsort(Q->pairs, (size_t)Q->pair_count, sizeof(query), compare_pairs);
     qsort(Q->singles, (size_t)Q->single_count, sizeof(query), compare_times);
     list_targets(Q);

@@ -2,7 +2,7 @@
 #ifndef SPINREF_ENGINE_MASTER_QUERIES_H
 #define SPINREF_ENGINE_MASTER_QUERIES_H
 
-#include "engine/master/layers.h"
+#include "engine/master/program.h"
 
 enum { UNUSED = -1 };
 
@@ -33,9 +33,10 @@ typedef struct {
     slong pair_count, single_count;
     target *targets;
     slong target_count, backward_steps, response_steps;
+    unsigned trials;          /* the set of the keys' trial_of */
     slong horizon, last_time; /* of any step, and of the distribution */
-    slots times, lags,
-        before_the_end; /* the times s, the lags, and the times t before the last observation */
+    /* The times s, the lags, the times t before the last observation, and the times of observations. */
+    slots times, lags, before_the_end, observed;
 } queries;
 
 /* Returns false when out of memory. Clear them either way. */
@@ -59,9 +60,24 @@ static inline int layer_of(const queries *Q, slong site, slong time)
     return layer_at(Q, process_of(Q, site, time), time);
 }
 
-static inline slong lag_of(const row_key *key)
+/* That of the earlier spin. In continuous time a trial takes none. */
+static inline slong earlier_time(const queries *Q, const row_key *key)
 {
-    return key->t - source_time(key);
+    return model_is_continuous(Q->model) ? key->s : source_time(key);
+}
+
+static inline slong lag_of(const queries *Q, const row_key *key)
+{
+    return key->t - earlier_time(Q, key);
+}
+
+/* The trial that counts for this key, or GATE_UPDATE if it has none. The one that does not is the next kind.
+ */
+static inline gate_kind trial_of(const row_key *key)
+{
+    return key->observable == OBS_TG      ? GATE_COUNTED
+           : key->observable == OBS_SLOPE ? GATE_FLIPPED
+                                          : GATE_UPDATE;
 }
 
 /* Whether a query needs a trial that the one before it has not had. */

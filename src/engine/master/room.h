@@ -3,10 +3,13 @@
 #define SPINREF_ENGINE_MASTER_ROOM_H
 
 #include "base/threads.h"
-#include "engine/engine.h"
+#include "engine/master/update_count.h"
 
 /* A step of fewer products is not shared between threads. */
 enum { PRODUCTS_WORTH_THREADS = 1 << 24 };
+
+/* The times that one leap of continuous time serves. */
+enum { MOST_STOPS = 64 };
 
 typedef struct {
     void *vectors[2]; /* for the states on the way, by the parity of their width */
@@ -14,6 +17,7 @@ typedef struct {
     slong row_room;
     int threads;
     const workers *workers;
+    update_count *laws; /* in continuous time, of the stops of the latest leap */
 } room;
 
 static inline void *room_rows(const room *R, const algebra *A, int thread)

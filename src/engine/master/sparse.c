@@ -27,15 +27,6 @@ static slong with_bit(slong index, int bit, slong value)
     return 2 * (index - low) + (value << bit) + low;
 }
 
-/* Of a stage that keeps the width, for the states from `first` on. `other` is the row in which its bit
-   differs, which is theirs if the bit lies within a chunk. */
-static weighted_row flip_term(const turn *t, const stage *g, slong first, const void *other)
-{
-    weighted_row term = turn_term(t, g, 1, first, other);
-    term.flip = WORD(1) << g->bit & (CHUNK - 1);
-    return term;
-}
-
 static void stay_or_flip(const sweep *s, const stage *g, void *out, slong first, const void *own,
                          const void *other)
 {
@@ -128,47 +119,5 @@ void run_stages(const turn *t, const room *R, void *out, const void *in)
             room_share(R, rows, run_within_chunk, &s);
         else
             room_share(R, rows / 2, run_across_chunks, &s);
-    }
-}
-
-/* Into vectors[1], the chance that a random update leaves a state as it is. `in` is a row of ones. */
-static void add_stays(void *data, slong chunk, int thread)
-{
-    (void)thread;
-    const sweep *s = data;
-    const algebra *A = s->turn->algebra;
-    weighted_row terms[MOST_WIDTH];
-    for (const stage *g = s->first; g < s->end; g++)
-        terms[g - s->first] = turn_term(s->turn, g, 0, chunk * s->length, s->in);
-    A->ops->weigh(A, algebra_at(A, s->room->vectors[1], chunk * s->length), s->length, terms,
-                  (int)(s->end - s->first));
-}
-
-static void add_flips(void *data, slong chunk, int thread)
-{
-    const sweep *s = data;
-    const algebra *A = s->turn->algebra;
-    const slong first = chunk * s->length;
-    void *out = algebra_at(A, s->out, first), *stays = room_rows(s->room, A, thread);
-    weighted_row terms[MOST_WIDTH];
-    for (const stage *g = s->first; g < s->end; g++)
-        terms[g - s->first] =
-            flip_term(s->turn, g, first, algebra_at(A, s->in, first ^ (WORD(1) << g->bit & -CHUNK)));
-    A->ops->weigh(A, out, s->length, terms, (int)(s->end - s->first));
-    A->ops->mul(A, stays, algebra_at(A, s->room->vectors[1], first), algebra_at(A, s->in, first), s->length);
-    A->ops->add(A, out, stays, s->length);
-}
-
-void run_at_random(const turn *t, const room *R, const weight_table *T, void *out, const void *in)
-{
-    const program *P = t->program;
-    const slong states = WORD(1) << P->count;
-    sweep s = {t, R, P->stages, P->stages + P->count, NULL, out, FLINT_MIN(states, CHUNK)};
-    set_ones(T, out, s.length);
-    room_share(R, states / s.length, add_stays, &s);
-    s.in = in;
-    for (int left = P->count; left > 0; left--, s.in = s.out) {
-        s.out = left % 2 ? out : R->vectors[0];
-        room_share(R, states / s.length, add_flips, &s);
     }
 }

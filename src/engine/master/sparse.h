@@ -8,7 +8,4 @@
 /* One stage after another. `out` is not `in`. The room needs two chunks for each thread. */
 void run_stages(const turn *t, const room *R, void *out, const void *in);
 
-/* As many times as there are stages, their sum. It needs both of the room's vectors too. */
-void run_at_random(const turn *t, const room *R, const weight_table *T, void *out, const void *in);
-
 #endif

@@ -1,13 +1,16 @@
 #include "engine/master/step.h"
 
+#include <stdlib.h>
+
 #include "engine/master/dense.h"
+#include "engine/master/random.h"
 #include "engine/master/sparse.h"
 #include "engine/master/state.h"
 
 static void measure_stages(stepper *S)
 {
     const program *P = S->forward;
-    const double repeats = S->model->update == UPDATE_RANDOM ? P->count / 2.0 + 1 : 1;
+    const double repeats = model_draws_sites(S->model) ? P->count / 2.0 + 1 : 1;
     for (const stage *g = P->stages; g < P->stages + P->count; g++) {
         const int width = g->pattern.layout.width, after = width + (g->leaving == NO_SPIN);
         const double states = ldexp(1, width);
@@ -16,8 +19,10 @@ static void measure_stages(stepper *S)
             S->vector_sizes[after % 2] = fmax(S->vector_sizes[after % 2], ldexp(1, after));
         S->row_room = fmax(S->row_room, 2 * fmin(states, CHUNK));
     }
-    if (S->model->update == UPDATE_RANDOM)
+    if (model_draws_sites(S->model))
         S->vector_sizes[0] = S->vector_sizes[1] = (double)S->states;
+    if (model_is_continuous(S->model))
+        S->row_room = LEAP_ROOM;
 }
 
 bool stepper_init(stepper *S, const model *m, slong horizon, bool goes_back)
@@ -48,21 +53,21 @@ void stepper_clear(stepper *S)
     }
 }
 
-double stepper_table_size(const stepper *S, int kinds)
+double stepper_table_size(const stepper *S, unsigned kinds)
 {
     double size = 0;
     for (int from = 0; from < 2; from++)
-        size += (double)S->forward[from].size * kinds + (double)S->backward[from].size;
+        size += (double)S->forward[from].size * __builtin_popcount(kinds) + (double)S->backward[from].size;
     return size * (double)S->phases;
 }
 
-bool stepper_fill(stepper *S, const weight_table *T, int kinds)
+bool stepper_fill(stepper *S, const weight_table *T, unsigned kinds)
 {
     bool ready = true;
     S->table = T;
     for (int from = 0; from < S->layer_count; from++) {
-        for (int kind = 0; ready && kind < kinds; kind++)
-            ready = program_fill(S->forward + from, T, S->phases, (gate_kind)kind);
+        for (int kind = 0; ready && kind < GATE_KINDS; kind++)
+            ready = !(kinds >> kind & 1) || program_fill(S->forward + from, T, S->phases, (gate_kind)kind);
         ready = ready &&
                 (!S->backward[from].stages || program_fill(S->backward + from, T, S->phases, GATE_UPDATE));
     }
@@ -78,7 +83,8 @@ bool room_init(room *R, const stepper *S, const workers *c, int threads)
     for (int i = 0; i < 2; i++)
         R->vectors[i] = workers_need(c, algebra_new_shared(A, (slong)S->vector_sizes[i], R->threads));
     R->rows = workers_need(c, algebra_new(A, R->row_room * R->threads));
-    return R->vectors[0] && R->vectors[1] && R->rows;
+    R->laws = workers_need(c, calloc(MOST_STOPS, sizeof *R->laws));
+    return R->vectors[0] && R->vectors[1] && R->rows && R->laws;
 }
 
 void room_clear(room *R, const stepper *S)
@@ -86,6 +92,9 @@ void room_clear(room *R, const stepper *S)
     for (int i = 0; i < 2; i++)
         algebra_free(S->table->algebra, R->vectors[i], (slong)S->vector_sizes[i]);
     algebra_free(S->table->algebra, R->rows, R->row_room * R->threads);
+    for (int i = 0; R->laws && i < MOST_STOPS; i++)
+        update_count_clear(R->laws + i, S->table->algebra);
+    free(R->laws);
 }
 
 static void run_step(const stepper *S, const room *R, void *out, const void *in, turn t, bool backward)
@@ -99,15 +108,38 @@ static void run_step(const stepper *S, const room *R, void *out, const void *in,
     workers_report(R->workers, S->step.products);
 }
 
-void step_forward(const stepper *S, const room *R, void *out, const void *in, int from, slong time,
-                  slong site, gate_kind kind)
+static turn turn_of(const stepper *S, int from, slong time, bool backward)
 {
-    run_step(S, R, out, in, (turn){S->forward + from, S->table->algebra, time % S->model->period, site, kind},
-             false);
+    const program *P = (backward && !S->layering.is_dense ? S->backward : S->forward) + from;
+    return (turn){P, S->table->algebra, time % S->model->period, 0, GATE_UPDATE};
 }
 
-void step_backward(const stepper *S, const room *R, void *out, const void *in, int from, slong time)
+void step_plain(const stepper *S, const room *R, void *out, const void *in, int from, slong time,
+                bool backward)
 {
-    const program *P = (S->layering.is_dense ? S->forward : S->backward) + from;
-    run_step(S, R, out, in, (turn){P, S->table->algebra, time % S->model->period, 0, GATE_UPDATE}, true);
+    run_step(S, R, out, in, turn_of(S, from, time, backward), backward);
+}
+
+void step_leap(const stepper *S, const room *R, const errand *job, void *in, slong time, bool backward,
+               const stop *stops, int count)
+{
+    const turn t = turn_of(S, 0, time, backward);
+    leap(&t, R, job, in, stops, count);
+}
+
+void step_trial(const stepper *S, const room *R, void *out, const void *in, int from, slong time, slong site,
+                gate_kind kind)
+{
+    turn t = turn_of(S, from, time, false);
+    t.site = site;
+    t.kind = kind;
+    if (!model_is_continuous(S->model)) {
+        run_step(S, R, out, in, t, false);
+        return;
+    }
+    program alone = *t.program;
+    alone.stages += site;
+    alone.count = 1;
+    t.program = &alone;
+    run_stages(&t, R, out, in);
 }

@@ -2,8 +2,7 @@
 #ifndef SPINREF_ENGINE_MASTER_STEP_H
 #define SPINREF_ENGINE_MASTER_STEP_H
 
-#include "engine/master/program.h"
-#include "engine/master/room.h"
+#include "engine/master/leap.h"
 
 typedef struct {
     const model *model;
@@ -13,7 +12,7 @@ typedef struct {
     program forward[2], backward[2]; /* by the earlier layer */
     slong states;                    /* of the wider layer */
     slong phases;
-    workload step;
+    workload step;                    /* in continuous time, of as many updates as there are sites */
     double vector_sizes[2], row_room; /* of a room */
 } stepper;
 
@@ -22,9 +21,9 @@ typedef struct {
 bool stepper_init(stepper *S, const model *m, slong horizon, bool goes_back);
 void stepper_clear(stepper *S);
 
-/* The elements of the tables, with `kinds` of gate for the forward steps. */
-double stepper_table_size(const stepper *S, int kinds);
-bool stepper_fill(stepper *S, const weight_table *T, int kinds);
+/* The elements of the tables, with this set of kinds of gate for the forward steps. */
+double stepper_table_size(const stepper *S, unsigned kinds);
+bool stepper_fill(stepper *S, const weight_table *T, unsigned kinds);
 
 static inline double room_size(const stepper *S, int threads)
 {
@@ -35,11 +34,18 @@ static inline double room_size(const stepper *S, int threads)
 bool room_init(room *R, const stepper *S, const workers *c, int threads);
 void room_clear(room *R, const stepper *S);
 
-/* The step of a distribution on layer `from` at `time`. The update of `site` is of this kind. */
-void step_forward(const stepper *S, const room *R, void *out, const void *in, int from, slong time,
-                  slong site, gate_kind kind);
+/* The step of a distribution on layer `from` at `time`. Or its transpose, which takes conditional
+   probabilities one step back. */
+void step_plain(const stepper *S, const room *R, void *out, const void *in, int from, slong time,
+                bool backward);
 
-/* Its transpose without a trial: it takes conditional probabilities one step back. */
-void step_backward(const stepper *S, const room *R, void *out, const void *in, int from, slong time);
+/* The same in continuous time, for steps that all have the drive of that time. */
+void step_leap(const stepper *S, const room *R, const errand *job, void *in, slong time, bool backward,
+               const stop *stops, int count);
+
+/* A step in which the update of `site` is of this kind. In continuous time it is that update alone, and takes
+   no time. */
+void step_trial(const stepper *S, const room *R, void *out, const void *in, int from, slong time, slong site,
+                gate_kind kind);
 
 #endif
