@@ -405,7 +405,7 @@ static void random_models_agree_with_brute_force(void **state)
     slong models[FEATURES] = {0};
     uint64_t seed = 20;
     for (slong round = 0; round < rounds(100); round++) {
-        bench b = {.trial = graph_trial_choose(&seed), .seed = (uint64_t)round};
+        bench b = {.trial = graph_trial_choose(&seed, false), .seed = (uint64_t)round};
         memset(in_this_model, 0, sizeof in_this_model);
         try_model(&b);
         for (int i = 0; i < FEATURES; i++)

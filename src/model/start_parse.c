@@ -5,8 +5,7 @@
 
 enum { GIVEN_PRODUCT, GIVEN_EQUILIBRIUM, GIVEN_GIBBS };
 
-/* Why updates in turn do not keep Gibbs' state, or NULL. */
-static const char *lack_of_gibbs_balance(const model *m)
+const char *lack_of_gibbs_balance(const model *m)
 {
     const bool own_neighbour = model_is_ring(m) && m->sites == 1;
     return model_has_self_couplings(m) || own_neighbour

@@ -9,4 +9,7 @@ spinref_status start_parse_kind(model *m, spinref_job *job);
 /* Sets its temperature, once the model has its own. */
 spinref_status start_parse_temperature(model *m, spinref_job *job);
 
+/* Why updates of one spin at a time do not keep Gibbs' state, or NULL. */
+const char *lack_of_gibbs_balance(const model *m);
+
 #endif

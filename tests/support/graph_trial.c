@@ -34,9 +34,10 @@ static void choose_size(graph_trial *t, uint64_t *seed)
 
 static freedom choose_dynamics(graph_trial *t, uint64_t *seed)
 {
-    static const char *const orders[] = {"parallel", "ordered", "random", "checkerboard"};
+    static const char *const orders[] = {"parallel", "ordered", "random", "checkerboard", "continuous"};
     oracle_graph *g = &t->graph;
-    g->order = one_in(seed, 2) ? ORACLE_PARALLEL : (oracle_order)(1 + below(seed, 3));
+    if (g->order != ORACLE_CONTINUOUS)
+        g->order = one_in(seed, 2) ? ORACLE_PARALLEL : (oracle_order)(1 + below(seed, 3));
     const bool parallel = g->order == ORACLE_PARALLEL, thermal = one_in(seed, 3);
     const bool equilibrium = thermal && one_in(seed, 2);
     g->start = !thermal ? ORACLE_PRODUCT : equilibrium && parallel ? ORACLE_PERETTO : ORACLE_GIBBS;
@@ -291,7 +292,8 @@ static bool asks_for(const graph_trial *t, row_key k)
     if (k.observable == OBS_M || k.observable == OBS_Z)
         return k.r == 0 && k.s == k.t;
     const bool response = k.observable == OBS_TG || k.observable == OBS_X;
-    return k.s <= k.t - response && k.s >= (k.observable == OBS_X) && has_pair(t, k.site, k.r);
+    return k.s <= k.t - response && k.s >= (k.observable == OBS_X && t->graph.order != ORACLE_CONTINUOUS) &&
+           has_pair(t, k.site, k.r);
 }
 
 static size_t rows_asked(const graph_trial *t)
@@ -328,9 +330,16 @@ static void write_rows(graph_trial *t)
         text_add(&t->flags, t->pairs == PAIRS_ALL ? " --distances all" : " --distances edges");
 }
 
-graph_trial graph_trial_choose(uint64_t *seed)
+graph_trial graph_trial_choose(uint64_t *seed, bool continuous)
 {
     graph_trial t = {0};
+    if (continuous) {
+        static const fmpq steps[] = {{1, 1}, {1, 2}, {3, 4}, {1, 50}, {5, 1}};
+        t.graph.order = ORACLE_CONTINUOUS;
+        t.graph.time_step = PICK(steps, seed);
+        text_add(&t.flags, " --time-step ");
+        text_add_fmpq(&t.flags, &t.graph.time_step);
+    }
     choose_size(&t, seed);
     const freedom f = choose_dynamics(&t, seed);
     (t.shape == SHAPE_GRAPH        ? choose_graph

@@ -23,7 +23,7 @@ typedef struct {
 } graph_trial;
 
 /* Clear the flags afterwards. */
-graph_trial graph_trial_choose(uint64_t *seed);
+graph_trial graph_trial_choose(uint64_t *seed, bool continuous);
 
 /* At the graph's x and start_x. NULL if the observations have probability 0. */
 oracle_values *graph_trial_solve(const graph_trial *t);

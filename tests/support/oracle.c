@@ -1,5 +1,11 @@
 #include "support/oracle.h"
 
+#if __FLINT_VERSION >= 3
+#include <flint/arb_mat.h>
+#else
+#include <arb_mat.h>
+#endif
+
 static const slong value_count = sizeof(oracle_values) / sizeof(fmpq);
 
 oracle_values *oracle_new(void)
@@ -253,6 +259,43 @@ static void set_row(fmpq *row, const step *s, const oracle_graph *g, slong from)
     }
 }
 
+/* Adds v times the generator, or with `varied` >= 0 times its derivative by that site's field. */
+static void add_flow(fmpq *out, const fmpq *v, const step *s, int varied)
+{
+    for (slong state = 0; state < 1L << s->sites; state++)
+        for (int i = 0; i < s->sites; i++)
+            if (varied < 0 || varied == i) {
+                const fmpq *rate = flip_in(s, state, i) + (varied >= 0);
+                fmpq_submul(out + state, v + state, rate);
+                fmpq_addmul(out + (state ^ 1L << i), v + state, rate);
+            }
+}
+
+static void set_exponential(const step *s, const fmpq_t duration)
+{
+    const slong states = 1L << s->sites, precision = ORACLE_BITS + 64;
+    fmpq *v = _fmpq_vec_init(states);
+    arb_mat_t matrix;
+    arb_mat_init(matrix, states, states);
+    for (slong from = 0; from < states; from++) {
+        fmpq_set(v + from, duration);
+        add_flow(s->matrix + from * states, v, s, -1);
+        fmpq_zero(v + from);
+    }
+    for (slong i = 0; i < states * states; i++)
+        arb_set_fmpq(arb_mat_entry(matrix, i / states, i % states), s->matrix + i, precision);
+    arb_mat_exp(matrix, matrix, precision);
+    for (slong i = 0; i < states * states; i++) {
+        arb_ptr entry = arb_mat_entry(matrix, i / states, i % states);
+        arf_mul_2exp_si(arb_midref(entry), arb_midref(entry), ORACLE_BITS);
+        arf_get_fmpz(fmpq_numref(s->matrix + i), arb_midref(entry), ARF_RND_NEAR);
+        fmpz_one(fmpq_denref(s->matrix + i));
+        fmpq_div_2exp(s->matrix + i, s->matrix + i, ORACLE_BITS);
+    }
+    arb_mat_clear(matrix);
+    _fmpq_vec_clear(v, states);
+}
+
 static step step_new(const oracle_graph *g, int time)
 {
     const slong states = 1L << g->sites;
@@ -260,7 +303,9 @@ static step step_new(const oracle_graph *g, int time)
     for (slong state = 0; state < states; state++)
         for (int i = 0; i < g->sites; i++)
             flip(flip_in(&s, state, i), g, state, i, time);
-    for (slong from = 0; from < states; from++)
+    if (g->order == ORACLE_CONTINUOUS)
+        set_exponential(&s, &g->time_step);
+    for (slong from = 0; from < states && g->order != ORACLE_CONTINUOUS; from++)
         set_row(s.matrix + from * states, &s, g, from);
     return s;
 }
@@ -380,6 +425,29 @@ static void add_responses(oracle_values *v, const process *p, const fmpq *now, i
     _fmpq_vec_clear(varied, 2 * p->states);
 }
 
+/* C is p exp(sDL) sigma exp((t - s)DL) f, so its slope has L sigma - sigma L in the middle. */
+static void add_densities(oracle_values *v, const process *p, const fmpq *now, int i, int s)
+{
+    const slong states = p->states;
+    fmpq *varied = _fmpq_vec_init(3 * states), *sloped = varied + states, *negated = sloped + states;
+    add_flow(varied, now, step_at(p, s), i);
+    add_flow(sloped, now, step_at(p, s), -1);
+    for (slong state = 0; state < states; state++) {
+        fmpq_mul_si(sloped + state, sloped + state, spin(state, i));
+        fmpq_mul_si(negated + state, now + state, -spin(state, i));
+    }
+    add_flow(sloped, negated, step_at(p, s), -1);
+    for (int t = s + 1; t <= p->graph->tmax; t++) {
+        arrive_at(varied, p, t);
+        arrive_at(sloped, p, t);
+        for (int j = 0; j < p->graph->sites; j++) {
+            add_mean(&v->TG[j][i][t][s], p, varied, j, t);
+            add_mean(&v->slope[j][i][t][s], p, sloped, j, t);
+        }
+    }
+    _fmpq_vec_clear(varied, 3 * states);
+}
+
 static void add_values(oracle_values *v, const process *p, const fmpq_t weight, int sources)
 {
     const oracle_graph *g = p->graph;
@@ -393,7 +461,7 @@ static void add_values(oracle_values *v, const process *p, const fmpq_t weight, 
         for (int i = 0; i < sources; i++) {
             add_correlations(v, p, now, i, s);
             if (oracle_responds(g) && s < g->tmax)
-                add_responses(v, p, now, i, s);
+                (g->order == ORACLE_CONTINUOUS ? add_densities : add_responses)(v, p, now, i, s);
         }
     }
     _fmpq_vec_clear(now, p->states);
@@ -401,7 +469,7 @@ static void add_values(oracle_values *v, const process *p, const fmpq_t weight, 
 
 bool oracle_responds(const oracle_graph *g)
 {
-    return g->order == ORACLE_PARALLEL && g->observation_count == 0;
+    return (g->order == ORACLE_PARALLEL || g->order == ORACLE_CONTINUOUS) && g->observation_count == 0;
 }
 
 bool oracle_add_graph(oracle_values *v, const oracle_graph *g, const fmpq_t weight, int sources)

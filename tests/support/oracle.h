@@ -8,7 +8,16 @@
 
 enum { ORACLE_SITES = 6, ORACLE_TMAX = 5, ORACLE_PERIOD = 6, ORACLE_OBSERVATIONS = 4 };
 
-typedef enum { ORACLE_PARALLEL, ORACLE_ORDERED, ORACLE_RANDOM, ORACLE_CHECKERBOARD } oracle_order;
+/* In continuous time a step is the exponential of the generator, rounded to so many bits. */
+enum { ORACLE_BITS = 320 };
+
+typedef enum {
+    ORACLE_PARALLEL,
+    ORACLE_ORDERED,
+    ORACLE_RANDOM,
+    ORACLE_CHECKERBOARD,
+    ORACLE_CONTINUOUS
+} oracle_order;
 typedef enum { ORACLE_PRODUCT, ORACLE_PERETTO, ORACLE_GIBBS } oracle_start;
 
 typedef struct {
@@ -31,6 +40,7 @@ typedef struct {
     int idle_sixths; /* the probability that a spin does not follow the rule */
     bool metropolis;
     oracle_order order;
+    fmpq time_step;
 
     oracle_start start;
     bool quenched; /* whether the start has a temperature of its own */
@@ -64,6 +74,8 @@ typedef struct {
     /* [site at t][site at s][t][s] */
     fmpq C[ORACLE_SITES][ORACLE_SITES][ORACLE_TMAX + 1][ORACLE_TMAX + 1];
     fmpq TG[ORACLE_SITES][ORACLE_SITES][ORACLE_TMAX + 1][ORACLE_TMAX + 1]; /* if the graph responds */
+    /* In continuous time, the derivative of C by sD. */
+    fmpq slope[ORACLE_SITES][ORACLE_SITES][ORACLE_TMAX + 1][ORACLE_TMAX + 1];
 } oracle_values;
 
 oracle_values *oracle_new(void);

@@ -49,6 +49,7 @@ static void add_turned(oracle_values *sum, const oracle_values *v, int sites, in
             for (int s = 0; s <= t; s++) {
                 fmpq_add(&sum->C[j][0][t][s], &sum->C[j][0][t][s], &v->C[turned][i][t][s]);
                 fmpq_add(&sum->TG[j][0][t][s], &sum->TG[j][0][t][s], &v->TG[turned][i][t][s]);
+                fmpq_add(&sum->slope[j][0][t][s], &sum->slope[j][0][t][s], &v->slope[turned][i][t][s]);
             }
         }
 }

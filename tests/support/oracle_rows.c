@@ -21,6 +21,31 @@ bool oracle_row(fmpq_t out, const oracle_values *v, slong sites, row_key key)
     return true;
 }
 
+/* No value of a small model is this near 0 unless it is 0. */
+static void drop_rounding(fmpq_t x)
+{
+    if (fmpz_bits(fmpq_numref(x)) + ORACLE_BITS / 2 < fmpz_bits(fmpq_denref(x)))
+        fmpq_zero(x);
+}
+
+bool oracle_continuous_row(fmpq_t out, const oracle_values *v, slong sites, row_key key)
+{
+    const bool is_ratio = key.observable == OBS_X;
+    key.observable = is_ratio ? OBS_TG : key.observable;
+    oracle_row(out, v, sites, key);
+    if (key.observable != OBS_Z)
+        drop_rounding(out);
+    fmpq_t slope;
+    fmpq_init(slope);
+    fmpq_set(slope, &v->slope[wrap(key.site + key.r, sites)][key.site][key.t][key.s]);
+    drop_rounding(slope);
+    const bool defined = !is_ratio || !fmpq_is_zero(slope);
+    if (is_ratio && defined)
+        fmpq_div(out, out, slope);
+    fmpq_clear(slope);
+    return defined;
+}
+
 void assert_rows_are_the_oracles(const spinref_result *result, const oracle_values *v, slong sites)
 {
     fmpq *found = _fmpq_vec_init(3), *expected = found + 1, *radius = found + 2;

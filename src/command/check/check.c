@@ -116,15 +116,15 @@ spinref_status check_run(spinref_job *job, const char *name, bool corrupt, spinr
         status = REFUSE(&job->error, "--series is for solve; --symbolic checks every temperature at once");
     if (!status && given.request.form == FORM_TOLERANCE)
         status = REFUSE(&job->error, "--tolerance is for solve; check takes --digits");
-    if (!status)
+    if (!status && !model_is_continuous(&given.model))
         status = dynamics_require(&given.model, ONE_HOP_A_STEP, "check", &job->error);
     int skipped = 0;
     spinref_error why;
     for (int i = 0; !status && !name && i < IDENTITY_COUNT; i++)
         skipped += !identities[i]->applies(job, &given.model, &why);
     if (skipped == IDENTITY_COUNT)
-        status = REFUSE(&job->error, "on a graph there is only fdt to check, and it does not apply: %s",
-                        why.message);
+        status = REFUSE(&job->error, "%s there is only fdt to check, and it does not apply: %s",
+                        given.model.graph ? "on a graph" : "in continuous time", why.message);
     spinref_result *rows = status ? NULL : result_new(&check_layout, job);
     if (rows && name)
         result_add_argument(rows, name);

@@ -15,7 +15,9 @@ bool applies_to_chains(const spinref_job *job, const model *m, spinref_error *wh
     (void)job;
     if (m->graph)
         error_set(why, "the sample is a graph, and the transfer operator M is that of a chain");
-    return !m->graph;
+    else if (model_is_continuous(m))
+        error_set(why, "time is continuous, and the transfer operator M is that of parallel steps");
+    return !m->graph && !model_is_continuous(m);
 }
 
 spinref_status adapt_to_product_start(spinref_job *job, const problem *given, spinref_result *result)

@@ -1,9 +1,11 @@
-/* TG(r; t, s) = C(r; t, s + 1) - C(r; t, s - 1) for 1 <= s < t. */
+/* TG(r; t, s) = C(r; t, s + 1) - C(r; t, s - 1) for 1 <= s < t. In continuous time the right side is the
+   slope of C, and s may be 0. */
 #include <math.h>
 #include <stdlib.h>
 
 #include "base/limits.h"
 #include "command/check/identity.h"
+#include "model/start_parse.h"
 
 enum { USUAL_SITES = 6, USUAL_DRAWS = 5000, LATEST_FROM_TABLE = 10 };
 
@@ -16,34 +18,48 @@ static bool needs_ring(const model *m, const request *q)
                         (!model_has_zero_field(m) && (model_is_random(m) || !has_roots)));
 }
 
-/* With another start than Peretto's the user asks to see the violation. */
+static const char *lack_of_balance(const model *m)
+{
+    return model_is_continuous(m) ? lack_of_gibbs_balance(m) : dynamics_lack(m, DETAILED_BALANCE);
+}
+
+/* With another start than the equilibrium the user asks to see the violation. */
 static bool applies(const spinref_job *job, const model *m, spinref_error *why)
 {
-    const char *lack = job_get(job, "start") ? NULL : dynamics_lack(m, DETAILED_BALANCE);
+    const char *lack = job_get(job, "start") ? NULL : lack_of_balance(m);
     if (lack)
-        error_set(why, "%s, so Peretto's state is not in balance; --start product shows the violation", lack);
+        error_set(why, "%s, so %s state is not in balance; --start product shows the violation", lack,
+                  model_is_continuous(m) ? "Gibbs'" : "Peretto's");
     return !lack;
+}
+
+static spinref_status start_in_equilibrium(spinref_job *job, spinref_result *result)
+{
+    if (job_get(job, "m0"))
+        result_note(result, "m0", "fdt ignores --m0 unless --start product is given");
+    spinref_job_set(job, "m0", NULL);
+    return spinref_job_set(job, "start", "equilibrium");
 }
 
 static spinref_status adapt(spinref_job *job, const problem *given, spinref_result *result)
 {
     const model *m = &given->model;
-    if (job_get(job, "start") && m->start != START_PERETTO) {
-        result_note(result, "fdt",
-                    m->start == START_GIBBS ? "from Gibbs' state, where the theorem does not apply"
-                                            : "from independent spins, where the theorem does not apply");
-        return SPINREF_OK;
-    }
-    char place[64] = "", note[128], sites[8];
-    if (job_get(job, "m0"))
-        result_note(result, "m0", "fdt ignores --m0 unless --start product is given");
-    spinref_job_set(job, "m0", NULL);
-    spinref_status status = spinref_job_set(job, "start", "equilibrium");
-    if (!status && needs_ring(m, &given->request) && model_is_sample(m)) {
+    const bool is_kept =
+        m->start == (model_is_continuous(m) ? START_GIBBS : START_PERETTO) && !lack_of_balance(m);
+    const bool violates = job_get(job, "start") && !is_kept;
+    const char *start = violates && m->start == START_GIBBS
+                            ? "from Gibbs' state, where the theorem does not apply"
+                        : violates             ? "from independent spins, where the theorem does not apply"
+                        : model_is_quenched(m) ? "after a quench, where the theorem does not apply"
+                                               : "from equilibrium";
+    char place[64] = "", note[160], sites[8];
+    spinref_status status = violates ? SPINREF_OK : start_in_equilibrium(job, result);
+    const bool closes = (!violates || model_is_continuous(m)) && needs_ring(m, &given->request);
+    if (!status && closes && model_is_sample(m)) {
         spinref_job_set(job, "periodic", NULL);
         status = spinref_job_set(job, "ring", "true");
         snprintf(place, sizeof place, ", with the cell closed into a ring");
-    } else if (!status && needs_ring(m, &given->request)) {
+    } else if (!status && closes) {
         int count = USUAL_SITES;
         while (count > 2 && pow((double)m->entries, count) > USUAL_DRAWS)
             count--;
@@ -51,24 +67,27 @@ static spinref_status adapt(spinref_job *job, const problem *given, spinref_resu
         status = spinref_job_set(job, "sites", sites);
         snprintf(place, sizeof place, ", averaged over a ring of %s sites (--sites %s)", sites, sites);
     }
-    snprintf(note, sizeof note, "%s%s",
-             model_is_quenched(m) ? "after a quench, where the theorem does not apply" : "from equilibrium",
-             place);
+    snprintf(note, sizeof note, "%s%s", start, place);
     result_note(result, "fdt", note);
     return status;
 }
 
-/* Each side is a difference of two: TG - 0 or C - C. The spare key repeats the first. */
+static bool is_difference(const attempt *a, slong i)
+{
+    return a->which[i] % 2 && !model_is_continuous(a->context.model);
+}
+
+/* Each side has two keys. Unless it is their difference, the second repeats the first. */
 static spinref_status plan_sides(attempt *a, const void *data)
 {
     a->keys = calloc(2 * (size_t)a->count, sizeof *a->keys);
     if (!a->keys)
         return OUT_OF_MEMORY(a->context.error);
     for (slong i = 0; i < 2 * a->count; i++) {
-        const bool right = a->which[i / 2] % 2;
+        const bool right = a->which[i / 2] % 2, differs = is_difference(a, i / 2);
         a->keys[i] = ((const row_key *)data)[a->which[i / 2] / 2];
-        a->keys[i].observable = right ? OBS_C : OBS_TG;
-        a->keys[i].s += !right ? 0 : i % 2 ? -1 : 1;
+        a->keys[i].observable = differs ? OBS_C : right ? OBS_SLOPE : OBS_TG;
+        a->keys[i].s += !differs ? 0 : i % 2 ? -1 : 1;
     }
     const spinref_status status = pass_init(&a->pass, &a->context, a->accuracy, a->keys, 2 * a->count);
     a->cost = a->pass.cost;
@@ -84,7 +103,7 @@ static spinref_status run_sides(attempt *a, const void *data)
     for (slong i = 0; !status && i < a->count; i++) {
         void *side = domain_at(D, a->values, i);
         domain_set(D, side, domain_at(D, terms, 2 * i));
-        if (a->which[i] % 2)
+        if (is_difference(a, i))
             domain_sub(D, side, side, domain_at(D, terms, 2 * i + 1));
     }
     algebra_free(&D->algebra, terms, 2 * a->count);
@@ -97,8 +116,12 @@ static spinref_status report(inquiry *q, spinref_result *result)
     for (slong pair = 0; pair < q->sides.quantities.count / 2; pair++) {
         const row_key *key = (const row_key *)q->data + pair;
         text_reset(&statement);
-        text_format(&statement, "TG(%d;%d,%d) = C(%d;%d,%d) - C(%d;%d,%d)", key->r, key->t, key->s, key->r,
-                    key->t, key->s + 1, key->r, key->t, key->s - 1);
+        text_format(&statement, "TG(%d;%d,%d) = ", key->r, key->t, key->s);
+        if (model_is_continuous(q->context.model))
+            text_format(&statement, "dC(%d;%d,%d)/d(sD)", key->r, key->t, key->s);
+        else
+            text_format(&statement, "C(%d;%d,%d) - C(%d;%d,%d)", key->r, key->t, key->s + 1, key->r, key->t,
+                        key->s - 1);
         if (model_is_sample(q->context.model))
             text_format(&statement, " at site %d", key->site);
         report_pairs(result, &fdt_identity, q->horizon, text_string(&statement), &q->sides, pair, 1);
@@ -110,14 +133,15 @@ static spinref_status report(inquiry *q, spinref_result *result)
 static spinref_status plan(inquiry *q)
 {
     context *S = &q->context;
-    const slong horizon = q->horizon;
-    if (horizon < 2)
-        return REFUSE(S->error, "--tmax must be at least 2, since the theorem is about times 1 <= s < t");
+    const slong horizon = q->horizon, earliest = !model_is_continuous(S->model);
+    if (horizon <= earliest)
+        return REFUSE(S->error, "--tmax must be at least %ld, since the theorem is about times %ld <= s < t",
+                      earliest + 1, earliest);
     /* The pairs of times are those of the ratio X. */
     request pairs = *S->request;
-    pairs.times = (integer_set){flint_malloc((size_t)horizon * sizeof(slong)), horizon};
-    for (slong i = 0; i < horizon; i++)
-        pairs.times.values[i] = i + 1;
+    pairs.times = (integer_set){flint_malloc((size_t)(horizon + 1) * sizeof(slong)), horizon + 1};
+    for (slong i = 0; i <= horizon; i++)
+        pairs.times.values[i] = i;
     for (observable o = 0; o < OBS_COUNT; o++)
         pairs.wanted[o] = o == OBS_X;
     /* The linear engine draws both sides from one sequence, so one that reads the table is the better
