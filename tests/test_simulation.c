@@ -54,6 +54,12 @@ static const trial trials[] = {
      0.8},
     {"checkerboard nucleation", "--update checkerboard --fields 1/2 --beta 3.3 --m0 -1 --times 0..6:2",
      "--spins 16384", 0},
+    {"continuous time",
+     "--update continuous --time-step 1/2 --sites 3 --fields 1/2,-1/2 --beta 1 --m0 1/2 --tmax 2",
+     "--replicas 4096", 0.6},
+    {"continuous nucleation",
+     "--update continuous --time-step 2 --sites 5 --fields 1/2 --beta 3 --m0 -1 --tmax 2", "--replicas 4096",
+     0},
 };
 
 static double number_in(const spinref_result *result, size_t row, const char *column)
@@ -154,9 +160,10 @@ static int stop_once_begun(void *data, double fraction)
 /* Each of these would run for hours. */
 static void a_simulation_can_be_cancelled(void **state)
 {
-    static const char *const jobs[] = {"--spins 1e13", "--times 1000000",
-                                       "--sites 50000 --replicas 1e6 --fields 1,2 --start equilibrium",
-                                       "--graph 0-99999 --rule metropolis --tmax 1 --replicas 1e5"};
+    static const char *const jobs[] = {
+        "--spins 1e13", "--times 1000000", "--sites 50000 --replicas 1e6 --fields 1,2 --start equilibrium",
+        "--update continuous --time-step 1e6 --sites 50000 --tmax 1 --observables m",
+        "--graph 0-99999 --rule metropolis --tmax 1 --replicas 1e5"};
     for (size_t i = 0; i < sizeof jobs / sizeof *jobs; i++) {
         spinref_job *job = job_from("--beta 1 --threads %d %s", i == 0 ? 2 : 1, jobs[i]);
         spinref_result *result = NULL;

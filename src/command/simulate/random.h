@@ -60,6 +60,17 @@ static inline chance random_chance(random_stream *s)
     return random_word(s) >> 1;
 }
 
+/* Between 0 and 1. */
+static inline double random_uniform(random_stream *s)
+{
+    return (double)(int64_t)random_chance(s) * 0x1p-63;
+}
+
+static inline int64_t random_below(int64_t count, random_stream *s)
+{
+    return (int64_t)(__extension__(__int128) random_chance(s) * count >> 63);
+}
+
 static inline bool happens(chance c, random_stream *stream)
 {
     return random_chance(stream) < c;

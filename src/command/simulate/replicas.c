@@ -31,17 +31,18 @@ static slong longest_hop(const model *m)
 /* From independent spins, a ring this long has exactly the values of the infinite chain. */
 static slong causal_length(const simulation *s)
 {
-    return 2 * s->hop * s->request->tmax + simulation_farthest(s) + 2;
+    return 2 * simulation_reach(s, s->request->tmax) + simulation_farthest(s) + 2;
 }
 
 /* Chooses the length of the rings that stand for an infinite chain. */
 static void pack_sites(simulation *s, slong spins, slong replicas)
 {
     /* A stretch of the chain in equilibrium does not close up, so the ring has a seam to keep away from. */
-    slong margin =
-        s->model->start != START_PRODUCT ? s->hop * s->request->tmax + simulation_farthest(s) + 1 : 0;
+    slong margin = s->model->start != START_PRODUCT
+                       ? simulation_reach(s, s->request->tmax) + simulation_farthest(s) + 1
+                       : 0;
     slong least = FLINT_MAX(divide_up(causal_length(s), LANES), divide_up(margin, SEAM_LANES));
-    if (simulation_branches(s))
+    if (simulation_branches(s) && !model_is_continuous(s->model))
         least = FLINT_MAX(least, simulation_trial_spacing(s, 0));
     slong wanted = !spins     ? AMPLE_WORDS
                    : replicas ? divide_up(spins, LANES * FLINT_MAX(replicas, FEWEST_BLOCKS))
@@ -84,6 +85,11 @@ static spinref_status lay_out(simulation *s, spinref_job *job)
     slong asked = infinite && replicas ? replicas : divide_up(spins, LANES * s->words);
     s->blocks = FLINT_MAX(asked, simulation_has_single_terms(s) ? 1 : FEWEST_BLOCKS);
     s->enlarged = s->blocks > asked && (replicas || job_get(job, "spins"));
+    if (infinite && causal_length(s) > LIMIT_RING)
+        return REFUSE(
+            &job->error,
+            "at this time the infinite chain needs rings of %ld sites, beyond the limit of %d: use --sites N",
+            causal_length(s), LIMIT_RING);
     if (simulation_length(s) > LIMIT_RING)
         return REFUSE(&job->error, "--spins: rings of %ld sites are beyond the limit of %d: add --replicas",
                       simulation_length(s), LIMIT_RING);

@@ -147,7 +147,7 @@ static void find_exponent(arf_t exponent, const temperature *t, const model *m)
     arb_clear(unit);
 }
 
-static slong term_count(const model *m)
+static slong number_count(const model *m)
 {
     return 3 * m->entries + m->period + 1;
 }
@@ -159,7 +159,7 @@ void simulation_tabulate(simulation *s)
     find_exponent(s->exponent, &m->temperature, m);
     find_exponent(s->start_exponent, &m->start_temperature, m);
     s->update_probability = fmpq_get_d(m->update_probability);
-    s->bond = _fmpz_vec_init(term_count(m));
+    s->bond = _fmpz_vec_init(number_count(m));
     s->back = s->bond + n;
     s->field = s->back + n;
     s->drive = s->field + n;
@@ -190,7 +190,7 @@ void simulation_tabulate(simulation *s)
 void simulation_clear_tables(simulation *s)
 {
     if (s->bond)
-        _fmpz_vec_clear(s->bond, term_count(s->model));
+        _fmpz_vec_clear(s->bond, number_count(s->model));
     flint_free(s->drawn);
     flint_free(s->rules);
 }

@@ -3,12 +3,13 @@
 #include <string.h>
 
 #include "base/threads.h"
+#include "command/simulate/continuous.h"
 #include "command/simulate/gibbs.h"
 #include "command/simulate/rule.h"
 #include "command/simulate/update.h"
 
 /* Estimated nanoseconds. */
-enum { START_WORK = 10 * LANES, UPDATE_WORK = 2 * LANES, COUNT_WORK = 4, WORK_BETWEEN_REPORTS = 1 << 20 };
+enum { START_WORK = 10 * LANES, UPDATE_WORK = 2 * LANES, COUNT_WORK = 4 };
 enum { COPY_RULE_WORK = 3 * LANES, COMPUTE_RULE_WORK = 400 * LANES };
 enum { GRAPH_SITE_WORK = 15 * LANES, COUPLING_WORK = LANES / 2 };
 
@@ -16,16 +17,10 @@ enum { GRAPH_SITE_WORK = 15 * LANES, COUPLING_WORK = LANES / 2 };
    spins of a branch. TG is the gain times the mean of sigma(t) sigma(s + 1), where that counts. */
 enum { KEPT_SPINS, KEPT_NEXT, KEPT_COUNTED, KEPT_BRANCH, KEPT_COUNT };
 
-/* A row's terms in one block. */
-typedef struct {
-    slong nonzero, negative;
-} term_count;
-
 /* One thread's memory. */
 typedef struct {
     const simulation *s;
-    monitor *progress;
-    double unreported;
+    pacer pace;
     random_stream stream, second_draws;
     uint64_t *now, *next;
     uint64_t *kept; /* by requested time, then by kind */
@@ -39,16 +34,19 @@ typedef struct {
     term_count *branch_counts; /* by row */
     spin_rule *scratch;
     tally *tallies;
+    continuous_run *continuous; /* NULL in discrete time */
 } worker;
 
 static slong kinds_kept(const simulation *s)
 {
-    return simulation_branches(s) ? KEPT_COUNT : simulation_wants_response(s) ? KEPT_BRANCH : 1;
+    if (model_is_continuous(s->model) || !simulation_wants_response(s))
+        return 1;
+    return simulation_branches(s) ? KEPT_COUNT : KEPT_BRANCH;
 }
 
 static slong random_sites(const simulation *s)
 {
-    return model_is_random(s->model) ? LANES * s->words : 0;
+    return model_is_random(s->model) && !model_is_continuous(s->model) ? LANES * s->words : 0;
 }
 
 double simulation_thread_bytes(const simulation *s, double rows)
@@ -58,6 +56,7 @@ double simulation_thread_bytes(const simulation *s, double rows)
            (double)simulation_length(s) * sizeof(slong) + (double)gibbs_spin_count(s) * sizeof(bool) +
            (double)(random_sites(s) * s->kinds + gibbs_scratch_length(s)) * sizeof(spin_rule) +
            (double)random_sites(s) * 2 * sizeof(slong) +
+           (model_is_continuous(s->model) ? continuous_bytes(s) : 0) +
            rows * (double)(sizeof(tally) + simulation_branches(s) * sizeof(term_count));
 }
 
@@ -104,6 +103,8 @@ static double branch_work(const simulation *s, double rows)
 double simulation_block_work(const simulation *s, double rows)
 {
     const request *q = s->request;
+    if (model_is_continuous(s->model))
+        return start_work(s) + continuous_work(s, rows) + rows * row_work(s);
     double steps = (double)q->tmax, branches = 0;
     for (const slong *time = q->times.values; time < q->times.values + q->times.count; time++) {
         branches += (double)branch_count(s, *time);
@@ -112,13 +113,13 @@ double simulation_block_work(const simulation *s, double rows)
     return start_work(s) + steps * step_work(s) + branches * branch_work(s, rows) + rows * row_work(s);
 }
 
-static bool worker_init(worker *w, const simulation *s, slong rows, monitor *progress)
+static bool worker_init(worker *w, const simulation *s, const row_key *keys, slong rows, monitor *progress)
 {
     const integer_set *times = &s->request->times;
     size_t words = (size_t)s->words, length = (size_t)simulation_length(s);
     *w =
         (worker){.s = s,
-                 .progress = progress,
+                 .pace = {progress},
                  .now = calloc(words, sizeof *w->now),
                  .next = calloc(words, sizeof *w->next),
                  .kept = calloc(words * (size_t)(times->count * kinds_kept(s)), sizeof *w->kept),
@@ -134,6 +135,8 @@ static bool worker_init(worker *w, const simulation *s, slong rows, monitor *pro
                  .tallies = calloc((size_t)rows, sizeof *w->tallies)};
     for (slong i = 0; w->slot && i < times->count; i++)
         w->slot[times->values[i]] = i;
+    if (model_is_continuous(s->model) && !(w->continuous = continuous_new(s, keys, rows, &w->pace)))
+        return false;
     return w->now && w->next && w->kept && w->slot && w->entries && w->up && w->pairs && w->rules &&
            w->trials && w->tried && w->branch_counts && w->scratch && w->tallies;
 }
@@ -144,23 +147,7 @@ static void worker_clear(worker *w)
                       w->rules, w->trials, w->tried, w->branch_counts, w->scratch, w->tallies};
     for (size_t i = 0; i < sizeof blocks / sizeof *blocks; i++)
         free(blocks[i]);
-}
-
-/* Returns false once the job must stop. */
-static bool report(worker *w, double work)
-{
-    w->unreported += work;
-    if (w->unreported < WORK_BETWEEN_REPORTS)
-        return true;
-    work = w->unreported;
-    w->unreported = 0;
-    return monitor_advance(w->progress, work);
-}
-
-/* Starting one vast replica takes seconds, and is reported only when it is done. */
-static bool goes_on_in_long_ring(const worker *w)
-{
-    return w->s->words < WORK_BETWEEN_REPORTS / UPDATE_WORK || monitor_advance(w->progress, 0);
+    continuous_free(w->continuous);
 }
 
 static uint64_t *kept(const worker *w, slong time, int kind)
@@ -178,12 +165,12 @@ static void start_replica(worker *w, slong lane)
         w->entries[i] = simulation_draw_entry(s, &w->stream);
     if (s->gibbs)
         gibbs_draw(w->up, s, w->entries, w->scratch, &w->stream);
-    for (slong i = 0; i < length && goes_on_in_long_ring(w); lane++)
+    for (slong i = 0; i < length && simulation_goes_on(s, &w->pace); lane++)
         for (slong word = 0, entry = 0; word < s->words; word++, i++) {
             bool up = s->gibbs ? w->up[i] : happens(s->starts_up[entry], &w->stream);
             w->now[word] |= (uint64_t)up << lane;
             entry = entry + 1 < s->cell ? entry + 1 : 0;
-            if (!random)
+            if (!random || w->continuous)
                 continue;
             slong *pair = w->pairs + 2 * (word * LANES + lane);
             pair[0] = w->entries[i];
@@ -191,17 +178,25 @@ static void start_replica(worker *w, slong lane)
         }
 }
 
-static bool start_block(worker *w, slong block)
+/* In continuous time each replica is followed to its end at once. */
+static bool start_block(worker *w, slong block, slong rows)
 {
     const simulation *s = w->s;
     w->stream = random_stream_of(s->seed, 2 * (uint64_t)block);
     w->second_draws = random_stream_of(s->seed, 2 * (uint64_t)block + 1);
     w->phase = -1;
     memset(w->now, 0, (size_t)s->words * sizeof *w->now);
+    if (w->continuous)
+        memset(w->kept, 0, (size_t)(s->words * s->request->times.count) * sizeof *w->kept);
+    if (simulation_branches(s))
+        memset(w->branch_counts, 0, (size_t)rows * sizeof *w->branch_counts);
     slong replicas = s->packing == PACK_REPLICAS ? LANES : 1;
     for (slong lane = 0; lane < replicas; lane++) {
         start_replica(w, lane);
-        if (!report(w, start_work(s) / (double)replicas))
+        if (!pacer_report(&w->pace, start_work(s) / (double)replicas))
+            return false;
+        const replica r = {w->entries, lane, w->kept, w->now, w->branch_counts};
+        if (w->continuous && !continuous_follow(w->continuous, &r, &w->stream, &w->second_draws))
             return false;
     }
     return true;
@@ -213,7 +208,7 @@ static step_rules rules_at(worker *w, slong time)
     const slong phase = time % s->model->period;
     if (!model_is_random(s->model))
         return (step_rules){phase, s->rules ? s->rules + phase * s->model->entries * s->kinds : NULL};
-    for (slong i = 0; phase != w->phase && i < random_sites(s) && goes_on_in_long_ring(w); i++)
+    for (slong i = 0; phase != w->phase && i < random_sites(s) && simulation_goes_on(s, &w->pace); i++)
         simulation_rules(w->rules + i * s->kinds, s, phase, w->pairs[2 * i], w->pairs[2 * i + 1]);
     w->phase = phase;
     return (step_rules){phase, w->rules};
@@ -244,7 +239,7 @@ static bool evolve(worker *w, slong first, int history)
         uint64_t *old = w->now;
         w->now = w->next;
         w->next = old;
-        if (!report(w, step_work(s)))
+        if (!pacer_report(&w->pace, step_work(s)))
             return false;
     }
 }
@@ -293,10 +288,9 @@ static bool count_branches(worker *w, const row_key *keys, slong rows)
 {
     const integer_set *times = &w->s->request->times;
     const observable response = w->s->request->wanted[OBS_G] ? OBS_G : OBS_TG;
-    memset(w->branch_counts, 0, (size_t)rows * sizeof *w->branch_counts);
     for (const slong *time = times->values; time < times->values + times->count; time++)
         for (slong offset = 0; offset < branch_count(w->s, *time); offset++) {
-            if (!run_branch(w, *time, offset) || !report(w, branch_work(w->s, (double)rows)))
+            if (!run_branch(w, *time, offset) || !pacer_report(&w->pace, branch_work(w->s, (double)rows)))
                 return false;
             for (slong row = 0; row < rows; row++)
                 if (keys[row].observable == response && keys[row].s == *time) {
@@ -314,9 +308,9 @@ static void measure(worker *w, const row_key *keys, slong rows)
     double work = row_work(w->s);
     term_count count = {0, 0};
     const bool branches = simulation_branches(w->s);
-    if (branches && !count_branches(w, keys, rows))
+    if (branches && !w->continuous && !count_branches(w, keys, rows))
         return;
-    for (slong row = 0; row < rows && report(w, work); row++) {
+    for (slong row = 0; row < rows && pacer_report(&w->pace, work); row++) {
         /* TG follows its G. */
         if (keys[row].observable != OBS_TG || !w->s->request->wanted[OBS_G])
             count = branches && observable_is_response(keys[row].observable) ? w->branch_counts[row]
@@ -346,11 +340,11 @@ static void run_blocks(void *data, int thread)
 {
     campaign *c = data;
     worker w;
-    bool ready = worker_init(&w, c->simulation, c->rows, c->progress);
+    bool ready = worker_init(&w, c->simulation, c->keys, c->rows, c->progress);
     if (!ready)
         monitor_out_of_memory(c->progress);
     for (slong block = 0; ready && monitor_running(c->progress) && (block = next_block(c)) < w.s->blocks;)
-        if (start_block(&w, block) && evolve(&w, 0, KEPT_SPINS))
+        if (start_block(&w, block, c->rows) && (w.continuous || evolve(&w, 0, KEPT_SPINS)))
             measure(&w, c->keys, c->rows);
 #pragma omp critical(spinref_simulation_sums)
     for (slong row = 0; ready && row < c->rows; row++) {

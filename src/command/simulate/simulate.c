@@ -106,8 +106,6 @@ static spinref_status run(spinref_result *result, const simulation *s, const tea
 {
     row_key *keys = NULL;
     slong rows = 0;
-    if (model_is_continuous(s->model))
-        return REFUSE(&job->error, "--update continuous is not simulated");
     spinref_status status = rows_list(&keys, &rows, s->model, s->request, &job->error);
     if (!status && s->ranks > 1)
         status = require_same_simulation(s, keys, rows, ranks, &job->error);

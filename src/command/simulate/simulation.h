@@ -5,6 +5,8 @@
 #ifndef SPINREF_COMMAND_SIMULATE_SIMULATION_H
 #define SPINREF_COMMAND_SIMULATE_SIMULATION_H
 
+#include <math.h>
+
 #include "base/monitor.h"
 #include "command/simulate/random.h"
 #include "model/dynamics.h"
@@ -111,10 +113,12 @@ static inline bool simulation_wants_response(const simulation *s)
 }
 
 /* Metropolis' rule has outcomes of probability 0 whose derivative is not 0, so no weight on the plain
-   history gives its response. That takes branches: second histories, in which some spins are set by trial. */
+   history gives its response. Nor does one give a density in continuous time. That takes branches: second
+   histories, in which some spins are set by trial. */
 static inline bool simulation_branches(const simulation *s)
 {
-    return simulation_wants_response(s) && s->model->rule == RULE_METROPOLIS;
+    return simulation_wants_response(s) &&
+           (s->model->rule == RULE_METROPOLIS || model_is_continuous(s->model));
 }
 
 static inline slong simulation_farthest(const simulation *s)
@@ -123,20 +127,67 @@ static inline slong simulation_farthest(const simulation *s)
     return FLINT_MAX(-distances->values[0], distances->values[distances->count - 1]);
 }
 
+/* How far along the sites influence travels in so many steps; in continuous time, but for a chance of 2^-63.
+   There it passes a site at the rate 1 or less, and by Chernoff's bound a Poisson number of mean x reaches
+   n > x with at most the chance exp(n - x - n log(n / x)). */
+static inline slong simulation_reach(const simulation *s, slong steps)
+{
+    if (!model_is_continuous(s->model))
+        return s->hop * steps;
+    const double x = fmpq_get_d(s->model->time_step) * (double)steps;
+    double low = floor(x), high = 2 * low + 128;
+    while (high - low > 1) {
+        const double n = floor((low + high) / 2);
+        *(x <= 0 || n - x - n * log(n / x) < -63 * M_LN2 ? &high : &low) = n;
+    }
+    return (slong)high;
+}
+
 /* Trials at time + 1 that lie this far apart do not reach each other's rows. */
 static inline slong simulation_trial_spacing(const simulation *s, slong time)
 {
-    const slong reach = s->hop * (s->request->tmax - time);
+    const slong reach = simulation_reach(s, s->request->tmax - time);
     return reach + FLINT_MIN(simulation_farthest(s), reach);
 }
 
 __extension__ typedef __int128 wide_integer;
+
+/* A row's terms in one block. */
+typedef struct {
+    slong nonzero, negative;
+} term_count;
 
 /* Over independent units, which are blocks or single terms: the powers of each unit's sum of terms. A term of
    m or C is 1 or -1, and a term of TG, over the gain of the rule, may also be 0. */
 typedef struct {
     wide_integer sum, squares, cubes;
 } tally;
+
+/* A thread's work, in estimated nanoseconds, which it reports now and then. */
+typedef struct {
+    monitor *progress;
+    double unreported;
+    bool has_stopped;
+} pacer;
+
+enum { WORK_BETWEEN_REPORTS = 1 << 20 };
+
+/* Returns false once the job must stop. */
+static inline bool pacer_report(pacer *p, double work)
+{
+    p->unreported += work;
+    if (p->unreported >= WORK_BETWEEN_REPORTS) {
+        p->has_stopped = !monitor_advance(p->progress, p->unreported);
+        p->unreported = 0;
+    }
+    return !p->has_stopped;
+}
+
+/* For work that is reported only when it is done, which in one vast replica takes seconds. */
+static inline bool simulation_goes_on(const simulation *s, const pacer *p)
+{
+    return s->words < WORK_BETWEEN_REPORTS / (2 * LANES) || monitor_advance(p->progress, 0);
+}
 
 /* Adds to tallies[i] what row keys[i] measures. A row of G is measured as TG. */
 void simulation_run(tally *tallies, const simulation *s, const row_key *keys, slong rows, monitor *progress);

@@ -9,6 +9,12 @@ static const double far_out = 6;
 /* A chain with a variance v for each term is taken to have no quiet stretches longer than this over v. */
 static const double quiet_stretch = 8;
 
+/* In continuous time a cone has a random size, of which only the mean adds to an error. */
+static double mean_cone(const model *m, slong steps)
+{
+    return 2 * (fmpq_get_d(m->time_step) * (double)steps + 1);
+}
+
 /* The terms of a row that one rare event can change. At worst it turns over a domain that fills its light
    cone. Two spins on one sublattice then differ only where a wall has passed between them, and a response
    lives on the two walls alone. Neither holds if a spin sees its own past or the drive changes. In Gibbs'
@@ -19,6 +25,8 @@ static double terms_in_reach(const simulation *s, const row_key *key)
     double sites = key->t + 1.0;
     if (m->update == UPDATE_CHECKERBOARD && !m->graph && m->start == START_PRODUCT)
         sites = 4 * sites + (key->observable == OBS_C ? 4 * (key->s + 1.0) : 0);
+    else if (model_is_continuous(m) && !m->graph && m->start == START_PRODUCT)
+        sites = mean_cone(m, key->t) + (key->observable == OBS_M ? 0 : mean_cone(m, key->s));
     else if (!dynamics_has(m, LIGHT_CONE) || model_is_quenched(m))
         sites = HUGE_VAL;
     else if (!dynamics_has(m, SEPARATE_SUBLATTICES | CONSTANT_IN_TIME))
@@ -29,7 +37,7 @@ static double terms_in_reach(const simulation *s, const row_key *key)
         sites = fmin(key->t - key->s + fabs((double)key->r) + 1, 2 * sites);
     else if (key->observable != OBS_M)
         return simulation_has_single_terms(s) ? 1 : 2;
-    if (model_is_random(m))
+    if (model_is_random(m) && !model_is_continuous(m))
         sites *= 2; /* disorder acts on both sublattices */
     return ceil(fmin(sites, (double)simulation_length(s)) / (double)simulation_stride(s));
 }

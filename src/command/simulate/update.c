@@ -35,11 +35,6 @@ __attribute__((always_inline)) static inline void draw_bits(uint64_t *out, const
 }
 
 /* Each replica draws its own sites, so that replicas stay independent. */
-static slong random_site(slong sites, random_stream *stream)
-{
-    return (slong)((wide_integer)random_chance(stream) * sites >> 63);
-}
-
 static void update_in_turn(uint64_t *spins, const simulation *s, const spin_rule *rules,
                            random_stream *stream)
 {
@@ -47,7 +42,7 @@ static void update_in_turn(uint64_t *spins, const simulation *s, const spin_rule
     const bool random = model_is_random(s->model);
     for (slong turn = 0; turn < n; turn++)
         for (slong lane = 0; lane < LANES; lane++) {
-            const slong i = s->model->update == UPDATE_ORDERED ? turn : random_site(n, stream);
+            const slong i = s->model->update == UPDATE_ORDERED ? turn : random_below(n, stream);
             const uint64_t left = spins[i > 0 ? i - 1 : n - 1] >> lane & 1, own = spins[i] >> lane & 1;
             const uint64_t right = spins[i + 1 < n ? i + 1 : 0] >> lane & 1;
             const slong site = random ? i * LANES + lane : s->cell > 1 ? i : 0;
@@ -60,7 +55,7 @@ static void update_graph_at_random(uint64_t *spins, const simulation *s, slong p
 {
     for (slong turn = 0; turn < s->words; turn++)
         for (int lane = 0; lane < LANES; lane++) {
-            const slong i = random_site(s->words, stream);
+            const slong i = random_below(s->words, stream);
             const local_field h = graph_field(s, spins, i, lane, phase);
             const uint64_t own = spins[i] >> lane & 1;
             const chance up = s->kinds > 1 ? own_chances_of(s, h, (int)own).up : chance_up(h);
