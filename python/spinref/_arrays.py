@@ -5,14 +5,15 @@ import csv
 import io
 import numbers
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Protocol, Union
 
-from ._labels import Entries, distance_between, entries_of
+from ._labels import Entries, Times, distance_between, entries_of
 from ._numbers import as_stored
 from ._observables import Certificate, Key
 from ._result import Result
 from ._settings import Number, observables
+from ._times import Clock
 
 
 class SupportsArray(Protocol):
@@ -41,9 +42,16 @@ def are_given(arrays: Mapping[str, Any]) -> bool:
 class Converter:
     """`warnings` gathers what went untested without the library's seeing it."""
 
-    def __init__(self, reference: Certificate, r: int, times: Sequence[int] | None, complete: bool = False):
-        self._reference, self._r, self._times, self._complete = reference, r, times, complete
+    def __init__(self, reference: Certificate, r: int, times: Times, settings: Mapping[str, str]):
+        self._reference, self._r, self._times = reference, r, times
+        self._complete = settings.get("complete") == "true"
         self.warnings: list[str] = []
+        self._clock = Clock(reference, settings.get("time-unit"), self.warnings)
+
+    @property
+    def time_warnings(self) -> list[str]:
+        """Those that bear on where a plot puts the values."""
+        return self.warnings if self._reference.is_continuous else []
 
     def as_csv(self, data: Result | Frame | Mapping[str, Array]) -> bytes:
         if isinstance(data, Result):
@@ -64,6 +72,11 @@ class Converter:
         if not rows:
             raise ValueError("there are no values: give arrays such as m=, a frame, a result or a file")
         header = ["observable", "t", "s", "r", "site", "value", "stderr"]
+        if self._reference.is_continuous:
+            header[1] = "step"
+        if self._reference.is_continuous and self._clock.unit == "real":  # which holds for this table too
+            for row in rows:
+                row[1:3] = [None if k is None else k * self._reference.time_step for k in row[1:3]]
         used = [i for i in range(len(header)) if any(row[i] is not None for row in rows)]
         text = io.StringIO()
         csv.writer(text).writerows([row[i] for i in used] for row in [header, *rows])
@@ -73,7 +86,7 @@ class Converter:
         rows: list[list[Any]] = []
         for place, part, its_errors in _by_place(name, values, errors, self._r):
             r = distance_between(self._reference, *place) if isinstance(place, tuple) else place
-            entries = entries_of(self._reference, name, part, its_errors, r, self._times, self.warnings)
+            entries = entries_of(self._clock, name, part, its_errors, r, self._times)
             if isinstance(place, tuple):
                 if any(key.site is not None for key, _, _ in entries):
                     raise ValueError(f"{name}[{place}] is of one pair of sites, so it goes by [t, s]")

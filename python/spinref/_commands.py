@@ -4,12 +4,13 @@ from __future__ import annotations
 import os
 import tempfile
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from ctypes import c_char_p
 from pathlib import Path
 from typing import Any, TypeVar, Union
 
 from ._arrays import Array, Converter, Data, are_given, split_arrays
+from ._labels import Times
 from ._library import Job, Table, encode
 from ._observables import Certificate, Simulation
 from ._picture import Picture
@@ -55,14 +56,14 @@ def _certificate(reference: Reference) -> Certificate:
     return reference
 
 
-def _compare(reference: Reference, data: Data | None, r: int, times: Sequence[int] | None, progress: Progress,
+def _compare(reference: Reference, data: Data | None, r: int, times: Times, progress: Progress,
              keywords: Mapping[str, Any]) -> Result:
     certificate = _certificate(reference)
     arrays, settings = split_arrays(keywords)
     request = Request("compare", settings, reference, data)
     if are_given(arrays) and data is not None:
         raise ValueError(f"give either `data` or arrays such as {next(iter(arrays))}, not both")
-    converter = Converter(certificate, r, times, complete=request.texts.get("complete") == "true")
+    converter = Converter(certificate, r, times, request.texts)
     if isinstance(data, (str, os.PathLike)):
         report = _make(Result, request, progress, "compare", certificate._table, encode(data))
     else:
@@ -117,7 +118,7 @@ def verify(reference: Reference, *, progress: Progress = None, **settings: Setti
 
 
 @takes_settings_of("compare", arrays=True)
-def compare(reference: Reference, data: Data | None = None, *, r: int = 0, times: Sequence[int] | None = None,
+def compare(reference: Reference, data: Data | None = None, *, r: int = 0, times: Times = None,
             progress: Progress = None, **settings: Setting | Array) -> Result:
     """Holds your solver's values against a certificate. The report is true if they agree.
 
@@ -127,7 +128,7 @@ def compare(reference: Reference, data: Data | None = None, *, r: int = 0, times
     m_err, C_err and so on are standard errors, and make the test statistical.
     `r` is the distance of the arrays with two times; C={r: array} gives several. The labels of pandas and
     xarray are the times and sites. Without them, `times` lists the time of each index, if that is neither
-    the index nor reference.times.
+    the index nor reference.times. In continuous time, labels and `times` may be real times: see time_unit.
 
     Or give `data`: a result file, a pandas frame, a result of simulate, or a dict of such arrays.
     """
@@ -136,7 +137,7 @@ def compare(reference: Reference, data: Data | None = None, *, r: int = 0, times
 
 @takes_settings_of("compare", arrays=True)
 def assert_agrees(reference: Reference, data: Data | None = None, *, r: int = 0,
-                  times: Sequence[int] | None = None, progress: Progress = None,
+                  times: Times = None, progress: Progress = None,
                   **settings: Setting | Array) -> None:
     """As `compare`, but raises AssertionError with its report, and the slip that explains a failure.
 
@@ -152,7 +153,7 @@ def assert_agrees(reference: Reference, data: Data | None = None, *, r: int = 0,
 
 
 @takes_settings_of("plot", arrays=True)
-def plot(reference: Reference, *data: Data, times: Sequence[int] | None = None,
+def plot(reference: Reference, *data: Data, times: Times = None,
          **settings: Setting | Array) -> Picture:
     """Draws a certificate, with your results over it. It needs gnuplot.
 
@@ -166,10 +167,11 @@ def plot(reference: Reference, *data: Data, times: Sequence[int] | None = None,
     r = int(request.texts.get("distance", nearest))
     with tempfile.TemporaryDirectory() as folder:
         files = []
+        converter = Converter(certificate, r, times, request.texts)
         for number, layer in enumerate(layers, 1):
             if not isinstance(layer, (str, os.PathLike)):
                 label = "simulated" if isinstance(layer, Simulation) else "yours"
-                content = Converter(certificate, r, times).as_csv(layer)
+                content = converter.as_csv(layer)
                 layer = Path(folder, f"{label} {number}" if len(layers) > 1 else label)
                 layer.write_bytes(content)
             files.append(encode(layer))
@@ -178,6 +180,6 @@ def plot(reference: Reference, *data: Data, times: Sequence[int] | None = None,
         paths = (c_char_p * (len(files) + 1))(*files)
         job = request.job
         report = run(job, lambda: job.make("plot_with_report", certificate._table, paths, None))
-        for warning in report.warnings():
+        for warning in report.warnings() + converter.time_warnings:
             warnings.warn(warning, SpinrefWarning, stacklevel=2)
         return Picture(request.texts.get("format", output.suffix[1:].lower()), output.read_bytes())

@@ -2,9 +2,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Optional, SupportsFloat
 
 from ._observables import Certificate, Key, OneTime, TwoTimes
+from ._times import Clock, whole_numbers
+
+Times = Optional[Sequence[SupportsFloat]]
 
 # The key, the value, and its standard error or None.
 Entries = list[tuple[Key, Any, Any]]
@@ -50,8 +53,10 @@ def _content(values: Any, r: int) -> tuple[Any, list[Axis]]:
     import numpy
     if isinstance(values, (OneTime, TwoTimes)):
         array = values.array() if isinstance(values, OneTime) else values.array(r=r)
-        timed = 1 if isinstance(values, OneTime) else 2
-        return array, [Axis(i, None, values._result.times if i < timed else None) for i in range(array.ndim)]
+        result = values._result
+        names = ["time" if result.is_continuous else "t", "s"][:1 if isinstance(values, OneTime) else 2]
+        times = result.real_times if result.is_continuous else result.times
+        return array, [Axis(i, names[i], times) if i < len(names) else Axis(i) for i in range(array.ndim)]
     array = numpy.asarray(values)
     if hasattr(values, "dims") and hasattr(values, "coords"):
         return array, list(_xarray_axes(values))
@@ -98,39 +103,46 @@ def distance_between(reference: Certificate, i: int, j: int) -> int:
     return next((r for r in ways if r in reference._distances), i - j)
 
 
-def _whole_numbers(labels: Any) -> list[int] | None:
-    """A CSV file's header gives them as text."""
-    try:
-        numbers = [float(str(label)) for label in labels]
-    except ValueError:
-        return None
-    return list(map(int, numbers)) if all(number.is_integer() for number in numbers) else None
-
-
-def _usual_times(reference: Certificate, name: str, lengths: Sequence[int],
-                 times: Sequence[int] | None) -> list[int]:
+def _usual_steps(clock: Clock, name: str, lengths: Sequence[int], times: Times) -> Sequence[int | None]:
     if times is None:
-        fits = lengths[0] == len(reference.times) >= lengths[-1]
-        return reference.times if fits else list(range(max(lengths)))
+        fits = lengths[0] == len(clock.reference.times) >= lengths[-1]
+        return clock.reference.times if fits else range(max(lengths))
     if len(times) != lengths[0] or len(times) < lengths[-1]:
         raise ValueError(f"{name} has {max(lengths)} times, but `times` lists {len(times)}")
-    return list(times)
+    steps = clock.steps(name, times)
+    if steps is None:
+        raise ValueError(f"`times` should be {'' if clock.reference.is_continuous else 'whole '}numbers")
+    return steps[0]
 
 
-def _keys(reference: Certificate, name: str, shape: tuple[int, ...], axes: list[Axis], r: int,
-          times: Sequence[int] | None, warnings: list[str]) -> Iterator[tuple[Key, tuple[int, ...]]]:
-    """Each entry's key and index."""
+def _stated_labels(clock: Clock, name: str, roles: dict[str, Axis]) -> dict[str, Sequence[int | None] | None]:
+    """Of the axes that have labels; None for those that mean nothing."""
+    labelled = {role: axis for role, axis in roles.items() if axis.labels is not None}
+    stated: dict[str, Sequence[int | None] | None] = {
+        role: whole_numbers(axis.labels) for role, axis in labelled.items()}
+    timed = [role for role in ("t", "s") if role in labelled]
+    if timed and clock.reference.is_continuous:
+        steps = clock.steps(name, *(labelled[role].labels for role in timed), name=labelled[timed[0]].name)
+        stated.update(zip(timed, steps or [None, None]))
+    return stated
+
+
+def _keys(clock: Clock, name: str, shape: tuple[int, ...], axes: list[Axis], r: int,
+          times: Times) -> Iterator[tuple[Key, tuple[int, ...]]]:
+    """The key and index of each entry, unless it lies between two steps."""
     import numpy
+    reference, warnings = clock.reference, clock.warnings
     timed = ["t"] if isinstance(getattr(reference, name.removesuffix("_err")), OneTime) else ["t", "s"]
     pairs = _pair_roles(reference, shape, axes) if "s" in timed else None
     timed = ["t"] if pairs and "s" not in pairs else timed
     roles = pairs or _by_role(name, axes, timed, shape, warnings)
     length = {role: 1 if axis.number is None else shape[axis.number] for role, axis in roles.items()}
-    usual = _usual_times(reference, name, [length[role] for role in timed], times)
-    labels = {}
+    usual = _usual_steps(clock, name, [length[role] for role in timed], times)
+    labels: dict[str, Any] = {}
+    of_axes = _stated_labels(clock, name, roles)
     for role, axis in roles.items():
-        by_position = usual[:length[role]] if role in timed else list(range(length[role]))
-        stated = None if axis.labels is None else _whole_numbers(axis.labels)
+        by_position = list(usual[:length[role]] if role in timed else range(length[role]))
+        stated = of_axes.get(role)
         if axis.labels is not None and stated is None and length[role] > 1:
             warnings.append(f"the labels of {name} for {role} are not whole numbers, so its entries were "
                             "taken in their order")
@@ -141,6 +153,8 @@ def _keys(reference: Certificate, name: str, shape: tuple[int, ...], axes: list[
     for at in numpy.ndindex(*shape):
         place = {role: labels[role][0 if axis.number is None else at[axis.number]]
                  for role, axis in roles.items()}
+        if None in place.values():
+            continue
         if pairs:
             t, i, j = place["t"], place["site"], place["j"]
             yield Key(t, place.get("s", t), distance_between(reference, i, j), j), at
@@ -153,18 +167,16 @@ def _is_labelled(axes: list[Axis]) -> bool:
     return any(axis.labels is not None or axis.role for axis in axes)
 
 
-def entries_of(reference: Certificate, name: str, values: Any, errors: Any, r: int,
-               times: Sequence[int] | None, warnings: list[str]) -> Entries:
+def entries_of(clock: Clock, name: str, values: Any, errors: Any, r: int, times: Times) -> Entries:
     """Those that are not masked. Errors go with values by their labels if both have any, else by position."""
     import numpy
     array, axes = _content(values, r)
     mask = values.mask if isinstance(values, numpy.ma.MaskedArray) else False
     masked = numpy.broadcast_to(mask, array.shape)
-    keys = [(key, at) for key, at in _keys(reference, name, array.shape, axes, r, times, warnings)
-            if not masked[at]]
+    keys = [(key, at) for key, at in _keys(clock, name, array.shape, axes, r, times) if not masked[at]]
     stderr, error_axes = _content(errors, r)
     if _is_labelled(axes) and _is_labelled(error_axes) and stderr.ndim == array.ndim:
-        where = dict(_keys(reference, f"{name}_err", stderr.shape, error_axes, r, times, warnings))
+        where = dict(_keys(clock, f"{name}_err", stderr.shape, error_axes, r, times))
         try:
             return [(key, array[at], stderr[where[key]]) for key, at in keys]
         except KeyError as lacking:

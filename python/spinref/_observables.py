@@ -220,6 +220,21 @@ class Observables(Result):
         found = sorted({t for rows in self._index.values() for key in rows for t in key[:2] if t is not None})
         return found if "times" in self._stored or not found else list(range(found[-1] + 1))
 
+    @property
+    def is_continuous(self) -> bool:
+        """Whether the model runs in continuous time."""
+        return self._stored.get("update") == "continuous"
+
+    @functools.cached_property
+    def time_step(self) -> Fraction:
+        """The real time of one step. It is 1 in discrete time."""
+        return Fraction(self._keywords["time_step"].read(self._stored.get("time_step", "1")))
+
+    @property
+    def real_times(self) -> list[float]:
+        """`times`, which count steps, times the time step."""
+        return [float(t * self.time_step) for t in self.times]
+
     @functools.cached_property
     def sites(self) -> int:
         """The length of the arrays' last axis for a sample, and 0 for an average."""

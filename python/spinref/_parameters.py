@@ -34,6 +34,7 @@ class Parameters:
                    to the diagonal. It is empty for a chain
     observations   {(sites, t): weights}, with an axis of weights for each site: first +1, then -1
     start_beta     of the start's state, which is `beta` unless there is a quench
+    time_step      the real time of one step, where `update` is "continuous"; else 1
     """
     geometry: str
     sites: int
@@ -52,6 +53,7 @@ class Parameters:
     couplings: NDArray[numpy.float64] = field(default_factory=lambda: _matrix({}, 0))
     observations: Observations = field(default_factory=dict)
     start_beta: float = math.nan
+    time_step: float = 1.0
 
 
 def nearest_float(number: Any) -> float:
@@ -120,4 +122,4 @@ def parameters_of(given: Mapping[str, Any], beta: float, start_beta: float) -> P
         update_probability=nearest_float(model["update_probability"]),
         start=model["start"], rule=model["rule"], update=model["update"], start_beta=start_beta,
         couplings=_matrix(model.get("graph", {}), sites if geometry == "graph" else 0),
-        observations=_observations(model.get("observe", ())))
+        observations=_observations(model.get("observe", ())), time_step=nearest_float(model["time_step"]))

@@ -170,6 +170,9 @@ const setting settings[] = {
          .help = "the arrays of a sample in a .npz, HDF5, netCDF, MAT or JSON file, such as bond=K,field=b"},
         {FOR_COMPARE | FOR_PLOT, SECTION_FILES,
          .help = "its arrays or group in a .npz, HDF5, netCDF, MAT or JSON file, such as run1 or m=mag,stderr=e"}}},
+    {VALUE("time-unit", SETTING_RUN, "UNIT"), .uses = {
+        {FOR_COMPARE | FOR_PLOT, SECTION_FILES, .help = "in continuous time, whether its times count steps or are real times",
+         .choices = WORDS("steps", "real")}}},
     {VALUE("stderr-file", SETTING_RUN, "FILE"), .uses = {
         {FOR_COMPARE | FOR_PLOT, SECTION_FILES,
          .help = "the standard errors of its matrix or vector, laid out alike"}}},

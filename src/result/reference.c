@@ -80,6 +80,12 @@ void reference_clear(reference *ref)
     model_clear(&ref->model);
 }
 
+time_grid reference_grid(const reference *ref)
+{
+    return (time_grid){model_is_continuous(&ref->model) ? fmpq_get_d(ref->model.time_step) : 0,
+                       ref->request.tmax};
+}
+
 bool reference_has_sites(const reference *ref)
 {
     return rows_have_sites(&ref->model, &ref->request);

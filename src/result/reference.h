@@ -23,6 +23,8 @@ typedef struct {
 spinref_status reference_init(reference *ref, const spinref_result *result, spinref_error *error);
 void reference_clear(reference *ref);
 
+time_grid reference_grid(const reference *ref);
+
 /* The key of a row of `solve`. False if its first five cells are none. */
 bool result_key(row_key *key, const spinref_result *result, size_t row);
 

@@ -140,6 +140,23 @@ static spinref_status doubt_sites(user_values *list, spinref_error *error)
     return failed ? OUT_OF_MEMORY(error) : SPINREF_OK;
 }
 
+/* In continuous time a response jumps at s = t, and a solver may give either side of that, or their mean. */
+static void pass_over_jumps(user_values *list)
+{
+    size_t kept = 0;
+    bool has_number = false;
+    for (size_t i = 0; i < user_values_count(list); i++) {
+        const user_value *r = user_values_at(list, i);
+        if (observable_is_response(r->key.observable) && r->key.s == r->key.t)
+            has_number |= numeral_sign(user_value_text(list, r)) != 0;
+        else
+            *user_values_at(list, kept++) = *r;
+    }
+    list->items.count = kept;
+    if (has_number)
+        string_list_add(&list->warnings, "the responses at s = t went untested, since they jump there");
+}
+
 spinref_status reference_adopt(reference *ref, user_values *list, spinref_error *error)
 {
     const model *m = &ref->model;
@@ -147,6 +164,10 @@ spinref_status reference_adopt(reference *ref, user_values *list, spinref_error 
                        ref->request.wanted[OBS_Z] || (m->graph && list->wide && !list->wide->refusal.length));
     if (list->refusal.length)
         return REFUSE(error, "%s", text_string(&list->refusal));
+    if (model_is_continuous(m))
+        pass_over_jumps(list);
+    if (user_values_failed(list))
+        return OUT_OF_MEMORY(error);
     bool names_sites = false, has_averages = false;
     for (size_t i = 0; i < user_values_count(list); i++) {
         const row_key *key = &user_values_at(list, i)->key;

@@ -11,8 +11,15 @@ typedef struct {
     size_t value, error; /* into the list's strings */
 } user_value;
 
-/* Start from {0}. */
+/* The times of a certificate. */
+typedef struct {
+    double step; /* in continuous time; else 0 */
+    slong last;  /* in steps */
+} time_grid;
+
+/* Start from {0}, or from the grid alone. */
 typedef struct user_values {
+    time_grid grid;
     item_list items;
     text strings;
     text form;               /* how the file was understood, in words */

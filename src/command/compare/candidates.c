@@ -33,7 +33,7 @@ typedef struct {
     double seconds_left;
     text unchanged; /* the certificate's model */
     prediction certified, own, before;
-    bool *is_spent; /* for each slip: it changes nothing, or fits alone, so it is in no pair */
+    bool *is_spent; /* for each slip: it is out of scope, changes nothing or fits alone, so is in no pair */
 } search;
 
 /* The more there was to choose from, the sharper a fit must be. Many estimates make up for some of that. */
@@ -253,10 +253,11 @@ static slip_rank rank_of(const slip *p)
 
 static spinref_status try_singles(search *s, slip_rank rank)
 {
+    const model *m = &s->evidence->comparison->reference->model;
     const bool fitted = rank == FITTED;
     spinref_status status = SPINREF_OK;
     for (const slip *p = slips; !status && p < slips + slip_count; p++) {
-        if (rank_of(p) != rank || (fitted && is_covered(s->found, p)))
+        if (rank_of(p) != rank || !slip_is_in_scope(p, m) || (fitted && is_covered(s->found, p)))
             continue;
         if (!goes_on(s))
             s->found->untried++;
@@ -349,6 +350,8 @@ static spinref_status prepare(search *s)
         !(s->certified.rows && s->own.rows && s->before.rows && s->is_spent && mistake_write(&v, 0)))
         status = OUT_OF_MEMORY(&c->job->error);
     if (!status) {
+        for (size_t i = 0; i < slip_count; i++)
+            s->is_spent[i] = !slip_is_in_scope(slips + i, &c->reference->model);
         text_add_mistake(&s->unchanged, &v);
         status = predict_certified(&s->certified, &v, s->request, &s->seconds_left);
         if (status)

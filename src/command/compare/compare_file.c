@@ -1,3 +1,5 @@
+#include <string.h>
+
 #include "base/float_state.h"
 #include "command/compare/compare.h"
 #include "io/read/user_file.h"
@@ -17,6 +19,21 @@ static spinref_status try_other_reading(spinref_result *report, spinref_job *job
     }
     spinref_result_free(other);
     return status == SPINREF_BAD_INPUT ? SPINREF_OK : status;
+}
+
+/* Only in continuous time does the reader need the grid. A certificate that is none is refused later. */
+static user_values values_for(const spinref_result *certificate)
+{
+    user_values list = {0};
+    const char *update = certificate ? job_get(certificate->job, "update") : NULL;
+    if (!update || strcmp(update, "continuous") != 0)
+        return list;
+    reference ref;
+    spinref_error ignored;
+    if (!reference_init(&ref, certificate, &ignored))
+        list.grid = reference_grid(&ref);
+    reference_clear(&ref);
+    return list;
 }
 
 /* `status` is that of reading the list, which is cleared. */
@@ -41,7 +58,7 @@ spinref_status spinref_compare(spinref_job *job, const spinref_result *certifica
                                spinref_result **result)
 {
     IN_STANDARD_FLOAT_STATE;
-    user_values list = {0};
+    user_values list = values_for(certificate);
     spinref_status status = user_file_read(&list, path, job);
     return compare_and_clear(job, certificate, &list, status, path, result);
 }
@@ -50,7 +67,7 @@ spinref_status spinref_compare_memory(spinref_job *job, const spinref_result *ce
                                       size_t size, spinref_result **result)
 {
     IN_STANDARD_FLOAT_STATE;
-    user_values list = {0};
+    user_values list = values_for(certificate);
     spinref_status status = user_file_read_memory(&list, bytes, size, job);
     return compare_and_clear(job, certificate, &list, status, "-", result);
 }

@@ -20,6 +20,7 @@ spinref_status mistake_init(mistaken_model *v, const reference *original, spinre
     *v = (mistaken_model){.original = original,
                           .job = job_for_stored(original->result->job, caller),
                           .field_factor = 1,
+                          .density = 1,
                           .observed_until = observations_end(&m->observations)};
     model_init(&v->model);
     model_copy_setting(&v->model, m);
@@ -166,6 +167,7 @@ bool mistake_write(mistaken_model *v, slong copies)
     write_list(&e, "drive", m->drive, m->period, m->period);
     write_list(&e, "self-coupling", m->self_coupling, 1, 1);
     write_list(&e, "update-probability", m->update_probability, 1, 1);
+    write_list(&e, "time-step", m->time_step, 1, 1);
     text_clear(&e.value);
     return !e.failed;
 }

@@ -21,6 +21,7 @@ typedef struct {
     model model;
     spinref_job *job;
     double field_factor; /* by which beta times a field has changed */
+    double density;      /* what turns a response into one per unit of the certificate's time */
     special_model special;
     bool is_unquenched;   /* the start has the temperature of the dynamics */
     slong observed_until; /* later observations are left out */

@@ -254,9 +254,11 @@ bool needs_stand_in(const mistaken_model *v)
            (mistake_chooses(v, "update", "ordered") || mistake_chooses(v, "update", "random"));
 }
 
-spinref_status predict(prediction *p, mistaken_model *v, mistake_request q, slong least, double *seconds_left)
+static spinref_status predict_per_step(prediction *p, mistaken_model *v, mistake_request q, slong least,
+                                       double *seconds_left)
 {
-    const bool is_in_turn = !mistake_chooses(v, "update", "parallel");
+    const bool is_in_turn =
+        !mistake_chooses(v, "update", "parallel") && !mistake_chooses(v, "update", "continuous");
     blank(p, v, seconds_left);
     q.wanted[OBS_M] = true;
     for (observable o = 0; is_in_turn && o < OBS_COUNT; o++)
@@ -265,7 +267,7 @@ spinref_status predict(prediction *p, mistaken_model *v, mistake_request q, slon
     if (v->special == FILTERED)
         return predict_filtered(p, v, q, least, seconds_left);
     if (v->special == ANNEALED) {
-        if (!is_in_turn && mistake_chooses(v, "rule", "heat-bath") &&
+        if (mistake_chooses(v, "update", "parallel") && mistake_chooses(v, "rule", "heat-bath") &&
             fmpq_is_one(v->model.update_probability))
             predict_annealed(p, v, q, seconds_left);
         return SPINREF_OK;
@@ -282,5 +284,16 @@ spinref_status predict(prediction *p, mistaken_model *v, mistake_request q, slon
         take(p, v->original, &solved.reference, 0, 0);
     p->is_too_costly = solved.is_too_costly;
     solved_mistake_clear(&solved);
+    return status;
+}
+
+spinref_status predict(prediction *p, mistaken_model *v, mistake_request q, slong least, double *seconds_left)
+{
+    const spinref_status status = predict_per_step(p, v, q, least, seconds_left);
+    for (const keyed_row *r = v->original->rows; r < v->original->rows + v->original->count; r++)
+        if (observable_is_response(r->key.observable)) {
+            p->rows[r->row].value *= v->density;
+            p->rows[r->row].radius *= v->density;
+        }
     return status;
 }

@@ -56,7 +56,9 @@ static void describe_failure(text *t, findings *f, const user_value *r)
         text_add(t, "; the reference is ");
         add_number(t, reference_cell(c->reference, (size_t)row, COLUMN_VALUE));
     } else if (key_is_acausal(&r->key)) {
-        text_add(t, "; it must be 0, since the field at s first acts on the spins at s + 1");
+        text_format(t, "; it must be 0, since the field at s %s",
+                    model_is_continuous(&c->reference->model) ? "does not act on earlier spins"
+                                                              : "first acts on the spins at s + 1");
     }
     if (f->judgement.outcome == DIFFERS && isfinite(f->judgement.sigmas)) {
         text_add(t, ", ");

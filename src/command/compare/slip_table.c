@@ -582,13 +582,67 @@ static bool count_updates(mistaken_model *v, const fmpq_t amount)
            !v->model.observations.count;
 }
 
+/* At a higher rate the same times lie further on, and a response is denser. */
+static bool scale_rate(mistaken_model *v, const fmpq_t factor)
+{
+    scale(v->model.time_step, 1, factor);
+    v->density *= fmpq_get_d(factor);
+    return true;
+}
+
+static bool scale_rate_by_power(mistaken_model *v, const fmpq_t base, const fmpq_t power)
+{
+    fmpq_t factor;
+    fmpq_init(factor);
+    fmpq_pow_si(factor, base, whole(power));
+    scale_rate(v, factor);
+    fmpq_clear(factor);
+    return true;
+}
+
+static bool scale_rate_by_sites(mistaken_model *v, const fmpq_t power)
+{
+    const fmpq sites = {v->model.sites, 1};
+    return !model_is_infinite(&v->model) && scale_rate_by_power(v, &sites, power);
+}
+
+/* Only the labels are wrong, so a response keeps its size. */
+static bool misread_times(mistaken_model *v, const fmpq_t power)
+{
+    const double density = v->density;
+    scale_rate_by_power(v, v->original->model.time_step, power);
+    v->density = density;
+    return true;
+}
+
+static bool take_euler_steps(mistaken_model *v, const fmpq_t one)
+{
+    model *m = &v->model;
+    const bool is_short = fmpq_cmp(m->time_step, one) < 0;
+    scale(m->update_probability, 1, m->time_step);
+    v->density /= fmpq_get_d(m->time_step);
+    fmpq_one(m->time_step);
+    return is_short;
+}
+
+static bool draws_sites(mistaken_model *v, const fmpq_t amount)
+{
+    (void)amount;
+    return v->original->model.update == UPDATE_RANDOM;
+}
+
 static const char the_rule[] = "the rule is W = 1/(1 + exp(-2 beta sigma h))",
                   the_bonds[] = "it joins k and k + 1", the_drive[] = "the step from t to t + 1 feels d(t)",
                   a_sweep[] = "if spins were updated in place, in some kind of sweep",
-                  the_kick[] = "it acts in the step from s to s + 1";
+                  the_kick[] = "it acts in the step from s to s + 1",
+                  the_rate[] =
+                      "each spin is updated at the rate 1, and then flips with the rule's probability",
+                  the_unit[] = "name their column time or step, or give --time-unit";
 
 #define SETS(name, value) .setting = (name), .choice = (value)
 #define COMMON .is_common = true
+#define DISCRETE .scope = IN_DISCRETE_TIME
+#define CONTINUOUS .scope = IN_CONTINUOUS_TIME
 #define FITTED(start, low, high) .fitting = FITTED_AMOUNT, .amount = (start), .least = (low), .most = (high)
 
 /* Two slips together act in this order, and so fitted values come last of those that need no solving. */
@@ -597,7 +651,7 @@ const slip slips[] = {
      .relabel = shift_time, .amount = -1},
     {"with time shifted by one, as if the file's t = 0 is the state after the first step",
      .relabel = shift_time, .amount = 1},
-    {"if each step of the file were two steps", .relabel = stretch_time, .amount = 2},
+    {"if each step of the file were two steps", .relabel = stretch_time, .amount = 2, DISCRETE},
     {"with sites shifted by one, as if the file counts sites from 1", "the first site is 0",
      .relabel = count_sites_from_one},
     {"with time and sites shifted by one, as if the file counts both from 1", .relabel = count_sites_from_one,
@@ -612,10 +666,10 @@ const slip slips[] = {
     {"with t and s exchanged", "in a response, t is the time of the spin and s that of the field",
      .relabel = exchange_times},
     {"if the field at s acted in the step that ends at s", the_kick, .relabel = shift_field_time,
-     .amount = -1},
-    {"if the field at s acted one step later", the_kick, .relabel = shift_field_time, .amount = 1},
-    {"if a response were that of the spin at t + 1", .relabel = shift_spin_time, .amount = 1},
-    {"if a response were that of the spin at t - 1", .relabel = shift_spin_time, .amount = -1},
+     .amount = -1, DISCRETE},
+    {"if the field at s acted one step later", the_kick, .relabel = shift_field_time, .amount = 1, DISCRETE},
+    {"if a response were that of the spin at t + 1", .relabel = shift_spin_time, .amount = 1, DISCRETE},
+    {"if a response were that of the spin at t - 1", .relabel = shift_spin_time, .amount = -1, DISCRETE},
     {"if the values were those of site 0, not averages over the sites", "add a column 'site'",
      .relabel = take_site},
 
@@ -637,6 +691,18 @@ const slip slips[] = {
     {"if the file held half the values", .convert = scale_value, .amount = 0.5},
     {"with a constant factor", .fitting = FITTED_FACTOR},
     {"with a factor and an offset", .fitting = FITTED_LINE},
+
+    {"at twice the rate", the_rate, .edit = scale_rate, .amount = 2, COMMON, CONTINUOUS},
+    {"at half the rate", the_rate, .edit = scale_rate, .amount = 0.5, COMMON, CONTINUOUS},
+    {"at the rate 1/N, as if one of the N spins were updated in a unit of time", the_rate,
+     .edit = scale_rate_by_sites, .amount = -1, COMMON, CONTINUOUS},
+    {"at N times the rate", the_rate, .edit = scale_rate_by_sites, .amount = 1, CONTINUOUS},
+    {"if the times that were read as real counted steps", the_unit, .edit = misread_times, .amount = 1,
+     CONTINUOUS},
+    {"if each step lasted the time 1", "is --time-step left out, or are the times real?",
+     .edit = misread_times, .amount = -1, CONTINUOUS},
+    {"with the rate multiplied by", the_rate, .edit = scale_rate, .akin = scale_rate_by_sites,
+     FITTED(0.875, 0, 64), CONTINUOUS},
 
     {"at half the beta", the_rule, .edit = scale_beta, .amount = 0.5, COMMON},
     {"at twice the beta", the_rule, .edit = scale_beta, .amount = 2, COMMON},
@@ -722,14 +788,19 @@ const slip slips[] = {
 
     {"if spins were updated in place, at random (--update random)", SETS("update", "random"), COMMON},
     {"if one update of a random site were counted as a whole time step", "a step has one for each site",
-     SETS("update", "random"), .edit = count_updates, COMMON},
+     SETS("update", "random"), .edit = count_updates, COMMON, DISCRETE},
     {"without lazy updates (--update-probability 1)", .edit = set_update_probability, .amount = 1},
     {"with lazy or damped updates, of --update-probability 1/2", .edit = set_update_probability,
-     .amount = 0.5},
+     .amount = 0.5, DISCRETE},
     {"if --update-probability were a damping, the probability of staying", "it is that of following the rule",
      .edit = take_probability_for_damping, .amount = 1, COMMON},
     {"with lazy or damped updates, of --update-probability", .edit = set_update_probability,
-     .akin = take_probability_for_damping, FITTED(0.875, 0, 1)},
+     .akin = take_probability_for_damping, FITTED(0.875, 0, 1), DISCRETE},
+    {"in continuous time (--update continuous)", "--update random has exactly N updates in a step",
+     SETS("update", "continuous"), .edit = draws_sites, DISCRETE},
+    {"in discrete steps, with all spins at once and the time step as --update-probability",
+     "that is right only as the step goes to 0", SETS("update", "parallel"), .edit = take_euler_steps,
+     .amount = 1, COMMON, CONTINUOUS},
 
     {"from Gibbs' state (--start gibbs), not Peretto's", "updates at once do not keep Gibbs' state",
      .edit = start_from_gibbs, COMMON},

@@ -12,6 +12,8 @@ typedef enum {
     FITTED_LINE    /* a x + b, likewise */
 } fitting;
 
+typedef enum { IN_ANY_TIME, IN_DISCRETE_TIME, IN_CONTINUOUS_TIME } slip_scope;
+
 typedef struct {
     const char *words;  /* follow "it would agree"; a fitted amount follows them */
     const char *advice; /* is added if no other slip fits; or NULL */
@@ -30,7 +32,8 @@ typedef struct {
     double least, most;
     bool (*akin)(mistaken_model *v,
                  const fmpq_t amount); /* another edit that a fitted one would only repeat */
-    bool is_common; /* of a slip of the model: it is tried early, and together with other such */
+    bool is_common;   /* of a slip of the model: it is tried early, and together with other such */
+    slip_scope scope; /* the certificates against which it is tried */
 } slip;
 
 extern const slip slips[];
@@ -39,6 +42,11 @@ extern const size_t slip_count;
 static inline bool slip_changes_model(const slip *s)
 {
     return s->setting || s->edit;
+}
+
+static inline bool slip_is_in_scope(const slip *s, const model *m)
+{
+    return s->scope != (model_is_continuous(m) ? IN_DISCRETE_TIME : IN_CONTINUOUS_TIME);
 }
 
 /* `amount` is the slip's own, or a fitted one. False if the slip cannot have happened, or if memory ran out.

@@ -9,7 +9,7 @@ static const double least_error = 1e-300, greatest_error = 1e3;
 
 bool is_in_sight(const point *p, const figure *f, panel_kind panel)
 {
-    double spin = 1.5, response = 2.0 * (double)f->view.reference->request.tmax + 2;
+    double spin = 1.5, response = 2.0 * (double)f->view.reference->request.tmax * view_step(&f->view) + 2;
     if (panel == PANEL_RESPONSE)
         return fabs(p->x) <= spin && fabs(p->y) <= response;
     return !panel_shows_values(panel) || fabs(p->y) <= spin;
@@ -67,6 +67,11 @@ static void set_range(text *script, char axis, axis_range e, bool logarithmic)
     text_add(script, "]\n");
 }
 
+static bool shows_time(panel_kind panel)
+{
+    return panel != PANEL_AGEING && panel != PANEL_RESPONSE;
+}
+
 static void set_labels(text *script, const figure *f, panel_kind panel)
 {
     static const char *const x_labels[] = {"t", "t", "t / s", "C(t, s)", "t", "t"};
@@ -76,7 +81,11 @@ static void set_labels(text *script, const figure *f, panel_kind panel)
                                            "TG(t, s+1) + TG(t, s+3) + ...",
                                            "worst error (dashed: its limit)",
                                            "correct digits, worst row"};
-    text_format(script, "set xlabel '%s'\nset ylabel '%s", x_labels[panel], y_labels[panel]);
+    const bool is_continuous = view_is_continuous(&f->view);
+    text_format(script, "set xlabel '%s%s'\nset ylabel '%s",
+                is_continuous && shows_time(panel) ? "real time " : "", x_labels[panel],
+                is_continuous && panel == PANEL_RESPONSE ? "TG integrated from s to t, by midpoints"
+                                                         : y_labels[panel]);
     if (panel_shows_values(panel) && f->view.site == NO_SITE)
         text_add(script, ",  site average");
     else if (panel_shows_values(panel) && reference_has_sites(f->view.reference))
@@ -97,7 +106,7 @@ axis_range set_axes(text *script, const figure *f, panel_kind panel)
     if (panel == PANEL_RESPONSE && f->view.distance == 0)
         x.high = 1;
     bool logarithmic = panel == PANEL_AGEING && x.high > 20;
-    bool few_times = panel != PANEL_AGEING && panel != PANEL_RESPONSE && x.high - x.low < 8;
+    bool few_times = shows_time(panel) && !view_is_continuous(&f->view) && x.high - x.low < 8;
     y = panel == PANEL_ERROR ? whole_decades(y) : with_margin(y, false);
     set_range(script, 'x', with_margin(x, logarithmic), logarithmic);
     set_range(script, 'y', y, panel == PANEL_ERROR);

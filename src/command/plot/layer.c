@@ -16,10 +16,10 @@ static void add_point(item_list *points, point p)
     item_list_add(points, &p, sizeof p);
 }
 
-/* The two parities of t - s lie on different sublattices, and so on different curves. */
-static int32_t curve_of(int32_t time, int32_t t, int32_t s)
+/* In discrete time the two parities of t - s lie on different sublattices, and so on different curves. */
+static int32_t curve_of(const plot_view *view, int32_t time, int32_t t, int32_t s)
 {
-    return 2 * time + (t - s) % 2;
+    return 2 * time + (view_is_continuous(view) ? 0 : (t - s) % 2);
 }
 
 static int compare_along_curves(const void *first, const void *second)
@@ -56,19 +56,22 @@ static double value_of(const row_list *list, observable o, int32_t t, int32_t s)
     return found ? found->value : NAN;
 }
 
-/* C(t, s) against TG(t, s + 1) + TG(t, s + 3) + ..., for as far back from t as the rows reach. */
-static void add_response(item_list *points, const row_list *list, int32_t t, bool is_odd)
+/* C(t, s) against TG(t, s + 1) + TG(t, s + 3) + ..., for as far back from t as the rows reach. In continuous
+   time that sum, times two steps, is the midpoint rule for the integral. */
+static void add_response(item_list *points, const plot_view *view, const row_list *list, int32_t t,
+                         bool is_odd)
 {
+    const double width = view_is_continuous(view) ? 2 * view_step(view) : 1;
     double sum = 0;
     for (int32_t s = t - (is_odd ? 3 : 2); s >= 0; s -= 2) {
         double response = value_of(list, OBS_TG, t, s + 1), correlation = value_of(list, OBS_C, t, s);
         if (isnan(response) && list->beta > 0)
             response = value_of(list, OBS_G, t, s + 1) / list->beta;
-        sum += response;
+        sum += width * response;
         if (!isfinite(sum))
             return;
         if (!isnan(correlation))
-            add_point(points, (point){correlation, sum, 0, curve_of(t, t, s)});
+            add_point(points, (point){correlation, sum, 0, curve_of(view, t, t, s)});
     }
 }
 
@@ -87,6 +90,8 @@ static double finite_beta(const temperature *t)
 static bool colours_differ(const plot_view *view)
 {
     const model *m = &view->reference->model;
+    if (model_is_continuous(m))
+        return false;
     if (!m->graph)
         return view->distance % 2;
     const slong partner = view->site + view->distance;
@@ -104,14 +109,15 @@ static bool add_panels(plot_layer *layer, const plot_view *view, item_list *rows
         const number_row *row = list.rows + i;
         row_key key = row->key;
         if (key.observable == OBS_M)
-            add_point(layer->series[PANEL_M], (point){key.t, row->value, row->error, 0});
+            add_point(layer->series[PANEL_M], (point){key.t * view_step(view), row->value, row->error, 0});
         else if (key.observable == OBS_C && key.s == 0)
-            add_point(layer->series[PANEL_OVERLAP], (point){key.t, row->value, row->error, 0});
+            add_point(layer->series[PANEL_OVERLAP],
+                      (point){key.t * view_step(view), row->value, row->error, 0});
         else if (key.observable == OBS_C)
-            add_point(layer->series[PANEL_AGEING],
-                      (point){(double)key.t / key.s, row->value, row->error, curve_of(key.s, key.t, key.s)});
+            add_point(layer->series[PANEL_AGEING], (point){(double)key.t / key.s, row->value, row->error,
+                                                           curve_of(view, key.s, key.t, key.s)});
         if (i == 0 || key.t != row[-1].key.t)
-            add_response(layer->series[PANEL_RESPONSE], &list, key.t, colours_differ(view));
+            add_response(layer->series[PANEL_RESPONSE], view, &list, key.t, colours_differ(view));
     }
     bool failed = rows->failed;
     for (panel_kind panel = 0; panel_shows_values(panel); panel++) {
@@ -170,9 +176,10 @@ static void find_worst(worst_rows *worst, size_t times, const reference *ref, co
     judgement_clear(&j);
 }
 
-static bool add_accuracy(plot_layer *layer, const reference *ref, const user_values *list,
+static bool add_accuracy(plot_layer *layer, const plot_view *view, const user_values *list,
                          const criterion *test)
 {
+    const reference *ref = view->reference;
     size_t times = (size_t)ref->request.tmax + 1;
     worst_rows *worst = calloc(OBS_COUNT * times, sizeof *worst);
     if (!worst)
@@ -186,9 +193,9 @@ static bool add_accuracy(plot_layer *layer, const reference *ref, const user_val
         for (size_t t = 0; t < times; t++) {
             const worst_rows *w = worst + o * times + t;
             if (!isnan(w->digits))
-                add_point(digits, (point){(double)t, w->digits, 0, 0});
+                add_point(digits, (point){(double)t * view_step(view), w->digits, 0, 0});
             if (!isnan(w->severity))
-                add_point(errors, (point){(double)t, w->error, w->limit, 0});
+                add_point(errors, (point){(double)t * view_step(view), w->error, w->limit, 0});
         }
         failed |= digits->failed || errors->failed;
     }
@@ -206,7 +213,7 @@ bool layer_from_user_values(plot_layer *layer, const plot_view *view, const user
         layer->has_errors |= *user_value_error(list, r) != '\0';
     }
     layer->has_errors |= test->sizes_errors;
-    return add_panels(layer, view, &rows) && add_accuracy(layer, view->reference, list, test);
+    return add_panels(layer, view, &rows) && add_accuracy(layer, view, list, test);
 }
 
 bool layer_shows(const plot_layer *layer, panel_kind panel)

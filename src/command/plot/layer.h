@@ -8,7 +8,7 @@
 typedef struct {
     double x, y;
     double error;  /* a standard error; in the error panel, the greatest y that passes */
-    int32_t curve; /* twice the s of `ageing` or the t of `response`, plus the parity of t - s */
+    int32_t curve; /* twice the s of `ageing` or the t of `response`, in steps, plus the sublattice */
 } point;
 
 /* The certificate, or one of the user's files. Start from {0}. */
@@ -23,6 +23,17 @@ typedef struct {
     const reference *reference;
     slong site, distance; /* the site is NO_SITE for an average */
 } plot_view;
+
+/* The real time of one step. */
+static inline double view_step(const plot_view *view)
+{
+    return fmpq_get_d(view->reference->model.time_step);
+}
+
+static inline bool view_is_continuous(const plot_view *view)
+{
+    return model_is_continuous(&view->reference->model);
+}
 
 /* These return false when out of memory. */
 bool layer_from_certificate(plot_layer *layer, const plot_view *view);

@@ -182,6 +182,7 @@ static spinref_status read_layers(figure *f, reference *ref, const char *const *
     f->layers->label = "certified";
     spinref_status status = SPINREF_OK;
     for (size_t i = 0; !status && i < count; i++) {
+        lists[i].grid = reference_grid(ref);
         status = user_file_read(lists + i, files[i], job);
         if (!status)
             status = reference_adopt(ref, lists + i, &job->error);

@@ -38,13 +38,19 @@ typedef struct {
     int blocks;
 } drawing;
 
+static double time_of_curve(const drawing *d, int steps)
+{
+    return steps * view_step(&d->figure->view);
+}
+
 static void add_row(drawing *d, const point *p)
 {
     const bool is_error = d->panel == PANEL_ERROR;
     gnuplot_add_number(d->script, p->x);
     gnuplot_add_number(d->script, is_error ? fmin(fmax(p->y, d->y.low), d->y.high) : p->y);
     gnuplot_add_number(d->script, is_error ? fmin(fmax(p->error, d->y.low), d->y.high) : fmin(p->error, 1));
-    text_format(d->script, " %d\n", p->curve / 2);
+    gnuplot_add_number(d->script, time_of_curve(d, p->curve / 2));
+    text_add(d->script, "\n");
 }
 
 /* Writes a data block, with a blank line between curves. Returns its number, or -1 if nothing is in sight. */
@@ -79,9 +85,13 @@ static void draw_curves(drawing *d, const item_list *points, int block, bool man
 {
     const int first = point_at(points, 0)->curve / 2;
     const int last = FLINT_MAX(point_at(points, points->count - 1)->curve / 2, first + 1);
-    text_format(d->script,
-                "set colorbox\nset cbrange [%d : %d]\nset cbtics %s\nset cblabel '%s' norotate offset 1\n",
-                first, last, last - first < 8 ? "1" : "auto", d->panel == PANEL_AGEING ? "s" : "t");
+    text_add(d->script, "set colorbox\nset cbrange [");
+    gnuplot_add_number(d->script, time_of_curve(d, first));
+    text_add(d->script, " :");
+    gnuplot_add_number(d->script, time_of_curve(d, last));
+    text_format(d->script, "]\nset cbtics %s\nset cblabel '%s' norotate offset 1\n",
+                last - first < 8 && !view_is_continuous(&d->figure->view) ? "1" : "auto",
+                d->panel == PANEL_AGEING ? "s" : "t");
     text_format(&d->command,
                 ", $points%d using 1:2:4 with linespoints palette pointtype %d pointsize %s notitle", block,
                 many ? DISC : CIRCLE, many ? "0.3" : "1.3");
@@ -139,12 +149,17 @@ static void draw_accuracy(drawing *d, const plot_layer *layer, observable o, con
     text_clear(&label);
 }
 
+static bool has_equilibrium(const model *m)
+{
+    return model_is_continuous(m) ? dynamics_has(m, SYMMETRIC_BONDS | CONSTANT_IN_TIME)
+                                  : dynamics_has(m, DETAILED_BALANCE);
+}
+
 static void draw_panel(text *script, const figure *f, panel_kind panel)
 {
     drawing d = {.figure = f, .panel = panel, .y = set_axes(script, f, panel), .script = script};
     text_add(script, "unset colorbox\n");
-    if (panel == PANEL_RESPONSE && f->view.distance == 0 &&
-        dynamics_has(&f->view.reference->model, DETAILED_BALANCE))
+    if (panel == PANEL_RESPONSE && f->view.distance == 0 && has_equilibrium(&f->view.reference->model))
         text_add(&d.command, ", 1 - x linecolor rgb '#808080' dashtype 2 title 'equilibrium'");
     /* Each observable of each file has its colour, the same in both panels that part them. */
     size_t curves = 0;

@@ -13,13 +13,14 @@ typedef struct {
     text path;       /* of the member in hand */
 } document;
 
-static void read_notes(table *t, cursor *c)
+/* Reads one member of an object. */
+static void read_fact(table *t, cursor *c, const char *name, void (*state)(table *t, const char *cell))
 {
     for (cursor_enter(c, '{'); cursor_member(c);) {
-        if (!cursor_name_is(c, "sample-size"))
+        if (!cursor_name_is(c, name))
             cursor_skip(c);
         else if (cursor_scalar(c))
-            table_state_sample_size(t, text_string(&c->value));
+            state(t, text_string(&c->value));
     }
 }
 
@@ -105,7 +106,10 @@ static bool read_members(document *d)
         } else if (cursor_name_is(c, "version") && is_ours) {
             cursor_version(c, JSON_FORMAT_VERSION);
         } else if (cursor_name_is(c, "notes") && cursor_peek(c) == '{') {
-            read_notes(d->table, c);
+            read_fact(d->table, c, "sample-size", table_state_sample_size);
+        } else if (cursor_name_is(c, "model") && is_ours && cursor_peek(c) == '{') {
+            table_state_own_step(d->table, "1");
+            read_fact(d->table, c, "time-step", table_state_own_step);
         } else if (cursor_name_is(c, "schema") && cursor_peek(c) == '{') {
             cursor_skip(c); /* pandas' description of its table */
         } else {

@@ -3,7 +3,7 @@
 #define SPINREF_IO_READ_READING_H
 
 #include "io/read/table.h"
-#include "result/user_values.h"
+#include "io/read/time_labels.h"
 
 typedef struct {
     const char *question; /* as "the first line may be ..." */
@@ -17,6 +17,7 @@ typedef struct {
     bool is_second;
     bool is_wide;       /* whether it knows Z, and j as the site of the earlier spin */
     name_list untested; /* columns and arrays that were passed over */
+    time_labels *times; /* NULL in discrete time */
 } reading;
 
 extern const doubt doubt_pandas_header, doubt_row_names, doubt_index_from_one;

@@ -1,5 +1,6 @@
 #include "io/read/table.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "base/limits.h"
@@ -119,6 +120,20 @@ void table_end_row(table *t, size_t line)
     source_check(t->in, t->rows.failed || t->cells.bytes.failed);
 }
 
+static double number_in(const char *cell)
+{
+    text numeral = {0};
+    const double number =
+        number_text_read(&numeral, cell) == NUMBER_FINITE ? numeral_double(text_string(&numeral)) : NAN;
+    text_clear(&numeral);
+    return number;
+}
+
+void table_state_own_step(table *t, const char *cell)
+{
+    t->own_step = fmax(number_in(cell), 0);
+}
+
 void table_state_sample_size(table *t, const char *cell)
 {
     slong size = 0;
@@ -196,6 +211,20 @@ bool is_index_cell(slong *index, const char *cell)
                  numeral_integer(index, text_string(&e.value), LIMIT_INDEX) && *index >= 0;
     estimate_clear(&e);
     return found;
+}
+
+bool table_has_real_times(const table *t, size_t row, size_t column, bool along_row)
+{
+    const size_t length = along_row ? table_filled_width(t, row) - column : table_height(t) - row;
+    double last = 0, step = 0;
+    bool rises = t->kind->has_real_times && length > 2;
+    for (size_t i = 0; rises && i < length; i++) {
+        const double time = number_in(table_cell(t, row + (along_row ? 0 : i), column + (along_row ? i : 0)));
+        step = i == 1 ? time - last : step;
+        rises = i ? step > 0 && fabs(time - last - step) < step / 200 : time >= 0;
+        last = time;
+    }
+    return rises;
 }
 
 bool table_has_numbered_columns(const table *t, size_t left)

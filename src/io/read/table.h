@@ -31,6 +31,7 @@ typedef struct {
     size_t most_rows;
     const char *given_names; /* a list of more that it knows where the user gives them, or NULL */
     const char *spare;       /* the name of an array that is read too if it can be, or NULL */
+    bool has_real_times;     /* so that an index need not be whole numbers */
 } table_kind;
 
 static inline bool is_given_name(const table_kind *kind, const char *name)
@@ -53,6 +54,7 @@ typedef struct {
                       else 0 */
     string_list axes;   /* their names, if the file has any */
     double sample_size; /* if a comment or note states it, or 0 */
+    double own_step;    /* the time step of a result that spinref wrote, or 0 */
 
     char separator;        /* of a text file, or 0 */
     bool has_quoted_index; /* its first row begins with a cell in quotes, as R's do, and ends without */
@@ -91,6 +93,9 @@ number_kind table_number(table *t, size_t row, size_t column, text *numeral);
 /* Whether the cell is a whole number from 0 to LIMIT_INDEX. */
 bool is_index_cell(slong *index, const char *cell);
 
+/* Whether three or more real times rise in equal steps from this cell, along its row or down its column. */
+bool table_has_real_times(const table *t, size_t row, size_t column, bool along_row);
+
 /* Whether the first row is 0, 1, 2, ..., as pandas heads columns that have no names. With `left` 1, they
    follow the empty corner above its index. */
 bool table_has_numbered_columns(const table *t, size_t left);
@@ -111,6 +116,7 @@ size_t table_axis_length(const table *t, size_t axis);
 void table_add_cell(table *t, const char *cell);
 void table_end_row(table *t, size_t line);
 void table_state_sample_size(table *t, const char *cell);
+void table_state_own_step(table *t, const char *cell);
 
 /* Refuses a table of this size before it is made, if it is beyond the limits. */
 spinref_status table_expect(table *t, double rows, double columns);

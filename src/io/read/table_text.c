@@ -124,12 +124,25 @@ static void hold(reader *r, const char *line, held_line facts)
     source_check(r->table->in, r->held.failed || r->held_text.bytes.failed);
 }
 
+/* spinref's own results begin with their command. */
+static void read_command(reader *r, const char *comment)
+{
+    split(r, comment, ' ');
+    if (r->cells.count < 2 || strcmp(string_list_at(&r->cells, 0), "spinref") != 0 ||
+        !is_listed(string_list_at(&r->cells, 1), "solve simulate"))
+        return;
+    const slong flag = string_list_find(&r->cells, "--time-step");
+    table_state_own_step(r->table, flag < 0 ? "1" : string_list_at(&r->cells, (size_t)flag + 1));
+}
+
 /* A comment matters if it may be the header, as "# t m" or "# columns: t, m". */
 static bool hold_comment(reader *r, const char *comment, size_t number)
 {
     static const char label[] = "sample-size: ";
     if (strncmp(comment, label, strlen(label)) == 0)
         table_state_sample_size(r->table, comment + strlen(label));
+    if (r->table->kind->has_real_times && !r->table->own_step)
+        read_command(r, comment);
     const char *colon = strchr(comment, ':'), *names = colon ? colon + 1 : comment;
     split(r, names, guess_separator(names));
     census found = take_census(r);

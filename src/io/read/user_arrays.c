@@ -120,6 +120,8 @@ static void read_one_matrix(reader *r, item *it, observable o)
                           .observable = o,
                           .site = has_sites ? NO_SITE : scalar_key(r, ROLE_SITE, NO_SITE),
                           .r = has_sites ? 0 : scalar_key(r, ROLE_R, 0)};
+    if (times && r->reading->times)
+        r->reading->times->named = time_unit_named(times->array->label);
     it->is_used = true;
     r->set->in->array = it->array->name;
     if (!r->set->in->status)

@@ -127,6 +127,14 @@ file_column column_named(const char *name)
     return c;
 }
 
+time_unit time_unit_named(const char *name)
+{
+    const folded_name folded = fold(name);
+    if (strstr(folded.stem, "step") || strstr(folded.stem, "iter") || strstr(folded.brackets, "step"))
+        return TIMES_IN_STEPS;
+    return strcmp(folded.stem, "time") == 0 ? TIMES_ARE_REAL : TIMES_UNSTATED;
+}
+
 file_column column_read_as(const char *name, bool is_wide)
 {
     file_column c = column_named(name);

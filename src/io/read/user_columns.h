@@ -3,7 +3,7 @@
 #define SPINREF_IO_READ_USER_COLUMNS_H
 
 #include "io/read/table.h"
-#include "result/user_values.h"
+#include "io/read/time_labels.h"
 
 typedef enum {
     ROLE_OBSERVABLE,
@@ -37,6 +37,9 @@ typedef struct {
 
 file_column column_named(const char *name);
 bool is_column_name(const char *name);
+
+/* What the name of a column of times says of them. */
+time_unit time_unit_named(const char *name);
 
 /* Z and j have a meaning only in the wide reading, since for a chain they may be anything. */
 #define WIDE_NAMES "Z Z(t) evidence j"

@@ -9,6 +9,7 @@
 #include "io/read/user_columns.h"
 #include "io/read/user_layers.h"
 #include "io/read/user_rows.h"
+#include "model/number.h"
 
 static bool is_vital(const char *name)
 {
@@ -16,12 +17,14 @@ static bool is_vital(const char *name)
     return strcmp(name, o < OBS_COUNT ? observable_names[o] : "t") == 0;
 }
 
-static const table_kind results = {is_column_name, is_vital, "m", LIMIT_ROWS, WIDE_NAMES, "Z"};
+static const table_kind results = {is_column_name, is_vital, "m", LIMIT_ROWS, WIDE_NAMES, "Z", false};
 
 typedef struct {
     table_file file;
     table *errors;     /* from --stderr-file, or NULL */
     observable matrix; /* from --matrix, or OBS_COUNT */
+    time_grid grid;
+    time_unit unit; /* from --time-unit */
 } contents;
 
 /* The errors of a vector are checked in their own file, where a complaint has the right line. */
@@ -132,7 +135,7 @@ static array_set arrays_for(const reading *r, const contents *c)
     return set;
 }
 
-static void interpret(reading *r, contents *c)
+static void read_values(reading *r, contents *c)
 {
     array_set arrays = arrays_for(r, c), *set = &arrays;
     named_array *lone = array_set_is_lone(set) && (c->errors || c->matrix < OBS_COUNT) ? set->chosen : NULL;
@@ -154,6 +157,37 @@ static void interpret(reading *r, contents *c)
     if (r->list->balls)
         text_add(&r->list->form, "; each ball by its midpoint");
     r->list->samples = c->file.table.sample_size;
+}
+
+/* Another program may repeat the command in a comment, but not the columns too. */
+static double own_step(const table *t)
+{
+    return string_list_find(&t->names, "observable") == 0 && string_list_find(&t->names, "value") > 0
+               ? t->own_step
+               : 0;
+}
+
+static void interpret(reading *r, contents *c, source *in)
+{
+    if (!(c->grid.step > 0)) {
+        read_values(r, c);
+        return;
+    }
+    time_labels times = {.grid = c->grid, .named = TIMES_UNSTATED};
+    user_values unused = {0};
+    reading first = {&unused, r->doubt, r->is_second, r->is_wide, .times = &times};
+    read_values(&first, c);
+    name_list_clear(&first.untested);
+    user_values_clear(&unused);
+    if (!in->status)
+        time_labels_settle(&times, c->unit, own_step(&c->file.table), in);
+    if (in->status)
+        return;
+    r->times = &times;
+    read_values(r, c);
+    r->times = NULL;
+    if (!in->status)
+        time_labels_account(&times, &r->list->form, in);
 }
 
 /* Hands over the warnings of the first reading. */
@@ -185,7 +219,7 @@ static void read_again(const reading *first, contents *c, source *in)
         source_check(in, true);
         return;
     }
-    interpret(&second, c);
+    interpret(&second, c, in);
     name_list_clear(&second.untested);
     list->other = second.list;
     text_format(&list->doubt, "%s; %s", d->question, d->other);
@@ -198,7 +232,7 @@ static void read_again(const reading *first, contents *c, source *in)
 static void read_contents(user_values *list, contents *c, source *in, bool is_wide)
 {
     reading r = {.list = list, .is_wide = is_wide};
-    interpret(&r, c);
+    interpret(&r, c, in);
     const array_set arrays = arrays_for(&r, c);
     if (!in->status)
         add_warnings(&r, &arrays, in);
@@ -242,12 +276,18 @@ static void read_widely(user_values *list, contents *c, source *in)
 static spinref_status parse(user_values *list, source *in, table *errors, spinref_job *job)
 {
     const char *name = job_get(job, "matrix"), *columns = job_get(job, "columns");
-    contents c = {.errors = errors, .matrix = name ? observable_named(name) : OBS_COUNT};
+    contents c = {.errors = errors, .matrix = name ? observable_named(name) : OBS_COUNT, .grid = list->grid};
+    table_kind kind = results;
+    kind.has_real_times = list->grid.step > 0;
+    int unit = TIMES_UNSTATED;
+    if (job_get(job, "time-unit") && job_choice(job, "time-unit", &unit))
+        return SPINREF_BAD_INPUT;
+    c.unit = (time_unit)unit;
     if (name && c.matrix == OBS_COUNT)
         return REFUSE(&job->error, "--matrix: '%.60s' is not one of m, C, G, TG, Cc, X, xi", name);
     if (name && columns)
         return REFUSE(&job->error, "--matrix conflicts with --columns: a matrix holds one observable");
-    if (!table_file_read(&c.file, in, &results, columns, job_get(job, "array"))) {
+    if (!table_file_read(&c.file, in, &kind, columns, job_get(job, "array"))) {
         read_contents(list, &c, in, false);
         if (list->foreign || has_wide_name(&c.file))
             read_widely(list, &c, in);

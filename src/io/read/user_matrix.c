@@ -17,7 +17,9 @@ typedef struct {
     const vector *down, *across;  /* labels from other arrays, or NULL */
     bool is_turned;               /* whether those, or the names of the axes, say that t runs across */
     bool has_named_time;
+    bool shares_times; /* whether those of one side of the square label the other too */
     estimate number;
+    time_labels *times; /* NULL in discrete time */
 } matrix;
 
 static bool whole_number(const matrix *m, size_t row, size_t column, slong *value)
@@ -35,14 +37,37 @@ static bool counts_up(matrix *m, bool along_row, size_t length)
     return counts;
 }
 
+/* In continuous time, a first row or column that rises from 0 holds times, and does not just count. */
+static void find_real_times(matrix *m, bool square)
+{
+    const table *t = m->table;
+    const size_t height = table_height(t), width = table_width(t);
+    slong first = 0;
+    if (m->top_counts || !whole_number(m, 0, 0, &first) || first)
+        return;
+    if ((!square || width == height + 1) && table_has_real_times(t, m->top, 0, false))
+        m->left = m->left_counts = true;
+    else if (square && height == width + 1 && table_has_real_times(t, 0, 0, true))
+        m->top = m->top_counts = true;
+    m->shares_times = square && m->top_counts != m->left_counts;
+}
+
+/* Beside an empty corner. Uneven times show by being the same on both sides. */
+static bool begins_with_real_time(const table *t)
+{
+    return table_has_real_times(t, 0, 1, true) ||
+           (t->kind->has_real_times && *table_cell(t, 0, 1) && *table_cell(t, 1, 1) &&
+            strcmp(table_cell(t, 0, 1), table_cell(t, 1, 0)) == 0);
+}
+
 static void find_labels(matrix *m, reading *r, bool square)
 {
     const table *t = m->table;
     size_t height = table_height(t), width = table_width(t);
     number_kind corner = estimate_read(&m->number, table_cell(t, 0, 0));
     slong label = 0;
-    m->top_counts = m->left_counts =
-        (corner == NUMBER_MISSING || corner == NUMBER_IS_TEXT) && whole_number(m, 0, 1, &label);
+    m->top_counts = m->left_counts = (corner == NUMBER_MISSING || corner == NUMBER_IS_TEXT) &&
+                                     (whole_number(m, 0, 1, &label) || begins_with_real_time(t));
     /* Values of m lie within [-1, 1], so three that count up are labels. */
     m->top = m->top_counts || ((square ? height == width + 1 : width > 2) && counts_up(m, true, width));
     m->left = m->left_counts || ((square ? width == height + 1 : height > 2) && counts_up(m, false, height));
@@ -50,6 +75,7 @@ static void find_labels(matrix *m, reading *r, bool square)
         m->top = !m->left && reading_takes_other(r, &doubt_pandas_header);
     if (!square && m->left && !m->top && whole_number(m, 0, 0, &label) && label == 1)
         m->left_counts = reading_takes_other(r, &doubt_row_names);
+    find_real_times(m, square);
     m->height = height - m->top;
     m->width = width - m->left;
 }
@@ -144,14 +170,18 @@ static bool has_empty_diagonal(matrix *m)
     return is_empty;
 }
 
-static int32_t label(matrix *m, size_t index, bool of_row)
+/* A time may be NO_STEP. */
+static int32_t label(matrix *m, size_t index, bool of_row, bool is_time)
 {
     const vector *labels = of_row ? m->down : m->across;
+    of_row = m->shares_times ? m->left_counts : of_row;
     size_t row = of_row ? m->top + index : 0, column = of_row ? 0 : m->left + index;
     slong value = (slong)index;
     if (!labels && !(of_row ? m->left_counts : m->top_counts))
         return (int32_t)value;
     const char *cell = labels ? vector_cell(labels, index) : table_cell(m->table, row, column);
+    if (is_time && m->times)
+        return time_labels_step(m->times, cell, m->table->in, labels ? 0 : table_line(m->table, row));
     if (!is_index_cell(&value, cell))
         source_complain(m->table->in, labels ? 0 : table_line(m->table, row),
                         "the label '%.60s' is not a whole number from 0 to %d", cell, LIMIT_INDEX);
@@ -210,15 +240,16 @@ static void add_entries(user_values *list, matrix *m, observable o)
         size_t line = table_line(m->table, m->top + i);
         if (row_length(m, i) < (lower_only ? FLINT_MIN(i + !is_response, m->width) : m->width))
             source_complain(in, line, "this row of the matrix is too short");
-        int32_t row = label(m, i, true);
+        int32_t row = label(m, i, true, !one_time || !turned);
         for (size_t j = 0; j < row_length(m, i) && !in->status; j++) {
             if ((lower_only && j > i) || (upper_only && j < i) || (lacks_diagonal && j == i))
                 continue;
-            int32_t column = label(m, j, false), t = turned ? column : row, other = turned ? row : column;
+            int32_t column = label(m, j, false, !one_time || turned), t = turned ? column : row,
+                    other = turned ? row : column;
             row_key key =
                 one_time ? (row_key){o, other, 0, t, t} : (row_key){o, m->parts->site, m->parts->r, t, other};
             read_entry(m, i, j);
-            if (!in->status && !is_placeholder(m, &key, has_triangles))
+            if (!in->status && row != NO_STEP && column != NO_STEP && !is_placeholder(m, &key, has_triangles))
                 add_estimate(list, in, key, line, &m->number);
         }
     }
@@ -259,7 +290,7 @@ static void refuse_unnamed(const matrix *m)
 
 spinref_status read_matrix(reading *r, const matrix_parts *parts)
 {
-    matrix m = {.table = parts->values, .parts = parts};
+    matrix m = {.table = parts->values, .parts = parts, .times = r->times};
     observable o = parts->observable;
     find_labels(&m, r, !observable_has_one_time(o));
     take_labels(&m, !observable_has_one_time(o));

@@ -14,6 +14,7 @@ typedef struct {
     table *table;
     column_plan plan;
     bool is_wide;
+    time_labels *times;
     size_t top; /* the first row of values */
     text value;
     estimate estimate;
@@ -41,7 +42,7 @@ void add_estimate(user_values *list, source *in, row_key key, size_t line, const
                                        list->strings.length)); /* with a second reading */
 }
 
-/* The whole number in a key column, or ABSENT. */
+/* The whole number in a key column, or ABSENT. A time may be NO_STEP. */
 static int32_t read_index(reader *r, size_t row, column_role role)
 {
     static const char *const nouns[] = {[ROLE_SITE] = "site",
@@ -54,6 +55,9 @@ static int32_t read_index(reader *r, size_t row, column_role role)
     bool is_time = role == ROLE_T || role == ROLE_S;
     if ((kind == NUMBER_MISSING || kind == NUMBER_NAN) && !is_time)
         return ABSENT;
+    if (is_time && r->times && at != NO_COLUMN)
+        return time_labels_step(r->times, table_cell(r->table, row, (size_t)at), r->table->in,
+                                table_line(r->table, row));
     if (kind != NUMBER_FINITE || !numeral_integer(&index, text_string(&r->value), LIMIT_INDEX) ||
         (index < 0 && role != ROLE_R))
         source_complain(r->table->in, table_row_at(r->table, row)->line,
@@ -61,6 +65,14 @@ static int32_t read_index(reader *r, size_t row, column_role role)
                         role == ROLE_R ? -LIMIT_INDEX : 0, LIMIT_INDEX,
                         table_cell(r->table, row, (size_t)at));
     return (int32_t)index;
+}
+
+/* The s of a name such as C(t,2). */
+static int32_t named_time(const reader *r, int32_t s)
+{
+    char label[16];
+    snprintf(label, sizeof label, "%d", s);
+    return r->times && s ? time_labels_step(r->times, label, r->table->in, 0) : s;
 }
 
 static row_key read_key(reader *r, size_t row, const file_column *c, observable o)
@@ -77,7 +89,7 @@ static row_key read_key(reader *r, size_t row, const file_column *c, observable 
         key.site = partner;
         key.r = site - partner;
     }
-    key.s = c->s == S_FROM_COLUMN ? read_index(r, row, ROLE_S) : c->s == S_EQUALS_T ? t : c->s;
+    key.s = c->s == S_FROM_COLUMN ? read_index(r, row, ROLE_S) : c->s == S_EQUALS_T ? t : named_time(r, c->s);
     return key;
 }
 
@@ -99,7 +111,8 @@ static void read_value(reader *r, size_t row, size_t at)
     table_estimate(t, row, at, &r->estimate);
     if (c->error != NO_COLUMN)
         read_standard_error(&r->estimate, t, row, (size_t)c->error);
-    add_estimate(r->list, t->in, key, line, &r->estimate);
+    if (key.t != NO_STEP && key.s != NO_STEP)
+        add_estimate(r->list, t->in, key, line, &r->estimate);
 }
 
 static bool counts_from_one(const table *t)
@@ -175,13 +188,15 @@ static void describe_columns(reading *way, const column_plan *plan, const table 
 spinref_status read_rows(reading *way, table *t)
 {
     user_values *list = way->list;
-    reader r = {.list = list, .table = t, .is_wide = way->is_wide};
+    reader r = {.list = list, .table = t, .is_wide = way->is_wide, .times = way->times};
     r.top = (t->names_are_given && table_has_numbered_columns(t, 1)) ||
             (table_may_have_pandas_header(t) && reading_takes_other(way, &doubt_pandas_header));
     if (!table_check_widths(t, 0) && !plan_columns(&r.plan, t, way->is_wide)) {
         describe_columns(way, &r.plan, t, true);
         describe_columns(way, &r.plan, t, false);
         find_time(way, &r.plan, t);
+        if (r.times && r.plan.key[ROLE_T] != NO_COLUMN)
+            r.times->named = time_unit_named(string_list_at(&t->names, (size_t)r.plan.key[ROLE_T]));
         if (r.plan.key[ROLE_PARTNER] != NO_COLUMN)
             text_add(&list->form, "; the spin i is at time t, and j at time s");
     }

@@ -18,7 +18,7 @@ static const char *index_cell(const vector *v, size_t i)
                                    : table_cell(v->table, row_of(v, i), v->left - 1);
 }
 
-/* Whether at least two whole numbers rise from this cell, along its row or down its column. */
+/* Whether at least two whole numbers, or real times, rise from this cell along its row or down its column. */
 static bool rises(const table *t, size_t row, size_t column, bool along_row)
 {
     size_t length = along_row ? table_filled_width(t, row) - column : table_height(t) - row;
@@ -26,7 +26,7 @@ static bool rises(const table *t, size_t row, size_t column, bool along_row)
     for (size_t i = 0; i < length; i++, last = next)
         if (!is_index_cell(&next, table_cell(t, row + (along_row ? 0 : i), column + (along_row ? i : 0))) ||
             next <= last)
-            return false;
+            return table_has_real_times(t, row, column, along_row);
     return length > 1;
 }
 
