@@ -137,6 +137,12 @@ def test_own_results_carry_their_step(certificates, form, step, count):
     assert agreed(found) == count and "whole numbers" not in found["warnings"]
 
 
+def test_own_results_outlive_a_spreadsheet(certificates):
+    text = run(f"solve {RING} --time-step 1/2 --tmax 3 --observables m --format csv").stdout
+    lines = [x if x[0] == "#" else ",".join(x.split(",")[::-1]) for x in text.splitlines()]
+    assert agreed(report(certificates(), "\r\n".join(lines).replace("observable\r", "Observable\r"))) == 12
+
+
 def matrix(function, times):
     return np.array([[function(t, s) if s <= t else 0 for s in times] for t in times])
 

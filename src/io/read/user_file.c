@@ -162,9 +162,10 @@ static void read_values(reading *r, contents *c)
 /* Another program may repeat the command in a comment, but not the columns too. */
 static double own_step(const table *t)
 {
-    return string_list_find(&t->names, "observable") == 0 && string_list_find(&t->names, "value") > 0
-               ? t->own_step
-               : 0;
+    for (size_t i = 0; i < t->names.count; i++)
+        if (column_named(string_list_at(&t->names, i)).role == ROLE_OBSERVABLE)
+            return t->own_step;
+    return 0;
 }
 
 static void interpret(reading *r, contents *c, source *in)
