@@ -23,6 +23,7 @@ typedef struct {
        is known beforehand; and what a refusal calls a quantity. */
     double gain;
     void (*name)(text *out, const void *data, slong index);
+    double leeway; /* the factor by which the gain falls without the beta of G, if it does */
 } quantities;
 
 struct attempt {
@@ -56,7 +57,7 @@ spinref_status attempt_run(attempt *a, double *seconds_left);
 
 static inline bool attempt_is_to_a_radius(const attempt *a)
 {
-    return a->cost.engine && a->cost.engine->accuracy == GIVEN_RADIUS;
+    return (a->cost.engine && a->cost.engine->accuracy == GIVEN_RADIUS) || pass_has_stand_in(&a->pass);
 }
 
 /* The peak memory for `count` values, of which some are `computed` at this cost and the rest are known. */

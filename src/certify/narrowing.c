@@ -19,6 +19,7 @@ enclosure *first_terms(values *v)
     if (asked->form != FORM_TOLERANCE || asked->wanted[OBS_XI])
         return NULL;
     v->terms = (enclosure){.radius = fmax(fmin(asked_radius(asked) / v->quantities.gain, 1), DBL_MIN),
+                           .leeway = fmax(v->quantities.leeway, 1),
                            .most_bytes = asked->max_memory - RESIDENT_BYTES - v->context.model->bytes -
                                          values_bytes(asked, count, count, (cost){0}),
                            .kernel = asked->kernel};
@@ -91,6 +92,8 @@ spinref_status narrow_radius(accuracy *next, values *v, narrowing *n, spinref_st
         v->terms.radius = v->terms.within_reach;
         n->is_the_last = true;
     } else if (outcome) {
+        if (outcome == STATUS_TOO_COSTLY && n->reached > 0)
+            refuse(v, n);
         return outcome;
     } else {
         choose_next_radius(n, v);

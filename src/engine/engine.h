@@ -60,6 +60,7 @@ static inline slong phases_until(const model *m, slong t)
 /* The terms on which an engine that cannot be refined at will gives its balls. */
 typedef struct {
     double radius; /* that none may exceed */
+    double leeway; /* a factor, at least 1, by which any but those of TG may */
     double most_bytes;
     kernel_choice kernel;
 

@@ -20,6 +20,15 @@ bool update_probabilities(const domain *D, void *plus, void *minus, const fmpz_t
     return divided;
 }
 
+bool rule_factors(const domain *D, void *head, void *tail, const model *m, const fmpz_t gap)
+{
+    if (dynamics_is_logistic(m))
+        return update_probabilities(D, head, tail, gap);
+    domain_set_si(D, head, 1, 1);
+    domain_x_power(D, tail, gap);
+    return true;
+}
+
 /* The a and b of dynamics_chance, by the sign of k plus 1, the block of a phase, and the spin. */
 typedef fmpq chance_terms[3][2 * CHANCE_KINDS][2][2];
 
@@ -41,20 +50,14 @@ static bool fill_chances(weight_table *T, const domain *D, chance_terms terms, s
                          slong pair)
 {
     fmpz_t k;
-    scalar head, tail; /* what a and b multiply */
+    scalar head, tail;
     fmpz_init(k);
     scalar_init(D, head);
     scalar_init(D, tail);
     dynamics_local_field(k, T->model, entry_of_case(T, c), right_entry(T, c), phase, own, pair);
     const int sign = fmpz_sgn(k);
     fmpz_abs(k, k);
-    bool divided = true;
-    if (dynamics_is_logistic(T->model)) {
-        divided = update_probabilities(D, head, tail, k);
-    } else {
-        domain_set_si(D, head, 1, 1);
-        domain_x_power(D, tail, k);
-    }
+    const bool divided = rule_factors(D, head, tail, T->model, k);
     for (chance_kind kind = 0; kind < CHANCE_KINDS && kind < T->blocks_per_phase; kind++)
         for (int spin = 0; spin < 2; spin++) {
             const fmpq *ab = terms[sign + 1][own * CHANCE_KINDS + (int)kind][spin];

@@ -14,4 +14,7 @@ void weights_corrupt(weight_table *T, const domain *D);
 /* W(+1 | k u) = 1 / (1 + x^k) and W(-1 | k u). False if the domain cannot divide. */
 bool update_probabilities(const domain *D, void *plus, void *minus, const fmpz_t k);
 
+/* What the a and b of dynamics_chance multiply, in a local field of this size. False as for domain_div. */
+bool rule_factors(const domain *D, void *head, void *tail, const model *m, const fmpz_t gap);
+
 #endif

@@ -7,6 +7,7 @@
 #include "base/limits.h"
 #include "engine/weights_build.h"
 #include "evaluate/engines.h"
+#include "evaluate/straying.h"
 
 static spinref_status admit_engine(const engine *e, const request *q, spinref_error *error)
 {
@@ -27,9 +28,14 @@ static spinref_status admit_engine(const engine *e, const request *q, spinref_er
 static spinref_status admit_sites(const model *m, spinref_job *job)
 {
     const char *why = dynamics_has(m, HALF_OF_PARALLEL) ? NULL : dynamics_lack(m, LIGHT_CONE);
-    if (why && m->sites > LIMIT_SITES_AT_ONCE)
+    const bool has_windows = straying_is_bounded(m);
+    if (why && m->sites > LIMIT_SITES_AT_ONCE && !(has_windows && job_get(job, "tolerance")) &&
+        !model_is_infinite(m))
         return REFUSE(&job->error, "%ld sites are more than the limit of %d where %s%s", m->sites,
-                      LIMIT_SITES_AT_ONCE, why, m->observations.count ? "" : "; simulate takes more");
+                      LIMIT_SITES_AT_ONCE, why,
+                      m->observations.count ? ""
+                      : has_windows         ? "; a --tolerance takes more"
+                                            : "; simulate takes more");
     return SPINREF_OK;
 }
 

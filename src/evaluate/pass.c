@@ -55,6 +55,7 @@ static void route_free(route *r)
 {
     if (r) {
         computation_clear(&r->computation);
+        stand_in_clear(&r->stand_in);
         model_clear(&r->reduced);
     }
     free(r);
@@ -63,6 +64,11 @@ static void route_free(route *r)
 /* Only engines of the best standing are priced against each other. */
 typedef enum { OUT_OF_THE_QUESTION, LAST_RESORT, RIVAL, FAVOURITE } standing;
 
+static bool needs_stand_in(const model *m)
+{
+    return model_is_infinite(m) && model_is_continuous(m);
+}
+
 static const char *obstacle_to(const engine *e, const pass *p, accuracy a)
 {
     const context *S = p->context;
@@ -70,6 +76,9 @@ static const char *obstacle_to(const engine *e, const pass *p, accuracy a)
         return "it does not compute in these numbers";
     if ((IN_EXACT_FORMS >> S->domain->kind & 1) && !dynamics_has(S->model, DISCRETE_TIME))
         return "values in continuous time have no exact form";
+    if (e->closes_chains && needs_stand_in(S->model) && straying_is_bounded(S->model) && !a.terms)
+        return "in continuous time an infinite chain has no light cone, so that only a --tolerance, such as "
+               "1e-3, can be met";
     return engine_obstacle(e, p->moments.symmetries.model, p->moments.keys, p->moments.count);
 }
 
@@ -95,7 +104,8 @@ static bool is_better(const context *S, cost a, cost b)
 }
 
 /* Plans the engine's route, and keeps it if it is the best so far. `status` is that of the best. */
-static spinref_status consider(pass *p, const engine *e, accuracy a, spinref_status status)
+static spinref_status consider_route(pass *p, const engine *e, accuracy a, bool stands_in,
+                                     spinref_status status)
 {
     const context *S = p->context;
     route *r = calloc(1, sizeof *r);
@@ -106,7 +116,9 @@ static spinref_status consider(pass *p, const engine *e, accuracy a, spinref_sta
     r->context.model = p->moments.symmetries.model;
     model_init(&r->reduced);
     const spinref_error before = *S->error;
-    const spinref_status own = route_plan(r, a, &p->moments);
+    const spinref_status own =
+        stands_in ? stand_in_plan(&r->stand_in, &r->context, a, p->moments.keys, p->moments.count, &r->cost)
+                  : route_plan(r, a, &p->moments);
     r->cost = own ? (cost){HUGE_VAL, HUGE_VAL, 0, e} : r->cost;
     if (p->route && !is_better(S, r->cost, p->route->cost)) {
         *S->error = before;
@@ -116,6 +128,25 @@ static spinref_status consider(pass *p, const engine *e, accuracy a, spinref_sta
     route_free(p->route);
     p->route = r;
     return own;
+}
+
+static spinref_status consider(pass *p, const engine *e, accuracy a, spinref_status status)
+{
+    const model *m = p->context->model;
+    if (!e->closes_chains || !needs_stand_in(m))
+        status = consider_route(p, e, a, false, status);
+    if (e->closes_chains && a.terms && straying_is_bounded(m) && status != SPINREF_FAULT)
+        status = consider_route(p, e, a, true, status);
+    return status;
+}
+
+/* The engine whose obstacle says most about the model. */
+static const engine *most_general(const model *m)
+{
+    const engine *const *e = engines;
+    while (*e && dynamics_lack(m, (*e)->needs))
+        e++;
+    return *e ? *e : *engines;
 }
 
 static spinref_status choose_route(pass *p, accuracy a)
@@ -138,7 +169,7 @@ static spinref_status choose_route(pass *p, accuracy a)
         top = FLINT_MAX(top, own);
     }
     if (!top)
-        return UNABLE(S->error, "no engine serves this model: %s", obstacle_to(*engines, p, a));
+        return UNABLE(S->error, "no engine serves this model: %s", obstacle_to(most_general(m), p, a));
     spinref_status status = SPINREF_OK;
     for (const engine *const *e = engines; *e && status != SPINREF_FAULT; e++)
         if (standing_of(*e, p, a) == top)
@@ -178,8 +209,9 @@ spinref_status pass_run(pass *p, void *values, bool *undefined)
     const route *r = p->route;
     spinref_status status = moments_allocate(&p->moments, S->domain, S->error);
     if (!status && r)
-        status = r->average.sites ? ring_average_run(&r->average, p->moments.values)
-                                  : computation_run(&r->computation, p->moments.values);
+        status = r->stand_in.terms  ? stand_in_run(&r->stand_in, p->moments.values)
+                 : r->average.sites ? ring_average_run(&r->average, p->moments.values)
+                                    : computation_run(&r->computation, p->moments.values);
     if (!status)
         status = moments_admit_evidence(&p->moments, S->error);
     if (!status)

@@ -4,7 +4,7 @@
 
 #include "evaluate/computation.h"
 #include "evaluate/moments.h"
-#include "evaluate/ring_average.h"
+#include "evaluate/stand_in.h"
 
 /* How one engine would give the moments. */
 typedef struct {
@@ -12,6 +12,7 @@ typedef struct {
     model reduced;   /* without its signs, or closed into a ring, if that is what it sees */
     computation computation;
     ring_average average; /* in its place, if it has any sites */
+    stand_in stand_in;    /* in place of both, if it has terms */
     cost cost;
 } route;
 
@@ -30,6 +31,12 @@ typedef struct {
    either way; one of zeros may be cleared too. */
 spinref_status pass_init(pass *p, const context *S, accuracy a, const row_key *keys, slong count);
 void pass_clear(pass *p);
+
+/* Whether its balls have the radius of the accuracy's terms, whatever the engine. */
+static inline bool pass_has_stand_in(const pass *p)
+{
+    return p->route && p->route->stand_in.terms;
+}
 
 /* Once, for a finite cost. The values are as observables_get sets them. */
 spinref_status pass_run(pass *p, void *values, bool *undefined);

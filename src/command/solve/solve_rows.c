@@ -64,23 +64,28 @@ static double gain_of_row(const solve_rows *rows, slong index, double beta)
     return (key.site == NO_SITE && sym->model->graph) || spins_are_independent(sym, &key) ? 2 : 1;
 }
 
-static double greatest_gain(const solve_rows *rows, const context *S)
+static double greatest_gain(const solve_rows *rows, double beta)
 {
-    arb_t ball;
     fmpq_t known;
-    arb_init(ball);
     fmpq_init(known);
-    if (S->request->wanted[OBS_G])
-        beta_ball(ball, &S->model->temperature, 64);
-    const double beta = fmin(arf_get_d(arb_midref(ball), ARF_RND_UP), 1e300);
     double most = 0;
     for (slong i = 0; i < rows->count; i++) {
         const double gain = gain_of_row(rows, i, beta);
         most = gain > most && !known_row(rows, i, known) ? gain : most;
     }
-    arb_clear(ball);
     fmpq_clear(known);
     return most > 0 ? most : 1;
+}
+
+static void set_gains(quantities *q, const solve_rows *rows, const context *S)
+{
+    arb_t beta;
+    arb_init(beta);
+    if (S->request->wanted[OBS_G])
+        beta_ball(beta, &S->model->temperature, 64);
+    q->gain = greatest_gain(rows, fmin(arf_get_d(arb_midref(beta), ARF_RND_UP), 1e300));
+    q->leeway = q->gain / greatest_gain(rows, 1);
+    arb_clear(beta);
 }
 
 /* A few averages can stand for so many rows that even sizing the job would not fit. */
@@ -108,9 +113,10 @@ spinref_status solve_rows_plan(solve_rows *rows, const context *S, cost *c)
         status = rows_list(&rows->keys, &rows->count, S->model, S->request, S->error);
     if (status)
         return status;
-    const double gain = S->request->form == FORM_TOLERANCE ? greatest_gain(rows, S) : 1;
-    const quantities q = {rows->count, rows, plan_rows, run_rows, shape_of_row,
-                          known_row,   true, gain,      name_row};
+    quantities q = {rows->count, rows, plan_rows, run_rows, shape_of_row,
+                    known_row,   true, .gain = 1, name_row};
+    if (S->request->form == FORM_TOLERANCE)
+        set_gains(&q, rows, S);
     status = values_plan(&rows->values, S, &q, c);
     c->seconds += 2e-6 * (double)rows->count;
     c->bytes += RESIDENT_BYTES;

@@ -168,6 +168,7 @@ static const char *obstacle(const model *m, const row_key *keys, slong count)
     if (!model_is_infinite(m))
         return NULL;
     return m->start != START_PRODUCT ? "it starts an infinite chain only from independent spins"
+           : model_is_continuous(m)  ? NULL
                                      : dynamics_lack(m, LIGHT_CONE);
 }
 
