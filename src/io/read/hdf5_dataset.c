@@ -9,10 +9,23 @@
 #include "base/machine.h"
 #include "io/read/hdf5_dataset.h"
 
+/* The type of both parts of HDF5 2's complex numbers, to be released. It is negative for any other type. */
+static hid_t part_of_complex(const hdf5_library *call, hid_t type)
+{
+#if H5_VERS_MAJOR >= 2
+    if (call->H5Tget_class(type) == H5T_COMPLEX)
+        return call->H5Tget_super(type);
+#endif
+    (void)call, (void)type;
+    return -1;
+}
+
 /* The bits that a float stores of its significand, or the most that any field of a record does. */
 static size_t significand_bits(const hdf5_library *call, hid_t type)
 {
-    size_t bits = 0;
+    const hid_t part = part_of_complex(call, type);
+    size_t bits = part >= 0 ? significand_bits(call, part) : 0;
+    hdf5_release(call, part);
     const H5T_class_t class = call->H5Tget_class(type);
     if (class == H5T_FLOAT)
         call->H5Tget_fields(type, NULL, NULL, NULL, NULL, &bits);
@@ -28,6 +41,14 @@ static size_t significand_bits(const hdf5_library *call, hid_t type)
 static item_type item_of(const hdf5_library *call, hid_t type, size_t offset)
 {
     item_type item = {.offset = offset, .size = call->H5Tget_size(type)};
+    const hid_t part = part_of_complex(call, type);
+    if (part >= 0) {
+        item = item_of(call, part, offset);
+        item.kind = item.kind == 'f' ? 'c' : 0;
+        item.size *= 2;
+        hdf5_release(call, part);
+        return item;
+    }
     const H5T_class_t class = call->H5Tget_class(type);
     const size_t bits = significand_bits(call, type);
     item.is_quadruple = item.size == 16 && bits == 112;
@@ -45,7 +66,7 @@ static item_type item_of(const hdf5_library *call, hid_t type, size_t offset)
     return item;
 }
 
-/* HDF5 has no complex numbers, so writers make records of two fields. */
+/* HDF5 1 has no complex numbers, so writers make records of two fields. */
 static bool is_complex(const raw_array *a, const string_list *names)
 {
     const item_type *parts = a->fields;

@@ -27,7 +27,7 @@ typedef H5L_info_t link_facts;
     X(H5Sget_simple_extent_dims) X(H5Sget_simple_extent_npoints) \
     X(H5Tget_native_type) X(H5Tget_class) X(H5Tget_size) X(H5Tget_sign) X(H5Tget_order) X(H5Tget_fields) \
     X(H5Tis_variable_str) X(H5Tget_nmembers) X(H5Tget_member_name) X(H5Tget_member_type) \
-    X(H5Tget_member_offset) X(H5Tget_strpad)
+    X(H5Tget_member_offset) X(H5Tget_strpad) X(H5Tget_super)
 /* clang-format on */
 
 typedef struct {

@@ -149,8 +149,10 @@ static void hand_on(reader *r)
     name_list_clear(&set->others);
     set->vet = vet;
     set->vet_data = r;
+    optional_library_unlock(); /* their readers take the lock themselves, and vet under it */
     if (!set->in->status)
         (r->writer == MATLAB ? matlab_read : netcdf_read)(set);
+    optional_library_lock();
     set->vet = NULL;
     set->vet_data = NULL;
 }
@@ -191,6 +193,9 @@ void hdf5_read(array_set *set)
     reader r = {.set = set, .writer = writer_by_header(in)};
     if (!optional_library_load(&r.call, names, SPINREF_HDF5_LIBRARY, "HDF5", in))
         return;
+    if (!in->path)
+        source_take_all(in); /* a slow pipe shall not hold up other jobs */
+    optional_library_lock();
     /* The library prints its errors unless told not to, and our caller may be using it too. */
     H5E_auto2_t printer = NULL;
     void *printer_data = NULL;
@@ -210,6 +215,7 @@ void hdf5_read(array_set *set)
         array_set_load(set, load, &r);
     hdf5_release(&r.call, r.file);
     r.call.H5Eset_auto2(H5E_DEFAULT, printer, printer_data);
+    optional_library_unlock();
     string_list_clear(&r.paths);
     text_clear(&r.name);
 }

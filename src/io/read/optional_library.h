@@ -13,7 +13,7 @@
 bool optional_library_load(void *symbols, const char *const *names, const char *library, const char *format,
                            source *in);
 
-/* libnetcdf and matio are not safe in two threads at once, so their readers take turns. */
+/* libnetcdf, matio and many builds of HDF5 are not safe in two threads at once, so readers take turns. */
 void optional_library_lock(void);
 void optional_library_unlock(void);
 
