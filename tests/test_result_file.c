@@ -1,4 +1,5 @@
 /* Reading solvers' results: each form of file, and each refusal. */
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -452,8 +453,8 @@ static void vast_exponents_keep_their_digits(void **state)
 /* Two-sided normal quantiles at 1e-4 and 1e-7, from tables. */
 static void threshold_allows_for_the_number_of_rows(void **state)
 {
-    assert_in_range((long)(1e4 * threshold_for(1)), 38905, 38906);
-    assert_in_range((long)(1e4 * threshold_for(1000)), 53267, 53268);
+    assert_true(fabs(threshold_for(1) - 3.8906) < 1e-4);
+    assert_true(fabs(threshold_for(1000) - 5.3267) < 1e-4);
 }
 
 int main(void)

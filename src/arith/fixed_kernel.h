@@ -79,8 +79,9 @@ INLINE void number_permute(number *out, const number *x, ulong lane_xor, int lim
 
 INLINE void sum_zero(sum *s, int limbs)
 {
-    for (slong k = 0; k <= limbs; k++)
-        s->column[k] = (wide){0};
+    s->column[0] = (wide){0};
+    for (slong k = 0; k < limbs; k++)
+        s->column[k + 1] = (wide){0};
 }
 
 INLINE void sum_add(sum *s, const number *x, int limbs)

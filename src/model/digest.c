@@ -1,6 +1,7 @@
 #include "model/digest.h"
 
 #include <nettle/sha2.h>
+#include <nettle/version.h>
 #include <string.h>
 
 #include "model/dynamics.h"
@@ -82,7 +83,11 @@ digest model_digest(const model *m, int draw)
     model_visit_numbers(m, false, absorb_fraction, &hash);
 
     uint8_t bytes[SHA256_DIGEST_SIZE];
+#if NETTLE_VERSION_MAJOR >= 4
+    sha256_digest(&hash, bytes);
+#else
     sha256_digest(&hash, sizeof bytes, bytes);
+#endif
     digest d = {{0}};
     for (size_t i = 0; i < sizeof bytes; i++)
         d.words[i / 8] = d.words[i / 8] << 8 | bytes[i];
