@@ -70,7 +70,7 @@ static void an_unknown_setting_stops_every_engine_and_changes_the_fingerprint(vo
     domain_init(&D, DOMAIN_FRACTION, 0, &p.model);
     p.context.domain = &D;
     for (const engine *const *e = engines; *e; e++)
-        assert_null(engine_obstacle(*e, &p.model, &key, 1));
+        assert_true((*e)->averages_start || !engine_obstacle(*e, &p.model, &key, 1));
     const fingerprint before = fingerprint_of(&p.model, &D, &key, 1);
 
     dynamics_note_setting(&p.model, "noise", "1");

@@ -2,9 +2,11 @@
 #ifndef SPINREF_BASE_FLINT_H
 #define SPINREF_BASE_FLINT_H
 
+#include <math.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 /* FLINT 3 declares its GMP and MPFR functions only if these come first. */
 #include <gmp.h>
@@ -26,9 +28,11 @@
 
 #if __FLINT_VERSION >= 3
 #include <flint/arb.h>
+#include <flint/arb_mat.h>
 #include <flint/nmod.h>
 #else
 #include <arb.h>
+#include <arb_mat.h>
 #endif
 
 /* For estimates. FLINT leaves the conversion of a larger integer undefined. */

@@ -18,6 +18,33 @@ accuracy first_precision(const values *v)
     return (accuracy){DOMAIN_BALL, .bits = bits, .fixed_point = fixed};
 }
 
+static bool note_greatest(void *greatest, const fmpz_t gap)
+{
+    if (fmpz_cmp(gap, greatest) > 0)
+        fmpz_set(greatest, gap);
+    return true;
+}
+
+/* It leaves room for the least Boltzmann weight of an update, or of one at the start's temperature. */
+void shorten_search(values *v)
+{
+    enum { MOST_COLD_BITS = 1024 };
+    model m = *v->context.model; /* borrows all it has */
+    fmpz_t gap;
+    fmpz_init(gap);
+    dynamics_visit_gaps(&m, note_greatest, gap);
+    double cold_bits = m.temperature.form == BETA_INFINITE ? 0 : bits_of_power(&m, gap);
+    m.temperature = m.start_temperature;
+    cold_bits = fmin(fmax(cold_bits, bits_of_power(&m, gap)), MOST_COLD_BITS);
+    fmpz_clear(gap);
+    v->shortened = *v->context.request;
+    if (!v->shortened.precision_is_given)
+        v->shortened.max_precision = 4 * v->shortened.digits + 128 + (slong)cold_bits;
+    v->shortened.zeros_need_proof = true;
+    v->context.request = &v->shortened;
+    v->quantities.allows_fixed_point = v->attempt.accuracy.fixed_point = false;
+}
+
 /* Where one Boltzmann weight is worth more bits than fixed point has, a value that it leaves open most likely
    shows at the next order in that weight. Returns false if there is none to try. */
 static bool take_colder_order(accuracy *a, const context *S)

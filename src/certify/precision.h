@@ -7,6 +7,10 @@
 /* High enough that rounding seldom fails in any of the values. */
 accuracy first_precision(const values *v);
 
+/* Lowers the default of the precision limit, once the first attempt is planned for an engine that averages
+   the start (docs/internals/error-bounds.md, "Zeros and ties"). */
+void shorten_search(values *v);
+
 /* After the values' attempt, whose run ended with `outcome`. Fails if there is nothing more to try. */
 spinref_status raise_precision(accuracy *next, const values *v, spinref_status outcome);
 

@@ -20,6 +20,7 @@ typedef struct {
     slong pilot_first, pilot_end;
 
     context context;
+    request shortened;       /* the context's, after shorten_search */
     slong *open, open_count; /* the indices still without cells */
     attempt attempt;         /* the next on those */
     enclosure terms;

@@ -159,6 +159,8 @@ spinref_status values_plan(values *v, const context *S, const quantities *q, cos
     const spinref_status status = plan_attempt(v, first_accuracy(v));
     *c = v->attempt.cost;
     v->engine = c->engine;
+    if (!status && v->engine && v->engine->averages_start)
+        shorten_search(v);
     return status;
 }
 
@@ -257,7 +259,7 @@ void values_annotate(const values *v, const context *S, spinref_result *result)
             &note,
             "%ld values could not be resolved within the precision limit of %ld bits (--max-precision). "
             "Their radii hold, but a printed 0 may be a tiny value, and a last digit may be off by one",
-            limited, q->max_precision);
+            limited, v->context.request->max_precision);
         result_warn(result, text_string(&note));
     }
     result->notes.bytes.failed |= note.failed;

@@ -83,6 +83,7 @@ typedef struct {
     /* A price does without these. */
     const weight_table *table; /* for IN_KERNELS and GIVEN_RADIUS */
     spinref_error *error;
+    bool corrupt; /* for an engine that builds its own table: see weights_corrupt */
     /* For weights that the table lacks: the domain that its own were made in, and the way from there into its
        algebra, which is NULL if that is the domain's. */
     const domain *weights;
@@ -124,6 +125,9 @@ typedef struct {
     bool drops_signs;  /* it gains by taking the bonds without their signs */
     bool is_polynomial;     /* in t, so that it is taken wherever it serves */
     bool doubles_each_step; /* its cost, so that a pilot at earlier times is cheap */
+    /* It takes a start that depends on all the disorder. Digits are dear there, and no engine has a witness.
+       So it is taken only where no other serves, and the search for a tiny value is short. */
+    bool averages_start;
 
     /* Why else it cannot give these keys, or NULL. */
     const char *(*obstacle)(const model *m, const row_key *keys, slong count);

@@ -150,6 +150,7 @@ static spinref_status run_engine(const computation *c, void *values)
         S->model, c->keys,   c->count,       context_workers(S, c->products / team_sharers(sharers)),
         c->terms, S->domain, c->wanted_bits, .error = S->error};
     job.workers.team = sharers;
+    job.corrupt = S->corrupt;
     spinref_status status = SPINREF_OK;
     switch (c->arithmetic) {
     case TO_A_RADIUS:

@@ -2,13 +2,16 @@
 
 #include <string.h>
 
+#include "engine/collocation/collocation.h"
 #include "engine/compressed/compressed.h"
 #include "engine/linear/linear.h"
 #include "engine/master/master.h"
 #include "engine/sweep/sweep.h"
 #include "model/number.h"
+#include "model/strands.h"
 
-const engine *const engines[] = {&sweep_engine, &master_engine, &linear_engine, &compressed_engine, NULL};
+const engine *const engines[] = {&sweep_engine,      &master_engine,      &linear_engine,
+                                 &compressed_engine, &collocation_engine, NULL};
 
 enum { ENGINE_COUNT = sizeof engines / sizeof(engine *) - 1 };
 
@@ -39,6 +42,8 @@ const char *engine_obstacle(const engine *e, const model *m, const row_key *keys
     for (const row_key *key = keys; key < keys + count; key++)
         if (!(e->observables >> key->observable & 1))
             return "it does not give these observables";
+    if (start_sees_all_draws(m) && !e->averages_start)
+        return "each spin's start depends on all the disorder";
     const char *why = dynamics_lack(m, e->needs);
     return why ? why : e->obstacle(m, keys, count);
 }

@@ -39,6 +39,8 @@ static void connected(const formulas *c, void *out, row_key key)
 
 static bool ratio(const formulas *c, void *out, row_key key)
 {
+    if (correlation_stands_still(c->sym, key))
+        return false;
     scalar step;
     scalar_init(c->D, step);
     if (model_is_continuous(c->sym->model)) {

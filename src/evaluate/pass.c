@@ -6,6 +6,7 @@
 #include "evaluate/observables.h"
 #include "model/checkerboard.h"
 #include "model/disorder.h"
+#include "model/strands.h"
 
 /* The sites of the ring that stands for the model. An open sample is a ring with a bond of zero, and a
    periodic one is repeated. With separate sublattices, an even ring has the square root of the states of an
@@ -86,7 +87,11 @@ static standing standing_of(const engine *e, const pass *p, accuracy a)
 {
     const context *S = p->context;
     const geometry shape = S->model->geometry;
-    if ((S->needs_table && !(e->numbers & IN_KERNELS)) || obstacle_to(e, p, a))
+    if (obstacle_to(e, p, a))
+        return OUT_OF_THE_QUESTION;
+    if (e->averages_start)
+        return start_needs_strands(p->moments.symmetries.model) ? LAST_RESORT : OUT_OF_THE_QUESTION;
+    if (S->needs_table && !(e->numbers & IN_KERNELS))
         return OUT_OF_THE_QUESTION;
     /* To stand for an infinite chain or for all draws, a ring must be long or run many times. */
     return e->is_polynomial                                       ? FAVOURITE
@@ -149,15 +154,26 @@ static const engine *most_general(const model *m)
     return *e ? *e : *engines;
 }
 
+static spinref_status refuse_start(const context *S, const model *m)
+{
+    const char *why = strands_lack(m);
+    if (why)
+        return UNABLE(S->error,
+                      "this start needs --sites N: on the infinite chain it depends on all the disorder, and "
+                      "cannot be averaged where %s",
+                      why);
+    if (m->start_temperature.form == BETA_INFINITE)
+        return UNABLE(S->error,
+                      "on the infinite chain this start needs T > 0; give a --start-temperature, or "
+                      "--sites N for a ring, which also starts at T = 0");
+    return UNABLE(S->error, "on the infinite chain this start has no exact form; ask for --digits or a "
+                            "--tolerance, or give --sites N for a ring, which has one");
+}
+
 static spinref_status choose_route(pass *p, accuracy a)
 {
     const context *S = p->context;
     const model *m = p->moments.symmetries.model;
-    if (m->geometry == GEOMETRY_CHAIN && m->start != START_PRODUCT && m->entries > 1 &&
-        !model_has_zero_field(m))
-        return REFUSE(S->error,
-                      "--start equilibrium with disorder and fields needs --sites N: in the infinite "
-                      "chain each spin's start then depends on all the disorder");
     if (S->engine && obstacle_to(S->engine, p, a))
         return UNABLE(S->error, "--engine %s does not apply: %s", S->engine->name,
                       obstacle_to(S->engine, p, a));
@@ -168,6 +184,8 @@ static spinref_status choose_route(pass *p, accuracy a)
         const standing own = standing_of(*e, p, a);
         top = FLINT_MAX(top, own);
     }
+    if (!top && (start_sees_all_draws(m) || start_needs_strands(m)))
+        return refuse_start(S, m);
     if (!top)
         return UNABLE(S->error, "no engine serves this model: %s", obstacle_to(most_general(m), p, a));
     spinref_status status = SPINREF_OK;

@@ -201,6 +201,7 @@ static grant by_rule(const model *m)
 
 static grant by_start(const model *m)
 {
+    const bool is_parallel_chain = m->geometry == GEOMETRY_CHAIN && m->update == UPDATE_PARALLEL;
     switch (m->start) {
     case START_PRODUCT:
         return (grant){OF_THE_CHAIN & ~STATIONARY, "the spins start independent"};
@@ -208,7 +209,7 @@ static grant by_start(const model *m)
         return (grant){OF_THE_CHAIN & ~OF_PRODUCT_START, "the spins start in equilibrium"};
     case START_GIBBS:
         return (grant){OF_ANY_STATE | ONE_HOP_A_STEP | FLIP_SYMMETRY | ROTATION_SYMMETRY | HALF_OF_PARALLEL |
-                           LINEAR_MEANS,
+                           LINEAR_MEANS | (is_parallel_chain ? GAUGE_SYMMETRY | MIRROR_SYMMETRY : 0),
                        "the spins start in Gibbs' state"};
     }
     return nothing;

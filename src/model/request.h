@@ -35,6 +35,8 @@ typedef struct {
     radius_limit tolerance;
     slong digits; /* significant ones, or with a tolerance the places after the point */
     slong series_order, max_precision;
+    bool precision_is_given;
+    bool zeros_need_proof; /* a ball around 0 that no witness confirms is `unresolved` */
     fraction_choice fractions;
     bool doubles; /* whether the output format carries binary64 values */
 

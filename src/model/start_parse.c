@@ -2,6 +2,7 @@
 
 #include "model/dynamics.h"
 #include "model/number.h"
+#include "model/strands.h"
 
 enum { GIVEN_PRODUCT, GIVEN_EQUILIBRIUM, GIVEN_GIBBS };
 
@@ -44,10 +45,17 @@ spinref_status start_parse_temperature(model *m, spinref_job *job)
         return REFUSE(&job->error, "--%s needs --start equilibrium or --start gibbs", flag);
     if (!status && job_get(job, flag))
         status = temperature_read(&m->start_temperature, job, "start-temperature", "start-beta");
-    if (!status && m->start == START_GIBBS && model_is_infinite(m) && !m->is_simulated &&
-        !model_is_continuous(m) && !dynamics_has(m, HALF_OF_PARALLEL))
+    if (status || m->is_simulated)
+        return status;
+    if (beta_is_zero(&m->start_temperature) && start_needs_strands(m)) {
+        /* Its spins are independent, which has exact forms and more symmetry. */
+        m->start = START_PRODUCT;
+        temperature_set(&m->start_temperature, &m->temperature);
+    }
+    if (m->start == START_GIBBS && model_is_infinite(m) && strands_lack(m) && !model_is_continuous(m) &&
+        !dynamics_has(m, HALF_OF_PARALLEL))
         return REFUSE(&job->error,
                       "Gibbs' state needs a finite system here: an open sample, a sample with --ring, "
                       "--graph or --sites N");
-    return status;
+    return SPINREF_OK;
 }

@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "model/strands.h"
+
 enum { NEVER = UINT8_MAX };
 
 /* In continuous time no witness sees that spins are independent, so idle couplings are told apart. */
@@ -46,9 +48,23 @@ symmetries symmetries_of(const model *m)
                           (model_is_continuous(m) ? model_is_sample(m) && !model_is_infinite(m) &&
                                                         !m->observations.count && dynamics_has(m, KNOWN_RULE)
                                                   : m->graph && dynamics_has(m, ONE_HOP_A_STEP))};
+    sym.strands = start_needs_strands(m);
     if (sym.has_hops)
         count_hops(&sym);
     return sym;
+}
+
+/* The two spins lie on different strands, or on one zigzag. */
+static bool correlation_is_static(const symmetries *sym, const row_key *key)
+{
+    return sym->strands && sym->stationary &&
+           (key_crosses(sym->model, key) || abs(key->r) >= key->t - key->s);
+}
+
+bool correlation_stands_still(const symmetries *sym, row_key key)
+{
+    key.s--;
+    return correlation_is_static(sym, &key);
 }
 
 row_key symmetry_canonical(const symmetries *sym, row_key key)
@@ -58,6 +74,10 @@ row_key symmetry_canonical(const symmetries *sym, row_key key)
         key.r = (int32_t)(wrap(key.r + (n - 1) / 2, n) - (n - 1) / 2);
     if (sym->mirror)
         key.r = abs(key.r);
+    if (key.observable == OBS_C && correlation_is_static(sym, &key)) {
+        key.t = (key.t - key.s) % 2;
+        key.s = 0;
+    }
     return key;
 }
 
@@ -158,8 +178,9 @@ static bool response_vanishes(const symmetries *sym, const row_key *key)
 {
     const model *m = sym->model;
     const bool odd = model_has_odd_cycle(m);
-    const bool wrong_parity =
-        dynamics_has(m, SEPARATE_SUBLATTICES) && !(odd && m->graph) && !key_crosses(m, key);
+    const bool alternates =
+        dynamics_has(m, SEPARATE_SUBLATTICES) || (sym->strands && !dynamics_sees_own_spin(m));
+    const bool wrong_parity = alternates && !(odd && m->graph) && !key_crosses(m, key);
     if ((wrong_parity && !odd) || (sym->gauge && key->r != 0))
         return true;
     if (model_is_continuous(m))
@@ -170,9 +191,22 @@ static bool response_vanishes(const symmetries *sym, const row_key *key)
     return distance > key->t - key->s - 1 && dynamics_has(m, ONE_HOP_A_STEP);
 }
 
+/* After a quench to beta = 0 the later spin is a fair coin, which only its own last field can bias. */
+static bool is_forgotten(const symmetries *sym, const row_key *key)
+{
+    const model *m = sym->model;
+    if (!sym->strands || !beta_is_zero(&m->temperature) || !dynamics_is_logistic(m) ||
+        !fmpq_is_one(m->update_probability) || key->t == 0 || !observable_is_mean(key->observable))
+        return false;
+    return key->observable == OBS_M || key->r != 0 ||
+           key->t != key->s + observable_is_response(key->observable);
+}
+
 static bool known_at_site(const symmetries *sym, const row_key *key, fmpq_t value)
 {
     fmpq_zero(value);
+    if (is_forgotten(sym, key))
+        return true;
     switch (key->observable) {
     case OBS_M:
         return known_mean(sym, *key, value);

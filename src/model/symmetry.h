@@ -13,11 +13,15 @@ typedef struct {
     /* On a graph with ONE_HOP_A_STEP: the fewest steps in which one site can act on another. */
     bool has_hops;
     uint8_t hops[LIMIT_SITES_AT_ONCE][LIMIT_SITES_AT_ONCE];
+    bool strands; /* see start_needs_strands */
 } symmetries;
 
 symmetries symmetries_of(const model *m);
 
-/* The key with the same value and the simplest r. The functions below expect it. */
+/* Whether C(r; t, s + 1) = C(r; t, s - 1) by symmetry. That is used only where no witness could show it. */
+bool correlation_stands_still(const symmetries *sym, row_key key);
+
+/* The key with the same value and the simplest r and times. The functions below expect it. */
 row_key symmetry_canonical(const symmetries *sym, row_key key);
 
 /* Whether C is the product of the two magnetisations. On a graph the key must name its site. */

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/limits.h"
+#include "model/strands.h"
 
 /* More rows than this take too long to list for a job that may be refused. */
 static const double few_rows = 1e5;
@@ -140,7 +141,7 @@ static bool could_be_compressed(const context *S)
 /* Leaves out the costliest rows. Returns the flag that does so, or NULL if there is none to leave out. */
 static const char *leave_out_costly_rows(request *q, const model *m)
 {
-    if (dynamics_has(m, LIGHT_CONE)) {
+    if (dynamics_has(m, LIGHT_CONE) || (start_needs_strands(m) && !dynamics_sees_own_spin(m))) {
         const bool had_them = !q->same_sublattice;
         q->same_sublattice = true;
         return had_them ? "--sublattice same" : NULL;
@@ -165,6 +166,20 @@ static void suggest_sites(const context *S, cost c)
         error_set(S->error, "%s. About %.0f such sites would fit", S->error->message, sites);
 }
 
+/* The nodes of an engine that averages the start grow with the digits, and with the start's beta. */
+static void suggest_start(const context *quiet, spinref_error *error, cost refused)
+{
+    if (!refused.engine || !refused.engine->averages_start)
+        return;
+    request rough = *quiet->request;
+    request_set_tolerance(&rough, (radius_limit){100, -8});
+    cost c;
+    if (!admit(quiet, &rough, &c))
+        error_set(error, "%s. It would fit with --tolerance 1e-6", error->message);
+    error_set(error, "%s. A warmer start needs less, and a short ring (--sites N) takes any temperature",
+              error->message);
+}
+
 static void suggest(const context *S, cost refused)
 {
     spinref_error ignored;
@@ -187,6 +202,7 @@ static void suggest(const context *S, cost refused)
     if (latest_of_fewer > latest)
         text_format(&advice, "%s %s --tmax %ld", advice.length ? ", or with" : "", flag, latest_of_fewer);
     suggest_sites(S, refused);
+    suggest_start(&quiet, S->error, refused);
     if (could_be_compressed(&quiet))
         error_set(S->error, "%s. The compressed engine may reach it %s%s%s", S->error->message,
                   S->request->form == FORM_DIGITS ? "with a --tolerance, such as 1e-6, in place of digits"
