@@ -85,6 +85,8 @@ static void every_file_is_reproduced(void **state)
                                            {"joint-exact", "--kernel scalar"},
                                            {"zero-temperature-ties", ""},
                                            {"ring-sample", ""},
+                                           {"continuous", ""},
+                                           {"continuous", "--kernel plain"},
                                            {"open-sample", "--engine master"},
                                            {"open-sample", "--engine transfer"},
                                            {"ring-averaged", ""},

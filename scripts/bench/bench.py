@@ -196,6 +196,20 @@ def graphs(b: Bench) -> None:
     b.row("a ring of 20, `--update random`, t = 2", graph(20, ring) + " --update random --tmax 2")
 
 
+def continuous(b: Bench) -> None:
+    solve = "solve --update continuous --m0 1/2"
+    fields = ",".join(f"{i - 9}/16" for i in range(20))
+    uniform = f"{solve} --fields 1/4 --temperature 1"
+    disordered = f"{solve} --fields 1/2,-1/2 --temperature 0.1 --time-step 1/2 --tmax 4 --tolerance 1e-3"
+    b.heading("job")
+    b.row("a ring of 20 with distinct fields, T = 1, m to 30 digits, tD = 10",
+          f"{solve} --sample-fields={fields} --ring --temperature 1 --observables m")
+    b.row("field 1/4, T = 1, m and C within 1e-6, tD = 3",
+          f"{uniform} --tmax 3 --observables m,C --tolerance 1e-6")
+    b.row("fields ±1/2, T = 0.1, m within 1e-3, tD = 2", f"{disordered} --observables m")
+    b.row("the same with C, G and TG", disordered)
+
+
 def reach(b: Bench) -> None:
     b.heading("job")
     for t in (26, 28):
@@ -257,7 +271,7 @@ def limit(b: Bench) -> None:
 def main() -> None:
     parts: dict[str, Callable[[Bench], None]] = {
         part.__name__: part
-        for part in (kernels, cold, exact, scaling, geometries, dynamics, graphs, reach, compressed,
+        for part in (kernels, cold, exact, scaling, geometries, dynamics, graphs, continuous, reach, compressed,
                      cluster, further, limit)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)} (default: all but the last three)")

@@ -4,7 +4,7 @@
 #ifdef __x86_64__
 #include <immintrin.h>
 
-enum { LIMB_BITS = 28, LANE_BITS = 2, COLUMN_CAPACITY = 255, FEWEST_UNROLLED_LIMBS = 4 };
+enum { LIMB_BITS = 28, LANE_BITS = 2, COLUMN_CAPACITY = 255, MOST_UNROLLED_LIMBS = 10 };
 
 typedef uint64_t lanes __attribute__((vector_size(32)));
 typedef lanes wide;

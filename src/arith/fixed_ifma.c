@@ -4,7 +4,7 @@
 #ifdef __x86_64__
 #include <immintrin.h>
 
-enum { LIMB_BITS = 52, LANE_BITS = 3, COLUMN_CAPACITY = 2047, FEWEST_UNROLLED_LIMBS = 2 };
+enum { LIMB_BITS = 52, LANE_BITS = 3, COLUMN_CAPACITY = 2047, MOST_UNROLLED_LIMBS = 8 };
 
 typedef uint64_t lanes __attribute__((vector_size(64)));
 typedef lanes wide;

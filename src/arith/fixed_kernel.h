@@ -1,7 +1,7 @@
 /* The fixed-point row operations, written once for every instruction set. The including file supplies:
 
      lanes, wide       a vector of LANES limbs, and of accumulators for their products
-     LIMB_BITS, LANE_BITS, FEWEST_UNROLLED_LIMBS
+     LIMB_BITS, LANE_BITS, MOST_UNROLLED_LIMBS
      COLUMN_CAPACITY   how many products of limbs one accumulator holds, beside a limb and a carry
      multiply_add      column[0] += x y, of which the part above LIMB_BITS may go to column[1]; for the
                        lowest column the rest may be dropped
@@ -94,7 +94,7 @@ INLINE void sum_add_product(sum *s, const number *x, const number *y, int limbs)
 {
     for (slong c = 0; c < limbs; c++) {
         /* In a long product, columns that start from zero need not wait for each other. */
-        const bool apart = limbs > FEWEST_UNROLLED_LIMBS + 2;
+        const bool apart = limbs > MOST_UNROLLED_LIMBS - 4;
         wide part[2] = {apart ? (wide){0} : s->column[c], apart ? (wide){0} : s->column[c + 1]};
         for (slong i = 0; i < limbs - c; i++)
             multiply_add(part, x->limb[c + i], y->limb[limbs - 1 - i], c == 0);
@@ -334,26 +334,41 @@ INLINE void tally_rows(void *out, const void *v, slong n, ulong mask, int limbs)
         }
 }
 
-INLINE void weigh_rows(void *out, slong n, const weighted_row *restrict terms, int count, int limbs)
+/* Two blocks at a time share the work of finding each term, and their products need not wait for each other.
+ */
+enum { BLOCKS_WEIGHED = 2 * LANES <= TABLE_RUN ? 2 : 1 };
+
+INLINE void weigh_rows(void *out, slong n, const weighted_row *restrict terms, int count, slong blocks,
+                       int limbs)
 {
-    for (slong i = 0; i < n; i += LANES) {
+    const slong filled = blocks > 1 ? LANES : n;
+    for (slong i = 0; i < n; i += blocks * LANES) {
         number x, factor;
-        sum s;
-        sum_zero(&s, limbs);
+        sum s[BLOCKS_WEIGHED];
+        for (slong b = 0; b < blocks; b++)
+            sum_zero(s + b, limbs);
         for (int k = 0; k < count; k++) {
-            if (k && k % (COLUMN_CAPACITY / limbs) == 0) {
-                sum_carry(&x, &s, limbs);
-                sum_zero(&s, limbs);
-                sum_add(&s, &x, limbs);
+            const slong at = table_index(terms + k, i), flip = terms[k].flip;
+            for (slong b = 0; b < blocks; b++) {
+                if (k && k % (COLUMN_CAPACITY / limbs) == 0) {
+                    sum_carry(&x, s + b, limbs);
+                    sum_zero(s + b, limbs);
+                    sum_add(s + b, &x, limbs);
+                }
+                number_load(&x, terms[k].row, (i + b * LANES) ^ (flip & -(slong)LANES), filled, limbs);
+                if (flip & (LANES - 1))
+                    number_permute(&x, &x, (ulong)flip & (LANES - 1), limbs);
+                number_load(&factor, terms[k].table, at + b * LANES, filled, limbs);
+                if (blocks > 1)
+                    sum_add_product(s + b, &factor, &x, limbs);
+                else
+                    sum_add_product_apart(s + b, &factor, &x, limbs);
             }
-            number_load(&x, terms[k].row, i ^ (terms[k].flip & -(slong)LANES), n, limbs);
-            if (terms[k].flip & (LANES - 1))
-                number_permute(&x, &x, (ulong)terms[k].flip & (LANES - 1), limbs);
-            number_load(&factor, terms[k].table, table_index(terms + k, i), n, limbs);
-            sum_add_product_apart(&s, &factor, &x, limbs);
         }
-        sum_carry(&x, &s, limbs);
-        number_store(out, i, n, &x, limbs);
+        for (slong b = 0; b < blocks; b++) {
+            sum_carry(&x, s + b, limbs);
+            number_store(out, i + b * LANES, filled, &x, limbs);
+        }
     }
 }
 
@@ -385,20 +400,22 @@ static int limbs_of(const algebra *A)
 
 /* Short numbers get code of their own, which keeps them in registers. */
 #define WITH_LIMBS(A, operation, ...)                                                                        \
-    switch (limbs_of(A) - FEWEST_UNROLLED_LIMBS) {                                                           \
-    case 0: operation(__VA_ARGS__, FEWEST_UNROLLED_LIMBS); break;                                            \
-    case 1: operation(__VA_ARGS__, FEWEST_UNROLLED_LIMBS + 1); break;                                        \
-    case 2: operation(__VA_ARGS__, FEWEST_UNROLLED_LIMBS + 2); break;                                        \
-    case 3: operation(__VA_ARGS__, FEWEST_UNROLLED_LIMBS + 3); break;                                        \
-    case 4: operation(__VA_ARGS__, FEWEST_UNROLLED_LIMBS + 4); break;                                        \
-    case 5: operation(__VA_ARGS__, FEWEST_UNROLLED_LIMBS + 5); break;                                        \
-    case 6: operation(__VA_ARGS__, FEWEST_UNROLLED_LIMBS + 6); break;                                        \
+    switch (limbs_of(A) <= MOST_UNROLLED_LIMBS ? limbs_of(A) : 0) {                                          \
+    case 2: operation(__VA_ARGS__, 2); break;                                                                \
+    case 3: operation(__VA_ARGS__, 3); break;                                                                \
+    case 4: operation(__VA_ARGS__, 4); break;                                                                \
+    case 5: operation(__VA_ARGS__, 5); break;                                                                \
+    case 6: operation(__VA_ARGS__, 6); break;                                                                \
+    case 7: operation(__VA_ARGS__, 7); break;                                                                \
+    case 8: operation(__VA_ARGS__, 8); break;                                                                \
+    case 9: operation(__VA_ARGS__, 9); break;                                                                \
+    case 10: operation(__VA_ARGS__, 10); break;                                                              \
     default: operation(__VA_ARGS__, limbs_of(A));                                                            \
     }
 
 static void add(const algebra *A, void *out, const void *v, slong n)
 {
-    add_rows(out, v, n, limbs_of(A));
+    WITH_LIMBS(A, add_rows, out, v, n)
 }
 
 static void mul(const algebra *A, void *out, const void *u, const void *v, slong n)
@@ -428,15 +445,17 @@ static void environment(const algebra *A, void *out, const void *u, const void *
 
 static void tally(const algebra *A, void *out, const void *v, slong n, ulong mask)
 {
-    tally_rows(out, v, n, mask, limbs_of(A));
+    WITH_LIMBS(A, tally_rows, out, v, n, mask)
 }
 
 static void weigh(const algebra *A, void *out, slong n, const weighted_row *terms, int count)
 {
     if (count == 2 && n >= LANES && !terms[0].flip) {
         WITH_LIMBS(A, weigh_pair, out, n, terms[0], terms[1])
+    } else if (BLOCKS_WEIGHED == 1 || n >= 2L * LANES) {
+        WITH_LIMBS(A, weigh_rows, out, n, terms, count, BLOCKS_WEIGHED)
     } else {
-        WITH_LIMBS(A, weigh_rows, out, n, terms, count)
+        weigh_rows(out, n, terms, count, 1, limbs_of(A));
     }
 }
 

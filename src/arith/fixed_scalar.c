@@ -1,7 +1,7 @@
 /* Fixed point on any 64-bit CPU: 60-bit limbs, whose products add up in 128 bits without carries. */
 #include "arith/fixed.h"
 
-enum { LIMB_BITS = 60, LANE_BITS = 0, COLUMN_CAPACITY = 255, FEWEST_UNROLLED_LIMBS = 2 };
+enum { LIMB_BITS = 60, LANE_BITS = 0, COLUMN_CAPACITY = 255, MOST_UNROLLED_LIMBS = 8 };
 
 typedef uint64_t lanes;
 __extension__ typedef unsigned __int128 wide;

@@ -1,5 +1,6 @@
-/* Site i of a draw is site 0 of its rotation, so one sample serves for each class of rotations. Where the
-   dynamics does not turn with the ring, every draw is run, and its sites are averaged. */
+/* Site i of a draw is site 0 of its rotation, so one sample serves for each class of rotations. It may serve
+   for their mirror images too (docs/internals/shortcuts.md, "Rotation"). Where the dynamics does not turn
+   with the ring, every draw is run, and its sites are averaged. */
 #include "evaluate/ring_average.h"
 
 #include <math.h>
@@ -29,6 +30,19 @@ static void next_necklace(necklace *n, slong sites, slong entries)
         for (slong i = n->period; i < sites; i++)
             n->draw[i] = n->draw[i - n->period];
     } while (sites % n->period);
+}
+
+/* The sign of the least rotation of the reversed draw, less the draw. */
+static int compare_with_image(const necklace *n, slong sites)
+{
+    int least = 1;
+    for (slong start = 0; start < n->period && least >= 0; start++) {
+        slong i = 0;
+        while (i < sites && n->draw[wrap(start - i, sites)] == n->draw[i])
+            i++;
+        least = i == sites ? 0 : n->draw[wrap(start - i, sites)] < n->draw[i] ? -1 : least;
+    }
+    return least;
 }
 
 static void next_draw(necklace *n, slong sites, slong entries)
@@ -89,7 +103,8 @@ static void add_weighted(const ring_average *a, const necklace *n, const moments
     fmpq_init(probability);
     scalar_init(D, weight);
     scalar_init(D, term);
-    fmpq_set_si(probability, 1, a->rotates ? 1 : (ulong)a->sites);
+    fmpq_set_si(probability, 1 + (a->reflects && compare_with_image(n, a->sites) > 0),
+                a->rotates ? 1 : (ulong)a->sites);
     for (slong i = 0; i < a->sites; i++)
         fmpq_mul(probability, probability, a->context->model->weight + n->draw[i]);
     domain_set_fmpq(D, weight, probability);
@@ -140,7 +155,8 @@ static void add_necklaces(void *data, task_list *tasks)
             mine = all->next;
             if (mine.period)
                 (a->rotates ? next_necklace : next_draw)(&all->next, a->sites, S->model->entries);
-        } while (mine.period && a->ranks > 1 && all->taken++ % a->ranks != S->team->rank);
+        } while (mine.period && ((a->reflects && compare_with_image(&mine, a->sites) < 0) ||
+                                 (a->ranks > 1 && all->taken++ % a->ranks != S->team->rank)));
         if (mine.period)
             status = add_necklace(a, &mine, sums, &error);
     }
@@ -191,6 +207,10 @@ spinref_status ring_average_plan(ring_average *a, cost *c)
     const double draws = pow((double)entries, (double)sites);
     a->rotates = dynamics_has(S->model, ROTATION_SYMMETRY);
     a->necklaces = fmax(a->rotates ? draws / (double)sites + (double)entries - 1 : draws, 1);
+    a->reflects = a->rotates && dynamics_has(S->model, MIRROR_SYMMETRY) && S->model->bond_classes == 1 &&
+                  a->keys->r == 0 && a->keys[a->count - 1].r == 0;
+    if (a->reflects)
+        a->necklaces = fmin(a->necklaces, (a->necklaces + pow((double)entries, (double)(sites + 1) / 2)) / 2);
     a->ranks = a->necklaces >= 2.0 * team_sharers(S->team) ? team_sharers(S->team) : 1;
     /* Ranks that share each draw, and checkpoints, expect the draws in order. */
     const bool apart =

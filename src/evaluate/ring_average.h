@@ -10,7 +10,7 @@ typedef struct {
     const row_key *keys;
     slong count, sites; /* at most MOST_RING_SITES */
 
-    bool rotates;
+    bool rotates, reflects;
     double necklaces;   /* the draws that are run, roughly */
     int ranks, threads; /* that take draws of their own */
 } ring_average;

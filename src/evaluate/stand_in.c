@@ -14,23 +14,13 @@ static double leeway_of(const stand_in *s, const row_key *key)
     return key->observable == OBS_TG ? 1 : s->terms->leeway;
 }
 
-/* A size is the sites of the ring, or the margin of a window to each side of the hull. */
-static void bound_for(mag_t bound, const stand_in *s, const row_key *key, bool on_ring, slong size)
-{
-    const hull h = hull_of(key);
-    /* A single site may spread to both sides at once, and the last site needs one more draw for its bond. */
-    const slong taken = FLINT_MAX(h.last - h.first + 1, 2) + (s->context.model->bond_classes > 1);
-    straying_bound(bound, &s->influence, key, on_ring ? 2 : 1, (on_ring ? size - taken : size) + 1);
-    mag_mul_ui(bound, bound, on_ring ? 1 : 2);
-}
-
 /* More than MOST_RING_SITES if none serves. */
-static slong least_size(const stand_in *s, const row_key *key, bool on_ring, slong size)
+static slong least_size(const stand_in *s, const row_key *key, straying_bound *bound_for, slong size)
 {
     mag_t bound;
     mag_init(bound);
     for (; size <= MOST_RING_SITES; size++) {
-        bound_for(bound, s, key, on_ring, size);
+        bound_for(bound, &s->influence, key, size);
         if (mag_get_d(bound) <= bound_share * s->terms->radius * leeway_of(s, key))
             break;
     }
@@ -44,7 +34,8 @@ static slong ring_for(const stand_in *s)
     const model *m = s->context.model;
     slong sites = 3;
     for (const row_key *key = s->keys + s->count; key-- > s->keys;)
-        sites = least_size(s, key, true, FLINT_MAX(sites, hull_of(key).last - hull_of(key).first + 1));
+        sites = least_size(s, key, straying_on_ring,
+                           FLINT_MAX(sites, hull_of(key).last - hull_of(key).first + 1));
     const slong cell = m->geometry == GEOMETRY_PERIODIC ? m->sites : 1;
     return (sites + cell - 1) / cell * cell;
 }
@@ -66,7 +57,7 @@ static window window_at(const stand_in *s, const row_key *keys)
     for (const row_key *key = keys + count; key-- > keys;) {
         const hull h = hull_of(key);
         const slong margin =
-            least_size(s, key, false, FLINT_MAX(FLINT_MIN(h.first - first, last - h.last), 0));
+            least_size(s, key, straying_from_window, FLINT_MAX(FLINT_MIN(h.first - first, last - h.last), 0));
         first = FLINT_MIN(first, h.first - margin);
         last = FLINT_MAX(last, h.last + margin);
         if (margin > MOST_RING_SITES)
@@ -201,7 +192,10 @@ static void widen(const stand_in *s, const window *w, arb_ptr values)
     mag_t bound;
     mag_init(bound);
     for (const row_key *key = w->keys; key < w->keys + w->count; key++) {
-        bound_for(bound, s, key, s->ring_sites > 0, s->ring_sites ? s->ring_sites : margin_of(s, w, key));
+        if (s->ring_sites)
+            straying_on_ring(bound, &s->influence, key, s->ring_sites);
+        else
+            straying_from_window(bound, &s->influence, key, margin_of(s, w, key));
         arb_add_error_mag(values + (key - s->keys), bound);
     }
     mag_clear(bound);

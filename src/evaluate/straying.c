@@ -125,7 +125,9 @@ static void poisson_tail(mag_t tail, const mag_t mean, slong n)
     mag_clear(factor);
 }
 
-void straying_bound(mag_t bound, const influence *f, const row_key *key, int ends, slong moves)
+/* For two systems that agree unless the sites that matter spread by `moves`, at one end or at both together.
+ */
+static void set_bound(mag_t bound, const influence *f, const row_key *key, int ends, slong moves)
 {
     const fmpq *step = f->model->time_step;
     mag_t mean;
@@ -138,4 +140,18 @@ void straying_bound(mag_t bound, const influence *f, const row_key *key, int end
     if (key->observable == OBS_TG)
         mag_mul(bound, bound, f->slope);
     mag_clear(mean);
+}
+
+/* A single site may spread to both sides at once, and the last site may need one more draw for its bond. */
+void straying_on_ring(mag_t bound, const influence *f, const row_key *key, slong sites)
+{
+    const hull h = hull_of(key);
+    const slong taken = FLINT_MAX(h.last - h.first + 1, 2) + (f->model->bond_classes > 1);
+    set_bound(bound, f, key, 2, sites - taken + 1);
+}
+
+void straying_from_window(mag_t bound, const influence *f, const row_key *key, slong sites)
+{
+    set_bound(bound, f, key, 1, sites + 1);
+    mag_mul_2exp_si(bound, bound, 1);
 }

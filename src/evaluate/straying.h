@@ -33,8 +33,9 @@ static inline hull hull_of(const row_key *key)
     return (hull){FLINT_MIN(key->r, -seen), FLINT_MAX(key->r, seen)};
 }
 
-/* The most by which a moment differs between two systems that agree unless the sites that it depends on
-   spread by `moves`, at one end or at both together. */
-void straying_bound(mag_t bound, const influence *f, const row_key *key, int ends, slong moves);
+/* The most by which a moment differs on a ring of so many sites, or in a window that has so many beyond the
+   hull at either end. */
+typedef void straying_bound(mag_t bound, const influence *f, const row_key *key, slong sites);
+straying_bound straying_on_ring, straying_from_window;
 
 #endif

@@ -214,3 +214,19 @@ void add_random_direction(text *flags, uint64_t *seed)
     text_clear(flags);
     *flags = wider;
 }
+
+void assert_rows_overlap(const spinref_result *a, size_t row, const spinref_result *b, row_key key)
+{
+    const size_t other = row_of_key(b, key);
+    fmpq *miss = _fmpq_vec_init(2), *term = miss + 1;
+    fraction_of_cell(miss, a, row, COLUMN_VALUE);
+    fraction_of_cell(term, b, other, COLUMN_VALUE);
+    fmpq_sub(miss, miss, term);
+    fmpq_abs(miss, miss);
+    for (int i = 0; i < 2; i++) {
+        fraction_of_cell(term, i ? b : a, i ? other : row, COLUMN_RADIUS);
+        fmpq_sub(miss, miss, term);
+    }
+    assert_row(fmpq_sgn(miss) <= 0, a, row);
+    _fmpq_vec_clear(miss, 2);
+}

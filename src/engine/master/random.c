@@ -5,11 +5,14 @@ typedef struct {
     const room *room;
     void *out;
     const void *in;
-    slong length; /* of a row */
+    slong length;                         /* of a row */
+    uint16_t in_order[CHUNK / TABLE_RUN]; /* for a table that is as long as the row */
 } update;
 
 static void run_by_chunks(update u, void (*task)(void *data, slong chunk, int thread))
 {
+    for (slong i = 0; i < u.length; i += TABLE_RUN)
+        u.in_order[i / TABLE_RUN] = (uint16_t)i;
     room_share(u.room, (WORD(1) << u.turn->program->count) / u.length, task, &u);
 }
 
@@ -34,28 +37,28 @@ static void add_stays(void *data, slong chunk, int thread)
 void random_prepare(const turn *t, const room *R, const weight_table *T)
 {
     set_ones(T, R->rows, row_length(t));
-    run_by_chunks((update){t, R, R->vectors[1], R->rows, row_length(t)}, add_stays);
+    run_by_chunks((update){t, R, R->vectors[1], R->rows, .length = row_length(t)}, add_stays);
 }
 
-static void add_flips(void *data, slong chunk, int thread)
+static void stay_or_flip(void *data, slong chunk, int thread)
 {
+    (void)thread;
     const update *u = data;
     const algebra *A = u->turn->algebra;
     const program *P = u->turn->program;
     const slong first = chunk * u->length;
-    void *out = algebra_at(A, u->out, first), *stays = room_rows(u->room, A, thread);
-    weighted_row terms[MOST_WIDTH];
+    weighted_row terms[MOST_WIDTH + 1];
+    terms[0] = (weighted_row){algebra_at(A, u->in, first), algebra_at(A, u->room->vectors[1], first),
+                              u->in_order, 0};
     for (const stage *g = P->stages; g < P->stages + P->count; g++)
-        terms[g - P->stages] =
+        terms[1 + (g - P->stages)] =
             flip_term(u->turn, g, first, algebra_at(A, u->in, first ^ (WORD(1) << g->bit & -CHUNK)));
-    A->ops->weigh(A, out, u->length, terms, P->count);
-    A->ops->mul(A, stays, algebra_at(A, u->room->vectors[1], first), algebra_at(A, u->in, first), u->length);
-    A->ops->add(A, out, stays, u->length);
+    A->ops->weigh(A, algebra_at(A, u->out, first), u->length, terms, 1 + P->count);
 }
 
 void random_update(const turn *t, const room *R, void *out, const void *in)
 {
-    run_by_chunks((update){t, R, out, in, row_length(t)}, add_flips);
+    run_by_chunks((update){t, R, out, in, .length = row_length(t)}, stay_or_flip);
 }
 
 void run_at_random(const turn *t, const room *R, const weight_table *T, void *out, const void *in)

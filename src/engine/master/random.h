@@ -8,7 +8,7 @@
 /* Fills the room's second vector with the chances that such an update leaves a state as it is. */
 void random_prepare(const turn *t, const room *R, const weight_table *T);
 
-/* One update, in a room that is so prepared. `out` is not `in`. It needs a chunk for each thread. */
+/* One update, in a room that is so prepared. `out` is not `in`. */
 void random_update(const turn *t, const room *R, void *out, const void *in);
 
 /* As many as there are stages. It needs both of the room's vectors. */
