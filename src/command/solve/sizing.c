@@ -202,6 +202,9 @@ static void suggest(const context *S, cost refused)
     if (latest_of_fewer > latest)
         text_format(&advice, "%s %s --tmax %ld", advice.length ? ", or with" : "", flag, latest_of_fewer);
     suggest_sites(S, refused);
+    if (S->request->form == FORM_TOLERANCE && straying_is_bounded(S->model))
+        error_set(S->error, "%s. A wider --tolerance lets fewer sites stand in for the chain",
+                  S->error->message);
     suggest_start(&quiet, S->error, refused);
     if (could_be_compressed(&quiet))
         error_set(S->error, "%s. The compressed engine may reach it %s%s%s", S->error->message,
