@@ -1,9 +1,10 @@
 /* The number types as the engines see them: rows of probabilities, to be added and multiplied. Nothing here
    subtracts, so a type that rounds down gives lower bounds throughout (docs/internals/error-bounds.md).
 
-   Lengths are powers of two, and a row starts at a multiple of its length, or of 8, within its vector. A
-   single element is a row of length 1. An output is the same row as an input or apart from it, and the former
-   is allowed unless it says otherwise. */
+   Lengths are powers of two, and a row starts at a multiple of its length, or of 8, within its vector. An
+   operation that names no bit of the index also takes any multiple of 8. A single element is a row of
+   length 1. An output is the same row as an input or apart from it, and the former is allowed unless it says
+   otherwise. */
 #ifndef SPINREF_ARITH_ALGEBRA_H
 #define SPINREF_ARITH_ALGEBRA_H
 
@@ -44,6 +45,12 @@ typedef struct {
     const uint16_t *at;
     slong flip;
 } weighted_row;
+
+/* The least length from this one on that is a multiple of 8. */
+static inline slong padded(slong length)
+{
+    return (length + TABLE_RUN - 1) / TABLE_RUN * TABLE_RUN;
+}
 
 static inline slong table_index(const weighted_row *term, slong i)
 {

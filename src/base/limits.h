@@ -7,6 +7,8 @@ enum {
     LIMIT_EXPONENT = 1000,      /* its decimal exponent */
     LIMIT_UNIT_BITS = 1 << 14,  /* the common denominator of all bonds and fields */
     LIMIT_DISORDER_VALUES = 4096,
+    LIMIT_NEIGHBOURS = 1000,    /* of a site of a tree */
+    LIMIT_TREE_WORDS = 1 << 23, /* in the list of the ways in which such a site can look */
     LIMIT_SITES = 1000000,
     LIMIT_SITES_FOR_LENGTH = 200, /* of a sample in equilibrium, where xi needs every pair of sites */
     LIMIT_SITES_AT_ONCE = 24,     /* where a vector holds the states of them all */

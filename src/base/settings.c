@@ -24,6 +24,9 @@ const setting settings[] = {
         {WITH_MODEL, SECTION_MODEL, .help = "distribution of fields", .standard = "0"}}},
     {VALUE("joint", SETTING_MODEL, "J@H:W,..."), .uses = {
         {WITH_MODEL, SECTION_MODEL, .help = "joint distribution of a site's left bond and field"}}},
+    {VALUE("degree", SETTING_MODEL, "K:W,..."), .uses = {
+        {FOR_SOLVE, SECTION_MODEL, .help = "an infinite tree whose sites have K neighbours, or a distribution of K",
+         .standard = "2"}}},
     {VALUE("sites", SETTING_MODEL, "N"), .uses = {
         {WITH_MODEL & ~FOR_CHECK, SECTION_MODEL, .help = "a ring of N sites, averaged over the disorder"},
         {FOR_CHECK, SECTION_MODEL,

@@ -75,6 +75,8 @@ double entry_strength(const model *m, slong entry)
 {
     double strength = fmax(fabs(rough_units(m, m->bond + entry)), fabs(rough_units(m, m->back + entry))) +
                       fabs(rough_units(m, m->field + entry));
+    if (m->tree)
+        strength += (double)model_most_neighbours(m) / 2 * fabs(rough_units(m, m->bond + entry));
     for (int k = 0; m->graph && k < model_degree(m, entry); k++)
         strength += fabs(rough_units(m, model_coupling(m, entry, k))) / 2;
     return strength;
@@ -103,11 +105,14 @@ static growth growth_of(const model *m)
         g.start_bits = fmax(g.start_bits, 2 * (double)fmpz_bits(fmpq_denref(m->m0 + i)) + 2);
         g.weight_bits = fmax(g.weight_bits, 2 * (double)fmpz_bits(fmpq_denref(m->weight + i)) - 2);
     }
+    for (slong c = 0; m->tree && c < cases_per_site(m); c++)
+        g.weight_bits = fmax(g.weight_bits, (double)fmpz_bits(fmpq_denref(&m->tree->cases[c].weight)) +
+                                                log2((double)cases_per_site(m)));
     if (m->update == UPDATE_RANDOM)
         g.weight_bits = log2((double)m->sites);
     if (m->start != START_PRODUCT) {
         const bool plain = fmpq_is_zero(m->self_coupling);
-        const bool local = model_has_zero_field(m) && !model_is_ring(m) && !m->graph && plain;
+        const bool local = m->tree || (model_has_zero_field(m) && !model_is_ring(m) && !m->graph && plain);
         const double denominators =
             plain || start_is_joint(m) ? 3 : 12; /* at a site, each of a part of the chain */
         g.start_degree = local ? g.update_degree : denominators * energy;

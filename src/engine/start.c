@@ -3,6 +3,7 @@
 #include "engine/start_joint.h"
 #include "engine/start_self_coupled.h"
 #include "engine/start_self_coupled_chain.h"
+#include "engine/start_tree.h"
 #include "model/dynamics.h"
 
 static void set_initial_spin(const domain *D, void *out, const fmpq_t m0, int spin)
@@ -19,10 +20,12 @@ static void set_initial_spin(const domain *D, void *out, const fmpq_t m0, int sp
 
 static void fill_product(weight_table *T, const domain *D, bool on_ring)
 {
-    for (slong c = 0; c < T->cases; c++)
+    for (slong c = 0; c < (T->model->tree ? 1 : T->cases); c++)
         for (int spin = 0; spin < 2; spin++)
             set_initial_spin(D, weight_at(T, c, SLOT_SPIN + spin), T->model->m0 + entry_of_case(T, c), spin);
-    for (slong c = 0; !on_ring && c < T->cases; c++) {
+    if (T->model->tree)
+        start_fill_independent_tree(T, D);
+    for (slong c = 0; !on_ring && !T->model->tree && c < T->cases; c++) {
         for (int pair = 0; pair < 4; pair++) {
             const void *left = weight_at(T, first_case(T, c - 1), SLOT_SPIN + pair / 2);
             const void *right = weight_at(T, first_case(T, c + 1), SLOT_SPIN + pair % 2);
@@ -217,6 +220,8 @@ static void fill_cycle(ising *I, slong first, slong length)
 
 static spinref_status fill_equilibrium(weight_table *T, const domain *D, bool on_ring, spinref_error *error)
 {
+    if (T->model->tree)
+        return start_fill_bethe(T, D, error);
     if (start_is_joint(T->model))
         return start_fill_joint(T, D, error);
     if (pair_start_slots(T->model))

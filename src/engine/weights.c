@@ -8,9 +8,20 @@ static bool begins_class(const model *m, slong entry)
     return entry > 0 && !model_is_sample(m) && !model_same_bond(m, entry, entry - 1);
 }
 
-static double graph_slots(const model *m, slong site)
+static slong case_count(const model *m)
 {
-    return m->graph ? ldexp((double)(m->period * blocks_per_phase(m)), model_degree(m, site) + 1) : 0;
+    return m->tree ? cases_per_site(m) : m->entries * m->bond_classes;
+}
+
+static bool has_graph_blocks(const model *m)
+{
+    return m->graph || m->tree;
+}
+
+static double graph_slots(const model *m, slong c)
+{
+    const double row = m->tree ? (double)surroundings_of(m, c) : ldexp(1, model_degree(m, c));
+    return 2 * row * (double)(m->period * blocks_per_phase(m));
 }
 
 static double joint_slots(const model *m)
@@ -20,32 +31,32 @@ static double joint_slots(const model *m)
 
 double weights_size(const model *m)
 {
-    double size = (double)m->entries * (double)m->bond_classes * (double)slots_per_case(m);
-    for (slong site = 0; m->graph && site < m->sites; site++)
-        size += graph_slots(m, site);
+    double size = (double)case_count(m) * (double)slots_per_case(m);
+    for (slong c = 0; has_graph_blocks(m) && c < case_count(m); c++)
+        size += graph_slots(m, c);
     return size + joint_slots(m) + (double)(BLOCK_SIZE * m->observations.count);
 }
 
 bool weights_init(weight_table *T, const model *m, const algebra *A)
 {
-    const slong classes = m->bond_classes;
     *T = (weight_table){m,
                         A,
-                        classes,
+                        classes_of(m),
                         cases_per_site(m),
-                        m->entries * classes,
+                        case_count(m),
                         blocks_per_phase(m),
                         .slots_per_case = slots_per_case(m)};
-    T->class_of_entry = calloc((size_t)m->entries * (m->graph ? 2 : 1), sizeof *T->class_of_entry);
+    T->class_of_entry =
+        calloc((size_t)(m->entries + (has_graph_blocks(m) ? T->cases : 0)), sizeof *T->class_of_entry);
     if (!T->class_of_entry)
         return false;
     for (slong i = 1; i < m->entries; i++)
         T->class_of_entry[i] = T->class_of_entry[i - 1] + begins_class(m, i);
-    T->graph_blocks = m->graph ? T->class_of_entry + m->entries : NULL;
+    T->graph_blocks = has_graph_blocks(m) ? T->class_of_entry + m->entries : NULL;
     T->joint_start = T->cases * T->slots_per_case;
-    for (slong site = 0; m->graph && site < m->sites; site++) {
-        T->graph_blocks[site] = T->joint_start;
-        T->joint_start += (slong)graph_slots(m, site);
+    for (slong c = 0; T->graph_blocks && c < T->cases; c++) {
+        T->graph_blocks[c] = T->joint_start;
+        T->joint_start += (slong)graph_slots(m, c);
     }
     T->observed = T->joint_start + (slong)joint_slots(m);
     T->size = T->observed + BLOCK_SIZE * m->observations.count;
@@ -62,7 +73,8 @@ void weights_clear(weight_table *T)
 void weights_response(void *out, const weight_table *T, slong c, slong time, int own, int spin, bool counts)
 {
     T->algebra->ops->mul(T->algebra, out, chance_row(T, c, time, CHANCE_TRIAL, own, spin),
-                         chance_row(T, c, time, counts ? CHANCE_COUNTED : CHANCE_UNCOUNTED, own, spin), 4);
+                         chance_row(T, c, time, counts ? CHANCE_COUNTED : CHANCE_UNCOUNTED, own, spin),
+                         surroundings_of(T->model, c));
 }
 
 slong entry_of_class(const weight_table *T, slong bond_class)

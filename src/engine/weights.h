@@ -2,6 +2,7 @@
 
    A case is one way a site can look: an entry of the model, and the bond to its right. A sample has one case
    for each site. A disordered chain has the same cases at every site, and its distinct bonds are its classes.
+   A tree has the cases and classes of model/tree.h, and the blocks of a graph, [spin][pull][inner neighbour].
 
    The rule takes blocks of eight slots, [spin][a][b], for each phase of the drive. A phase has one block, or,
    if a spin sees its own past, one for each value of that spin and each kind of chance.
@@ -26,6 +27,12 @@ enum {
     SLOT_PAIR = 16,             /* [a][b]: P(a, b) */
     SLOT_SPIN = 20,             /* [spin]: P(spin) */
 
+    /* On a tree instead, with SLOT_SPIN (docs/internals/trees.md, "Bethe's state"). From independent spins
+       the last two are 1. */
+    SLOT_SPIN_GIVEN_CLASS = 8,    /* [spin]: of a sender's first spin, in the case's inner class */
+    SLOT_HIDDEN_GIVEN_INNER = 12, /* [b]: of the site's hidden spin, given its inner neighbour's first */
+    SLOT_HIDDEN = 16,             /* of a source's hidden spin */
+
     SLOT_WEIGHTS = 24,
     SLOT_DRAW = 24,            /* P(J, theta) */
     SLOT_FIELD_AND_RIGHT = 25, /* P(theta | J) P(K) */
@@ -33,6 +40,7 @@ enum {
     SLOT_FIELD = 27,           /* P(theta | J) */
     SLOT_ONE = 28,
     SLOT_TURN = 29, /* under random updates, the chance 1/N that a site is drawn */
+    SLOT_SIGN = 30, /* on a tree, [negated]: of the sign of the inner bond; SLOT_CASE has all other draws */
 
     SLOT_MORE_BLOCKS = 32,
     BLOCK_SIZE = 8
@@ -45,13 +53,18 @@ typedef struct {
     slong blocks_per_phase, slots_per_case;
     slong *class_of_entry;
     void *slots;
-    slong *graph_blocks;               /* by site: its first slot */
+    slong *graph_blocks;               /* by case: its first slot */
     slong joint_start, observed, size; /* where the last two parts begin, and the end */
 } weight_table;
 
+static inline slong classes_of(const model *m)
+{
+    return m->tree ? m->tree->class_count : m->bond_classes;
+}
+
 static inline slong cases_per_site(const model *m)
 {
-    return model_is_sample(m) ? 1 : m->entries * m->bond_classes;
+    return m->tree ? m->tree->first_of_role[ROLES] : model_is_sample(m) ? 1 : m->entries * m->bond_classes;
 }
 
 static inline slong blocks_per_phase(const model *m)
@@ -73,7 +86,7 @@ static inline slong pair_start_slots(const model *m)
 
 static inline slong slots_per_case(const model *m)
 {
-    return SLOT_MORE_BLOCKS + (m->graph ? 0 : BLOCK_SIZE * (m->period * blocks_per_phase(m) - 1)) +
+    return SLOT_MORE_BLOCKS + (m->graph || m->tree ? 0 : BLOCK_SIZE * (m->period * blocks_per_phase(m) - 1)) +
            pair_start_slots(m);
 }
 
@@ -151,7 +164,7 @@ static inline slong slot_of_block(slong block)
 /* The length of a row of the rule. */
 static inline slong surroundings_of(const model *m, slong c)
 {
-    return WORD(1) << model_degree(m, c);
+    return m->tree ? padded(2 * tree_fan(m->tree, c)->pull_count) : WORD(1) << model_degree(m, c);
 }
 
 static inline slong block_slot(const weight_table *T, slong c, slong block)

@@ -45,6 +45,13 @@ static void add_multiple(const domain *D, void *sum, const fmpq_t factor, const 
     }
 }
 
+static void local_field(fmpz_t k, const weight_table *T, slong c, slong phase, int own, slong pair)
+{
+    const model *m = T->model;
+    dynamics_local_field(k, m, m->tree ? c : entry_of_case(T, c), m->tree ? 0 : right_entry(T, c), phase, own,
+                         pair);
+}
+
 /* Every chance for one case, phase, old spin and pair of neighbours. */
 static bool fill_chances(weight_table *T, const domain *D, chance_terms terms, slong c, slong phase, int own,
                          slong pair)
@@ -54,7 +61,7 @@ static bool fill_chances(weight_table *T, const domain *D, chance_terms terms, s
     fmpz_init(k);
     scalar_init(D, head);
     scalar_init(D, tail);
-    dynamics_local_field(k, T->model, entry_of_case(T, c), right_entry(T, c), phase, own, pair);
+    local_field(k, T, c, phase, own, pair);
     const int sign = fmpz_sgn(k);
     fmpz_abs(k, k);
     const bool divided = rule_factors(D, head, tail, T->model, k);
@@ -121,6 +128,18 @@ static void fill_weights(weight_table *T, const domain *D)
     fmpq_clear(product);
 }
 
+static void fill_weights_of_tree(weight_table *T, const domain *D)
+{
+    const tree *t = T->model->tree;
+    for (slong c = 0; c < T->cases; c++) {
+        void *negated = weight_at(T, c, SLOT_SIGN + 1);
+        domain_set_fmpq(D, weight_at(T, c, SLOT_CASE), &t->cases[c].weight);
+        domain_set_si(D, weight_at(T, c, SLOT_ONE), 1, 1);
+        domain_set_fmpq(D, negated, &t->classes[t->cases[c].inner_class].negated);
+        domain_sub(D, weight_at(T, c, SLOT_SIGN), weight_at(T, c, SLOT_ONE), negated);
+    }
+}
+
 static void fill_observations(weight_table *T, const domain *D)
 {
     const observations *all = &T->model->observations;
@@ -139,7 +158,7 @@ spinref_status weights_build(weight_table *T, const model *m, const domain *D, b
         return OUT_OF_MEMORY(error);
     if (!fill_rule(T, D))
         return UNABLE(error, "a weight has no value in this arithmetic");
-    fill_weights(T, D);
+    (m->tree ? fill_weights_of_tree : fill_weights)(T, D);
     fill_observations(T, D);
     return start_fill(T, D, on_ring, error);
 }
@@ -149,7 +168,7 @@ void weights_corrupt(weight_table *T, const domain *D)
     /* The likelier outcome, so that the change shows at any temperature. */
     fmpz_t k;
     fmpz_init(k);
-    dynamics_local_field(k, T->model, 0, right_entry(T, 0), 0, 0, 0);
+    local_field(k, T, 0, 0, 0, 0);
     void *weight = update_row(T, 0, 0, 0, fmpz_sgn(k) < 0);
     domain_scale(D, weight, weight, 1023, 1024);
     fmpz_clear(k);

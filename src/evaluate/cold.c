@@ -7,6 +7,9 @@
 /* SPARE_BITS keep a coefficient's ball well within one unit of its numerator. */
 enum { MOST_ORDERS = 64, SPARE_BITS = 6 };
 
+/* The cone of a tree soon has so many updates that not even their common denominator can be formed. */
+enum { MOST_UPDATES_ON_A_TREE = 1 << 14 };
+
 typedef struct {
     fmpz_t least, divisor; /* of the gaps that are not 0 */
     bool has_zero;
@@ -158,7 +161,8 @@ spinref_status cold_pass_plan(cold_pass *p)
 {
     const context *S = p->context;
     p->bits = HUGE_VAL;
-    if (!(S->engine->numbers & IN_KERNELS) || !dynamics_has(S->model, ONLY_UPDATES_SEE_X))
+    if (!(S->engine->numbers & IN_KERNELS) || !dynamics_has(S->model, ONLY_UPDATES_SEE_X) ||
+        (S->model->tree && p->updates > MOST_UPDATES_ON_A_TREE))
         return SPINREF_OK;
     gaps g;
     gaps_init(&g, S->model);

@@ -88,20 +88,20 @@ static void to_numerators(const residues *r, slong first, slong count, slong pri
         nmod_poly_clear(reduced);
         return;
     }
-    ulong **tree = _nmod_poly_tree_alloc(points);
+    ulong **products = _nmod_poly_tree_alloc(points);
     ulong *scales = _nmod_vec_init(3 * points), *weights = scales + points, *scaled = weights + points;
-    _nmod_poly_tree_build(tree, r->points, points, modulus);
-    _nmod_poly_interpolation_weights(weights, tree, points, modulus);
-    _nmod_poly_evaluate_nmod_vec_fast_precomp(scales, reduced->coeffs, reduced->length, tree, points,
+    _nmod_poly_tree_build(products, r->points, points, modulus);
+    _nmod_poly_interpolation_weights(weights, products, points, modulus);
+    _nmod_poly_evaluate_nmod_vec_fast_precomp(scales, reduced->coeffs, reduced->length, products, points,
                                               modulus);
     for (slong i = first; i < first + count; i++) {
         ulong *values = residues_at(r, i, prime);
         for (slong j = 0; j < points; j++)
             scaled[j] = nmod_mul(values[j], scales[j], modulus);
-        _nmod_poly_interpolate_nmod_vec_fast_precomp(values, scaled, tree, weights, points, modulus);
+        _nmod_poly_interpolate_nmod_vec_fast_precomp(values, scaled, products, weights, points, modulus);
     }
     _nmod_vec_clear(scales);
-    _nmod_poly_tree_free(tree, points);
+    _nmod_poly_tree_free(products, points);
     nmod_poly_clear(reduced);
 }
 

@@ -41,6 +41,10 @@ static void visit_further_parts(const model *m, number_visitor *visit, void *dat
             visit(data, o->chances + k);
         visit(data, &o->greatest);
     }
+    for (slong i = 0; i < m->degrees.count; i++) {
+        visit_integers((const slong[]){5, m->degrees.degrees[i]}, 2, visit, data);
+        visit(data, m->degrees.weights + i);
+    }
     if (model_is_quenched(m)) {
         visit_integers((const slong[]){3, m->start_temperature.form}, 2, visit, data);
         visit(data, m->start_temperature.factor);

@@ -21,8 +21,15 @@ void dynamics_local_field(fmpz_t k, const model *m, slong entry, slong right, sl
                           slong neighbours)
 {
     fmpz_zero(k);
-    add_in_units(k, m, m->bond + entry, neighbours & 2);
-    add_in_units(k, m, m->back + right, neighbours & 1);
+    if (m->tree) {
+        const fan *f = tree_fan(m->tree, entry);
+        (neighbours & 1 ? fmpz_sub : fmpz_add)(k, f->pulls + FLINT_MIN(neighbours / 2, f->pull_count - 1),
+                                               &m->tree->cases[entry].inner);
+        entry = m->tree->cases[entry].entry;
+    } else {
+        add_in_units(k, m, m->bond + entry, neighbours & 2);
+        add_in_units(k, m, m->back + right, neighbours & 1);
+    }
     for (int i = 0; m->graph && i < model_degree(m, entry); i++)
         (neighbours >> i & 1 ? fmpz_sub : fmpz_add)(k, k,
                                                     &m->graph->couplings[m->graph->first[entry] + i].units);
@@ -33,8 +40,28 @@ void dynamics_local_field(fmpz_t k, const model *m, slong entry, slong right, sl
     add_in_units(k, m, m->drive + time % m->period, false);
 }
 
+/* The entries of the first bond stand for the fields. */
+static bool visit_gaps_on_tree(const model *m, slong entry, slong time, gap_visitor *visit, void *data)
+{
+    const tree *t = m->tree;
+    const slong fields = m->entries / m->bond_classes, owns = 1 + model_has_self_couplings(m);
+    bool goes_on = true;
+    fmpz_t k;
+    fmpz_init(k);
+    for (slong c = entry; entry < fields && c < t->first_of_role[ROLES]; c += fields)
+        for (slong i = 0; goes_on && i < 2 * owns * tree_fan(t, c)->pull_count; i++) {
+            dynamics_local_field(k, m, c, 0, time, (int)(i % owns), i / owns);
+            fmpz_abs(k, k);
+            goes_on = visit(data, k);
+        }
+    fmpz_clear(k);
+    return goes_on;
+}
+
 bool dynamics_visit_gaps_at(const model *m, slong entry, slong time, gap_visitor *visit, void *data)
 {
+    if (m->tree)
+        return visit_gaps_on_tree(m, entry, time, visit, data);
     const bool sample = model_is_sample(m);
     const int degree = model_degree(m, entry);
     bool goes_on = true;

@@ -7,8 +7,8 @@
 #include "model/model.h"
 
 typedef enum {
-    /* On a chain or a ring, all spins update at once, so a step carries influence no further than one site.
-     */
+    /* On a chain, a ring or a tree, all spins update at once, so a step carries influence no further than
+       one site. */
     LIGHT_CONE = 1 << 0,
     /* Besides, a spin does not see its own past, so the points with i + t even never meet the others. */
     SEPARATE_SUBLATTICES = 1 << 1,
@@ -36,7 +36,7 @@ typedef enum {
     ROTATION_SYMMETRY = 1 << 12,
     /* The model has no setting that is new to this file, so the table of weights says all. */
     KNOWN_RULE = 1 << 13,
-    /* Every site of the averaged chain is like the next. */
+    /* Every site of the averaged chain or tree is like the next. */
     TRANSLATION_SYMMETRY = 1 << 14,
     /* To negate a bond is to negate the spins seen through it, since the start ignores the bonds. */
     BONDS_ACT_BY_SIGN = 1 << 15,
@@ -85,7 +85,8 @@ void dynamics_exponent(fmpz_t k, const fmpz_t left, const fmpz_t right, const fm
 
 /* The same for an entry whose right bond is that of the entry `right`, in the step from `time` to `time` + 1.
    `own` is 1 if the spin is -1 before it, and else 0. On a graph, bit k of `neighbours` is for
-   model_neighbour k. */
+   model_neighbour k. On a tree, `entry` is a case, and `neighbours` is twice the number of its pull plus the
+   bit of its inner neighbour; a number past the last stands for the last. */
 void dynamics_local_field(fmpz_t k, const model *m, slong entry, slong right, slong time, int own,
                           slong neighbours);
 

@@ -26,8 +26,17 @@ void model_allocate(model *m, slong entries)
         fmpq_one(m->weight + i);
 }
 
+void model_allocate_degrees(model *m, slong count)
+{
+    m->degrees = (degree_law){count, flint_calloc((size_t)count, sizeof(slong)), _fmpq_vec_init(count)};
+}
+
 void model_clear(model *m)
 {
+    if (m->degrees.count)
+        _fmpq_vec_clear(m->degrees.weights, m->degrees.count);
+    flint_free(m->degrees.degrees);
+    tree_free(m->tree);
     if (m->bond)
         _fmpq_vec_clear(m->bond, MODEL_VECTORS * m->entries);
     _fmpq_vec_clear(m->drive, m->period);
@@ -55,6 +64,12 @@ void model_copy_setting(model *copy, const model *source)
 {
     copy->geometry = source->geometry;
     copy->sites = source->sites;
+    if (source->degrees.count)
+        model_allocate_degrees(copy, source->degrees.count);
+    for (slong i = 0; i < source->degrees.count; i++) {
+        copy->degrees.degrees[i] = source->degrees.degrees[i];
+        fmpq_set(copy->degrees.weights + i, source->degrees.weights + i);
+    }
     copy->start = source->start;
     copy->rule = source->rule;
     copy->update = source->update;

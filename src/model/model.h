@@ -6,6 +6,7 @@
 #include "model/graph.h"
 #include "model/observations.h"
 #include "model/temperature.h"
+#include "model/tree.h"
 
 typedef enum {
     GEOMETRY_CHAIN,         /* infinite, averaged over the disorder */
@@ -13,7 +14,8 @@ typedef enum {
     GEOMETRY_OPEN,
     GEOMETRY_RING,
     GEOMETRY_PERIODIC,
-    GEOMETRY_GRAPH
+    GEOMETRY_GRAPH,
+    GEOMETRY_TREE /* infinite, averaged over the disorder; never of the one degree 2 */
 } geometry;
 
 /* In the order of the settings' choices. */
@@ -27,9 +29,16 @@ typedef enum {
 } update_order;
 typedef enum { START_PRODUCT, START_PERETTO, START_GIBBS } start_kind;
 
+/* Of a site drawn at random. */
+typedef struct {
+    slong count;
+    slong *degrees; /* rising */
+    fmpq *weights;  /* positive */
+} degree_law;
+
 /* An entry is a site of a sample, or else one of the distinct draws of the disorder, sorted by bond, back and
    field. An open sample is stored as a ring whose first bond is 0. All bonds of a graph are 0, and `graph`
-   has its couplings. */
+   has its couplings. On a tree each bond comes with each field. */
 typedef struct {
     geometry geometry;
     slong sites; /* 0 for the infinite chain */
@@ -38,9 +47,11 @@ typedef struct {
     fmpq *bond;         /* with which the site feels its left neighbour: the J of J~K */
     fmpq *back;         /* with which that neighbour feels the site: the K */
     fmpq *field;
-    fmpq *weight; /* positive; 1 in a sample */
-    fmpq *m0;     /* the same for all draws; 0 in equilibrium */
-    graph *graph; /* NULL for any other geometry */
+    fmpq *weight;       /* positive; 1 in a sample */
+    fmpq *m0;           /* the same for all draws; 0 in equilibrium */
+    graph *graph;       /* NULL for any other geometry */
+    degree_law degrees; /* empty unless it is a tree */
+    tree *tree;         /* its cases (tree.h), unless it is simulated */
     start_kind start;
     temperature temperature, start_temperature;
     observations observations;
@@ -76,10 +87,13 @@ void model_allocate(model *m, slong entries);
 /* Replaces the drive by the first `period` of these values. */
 void model_set_drive(model *m, const fmpq *values, slong period);
 
+/* Gives a model without one a law of so many degrees: zeros. */
+void model_allocate_degrees(model *m, slong count);
+
 /* Fills an empty model from the job's settings. */
 spinref_status model_parse(model *m, spinref_job *job);
 
-/* Gives an empty model all of another but its entries and its graph. */
+/* Gives an empty model all of another but its entries, its graph and a tree's cases. */
 void model_copy_setting(model *copy, const model *source);
 
 /* Fills an empty model with a ring sample whose site i is entry draw[i] of `source`. Past the last entry, a
@@ -94,7 +108,7 @@ static inline bool model_is_sample(const model *m)
 
 static inline bool model_is_infinite(const model *m)
 {
-    return m->geometry == GEOMETRY_CHAIN || m->geometry == GEOMETRY_PERIODIC;
+    return m->geometry == GEOMETRY_CHAIN || m->geometry == GEOMETRY_PERIODIC || m->geometry == GEOMETRY_TREE;
 }
 
 static inline bool model_is_ring(const model *m)
@@ -102,9 +116,20 @@ static inline bool model_is_ring(const model *m)
     return m->geometry == GEOMETRY_RING || m->geometry == GEOMETRY_AVERAGED_RING;
 }
 
+static inline bool model_is_tree(const model *m)
+{
+    return m->geometry == GEOMETRY_TREE;
+}
+
+/* Of a site of a tree. */
+static inline slong model_most_neighbours(const model *m)
+{
+    return m->degrees.degrees[m->degrees.count - 1];
+}
+
 static inline bool model_is_random(const model *m)
 {
-    return !model_is_sample(m) && m->entries > 1;
+    return !model_is_sample(m) && (m->entries > 1 || m->degrees.count > 1);
 }
 
 /* Whether site + r must be a site, and does not go round. */

@@ -11,11 +11,13 @@
 #include "model/number.h"
 #include "model/request.h"
 #include "model/start_parse.h"
+#include "model/tree_parse.h"
 #include "model/updates_parse.h"
 
-typedef enum { BONDS, FIELDS, JOINT } draw_form;
-static const char *const draw_flags[] = {"bonds", "fields", "joint"};
+typedef enum { BONDS, FIELDS, JOINT, DEGREES } draw_form;
+static const char *const draw_flags[] = {"bonds", "fields", "joint", "degree"};
 
+/* A degree is kept as a field. */
 static spinref_status parse_draw(disorder_draw *d, span value, draw_form form, spinref_error *error)
 {
     const char *flag = draw_flags[form];
@@ -23,6 +25,12 @@ static spinref_status parse_draw(disorder_draw *d, span value, draw_form form, s
         return parse_bond(&d->bond, &d->back, value, flag, error);
     if (form == FIELDS)
         return parse_rational(&d->field, value, flag, error);
+    if (form == DEGREES) {
+        slong degree = 0;
+        const spinref_status status = parse_integer(&degree, value, 0, LIMIT_NEIGHBOURS, flag, error);
+        fmpq_set_si(&d->field, degree, 1);
+        return status;
+    }
     span field = value, bond = span_take(&field, '@');
     if (!field.start)
         return REFUSE(error, "--joint: '%.*s' is not of the form bond@field", span_width(value), value.start);
@@ -103,6 +111,26 @@ static spinref_status parse_independent(disorder *joint, spinref_job *job)
     return status;
 }
 
+/* The one degree 2 is the chain. */
+static spinref_status parse_degrees(model *m, spinref_job *job)
+{
+    disorder d = {0};
+    model sorted;
+    model_init(&sorted);
+    const spinref_status status = parse_distribution(&d, job_value(job, "degree"), DEGREES, &job->error);
+    if (!status)
+        disorder_store(&sorted, &d);
+    if (!status && (sorted.entries > 1 || !fmpz_equal_si(fmpq_numref(sorted.field), 2)))
+        model_allocate_degrees(m, sorted.entries);
+    for (slong i = 0; i < m->degrees.count; i++) {
+        m->degrees.degrees[i] = fmpz_get_si(fmpq_numref(sorted.field + i));
+        fmpq_set(m->degrees.weights + i, sorted.weight + i);
+    }
+    disorder_clear(&d);
+    model_clear(&sorted);
+    return status || !m->degrees.count ? status : tree_admit_settings(job);
+}
+
 static spinref_status parse_disorder(model *m, spinref_job *job)
 {
     if (job_get(job, "ring") || job_get(job, "periodic"))
@@ -111,7 +139,7 @@ static spinref_status parse_disorder(model *m, spinref_job *job)
                       "disorder use --sites N",
                       job_get(job, "ring") ? "ring" : "periodic");
     spinref_status status = job_integer(job, "sites", 1, LIMIT_SITES, &m->sites);
-    m->geometry = m->sites ? GEOMETRY_AVERAGED_RING : GEOMETRY_CHAIN;
+    m->geometry = m->sites ? GEOMETRY_AVERAGED_RING : m->degrees.count ? GEOMETRY_TREE : GEOMETRY_CHAIN;
     disorder d = {0};
     const char *joint = job_get(job, "joint");
     if (!status)
@@ -260,13 +288,13 @@ static spinref_status check_conflicts(spinref_job *job)
 {
     static const char *const averaged[] = {"bonds", "fields", "joint", "sites"};
     static const char *const sample[] = {"sample-bonds", "sample-fields", "graph"};
-    static const char *const chain[] = {"sample-bonds", "ring", "periodic"};
+    static const char *const chain[] = {"sample-bonds", "ring", "periodic", "degree"};
     spinref_status status = job_conflict(job, "ring", "periodic", "choose one");
     for (int i = 0; !status && i < 2; i++)
         status = job_conflict(job, "joint", averaged[i], "--joint gives both bonds and fields");
     for (int i = 0; !status && i < 12; i++)
         status = job_conflict(job, sample[i % 3], averaged[i / 3], "a fixed sample has no disorder to draw");
-    for (int i = 0; !status && i < 3; i++)
+    for (int i = 0; !status && i < 4; i++)
         status = job_conflict(job, "graph", chain[i], "its edges are all the bonds");
     return status;
 }
@@ -278,6 +306,8 @@ spinref_status model_parse(model *m, spinref_job *job)
         if (settings[i].group == SETTING_MODEL && job->values[i])
             dynamics_note_setting(m, settings[i].name, job->values[i]);
     spinref_status status = m->further_settings.failed ? OUT_OF_MEMORY(&job->error) : check_conflicts(job);
+    if (!status && job_get(job, "degree"))
+        status = parse_degrees(m, job);
     double allowed = HUGE_VAL;
     if (!status && sample)
         status = memory_for_sample(&allowed, job);
@@ -297,6 +327,8 @@ spinref_status model_parse(model *m, spinref_job *job)
         status = temperature_parse(&m->temperature, job);
     if (!status)
         status = start_parse_temperature(m, job);
+    if (!status && model_is_tree(m))
+        status = tree_complete(m, job);
     if (!status && job_get(job, "observe") && (!sample || model_is_infinite(m)))
         return REFUSE(&job->error,
                       "--observe needs a finite sample: --graph, an open one, or one with --ring");

@@ -1,6 +1,7 @@
 /* Grants the properties of dynamics.h. This is the table in docs/internals/shortcuts.md, "The properties". */
 #include <string.h>
 
+#include "model/bethe.h"
 #include "model/dynamics.h"
 
 void dynamics_note_setting(model *m, const char *name, const char *value)
@@ -11,7 +12,7 @@ void dynamics_note_setting(model *m, const char *name, const char *value)
                                         "temperature",  "beta",          "m0",      "start",
                                         "drive",        "self-coupling", "rule",    "update-probability",
                                         "update",       "graph",         "observe", "start-temperature",
-                                        "start-beta",   "time-step"};
+                                        "start-beta",   "time-step",     "degree"};
     for (size_t i = 0; i < sizeof known / sizeof *known; i++)
         if (strcmp(name, known[i]) == 0)
             return;
@@ -100,9 +101,16 @@ static bool is_even_in(const model *m, int bond_sign, int field_sign)
     return even;
 }
 
+/* Below its transition, a tree starts in the positive one of two states. */
+static bool starts_symmetric(const model *m)
+{
+    return model_starts_unbiased(m) &&
+           !(model_is_tree(m) && m->start != START_PRODUCT && bethe_is_ordered(m));
+}
+
 static bool is_flip_symmetric(const model *m)
 {
-    return !model_is_driven(m) && model_starts_unbiased(m) &&
+    return !model_is_driven(m) && starts_symmetric(m) &&
            (model_is_sample(m) ? model_has_zero_field(m) : is_even_in(m, 1, -1));
 }
 
@@ -118,7 +126,7 @@ static bool numbers_allow(const model *m, property p)
     case GAUGE_SYMMETRY:
         return is_flip_symmetric(m) && is_even_in(m, -1, 1);
     case SUBLATTICE_FLIP_SYMMETRY:
-        return model_has_zero_field(m) && model_starts_unbiased(m);
+        return model_has_zero_field(m) && starts_symmetric(m);
     case LINEAR_MEANS:
         return model_has_zero_field(m) && dynamics_has_one_bond_size(m);
     default:
@@ -139,7 +147,8 @@ enum {
                    LIGHT_CONE | CONSTANT_IN_TIME | FLIP_SYMMETRY | SYMMETRIC_BONDS | KNOWN_RULE |
                    ONE_HOP_A_STEP | HALF_OF_PARALLEL | LINEAR_MEANS | DISCRETE_TIME,
     OF_A_GRAPH = OF_ANY_STATE | ONE_HOP_A_STEP | SEPARATE_SUBLATTICES | SUBLATTICE_FLIP_SYMMETRY |
-                 FLIP_SYMMETRY | INDEPENDENT_START | ONLY_UPDATES_SEE_X | STATIONARY
+                 FLIP_SYMMETRY | INDEPENDENT_START | ONLY_UPDATES_SEE_X | STATIONARY,
+    OF_A_TREE = OF_A_GRAPH | LIGHT_CONE | TRANSLATION_SYMMETRY | GAUGE_SYMMETRY
 };
 
 /* A property holds only if the geometry, the order of updates, the rule and the start all grant it. A kind
@@ -163,6 +172,8 @@ static grant by_geometry(const model *m)
         return (grant){OF_THE_CHAIN & ~OF_AVERAGES, "a sample is no average over the disorder"};
     case GEOMETRY_GRAPH:
         return (grant){OF_A_GRAPH, "the sample is a graph"};
+    case GEOMETRY_TREE:
+        return (grant){OF_A_TREE, "the model is a tree"};
     }
     return nothing;
 }

@@ -106,12 +106,36 @@ static spinref_status parse_times(request *q, spinref_job *job, slong default_tm
     return SPINREF_OK;
 }
 
+/* A path of r edges needs two sites with a neighbour, and r - 1 with two. */
+static spinref_status parse_path_lengths(request *q, spinref_job *job, const model *m, const char *given)
+{
+    if (strcmp(given, "all") == 0)
+        return REFUSE(&job->error,
+                      "--distances all: an infinite tree has no end of them; give a range such as 0..4");
+    const spinref_status status =
+        parse_set(&q->distances, strcmp(given, "edges") == 0 ? "1" : given, -LIMIT_DISTANCE, LIMIT_DISTANCE,
+                  LIMIT_DISTANCES, "distances", &job->error);
+    if (status)
+        return status;
+    const slong longest = q->distances.values[q->distances.count - 1], degree = model_most_neighbours(m);
+    if (q->distances.values[0] < 0)
+        return REFUSE(&job->error,
+                      "--distances: on a tree r counts the edges of a path, so it is not negative");
+    if (degree < FLINT_MIN(longest, 2))
+        return REFUSE(&job->error,
+                      "--distances: no path has the length %ld where the greatest --degree is %ld", longest,
+                      degree);
+    return SPINREF_OK;
+}
+
 /* Every distance that a pair of sites has, or a joined pair. */
 static spinref_status parse_distances(request *q, spinref_job *job, const model *m)
 {
     const char *given = job_value(job, "distances");
     const bool all = strcmp(given, "all") == 0, edges = strcmp(given, "edges") == 0;
     const slong most = model_has_ends(m) ? m->sites - 1 : m->sites / 2;
+    if (model_is_tree(m))
+        return parse_path_lengths(q, job, m, given);
     if (!all && !edges)
         return parse_set(&q->distances, given, -LIMIT_DISTANCE, LIMIT_DISTANCE, LIMIT_DISTANCES, "distances",
                          &job->error);
@@ -268,6 +292,10 @@ static spinref_status parse_observables(request *q, spinref_job *job, const mode
         q->wanted[OBS_G] = false;
     if (q->wanted[OBS_G] && obstacle)
         return REFUSE(&job->error, "--observables: G %s; ask for TG", obstacle);
+    if (q->wanted[OBS_XI] && model_is_tree(m))
+        return REFUSE(&job->error,
+                      "--observables: xi sums over the distances along a chain, and means nothing "
+                      "on a tree; ask for Cc");
     const char *unbounded =
         dynamics_lack(m, LIGHT_CONE | (m->start == START_PRODUCT ? INDEPENDENT_START : STATIONARY));
     if (q->wanted[OBS_XI] && unbounded)

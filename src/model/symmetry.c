@@ -107,6 +107,9 @@ static bool share_a_past(const symmetries *sym, const row_key *key)
 
 bool spins_are_independent(const symmetries *sym, const row_key *key)
 {
+    /* The end of a path has more neighbours than a site drawn at random, and so another mean. */
+    if (sym->model->degrees.count > 1 && key->r != 0 && key->t > 0)
+        return false;
     if (on_separate_sublattices(sym, key) &&
         (!model_is_random(sym->model) || (key->s == 0 && sym->independent_start)))
         return true;

@@ -47,11 +47,9 @@ static bool split_matrices(column *c, ulong own_times)
     return c->splits != NULL;
 }
 
-bool column_init(column *c, const weight_table *T, slong site, ulong own, const message *in, bool rightward,
-                 int slot)
+static void order_levels(column *c, ulong own)
 {
-    const algebra *A = T->algebra;
-    *c = (column){.table = T, .in = in, .rightward = rightward, .first_case = first_case(T, site)};
+    const message *in = c->in;
     c->inherited = in->receiver;
     order_append_rising(&c->levels, c->inherited);
     c->shared = c->levels.count;
@@ -60,7 +58,21 @@ bool column_init(column *c, const weight_table *T, slong site, ulong own, const 
         for (int bit = 0; bit < in->columns.count; bit++)
             if (in->columns.time[bit] + 1 == c->levels.time[level])
                 c->bit[level] = bit;
+}
 
+bool column_init(column *c, const weight_table *T, slong site, ulong own, const message *in, bool rightward,
+                 int slot)
+{
+    const algebra *A = T->algebra;
+    *c = (column){T,
+                  in,
+                  rightward,
+                  first_case(T, site),
+                  T->cases_per_site,
+                  .weight_slot = slot == SLOT_PAIR ? SLOT_CASE
+                                 : rightward       ? SLOT_DRAW
+                                                   : SLOT_FIELD_AND_RIGHT};
+    order_levels(c, own);
     c->first_gates = algebra_new(A, 4 * first_gate_count(T));
     for (slong i = 0; c->first_gates && i < first_gate_count(T); i++) {
         const slong case_index = c->first_case + i / 2 / own_values(T);
@@ -73,8 +85,25 @@ bool column_init(column *c, const weight_table *T, slong site, ulong own, const 
     return c->first_gates && (!splits || split_matrices(c, own));
 }
 
+/* The hidden spin's chance goes into the gate at time 1. Without that gate, any law of it serves. */
+bool column_init_on_tree(column *c, const weight_table *T, site_role role, ulong own, const message *in,
+                         const message *beside)
+{
+    const algebra *A = T->algebra;
+    const slong *first = T->model->tree->first_of_role + role;
+    *c = (column){T, in, true, first[0], first[1] - first[0], .role = role, .beside = beside};
+    order_levels(c, own);
+    c->weights = algebra_new(A, c->case_count);
+    const int hidden = role >= ROLE_END ? SLOT_HIDDEN : own & 2 ? SLOT_ONE : SLOT_HIDDEN_GIVEN_INNER;
+    for (slong i = 0; c->weights && i < c->case_count; i++)
+        A->ops->mul(A, algebra_at(A, c->weights, i), weight_at(T, c->first_case + i, SLOT_CASE),
+                    weight_at(T, c->first_case + i, hidden), 1);
+    return c->weights;
+}
+
 void column_clear(column *c)
 {
+    algebra_free(c->table->algebra, c->weights, c->case_count);
     algebra_free(c->table->algebra, c->first_gates, 4 * first_gate_count(c->table));
     algebra_free(c->table->algebra, c->split_room, SPLIT_ELEMENTS * c->split_count);
     free(c->splits);
@@ -100,6 +129,9 @@ bool gate_chain_init(gate_chain *w, const column *c, bool keeps_stages, slice pa
                       .depth = c->levels.count,
                       .slice = part,
                       .row_length = WORD(1) << c->in->columns.count};
+    if (c->table->model->tree)
+        return wide_gates_init(&w->wide, c->table, c->beside ? c->beside : c->in, c->beside ? c->in : NULL,
+                               c->role < ROLE_END);
     w->rows = gate_chain_rows(c->levels.count, c->shared, keeps_stages);
     w->scratch = algebra_new(c->table->algebra, w->rows * w->row_length);
     return w->scratch != NULL;
@@ -108,6 +140,7 @@ bool gate_chain_init(gate_chain *w, const column *c, bool keeps_stages, slice pa
 void gate_chain_clear(gate_chain *w)
 {
     algebra_free(w->column->table->algebra, w->scratch, w->rows * w->row_length);
+    wide_gates_clear(&w->wide);
 }
 
 /* The shared gates from this level on that can be applied in one call. */
@@ -130,6 +163,10 @@ ulong gate_chain_run(gate_chain *w, slong mark, slong case_index, ulong inherite
     ulong path = inherited_path;
     for (int level = c->shared; level < count; level++)
         path |= ((ulong)variant >> (count - 1 - level) & 1) << c->levels.time[level];
+    if (c->table->model->tree) {
+        w->stage[count] = wide_gates_run(&w->wide, case_index, mark, inherited_path, path, variant == 0);
+        return path;
+    }
 
     if (variant == 0)
         w->stage[0] =

@@ -4,14 +4,14 @@
 #ifndef SPINREF_ENGINE_SWEEP_COLUMN_H
 #define SPINREF_ENGINE_SWEEP_COLUMN_H
 
-#include "engine/engine.h"
-#include "engine/sweep/message.h"
+#include "engine/sweep/wide_gates.h"
 
 typedef struct {
     const weight_table *table;
     const message *in;
     bool rightward; /* the message comes from the left */
-    slong first_case;
+    slong first_case, case_count;
+    int weight_slot;
     /* The site's spins in the order of their gates. The incoming row depends on the first `shared`. Those
        rise in time, and so do the rest, since a gate may read the spin one step earlier. */
     spin_order levels;
@@ -23,12 +23,28 @@ typedef struct {
         *splits; /* of all its matrices, if the algebra has that form and the rows are long; or NULL */
     void *split_room;
     slong split_count;
+
+    /* On a tree instead of those. */
+    site_role role;
+    const message *beside; /* what the neighbours of a link send, but for the one that sends `in` */
+    void *weights;         /* by case */
 } column;
 
 /* `slot` says which part of the start this site supplies. Returns false when out of memory. */
 bool column_init(column *c, const weight_table *T, slong site, ulong own, const message *in, bool rightward,
                  int slot);
+
+/* The same on a tree. `beside` is NULL unless the site is a link. */
+bool column_init_on_tree(column *c, const weight_table *T, site_role role, ulong own, const message *in,
+                         const message *beside);
 void column_clear(column *c);
+
+/* The chance of a case's draws. */
+static inline const void *column_weight(const column *c, slong case_index)
+{
+    return c->weights ? algebra_at(c->table->algebra, c->weights, case_index - c->first_case)
+                      : weight_at(c->table, case_index, c->weight_slot);
+}
 
 static inline slong incoming_class(const column *c, slong case_index)
 {
@@ -37,19 +53,10 @@ static inline slong incoming_class(const column *c, slong case_index)
 
 static inline slong outgoing_class(const column *c, slong case_index)
 {
-    return c->rightward ? right_class(c->table, case_index) : left_class(c->table, case_index);
-}
-
-/* The values of a spin that its next update tells apart. */
-static inline int own_values(const weight_table *T)
-{
-    return T->blocks_per_phase > 1 ? 2 : 1;
-}
-
-/* Which of them the update that ends at this time sees. */
-static inline int own_before(const weight_table *T, ulong path, int time)
-{
-    return (int)(path >> (time - 1)) & (own_values(T) - 1);
+    const tree *t = c->table->model->tree;
+    return t              ? t->cases[case_index].inner_class
+           : c->rightward ? right_class(c->table, case_index)
+                          : left_class(c->table, case_index);
 }
 
 /* It turns the sender's spin, one step before this level's, into the receiver's. */
@@ -64,6 +71,7 @@ typedef struct {
     slong row_length, rows;
     void *scratch;
     const void *stage[MOST_TIMES + 1]; /* before each level, and after the last */
+    wide_gates wide;                   /* on a tree, in place of all stages but the last */
 } gate_chain;
 
 slong gate_chain_rows(int levels, int shared, bool keeps_stages);
@@ -86,5 +94,11 @@ static inline const void *gate_chain_row(const gate_chain *w)
 
 /* The products in walking through all variants of one row, for one slice. */
 double walk_products(ulong own, ulong inherited, int slice_bits);
+
+/* On a tree, the work for one inherited path, with all its cases and variants. */
+static inline workload walk_on_tree(const tree *t, site_role role, ulong own, ulong inherited, bool closes)
+{
+    return wide_gates_measure(t, role, count_of(own >> 1), ldexp(1, count_of(own & ~inherited)), closes);
+}
 
 #endif

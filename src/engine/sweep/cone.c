@@ -64,9 +64,10 @@ static void cone_of_sort(cone *k, const row_key *keys, slong count, int sort, sa
                 .sort = sort,
                 .sublattices = allowed.sublattices,
                 .distance = FLINT_ABS(keys->r),
-                .mixed = allowed.signs,
+                .on_tree = allowed.tree,
+                .mixed = allowed.signs || allowed.tree,
                 .ranks = 1};
-    k->mirrored = allowed.mirror && !k->distance;
+    k->mirrored = (allowed.mirror || allowed.tree) && !k->distance;
     k->source = (readout_shape){.marked = k->distance != 0, .flip_symmetric = allowed.flip};
     for (const row_key *key = keys; key < keys + count; key++)
         if (cone_answers(k, key, false)) {
@@ -76,8 +77,9 @@ static void cone_of_sort(cone *k, const row_key *keys, slong count, int sort, sa
             k->source.responses |= (ulong)(key->observable == OBS_TG) << source_time(key);
         }
     k->source.own = cone_times(k, 0);
-    k->source.previous = cone_times(k, 1);
-    k->source.slice_bits = slice_bits(k->source.own, SLICE_BITS + (allowed.flip && !k->distance));
+    k->source.previous = cone_times(k, k->on_tree ? -1 : 1);
+    if (!k->on_tree)
+        k->source.slice_bits = slice_bits(k->source.own, SLICE_BITS + (allowed.flip && !k->distance));
 }
 
 bool cone_init(cone *k, const row_key *keys, slong count, int sort, savings allowed)
@@ -93,6 +95,17 @@ bool cone_init(cone *k, const row_key *keys, slong count, int sort, savings allo
         k->shorter_answered = other.answered;
     }
     return k->source.own != other.source.own >> 1;
+}
+
+cone cone_beside(const cone *k, slong offset)
+{
+    return (cone){.keys = k->keys,
+                  .sublattices = k->sublattices,
+                  .on_tree = true,
+                  .mirrored = true,
+                  .mixed = true,
+                  .source = {.own = cone_times(k, offset), .flip_symmetric = k->source.flip_symmetric},
+                  .ranks = 1};
 }
 
 slong cone_outermost(const cone *k, slong side)
@@ -137,7 +150,8 @@ step_shape cone_step(const cone *k, slong offset, slong slice_value)
                         offset > 0 && offset <= k->distance,
                         k->source.flip_symmetric,
                         {offset == side ? k->source.slice_bits : 0, slice_value},
-                        shard_at(k, offset, side)};
+                        shard_at(k, offset, side),
+                        k->on_tree && offset > 0 && offset < k->distance ? ROLE_LINK : ROLE_BRANCH};
 }
 
 static double aligned(double size)
@@ -166,19 +180,41 @@ double cone_box_room(const cone *k, const model *m, int threads)
     return aligned(most);
 }
 
-workload cone_measure(const cone *k, const model *m, int threads, double *room)
+/* What a message loses in fixed point, each neighbour that sends it loses again. */
+static double roundings_after(const model *m, double before, workload own)
 {
-    workload total = readout_measure(m, &k->source, k->answered, threads);
-    if (k->shorter.own)
-        workload_add(&total, readout_measure(m, &k->shorter, k->shorter_answered, threads), 1);
+    return m->tree ? (double)FLINT_MAX(model_most_neighbours(m) - 1, 1) * before + own.roundings : 0;
+}
+
+/* With the sweep beside it, if the site is a link. */
+static workload measure_step(const cone *k, const model *m, slong offset, int threads, double *roundings,
+                             step_room *needed)
+{
+    const step_shape shape = cone_step(k, offset, 0);
+    workload w = step_measure(m, &shape, threads, needed);
+    if (shape.role != ROLE_LINK) {
+        *roundings = roundings_after(m, *roundings, w);
+        return w;
+    }
+    const cone branch = cone_beside(k, offset);
+    double room = 0;
+    const workload beside = cone_measure_steps(&branch, m, threads, &room);
+    *roundings += roundings_after(m, beside.roundings, w);
+    workload_add(&w, beside, 1);
+    w.elements += room;
+    return w;
+}
+
+workload cone_measure_steps(const cone *k, const model *m, int threads, double *room)
+{
+    workload total = {0};
     double entering = 0, slices = 0;
     *room = 0;
     for (slong side = 1; side > 1 - 2 * cone_sides(k); side -= 2) {
-        double old = aligned((double)m->bond_classes), size = 0;
+        double old = aligned((double)classes_of(m)), size = 0, roundings = 0;
         for (slong offset = cone_outermost(k, side); offset; offset -= side) {
-            const step_shape shape = cone_step(k, offset, 0);
             step_room needed;
-            workload_add(&total, step_measure(m, &shape, threads, &needed),
+            workload_add(&total, measure_step(k, m, offset, threads, &roundings, &needed),
                          offset == side ? (double)readout_slices(&k->source) : 1);
             size = needed.message;
             *room = fmax(*room, entering + old + aligned(size));
@@ -186,7 +222,19 @@ workload cone_measure(const cone *k, const model *m, int threads, double *room)
         }
         entering += old;
         slices += (double)cone_slices_at_once(k) * aligned(size);
+        total.roundings = fmax(total.roundings, roundings);
     }
     *room = fmax(*room, entering + slices) + cone_box_room(k, m, threads);
+    return total;
+}
+
+workload cone_measure(const cone *k, const model *m, int threads, double *room)
+{
+    const workload source = readout_measure(m, &k->source, k->answered, threads);
+    workload total = cone_measure_steps(k, m, threads, room);
+    workload_add(&total, source, 1);
+    if (k->shorter.own)
+        workload_add(&total, readout_measure(m, &k->shorter, k->shorter_answered, threads), 1);
+    total.roundings += roundings_after(m, total.roundings, source);
     return total;
 }

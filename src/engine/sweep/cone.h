@@ -17,6 +17,7 @@ enum { CONE_SORTS = 3 };
 typedef struct {
     bool sublattices, mirror, flip, translation;
     bool signs; /* the model is a folded one (signs.h) */
+    bool tree;  /* it has the messages of one, and no slices */
 } savings;
 
 typedef struct {
@@ -26,6 +27,7 @@ typedef struct {
     bool sublattices;
     slong distance;
     ulong target;
+    bool on_tree;
     bool mirrored; /* the far message equals the near one */
     bool mixed;    /* each message is mixed over the sign of its bond */
     readout_shape source;
@@ -53,6 +55,9 @@ static inline slong cone_sides(const cone *k)
 /* The times held at a site. */
 ulong cone_times(const cone *k, slong offset);
 
+/* On a tree, the cone whose last message is that of the neighbours of this site that are off the path. */
+cone cone_beside(const cone *k, slong offset);
+
 /* The offset at which a side's sweep begins; never 0. */
 slong cone_outermost(const cone *k, slong side);
 
@@ -71,7 +76,8 @@ double cone_message_room(const cone *k, const model *m, slong offset);
 /* And for the exchanges of all steps. */
 double cone_box_room(const cone *k, const model *m, int threads);
 
-/* Its `elements` leave out the messages and boxes, which need *room. */
+/* Its `elements` leave out the messages and boxes, which need *room. The second leaves out the readouts. */
 workload cone_measure(const cone *k, const model *m, int threads, double *room);
+workload cone_measure_steps(const cone *k, const model *m, int threads, double *room);
 
 #endif

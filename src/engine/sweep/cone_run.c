@@ -8,19 +8,45 @@ typedef struct {
     const workers *workers;
 } sweep;
 
-static message take_step(const sweep *s, void *data, const message *in, slong offset, slong slice_value)
+static message step_beside(const sweep *s, void *data, const message *in, const message *beside, slong offset,
+                           slong slice_value)
 {
     const row_key *key = s->cone->keys;
     const slong direction = key->r > 0 ? 1 : -1;
     const step_shape shape = cone_step(s->cone, offset, slice_value);
-    return step_run(data, s->boxes, in, s->table, key->site + direction * offset, direction * offset < 0,
-                    &shape, s->workers);
+    return step_run(data, s->boxes, in, beside, s->table, key->site + direction * offset,
+                    direction * offset < 0, &shape, s->workers);
 }
 
 static void mix(const sweep *s, const message *msg, const message *opposite)
 {
     if (s->cone->mixed && monitor_running(s->workers->monitor))
         signs_mix(s->signs, msg, msg->halved ? NULL : opposite, s->workers);
+}
+
+static message approach(const sweep *s, arena *room, slong side);
+
+/* A link of a tree first gets the message of its other neighbours, from a sweep of its own. */
+static message take_step(const sweep *s, void *data, const message *in, slong offset, slong slice_value)
+{
+    if (cone_step(s->cone, offset, 0).role != ROLE_LINK)
+        return step_beside(s, data, in, NULL, offset, slice_value);
+    const algebra *A = s->table->algebra;
+    const cone branch = cone_beside(s->cone, offset);
+    const sweep side = {&branch, s->table, s->signs, NULL, NULL, s->workers};
+    double size = 0;
+    cone_measure_steps(&branch, s->table->model, 1, &size);
+    void *elements = workers_need(s->workers, algebra_new(A, (slong)size));
+    arena room = {elements, (slong)size};
+    message beside = elements ? approach(&side, &room, 1) : (message){0}, out = {0};
+    if (monitor_running(s->workers->monitor)) {
+        const message entering = beside;
+        beside = step_beside(&side, room.elements, &entering, NULL, 1, 0);
+        mix(&side, &beside, &beside);
+        out = step_beside(s, data, in, &beside, offset, 0);
+    }
+    algebra_free(A, elements, (slong)size);
+    return out;
 }
 
 /* Returns the message that enters the source's neighbour, and takes it off the low end of the room. */
@@ -48,9 +74,10 @@ static void read_out(const sweep *s, distribution *d, const readout_shape *shape
                      const message *messages)
 {
     const row_key *key = s->cone->keys;
+    const message *near = messages, *far = messages + cone_sides(s->cone) - 1;
     if (monitor_running(s->workers->monitor))
-        readout_run(d, s->table, key->site, key->r <= 0, shape, slice_value, messages,
-                    messages + cone_sides(s->cone) - 1, s->workers);
+        readout_run(d, s->table, key->site, key->r <= 0, shape, slice_value, s->cone->on_tree ? far : near,
+                    s->cone->on_tree ? near : far, s->workers);
 }
 
 static void tally_and_clear(const sweep *s, distribution *d, bool shorter)

@@ -18,7 +18,7 @@ static slong version_of_step(const model *m, slong step)
 
 static slong response_count(const weight_table *T, ulong responses)
 {
-    const slong steps = responses ? (slong)FLINT_BIT_COUNT(responses) - 1 : 0;
+    const slong steps = responses && !T->model->tree ? (slong)FLINT_BIT_COUNT(responses) - 1 : 0;
     return FLINT_MIN(steps, T->model->period + 1) * own_values(T);
 }
 
@@ -40,11 +40,23 @@ slong readout_slices(const readout_shape *shape)
     return WORD(1) << (shape->slice_bits - (shape->slice_bits && shape->flip_symmetric && !shape->marked));
 }
 
+static site_role role_of(const readout_shape *shape)
+{
+    return shape->marked ? ROLE_END : ROLE_CENTRE;
+}
+
 workload readout_measure(const model *m, const readout_shape *shape, slong keys, int threads)
 {
     const ulong inherited = shape->own & shape->previous >> 1;
     const int levels = count_of(shape->own), responses = count_of(shape->responses);
     const double row = ldexp(1, count_of(shape->own >> 1)), length = ldexp(1, levels + shape->marked);
+    if (m->tree) {
+        const workload one = walk_on_tree(m->tree, role_of(shape), shape->own, inherited, responses);
+        const double walks = ldexp(1, count_of(inherited) - (is_halved(shape) && !shape->marked));
+        return (workload){walks * one.products + (double)keys * length, walks * one.calls + 100,
+                          threads * (one.elements + 2 * row) + (1 + 2 * responses) * length,
+                          .roundings = one.products};
+    }
     const double paths = (double)cases_per_site(m) * (is_halved(shape) ? length / 2 : length);
     const double walks = ldexp(paths, count_of(inherited) - levels);
     const double backward = responses ? levels + responses : 0;
@@ -60,7 +72,7 @@ static void fill_factors(const readout *r, slong case_index, int first_spin, voi
     const weight_table *T = r->column->table;
     const algebra *A = T->algebra;
     void *weight = algebra_at(A, factors, FACTOR_PATH), *spare = algebra_at(A, factors, FACTOR_SPARE);
-    A->ops->copy(A, weight, weight_at(T, case_index, SLOT_CASE), 1);
+    A->ops->copy(A, weight, column_weight(r->column, case_index), 1);
     if (r->out->shape.own & 1)
         A->ops->mul(A, weight, weight, weight_at(T, case_index, SLOT_SPIN + first_spin), 1);
     for (slong i = 0; i < 4 * response_count(T, r->out->shape.responses); i++) {
@@ -127,8 +139,8 @@ static void add_responses(const readout *r, const gate_chain *w, const void *far
 static bool closes_last_gate(const readout *r)
 {
     const column *c = r->column;
-    return algebra_is_kernel(c->table->algebra) && !r->out->shape.responses && c->levels.count > c->shared &&
-           c->levels.time[c->levels.count - 1] > 0;
+    return algebra_is_kernel(c->table->algebra) && !c->table->model->tree && !r->out->shape.responses &&
+           c->levels.count > c->shared && c->levels.time[c->levels.count - 1] > 0;
 }
 
 /* `scratch` holds the backward row, a spare row, and a few elements. */
@@ -163,14 +175,66 @@ static void add_paths(const readout *r, gate_chain *w, void *scratch, slong firs
     }
 }
 
-/* A task is one inherited path, with its mark. */
+/* Adds a path's parts for the responses, on a tree. `spare` has room for a row of the rule, and an element.
+ */
+static void add_wide_responses(const readout *r, gate_chain *w, const void *far_row, void *spare,
+                               const void *weight, slong case_index, ulong path, slong index)
+{
+    const weight_table *T = r->column->table;
+    const algebra *A = T->algebra;
+    const slong width = surroundings_of(T->model, case_index);
+    void *overlap = algebra_at(A, spare, width);
+    wide_gates_close(&w->wide, far_row, r->out->shape.responses);
+    for (ulong rest = r->out->shape.responses; rest; rest &= rest - 1) {
+        const int time = __builtin_ctzl(rest);
+        for (slong uncounted = 0; uncounted <= A->rounds_down; uncounted++) {
+            const slong part = response_part(r->out, time) + uncounted;
+            weights_response(spare, T, case_index, time - 1, own_before(T, path, time),
+                             (int)(path >> time & 1), !uncounted);
+            A->ops->zero(A, overlap, 1);
+            A->ops->dot(A, overlap, wide_gates_neighbours(&w->wide, time), spare, width);
+            A->ops->addmul(A, algebra_at(A, r->out->probabilities, part * r->out->length + index), overlap,
+                           weight, 1);
+        }
+    }
+}
+
+/* The same as add_paths. Here the far message has the mark, so that both its values share one sum of pulls.
+ */
+static void add_paths_on_tree(const readout *r, gate_chain *w, void *scratch, slong first_index,
+                              slong case_index)
+{
+    const column *c = r->column;
+    const algebra *A = c->table->algebra;
+    const ulong inherited = path_of_index(&r->out->order, first_index);
+    void *spare = algebra_at(A, scratch, padded(w->row_length));
+    for (slong variant = 0; variant < gate_chain_variants(w); variant++) {
+        const ulong path = gate_chain_run(w, 0, case_index, inherited, variant);
+        const slong block = 2 * (case_index - c->first_case) + (slong)(path & 1);
+        const void *weight = algebra_at(A, r->factors, block * r->factor_count + FACTOR_PATH);
+        for (slong mark = 0; mark < r->far->marks; mark++) {
+            const slong index = (mark << c->levels.count) + first_index + variant;
+            const void *far_row = message_row(
+                A, r->far, mark * c->table->classes + outgoing_class(c, case_index), path, scratch);
+            A->ops->zero(A, spare, 1);
+            A->ops->dot(A, spare, gate_chain_row(w), far_row, w->row_length);
+            A->ops->addmul(A, algebra_at(A, r->out->probabilities, index), spare, weight, 1);
+            if (r->out->shape.responses)
+                add_wide_responses(r, w, far_row, spare, weight, case_index, path, index);
+        }
+    }
+}
+
+/* A task is one inherited path, on a chain with its mark. */
 static void add_tasks(void *data, task_list *tasks)
 {
     const readout *r = data;
     const column *col = r->column;
     const algebra *A = col->table->algebra;
     const slong slices = readout_slices(&r->out->shape), per_mark = tasks->count / col->in->marks;
-    const slong size = 2 * FLINT_MAX(WORD(1) << col->in->columns.count, 4) + 8;
+    const tree *t = col->table->model->tree;
+    const slong size =
+        2 * FLINT_MAX(WORD(1) << col->in->columns.count, 4) + 8 + (t ? padded(2 * tree_most_pulls(t)) : 0);
     gate_chain w;
     void *scratch = workers_need(tasks->workers, algebra_new(A, size));
     workers_need(tasks->workers, gate_chain_init(&w, col, r->out->shape.responses, (slice){0}) ? &w : NULL);
@@ -182,8 +246,8 @@ static void add_tasks(void *data, task_list *tasks)
         const shard *holders = &col->in->shard;
         if (shard_owner(holders, path_of_index(&r->out->order, first_index)) != holders->rank)
             continue;
-        for (slong j = 0; j < col->table->cases_per_site && workers_go_on(tasks->workers, j); j++)
-            add_paths(r, &w, scratch, first_index, col->first_case + j);
+        for (slong j = 0; j < col->case_count && workers_go_on(tasks->workers, j); j++)
+            (t ? add_paths_on_tree : add_paths)(r, &w, scratch, first_index, col->first_case + j);
         workers_report(tasks->workers, tasks->products / (double)tasks->count);
     }
     gate_chain_clear(&w);
@@ -196,7 +260,7 @@ static void add_slice(readout *r, const workers *c)
     const distribution *d = r->out;
     const slong slices = readout_slices(&d->shape), parts = slices * (is_halved(&d->shape) ? 2 : 1);
     const double products = readout_measure(col->table->model, &d->shape, 0, 1).products / (double)slices;
-    const slong count = (d->length >> (col->levels.count - col->shared)) / parts;
+    const slong count = (d->length >> (col->levels.count - col->shared)) / parts / r->far->marks;
     workers_share(&(task_list){c, count, products, false, 0}, add_tasks, r);
 }
 
@@ -224,14 +288,15 @@ void readout_run(distribution *d, const weight_table *T, slong site, bool rightw
 {
     const algebra *A = T->algebra;
     const slong factor_count = FACTOR_RESPONSES + RESPONSE_SIZE * response_count(T, shape->responses);
-    const slong size = 2 * T->cases_per_site * factor_count;
     column col;
-    bool ready = column_init(&col, T, site, shape->own, near, rightward, SLOT_PAIR);
+    bool ready = T->model->tree ? column_init_on_tree(&col, T, role_of(shape), shape->own, near, NULL)
+                                : column_init(&col, T, site, shape->own, near, rightward, SLOT_PAIR);
+    const slong size = 2 * col.case_count * factor_count;
     if (!d->algebra)
         distribution_init(d, &col, shape);
     readout r = {&col, far, d, algebra_new(A, size), factor_count, slice_value};
     if (workers_need(c, ready && d->probabilities ? r.factors : NULL)) {
-        for (slong i = 0; i < 2 * T->cases_per_site; i++)
+        for (slong i = 0; i < 2 * col.case_count; i++)
             fill_factors(&r, col.first_case + i / 2, (int)(i % 2),
                          algebra_at(A, r.factors, i * factor_count));
         add_slice(&r, c);

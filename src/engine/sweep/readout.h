@@ -7,7 +7,7 @@
 typedef struct {
     ulong previous, own; /* the times held at the site that the near message comes from, and here */
     ulong responses;     /* the times s + 1 for which TG(t, s) is wanted */
-    bool marked;         /* the near message carries the later spin of every key */
+    bool marked;         /* the near message, or on a tree the far one, carries the later spin of every key */
     bool flip_symmetric;
     int slice_bits;
 } readout_shape;

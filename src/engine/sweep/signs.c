@@ -141,10 +141,29 @@ static void fill_tables(const folding *f, const weight_table *T, const slong *pa
     }
 }
 
+/* The first cases are those of one fan, for each class in turn. */
+static void fill_chances_on_tree(folding *f, const weight_table *T, const workers *c)
+{
+    const algebra *A = T->algebra;
+    const slong fields = T->model->entries / T->model->bond_classes;
+    f->table.classes = T->classes;
+    f->chances = workers_need(c, algebra_new(A, 2L * CHANCES_PER_SIGN * T->classes));
+    for (slong i = 0; f->chances && i < 2 * T->classes; i++) {
+        const int negated = (int)(i % 2);
+        const void *sign = weight_at(T, i / 2 * fields, SLOT_SIGN + negated);
+        A->ops->copy(A, chance_of(f, i / 2, negated, NO_FIRST_SPIN), sign, 1);
+        for (int spin = 0; spin < 2; spin++)
+            A->ops->mul(A, chance_of(f, i / 2, negated, spin), sign,
+                        weight_at(T, i / 2 * fields, SLOT_SPIN_GIVEN_CLASS + (spin ^ negated)), 1);
+    }
+}
+
 bool signs_fold(folding *f, const weight_table *T, const workers *c)
 {
     *f = (folding){.table.algebra = T->algebra};
     model_init(&f->model);
+    if (T->model->tree)
+        fill_chances_on_tree(f, T, c);
     slong *partner = find_partners(T->model);
     if (!partner)
         return false;

@@ -2,7 +2,9 @@
 
    The sweep runs on a folded model, which keeps one bond of each such pair. Each finished message is then
    mixed: averaged over the sign of its bond, and weighted by the probabilities of that bond and of the
-   sender's first spin. So the folded table leaves those two out. */
+   sender's first spin. So the folded table leaves those two out.
+
+   The table of a tree is folded already, so it needs only the chances for mixing. */
 #ifndef SPINREF_ENGINE_SWEEP_SIGNS_H
 #define SPINREF_ENGINE_SWEEP_SIGNS_H
 

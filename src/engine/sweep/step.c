@@ -27,7 +27,7 @@ static message outgoing(const model *m, const step_shape *shape)
     message out = {
         .sender = shape->own & shape->next >> 1, .receiver = shape->own >> 1, .shard = shape->shard};
     out.marks = shape->carries_mark && !shape->flip_symmetric ? 2 : 1;
-    out.layers = out.marks * m->bond_classes;
+    out.layers = out.marks * classes_of(m);
     out.halved = shape->flip_symmetric && !shape->carries_mark && !shape->slice.bits &&
                  out.sender == shape->own && count_of(out.sender) >= FEWEST_BITS_TO_HALVE;
     return out;
@@ -40,7 +40,7 @@ workload step_measure(const model *m, const step_shape *shape, int threads, step
     const double row = ldexp(1, count_of(out.receiver));
     const double whole =
         ldexp((double)out.layers * row, count_of(out.sender) - out.halved - shape->slice.bits);
-    double walks = ldexp((double)cases_per_site(m), count_of(inherited) - out.halved);
+    double walks = ldexp(m->tree ? 1 : (double)cases_per_site(m), count_of(inherited) - out.halved);
     walks *= shape->marked_time == NO_MARK ? (double)out.marks : 1;
     const slong length = WORD(1) << FLINT_MIN(count_of(out.sender) - out.halved, FLINT_BITS - 2);
     const double share = ldexp((double)shard_values(&out.shard, 0), -out.shard.key.count);
@@ -49,6 +49,11 @@ workload step_measure(const model *m, const step_shape *shape, int threads, step
     const double width = fmin(1 << TILE_BITS, (double)length);
     const double tile = ldexp((double)out.layers * row * width, -shape->slice.bits);
     room->boxes = delivery_room(&out.shard, tile, (double)length / width, threads);
+    if (m->tree) {
+        const workload one = walk_on_tree(m->tree, shape->role, shape->own, inherited, false);
+        return (workload){walks * one.products + whole, walks * one.calls + 40,
+                          threads * (one.elements + tile), .roundings = one.products};
+    }
     return (workload){.products = walks * walk_products(shape->own, inherited, shape->slice.bits) + whole,
                       .calls = walks * (count_of(shape->own) + 4) + 40,
                       .elements = threads * (row * rows + tile * share)};
@@ -63,7 +68,6 @@ typedef struct {
 typedef struct {
     const column *column;
     const step_shape *shape;
-    int weight_slot;
     ulong varying;
     delivery delivery;
     workbench *benches;
@@ -88,7 +92,7 @@ static void add_to_tile(const step *s, workbench *b, slong slot, slong mark, slo
             A->ops->addmul(A,
                            algebra_at(A, delivery_run(d, slot, b->tile, layer, run), in_tile * d->run_length),
                            algebra_at(A, gate_chain_row(&b->chain), run * d->run_length),
-                           weight_at(T, case_index, s->weight_slot), d->run_length);
+                           column_weight(s->column, case_index), d->run_length);
     }
 }
 
@@ -105,7 +109,7 @@ static void make_tile(const step *s, workbench *b, slong slot, const workers *al
     ulong chosen = 0;
     do {
         for (slong mark = 0; mark < c->in->marks; mark++)
-            for (slong i = 0; i < c->table->cases_per_site && workers_go_on(all, i); i++)
+            for (slong i = 0; i < c->case_count && workers_go_on(all, i); i++)
                 add_to_tile(s, b, slot, mark, c->first_case + i, common | chosen);
         chosen = (chosen - choices) & choices;
     } while (chosen);
@@ -149,8 +153,8 @@ static void run_rounds(step *s, const workers *c)
     free(s->benches);
 }
 
-message step_run(void *data, void *boxes, const message *in, const weight_table *T, slong site,
-                 bool rightward, const step_shape *shape, const workers *c)
+message step_run(void *data, void *boxes, const message *in, const message *beside, const weight_table *T,
+                 slong site, bool rightward, const step_shape *shape, const workers *c)
 {
     spin_order made = in->columns;
     made.count -= shape->slice.bits;
@@ -161,12 +165,10 @@ message step_run(void *data, void *boxes, const message *in, const weight_table 
     assert(!out.halved || out.columns.count > TILE_BITS);
 
     column col;
-    step s = {.column = &col,
-              .shape = shape,
-              .weight_slot = rightward ? SLOT_DRAW : SLOT_FIELD_AND_RIGHT,
-              .varying = step_varying_times(shape->own, shape->next)};
+    step s = {.column = &col, .shape = shape, .varying = step_varying_times(shape->own, shape->next)};
     const int slot = rightward ? SLOT_LEFT_GIVEN_RIGHT : SLOT_RIGHT_GIVEN_LEFT;
-    const bool ready = column_init(&col, T, site, shape->own, in, rightward, slot);
+    const bool ready = T->model->tree ? column_init_on_tree(&col, T, shape->role, shape->own, in, beside)
+                                      : column_init(&col, T, site, shape->own, in, rightward, slot);
     if (workers_need(c, delivery_init(&s.delivery, T->algebra, &out, &made, &in->shard, boxes, c) && ready
                             ? &s
                             : NULL))

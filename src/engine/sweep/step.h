@@ -13,6 +13,7 @@ typedef struct {
     bool flip_symmetric;       /* then the mark -1 is left out, or half of an unmarked message */
     slice slice;               /* of the outgoing message that is wanted */
     shard shard;               /* of that message */
+    site_role role;            /* on a tree */
 } step_shape;
 
 /* The times whose spins change within a tile. The rows that they choose must be on one rank. */
@@ -26,9 +27,10 @@ typedef struct {
     double message, boxes;
 } step_room;
 
-/* The next message, written to `data`. Failure shows in the workers' monitor. */
-message step_run(void *data, void *boxes, const message *in, const weight_table *T, slong site,
-                 bool rightward, const step_shape *shape, const workers *c);
+/* The next message, written to `data`. `beside` is as for column_init_on_tree. Failure shows in the workers'
+ * monitor. */
+message step_run(void *data, void *boxes, const message *in, const message *beside, const weight_table *T,
+                 slong site, bool rightward, const step_shape *shape, const workers *c);
 
 /* Its `elements` leave out the room, and the incoming message. */
 workload step_measure(const model *m, const step_shape *shape, int threads, step_room *room);

@@ -7,6 +7,7 @@
 #include "base/item_list.h"
 #include "base/threads.h"
 #include "engine/sweep/cone_run.h"
+#include "engine/sweep/factors.h"
 
 /* Where cones are many, those below so many products go to a thread each, and those whose messages need less
    than so many elements go to a rank each. */
@@ -27,10 +28,16 @@ static planner planner_for(const errand *job, const model *folded)
     slong runs = 0;
     for (slong i = 0; ranks > 1 && i < job->count && runs < MANY_FOR_EACH * (slong)ranks; runs++)
         i += cone_run_length(job->keys + i, job->count - i);
-    const savings allowed = {dynamics_has(m, SEPARATE_SUBLATTICES), dynamics_has(m, MIRROR_SYMMETRY),
-                             dynamics_has(m, FLIP_SYMMETRY), dynamics_has(m, TRANSLATION_SYMMETRY), folded};
+    /* Flipping all spins would exchange the classes that are a tree's hidden spins. */
+    const bool flips = dynamics_has(m, FLIP_SYMMETRY | (m->tree ? INDEPENDENT_START : 0));
+    const savings allowed = {dynamics_has(m, SEPARATE_SUBLATTICES),
+                             dynamics_has(m, MIRROR_SYMMETRY),
+                             flips,
+                             dynamics_has(m, TRANSLATION_SYMMETRY),
+                             folded,
+                             m->tree};
     return (planner){folded ? folded : m, allowed, job->workers.threads, ranks,
-                     ranks == 1                            ? HUGE_VAL
+                     ranks == 1 || m->tree                 ? HUGE_VAL
                      : runs < MANY_FOR_EACH * (slong)ranks ? 0
                                                            : small_room};
 }
@@ -57,7 +64,9 @@ static workload measure_site(const planner *p, const row_key *keys, slong count,
         double room = 0;
         for (int sort = 0; sort < CONE_SORTS; sort++)
             if (cone_init(&k, keys + i, n, sort, p->allowed)) {
-                workload_add(&total, fit_cone(&k, p, &room), 1);
+                const workload own = fit_cone(&k, p, &room);
+                workload_add(&total, own, 1);
+                total.roundings = fmax(total.roundings, own.roundings);
                 *most_room = fmax(*most_room, room);
             }
     }
@@ -89,6 +98,7 @@ static workload price(const errand *job)
         if (n != before || !same_but_for_site(keys + i, keys + i - n, n))
             site = measure_site(&p, keys + i, n, &most_room);
         workload_add(&total, site, 1);
+        total.roundings = fmax(total.roundings, site.roundings);
     }
     total.elements += most_room + (p.allowed.signs ? weights_size(&folded) : 0);
     model_clear(&folded);
@@ -228,43 +238,9 @@ static spinref_status run(const errand *job, void *masses)
     return SPINREF_OK;
 }
 
-static void factor_sites(const model *m, const row_key *keys, slong count, slong *first, slong *last)
-{
-    (void)m;
-    (void)count;
-    *first = keys->site + FLINT_MIN(keys->r, 0) - keys->t - 1;
-    *last = keys->site + FLINT_MAX(keys->r, 0) + keys->t + 1;
-}
-
-/* The times at which the steps of one phase end. */
-static ulong times_of_phase(const model *m, slong phase)
-{
-    ulong times = m->period == 1 ? ~UWORD(1) : 0;
-    for (slong time = phase + 1; m->period > 1 && time < FLINT_BITS; time += m->period)
-        times |= UWORD(1) << time;
-    return times;
-}
-
-/* Each value equals the sum over its own cone, whichever larger cone it was read from. */
-static factor_counts factors(const model *m, const row_key *keys, slong count, slong site, slong phase)
-{
-    const savings allowed = {.sublattices = dynamics_has(m, SEPARATE_SUBLATTICES)};
-    ulong times = 0, responses = 0;
-    cone k;
-    for (int sort = 0; sort < CONE_SORTS; sort++)
-        if (cone_init(&k, keys, count, sort, allowed)) {
-            times |= cone_times(&k, (keys->r > 0 ? 1 : -1) * (site - keys->site));
-            responses |= k.source.responses;
-        }
-    const bool is_source = site == keys->site;
-    const ulong in_phase = times_of_phase(m, phase), once = phase ? 0 : times;
-    return (factor_counts){count_of(times & in_phase) + (is_source && (responses & in_phase)),
-                           count_of(once & (is_source ? 3 : 2)), once != 0};
-}
-
 const engine sweep_engine = {.name = "transfer",
                              .summary = "across space",
-                             .geometries = ON_ALL_CHAINS,
+                             .geometries = ON_ALL_CHAINS | 1 << GEOMETRY_TREE,
                              .observables = M_C_AND_TG,
                              .needs = LIGHT_CONE,
                              .numbers = IN_KERNELS | IN_ALL_DOMAINS,
@@ -273,5 +249,5 @@ const engine sweep_engine = {.name = "transfer",
                              .obstacle = closed_cone,
                              .price = price,
                              .run = run,
-                             .factor_sites = factor_sites,
-                             .factors = factors};
+                             .factor_sites = sweep_factor_sites,
+                             .factors = sweep_factors};

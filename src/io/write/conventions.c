@@ -106,6 +106,30 @@ static void describe_graph(convention *list)
     reword(list, "xi", NULL);
 }
 
+static void describe_tree(convention *list, const model *m)
+{
+    reword(
+        list, "local_field",
+        "h_i(t) = sum_j J_ij*sigma_j + S*sigma_i + theta_i + d(t) over the neighbours j of site i, with the "
+        "self-coupling S (default 0) and the drive d(0), d(1), ..., which repeats (default 0)");
+    stress(
+        list, "disorder",
+        "an infinite tree: each site draws its degree, as in a large random graph, and its field theta_i; "
+        "each "
+        "edge draws its bond; defaults: bonds 1, fields 0; rows with r = 0 average over the sites, and the "
+        "others over the paths of r edges, whose ends stand for the sites i and i+r");
+    reword(list, "sample", NULL);
+    reword(list, "Cc", "C - m(t)*m(s), where m is the average over the sites");
+    reword(list, "xi", NULL);
+    if (m->start != START_PRODUCT)
+        stress(
+            list, "start",
+            "time 0 holds Peretto's equilibrium, which on each sublattice is Bethe's uniform state; of "
+            "several, "
+            "the one most magnetised along the field, or in zero field the positive one; its temperature is "
+            "that of start-beta or start-temperature, or else that of the updates");
+}
+
 static void describe_start(convention *list, const model *m)
 {
     if (m->start == START_GIBBS)
@@ -134,9 +158,9 @@ static void describe_observations(convention *list)
 /* Spares a large sample of the paper's model a second reading. */
 static bool may_be_wider(const spinref_job *job)
 {
-    static const char *const wider[] = {"drive",     "self-coupling", "rule",    "update-probability",
-                                        "update",    "graph",         "observe", "start-temperature",
-                                        "start-beta"};
+    static const char *const wider[] = {"drive",      "self-coupling", "rule",    "update-probability",
+                                        "update",     "graph",         "observe", "start-temperature",
+                                        "start-beta", "degree"};
     bool may = strcmp(job_value(job, "start"), "gibbs") == 0;
     for (size_t i = 0; i < sizeof wider / sizeof *wider; i++)
         may |= job_get(job, wider[i]) != NULL;
@@ -169,6 +193,8 @@ spinref_status conventions_of(convention list[CONVENTION_COUNT], const spinref_j
         describe_graph(list);
     if (!status)
         describe_start(list, &m);
+    if (!status && model_is_tree(&m))
+        describe_tree(list, &m);
     if (!status && m.observations.count)
         describe_observations(list);
     model_clear(&m);

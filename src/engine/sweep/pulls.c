@@ -1,0 +1,255 @@
+#include "engine/sweep/pulls.h"
+
+#include <stdlib.h>
+
+/* The lines of a new sum are made in batches, so that their low digits can be added as rows. */
+enum { MOST_BATCH = 16, MOST_LOW_DIGITS = 3 };
+
+/* The two lowest digits may be those of the spins that paths do not share (column.h). */
+int pull_low_digits(int digits)
+{
+    return FLINT_MIN(digits, digits > 4 ? MOST_LOW_DIGITS : 2);
+}
+
+static slong power(slong base, int exponent)
+{
+    slong result = 1;
+    for (int i = 0; i < exponent; i++)
+        result *= base;
+    return result;
+}
+
+pull_layout pull_layout_of(int digits, slong values)
+{
+    const int low = pull_low_digits(digits);
+    const slong places = power(values, low);
+    return (pull_layout){digits - low, low, values, power(values, digits - low), places, padded(places)};
+}
+
+double pull_line_length(int digits, slong values)
+{
+    return TABLE_RUN * ceil(pow((double)values, pull_low_digits(digits)) / TABLE_RUN);
+}
+
+static slong batch_for(double lines)
+{
+    slong batch = 1;
+    while (batch < MOST_BATCH && (double)batch < lines)
+        batch *= 2;
+    return batch;
+}
+
+/* With room for a whole last batch. */
+static double pulls_size(int digits, slong values)
+{
+    const double lines = pow((double)values, digits - pull_low_digits(digits)),
+                 batch = (double)batch_for(lines);
+    return batch * ceil(lines / batch) * pull_line_length(digits, values);
+}
+
+void spread(const algebra *A, void *out, const void *v, slong n, void *spare)
+{
+    for (slong j = 0; j < TABLE_RUN; j++)
+        A->ops->copy(A, algebra_at(A, spare, j * n), v, n);
+    A->ops->transpose(A, out, 0, TABLE_RUN, spare, TABLE_RUN, n);
+}
+
+/* A neighbour's row, twice that spread, and the two tiles and the folded tile of a batch. */
+static double scratch_size(const tree *t, int digits)
+{
+    const slong values = tree_most_pulls(t);
+    const double batch = (double)batch_for(pow((double)values, digits - pull_low_digits(digits)));
+    return ldexp(3 * TABLE_RUN, digits) +
+           batch * pull_line_length(digits, values) * (ldexp(2, pull_low_digits(digits)) + 1);
+}
+
+bool pull_sums_init(pull_sums *p, const weight_table *T, const message *plain, const message *marked)
+{
+    const tree *t = T->model->tree;
+    const int digits = plain->columns.count;
+    const size_t row = (size_t)1 << digits;
+    *p = (pull_sums){T, plain, marked, .depth = t->sizes};
+    p->scratch_size = (slong)scratch_size(t, digits);
+    p->scratch = algebra_new(T->algebra, p->scratch_size);
+    p->sums = calloc((size_t)p->depth, sizeof *p->sums);
+    p->terms = malloc(row * sizeof *p->terms);
+    p->places = malloc(4 * row * sizeof *p->places);
+    p->first_run = calloc(1 << MOST_LOW_DIGITS, sizeof *p->first_run);
+    bool ready = p->scratch && p->sums && p->terms && p->places && p->first_run;
+    for (slong i = 0; ready && i < p->depth; i++) {
+        const slong size = (slong)pulls_size(digits, t->most_pulls[i]);
+        p->sums[i] = (partial_sum){NO_FAN, size, false, algebra_new(T->algebra, size)};
+        ready = p->sums[i].elements;
+    }
+    if (ready)
+        T->algebra->ops->copy(T->algebra, p->sums->elements, weight_at(T, 0, SLOT_ONE), 1);
+    return ready;
+}
+
+void pull_sums_clear(pull_sums *p)
+{
+    for (slong i = 0; p->sums && i < p->depth; i++)
+        algebra_free(p->table->algebra, p->sums[i].elements, p->sums[i].size);
+    if (p->table)
+        algebra_free(p->table->algebra, p->scratch, p->scratch_size);
+    free(p->sums);
+    free(p->terms);
+    free(p->places);
+    free(p->first_run);
+}
+
+/* Adding one neighbour to a sum. */
+typedef struct {
+    const algebra *algebra;
+    const pull_sums *room;
+    const fan *fan;
+    pull_layout from, to;
+    const void *sum, *row; /* the neighbour's is spread */
+    bool is_square;        /* the sum is that of one neighbour with the same row */
+    slong batch, run;      /* a run has TABLE_RUN places of a line, for each of the neighbour's low spins */
+} addition;
+
+/* Lists the ways to reach a line, as pairs of a line of the sum and the neighbour's high spins. */
+static const slong *list_origins(const addition *a, slong line, slong *count)
+{
+    slong *old = a->room->places, *new = old + (WORD(2) << a->to.high), unit = 1;
+    old[0] = old[1] = 0;
+    *count = 1;
+    for (int digit = 0; digit < a->to.high; digit++, line /= a->to.values, unit *= a->from.values) {
+        const slong *origin = a->fan->origin + 2 * (line % a->to.values);
+        slong found = 0;
+        for (slong spin = 0; spin < 2; spin++)
+            for (slong i = 0; origin[spin] != NO_PULL && i < *count; i++, found++) {
+                new[2 * found] = old[2 * i] + origin[spin] * unit;
+                new[2 * found + 1] = old[2 * i + 1] | spin << digit;
+            }
+        slong *const done = old;
+        old = new;
+        new = done;
+        *count = found;
+    }
+    return old;
+}
+
+/* Sums over the high digits, and leaves the low ones of the sum and of the neighbour apart. Of a square it
+   takes only one of two mirrored terms. Returns whether it left any out. */
+static bool make_line(const addition *a, void *out, slong line)
+{
+    const algebra *A = a->algebra;
+    slong count = 0;
+    const slong *origins = list_origins(a, line, &count);
+    const bool halves = a->is_square && count > 1;
+    count >>= halves;
+    weighted_row *terms = a->room->terms;
+    for (slong i = 0; i < count; i++)
+        terms[i] = (weighted_row){algebra_at(A, a->row, origins[2 * i + 1] * a->run),
+                                  algebra_at(A, a->sum, origins[2 * i] * a->from.line_length),
+                                  a->room->first_run, 0};
+    for (slong place = 0; place < a->from.line_length; place += TABLE_RUN) {
+        for (slong i = 0; place && i < count; i++)
+            terms[i].table = algebra_at(A, terms[i].table, TABLE_RUN);
+        A->ops->weigh(A, algebra_at(A, out, place << a->to.low), a->run, terms, (int)count);
+    }
+    return halves;
+}
+
+/* Adds each row of `apart` to that of `folded` for the sum of its low digits. These three places are those of
+   the digits above this one. */
+static void fold(const addition *a, void *folded, const void *apart, int digit, slong to, slong from,
+                 slong spins)
+{
+    const algebra *A = a->algebra;
+    if (digit == a->to.low) {
+        const slong row = from / TABLE_RUN * a->run + spins * TABLE_RUN + from % TABLE_RUN;
+        A->ops->add(A, algebra_at(A, folded, to * a->batch), algebra_at(A, apart, row * a->batch), a->batch);
+        return;
+    }
+    for (slong i = 0; i < 2 * a->to.values; i++)
+        if (a->fan->origin[i] != NO_PULL)
+            fold(a, folded, apart, digit + 1, to * a->to.values + i / 2,
+                 from * a->from.values + a->fan->origin[i], 2 * spins + i % 2);
+}
+
+static void add_neighbour(const addition *a, void *out, void *tile)
+{
+    const algebra *A = a->algebra;
+    const slong width = a->from.line_length << a->to.low, length = a->to.line_length;
+    void *apart = algebra_at(A, tile, a->batch * width), *folded = algebra_at(A, apart, a->batch * width);
+    for (slong first = 0; first < a->to.lines && algebra_goes_on(A); first += a->batch) {
+        bool halved[MOST_BATCH] = {false};
+        for (slong i = 0; i < a->batch; i++)
+            if (first + i < a->to.lines)
+                halved[i] = make_line(a, algebra_at(A, tile, i * width), first + i);
+            else
+                A->ops->zero(A, algebra_at(A, tile, i * width), width);
+        A->ops->transpose(A, apart, 0, a->batch, tile, a->batch, width);
+        A->ops->zero(A, folded, a->batch * length);
+        fold(a, folded, apart, 0, 0, 0, 0);
+        A->ops->transpose(A, out, first * length, length, folded, length, a->batch);
+        for (slong i = 0; i < a->batch; i++)
+            if (halved[i]) {
+                void *line = algebra_at(A, out, (first + i) * length);
+                A->ops->add(A, line, line, length);
+            }
+    }
+}
+
+static bool is_square(const tree *t, const fan *f, bool is_marked)
+{
+    return f->size == 2 && !is_marked && t->fans[f->parent].last_class == f->last_class &&
+           t->fans[f->parent].pull_count == 2;
+}
+
+static const void *sum_for(pull_sums *p, slong index, bool is_marked)
+{
+    const algebra *A = p->table->algebra;
+    const tree *t = p->table->model->tree;
+    const fan *f = t->fans + index;
+    partial_sum *own = p->sums + f->size;
+    if (!f->size || (own->fan == index && own->is_marked == is_marked))
+        return own->elements;
+    const void *sum = sum_for(p, f->parent, false);
+    const int digits = p->plain->columns.count;
+    const slong length = WORD(1) << digits, spread_length = TABLE_RUN * length;
+    const slong layer = (is_marked ? p->mark * t->class_count : 0) + f->last_class;
+    const void *row = message_row(A, is_marked ? p->marked : p->plain, layer, p->path, p->scratch);
+    void *spread_row = algebra_at(A, p->scratch, spread_length);
+    spread(A, spread_row, row, length, algebra_at(A, spread_row, spread_length));
+    const pull_layout to = pull_layout_of(digits, f->pull_count);
+    add_neighbour(&(addition){A, p, f, pull_layout_of(digits, t->fans[f->parent].pull_count), to, sum,
+                              spread_row, is_square(t, f, is_marked), batch_for((double)to.lines),
+                              TABLE_RUN << to.low},
+                  own->elements, algebra_at(A, p->scratch, 3 * spread_length));
+    own->fan = index;
+    own->is_marked = is_marked;
+    return own->elements;
+}
+
+const void *pull_sums_get(pull_sums *p, slong fan_index, slong mark, ulong path)
+{
+    for (slong i = 1; (path != p->path || mark != p->mark) && i < p->depth; i++)
+        if (path != p->path || p->sums[i].is_marked)
+            p->sums[i].fan = NO_FAN;
+    p->path = path;
+    p->mark = mark;
+    return sum_for(p, fan_index, p->marked != NULL);
+}
+
+workload pull_sums_measure(const tree *t, site_role role, int digits)
+{
+    const int low = pull_low_digits(digits);
+    workload w = {.elements = scratch_size(t, digits)};
+    for (slong size = 0; size < t->sizes; size++)
+        w.elements += pulls_size(digits, t->most_pulls[size]);
+    for (const fan *f = t->fans + 1; f < t->fans + t->fan_count && w.products < beyond_any_job; f++) {
+        const fan *parent = t->fans + f->parent;
+        if (role != ROLE_LINK && parent->size && f->last_class < parent->last_class)
+            continue;
+        const double lines = pow((double)f->pull_count, digits - low), batch = (double)batch_for(lines);
+        const double terms = pow(2 * (double)parent->pull_count, digits - low);
+        const double width = ldexp(pull_line_length(digits, parent->pull_count), low);
+        w.products += (terms / (1 + is_square(t, f, role == ROLE_LINK)) + 2 * fmax(lines, batch)) * width;
+        w.calls += lines * width / (TABLE_RUN << low) + ceil(lines / batch) * width + 2 * TABLE_RUN;
+    }
+    return w;
+}

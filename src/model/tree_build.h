@@ -1,0 +1,13 @@
+/* Lists the classes, fans and cases of a tree. */
+#ifndef SPINREF_MODEL_TREE_BUILD_H
+#define SPINREF_MODEL_TREE_BUILD_H
+
+#include "model/model.h"
+
+/* For a model that is complete but for this. Free it either way. */
+spinref_status tree_build(tree **built, const model *m, spinref_error *error);
+
+/* The class of an entry's bond, and whether that has the second sign. Not in equilibrium. */
+slong tree_class_of(const model *m, slong entry, bool *negated);
+
+#endif
