@@ -72,3 +72,14 @@ void algebra_free(const algebra *A, void *v, slong n)
     else
         munmap(v, bytes);
 }
+
+void algebra_combine(const algebra *A, void *out, slong n, slong outputs, const scaled_row *terms,
+                     slong count)
+{
+    for (slong j = 0; j < outputs; j++) {
+        void *sum = algebra_at(A, out, j * n);
+        A->ops->zero(A, sum, n);
+        for (slong k = 0; k < count; k++)
+            A->ops->addmul(A, sum, terms[k].row, algebra_at(A, terms[k].factors, j), n);
+    }
+}

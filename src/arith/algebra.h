@@ -57,6 +57,11 @@ static inline slong table_index(const weighted_row *term, slong i)
     return term->at[(ulong)i / TABLE_RUN] + (i & (TABLE_RUN - 1));
 }
 
+/* A row, and a row of factors for it. */
+typedef struct {
+    const void *row, *factors;
+} scaled_row;
+
 /* A hint: these elements will be read soon. They need not exist. */
 typedef struct {
     const void *row;
@@ -86,6 +91,9 @@ typedef struct {
     void (*tally)(const algebra *A, void *out, const void *v, slong n, ulong mask);
     /* out = the sum of the terms. If there are one or two, it may be the row of one that does not flip. */
     void (*weigh)(const algebra *A, void *out, slong n, const weighted_row *terms, int count);
+    /* out[j n + i] = sum over the terms of factors[j] row[i], for j < outputs, in separate rows */
+    void (*combine)(const algebra *A, void *out, slong n, slong outputs, const scaled_row *terms,
+                    slong count);
 
     /* These two are NULL, or a faster way through many gates without controls. `split` returns false if the
        gate has no such form, and else keeps SPLIT_ELEMENTS in `room`. `apply_split` takes gates on falling
@@ -144,6 +152,11 @@ void *algebra_new(const algebra *A, slong n);
 void *algebra_new_shared(const algebra *A, slong n, int threads);
 
 void algebra_free(const algebra *A, void *v, slong n);
+
+/* The operation `combine` through `addmul`, for a type that gains nothing by summing many products at once.
+ */
+void algebra_combine(const algebra *A, void *out, slong n, slong outputs, const scaled_row *terms,
+                     slong count);
 
 /* The next index after i, in steps of `step`, that has none of the bits in `held`. */
 static inline slong next_without(slong i, slong held, slong step)

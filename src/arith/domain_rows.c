@@ -108,5 +108,6 @@ static void weigh(const algebra *A, void *out, slong n, const weighted_row *term
     scalar_clear(D, sum);
 }
 
-const row_operations domain_row_operations = {zero,  copy, reverse,     transpose, add,   mul,  addmul,
-                                              apply, dot,  environment, tally,     weigh, NULL, NULL};
+const row_operations domain_row_operations = {zero,  copy,   reverse,         transpose, add,
+                                              mul,   addmul, apply,           dot,       environment,
+                                              tally, weigh,  algebra_combine, NULL,      NULL};

@@ -393,6 +393,34 @@ INLINE void weigh_pair(void *out, slong n, weighted_row p, weighted_row q, int l
     }
 }
 
+INLINE void combine_blocks(void *out, slong n, slong outputs, const scaled_row *restrict terms, slong count,
+                           int limbs)
+{
+    const slong capacity = COLUMN_CAPACITY / limbs;
+    for (slong j = 0; j < outputs; j++) {
+        const slong offset = words_at(out, j, limbs) - (uint64_t *)out;
+        for (slong i = 0; i < n; i += LANES) {
+            number x, factor;
+            sum s;
+            sum_zero(&s, limbs);
+            for (slong k = 0;;) {
+                for (const slong end = FLINT_MIN(k + capacity, count); k < end; k++) {
+                    number_load(&x, terms[k].row, i, LANES, limbs);
+                    number_broadcast(&factor, (const uint64_t *)terms[k].factors + offset, 0, 0, broadcast(0),
+                                     limbs);
+                    sum_add_product(&s, &factor, &x, limbs);
+                }
+                sum_carry(&x, &s, limbs);
+                if (k == count)
+                    break;
+                sum_zero(&s, limbs);
+                sum_add(&s, &x, limbs);
+            }
+            number_store(words_at(out, j * n, limbs), i, LANES, &x, limbs);
+        }
+    }
+}
+
 static int limbs_of(const algebra *A)
 {
     return ((const fixed_algebra *)A)->limbs;
@@ -459,6 +487,16 @@ static void weigh(const algebra *A, void *out, slong n, const weighted_row *term
     }
 }
 
+static void combine_terms(const algebra *A, void *out, slong n, slong outputs, const scaled_row *terms,
+                          slong count)
+{
+    if (n < LANES) {
+        algebra_combine(A, out, n, outputs, terms, count);
+    } else {
+        WITH_LIMBS(A, combine_blocks, out, n, outputs, terms, count)
+    }
+}
+
 static void zero(const algebra *A, void *out, slong n)
 {
     if (n >= LANES)
@@ -508,6 +546,6 @@ static void transpose(const algebra *A, void *vector, slong first, slong stride,
 
 #include "arith/fixed_split_kernel.h"
 
-static const row_operations operations = {zero,  copy,   reverse,     transpose,  add,
-                                          mul,   addmul, apply,       dot,        environment,
-                                          tally, weigh,  fixed_split, apply_split};
+static const row_operations operations = {zero,  copy,   reverse,       transpose,   add,
+                                          mul,   addmul, apply,         dot,         environment,
+                                          tally, weigh,  combine_terms, fixed_split, apply_split};

@@ -234,5 +234,6 @@ static void weigh(const algebra *A, void *out, slong n, const weighted_row *term
     WITH_TERMS(A, weigh_rows, out, n, terms, count)
 }
 
-static const row_operations operations = {zero,  copy, reverse,     transpose, add,   mul,  addmul,
-                                          apply, dot,  environment, tally,     weigh, NULL, NULL};
+static const row_operations operations = {zero,  copy,   reverse,         transpose, add,
+                                          mul,   addmul, apply,           dot,       environment,
+                                          tally, weigh,  algebra_combine, NULL,      NULL};

@@ -47,19 +47,12 @@ static double pulls_size(int digits, slong values)
     return batch * ceil(lines / batch) * pull_line_length(digits, values);
 }
 
-void spread(const algebra *A, void *out, const void *v, slong n, void *spare)
-{
-    for (slong j = 0; j < TABLE_RUN; j++)
-        A->ops->copy(A, algebra_at(A, spare, j * n), v, n);
-    A->ops->transpose(A, out, 0, TABLE_RUN, spare, TABLE_RUN, n);
-}
-
-/* A neighbour's row, twice that spread, and the two tiles and the folded tile of a batch. */
+/* A neighbour's row, and the two tiles and the folded tile of a batch. */
 static double scratch_size(const tree *t, int digits)
 {
     const slong values = tree_most_pulls(t);
     const double batch = (double)batch_for(pow((double)values, digits - pull_low_digits(digits)));
-    return ldexp(3 * TABLE_RUN, digits) +
+    return fmax(ldexp(1, digits), TABLE_RUN) +
            batch * pull_line_length(digits, values) * (ldexp(2, pull_low_digits(digits)) + 1);
 }
 
@@ -74,8 +67,7 @@ bool pull_sums_init(pull_sums *p, const weight_table *T, const message *plain, c
     p->sums = calloc((size_t)p->depth, sizeof *p->sums);
     p->terms = malloc(row * sizeof *p->terms);
     p->places = malloc(4 * row * sizeof *p->places);
-    p->first_run = calloc(1 << MOST_LOW_DIGITS, sizeof *p->first_run);
-    bool ready = p->scratch && p->sums && p->terms && p->places && p->first_run;
+    bool ready = p->scratch && p->sums && p->terms && p->places;
     for (slong i = 0; ready && i < p->depth; i++) {
         const slong size = (slong)pulls_size(digits, t->most_pulls[i]);
         p->sums[i] = (partial_sum){NO_FAN, size, false, algebra_new(T->algebra, size)};
@@ -95,7 +87,6 @@ void pull_sums_clear(pull_sums *p)
     free(p->sums);
     free(p->terms);
     free(p->places);
-    free(p->first_run);
 }
 
 /* Adding one neighbour to a sum. */
@@ -104,9 +95,9 @@ typedef struct {
     const pull_sums *room;
     const fan *fan;
     pull_layout from, to;
-    const void *sum, *row; /* the neighbour's is spread */
+    const void *sum, *row; /* the row is the neighbour's */
     bool is_square;        /* the sum is that of one neighbour with the same row */
-    slong batch, run;      /* a run has TABLE_RUN places of a line, for each of the neighbour's low spins */
+    slong batch;
 } addition;
 
 /* Lists the ways to reach a line, as pairs of a line of the sum and the neighbour's high spins. */
@@ -140,16 +131,11 @@ static bool make_line(const addition *a, void *out, slong line)
     const slong *origins = list_origins(a, line, &count);
     const bool halves = a->is_square && count > 1;
     count >>= halves;
-    weighted_row *terms = a->room->terms;
+    scaled_row *terms = a->room->terms;
     for (slong i = 0; i < count; i++)
-        terms[i] = (weighted_row){algebra_at(A, a->row, origins[2 * i + 1] * a->run),
-                                  algebra_at(A, a->sum, origins[2 * i] * a->from.line_length),
-                                  a->room->first_run, 0};
-    for (slong place = 0; place < a->from.line_length; place += TABLE_RUN) {
-        for (slong i = 0; place && i < count; i++)
-            terms[i].table = algebra_at(A, terms[i].table, TABLE_RUN);
-        A->ops->weigh(A, algebra_at(A, out, place << a->to.low), a->run, terms, (int)count);
-    }
+        terms[i] = (scaled_row){algebra_at(A, a->sum, origins[2 * i] * a->from.line_length),
+                                algebra_at(A, a->row, origins[2 * i + 1] << a->to.low)};
+    A->ops->combine(A, out, a->from.line_length, WORD(1) << a->to.low, terms, count);
     return halves;
 }
 
@@ -160,7 +146,7 @@ static void fold(const addition *a, void *folded, const void *apart, int digit, 
 {
     const algebra *A = a->algebra;
     if (digit == a->to.low) {
-        const slong row = from / TABLE_RUN * a->run + spins * TABLE_RUN + from % TABLE_RUN;
+        const slong row = spins * a->from.line_length + from;
         A->ops->add(A, algebra_at(A, folded, to * a->batch), algebra_at(A, apart, row * a->batch), a->batch);
         return;
     }
@@ -210,16 +196,12 @@ static const void *sum_for(pull_sums *p, slong index, bool is_marked)
         return own->elements;
     const void *sum = sum_for(p, f->parent, false);
     const int digits = p->plain->columns.count;
-    const slong length = WORD(1) << digits, spread_length = TABLE_RUN * length;
     const slong layer = (is_marked ? p->mark * t->class_count : 0) + f->last_class;
     const void *row = message_row(A, is_marked ? p->marked : p->plain, layer, p->path, p->scratch);
-    void *spread_row = algebra_at(A, p->scratch, spread_length);
-    spread(A, spread_row, row, length, algebra_at(A, spread_row, spread_length));
     const pull_layout to = pull_layout_of(digits, f->pull_count);
-    add_neighbour(&(addition){A, p, f, pull_layout_of(digits, t->fans[f->parent].pull_count), to, sum,
-                              spread_row, is_square(t, f, is_marked), batch_for((double)to.lines),
-                              TABLE_RUN << to.low},
-                  own->elements, algebra_at(A, p->scratch, 3 * spread_length));
+    add_neighbour(&(addition){A, p, f, pull_layout_of(digits, t->fans[f->parent].pull_count), to, sum, row,
+                              is_square(t, f, is_marked), batch_for((double)to.lines)},
+                  own->elements, algebra_at(A, p->scratch, padded(WORD(1) << digits)));
     own->fan = index;
     own->is_marked = is_marked;
     return own->elements;
@@ -249,7 +231,7 @@ workload pull_sums_measure(const tree *t, site_role role, int digits)
         const double terms = pow(2 * (double)parent->pull_count, digits - low);
         const double width = ldexp(pull_line_length(digits, parent->pull_count), low);
         w.products += (terms / (1 + is_square(t, f, role == ROLE_LINK)) + 2 * fmax(lines, batch)) * width;
-        w.calls += lines * width / (TABLE_RUN << low) + ceil(lines / batch) * width + 2 * TABLE_RUN;
+        w.calls += lines + ceil(lines / batch) * width + 4;
     }
     return w;
 }

@@ -23,9 +23,6 @@ double pull_line_length(int digits, slong values);
 /* A measure need not count further. */
 static const double beyond_any_job = 1e25;
 
-/* out[TABLE_RUN i + j] = v[i] for each j, so that `weigh` can take it for a factor. `spare` is as long. */
-void spread(const algebra *A, void *out, const void *v, slong n, void *spare);
-
 /* The sum for a fan with so many neighbours, and which fan that is. */
 typedef struct {
     slong fan, size;
@@ -41,9 +38,8 @@ typedef struct {
     slong mark, depth, scratch_size;
     partial_sum *sums;
     void *scratch;
-    weighted_row *terms;
+    scaled_row *terms;
     slong *places;
-    uint16_t *first_run; /* zeros */
 } pull_sums;
 
 /* The last neighbour of each fan sends `marked`, unless that is NULL. Returns false when out of memory; clear

@@ -35,7 +35,7 @@ static double stages_size(int digits, slong values)
 
 static double gates_size(int digits, slong values)
 {
-    return (double)(padded(2 * values) * (TABLE_RUN + 1) * (digits + 2)) + 5 * half_way_size(digits, values) +
+    return (double)(padded(2 * values) * (digits + 1)) + 5 * half_way_size(digits, values) +
            stages_size(digits, values);
 }
 
@@ -51,18 +51,17 @@ bool wide_gates_init(wide_gates *w, const weight_table *T, const message *plain,
         return false;
     w->elements = algebra_new(A, w->size);
     w->terms = malloc((size_t)(values + 1) * sizeof *w->terms);
-    w->first_run = calloc((size_t)half_way / TABLE_RUN, sizeof *w->first_run);
     if (!w->elements)
         return false;
-    w->matrices = w->elements;
-    w->neighbours = algebra_at(A, w->matrices, w->widest * TABLE_RUN * (digits + 2));
-    w->half_way = algebra_at(A, w->neighbours, w->widest * (digits + 2));
+    w->first_gate = w->elements;
+    w->neighbours = algebra_at(A, w->first_gate, w->widest);
+    w->half_way = algebra_at(A, w->neighbours, w->widest * digits);
     w->row = algebra_at(A, w->half_way, half_way);
     w->spare = algebra_at(A, w->row, half_way);
     w->far = algebra_at(A, w->spare, half_way);
     w->far_lines = algebra_at(A, w->far, half_way);
     w->stages = algebra_at(A, w->far_lines, half_way);
-    return w->terms && w->first_run;
+    return w->terms;
 }
 
 void wide_gates_clear(wide_gates *w)
@@ -71,40 +70,30 @@ void wide_gates_clear(wide_gates *w)
         algebra_free(algebra_of(w), w->elements, w->size);
     pull_sums_clear(&w->sums);
     free(w->terms);
-    free(w->first_run);
 }
 
-/* The factor for a pull and the receiver's spin, as entry 2 pull + spin. */
-static void *entry_of(const wide_gates *w, int digit, slong entry)
-{
-    return algebra_at(algebra_of(w), w->matrices, (digit * w->widest + entry) * TABLE_RUN);
-}
-
-static void set_matrix(const wide_gates *w, int digit, slong case_index, ulong path)
+static void set_matrix(wide_gates *w, int digit, slong case_index, ulong path)
 {
     const weight_table *T = w->sums.table;
     const algebra *A = T->algebra;
-    const int time = digits_of(w)->time[digit], spare = digits_of(w)->count;
+    const int time = digits_of(w)->time[digit];
     const void *row =
         update_row(T, case_index, time, own_before(T, path, time + 1), (int)(path >> time >> 1 & 1));
-    spread(A, entry_of(w, digit, 0), row, surroundings_of(T->model, case_index), entry_of(w, spare, 0));
-    if (time > 0 || !w->sends || T->model->start == START_PRODUCT)
-        return;
-    void *hidden = entry_of(w, spare + 1, 0);
-    spread(A, hidden, weight_at(T, case_index, SLOT_HIDDEN_GIVEN_INNER), 2, entry_of(w, spare, 0));
-    for (slong pull = 0; pull < w->layout.values; pull++)
-        A->ops->mul(A, entry_of(w, digit, 2 * pull), entry_of(w, digit, 2 * pull), hidden, 2L * TABLE_RUN);
+    const bool has_hidden_spin = time == 0 && w->sends && T->model->start != START_PRODUCT;
+    for (slong i = 0; has_hidden_spin && i < 2 * w->layout.values; i += 2)
+        A->ops->mul(A, algebra_at(A, w->first_gate, i), algebra_at(A, row, i),
+                    weight_at(T, case_index, SLOT_HIDDEN_GIVEN_INNER), 2);
+    w->matrices[digit] = has_hidden_spin ? w->first_gate : row;
 }
 
-/* out = the sum of `count` successive rows, times every `step`th entry of a matrix. */
-static void combine(const wide_gates *w, void *out, const void *rows, slong length, slong count, int digit,
-                    slong first, slong step)
+/* Applies a matrix [input][output] to successive rows. */
+static void combine(const wide_gates *w, void *out, const void *rows, slong length, slong inputs,
+                    const void *matrix, slong outputs)
 {
     const algebra *A = algebra_of(w);
-    for (slong i = 0; i < count; i++)
-        w->terms[i] = (weighted_row){algebra_at(A, rows, i * length), entry_of(w, digit, first + i * step),
-                                     w->first_run, 0};
-    A->ops->weigh(A, out, length, w->terms, (int)count);
+    for (slong i = 0; i < inputs; i++)
+        w->terms[i] = (scaled_row){algebra_at(A, rows, i * length), algebra_at(A, matrix, i * outputs)};
+    A->ops->combine(A, out, length, outputs, w->terms, inputs);
 }
 
 /* Applies the gates of the passage's lowest `depth` digits to a block of `size` elements. It goes depth
@@ -123,7 +112,8 @@ static void pass(const passage *p, int depth, void *out, const void *in, slong s
     for (slong pull = 0; pull < values && (depth < 6 || algebra_goes_on(A)); pull++) {
         void *leaves = far_out ? algebra_at(A, far_out, pull * part) : NULL;
         if (far && (depth > 1 || leaves))
-            combine(w, depth > 1 ? spare : leaves, far, half, 2, digit, 2 * pull, 1);
+            combine(w, depth > 1 ? spare : leaves, far, half, 2, algebra_at(A, w->matrices[digit], 2 * pull),
+                    1);
         if (depth > 1)
             pass(p, depth - 1, algebra_at(A, stages, pull * half), algebra_at(A, in, pull * part), part,
                  far ? spare : NULL, leaves, rest);
@@ -131,8 +121,7 @@ static void pass(const passage *p, int depth, void *out, const void *in, slong s
             A->ops->dot(A, algebra_at(A, w->neighbours, digit * w->widest + 2 * pull + spin),
                         algebra_at(A, below, pull * half), algebra_at(A, far, spin * half), half);
     }
-    for (slong spin = 0; spin < 2; spin++)
-        combine(w, algebra_at(A, out, spin * half), below, half, values, digit, spin, 2);
+    combine(w, out, below, half, values, w->matrices[digit], 2);
 }
 
 /* These two return their result, which is their input if they have no digits. */
@@ -200,7 +189,7 @@ static workload measure_passage(int digits, double values, double length)
     workload w = {0};
     for (int depth = 1; depth <= digits; depth++) {
         w.products = values * (w.products + ldexp(length, depth));
-        w.calls = values * w.calls + 2;
+        w.calls = values * w.calls + 1;
     }
     return w;
 }
@@ -215,8 +204,7 @@ workload wide_gates_measure(const tree *t, site_role role, int digits, double va
         const slong values = tree_fan(t, c)->pull_count;
         if (c == t->first_of_role[role] || values != tree_fan(t, c - 1)->pull_count) {
             const double again = closes ? 3 * variants : 0;
-            one = (workload){.products = (double)(2 * TABLE_RUN * values * digits),
-                             .calls = (TABLE_RUN + 2) * (digits + 2 * variants)};
+            one = (workload){.calls = 4 * variants};
             workload_add(&one, measure_passage(high, (double)values, pull_line_length(digits, values)),
                          1 + again);
             workload_add(&one, measure_passage(low, (double)values, ldexp(1, high)), variants + again);

@@ -23,11 +23,11 @@ typedef struct {
     bool sends; /* a message, so that its first gate holds the chance of the site's hidden spin */
     slong widest, size;
     void *elements;
-    void *matrices, *neighbours; /* for each digit; the first are spread */
-    void *half_way;              /* the sum after the high digits' gates, transposed */
+    const void *matrices[MOST_TIMES]; /* for each digit, [pull][receiver's spin] */
+    void *first_gate, *neighbours;
+    void *half_way; /* the sum after the high digits' gates, transposed */
     void *row, *spare, *far, *far_lines, *stages;
-    weighted_row *terms;
-    uint16_t *first_run; /* zeros */
+    scaled_row *terms;
 
     /* Of the last run. */
     const void *sum;
