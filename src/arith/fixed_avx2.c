@@ -72,6 +72,8 @@ INLINE void transpose_block(uint64_t *out, slong out_stride, const uint64_t *in,
     }
 }
 
+#define IN_ORDER(column) __asm__("" : "+x"(column))
+
 #include "arith/fixed_kernel.h"
 
 const fixed_kernel fixed_avx2 = {LIMB_BITS, LANE_BITS, &operations};

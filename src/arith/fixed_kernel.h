@@ -15,6 +15,11 @@
 
 enum { LANES = 1 << LANE_BITS };
 
+/* Where registers are few, the including file makes this keep the compiler from regrouping a sum. */
+#ifndef IN_ORDER
+#define IN_ORDER(column)
+#endif
+
 typedef struct {
     lanes limb[FIXED_MOST_LIMBS];
 } number;
@@ -393,6 +398,20 @@ INLINE void weigh_pair(void *out, slong n, weighted_row p, weighted_row q, int l
     }
 }
 
+/* The partial products of sum_add_product, limb by limb of one element, so that few registers are live. */
+INLINE void sum_add_multiple(sum *s, const uint64_t *element, const number *x, int limbs)
+{
+#pragma GCC unroll 10
+    for (slong k = 0; k < limbs; k++) {
+        const lanes factor = broadcast(element[k * LANES]);
+#pragma GCC unroll 10
+        for (slong c = 0; c <= k; c++) {
+            multiply_add(s->column + c, x->limb[c + limbs - 1 - k], factor, c == 0);
+            IN_ORDER(s->column[c]);
+        }
+    }
+}
+
 INLINE void combine_blocks(void *out, slong n, slong outputs, const scaled_row *restrict terms, slong count,
                            int limbs)
 {
@@ -400,15 +419,13 @@ INLINE void combine_blocks(void *out, slong n, slong outputs, const scaled_row *
     for (slong j = 0; j < outputs; j++) {
         const slong offset = words_at(out, j, limbs) - (uint64_t *)out;
         for (slong i = 0; i < n; i += LANES) {
-            number x, factor;
+            number x;
             sum s;
             sum_zero(&s, limbs);
             for (slong k = 0;;) {
                 for (const slong end = FLINT_MIN(k + capacity, count); k < end; k++) {
                     number_load(&x, terms[k].row, i, LANES, limbs);
-                    number_broadcast(&factor, (const uint64_t *)terms[k].factors + offset, 0, 0, broadcast(0),
-                                     limbs);
-                    sum_add_product(&s, &factor, &x, limbs);
+                    sum_add_multiple(&s, (const uint64_t *)terms[k].factors + offset, &x, limbs);
                 }
                 sum_carry(&x, &s, limbs);
                 if (k == count)

@@ -1,5 +1,7 @@
 #include "engine/start_tree.h"
 
+#include <flint/nmod_poly_factor.h>
+
 #include "model/bethe.h"
 
 enum { GUARD_BITS = 32 };
@@ -124,6 +126,39 @@ static void enclose_odds(arb_t odds, const domain *D, const fmpz_t field, const 
     arb_clear(e.y);
 }
 
+/* Modulo a prime any root of the equation for exp(-u) serves, but for those that are roots at every
+   temperature. It sets the least, and returns false if there is none. */
+static bool find_odds(ulong *odds, const domain *D, const fmpz_t field, const fmpz_t bond, slong branches)
+{
+    ulong y = 0, z = 0;
+    domain_x_power(D, &y, bond);
+    domain_x_power(D, &z, field);
+    nmod_poly_t left, right;
+    nmod_poly_factor_t roots;
+    nmod_poly_init(left, D->modulus.n);
+    nmod_poly_init(right, D->modulus.n);
+    nmod_poly_factor_init(roots);
+    nmod_poly_set_coeff_ui(left, branches < 0, 1);
+    nmod_poly_set_coeff_ui(left, branches > 0, y);
+    nmod_poly_reverse(right, left, 2);
+    nmod_poly_pow(left, left, (ulong)FLINT_ABS(branches));
+    nmod_poly_pow(right, right, (ulong)FLINT_ABS(branches));
+    nmod_poly_shift_left(left, left, 1);
+    nmod_poly_scalar_mul_nmod(right, right, z);
+    nmod_poly_sub(left, left, right);
+    if (!nmod_poly_is_zero(left))
+        nmod_poly_roots(roots, left, 0);
+    *odds = D->modulus.n;
+    for (slong i = 0; i < roots->num; i++) {
+        const ulong root = nmod_neg(nmod_poly_get_coeff_ui(roots->p + i, 0), D->modulus);
+        *odds = root == 1 || root == D->modulus.n - 1 ? *odds : FLINT_MIN(*odds, root);
+    }
+    nmod_poly_clear(left);
+    nmod_poly_clear(right);
+    nmod_poly_factor_clear(roots);
+    return *odds < D->modulus.n;
+}
+
 /* Sets the weights of +1 and -1 for a spin without one of its neighbours. False if the domain lacks them. */
 static bool set_cavity_weights(void *weights, const model *m, const domain *D)
 {
@@ -141,17 +176,19 @@ static bool set_cavity_weights(void *weights, const model *m, const domain *D)
     fmpz_abs(bond, bond);
     void *against = domain_at(D, weights, !along);
     domain_set_si(D, domain_at(D, weights, along), 1, 1);
-    const bool is_free = bethe_is_free(m), is_frozen = m->start_temperature.form == BETA_INFINITE;
-    if (is_free)
+    bool found = true;
+    if (bethe_is_free(m))
         domain_x_power(D, against, field);
-    else if (is_frozen)
+    else if (m->start_temperature.form == BETA_INFINITE)
         domain_set_si(D, against, 0, 1);
     else if (D->kind == DOMAIN_BALL)
         enclose_odds(against, D, field, bond, branches);
+    else
+        found = D->kind == DOMAIN_RESIDUE && find_odds(against, D, field, bond, branches);
     fmpq_clear(sum);
     fmpz_clear(field);
     fmpz_clear(bond);
-    return is_free || is_frozen || D->kind == DOMAIN_BALL;
+    return found;
 }
 
 /* Sets [h][a], the chance of a spin given its neighbour h, and after that the chances of one spin. */

@@ -51,7 +51,8 @@ bool bethe_is_ordered(const model *m)
            (!is_critical(t, m->bond, degree) && side_of_transition(t, m->bond, degree) > 0);
 }
 
-bool bethe_has_zero_field(const model *m)
+/* With the constant drive. */
+static bool has_zero_field(const model *m)
 {
     fmpq_t field;
     fmpq_init(field);
@@ -64,5 +65,18 @@ bool bethe_has_zero_field(const model *m)
 bool bethe_is_free(const model *m)
 {
     return model_most_neighbours(m) < 2 || fmpq_is_zero(m->bond) || beta_is_zero(&m->start_temperature) ||
-           (bethe_has_zero_field(m) && !bethe_is_ordered(m));
+           (has_zero_field(m) && !bethe_is_ordered(m));
+}
+
+const char *bethe_lack(const model *m)
+{
+    const beta_form form = m->start_temperature.form;
+    if (model_is_random(m))
+        return "needs one degree, one bond and one field: with disorder each spin's start depends on all of "
+               "it";
+    if (model_has_self_couplings(m))
+        return "is not offered with a self-coupling, under which Bethe's equation has three unknowns";
+    if (form == BETA_INFINITE && fmpq_sgn(m->bond) < 0 && !bethe_is_free(m))
+        return "needs T > 0 for a negative bond in a field";
+    return NULL;
 }

@@ -8,11 +8,11 @@
    > 1. If x is a variable, whether it is at some temperature. */
 bool bethe_is_ordered(const model *m);
 
-/* Whether the field, with the constant drive, is 0. */
-bool bethe_has_zero_field(const model *m);
-
 /* Whether the outer neighbours of a site leave its odds as its field sets them. The state is then a rational
    function of x. */
 bool bethe_is_free(const model *m);
+
+/* NULL, or why spinref has no such state for this tree: words that follow "equilibrium on a tree". */
+const char *bethe_lack(const model *m);
 
 #endif

@@ -42,26 +42,12 @@ static bool bonds_have_no_direction(const model *m)
     return found;
 }
 
-/* Why the tree has no Bethe state that spinref can give, or NULL. */
-static const char *lack_of_bethe_state(const model *m)
-{
-    const beta_form form = m->start_temperature.form;
-    if (model_is_random(m))
-        return "needs one degree, one bond and one field: with disorder each spin's start depends on all of "
-               "it";
-    if (model_has_self_couplings(m))
-        return "is not offered with a self-coupling, under which Bethe's equation has three unknowns";
-    if (form == BETA_INFINITE && fmpq_sgn(m->bond) < 0 && !bethe_is_free(m))
-        return "needs T > 0 for a negative bond in a field";
-    return NULL;
-}
-
 spinref_status tree_complete(model *m, spinref_job *job)
 {
     if (!bonds_have_no_direction(m))
         return REFUSE(&job->error, "--bonds: the edges of a tree have no left and right, so each J~K must be "
                                    "as likely as K~J, as in --bonds 1~0,0~1");
-    const char *why = m->start == START_PRODUCT ? NULL : lack_of_bethe_state(m);
+    const char *why = m->start == START_PRODUCT ? NULL : bethe_lack(m);
     if (why)
         return REFUSE(&job->error, "--start %s on a tree %s", job_get(job, "start"), why);
     return m->is_simulated ? SPINREF_OK : tree_build(&m->tree, m, &job->error);

@@ -101,12 +101,13 @@ static spinref_status cavity(const context *S, spinref_result *result)
     if (S->request->form == FORM_TOLERANCE)
         return REFUSE(S->error, "--tolerance is for solve; cavity takes --digits");
     if (m->start != START_PRODUCT || m->geometry == GEOMETRY_AVERAGED_RING)
-        return REFUSE(S->error, "cavity messages are those of a chain of independent spins: leave out %s",
+        return REFUSE(S->error,
+                      "cavity messages are those of a chain or a tree of independent spins: leave out %s",
                       m->start != START_PRODUCT ? "--start equilibrium" : "--sites");
     messages all = {m, S->request->tmax, 0, 2 * (cell_length(m) - (m->geometry == GEOMETRY_OPEN))};
     if (!all.count)
         return REFUSE(S->error, "a single site with open ends sends no messages");
-    all.count = !model_is_sample(m) && dynamics_has(m, MIRROR_SYMMETRY) ? 1 : all.count;
+    all.count = m->tree || (!model_is_sample(m) && dynamics_has(m, MIRROR_SYMMETRY)) ? 1 : all.count;
     const double size = path_vector_size(m, all.horizon);
     spinref_status status = path_space_admit(S, size * (double)all.count);
     if (status)

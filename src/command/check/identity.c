@@ -17,7 +17,10 @@ bool applies_to_chains(const spinref_job *job, const model *m, spinref_error *wh
         error_set(why, "the sample is a graph, and the transfer operator M is that of a chain");
     else if (model_is_continuous(m))
         error_set(why, "time is continuous, and the transfer operator M is that of parallel steps");
-    return !m->graph && !model_is_continuous(m);
+    else if (m->tree)
+        error_set(why,
+                  "on a tree a message is a product of several others, so there is no linear operator M");
+    return !m->graph && !m->tree && !model_is_continuous(m);
 }
 
 spinref_status adapt_to_product_start(spinref_job *job, const problem *given, spinref_result *result)

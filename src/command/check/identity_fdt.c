@@ -5,6 +5,7 @@
 
 #include "base/limits.h"
 #include "command/check/identity.h"
+#include "model/bethe.h"
 #include "model/start_parse.h"
 
 enum { USUAL_SITES = 6, USUAL_DRAWS = 5000, LATEST_FROM_TABLE = 10 };
@@ -12,7 +13,7 @@ enum { USUAL_SITES = 6, USUAL_DRAWS = 5000, LATEST_FROM_TABLE = 10 };
 /* Whether the infinite chain's equilibrium is out of reach in this form. */
 static bool needs_ring(const model *m, const request *q)
 {
-    const bool infinite = model_is_infinite(m);
+    const bool infinite = model_is_infinite(m) && !model_is_tree(m);
     const bool has_roots = q->form == FORM_DIGITS && m->temperature.form != BETA_INFINITE;
     return infinite && (!dynamics_has(m, SEPARATE_SUBLATTICES) ||
                         (!model_has_zero_field(m) && (model_is_random(m) || !has_roots)));
@@ -23,6 +24,15 @@ static const char *lack_of_balance(const model *m)
     return model_is_continuous(m) ? lack_of_gibbs_balance(m) : dynamics_lack(m, DETAILED_BALANCE);
 }
 
+/* Why a tree's equilibrium is out of reach, or NULL. */
+static const char *lack_on_tree(const spinref_job *job, const model *m)
+{
+    const bool is_exact = job_get(job, "exact") || job_get(job, "symbolic");
+    if (bethe_lack(m) || !is_exact || bethe_is_free(m) || m->start_temperature.form == BETA_INFINITE)
+        return bethe_lack(m);
+    return "has no exact form in a field or below its transition";
+}
+
 /* With another start than the equilibrium the user asks to see the violation. */
 static bool applies(const spinref_job *job, const model *m, spinref_error *why)
 {
@@ -30,6 +40,8 @@ static bool applies(const spinref_job *job, const model *m, spinref_error *why)
     if (lack)
         error_set(why, "%s, so %s state is not in balance; --start product shows the violation", lack,
                   model_is_continuous(m) ? "Gibbs'" : "Peretto's");
+    if (!lack && !job_get(job, "start") && model_is_tree(m) && (lack = lack_on_tree(job, m)))
+        error_set(why, "equilibrium on a tree %s", lack);
     return !lack;
 }
 

@@ -141,4 +141,9 @@ static spinref_status report(inquiry *q, spinref_result *result)
     return status;
 }
 
-const identity gamma_identity = {"gamma", 1, 5, adapt_to_product_start, plan, report, applies_to_chains};
+static bool applies(const spinref_job *job, const model *m, spinref_error *why)
+{
+    return m->tree || applies_to_chains(job, m, why);
+}
+
+const identity gamma_identity = {"gamma", 1, 5, adapt_to_product_start, plan, report, applies};

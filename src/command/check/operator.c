@@ -15,6 +15,11 @@ double operator_size(const model *m, slong horizon, bool for_trace)
 workload operator_measure(const model *m, slong horizon, bool for_trace)
 {
     const int bits = (int)FLINT_MIN(path_bits(horizon, for_trace), 500);
+    if (m->tree) {
+        workload w = tree_operator_measure(m, horizon);
+        w.elements += 3 * operator_size(m, horizon, false);
+        return w;
+    }
     const double rows = ldexp((double)cases_per_site(m), bits);
     return (workload){.products = ldexp(rows * (2 * bits + 2), bits),
                       .calls = rows * (bits + 3),
@@ -25,7 +30,9 @@ bool operator_init(path_operator *M, const weight_table *T, slong horizon, bool 
 {
     const algebra *A = T->algebra;
     const int bits = (int)path_bits(horizon, for_trace);
-    *M = (path_operator){T, bits, WORD(1) << bits, T->classes << 2 * bits, NULL, NULL, NULL};
+    *M = (path_operator){T, bits, WORD(1) << bits, .size = T->model->bond_classes << 2 * bits};
+    if (T->model->tree)
+        return tree_operator_init(&M->on_tree, T, horizon);
     M->last_gates = algebra_new(A, 8 * T->cases);
     M->scratch = algebra_new(A, M->size + 2 * M->paths);
     for (slong i = 0; M->last_gates && i < 8 * T->cases; i++) {
@@ -45,6 +52,7 @@ void operator_clear(path_operator *M)
 {
     algebra_free(M->table->algebra, M->last_gates, 8 * M->table->cases);
     algebra_free(M->table->algebra, M->scratch, M->size + 2 * M->paths);
+    tree_operator_clear(&M->on_tree);
 }
 
 static bool goes_on(const path_operator *M)
@@ -82,6 +90,10 @@ void operator_apply(const path_operator *M, void *out, const void *in, slong sit
     const weight_table *T = M->table;
     const algebra *A = T->algebra;
     const slong square = M->paths * M->paths;
+    if (T->model->tree) {
+        tree_operator_apply(&M->on_tree, out, in);
+        return;
+    }
     for (slong k = 0; k < T->classes; k++)
         A->ops->zero(A, row_of(M, M->scratch, k, 0), square);
     for (slong c = first_case(T, site); c < first_case(T, site) + T->cases_per_site; c++)
@@ -103,7 +115,7 @@ void operator_message(const path_operator *M, void *out, void *spare, slong site
        sender's spins are all +1. */
     const slong steps = M->bits;
     void *vectors[] = {out, spare};
-    for (slong k = 0; k < M->table->classes; k++)
+    for (slong k = 0; k < M->table->model->bond_classes; k++)
         A->ops->zero(A, row_of(M, vectors[steps % 2], k, 0), M->paths * M->paths);
     for (slong path = 0; path < M->paths; path++)
         A->ops->copy(A, row_of(M, vectors[steps % 2], 0, path), weight_at(M->table, 0, SLOT_ONE), 1);
@@ -117,6 +129,10 @@ void operator_close(const path_operator *M, void *out, const void *left, const v
     const weight_table *T = M->table;
     const algebra *A = T->algebra;
     void *overlap = M->scratch;
+    if (T->model->tree) {
+        tree_operator_close(&M->on_tree, out, left);
+        return;
+    }
     for (slong c = first_case(T, site); c < first_case(T, site) + T->cases_per_site; c++)
         for (slong path = 0; path < M->paths && goes_on(M); path++) {
             const void *factor = NULL, *row = pass_row(M, left, c, path, true, SLOT_FIELD, &factor);

@@ -6,7 +6,7 @@
 #ifndef SPINREF_COMMAND_CHECK_OPERATOR_H
 #define SPINREF_COMMAND_CHECK_OPERATOR_H
 
-#include "engine/engine.h"
+#include "command/check/operator_tree.h"
 
 typedef struct {
     const weight_table *table;
@@ -14,7 +14,8 @@ typedef struct {
     slong paths, size;
     void *last_gates; /* by case, own spin and neighbours */
     void *scratch;
-    monitor *monitor; /* if set, products end early, and are void, once the job must stop */
+    monitor *monitor;      /* if set, products end early, and are void, once the job must stop */
+    tree_operator on_tree; /* which takes the place of M there */
 } path_operator;
 
 /* Paths cover the times 0 to `horizon`. No weight depends on a neighbour's last spin, so in a trace each

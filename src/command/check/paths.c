@@ -33,6 +33,6 @@ spinref_status path_space_cost(cost *c, const context *S, slong horizon, double 
     workload w = operator_measure(S->model, horizon, false);
     w.products = w.products * applications + 20 * printed;
     w.elements = 2 * w.elements + printed;
-    return cost_of_domain_work(c, S, w,
-                               (factor_counts){horizon * (horizon + 1) / 2, horizon + 1, horizon + 1});
+    const factor_counts on_chain = {horizon * (horizon + 1) / 2, horizon + 1, horizon + 1};
+    return cost_of_domain_work(c, S, w, S->model->tree ? tree_operator_factors(S->model, horizon) : on_chain);
 }
