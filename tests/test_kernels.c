@@ -3,7 +3,7 @@
 #include "arith/kernel.h"
 #include "support/testing.h"
 
-enum { OPERATIONS = 11 };
+enum { OPERATIONS = 12 };
 
 /* One vector holds all operands, in four parts: out, u, v, and a gate's matrices. */
 typedef struct {
@@ -24,6 +24,17 @@ static call random_call(uint64_t *seed)
     c.gate.control = c.gate.control == c.gate.bit ? NO_CONTROL : c.gate.control;
     c.mask = (ulong)random_below(seed, c.n);
     return c;
+}
+
+/* Many terms on short rows, which fill the accumulators several times. */
+static void combine_many(const algebra *A, void *out, const void *u, const void *v, call c)
+{
+    const slong length = FLINT_MIN(WORD(1) << c.gate.bit, 8);
+    scaled_row *terms = flint_malloc((size_t)c.n * sizeof *terms);
+    for (slong k = 0; k < c.n; k++)
+        terms[k] = (scaled_row){algebra_at(A, u, k * length % c.n), algebra_at(A, v, 2 * k % c.n)};
+    A->ops->combine(A, out, length, 2, terms, c.n);
+    flint_free(terms);
 }
 
 static void perform(const algebra *A, void *all, call c)
@@ -62,6 +73,9 @@ static void perform(const algebra *A, void *all, call c)
         break;
     case 9:
         A->ops->environment(A, out, u, v, c.n, c.gate.bit);
+        break;
+    case 10:
+        combine_many(A, out, u, v, c);
         break;
     default:
         A->ops->tally(A, out, u, c.n, c.mask);

@@ -44,6 +44,9 @@ static void annotate(spinref_result *result, const context *S, const engine *e)
     result_note(result, "engine", e ? e->name : "none");
     if (S->request->kernel == KERNEL_PLAIN)
         result_note(result, "kernel", kernel_names[KERNEL_PLAIN]);
+    if (model_is_tree(S->model) && S->model->start != START_PRODUCT)
+        result_note(result, "start",
+                    "Bethe's state; of several, the one along the field, or else the positive one");
     if (S->request->average_sites)
         result_note(result, "averaged",
                     "over the sites for which site + r exists; X and xi are formed from the averaged sums");
