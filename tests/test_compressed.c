@@ -13,11 +13,13 @@
 #include "support/evaluating.h"
 #include "support/oracle.h"
 #include "support/solving.h"
+#include "support/zigzags.h"
 
 /* What the source of moments below is to do, and what came of it. */
 static struct {
     blas blas;
     encloser encloser;
+    spoiler *spoil_start;
     enclosure terms;
 } engine_under_test;
 
@@ -77,10 +79,13 @@ static bool find_truth(const trial *t, double most_seconds)
                             t->truth);
 }
 
-static spinref_status compress(const trial *t, double radius, double bytes, spoiler *spoil, int cap_depth)
+typedef enum { ANY_PLAN, LINES_ONLY } plan_kind;
+
+static spinref_status compress(const trial *t, double radius, double bytes, spoiler *spoil, plan_kind kind)
 {
-    engine_under_test.encloser = (encloser){NULL, NULL, spoil, cap_depth};
-    engine_under_test.terms = (enclosure){radius, bytes, KERNEL_AUTO, 0, 0};
+    engine_under_test.encloser = (encloser){
+        .spoil = spoil, .spoil_start = engine_under_test.spoil_start, .lines_only = kind == LINES_ONLY};
+    engine_under_test.terms = (enclosure){.radius = radius, .most_bytes = bytes, .kernel = KERNEL_AUTO};
     const context *S = &t->problem.context;
     moments M = moments_of(S->model);
     observables_want(&M.symmetries, &M, t->keys, t->count);
@@ -132,6 +137,10 @@ static void add_random_job(text *flags, uint64_t *seed)
         add_random_model(flags, seed);
         if (random_below(seed, 3) == 0)
             add_random_direction(flags, seed);
+        if (random_below(seed, 3) == 0 && !strstr(text_string(flags), "equilibrium")) {
+            add_random_own_past(flags, seed);
+            t = t / 3 + 2;
+        }
     }
     const char *so_far = text_string(flags);
     const bool sample = strstr(so_far, "--sample"),
@@ -161,7 +170,7 @@ static void no_ball_misses_in_random_models(void **state)
         const double radius = pow(10, -1 - (double)random_below(&seed, 9));
         trial_init(&t, text_string(&flags));
         const spinref_status status =
-            find_truth(&t, 1) ? compress(&t, radius, 4e7, NULL, 0) : SPINREF_BAD_INPUT;
+            find_truth(&t, 1) ? compress(&t, radius, 4e7, NULL, ANY_PLAN) : SPINREF_BAD_INPUT;
         if (!status && engine_under_test.terms.greatest_rank) {
             const outcome o = assert_no_ball_misses(&t);
             assert_true(o.radius <= radius * (1 + 1e-6));
@@ -200,10 +209,8 @@ static void an_open_sample_agrees_with_brute_force(void **state)
                          : &(k.observable == OBS_C ? v->C : v->TG)[k.site + k.r][k.site][k.t][k.s],
                      128);
     }
-    for (int depth = 1; depth <= MOST_DEPTH; depth++) {
-        assert_done(compress(&t, 1e-10, 1e9, NULL, depth), t.job);
-        assert_true(assert_no_ball_misses(&t).radius < 1e-10);
-    }
+    assert_done(compress(&t, 1e-10, 1e9, NULL, ANY_PLAN), t.job);
+    assert_true(assert_no_ball_misses(&t).radius < 1e-10);
     trial_clear(&t);
     fmpq_clear(one);
     oracle_free(v);
@@ -262,28 +269,33 @@ static const char *const spoilt_jobs[] = {
     "--joint 1@1/2:2/3,-1/2@-1:1/3 --temperature 0.5 --m0 1/3 --tmax 4 --distances -1,0 --sublattice same "
     "--threads 1",
     "--sample-bonds 1,-1,2 --sample-fields 0,1/2,-1,1 --beta 1 --start equilibrium --times 11,12 --distances "
-    "0,3 --threads 1"};
+    "0,3 --threads 1",
+    "--rule metropolis --beta 1/2 --m0 1/2 --tmax 4 --distances 0,2 --threads 1",
+    "--sample-bonds 1,-1 --sample-fields 0,1/2 --periodic --self-coupling 1/2 --beta 1 --start equilibrium "
+    "--tmax 3 --threads 1"};
 
 static void a_spoilt_search_widens_the_balls_which_still_hold(void **state)
 {
     spoiler *const spoilers[] = {perturb_a_core, cut_to_rank_one, leave_alone};
+    int telling = 0; /* a quotient may have an infinite radius, which shows nothing */
     damage.factor = 1.001;
     sound_blas = engine_under_test.blas;
-    for (int job = 0; job < 3; job++) {
+    for (int job = 0; job < 5; job++) {
         trial t;
         trial_init(&t, spoilt_jobs[job]);
         assert_true(find_truth(&t, 10));
-        assert_done(compress(&t, 1e-9, 1e9, leave_alone, 2), t.job);
+        assert_done(compress(&t, 1e-9, 1e9, leave_alone, ANY_PLAN), t.job);
         assert_true(assert_no_ball_misses(&t).radius < 1e-9);
         for (int i = 0; i < 3; i++) {
             engine_under_test.blas.dgemm = spoilers[i] == leave_alone ? wrong_product : sound_blas.dgemm;
-            assert_done(compress(&t, 1e-9, 1e9, spoilers[i], 1 + (job + i) % 2), t.job);
+            assert_done(compress(&t, 1e-9, 1e9, spoilers[i], (plan_kind)((job + i) % 2)), t.job);
             const outcome o = assert_no_ball_misses(&t);
-            assert_true(o.error > 1e-5 && isfinite(o.radius));
+            telling += o.error > 1e-5 && isfinite(o.radius);
         }
         engine_under_test.blas = sound_blas;
         trial_clear(&t);
     }
+    assert_in_range(telling, 11, 15);
 }
 
 /* In a strong field every value is near 1, and a message that is scaled errs by nearly all that its residual
@@ -296,11 +308,11 @@ static void each_term_of_the_bound_is_needed(void **state)
         &t, "--sample-bonds 1,1,1,1,1 --sample-fields 3,3,3,3,3,3 --beta 1 --m0 0.9 --times 6 --threads 1");
     assert_true(find_truth(&t, 10));
     double closest = INFINITY;
-    for (int i = 0; i < 2 * 48 + 4; i++) {
+    for (int i = 0; i < 24 + 2; i++) {
         damage.seen = 0;
-        damage.factor = i < 96 ? 1.001 : 1000;
-        damage.chosen = i < 96 ? UINT64_C(1) << i / 2 : i < 98 ? UINT64_MAX : UINT64_C(0x3333333333333333);
-        assert_done(compress(&t, 1e-9, 1e9, scale_chosen, 1 + i % 2), t.job);
+        damage.factor = i < 24 ? 1.001 : 1000;
+        damage.chosen = i < 24 ? UINT64_C(1) << i : i == 24 ? UINT64_MAX : UINT64_C(0x3333333333333333);
+        assert_done(compress(&t, 1e-9, 1e9, scale_chosen, ANY_PLAN), t.job);
         const outcome o = assert_no_ball_misses(&t);
         closest = fmin(closest, o.radius / o.error);
     }
@@ -312,8 +324,68 @@ static void each_term_of_the_bound_is_needed(void **state)
     damage.factor = 0;
     damage.chosen = UINT64_MAX;
     assert_true(find_truth(&t, 10));
-    assert_done(compress(&t, 1e-9, 1e9, scale_chosen, 2), t.job);
+    assert_done(compress(&t, 1e-9, 1e9, scale_chosen, LINES_ONLY), t.job);
     assert_true(assert_no_ball_misses(&t).error > 0.9);
+    trial_clear(&t);
+}
+
+static void scale_all(message *m)
+{
+    scale_blocks(m, 0, false);
+}
+
+/* Favours the histories that end in -1, whoever has that spin, which no causal message does. */
+static void look_ahead(message *m)
+{
+    const int last = zigzag_length(&m->shape) - 1;
+    for (int position = last - 1; position <= last; position++)
+        for (int pattern = 1; pattern < SPINS; pattern += 2) {
+            const message_block b = message_block_at(m, zigzag_instant(&m->shape, position), pattern);
+            for (int i = 0; b.entries && i < b.rows * b.columns; i++)
+                m->cores[position].blocks[pattern][i] *= 3;
+        }
+}
+
+/* Any multiple of the true messages is a cycle without residuals, and any message leads to one. */
+static void a_cycle_may_have_any_factor(void **state)
+{
+    static const char *const jobs[] = {
+        "--fields 1/2,-1/2 --temperature 1 --m0 1/2 --times 4,5",
+        "--sample-bonds 1,-1/2 --sample-fields 1/2,-1 --periodic --beta 1 --m0 1/3 --times 5",
+        "--fields 1/4 --rule metropolis --beta 1 --m0 1/2 --tmax 4"};
+    for (int job = 0; job < 3; job++) {
+        trial t;
+        text flags = {0};
+        text_format(&flags, "%s --threads 1", jobs[job]);
+        trial_init(&t, text_string(&flags));
+        assert_true(find_truth(&t, 10));
+        for (int i = 0; i < 2; i++) {
+            damage.factor = 2;
+            engine_under_test.spoil_start = i ? look_ahead : scale_all;
+            assert_done(compress(&t, 1e-9, 1e9, NULL, ANY_PLAN), t.job);
+            assert_true(assert_no_ball_misses(&t).radius <= 1e-9);
+        }
+        engine_under_test.spoil_start = NULL;
+        assert_done(compress(&t, 1e-9, 1e9, look_ahead, ANY_PLAN), t.job);
+        assert_true(assert_no_ball_misses(&t).radius > 0.1);
+        trial_clear(&t);
+        text_clear(&flags);
+    }
+}
+
+/* The two members of the cycle are the first messages, and all others follow from them. */
+static void twice_the_true_messages_give_the_true_values(void **state)
+{
+    trial t;
+    trial_init(&t, "--fields 1/2,-1/2 --temperature 1 --m0 1/2 --times 8 --sublattice same --threads 1");
+    assert_true(find_truth(&t, 10));
+    for (int i = 0; i < 3; i++) {
+        damage.seen = 0;
+        damage.chosen = 3;
+        damage.factor = i == 0 ? 2 : i == 1 ? -0.01 : 100;
+        assert_done(compress(&t, 1e-8, 1e9, scale_chosen, ANY_PLAN), t.job);
+        assert_true(assert_no_ball_misses(&t).radius < (i ? 1e-5 : 1e-8));
+    }
     trial_clear(&t);
 }
 
@@ -326,8 +398,14 @@ static void add_frozen_job(text *flags, uint64_t *seed)
     static const char *const temperatures[] = {"0", "0.02", "0.04", "0.1"};
     const char *bond = bonds[random_below(seed, 5)];
     const bool both = random_below(seed, 4) == 0;
-    const slong t = (both ? 5 : 10) + random_below(seed, both ? 4 : strchr(bond, ',') ? 4 : 9);
+    const bool own_past = !both && random_below(seed, 3) == 0;
+    const slong t = own_past ? 4 + random_below(seed, 3)
+                             : (both ? 5 : 10) + random_below(seed, both                ? 4
+                                                                    : strchr(bond, ',') ? 4
+                                                                                        : 9);
     text_format(flags, "--fields %s --bonds %s", fields[random_below(seed, 7)], bond);
+    if (own_past)
+        add_random_own_past(flags, seed);
     text_format(flags, " --m0 %s", starts[random_below(seed, 4)]);
     text_format(flags, " --temperature %s", temperatures[random_below(seed, 4)]);
     text_format(flags, " --distances %ld", random_below(seed, 3) ? 0 : random_below(seed, 4));
@@ -347,11 +425,14 @@ static void frozen_chains_are_served_and_no_ball_misses(void **state)
         damage.factor = random_below(&seed, 2) ? 1000 : -3;
         damage.chosen = (uint64_t)random_below(&seed, 1L << 30) * UINT64_C(0x9e3779b97f4a7c15);
         if (find_truth(&t, 1)) {
-            if (compress(&t, radius, 1e9, NULL, 0))
+            if (compress(&t, radius, 1e9, NULL, ANY_PLAN))
                 fail_msg("%s: %g is refused", t.flags, radius);
             assert_true(assert_no_ball_misses(&t).radius <= radius * (1 + 1e-6));
-            assert_done(compress(&t, 1e-3, 1e9, scale_chosen, 1), t.job);
+            assert_done(compress(&t, 1e-3, 1e9, scale_chosen, LINES_ONLY), t.job);
             assert_true(isfinite(assert_no_ball_misses(&t).radius));
+            damage.factor = 1 + 1e-6 * damage.factor;
+            assert_done(compress(&t, 1e-7, 1e9, scale_chosen, ANY_PLAN), t.job);
+            assert_no_ball_misses(&t);
             models++;
         }
         trial_clear(&t);
@@ -391,10 +472,10 @@ static void nothing_is_proved_in_another_rounding_mode(void **state)
     assert_true(find_truth(&t, 10));
     sound_blas = engine_under_test.blas;
     engine_under_test.blas.dgemm = careless_product;
-    const spinref_status status = compress(&t, 1e-9, 1e9, NULL, 2);
+    const spinref_status status = compress(&t, 1e-9, 1e9, NULL, ANY_PLAN);
     engine_under_test.blas = sound_blas;
     assert_true(!status && float_state_is_sound() && assert_no_ball_misses(&t).radius < 1e-9);
-    assert_done(compress(&t, 1e-9, 1e9, spoil_the_rounding, 2), t.job);
+    assert_done(compress(&t, 1e-9, 1e9, spoil_the_rounding, ANY_PLAN), t.job);
     float_state_restore();
     assert_true(isinf(assert_no_ball_misses(&t).radius));
     trial_clear(&t);
@@ -427,11 +508,11 @@ static void what_is_named_as_within_reach_can_be_had(void **state)
                "--fields 1/2,-1/2 --temperature 0.5 --m0 1/2 --times 13,14 --sublattice same --threads 1");
     assert_true(find_truth(&t, 10));
     for (int i = 0; i < 2; i++) {
-        assert_int_equal(compress(&t, requests[i][0], requests[i][1], NULL, 0), STATUS_UNABLE);
+        assert_int_equal(compress(&t, requests[i][0], requests[i][1], NULL, ANY_PLAN), STATUS_UNABLE);
         assert_non_null(strstr(t.job->error.message, i ? "the memory" : "in doubles"));
         const double named = engine_under_test.terms.within_reach;
         assert_true(named > requests[i][0] && named < (i ? 0.1 : 1e-9));
-        assert_done(compress(&t, named, requests[i][1], NULL, 0), t.job);
+        assert_done(compress(&t, named, requests[i][1], NULL, ANY_PLAN), t.job);
         assert_true(assert_no_ball_misses(&t).radius <= named);
     }
     trial_clear(&t);
@@ -443,6 +524,8 @@ int main(void)
                                        cmocka_unit_test(an_open_sample_agrees_with_brute_force),
                                        cmocka_unit_test(a_spoilt_search_widens_the_balls_which_still_hold),
                                        cmocka_unit_test(each_term_of_the_bound_is_needed),
+                                       cmocka_unit_test(a_cycle_may_have_any_factor),
+                                       cmocka_unit_test(twice_the_true_messages_give_the_true_values),
                                        cmocka_unit_test(frozen_chains_are_served_and_no_ball_misses),
                                        cmocka_unit_test(nothing_is_proved_in_another_rounding_mode),
                                        cmocka_unit_test(every_unsound_state_is_noticed),

@@ -40,7 +40,7 @@ def test_the_signs_of_bonds_are_dropped_only_where_they_are_gauge(model, is_gaug
 
 
 def test_too_little_memory_ends_with_a_tolerance_that_works():
-    job = "solve --fields 1/2,-1/2 --temperature 0.1 --m0 1/2 --times 34 --observables m --max-memory 30M"
+    job = "solve --fields 1/2,-1/2 --temperature 0.3 --m0 1/2 --times 34 --observables m --max-memory 30M"
     advice = run(job, "--tolerance", "1e-9", status=2).stderr
     assert "the memory" in advice
     tolerance = advice.split("--tolerance ")[1].split()[0]

@@ -128,7 +128,7 @@ def test_the_tolerance_that_a_refusal_names_can_be_had(job, tolerance, cause):
 
 
 def test_too_little_memory_is_a_refusal():
-    assert "memory" in refusal(f"{COLD} --times 0,40 --tolerance 1e-6 --max-memory 20M")
+    assert "memory" in refusal("--fields 1/2,-1/2 --beta 2 --times 0,40 --tolerance 1e-6 --max-memory 20M")
 
 
 def test_a_denominator_that_is_zero_is_told_only_where_that_is_affordable():

@@ -90,13 +90,23 @@ void blas_close(blas *b)
 }
 
 /* To Fortran, a matrix by rows is its transpose. */
-void blas_multiply(const blas *b, matrix out, double factor, matrix x, matrix y, bool transposed)
+static void multiply(const blas *b, matrix out, double kept, double factor, matrix x, matrix y,
+                     bool transposed)
 {
     const int m = (int)out.columns, n = (int)out.rows, k = (int)x.columns;
     const int strides[] = {(int)y.stride, (int)x.stride, (int)out.stride};
-    const double zero = 0;
     b->dgemm(transposed ? "T" : "N", "N", &m, &n, &k, &factor, y.entries, strides, x.entries, strides + 1,
-             &zero, out.entries, strides + 2, 1, 1);
+             &kept, out.entries, strides + 2, 1, 1);
+}
+
+void blas_multiply(const blas *b, matrix out, double factor, matrix x, matrix y, bool transposed)
+{
+    multiply(b, out, 0, factor, x, y, transposed);
+}
+
+void blas_add_product(const blas *b, matrix out, double factor, matrix x, matrix y, bool transposed)
+{
+    multiply(b, out, 1, factor, x, y, transposed);
 }
 
 enum { BLOCK = 64 }; /* of LAPACK's factorisations, at most */

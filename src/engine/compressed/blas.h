@@ -37,6 +37,9 @@ typedef struct {
 /* out = factor x y, or factor x y^T. No dimension is 0. */
 void blas_multiply(const blas *b, matrix out, double factor, matrix x, matrix y, bool transposed);
 
+/* The same, added to `out`. */
+void blas_add_product(const blas *b, matrix out, double factor, matrix x, matrix y, bool transposed);
+
 /* These need stride = columns, and return false when out of memory. */
 
 /* Makes the rows orthonormal, with a span that holds the old one. They must not outnumber the columns. */

@@ -3,13 +3,20 @@
 #ifndef SPINREF_ENGINE_COMPRESSED_BOUND_H
 #define SPINREF_ENGINE_COMPRESSED_BOUND_H
 
-#include "engine/compressed/leverage.h"
+#include "engine/compressed/bridge.h"
 #include "engine/compressed/plan.h"
 #include "engine/compressed/residual.h"
 
+/* A leverage or a bridge. A bound that uses one marks it as wanted, so a dry run tells which to compute. */
+typedef struct {
+    double value; /* infinite until then */
+    bool wanted;
+} lever;
+
 /* What is proved of one message. */
 typedef struct {
-    double leverage[MOST_LEVERAGE_DEPTH + 1]; /* by depth, up to deep_sites; infinite where it is not known */
+    lever leverages[2][MOST_DEPTH + 1];   /* [lenient][depth] */
+    lever bridges[2][LONGEST_BRIDGE + 1]; /* [lenient][sites], in class 0 for all classes */
     residual_bound bound;
     double likely_norm; /* not proved, and no part of the bound */
 } evidence;
@@ -21,29 +28,34 @@ typedef struct {
     evidence *evidence; /* [node][class] */
 } dossier;
 
+/* With nothing known. Its evidence is NULL when out of memory. */
+dossier dossier_new(const chain *c, const plan *p, int deep_sites);
+
 static inline evidence *evidence_of(const dossier *d, slong node_index, slong class)
 {
     return d->evidence + node_index * d->chain->table->classes + class;
 }
 
-/* Of a residual against the true message. */
 static inline double deep_leverage(const dossier *d, const evidence *e)
 {
-    return e->leverage[d->deep_sites];
+    return e->leverages[0][d->deep_sites].value;
 }
 
-/* Of a residual against any causal message, with this many exact sites between them
-   (docs/internals/compressed-bound.md, "The depth of a residual"). */
-static inline double leverage_behind(const dossier *d, const evidence *e, int sites)
-{
-    return e->leverage[FLINT_MIN(sites, d->deep_sites)];
-}
+/* The leverages of an ancestor of one of a reading's caps. */
+typedef struct {
+    double against_true, against_any; /* the true message, and the residuals of the other side */
+} exposure;
 
-/* Bounds the difference between each true value of the reading and the mean over the classes of its pairing.
- */
-void reading_error(mag_t error, const dossier *d, const reading *r);
+exposure exposure_of(const dossier *d, const reading *r, int side, ancestor a, slong class);
 
-/* The probability of a class of bonds. */
-void class_chance(arb_t chance, const chain *c, slong class);
+/* Between an ancestor of the near cap and the ancestor of the far one that has this depth. */
+double bridge_between(const dossier *d, const reading *r, ancestor near, int far_depth);
+
+/* What a reading from cycles sums besides its queries: the observable 1 between each cap and its probe, and
+   between the caps. */
+enum { TOTAL = SIDES, TOTALS };
+
+/* Turns the sums of a reading's queries, averaged over the classes, into balls that hold the true values. */
+void reading_enclose(arb_ptr values, arb_srcptr totals, const dossier *d, const reading *r);
 
 #endif

@@ -1,7 +1,13 @@
 #include "engine/compressed/budget.h"
 
-/* Of the radius, for each side of a reading. The cap and its parent get much, since their ranks cost most. */
-static const double cap_share = 0.12, parent_share = 0.14, ancestors_share = 0.22;
+/* Of the radius, for each side of a reading. A marked cap gets more of it, since its rank costs most. */
+static const double side_share = 0.44, cap_share = 0.06, marked_cap_share = 0.2;
+
+/* A cycle's residuals also hold what it lacks of being closed. */
+static const double cycle_share = 0.8;
+
+/* By how much a probe may blur the factor that it measures. */
+static const double probe_blur = 1e-3;
 
 /* Of the radius, for the product of the two sides' errors. */
 static const double cross_share = 0.04;
@@ -13,16 +19,21 @@ static const double rounding_floor = 1e-14;
 double likely_norm(const chain *c, crossing x, const zigzag *shape, int depth)
 {
     const crossing back = crossing_back(x);
-    const zigzag opposite = {{shape->length[0], shape->length[1]}, !shape->sender_starts};
+    const zigzag opposite = zigzag_turned(*shape);
     const norm_weight w = chain_norm_weight(c, back);
-    return 1.7 * (double)c->table->classes * even_leverage_of(c, back, &opposite, &w, depth);
+    return 1.7 * (double)c->table->classes * leverage_of(c, back, &opposite, &w, depth, EVEN_STRIP);
 }
 
-static double ancestors_length(const plan *p, slong first)
+double likely_sum(const plan *p, const reading *r)
+{
+    return reading_is_response(p, r) ? 0.25 : 1;
+}
+
+static double ancestors_length(const plan *p, slong cap)
 {
     double total = 0;
-    for (slong i = first; i != NO_PARENT; i = p->nodes[i].parent)
-        total += zigzag_length(&p->nodes[i].shape);
+    for (ancestor a = first_ancestor(p, cap); a.node != NO_PARENT; a = next_ancestor(p, a))
+        total += zigzag_length(&p->nodes[a.node].shape);
     return total;
 }
 
@@ -34,28 +45,44 @@ static double marked_growth(const node *n)
                : 1;
 }
 
-static double room_for_cross_term(const dossier *d, double radius)
+static void allow(search_goal *goals, const dossier *d, slong node_index, slong class, double residual)
 {
-    return sqrt(cross_share * radius) / d->deep_sites;
+    const slong classes = d->chain->table->classes;
+    search_goal *goal = goals + node_index * classes + class;
+    goal->residual = fmin(goal->residual,
+                          residual * (d->plan->nodes[node_index].cycle ? cycle_share : 1) / (double)classes);
 }
 
-static void share_side(search_goal *goals, const dossier *d, slong cap, double partner_growth, double radius)
+static double greatest_bridge(const dossier *d, const reading *r)
 {
-    const node *nodes = d->plan->nodes;
-    const slong classes = d->chain->table->classes, parent = nodes[cap].parent;
-    const double total = parent == NO_PARENT ? 0 : ancestors_length(d->plan, nodes[parent].parent);
-    int sites = nodes[cap].depth - 1;
-    for (slong i = cap; i != NO_PARENT; i = nodes[i].parent, sites++) {
-        const double share = i == cap      ? cap_share / partner_growth
-                             : i == parent ? parent_share
-                                           : ancestors_share * zigzag_length(&nodes[i].shape) / total;
-        for (slong class = 0; class < classes; class ++) {
-            const evidence *e = evidence_of(d, i, class);
-            double allowed = share * radius / deep_leverage(d, e);
-            if (i != cap && sites < d->deep_sites)
-                allowed = fmin(allowed, room_for_cross_term(d, radius) / leverage_behind(d, e, sites));
-            search_goal *goal = goals + i * classes + class;
-            goal->residual = fmin(goal->residual, allowed / (double)classes);
+    double most = 1;
+    for (ancestor a = first_ancestor(d->plan, r->caps[NEAR]); a.node != NO_PARENT && a.depth < LONGEST_BRIDGE;
+         a = next_ancestor(d->plan, a))
+        most = fmax(most, bridge_between(d, r, a, 1));
+    return most;
+}
+
+static void share_side(search_goal *goals, const dossier *d, const reading *r, int side, double radius)
+{
+    const plan *p = d->plan;
+    const slong cap = r->caps[side];
+    const double own_share = p->nodes[cap].mark.kind ? marked_cap_share : cap_share;
+    const double partner_growth = side == FAR ? marked_growth(p->nodes + r->caps[NEAR]) : 1;
+    const double each_position = (side_share - own_share) * radius / ancestors_length(p, cap);
+    const double cross = sqrt(cross_share * radius), bridge = greatest_bridge(d, r);
+    for (slong class = 0; class < d->chain->table->classes; class ++) {
+        const evidence *own = evidence_of(d, cap, class);
+        allow(goals, d, cap, class, own_share * radius / partner_growth / deep_leverage(d, own));
+        if (p->period)
+            allow(goals, d, r->probes[side], class, probe_blur / own->likely_norm);
+        for (ancestor a = first_ancestor(p, cap); a.node != NO_PARENT; a = next_ancestor(p, a)) {
+            const exposure z = exposure_of(d, r, side, a, class);
+            allow(goals, d, a.node, class,
+                  each_position * zigzag_length(&p->nodes[a.node].shape) / z.against_true);
+            if (a.depth <= d->deep_sites)
+                allow(goals, d, a.node, class, cross / d->deep_sites / z.against_any);
+            if (a.depth < LONGEST_BRIDGE)
+                allow(goals, d, a.node, class, cross / sqrt(3 * bridge));
         }
     }
 }
@@ -66,29 +93,13 @@ void share_radius(search_goal *goals, const dossier *d, double radius)
     for (slong i = 0; i < p->node_count * d->chain->table->classes; i++)
         goals[i].residual = 1;
     for (const reading *r = p->readings; r < p->readings + p->reading_count; r++) {
-        /* Beyond this the cross term would take over. */
-        const double own = fmin(reading_is_response(p, r) ? radius / 2 : radius, 0.1);
-        share_side(goals, d, r->near, 1, own);
-        share_side(goals, d, r->far, r->by_mark ? marked_growth(p->nodes + r->near) : 1, own);
+        const double gain =
+            reading_is_response(p, r) ? (double)dynamics_response_gain(d->chain->table->model) : 1;
+        /* A quotient has the error of its divisor too. Beyond 0.1 the cross term would take over. */
+        const double own = fmin(radius / gain / (p->period ? 1 + likely_sum(p, r) : 1), 0.1);
+        for (int side = 0; side < SIDES; side++)
+            share_side(goals, d, r, side, own);
     }
-}
-
-bool one_site_suffices(const dossier *d, double radius)
-{
-    const plan *p = d->plan;
-    const double classes = (double)d->chain->table->classes;
-    for (const node *n = p->nodes; n < p->nodes + p->node_count; n++)
-        for (slong class = 0; n->role == CAP && n->parent != NO_PARENT && class < d->chain->table->classes;
-             class ++) {
-            const evidence *e = evidence_of(d, n->parent, class);
-            const double length = zigzag_length(&n->shape),
-                         usual = ancestors_share * radius / length / deep_leverage(d, e);
-            const double least =
-                fmax(usual / 10, 10 * rounding_floor * sqrt(length) * e->likely_norm * classes);
-            if (!(room_for_cross_term(d, radius) / leverage_behind(d, e, 1) >= least))
-                return false;
-        }
-    return true;
 }
 
 double least_radius(double length)

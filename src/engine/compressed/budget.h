@@ -11,11 +11,11 @@ double likely_norm(const chain *c, crossing x, const zigzag *shape, int depth);
 /* Sets the residual of each goal, by node and class. The dossier needs its leverages. */
 void share_radius(search_goal *goals, const dossier *d, double radius);
 
-/* Whether caps that pass one site would leave the residuals just behind them a fair share. */
-bool one_site_suffices(const dossier *d, double radius);
-
 /* No radius below this can be proved along a line of this length, whatever its leverages. */
 double least_radius(double length);
+
+/* A typical size of a reading's sums. */
+double likely_sum(const plan *p, const reading *r);
 
 /* Fills in each bound as if the search had discarded this much, or else nothing but rounding errors. */
 void expect_bounds(const dossier *d, const double *discarded);

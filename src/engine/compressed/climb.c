@@ -1,7 +1,8 @@
 #include "engine/compressed/climb.h"
-#include "engine/compressed/memory.h"
 
 #include "base/float_state.h"
+#include "engine/compressed/memory.h"
+#include "engine/compressed/origin.h"
 
 /* What the search may take after the climb is given up, in products, and what one position takes of them. */
 static const double products_after_giving_up = 2e11, products_per_cube = 150;
@@ -10,9 +11,9 @@ typedef struct {
     climb *climb;
     const plan *plan;
     const chain *chain;
-    slong classes, query_count;
+    slong classes, sum_count;
     message *messages; /* by node and class */
-    arb_ptr values;    /* by class and query */
+    arb_ptr values;    /* by class and sum */
     double *spent;     /* by node: the radius that its line has lost */
     int hurried_rank;
     workers workers; /* in positions */
@@ -24,11 +25,10 @@ typedef struct {
     atomic_bool cramped;
 } ascent;
 
-/* The cost of a position, relative to that of a plain message through one site. */
-static double effort_of(const ascent *A, const node *n)
+/* The cost of a position, relative to that of a plain message. */
+static double effort_of(const node *n)
 {
-    const double width = 2 * (double)A->chain->draws;
-    return (n->mark.kind ? 2.5 : 1) * (n->depth == 2 ? width : 1);
+    return n->is_probe ? 0.1 : n->mark.kind ? 2.5 : 1;
 }
 
 /* The search is not trusted to leave the right kind of message, and BLAS may have changed the rounding. Where
@@ -40,57 +40,73 @@ static bool can_be_proved(const ascent *A, slong index)
         const node *n = A->plan->nodes + index;
         const message *m = A->messages + index * A->classes + class;
         sound &= m->cores && m->marked == (n->mark.kind != NO_MARK) &&
-                 m->shape.sender_starts == n->shape.sender_starts &&
-                 m->shape.length[0] == n->shape.length[0] && m->shape.length[1] == n->shape.length[1];
+                 m->shape.sender_starts == n->shape.sender_starts && m->shape.together == n->shape.together &&
+                 zigzags_are_as_long(&m->shape, &n->shape);
     }
     return sound;
 }
 
-static void pass_sites(ascent *A, const chore *task, slong class)
+static void find_message(ascent *A, slong at, const passage *p, const workers *w)
 {
     const climb *c = A->climb;
+    search_goal goal = c->goals[at];
+    goal.most_rank = c->given_up ? FLINT_MIN(goal.most_rank, A->hurried_rank) : goal.most_rank;
+    const search_outcome outcome = search_message(A->messages + at, p, goal, c->blas, w);
+    float_state_restore();
+    c->discarded[at] = outcome.discarded;
+    if (outcome.cramped)
+        A->cramped = true;
+    if (c->spoil && monitor_running(w->monitor))
+        c->spoil(A->messages + at);
+}
+
+static void pass_site(ascent *A, const chore *task, slong class)
+{
     const node *n = A->plan->nodes + task->index;
     const slong at = task->index * A->classes + class;
     workers w = A->workers;
-    w.progress_per_product *= effort_of(A, n);
-    message *empty = workers_need(&w, calloc((size_t)A->classes, sizeof *empty));
-    for (slong i = 0; empty && i < A->classes; i++)
-        empty[i].shape.sender_starts = n->shape.sender_starts ^ n->depth % 2;
+    w.progress_per_product *= effort_of(n);
+    w.threads = 1;
+    message *origins =
+        n->parent == NO_PARENT ? origins_before(A->chain, node_crossing(n, class), &n->shape) : NULL;
+    const message *old = n->parent == NO_PARENT ? origins : A->messages + n->parent * A->classes;
     passage p = {.draws = NULL};
-    const message *old = n->parent == NO_PARENT ? empty : A->messages + n->parent * A->classes;
-    if (empty && workers_need(&w, passage_init(&p, A->chain, node_crossing(n, class), n->depth, &n->shape,
-                                               n->mark, old)
-                                      ? &p
-                                      : NULL)) {
-        if (task->kind == FIND_MESSAGE) {
-            search_goal goal = c->goals[at];
-            goal.most_rank = c->given_up ? FLINT_MIN(goal.most_rank, A->hurried_rank) : goal.most_rank;
-            const search_outcome outcome = search_message(A->messages + at, &p, goal, c->blas, &w);
-            float_state_restore();
-            c->discarded[at] = outcome.discarded;
-            if (outcome.cramped)
-                A->cramped = true;
-            if (c->spoil && monitor_running(w.monitor))
-                c->spoil(A->messages + at);
-        } else if (can_be_proved(A, task->index) && can_be_proved(A, n->parent)) {
-            c->dossier->evidence[at].bound = residual_of(&p, A->messages + at, c->kernel, &w);
-        }
+    if (workers_need(&w, old && passage_init(&p, A->chain, node_crossing(n, class), &n->shape, n->mark, old)
+                             ? &p
+                             : NULL)) {
+        if (task->kind == FIND_MESSAGE)
+            find_message(A, at, &p, &w);
+        else if (can_be_proved(A, task->index) && can_be_proved(A, n->parent))
+            A->climb->dossier->evidence[at].bound = residual_of(&p, A->messages + at, A->climb->kernel, &w);
     }
     passage_clear(&p);
-    free(empty);
+    origins_free(origins, A->chain);
 }
 
-static void read_values(const ascent *A, const reading *r, slong class)
+static pairing pairing_of(const ascent *A, slong near, slong far, bool by_mark, slong class)
 {
-    const pairing p = {A->chain,
-                       node_crossing(A->plan->nodes + r->near, class),
-                       A->messages + r->near * A->classes + class,
-                       A->messages + r->far * A->classes + class,
-                       r->by_mark,
-                       A->climb->kernel};
-    if (can_be_proved(A, r->near) && can_be_proved(A, r->far))
-        pairing_read(A->values + class * A->query_count + r->first, &p, A->plan->queries + r->first, r->count,
-                     &A->workers);
+    return (pairing){A->chain,
+                     node_crossing(A->plan->nodes + near, class),
+                     A->messages + near * A->classes + class,
+                     A->messages + far * A->classes + class,
+                     by_mark,
+                     A->climb->kernel};
+}
+
+static void read_values(const ascent *A, slong index, slong class)
+{
+    const reading *r = A->plan->readings + index;
+    const pairing p = pairing_of(A, r->caps[NEAR], r->caps[FAR], r->by_mark, class);
+    arb_ptr values = A->values + class * A->sum_count,
+            totals = values + A->plan->query_count + TOTALS * index;
+    for (int side = 0; side < SIDES; side++)
+        if (!can_be_proved(A, r->caps[side]) || !can_be_proved(A, r->probes[side]))
+            return;
+    pairing_read(values + r->first, &p, A->plan->queries + r->first, r->count, &A->workers);
+    for (int i = 0; A->plan->period && i < TOTALS; i++) {
+        const pairing total = i == TOTAL ? p : pairing_of(A, r->caps[i], r->probes[i], false, class);
+        pairing_total(totals + i, &total, &A->workers);
+    }
 }
 
 static void do_chores(void *data, task_list *tasks)
@@ -102,9 +118,9 @@ static void do_chores(void *data, task_list *tasks)
         if (A->climb->given_up && task->kind != FIND_MESSAGE)
             continue;
         if (task->kind == READ)
-            read_values(A, A->plan->readings + task->index, i % A->classes);
+            read_values(A, task->index, i % A->classes);
         else
-            pass_sites(A, task, i % A->classes);
+            pass_site(A, task, i % A->classes);
     }
     workers_wait(tasks->workers, &A->unfinished);
 }
@@ -131,26 +147,64 @@ static slong tasks_that_fit(const ascent *A, slong count)
     return (slong)fmax(fmin((A->climb->most_bytes - A->held_bytes) / most, (double)at_once), 1);
 }
 
-/* Frees what is no longer needed, and gives up if the radius is lost. */
-static void end_round(ascent *A, const chore *chores, slong count)
+/* Takes account of a node's new messages, and gives up if the radius is lost. */
+static void take_stock(ascent *A, slong index)
 {
     climb *c = A->climb;
+    const node *n = A->plan->nodes + index;
+    const double uses = n->cycle ? sites_to_forget(&n->shape) : 1;
+    A->spent[index] = n->parent == NO_PARENT || n->cycle ? 0 : A->spent[n->parent];
+    for (slong at = index * A->classes; at < (index + 1) * A->classes; at++) {
+        A->held_bytes += message_bytes(A->messages + at);
+        if (n->is_probe)
+            continue;
+        A->spent[index] += uses * c->discarded[at] * deep_leverage(c->dossier, c->dossier->evidence + at);
+        c->greatest_rank = FLINT_MAX(c->greatest_rank, message_greatest_rank(A->messages + at));
+    }
+    c->given_up |= A->cramped && A->spent[index] > c->patience;
+}
+
+static void release_if_done(ascent *A, slong index, slong round)
+{
+    for (slong class = 0;
+         index != NO_PARENT && A->climb->schedule->last_used[index] == round && class < A->classes; class ++)
+        release(A, A->messages + index * A->classes + class);
+}
+
+static void end_round(ascent *A, const chore *chores, slong count)
+{
     for (const chore *task = chores; task < chores + count; task++) {
-        const reading *r = A->plan->readings + (task->kind == READ ? task->index : 0);
-        const slong used[] = {task->kind == READ ? r->near : task->index,
-                              task->kind == READ ? r->far : A->plan->nodes[task->index].parent};
-        if (task->kind == FIND_MESSAGE) {
-            A->spent[used[0]] = used[1] == NO_PARENT ? 0 : A->spent[used[1]];
-            for (slong at = used[0] * A->classes; at < (used[0] + 1) * A->classes; at++) {
-                A->spent[used[0]] += c->discarded[at] * deep_leverage(c->dossier, c->dossier->evidence + at);
-                c->greatest_rank = FLINT_MAX(c->greatest_rank, message_greatest_rank(A->messages + at));
-                A->held_bytes += message_bytes(A->messages + at);
-            }
-            c->given_up |= A->cramped && A->spent[used[0]] > c->patience;
+        if (task->kind == FIND_MESSAGE)
+            take_stock(A, task->index);
+        if (task->kind != READ) {
+            release_if_done(A, task->index, task->round);
+            release_if_done(A, A->plan->nodes[task->index].parent, task->round);
         }
-        for (slong i = 0; i < 2 * A->classes; i++)
-            if (used[i % 2] != NO_PARENT && c->schedule->last_used[used[i % 2]] == task->round)
-                release(A, A->messages + used[i % 2] * A->classes + i / 2);
+        for (int side = 0; task->kind == READ && side < SIDES; side++) {
+            release_if_done(A, A->plan->readings[task->index].caps[side], task->round);
+            release_if_done(A, A->plan->readings[task->index].probes[side], task->round);
+        }
+    }
+}
+
+static void close_cycles(ascent *A)
+{
+    const climb *c = A->climb;
+    workers w = A->workers;
+    w.threads = c->most_threads < FLINT_MIN(w.threads, 2) ? 1 : w.threads;
+    for (slong first = 0; first < A->plan->node_count && monitor_running(w.monitor); first++) {
+        if (!node_begins_cycle(A->plan, first))
+            continue;
+        const slong at = first * A->classes;
+        const cycle round = {A->chain,         A->plan->nodes + first, c->goals + at,
+                             A->messages + at, c->discarded + at,      c->blas,
+                             c->kernel,        c->spoil_start};
+        if (cycle_close(&round, &w))
+            A->cramped = true;
+        for (slong i = 0; monitor_running(w.monitor) && c->spoil && i < A->plan->period * A->classes; i++)
+            c->spoil(round.messages + i);
+        for (slong i = 0; monitor_running(w.monitor) && i < A->plan->period; i++)
+            take_stock(A, first + i);
     }
 }
 
@@ -175,10 +229,10 @@ static void average_classes(arb_ptr values, const ascent *A)
 {
     arb_t chance;
     arb_init(chance);
-    _arb_vec_zero(values, A->query_count);
+    _arb_vec_zero(values, A->sum_count);
     for (slong class = 0; class < A->classes; class ++) {
         class_chance(chance, A->chain, class);
-        _arb_vec_scalar_addmul(values, A->values + class * A->query_count, A->query_count, chance, 128);
+        _arb_vec_scalar_addmul(values, A->values + class * A->sum_count, A->sum_count, chance, 128);
     }
     arb_clear(chance);
 }
@@ -186,34 +240,33 @@ static void average_classes(arb_ptr values, const ascent *A)
 void climb_run(climb *c, arb_ptr values, const workers *w)
 {
     const plan *p = c->dossier->plan;
-    const reading *last = p->readings + p->reading_count - 1;
     ascent A = {.climb = c,
                 .plan = p,
                 .chain = c->dossier->chain,
                 .classes = c->dossier->chain->table->classes,
-                .query_count = last->first + last->count,
+                .sum_count = sum_count(p),
+                .messages = c->messages,
                 .workers = *w};
     double positions = 1;
     for (const node *n = p->nodes; n < p->nodes + p->node_count; n++)
-        positions += (double)A.classes * effort_of(&A, n) * zigzag_length(&n->shape);
+        positions += (double)A.classes * zigzag_length(&n->shape) *
+                     (n->cycle ? 1 + USUAL_SEARCH / 2.0 / (double)n->cycle : effort_of(n));
     A.workers.progress_per_product /= 2 * positions;
     const double draws = (double)A.chain->draws;
     A.hurried_rank = (int)fmax(cbrt(products_after_giving_up / (products_per_cube * draws * positions)), 4);
 
     /* Nothing that was merely expected may stand for a bound. */
     for (slong i = 0; i < p->node_count * A.classes; i++)
-        c->dossier->evidence[i].bound = (residual_bound){{INFINITY, INFINITY}, {INFINITY, INFINITY}};
-    A.messages = calloc((size_t)(p->node_count * A.classes), sizeof *A.messages);
+        c->dossier->evidence[i].bound = nothing_proved;
     A.spent = calloc((size_t)p->node_count, sizeof *A.spent);
-    A.values = _arb_vec_init(A.classes * A.query_count);
-    _arb_vec_indeterminate(A.values, A.classes * A.query_count);
-    if (workers_need(w, A.messages ? A.spent : NULL))
+    A.values = _arb_vec_init(A.classes * A.sum_count);
+    _arb_vec_indeterminate(A.values, A.classes * A.sum_count);
+    if (workers_need(w, A.spent)) {
+        close_cycles(&A);
         run_rounds(&A);
+    }
     c->cramped = A.cramped;
     average_classes(values, &A);
-    for (slong i = 0; A.messages && i < p->node_count * A.classes; i++)
-        message_clear(A.messages + i);
-    free(A.messages);
     free(A.spent);
-    _arb_vec_clear(A.values, A.classes * A.query_count);
+    _arb_vec_clear(A.values, A.classes * A.sum_count);
 }

@@ -1,6 +1,7 @@
 #include "engine/compressed/compressed.h"
 
 #include "engine/compressed/budget.h"
+#include "engine/compressed/cycle.h"
 #include "engine/compressed/enclose.h"
 
 /* Ranks cannot be known beforehand. These are typical of a middling temperature; at a low one they are lower.
@@ -24,16 +25,19 @@ static workload price(const errand *job)
         reach = fmax(reach, abs(key->r));
         spans |= spans_sublattices(key);
     }
-    const bool sample = model_is_sample(m);
+    const bool sample = model_is_sample(m), together = !dynamics_has(m, SEPARATE_SUBLATTICES);
     const double classes = (double)m->bond_classes, draws = sample ? 1 : (double)m->entries;
-    const double length = spans ? 2 * times : times, rank = likely_rank(m, length, spans, job->terms->radius);
+    const double length = spans || together ? 2 * times : times,
+                 rank = likely_rank(m, length, spans || together, job->terms->radius);
     const double sites = sample ? (double)(keys[count - 1].site - keys->site + 1) : 1;
     const double lines = sample ? 4 : dynamics_has(m, MIRROR_SYMMETRY) ? 1 : 2;
-    const double rungs = lines * (sites + (m->geometry == GEOMETRY_OPEN ? 0 : times / 2));
-    const double caps = sites * (8 * draws * draws + 4) * (1 + reach);
+    const double period = (double)cycle_period(m, (int)times);
+    const double behind = period                         ? period + fmin(times, USUAL_SEARCH) / 2
+                          : m->geometry == GEOMETRY_OPEN ? 0
+                                                         : times / 2;
+    const double rungs = lines * (sites + behind), caps = sites * 12 * (1 + reach);
     const double position_seconds = 1e-4 + 2e-8 * draws * draws * pow(rank, 3);
-    const double least_position_bytes =
-        64 * LEAST_RANK * LEAST_RANK * (8 * sites * classes + 8 * draws * draws);
+    const double least_position_bytes = 64 * LEAST_RANK * LEAST_RANK * (8 * sites * classes + 8 * draws);
     return (workload){.seconds = 0.05 + classes * (rungs + caps) * length * position_seconds,
                       .bytes = BLAS_RESIDENT_BYTES + length * least_position_bytes +
                                512 * LEAST_RANK * LEAST_RANK * pow(draws, 2) + 256 * (double)count +
@@ -42,12 +46,10 @@ static workload price(const errand *job)
 
 static spinref_status run(const errand *job, void *values)
 {
-    /* Beyond this time it takes long to find the leverages, from which a refusal learns what can be had. */
-    enum { LATE = 2000 };
     int t = 0;
     for (const row_key *key = job->keys; key < job->keys + job->count; key++)
         t = FLINT_MAX(t, key->t);
-    if (t > LATE && !model_is_sample(job->model) && job->terms->radius < least_radius(t))
+    if (t > LATEST_LINE && !model_is_sample(job->model) && job->terms->radius < least_radius(t))
         return UNABLE(job->error,
                       "the compressed engine cannot reach this tolerance in doubles: at this time rounding "
                       "alone exceeds 1e%d",
@@ -55,8 +57,8 @@ static spinref_status run(const errand *job, void *values)
     blas b;
     spinref_status status = blas_open(&b, job->workers.threads, job->error);
     if (!status)
-        status = enclose_keys(&(encloser){job->table, &b, NULL, 0}, job->keys, job->count, values, job->terms,
-                              &job->workers, job->error);
+        status = enclose_keys(&(encloser){.table = job->table, .blas = &b}, job->keys, job->count, values,
+                              job->terms, &job->workers, job->error);
     blas_close(&b);
     return status;
 }
@@ -65,7 +67,7 @@ const engine compressed_engine = {.name = "compressed",
                                   .summary = "long times, with --tolerance",
                                   .geometries = ON_ALL_CHAINS,
                                   .observables = M_C_AND_TG,
-                                  .needs = LIGHT_CONE | SEPARATE_SUBLATTICES,
+                                  .needs = LIGHT_CONE,
                                   .numbers = IN_BALLS,
                                   .accuracy = GIVEN_RADIUS,
                                   .drops_signs = true,

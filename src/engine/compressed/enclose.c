@@ -3,7 +3,6 @@
 #include "arith/kernel.h"
 
 #include "engine/compressed/budget.h"
-#include "engine/compressed/leverage.h"
 #include "engine/compressed/memory.h"
 #include "engine/compressed/tuning.h"
 
@@ -22,101 +21,113 @@ typedef struct {
     dossier dossier;
     search_goal *goals;
     double *discarded;
-    arb_ptr values; /* by query */
-    slong count;
-    bool only_caps_parents; /* get their leverage */
+    message *messages;
+    arb_ptr values; /* by sum */
+    bool cramped;   /* whether it was memory that fell short */
 } group;
 
-static void group_clear_plan(group *g)
+static slong message_count(const group *g)
 {
+    return g->plan.node_count * g->chain->table->classes;
+}
+
+static void group_clear(group *g)
+{
+    for (slong i = 0; g->messages && i < message_count(g); i++)
+        message_clear(g->messages + i);
+    if (g->values)
+        _arb_vec_clear(g->values, sum_count(&g->plan));
     plan_clear(&g->plan);
+    schedule_clear(&g->schedule);
     free(g->dossier.evidence);
-    g->plan = (plan){.nodes = NULL};
-    g->dossier.evidence = NULL;
+    free(g->goals);
+    free(g->discarded);
+    free(g->messages);
 }
 
-static void find_leverages(void *data, task_list *tasks)
-{
-    const group *g = data;
-    const slong classes = g->chain->table->classes;
-    for (slong task = 0; take_task(tasks, &task);) {
-        const node *n = g->plan.nodes + task / classes;
-        if (g->only_caps_parents && (n->role != CAP || n->parent == NO_PARENT))
-            continue;
-        const slong index = g->only_caps_parents ? n->parent : task / classes;
-        n = g->plan.nodes + index;
-        const crossing x = node_crossing(n, task % classes);
-        const norm_weight w = chain_norm_weight(g->chain, x);
-        evidence *e = evidence_of(&g->dossier, index, x.class);
-        for (int depth = 1; depth <= g->dossier.deep_sites; depth++)
-            if (depth == g->dossier.deep_sites || n->sites_to_caps >> depth & 1)
-                e->leverage[depth] = leverage_of(g->chain, x, &n->shape, &w, depth);
-        e->likely_norm = likely_norm(g->chain, x, &n->shape, g->dossier.deep_sites);
-    }
-}
-
-static bool plan_group(group *g, const row_key *keys, const slong *which, int cap_depth, const workers *c)
-{
-    group_clear_plan(g);
-    if (!workers_need(c, plan_init(&g->plan, g->chain, keys, which, g->count, cap_depth) ? g : NULL))
-        return false;
-    const slong messages = g->plan.node_count * g->chain->table->classes;
-    g->dossier = (dossier){g->chain, &g->plan, affordable_depth(g->chain, 5e4),
-                           workers_need(c, calloc((size_t)messages, sizeof(evidence)))};
-    for (slong i = 0; g->dossier.evidence && i < messages; i++)
-        for (int depth = 0; depth <= MOST_LEVERAGE_DEPTH; depth++)
-            g->dossier.evidence[i].leverage[depth] = INFINITY;
-    /* Two caps may have one parent, so that case is for one thread. */
-    if (g->dossier.evidence)
-        workers_share(&(task_list){c, messages, g->only_caps_parents ? 0 : HUGE_VAL, false, 0},
-                      find_leverages, g);
-    return monitor_running(c->monitor);
-}
-
-/* Caps pass two sites unless one will do, which is much cheaper. */
-static bool prepare_group(group *g, const row_key *keys, const slong *which, const workers *c)
-{
-    int cap_depth = g->encloser->cap_depth;
-    g->only_caps_parents = true;
-    if (!cap_depth && plan_group(g, keys, which, 1, c))
-        cap_depth = one_site_suffices(&g->dossier, g->terms->radius) ? 1 : 2;
-    g->only_caps_parents = false;
-    if (!cap_depth || !plan_group(g, keys, which, cap_depth, c))
-        return false;
-    const size_t messages = (size_t)(g->plan.node_count * g->chain->table->classes);
-    g->goals = calloc(messages, sizeof *g->goals);
-    g->discarded = calloc(messages, sizeof *g->discarded);
-    return workers_need(c, schedule_init(&g->schedule, &g->plan) && g->goals ? g->discarded : NULL);
-}
-
-/* Adds the dossier's bounds to the values and makes TG of its half. Returns the greatest radius. */
+/* Turns the sums into values. Returns the greatest radius. */
 static double finish_values(const group *g)
 {
-    mag_t error;
-    mag_init(error);
+    const plan *p = &g->plan;
+    for (slong i = 0; i < p->reading_count; i++)
+        reading_enclose(g->values + p->readings[i].first, g->values + p->query_count + TOTALS * i,
+                        &g->dossier, p->readings + i);
     double widest = 0;
-    for (const reading *r = g->plan.readings; r < g->plan.readings + g->plan.reading_count; r++) {
-        reading_error(error, &g->dossier, r);
-        for (arb_ptr value = g->values + r->first; value < g->values + r->first + r->count; value++) {
-            arb_add_error_mag(value, error);
-            if (reading_is_response(&g->plan, r))
-                arb_mul_2exp_si(value, value, 1);
-            widest = fmax(widest, arb_is_finite(value) ? mag_get_d(arb_radref(value)) : INFINITY);
-        }
-    }
-    mag_clear(error);
+    for (arb_srcptr value = g->values; value < g->values + p->query_count; value++)
+        widest = fmax(widest, arb_is_finite(value) ? mag_get_d(arb_radref(value)) : INFINITY);
     return widest;
 }
 
 static double expected_radius(const group *g, const double *discarded)
 {
+    const plan *p = &g->plan;
     expect_bounds(&g->dossier, discarded);
-    _arb_vec_zero(g->values, g->count);
+    for (slong i = p->query_count; i < sum_count(p); i++)
+        arb_one(g->values + i);
+    for (const reading *r = p->readings; r < p->readings + p->reading_count; r++)
+        for (slong i = 0; i < r->count; i++)
+            arb_set_d(g->values + r->first + i, likely_sum(p, r));
     return finish_values(g);
 }
 
-static spinref_status out_of_reach(const group *g, double radius, bool for_memory, spinref_error *error)
+/* One task finds a message's leverages, and the next its bridges and its likely norm. */
+static void find_levers(void *data, task_list *tasks)
 {
+    const group *g = data;
+    const slong classes = g->chain->table->classes;
+    const int deep = g->dossier.deep_sites;
+    for (slong task = 0; take_task(tasks, &task);) {
+        const node *n = g->plan.nodes + task / 2 / classes;
+        const crossing x = node_crossing(n, task / 2 % classes);
+        const norm_weight w = chain_norm_weight(g->chain, x);
+        evidence *e = g->dossier.evidence + task / 2;
+        for (int lenient = 0; lenient < 2 && !n->is_probe; lenient++)
+            for (int sites = LEAST_DEPTH; sites <= (task % 2 ? LONGEST_BRIDGE : deep); sites++) {
+                lever *l = (task % 2 ? e->bridges[lenient] : e->leverages[lenient]) + sites;
+                if (task % 2 && l->wanted)
+                    l->value = bridge_of(g->chain, x, &n->shape, sites, lenient);
+                if (task % 2 == 0 && (l->wanted || (sites == deep && !lenient)))
+                    l->value =
+                        leverage_of(g->chain, x, &n->shape, &w, sites, lenient ? LENIENT_STRIP : PLAIN_STRIP);
+            }
+        if (task % 2)
+            e->likely_norm = likely_norm(g->chain, x, &n->shape, n->is_probe ? LEAST_DEPTH : deep);
+    }
+}
+
+/* A cycle has few messages, so each can afford more. A second opinion takes another depth. */
+static int deep_sites(const group *g)
+{
+    const int depth = affordable_depth(g->chain, g->plan.period ? 1e5 : 5e4);
+    return g->encloser->is_second_opinion ? depth + (depth > LEAST_DEPTH + 2 ? -1 : 1) : depth;
+}
+
+static bool prepare_group(group *g, const row_key *keys, const slong *which, slong count, bool allow_cycles,
+                          const workers *c)
+{
+    if (!workers_need(c, plan_init(&g->plan, g->chain, keys, which, count, allow_cycles) ? g : NULL))
+        return false;
+    const size_t messages = (size_t)message_count(g);
+    g->dossier = dossier_new(g->chain, &g->plan, deep_sites(g));
+    g->goals = calloc(messages, sizeof *g->goals);
+    g->discarded = calloc(messages, sizeof *g->discarded);
+    g->messages = calloc(messages, sizeof *g->messages);
+    g->values = _arb_vec_init(sum_count(&g->plan));
+    if (!workers_need(c,
+                      schedule_init(&g->schedule, &g->plan) && g->dossier.evidence && g->goals && g->discarded
+                          ? g->messages
+                          : NULL))
+        return false;
+    for (size_t i = 0; i < messages; i++)
+        g->goals[i].seed = g->encloser->is_second_opinion;
+    finish_values(g); /* the dry run */
+    workers_share(&(task_list){c, 2 * (slong)messages, HUGE_VAL, false, 0}, find_levers, g);
+    return monitor_running(c->monitor);
+}
+
+static spinref_status out_of_reach(group *g, double radius, bool for_memory, spinref_error *error)
+{
+    g->cramped = for_memory;
     g->terms->within_reach = margin * radius;
     return UNABLE(error, "the compressed engine cannot reach this tolerance in %s",
                   for_memory ? "the memory that is allowed" : "doubles");
@@ -138,9 +149,11 @@ static spinref_status climb_until_narrow(group *g, const workers *c, spinref_err
         climb up = {.dossier = &g->dossier,
                     .schedule = &g->schedule,
                     .goals = g->goals,
+                    .messages = g->messages,
                     .blas = g->encloser->blas,
                     .kernel = twofold_kernel_for(g->terms->kernel),
                     .spoil = g->encloser->spoil,
+                    .spoil_start = g->encloser->spoil_start,
                     .most_bytes = bytes,
                     .most_threads = (int)fmin(g->encloser->blas->callers, for_blas / BLAS_RESIDENT_BYTES),
                     .patience = spoilt ? INFINITY : radius,
@@ -162,19 +175,22 @@ static spinref_status climb_until_narrow(group *g, const workers *c, spinref_err
     }
 }
 
-static spinref_status enclose_group(group g, const row_key *keys, const slong *which, arb_ptr values,
-                                    const workers *c, spinref_error *error)
+/* A cycle counts its rounding errors several times over, so a line takes over where those are in the way. */
+static spinref_status enclose_group(const group *blank, const row_key *keys, const slong *which, slong count,
+                                    arb_ptr values, const workers *c, spinref_error *error)
 {
-    g.values = _arb_vec_init(g.count);
-    const spinref_status status = prepare_group(&g, keys, which, c) ? climb_until_narrow(&g, c, error)
-                                                                    : monitor_status(c->monitor, error);
-    for (slong i = 0; !status && i < g.count; i++)
-        arb_swap(values + g.plan.key_of_query[i], g.values + i);
-    _arb_vec_clear(g.values, g.count);
-    group_clear_plan(&g);
-    schedule_clear(&g.schedule);
-    free(g.goals);
-    free(g.discarded);
+    spinref_status status = SPINREF_OK;
+    for (bool cycles = !blank->encloser->lines_only, again = true; again; cycles = false) {
+        group g = *blank;
+        g.terms->within_reach = 0;
+        status = prepare_group(&g, keys, which, count, cycles, c) ? climb_until_narrow(&g, c, error)
+                                                                  : monitor_status(c->monitor, error);
+        for (slong i = 0; !status && i < count; i++)
+            arb_swap(values + g.plan.key_of_query[i], g.values + i);
+        again = status == STATUS_UNABLE && g.plan.period && !g.cramped &&
+                g.plan.nodes->shape.length[0] <= LATEST_LINE + 1;
+        group_clear(&g);
+    }
     return status;
 }
 
@@ -184,25 +200,28 @@ enum { GROUPS = 4 };
 
 static int group_of(const model *m, const row_key *key)
 {
+    if (!dynamics_has(m, SEPARATE_SUBLATTICES))
+        return 0;
     return 2 * spans_sublattices(key) + (model_is_sample(m) ? (key->site + key->r + key->t) & 1 : 0);
 }
 
 /* Messages far outside every light cone would not repay it. */
-static void tune(chain *sites, const row_key *keys, slong count, double radius, const workers *c)
+static void tune(chain *sites, const row_key *keys, slong count, tuning aim, const workers *c)
 {
     bool *wanted = workers_need(c, calloc((size_t)sites->bonds, sizeof *wanted));
     slong first = keys->site, last = keys->site;
-    int length = 0;
+    aim.wanted = wanted;
     for (const row_key *key = keys; key < keys + count; key++) {
         first = FLINT_MIN(first, key->site + FLINT_MIN(key->r, 0) - key->t - 1);
         last = FLINT_MAX(last, key->site + FLINT_MAX(key->r, 0) + key->t + 2);
-        length = FLINT_MAX(length, key->t + 1);
+        aim.length = FLINT_MAX(aim.length, key->t + 1);
+        aim.lenient |= key->observable == OBS_TG && sites->response_exceeds_update;
     }
     for (slong bond = 0; wanted && bond < sites->bonds; bond++)
         wanted[bond] =
             !model_is_sample(sites->table->model) || first + wrap(bond - first, sites->bonds) <= last;
     if (wanted)
-        tune_weights(sites, wanted, length, radius, c);
+        tune_weights(sites, aim, c);
     free(wanted);
 }
 
@@ -213,7 +232,7 @@ spinref_status enclose_keys(const encloser *E, const row_key *keys, slong count,
     slong *which = malloc((size_t)count * sizeof *which);
     spinref_status status = chain_init(&sites, E->table, error);
     if (!status && workers_need(c, which))
-        tune(&sites, keys, count, terms->radius, c);
+        tune(&sites, keys, count, (tuning){.radius = terms->radius, .detuned = E->is_second_opinion}, c);
     status = status ? status : monitor_status(c->monitor, error);
     /* The costliest come first, so that a refusal does too. They take most of the time. */
     double efforts[GROUPS] = {0}, total = 0;
@@ -222,14 +241,15 @@ spinref_status enclose_keys(const encloser *E, const row_key *keys, slong count,
     for (int kind = 0; kind < GROUPS; kind++)
         total += efforts[kind];
     for (int kind = GROUPS - 1; !status && kind >= 0; kind--) {
-        group g = {.encloser = E, .terms = terms, .chain = &sites};
+        const group blank = {.encloser = E, .terms = terms, .chain = &sites};
+        slong members = 0;
         for (slong i = 0; i < count; i++)
             if (group_of(E->table->model, keys + i) == kind)
-                which[g.count++] = i;
+                which[members++] = i;
         workers part = *c;
         part.progress_per_product *= efforts[kind] / total;
-        if (g.count)
-            status = enclose_group(g, keys, which, values, &part, error);
+        if (members)
+            status = enclose_group(&blank, keys, which, members, values, &part, error);
     }
     chain_clear(&sites);
     free(which);

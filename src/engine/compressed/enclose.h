@@ -9,13 +9,16 @@
 /* With less memory than this rank needs, it does not start. */
 enum { LEAST_RANK = 4 };
 
+/* Beyond this time a line takes too long to stand in for a cycle. */
+enum { LATEST_LINE = 2000 };
+
 typedef struct {
     const weight_table *table;
     const blas *blas;
-    /* For tests. With `spoil`, the first climb stands, however wide its balls. `cap_depth` may be 0 for the
-     * best. */
-    spoiler *spoil;
-    int cap_depth;
+    bool is_second_opinion; /* it takes other weights, depths and sketches than usual */
+    /* For tests. With `spoil`, the first climb stands, however wide its balls. */
+    spoiler *spoil, *spoil_start;
+    bool lines_only;
 } encloser;
 
 /* As an engine's `enclose`. */

@@ -2,8 +2,8 @@
 
 enum { MOST_RANK = 4096 };
 
-/* A cap's rank may be this much above its parent's. */
-static const double cap_growth = 2;
+/* A marked message's rank may be this much above its parent's. */
+static const double marked_growth = 1.5;
 
 /* Ranks differ between labels and fall towards the ends, so their squares are on average below this share of
  * the greatest. */
@@ -11,7 +11,7 @@ static const double filled = 0.7;
 
 static double growth_of(const node *n)
 {
-    return n->role == CAP ? cap_growth : 1;
+    return n->mark.kind ? marked_growth : 1;
 }
 
 double message_bytes(const message *m)
@@ -27,21 +27,22 @@ double message_bytes(const message *m)
 /* The search keeps its vectors at every cut, and the proof two sets of Gram matrices. */
 double work_bytes(const chain *c, const node *n, int rank)
 {
-    const double width = pow(2 * (double)c->draws, n->depth);
+    const double width = 2 * (double)c->draws;
     const double labels = n->mark.kind ? 8 : 4, sketch = 1.2 * growth_of(n);
     const double search = (filled * zigzag_length(&n->shape) + 4) * labels * sketch * width;
-    const double proof = (n->mark.kind ? 40 : 16) * pow(width + growth_of(n), 2);
+    const double proof = (n->mark.kind ? 5 : 2) * spin_patterns(&n->shape) * pow(width + growth_of(n), 2);
     return sizeof(double) * (4 * labels * width + fmax(search, proof)) * rank * rank;
 }
 
 /* At the peak, where every parent has rank 1. */
 static double stored_bytes(const plan *p, const schedule *s)
 {
-    double *change = flint_calloc((size_t)s->rounds + 1, sizeof *change), held = 0, most = 0;
+    double *change = flint_calloc((size_t)s->rounds + 2, sizeof *change), held = 0, most = 0;
     for (slong i = 0; i < p->node_count; i++) {
         const node *n = p->nodes + i;
-        const double entries =
-            filled * zigzag_length(&n->shape) * (n->mark.kind ? 20 : 8) * pow(growth_of(n), 2);
+        const double entries = n->is_probe ? 0
+                                           : filled * zigzag_length(&n->shape) * spin_patterns(&n->shape) *
+                                                 (n->mark.kind ? 2.5 : 1) * pow(growth_of(n), 2);
         change[s->searched[i]] += sizeof(double) * entries;
         change[s->last_used[i] + 1] -= sizeof(double) * entries;
     }

@@ -14,13 +14,13 @@ void message_clear(message *m)
             free(m->cores[position].blocks[pattern]);
     free(m->ranks);
     free(m->cores);
-    *m = (message){.shape.sender_starts = m->shape.sender_starts};
+    *m = (message){.cores = NULL};
 }
 
 int message_rank(const message *m, int half, int elapsed, int label)
 {
     const int cut = m->shape.length[1] + (half ? -elapsed : elapsed);
-    if (!spins_can_be(label % 4, elapsed) || (label >= 4 && (!m->marked || cut <= 0)))
+    if (!spins_can_be(&m->shape, label % 4, elapsed) || (label >= 4 && (!m->marked || cut <= 0)))
         return 0;
     return cut > 0 && cut < zigzag_length(&m->shape) ? m->ranks[cut][label] : 1;
 }
@@ -28,16 +28,19 @@ int message_rank(const message *m, int half, int elapsed, int label)
 message_block message_block_at(const message *m, instant at, int pattern)
 {
     static const double one = 1;
-    message_block b = {NULL,
-                       message_rank(m, at.half, at.time + at.half, pattern_label(pattern, at.half, false)),
-                       message_rank(m, at.half, at.time + !at.half, pattern_label(pattern, at.half, true))};
+    const zigzag *z = &m->shape;
+    if (pattern % SPINS >= spin_patterns(z))
+        return (message_block){NULL, 0, 0};
+    message_block b = {
+        NULL, message_rank(m, at.half, at.time + at.half, pattern_label(z, pattern, at.half, false)),
+        message_rank(m, at.half, at.time + !at.half, pattern_label(z, pattern, at.half, true))};
     if (!b.rows || !b.columns)
         return b;
-    /* A message is conditioned on the spin at time 0, whoever has it. */
-    const bool allowed = pattern % 2 == 0 || at.time == 0 || !sender_moves(&m->shape, at);
+    /* A message is conditioned on the spins at time 0, whoever has them. */
+    const bool allowed = !(pattern & moved_bit(z)) || at.time == 0 || !sender_moves(z, at);
     if (at.time < m->shape.length[at.half])
         b.entries = m->cores[zigzag_position(&m->shape, at)].blocks[pattern];
-    else if (allowed && pattern / 8 != AT_MARK)
+    else if (allowed && pattern / SPINS != AT_MARK)
         b.entries = &one;
     return b;
 }

@@ -26,8 +26,14 @@ typedef struct {
     const message *first, *second;
     int kind, second_kind;
     bool backward;
-    twofold factors[8];
+    bool opposite; /* their directions */
+    twofold factors[SPINS];
 } move;
+
+static int second_spins(const move *m, int spins)
+{
+    return m->opposite ? opposite_spins(&m->first->shape, spins) : spins;
+}
 
 static void state_clear(state *s)
 {
@@ -44,8 +50,9 @@ static bool state_init(state *s, const passes *P, const move *m, instant at, boo
     for (int label = 0; label < 4; label++) {
         s->rows[label] =
             message_rank(m->first, at.half, elapsed, 4 * sector_beside(m->kind, at.half, later) + label);
-        s->of[label].stride = message_rank(m->second, at.half, elapsed,
-                                           4 * sector_beside(m->second_kind, at.half, later) + label);
+        s->of[label].stride =
+            message_rank(m->second, at.half, elapsed,
+                         4 * sector_beside(m->second_kind, at.half, later) + second_spins(m, label));
         total += 2 * s->rows[label] * s->of[label].stride;
     }
     double *next = s->of[0].high = workers_need(P->workers, calloc((size_t)total + 1, sizeof *next));
@@ -86,13 +93,14 @@ static twofold_factor factor_of(message_block b, bool transposed, double size, d
 static void add_step(state *out, const passes *P, const move *m, instant at, const state *in)
 {
     const slong room = P->widest * (P->widest + 2);
-    for (int spins = 0; spins < 8; spins++) {
-        const message_block a = message_block_at(m->first, at, 8 * m->kind + spins);
-        const message_block b = message_block_at(m->second, at, 8 * m->second_kind + spins);
+    for (int spins = 0; spins < spin_patterns(&P->shape); spins++) {
+        const message_block a = message_block_at(m->first, at, SPINS * m->kind + spins);
+        const message_block b =
+            message_block_at(m->second, at, SPINS * m->second_kind + second_spins(m, spins));
         if (!a.entries || !b.entries)
             continue;
-        const int from = pattern_label(spins, at.half, m->backward),
-                  to = pattern_label(spins, at.half, !m->backward);
+        const int from = pattern_label(&P->shape, spins, at.half, m->backward),
+                  to = pattern_label(&P->shape, spins, at.half, !m->backward);
         const twofold_factor L = factor_of(a, m->backward, greatest_entry(in, from), P->scratch, P->widest);
         const twofold_factor R = factor_of(b, m->backward, 1, P->scratch + room, P->widest);
         const double size = twofold_factor_bound(&L) * twofold_factor_bound(&R) * m->factors[spins].size;
@@ -126,8 +134,8 @@ static double greatest_row_sum(const state *s)
  * orthonormal. */
 static double gain_of(const passes *P, const message *own, const norm_weight *w, instant at, int kind)
 {
-    move m = {own, own, kind, kind, true, {{0, 0, 0}}};
-    for (int spins = 0; spins < 8; spins++)
+    move m = {own, own, kind, kind, true, false, {{0, 0, 0}}};
+    for (int spins = 0; spins < spin_patterns(&P->shape); spins++)
         m.factors[spins] = twofold_exactly(norm_factor(w, &own->shape, at, spins));
     state in = {.error = 0}, out = in;
     double gain = INFINITY;
@@ -159,11 +167,11 @@ static void find_gains(const passes *P)
 static move move_at(const passes *P, instant at, int kind, bool backward)
 {
     const pairing *p = &P->pairing;
-    move m = {p->near, p->far, p->by_mark ? kind : BEFORE_MARK, BEFORE_MARK, backward, {{0, 0, 0}}};
-    for (int spins = 0; spins < 8; spins++) {
-        const twofold f = at.time ? twofold_exactly(1)
-                                  : chain_first_spin(p->chain, p->crossing, &P->shape, at.half)[spins % 2];
-        const bool negative = kind == AT_MARK && !p->by_mark && spins % 2;
+    move m = {p->near, p->far, p->by_mark ? kind : BEFORE_MARK, BEFORE_MARK, backward, true, {{0, 0, 0}}};
+    for (int spins = 0; spins < spin_patterns(&P->shape); spins++) {
+        const twofold f =
+            at.time ? twofold_exactly(1) : chain_start(p->chain, p->crossing, &P->shape, at.half, spins % 4);
+        const bool negative = kind == AT_MARK && !p->by_mark && spins & moved_bit(&P->shape);
         m.factors[spins] = negative ? (twofold){-f.high, -f.low, f.size} : f;
     }
     return m;
@@ -202,8 +210,8 @@ static state boundary(const passes *P, bool last)
     return s;
 }
 
-/* The sum of their products, with the sign of the label's latest spin. It is taken row by row in doubles. */
-static void join(arb_t value, const state *forward, const state *backward)
+/* The sum of their products, with the sign of one spin of the label. It is taken row by row in doubles. */
+static void join(arb_t value, const state *forward, const state *backward, int bit)
 {
     double sum = 0, size = 0, forward_size = 0, backward_size = 0, roundings = 4;
     for (int label = 0; label < 4; label++) {
@@ -219,7 +227,7 @@ static void join(arb_t value, const state *forward, const state *backward)
                 forward_size += fabs(f[j]);
                 backward_size += fabs(b[j]);
             }
-            sum += label % 2 ? -row : row;
+            sum += label & bit ? -row : row;
         }
     }
     const double error = roundings * 0x1p-53 * size + forward->error * (backward_size + backward->error) +
@@ -248,22 +256,34 @@ static slong branch(arb_ptr values, const passes *P, const state *trunk, const s
         while (position < P->shape.length[1] + queries[n].target)
             replace(&s, cross(P, &s, ++position, AFTER_MARK, false));
         if (monitor_running(P->workers->monitor))
-            join(values + n, &s, targets + queries[n].target);
+            join(values + n, &s, targets + queries[n].target, queries[n].bit);
     }
     state_clear(&s);
     return n;
 }
 
-static void run_passes(arb_ptr values, const passes *P, state *targets, const query *queries, slong count)
+/* Keeps the backward state at each time that is a target. */
+static void reach_targets(const passes *P, state *targets, const query *queries, slong count)
 {
     const int last = P->shape.length[0] - 1;
+    bool *wanted = workers_need(P->workers, calloc((size_t)last + 1, sizeof *wanted));
     int first = last;
-    for (slong i = 0; i < count; i++)
+    for (slong i = 0; wanted && i < count; i++) {
         first = FLINT_MIN(first, queries[i].target);
+        wanted[queries[i].target] = true;
+    }
     targets[last] = boundary(P, true);
-    for (int time = last; time > first; time--)
+    for (int time = last; time > first; time--) {
         targets[time - 1] = cross(P, targets + time, P->shape.length[1] + time, AFTER_MARK, true);
+        if (!wanted[time])
+            state_clear(targets + time);
+    }
+    free(wanted);
+}
 
+static void run_passes(arb_ptr values, const passes *P, state *targets, const query *queries, slong count)
+{
+    reach_targets(P, targets, queries, count);
     state trunk = boundary(P, false);
     int position = 0;
     for (slong i = 0; i < count && monitor_running(P->workers->monitor);) {
@@ -277,8 +297,6 @@ static void run_passes(arb_ptr values, const passes *P, state *targets, const qu
 void pairing_read(arb_ptr values, const pairing *p, const query *queries, slong count, const workers *c)
 {
     passes P = {.pairing = *p, .shape = p->near->shape, .workers = c};
-    for (int half = 0; half < 2; half++)
-        P.shape.length[half] = FLINT_MAX(P.shape.length[half], p->far->shape.length[half]);
     P.widest = FLINT_MAX(message_greatest_rank(p->near), message_greatest_rank(p->far));
     P.gains = calloc((size_t)zigzag_length(&P.shape), sizeof *P.gains);
     P.scratch = malloc((size_t)(P.widest * (6 * P.widest + 4)) * sizeof *P.scratch);
@@ -294,4 +312,11 @@ void pairing_read(arb_ptr values, const pairing *p, const query *queries, slong 
     free(targets);
     free(P.gains);
     free(P.scratch);
+}
+
+void pairing_total(arb_t value, const pairing *p, const workers *c)
+{
+    pairing plain = *p;
+    plain.by_mark = false;
+    pairing_read(value, &plain, &(query){{0, NO_SOURCE}, p->near->shape.length[0] - 1, 0}, 1, c);
 }

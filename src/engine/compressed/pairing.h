@@ -1,4 +1,4 @@
-/* Observables between two messages that cross one bond in opposite directions
+/* Observables between two messages of one length that cross one bond in opposite directions
    (docs/internals/compressed-bound.md, "The pairing"). */
 #ifndef SPINREF_ENGINE_COMPRESSED_PAIRING_H
 #define SPINREF_ENGINE_COMPRESSED_PAIRING_H
@@ -6,11 +6,13 @@
 #include "engine/compressed/sites.h"
 #include "engine/workers.h"
 
-/* The product of the zigzag's spin at the target, in half 0, and the source. That is the near message's mark
-   at its instant, or else the zigzag's spin there, or nothing if its time is NO_SOURCE. */
+/* The product of a spin at the target, in half 0, and the source. That is the near message's mark at its
+   instant, or else the spin that moves there, which is the near sender's if both do, or nothing if its time
+   is NO_SOURCE. */
 typedef struct {
     instant source;
     int target;
+    int bit; /* of the target's spin in the near label after that time, or 0 to leave it out */
 } query;
 
 enum { NO_SOURCE = -1 };
@@ -26,5 +28,8 @@ typedef struct {
 /* Encloses each query's sum over the zigzag, for the messages as they are. Queries are sorted by source, and
    then by target. No source comes after its target. */
 void pairing_read(arb_ptr values, const pairing *p, const query *queries, slong count, const workers *c);
+
+/* The same for the observable 1. */
+void pairing_total(arb_t value, const pairing *p, const workers *c);
 
 #endif

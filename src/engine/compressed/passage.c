@@ -1,31 +1,23 @@
-/* Site 0 is the old sender, sites 1 to depth are passed, and site depth + 1 receives. Bit j of `spins` is the
-   latest spin of site j; those below `depth` are hidden. Stages are laid out forward in time, and turned
-   round in half 1.
+/* Three sites take part: the old sender, whose spin is hidden, the site that is passed, and the receiver.
+   Stages are laid out forward in time, and turned round in half 1.
 
-   First the old message moves, and replaces a hidden spin. Then the zigzag moves, with the update of a site.
-   If the two move by the same spin, that is one stage. */
+   One stage moves the old message, which replaces the hidden spin. The other moves the zigzag, with the
+   update of the site. An update sees the hidden spin before it is replaced, and the start sees it afterwards;
+   that sets their order. If the passed site moves alone, the two are one stage. */
 #include "engine/compressed/passage.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-bool passage_init(passage *p, const chain *c, crossing leaving, int depth, const zigzag *shape, mark source,
+bool passage_init(passage *p, const chain *c, crossing leaving, const zigzag *shape, mark source,
                   const message *old)
 {
-    const slong cases = c->table->cases_per_site;
-    *p = (passage){*shape, source, depth, chain_norm_weight(c, leaving), NULL, 0};
-    p->draws = calloc((size_t)(depth == 2 ? c->draws * c->draws : c->draws), sizeof *p->draws);
-    const site_case *lasts = chain_cases(c, leaving.sender, leaving.direction);
-    const site_case *firsts = chain_cases(c, leaving.sender - leaving.direction, leaving.direction);
-    for (const site_case *last = lasts; p->draws && last < lasts + cases; last++) {
-        if (last->far_class != leaving.class)
-            continue;
-        if (depth == 1)
-            p->draws[p->draw_count++] = (draw){{last}, old + last->near_class};
-        for (const site_case *first = firsts; depth == 2 && first < firsts + cases; first++)
-            if (first->far_class == last->near_class)
-                p->draws[p->draw_count++] = (draw){{first, last}, old + first->near_class};
-    }
+    *p = (passage){*shape, source, chain_norm_weight(c, leaving), calloc((size_t)c->draws, sizeof *p->draws),
+                   0};
+    const site_case *cases = chain_cases(c, leaving.sender, leaving.direction);
+    for (const site_case *s = cases; p->draws && s < cases + c->table->cases_per_site; s++)
+        if (s->far_class == leaving.class)
+            p->draws[p->draw_count++] = (draw){s, old + s->near_class};
     return p->draws;
 }
 
@@ -34,104 +26,84 @@ void passage_clear(passage *p)
     free(p->draws);
 }
 
-static bool site_moves(const passage *p, int site, instant at)
-{
-    return sender_moves(&p->shape, at) == ((p->depth - site) % 2 == 0);
-}
-
-/* Of the sites `first` and first + 1, the one that moves. */
-static int mover(const passage *p, int first, instant at)
-{
-    return first + !site_moves(p, first, at);
-}
-
-static int bit(int spins, int site)
-{
-    return spins >> site & 1;
-}
-
-/* The label of the sites `first` and first + 1 after `elapsed` times. */
-static int label_of(const passage *p, int spins, int first, int half, int elapsed)
-{
-    const int next = mover(p, first, (instant){half, elapsed});
-    return 2 * bit(spins, next) + bit(spins, 2 * first + 1 - next);
-}
-
-static int spins_of(const passage *p, int label, int half, int elapsed)
-{
-    const int next = mover(p, p->depth, (instant){half, elapsed});
-    return (label >> 1 & 1) << next | (label & 1) << (2 * p->depth + 1 - next);
-}
-
 static bool old_is_marked(const passage *p)
 {
-    return p->mark.kind && p->mark.distance >= p->depth;
+    return p->mark.kind && p->mark.distance > 0;
 }
 
 static bool has_kind(const passage *p, int kind, instant at)
 {
     if (kind != AT_MARK)
         return kind == BEFORE_MARK || p->mark.kind;
-    return p->mark.kind && p->mark.half == at.half && site_moves(p, p->depth - p->mark.distance, at) &&
+    return p->mark.kind && p->mark.half == at.half && site_moves(&p->shape, p->mark.distance, at) &&
            (at.time || p->mark.kind == SPIN_MARK);
 }
 
-/* Where the indices of one draw lie, by hidden spins. */
+static int old_label(const passage *p, instant next, int hidden, int own)
+{
+    const zigzag old = zigzag_turned(p->shape);
+    return label_of(&old, next, hidden, own);
+}
+
+/* The sizes of one draw's indices, by the hidden spin. */
 typedef struct {
-    slong offset[1 << MOST_DEPTH], size[1 << MOST_DEPTH], total;
+    slong size[2], total;
 } layout;
 
-/* The zigzag has moved `elapsed` times, and the old message `old_elapsed` times. The two values of the hidden
-   spin that moves at the zigzag's next time lie side by side. */
-static layout lay_out(const passage *p, const draw *d, int half, int elapsed, int old_elapsed, int label)
+/* Just before the old message's time `next`, where the passed site has the spin `own`. */
+static layout lay_out(const passage *p, const draw *d, instant next, int sector, int own)
 {
-    const bool swapped = p->depth == 2 && mover(p, 0, (instant){half, elapsed}) == 1;
-    const int sector = old_is_marked(p) ? label / 4 : 0, seen = spins_of(p, label, half, elapsed);
     layout l = {.total = 0};
-    for (int i = 0; spins_can_be(label % 4, elapsed) && i < 1 << p->depth; i++) {
-        const int hidden = swapped ? (i >> 1 | (i & 1) << 1) : i;
-        l.offset[hidden] = l.total;
-        l.size[hidden] = message_rank(d->old, half, old_elapsed,
-                                      4 * sector + label_of(p, seen | hidden, 0, half, old_elapsed));
+    for (int hidden = 0; hidden < 2; hidden++) {
+        l.size[hidden] = message_rank(d->old, next.half, next.time,
+                                      (old_is_marked(p) ? 4 * sector : 0) + old_label(p, next, hidden, own));
         l.total += l.size[hidden];
     }
     return l;
 }
 
+/* The same for a label of the new message. */
+static layout lay_out_label(const passage *p, const draw *d, instant next, int label)
+{
+    return spins_can_be(&p->shape, label % 4, next.time)
+               ? lay_out(p, d, next, label / 4, spin_in_label(&p->shape, next, label, 0))
+               : (layout){.total = 0};
+}
+
 slong passage_ends(const passage *p, int label, bool last, slong *draws)
 {
-    const int half = !last, elapsed = p->shape.length[half];
+    const instant end = {!last, p->shape.length[!last]};
     slong count = 0;
     for (slong i = 0; i < p->draw_count && (label < 4 || p->mark.kind); i++)
-        for (slong n = lay_out(p, p->draws + i, half, elapsed, elapsed, label).total; n > 0; n--, count++)
+        for (slong n = lay_out_label(p, p->draws + i, end, label).total; n > 0; n--, count++)
             if (draws)
                 draws[count] = i;
     return count;
 }
 
-/* The probability that the passed sites add at this time, once `spins` has moved. */
-static twofold site_factor(const passage *p, const draw *d, instant at, int spins, int kind)
+/* The probability that the passed site adds in a pattern. */
+static twofold site_factor(const passage *p, const site_case *s, instant at, int pattern, int hidden)
 {
-    const int marked = kind == AT_MARK && !old_is_marked(p) ? p->depth - p->mark.distance : 0;
+    const zigzag *z = &p->shape;
+    const mark_kind marked = pattern / SPINS == AT_MARK && !old_is_marked(p) ? p->mark.kind : NO_MARK;
+    const int earlier = earlier_label(z, pattern), spin = spin_in_label(z, instant_after(at), pattern, 0);
     twofold factor = twofold_exactly(1);
-    for (int j = 1; j <= p->depth; j++) {
-        const site_case *s = d->sites[j - 1];
-        const int near = bit(spins, j - 1), far = bit(spins, j + 1);
-        if (at.time == 0 && !site_moves(p, j, at))
-            factor = s->start[near][far];
-        if (at.time > 0 && site_moves(p, j, at))
-            factor = (j == marked && p->mark.kind == RESPONSE_MARK
-                          ? rule_at(s, at.time)->response
-                          : rule_at(s, at.time)->update)[bit(spins, j)][near][far];
-    }
-    const bool negative = marked && p->mark.kind == SPIN_MARK && bit(spins, marked);
-    return negative ? (twofold){-factor.high, -factor.low, factor.size} : factor;
+    if (at.time == 0 && site_moves(z, 1, at))
+        factor = s->start[hidden][spin][spin_in_label(z, instant_after(at), pattern, 1)];
+    if (at.time > 0 && sender_moves(z, at))
+        factor = (marked == RESPONSE_MARK ? rule_at(s, at.time)->response
+                                          : rule_at(s, at.time)->update)[spin][hidden][spin_in_label(
+            z, at, earlier, 0)][spin_in_label(z, at, earlier, 1)];
+    return marked == SPIN_MARK && spin ? (twofold){-factor.high, -factor.low, factor.size} : factor;
 }
+
+typedef enum { ONE_STAGE, OLD_MESSAGE_FIRST, ZIGZAG_FIRST } stage_order;
 
 typedef struct {
     const passage *passage;
     const message *beside;
     instant at;
+    stage_order order;
     stage_block *next_block;
     double *next_entry;
 
@@ -174,91 +146,106 @@ static void advance(builder *b, slong early, slong late)
     b->stage->band = FLINT_MAX(b->stage->band, turned ? early : late);
 }
 
-static message_block old_block(const builder *b, const draw *d, int kind, int spins, int moved)
+/* The block in which the passed site moves as in the pattern, and the hidden spin from `before` to `after`.
+ */
+static message_block old_block(const builder *b, const draw *d, int pattern, int before, int after)
 {
-    const int label = label_of(b->passage, spins, 0, b->at.half, b->at.time);
+    const passage *p = b->passage;
+    const zigzag *z = &p->shape;
+    const instant next = instant_after(b->at);
+    const int earlier = old_label(p, b->at, before, spin_in_label(z, b->at, earlier_label(z, pattern), 0)),
+              later = old_label(p, next, after, spin_in_label(z, next, pattern, 0));
     return message_block_at(d->old, b->at,
-                            8 * (old_is_marked(b->passage) ? kind : BEFORE_MARK) + 2 * label + moved);
+                            SPINS * (old_is_marked(p) ? pattern / SPINS : BEFORE_MARK) +
+                                pattern_of(z, earlier, later));
 }
 
-/* The four old blocks in which the hidden spin `site` changes, as one matrix. */
-static void add_old_blocks(builder *b, const draw *d, int kind, int seen, int hidden, int site,
-                           const layout *early, const layout *late)
+/* The four old blocks in which the hidden spin changes, as one matrix. */
+static void add_old_blocks(builder *b, const draw *d, int pattern, const layout *early, const layout *late)
 {
     const bool turned = b->at.half;
-    const int other = hidden | 1 << site;
-    const slong early_size = early->size[hidden] + early->size[other],
-                late_size = late->size[hidden] + late->size[other];
-    const slong stride = turned ? early_size : late_size;
+    const slong stride = turned ? early->total : late->total;
     double *entries = b->next_entry;
-    b->next_entry += early_size * late_size;
-    memset(entries, 0, (size_t)(early_size * late_size) * sizeof *entries);
-    for (int i = 0; early_size && late_size && i < 4; i++) {
-        const message_block old = old_block(b, d, kind, seen | (i & 2 ? other : hidden), i & 1);
-        const slong before = i & 2 ? early->size[hidden] : 0, after = i & 1 ? late->size[hidden] : 0;
+    b->next_entry += early->total * late->total;
+    memset(entries, 0, (size_t)(early->total * late->total) * sizeof *entries);
+    for (int i = 0; early->total && late->total && i < 4; i++) {
+        const message_block old = old_block(b, d, pattern, i / 2, i % 2);
+        const slong before = i / 2 ? early->size[0] : 0, after = i % 2 ? late->size[0] : 0;
         double *corner = entries + (turned ? after * stride + before : before * stride + after);
         for (slong row = 0; old.entries && row < old.rows; row++)
             memcpy(corner + row * stride, old.entries + row * old.columns,
                    (size_t)old.columns * sizeof *corner);
     }
-    add_block(b, early->offset[hidden], early_size, late->offset[hidden], late_size, entries,
-              twofold_exactly(1));
+    add_block(b, 0, early->total, 0, late->total, entries, twofold_exactly(1));
 }
 
-/* Patterns whose kinds give the same `middle_kind` share their links of the old message. */
-static int middle_kind(const builder *b, int kind)
+static int label_beside(const builder *b, int pattern, bool later)
 {
-    return old_is_marked(b->passage)                ? kind
-           : sector_beside(kind, b->at.half, false) ? AFTER_MARK
-                                                    : BEFORE_MARK;
+    return pattern_label(&b->passage->shape, pattern, b->at.half, later != (b->at.half == 1));
 }
 
-static void link_old_message(builder *b, stage *s, int kind, int spins)
+/* The label between the two stages. Patterns that have the same one share their link of the old message. */
+static int middle_label(const builder *b, int pattern)
+{
+    const zigzag *z = &b->passage->shape;
+    const bool later = b->order == ZIGZAG_FIRST;
+    const int kind = old_is_marked(b->passage)             ? pattern / SPINS
+                     : label_beside(b, pattern, later) / 4 ? AFTER_MARK
+                                                           : BEFORE_MARK;
+    const int earlier = earlier_label(z, pattern);
+    return 8 * kind + (later ? earlier / 2 * 4 + pattern % 4 : z->together ? pattern / 2 % 2 : earlier);
+}
+
+/* The indices of a draw between the two stages. */
+static layout lay_out_middle(const builder *b, const draw *d, int pattern)
+{
+    return b->order == ZIGZAG_FIRST
+               ? lay_out_label(b->passage, d, b->at, label_beside(b, pattern, false))
+               : lay_out_label(b->passage, d, instant_after(b->at), label_beside(b, pattern, true));
+}
+
+static void link_old_message(builder *b, stage *s, int pattern)
 {
     const passage *p = b->passage;
-    const int half = b->at.half, time = b->at.time, site = mover(p, 0, b->at);
-    const int label = 4 * sector_beside(kind, half, false) + spins;
-    begin_link(b, s, label, 4 * kind + spins, 1);
+    const bool later = b->order == ZIGZAG_FIRST;
+    const int outer = label_beside(b, pattern, later), middle = middle_label(b, pattern);
+    const instant next = later ? instant_after(b->at) : b->at;
+    begin_link(b, s, later ? middle : outer, later ? outer : middle, 1);
     for (const draw *d = p->draws; d < p->draws + p->draw_count; d++) {
-        const layout early = lay_out(p, d, half, time, time, label);
-        const layout late = lay_out(p, d, half, time, time + 1, 4 * sector_beside(kind, half, true) + spins);
-        for (int hidden = 0; hidden < 1 << p->depth; hidden++)
-            if (!bit(hidden, site))
-                add_old_blocks(b, d, kind, spins_of(p, spins, half, time), hidden, site, &early, &late);
-        advance(b, early.total, late.total);
+        const layout outside = lay_out_label(p, d, next, outer), inside = lay_out_middle(b, d, pattern);
+        const layout *early = later ? &inside : &outside, *late = later ? &outside : &inside;
+        add_old_blocks(b, d, pattern, early, late);
+        advance(b, early->total, late->total);
     }
-    const slong rank = b->beside ? message_rank(b->beside, half, time, label) : 0;
+    const slong rank = b->beside ? message_rank(b->beside, next.half, next.time, outer) : 0;
     add_block(b, 0, rank, 0, rank, NULL, twofold_exactly(1));
     advance(b, rank, rank);
 }
 
-static void link_zigzag(builder *b, stage *s, int pattern, bool alone)
+static void link_zigzag(builder *b, stage *s, int pattern)
 {
     const passage *p = b->passage;
-    const int half = b->at.half, time = b->at.time, kind = pattern / 8, spins = pattern >> 1 & 3;
-    const int early_label = pattern_label(pattern, half, half),
-              late_label = pattern_label(pattern, half, !half);
-    const int before = spins_of(p, spins, half, time), after = spins_of(p, pattern & 3, half, time + 1);
-    begin_link(b, s, alone ? early_label : 4 * middle_kind(b, kind) + spins, late_label,
+    const bool alone = b->order == ONE_STAGE;
+    const int earlier = label_beside(b, pattern, false), later = label_beside(b, pattern, true);
+    begin_link(b, s, b->order == OLD_MESSAGE_FIRST ? middle_label(b, pattern) : earlier,
+               b->order == ZIGZAG_FIRST ? middle_label(b, pattern) : later,
                norm_factor(&p->weight, &p->shape, b->at, pattern));
     b->link->pattern = pattern;
     for (const draw *d = p->draws; d < p->draws + p->draw_count; d++) {
-        const layout early = alone ? lay_out(p, d, half, time, time, early_label)
-                                   : lay_out(p, d, half, time, time + 1, late_label / 4 * 4 + spins);
-        const layout late = lay_out(p, d, half, time + 1, time + 1, late_label);
-        for (int hidden = 0; hidden < 1 << p->depth; hidden++) {
-            const double *entries =
-                alone ? old_block(b, d, kind, before | hidden, pattern & 1).entries : NULL;
+        const layout late = lay_out_middle(b, d, pattern),
+                     early = alone ? lay_out_label(p, d, b->at, earlier) : late;
+        for (int hidden = 0; hidden < 2; hidden++) {
+            const double *entries = alone ? old_block(b, d, pattern, hidden, hidden).entries : NULL;
             if (entries || !alone)
-                add_block(b, early.offset[hidden], early.size[hidden], late.offset[hidden], late.size[hidden],
-                          entries, site_factor(p, d, b->at, after | hidden, kind));
+                add_block(b, hidden * early.size[0], early.size[hidden], hidden * late.size[0],
+                          late.size[hidden], entries, site_factor(p, d->site, b->at, pattern, hidden));
         }
         advance(b, early.total, late.total);
     }
     if (!b->beside)
         return;
     const message_block own = message_block_at(b->beside, b->at, pattern);
-    const slong early = half ? own.columns : own.rows, late = half ? own.rows : own.columns;
+    const slong early = b->at.half ? own.columns : own.rows, late = b->at.half ? own.rows : own.columns;
     if (own.entries)
         add_block(b, 0, early, 0, late, own.entries, twofold_exactly(1));
     advance(b, early, late);
@@ -266,13 +253,13 @@ static void link_zigzag(builder *b, stage *s, int pattern, bool alone)
 
 static bool make_room(step *s, const passage *p, instant at)
 {
-    size_t entries = 0, blocks = (PATTERNS + STAGE_LABELS) * (((size_t)p->draw_count << p->depth) + 1);
+    size_t entries = 0, blocks = (PATTERNS + STAGE_LABELS) * (2 * (size_t)p->draw_count + 1);
     for (const draw *d = p->draws; d < p->draws + p->draw_count; d++) {
         int most = 0;
         for (int i = 0; i < 2 * LABELS; i++)
             most = FLINT_MAX(most, message_rank(d->old, at.half, at.time + i % 2, i / 2));
-        entries +=
-            (size_t)(p->mark.kind ? STAGE_LABELS : 4) * (size_t)p->depth * 4 * (size_t)most * (size_t)most;
+        entries += (size_t)((p->mark.kind ? KINDS : 1) * spin_patterns(&p->shape) / 2) * 4 * (size_t)most *
+                   (size_t)most;
     }
     if (blocks > s->block_room || entries > s->entry_room) {
         step_clear(s);
@@ -289,23 +276,33 @@ bool step_build(step *s, const passage *p, int position, const message *beside)
     const instant at = zigzag_instant(&p->shape, position);
     if (!make_room(s, p, at))
         return false;
-    const bool alone = mover(p, 0, at) == p->depth;
-    builder b = {.passage = p, .beside = beside, .at = at, .next_block = s->blocks, .next_entry = s->entries};
+    const zigzag *z = &p->shape;
+    const stage_order order = !site_moves(z, 1, at)    ? ONE_STAGE
+                              : z->together && at.time ? ZIGZAG_FIRST
+                                                       : OLD_MESSAGE_FIRST;
+    builder b = {.passage = p,
+                 .beside = beside,
+                 .at = at,
+                 .order = order,
+                 .next_block = s->blocks,
+                 .next_entry = s->entries};
     memset(s->stages, 0, sizeof s->stages);
-    s->count = alone ? 1 : 2;
-    s->moving = !alone && !at.half;
+    s->count = order == ONE_STAGE ? 1 : 2;
+    s->moving = order == OLD_MESSAGE_FIRST && !at.half;
     stage *moving = s->stages + s->moving, *old = s->stages + !s->moving;
-    int first_link[KINDS] = {0};
-    for (int kind = 0; !alone && kind < KINDS; kind++) {
-        first_link[kind] = old->count;
-        for (int spins = 0; has_kind(p, kind, at) && middle_kind(&b, kind) == kind && spins < 4; spins++)
-            link_old_message(&b, old, kind, spins);
-    }
-    for (int pattern = 0; pattern < PATTERNS; pattern++)
-        if (has_kind(p, pattern / 8, at) && spins_can_be(pattern >> 1 & 3, at.time)) {
-            link_zigzag(&b, moving, pattern, alone);
-            b.link->partner = first_link[middle_kind(&b, pattern / 8)] + (pattern >> 1 & 3);
+    int links[STAGE_LABELS] = {0}; /* of the old message, counted from 1 */
+    for (int pattern = 0; pattern < PATTERNS; pattern++) {
+        if (pattern % SPINS >= spin_patterns(z) || !has_kind(p, pattern / SPINS, at) ||
+            !spins_can_be(z, earlier_label(z, pattern), at.time))
+            continue;
+        int *partner = links + middle_label(&b, pattern);
+        if (order != ONE_STAGE && !*partner) {
+            link_old_message(&b, old, pattern);
+            *partner = old->count;
         }
+        link_zigzag(&b, moving, pattern);
+        b.link->partner = *partner - 1;
+    }
     return true;
 }
 

@@ -1,13 +1,10 @@
-/* The exact message that leaves one or two sites, given the product of matrices that enters them. It is such
-   a product too. Its index holds a draw of those sites, the latest spins that the label does not have, and
-   the old index. Its matrices are never multiplied out: each is a few of the old blocks, in one or two
-   stages. */
+/* The exact message that leaves a site, given the product of matrices that enters it. It is such a product
+   too. Its index holds a draw of the site, the old sender's latest spin, and the old index. Its matrices are
+   never multiplied out: each is a few of the old blocks, in one or two stages. */
 #ifndef SPINREF_ENGINE_COMPRESSED_PASSAGE_H
 #define SPINREF_ENGINE_COMPRESSED_PASSAGE_H
 
 #include "engine/compressed/sites.h"
-
-enum { MOST_DEPTH = 2 };
 
 typedef enum { NO_MARK, SPIN_MARK, RESPONSE_MARK } mark_kind;
 
@@ -19,26 +16,25 @@ typedef struct {
 } mark;
 
 typedef struct {
-    const site_case *sites[MOST_DEPTH]; /* in the order of travel */
+    const site_case *site;
     const message *old;
 } draw;
 
 typedef struct {
     zigzag shape;
     mark mark;
-    int depth;
     norm_weight weight;
     draw *draws;
     slong draw_count;
 } passage;
 
-/* `old` has a message for each class, no longer than `shape`, and marked if the mark lies before these sites.
+/* `old` has a message for each class, no longer than `shape`, and marked if the mark lies before this site.
    Returns false when out of memory; clear it either way. */
-bool passage_init(passage *p, const chain *c, crossing leaving, int depth, const zigzag *shape, mark source,
+bool passage_init(passage *p, const chain *c, crossing leaving, const zigzag *shape, mark source,
                   const message *old);
 void passage_clear(passage *p);
 
-/* The product ends with one index for each label, draw and value of the hidden spins, or none where the old
+/* The product ends with one index for each label, draw and value of the hidden spin, or none where the old
    rank is 0. Writes the draw of each, and returns their number. `draws` may be NULL. */
 slong passage_ends(const passage *p, int label, bool last, slong *draws);
 
@@ -60,8 +56,8 @@ typedef struct {
     int partner; /* its link in the other stage, if there is one */
 } stage_link;
 
-/* Between two stages there may be a label for each kind of pattern. */
-enum { STAGE_LABELS = 4 * KINDS };
+/* Between two stages there may be eight labels for each kind of pattern. */
+enum { STAGE_LABELS = 8 * KINDS };
 
 typedef struct {
     stage_link links[PATTERNS];

@@ -5,8 +5,9 @@
 
 typedef struct {
     const model *model;
-    bool is_sample, mirrored;
+    bool is_sample, mirrored, together;
     int length[2];
+    slong period;
     /* In a sample, messages that leave these sites keep the full length, so that each serves all that follow.
      */
     slong first_site, last_site;
@@ -33,7 +34,7 @@ static int compare_words(const slong *a, const slong *b, int count)
     return (a[i] > b[i]) - (a[i] < b[i]);
 }
 
-enum { NODE_WORDS = 9 };
+enum { NODE_WORDS = 10 };
 
 typedef struct {
     slong of[NODE_WORDS];
@@ -42,7 +43,7 @@ typedef struct {
 static node_name name_of(const node *n)
 {
     return (node_name){{n->sender, n->direction, n->shape.sender_starts, n->mark.kind, n->mark.half,
-                        n->mark.distance, n->shape.length[0], n->shape.length[1], n->role}};
+                        n->mark.distance, n->shape.length[0], n->shape.length[1], n->slack, n->is_probe}};
 }
 
 static int compare_nodes(const node *a, const node *b)
@@ -77,45 +78,78 @@ static void add_node(planner *P, const node *n)
         *slot_of(P, node_at(P, i)) = i + 1;
 }
 
-/* Drops what does not change the messages: in a disorder average the site, and a last spin of the receiver.
- */
+/* Drops what does not change the messages. */
 static node simplified(const planner *P, node n)
 {
-    const bool full = P->is_sample && n.sender >= P->first_site && n.sender <= P->last_site;
-    for (int half = 0; half < 2; half++) {
-        int *length = n.shape.length + half;
-        *length = full ? P->length[half] : FLINT_MAX(*length, 0);
-        if (!full && !n.mark.distance && *length && !sender_moves(&n.shape, (instant){half, *length - 1}))
-            --*length;
-    }
-    n.sender = P->is_sample ? n.sender : 0;
+    const bool full = P->period || (P->is_sample && n.sender >= P->first_site && n.sender <= P->last_site);
+    for (int half = 0; half < 2; half++)
+        n.shape.length[half] = full ? P->length[half] : FLINT_MAX(n.shape.length[half], 0);
+    n.sender = !P->is_sample ? 0 : P->period ? wrap(n.sender, P->model->sites) : n.sender;
     n.direction = P->mirrored ? 1 : n.direction;
     return n;
 }
 
-static bool bond_is_cut(const planner *P, slong site, int direction)
+/* A cap or a marked node. A bridge needs two ancestors as long as it. With this slack the lines of both
+   parities are one, and each shorter message ends with a spin of its sender. */
+static node full_node(const planner *P, slong sender, int direction, bool sender_starts, mark source)
 {
-    const slong entry = P->is_sample ? wrap(site + (direction > 0), P->model->sites) : 0;
-    return P->is_sample && fmpq_is_zero(P->model->bond + entry) && fmpq_is_zero(P->model->back + entry);
+    const zigzag shape = {{P->length[0], P->length[1]}, sender_starts && !P->together, P->together};
+    const int slack =
+        P->is_sample || P->period ? 0 : 2 + !sender_moves(&shape, (instant){0, P->length[0] - 1});
+    return simplified(P, (node){sender, direction, shape, source, slack, false, NO_PARENT, 0});
+}
+
+static node facing(const planner *P, const node *n)
+{
+    return full_node(P, n->sender + n->direction, -n->direction, !n->shape.sender_starts,
+                     (mark){NO_MARK, 0, 0});
+}
+
+static bool bond_is_cut(const model *m, slong site, int direction)
+{
+    const slong entry = model_is_sample(m) ? wrap(site + (direction > 0), m->sites) : 0;
+    return model_is_sample(m) && fmpq_is_zero(m->bond + entry) && fmpq_is_zero(m->back + entry);
 }
 
 /* Returns false if the node needs none. The light cone narrows by one time for each site beyond the source.
  */
 static bool find_parent(node *parent, const planner *P, const node *n)
 {
-    const int beyond = n->depth - n->mark.distance;
-    *parent = (node){n->sender - n->depth * n->direction, n->direction, n->shape, {NO_MARK, 0, 0}, 1,
-                     n->depth == 2 ? FOOT : RUNG,         NO_PARENT,    0};
-    parent->shape.sender_starts ^= n->depth % 2;
-    if (n->mark.kind && beyond <= 0)
-        parent->mark = (mark){n->mark.kind, n->mark.half, -beyond};
+    const slong sender = n->sender - n->direction;
+    if (n->mark.distance) {
+        *parent = full_node(P, sender, n->direction, !n->shape.sender_starts,
+                            (mark){n->mark.kind, n->mark.half, n->mark.distance - 1});
+        return true;
+    }
+    *parent = (node){sender,
+                     n->direction,
+                     zigzag_turned(n->shape),
+                     {NO_MARK, 0, 0},
+                     FLINT_MAX(n->slack - 1, 0),
+                     false,
+                     NO_PARENT,
+                     0};
     for (int half = 0; half < 2; half++)
-        parent->shape.length[half] -= FLINT_MAX(beyond, 0);
+        parent->shape.length[half] -= !n->slack;
     *parent = simplified(P, *parent);
-    for (int i = 0; i < beyond; i++)
-        if (bond_is_cut(P, n->sender - (n->depth - i) * n->direction, n->direction))
-            return false;
-    return parent->mark.kind || parent->shape.length[0] > 1 || parent->shape.length[1] > 1;
+    return !n->is_probe && !bond_is_cut(P->model, sender, n->direction) &&
+           (parent->shape.length[0] > 1 || parent->shape.length[1] > 1);
+}
+
+/* The number of a node, or NO_PARENT if it is missing. The member of a cycle never is: all are added at once.
+ */
+static slong look_up(planner *P, node n)
+{
+    const slong first = node_count(P);
+    const bool opens = P->period && !n.mark.kind && !n.is_probe && !*slot_of(P, &n);
+    for (slong i = 0; opens && i < P->period; i++) {
+        node member =
+            full_node(P, n.sender + i * n.direction, n.direction, n.shape.sender_starts ^ i % 2, n.mark);
+        member.parent = first + (i ? i : P->period) - 1;
+        member.cycle = P->period;
+        add_node(P, &member);
+    }
+    return *slot_of(P, &n) - 1;
 }
 
 /* Adds a node and those of its ancestors that are missing, and returns its number. */
@@ -123,7 +157,7 @@ static slong require(planner *P, node n)
 {
     item_list missing = {0};
     slong parent = NO_PARENT;
-    for (bool more = true; more && (parent = *slot_of(P, &n) - 1) == NO_PARENT;) {
+    for (bool more = true; more && !P->nodes.failed && (parent = look_up(P, n)) == NO_PARENT;) {
         const node child = n;
         item_list_add(&missing, &child, sizeof child);
         more = find_parent(&n, P, &child);
@@ -146,27 +180,22 @@ typedef struct {
 } placed_key;
 
 /* The target is the near cap's sender if r = 0, and else its receiver. */
-static placed_key place(const planner *P, const row_key *key, slong index, int cap_depth)
+static placed_key place(const planner *P, const row_key *key, slong index)
 {
-    const int half = spans_sublattices(key), distance = FLINT_MAX(abs(key->r) - 1, 0);
+    const int half = !P->together && spans_sublattices(key), distance = FLINT_MAX(abs(key->r) - 1, 0);
     /* Two sites share the caps of their bond. At the end of an open sample there is nothing to come from
      * beyond. */
     const int partner = key->site % 2 ? -1 : 1;
-    const int direction = key->r                               ? (key->r > 0 ? 1 : -1)
-                          : bond_is_cut(P, key->site, partner) ? -partner
-                                                               : partner;
-    node near = {key->site + distance * direction,
-                 direction,
-                 {{P->length[0], P->length[1]}, (key->t + (key->r != 0)) % 2 == 0},
-                 {NO_MARK, 0, 0},
-                 cap_depth,
-                 CAP,
-                 NO_PARENT,
-                 0};
-    if (key->observable == OBS_TG || distance)
-        near.mark = (mark){key->observable == OBS_TG ? RESPONSE_MARK : SPIN_MARK, half, distance};
-    const instant source = {half, key->observable == OBS_M ? NO_SOURCE : (int)source_time(key)};
-    return (placed_key){simplified(P, near), {source, key->t}, index};
+    const int direction = key->r                                      ? (key->r > 0 ? 1 : -1)
+                          : bond_is_cut(P->model, key->site, partner) ? -partner
+                                                                      : partner;
+    const mark source = key->observable == OBS_TG || distance
+                            ? (mark){key->observable == OBS_TG ? RESPONSE_MARK : SPIN_MARK, half, distance}
+                            : (mark){NO_MARK, 0, 0};
+    const node near =
+        full_node(P, key->site + distance * direction, direction, (key->t + (key->r != 0)) % 2 == 0, source);
+    const instant earlier = {half, key->observable == OBS_M ? NO_SOURCE : (int)source_time(key)};
+    return (placed_key){near, {earlier, key->t, key->r ? 1 : moved_bit(&near.shape)}, index};
 }
 
 static int compare_placed(const void *first, const void *second)
@@ -178,90 +207,80 @@ static int compare_placed(const void *first, const void *second)
     return order ? order : compare_words(x, y, 2);
 }
 
-/* A cap for the response at its sender holds the plain messages too. */
-static slong require_plain(planner *P, node cap)
+static reading reading_at(planner *P, const node *near, slong first)
 {
-    node marked = cap;
-    marked.mark = (mark){RESPONSE_MARK, 0, 0};
-    const slong found = *slot_of(P, &marked) - 1;
-    return found == NO_PARENT ? require(P, cap) : found;
+    const node caps[SIDES] = {*near, facing(P, near)};
+    reading r = {.by_mark = near->mark.kind, .first = first};
+    for (int side = 0; side < SIDES; side++) {
+        node probe = facing(P, caps + side);
+        probe.is_probe = true;
+        r.caps[side] = require(P, caps[side]);
+        r.probes[side] = P->period ? require(P, probe) : NO_PARENT;
+    }
+    return r;
 }
 
-static void add_readings(plan *p, planner *P, const placed_key *placed, slong count)
+static void add_readings(plan *p, planner *P, const placed_key *placed)
 {
-    for (slong i = 0; i < count; i++) {
-        if (!i || compare_nodes(&placed[i].near, &placed[i - 1].near)) {
-            const bool by_mark = placed[i].near.mark.kind;
-            p->readings[p->reading_count++] =
-                (reading){by_mark ? require(P, placed[i].near) : NO_PARENT, NO_PARENT, by_mark, i, 0};
-        }
+    for (slong i = 0; i < p->query_count; i++) {
+        if (!i || compare_nodes(&placed[i].near, &placed[i - 1].near))
+            p->readings[p->reading_count++] = reading_at(P, &placed[i].near, i);
         p->readings[p->reading_count - 1].count++;
         p->queries[i] = placed[i].query;
         p->key_of_query[i] = placed[i].key;
     }
-    for (reading *r = p->readings; r < p->readings + p->reading_count; r++) {
-        const node *near = &placed[r->first].near;
-        const node far = {near->sender + near->direction,
-                          -near->direction,
-                          {{P->length[0], P->length[1]}, !near->shape.sender_starts},
-                          {NO_MARK, 0, 0},
-                          near->depth,
-                          CAP,
-                          NO_PARENT,
-                          0};
-        r->near = r->by_mark ? r->near : require_plain(P, *near);
-        r->far = require_plain(P, simplified(P, far));
-    }
 }
 
+/* The caps of a key leave sites up to one beyond its own, and a bridge needs two more. */
 static void measure_keys(planner *P, const row_key *keys, const slong *which, slong count)
 {
     P->first_site = P->last_site = keys[*which].site;
     for (slong i = 0; i < count; i++) {
         const row_key *key = keys + which[i];
         P->length[0] = FLINT_MAX(P->length[0], key->t + 1);
-        P->length[1] = FLINT_MAX(P->length[1], spans_sublattices(key) ? key->s + 1 : 0);
-        P->first_site = FLINT_MIN(P->first_site, key->site + FLINT_MIN(key->r, 0) - 1);
-        P->last_site = FLINT_MAX(P->last_site, key->site + FLINT_MAX(key->r, 0) + 1);
+        P->length[1] = FLINT_MAX(P->length[1], !P->together && spans_sublattices(key) ? key->s + 1 : 0);
+        P->first_site = FLINT_MIN(P->first_site, key->site + FLINT_MIN(key->r, 0) - 3);
+        P->last_site = FLINT_MAX(P->last_site, key->site + FLINT_MAX(key->r, 0) + 3);
     }
-    /* With an odd difference, the caps of both directions and parities have the same ancestors. */
-    if (P->length[1] && (P->length[0] - P->length[1]) % 2 == 0)
-        P->length[P->length[1] < P->length[0]]++;
 }
 
-static void note_sites_to_caps(plan *p)
+/* A line ends at a bond of zero, and at the edge of the light cone. */
+slong cycle_period(const model *m, int length)
 {
-    for (slong i = p->node_count - 1; i >= 0; i--) {
-        const node *n = p->nodes + i;
-        if (n->parent != NO_PARENT)
-            p->nodes[n->parent].sites_to_caps |= (n->role == CAP ? 1 : n->sites_to_caps) << n->depth;
-    }
+    const slong cell = model_is_sample(m) ? m->sites : 1;
+    const slong period = cell % 2 && dynamics_has(m, SEPARATE_SUBLATTICES) ? 2 * cell : cell;
+    bool serves = dynamics_has(m, INDEPENDENT_START) && length > 1 && period <= length;
+    for (slong site = 0; serves && site < cell; site++)
+        serves = !bond_is_cut(m, site, 1);
+    return serves ? period : 0;
 }
 
-bool plan_init(plan *p, const chain *c, const row_key *keys, const slong *which, slong count, int cap_depth)
+bool plan_init(plan *p, const chain *c, const row_key *keys, const slong *which, slong count,
+               bool allow_cycles)
 {
     const size_t n = (size_t)count;
-    *p = (plan){
-        NULL, malloc(n * sizeof *p->readings), malloc(n * sizeof *p->queries), malloc(n * sizeof(slong)), 0,
-        0};
+    *p = (plan){.readings = malloc(n * sizeof *p->readings),
+                .queries = malloc(n * sizeof *p->queries),
+                .key_of_query = malloc(n * sizeof(slong)),
+                .query_count = count};
     planner P = {.model = c->table->model,
                  .is_sample = model_is_sample(c->table->model),
                  .mirrored = chain_is_mirrored(c),
+                 .together = c->together,
                  .index_size = 64};
     P.index = flint_calloc(P.index_size, sizeof *P.index);
     placed_key *placed = malloc(n * sizeof *placed);
     const bool ready = p->readings && p->queries && p->key_of_query && placed;
     if (ready) {
         measure_keys(&P, keys, which, count);
+        p->period = P.period = allow_cycles ? cycle_period(P.model, P.length[0]) : 0;
         for (slong i = 0; i < count; i++)
-            placed[i] = place(&P, keys + which[i], which[i], cap_depth);
+            placed[i] = place(&P, keys + which[i], which[i]);
         qsort(placed, n, sizeof *placed, compare_placed);
-        add_readings(p, &P, placed, count);
+        add_readings(p, &P, placed);
     }
     p->nodes = P.nodes.items;
     p->node_count = node_count(&P);
-    if (!P.nodes.failed)
-        note_sites_to_caps(p);
     free(placed);
     flint_free(P.index);
     return ready && !P.nodes.failed;

@@ -179,9 +179,10 @@ static void add_form(arb_t residual, arb_t norm, const gram *g, const passage *p
     const slong exact = passage_ends(p, label, true, draws);
     arb_ptr v = _arb_vec_init(n + 1), product = v + n;
     for (slong i = 0; i < n; i++) {
-        arb_set_si(v + i, i < exact ? 1 : -1);
-        for (int site = 0; i < exact && site < p->depth; site++)
-            arb_mul(v + i, v + i, p->draws[draws[i]].sites[site]->chance, precision);
+        if (i < exact)
+            arb_set(v + i, p->draws[draws[i]].site->chance);
+        else
+            arb_set_si(v + i, -1);
     }
     for (slong i = 0; i < n * n; i++) {
         arb_mul(product, v + i / n, v + i % n, precision);
@@ -208,7 +209,7 @@ residual_bound residual_of(const passage *p, const message *m, const twofold_ker
 {
     grams both[2] = {{.room = 0}, {.room = 0}}, *now = both, *next = both + 1;
     step s = {.count = 0};
-    workspace w = {kernel, malloc((((size_t)p->draw_count << p->depth) + 1) * sizeof *w.factors), NULL, 0};
+    workspace w = {kernel, malloc((2 * (size_t)p->draw_count + 1) * sizeof *w.factors), NULL, 0};
     bool sound = workers_need(c, begin(now, p, m) ? w.factors : NULL);
     for (int position = 0; sound && position < zigzag_length(&p->shape); position++) {
         sound = workers_need(c, step_build(&s, p, position, m) ? &s : NULL) && workers_report(c, 1);
@@ -219,7 +220,7 @@ residual_bound residual_of(const passage *p, const message *m, const twofold_ker
             now = done;
         }
     }
-    residual_bound bound = {{INFINITY, INFINITY}, {INFINITY, INFINITY}};
+    residual_bound bound = nothing_proved;
     for (int sector = 0; sound && sector < SECTORS; sector++) {
         arb_ptr squares = _arb_vec_init(2);
         for (int label = 4 * sector; label < 4 * sector + 4; label++)

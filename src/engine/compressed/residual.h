@@ -12,6 +12,8 @@ typedef struct {
     double residual[SECTORS], norm[SECTORS];
 } residual_bound;
 
+static const residual_bound nothing_proved = {{INFINITY, INFINITY}, {INFINITY, INFINITY}};
+
 /* For any message of the passage's shape. Reports one product for each position. */
 residual_bound residual_of(const passage *p, const message *m, const twofold_kernel *kernel,
                            const workers *c);

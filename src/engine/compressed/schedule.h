@@ -1,5 +1,6 @@
 /* The work of a plan in rounds. A message is found in one round, and its residual is bounded in the next,
-   while its children are found. The tasks of a round are independent. */
+   while its children are found. The tasks of a round are independent. Cycles are found before the first
+   round, and are kept after the last. */
 #ifndef SPINREF_ENGINE_COMPRESSED_SCHEDULE_H
 #define SPINREF_ENGINE_COMPRESSED_SCHEDULE_H
 
@@ -7,8 +8,8 @@
 
 typedef struct {
     slong round;
-    enum { BOUND_CAP, FIND_MESSAGE, BOUND_MESSAGE, READ } kind; /* the longest first */
-    slong index;                                                /* of the node or reading */
+    enum { BOUND_MARKED, FIND_MESSAGE, BOUND_MESSAGE, READ } kind; /* the longest first */
+    slong index;                                                   /* of the node or reading */
 } chore;
 
 typedef struct {

@@ -1,9 +1,11 @@
 /* Three sweeps. The first, backward, sketches the passage with random matrices. The second finds an
    orthonormal basis of what the sketch sees. The third, backward again, projects the passage on that basis
    and truncates it by its singular values. Each sweep leaves at every cut a few vectors in the passage's
-   index, which the next one meets. */
+   index, which the next one meets. The labels of a position are independent, so threads share them in pairs.
+ */
 #include "engine/compressed/search.h"
 
+#include <sched.h>
 #include <string.h>
 
 /* Singular values below this share of the norm are rounding noise. */
@@ -11,18 +13,26 @@ static const double noise = 1e-15;
 
 enum { SPARE_RANK = 3 }; /* by which a sketch must exceed the rank that is kept */
 
+/* Below this many indices in a passage, threads would spend more time waiting than they save. */
+enum { WIDTH_WORTH_THREADS = 48 };
+
 typedef enum { SKETCH, SPAN, TRUNCATE } sweep_kind;
 
 typedef struct {
     matrix of[LABELS];
 } frontier;
 
+/* What the truncation of one label came to. The numbers are squares. */
+typedef struct {
+    double norm, lost, charged; /* to the allowance */
+    bool saturated, cramped;
+} truncation;
+
 typedef struct {
     message *message;
     const passage *passage;
     const blas *blas;
     const workers *workers;
-    step step;
     frontier *frontiers; /* by cut */
     int *sketch_ranks;   /* by cut */
     uint64_t seed;
@@ -31,6 +41,13 @@ typedef struct {
     double allowance, slots; /* the square that may still be discarded, and at how many places */
     double discarded, norm;  /* squares */
     bool saturated, cramped;
+    truncation latest[LABELS];
+
+    /* Of the sweep. A task is a pair of labels at a position. */
+    sweep_kind kind;
+    double work; /* to report for each position */
+    slong pairs, task_count;
+    _Atomic slong next_task, finished_tasks, settled_positions;
 } searcher;
 
 static matrix matrix_new(const searcher *S, slong rows, slong columns)
@@ -93,24 +110,26 @@ typedef struct {
     instant at;
     int position, next_cut;
     bool backward;
+    const zigzag *shape;
+    const step *step;
     const frontier *behind;
     matrix shared[STAGE_LABELS]; /* the frontier after the old message's stage, if that comes first */
 } stride;
 
 static int label_ahead(const stride *s, const stage_link *link)
 {
-    return pattern_label(link->pattern, s->at.half, !s->backward);
+    return pattern_label(s->shape, link->pattern, s->at.half, !s->backward);
 }
 
 static matrix vectors_behind(const stride *s, const stage_link *link)
 {
-    return s->behind->of[pattern_label(link->pattern, s->at.half, s->backward)];
+    return s->behind->of[pattern_label(s->shape, link->pattern, s->at.half, s->backward)];
 }
 
 /* The vectors behind, through each pattern that leads to the label, one below the other. */
 static matrix gather(const searcher *S, stride *s, int label)
 {
-    const step *here = &S->step;
+    const step *here = s->step;
     const stage *moving = here->stages + here->moving, *old = here->stages + !here->moving;
     slong rows = 0;
     for (const stage_link *link = moving->links; link < moving->links + moving->count; link++)
@@ -139,19 +158,21 @@ static matrix gather(const searcher *S, stride *s, int label)
     return stack;
 }
 
-static matrix random_rows(searcher *S, slong rows, slong columns)
+static matrix random_rows(const searcher *S, uint64_t place, slong rows, slong columns)
 {
+    uint64_t seed = (S->seed + place) * UINT64_C(0x9e3779b97f4a7c15);
+    seed ^= seed >> 29;
     const matrix x = matrix_new(S, rows, columns);
     const double scale = sqrt(3 / (double)rows) * 0x1p-31;
     for (slong i = 0; i < x.rows * columns; i++) {
-        S->seed = S->seed * UINT64_C(6364136223846793005) + UINT64_C(1442695040888963407);
-        x.entries[i] = scale * (double)(int32_t)(S->seed >> 32);
+        seed = seed * UINT64_C(6364136223846793005) + UINT64_C(1442695040888963407);
+        x.entries[i] = scale * (double)(int32_t)(seed >> 32);
     }
     return x;
 }
 
 /* Keeps the fewest singular rows that this place's share of the allowance permits. */
-static void truncate_rows(searcher *S, matrix *seen, int sketch_rank)
+static truncation truncate_rows(const searcher *S, matrix *seen, int sketch_rank)
 {
     const slong count = FLINT_MIN(seen->rows, seen->columns);
     double *values = workers_need(S->workers, calloc((size_t)count + 1, sizeof *values)), lost = 0, norm = 0;
@@ -161,24 +182,22 @@ static void truncate_rows(searcher *S, matrix *seen, int sketch_rank)
                      : 0;
     for (slong i = 0; i < rank; i++)
         norm += values[i] * values[i];
-    S->norm = fmax(S->norm, norm);
-    const double share = fmax(S->allowance / fmax(S->slots, 1), noise * noise * S->norm);
+    const double share = fmax(S->allowance / fmax(S->slots, 1), noise * noise * fmax(S->norm, norm));
     for (; rank && lost + values[rank - 1] * values[rank - 1] <= share; rank--)
         lost += values[rank - 1] * values[rank - 1];
-    S->cramped |= rank > S->most_rank;
+    const bool cramped = rank > S->most_rank;
     for (; rank && rank > S->most_rank; rank--)
         lost += values[rank - 1] * values[rank - 1];
-    S->saturated |= seen->rows == sketch_rank && rank + SPARE_RANK > sketch_rank;
-    S->allowance = fmax(S->allowance - fmin(lost, share), 0);
-    S->discarded += lost;
+    const bool saturated = seen->rows == sketch_rank && rank + SPARE_RANK > sketch_rank;
     seen->rows = rank;
     free(values);
+    return (truncation){norm, lost, fmin(lost, share), saturated, cramped};
 }
 
 /* The rows of `basis` span the stack's rows, a pattern after the other. Those parts are the blocks. */
 static void store_blocks(const searcher *S, const stride *s, int label, matrix basis)
 {
-    const stage *moving = S->step.stages + S->step.moving;
+    const stage *moving = s->step->stages + s->step->moving;
     S->message->ranks[s->position][label] = (int)basis.rows;
     slong column = 0;
     for (const stage_link *link = moving->links; basis.rows && link < moving->links + moving->count; link++) {
@@ -192,8 +211,9 @@ static void store_blocks(const searcher *S, const stride *s, int label, matrix b
     }
 }
 
-static void advance_label(searcher *S, stride *s, int label, sweep_kind kind)
+static void advance_label(searcher *S, stride *s, int label)
 {
+    const sweep_kind kind = S->kind;
     matrix *const ahead = S->frontiers[s->next_cut].of + label;
     const matrix stack = gather(S, s, label);
     const slong enough =
@@ -203,11 +223,13 @@ static void advance_label(searcher *S, stride *s, int label, sweep_kind kind)
         *ahead = stack;
         return;
     }
-    matrix basis = kind == SKETCH ? random_rows(S, enough, stack.rows) : product(S, *ahead, stack, true);
+    matrix basis = kind == SKETCH
+                       ? random_rows(S, (uint64_t)s->position * LABELS + (uint64_t)label, enough, stack.rows)
+                       : product(S, *ahead, stack, true);
     if (kind == SPAN && basis.rows)
         workers_need(S->workers, blas_orthonormalise(S->blas, basis) ? S : NULL);
     if (kind == TRUNCATE && s->next_cut > 0)
-        truncate_rows(S, &basis, S->sketch_ranks[s->next_cut]);
+        S->latest[label] = truncate_rows(S, &basis, S->sketch_ranks[s->next_cut]);
     if (kind == TRUNCATE && monitor_running(S->workers->monitor))
         store_blocks(S, s, label, basis);
     if (s->next_cut > 0) {
@@ -225,25 +247,67 @@ static void frontier_clear(frontier *f)
     *f = (frontier){{{NULL, 0, 0, 0}}};
 }
 
-static void sweep(searcher *S, sweep_kind kind, double work)
+/* Once all labels of a position are done, and in their order, so that the threads change nothing. */
+static void settle(searcher *S, int position)
 {
+    for (truncation *t = S->latest; t < S->latest + 2 * S->pairs; t++) {
+        S->norm = fmax(S->norm, t->norm);
+        S->allowance = fmax(S->allowance - t->charged, 0);
+        S->slots--;
+        S->discarded += t->lost;
+        S->saturated |= t->saturated;
+        S->cramped |= t->cramped;
+        *t = (truncation){.norm = 0};
+    }
+    frontier_clear(S->frontiers + position + 1);
+}
+
+/* A thread waits only for tasks that another is at work on, so any number of them will do. */
+static void advance_pairs(void *data, task_list *tasks)
+{
+    searcher *S = data;
     const zigzag *shape = &S->passage->shape;
-    const int length = zigzag_length(shape), labels = S->message->marked ? LABELS : 4;
-    const bool backward = kind != SPAN;
-    for (int i = 0; i < length - (kind != TRUNCATE) && workers_report(S->workers, work); i++) {
-        const int position = backward ? length - 1 - i : i;
-        stride s = {zigzag_instant(shape, position),    position,         position + !backward, backward,
-                    S->frontiers + position + backward, {{NULL, 0, 0, 0}}};
-        workers_need(S->workers, step_build(&S->step, S->passage, position, NULL) ? S : NULL);
-        for (int label = 0; label < labels && workers_report(S->workers, 0); label++) {
-            advance_label(S, &s, label, kind);
-            S->slots -= kind == TRUNCATE;
-        }
+    const bool backward = S->kind != SPAN;
+    step here = {.count = 0};
+    for (slong task = 0, built = -1;
+         (task = S->next_task++) < S->task_count && workers_report(tasks->workers, 0);) {
+        const slong done = task / S->pairs;
+        const int position = (int)(backward ? zigzag_length(shape) - 1 - done : done);
+        stride s = {zigzag_instant(shape, position),
+                    position,
+                    position + !backward,
+                    backward,
+                    shape,
+                    &here,
+                    S->frontiers + position + backward,
+                    {{NULL, 0, 0, 0}}};
+        if (built != done)
+            workers_need(S->workers, step_build(&here, S->passage, position, NULL) ? S : NULL);
+        built = done;
+        while (S->settled_positions < done && workers_report(S->workers, 0))
+            sched_yield();
+        for (int i = 0; i < 2 && workers_report(S->workers, 0); i++)
+            advance_label(S, &s, (int)(task % S->pairs) * 2 + i);
         for (int label = 0; label < STAGE_LABELS; label++)
             free(s.shared[label].entries);
-        if (kind == TRUNCATE && i > 0)
-            frontier_clear(S->frontiers + position + 1);
+        if (++S->finished_tasks % S->pairs == 0 && workers_report(S->workers, S->work)) {
+            if (S->kind == TRUNCATE)
+                settle(S, position);
+            S->settled_positions++;
+        }
     }
+    step_clear(&here);
+}
+
+static void sweep(searcher *S, sweep_kind kind)
+{
+    const int length = zigzag_length(&S->passage->shape);
+    const slong width = 2 * S->passage->draw_count * S->sketch_ranks[length / 2];
+    S->kind = kind;
+    S->task_count = S->pairs * (length - (kind != TRUNCATE));
+    S->next_task = S->finished_tasks = S->settled_positions = 0;
+    workers_share(&(task_list){S->workers, S->pairs, width < WIDTH_WORTH_THREADS ? 0 : HUGE_VAL, false, 0},
+                  advance_pairs, S);
 }
 
 /* The passage begins with ones, and ends with the chances of its draws. */
@@ -251,15 +315,12 @@ static void set_ends(const searcher *S, bool last)
 {
     const passage *p = S->passage;
     const int cut = last ? zigzag_length(&p->shape) : 0;
-    slong *draws = workers_need(S->workers, malloc(((size_t)p->draw_count << p->depth) * sizeof *draws));
+    slong *draws = workers_need(S->workers, malloc(2 * (size_t)p->draw_count * sizeof *draws));
     for (int label = 0; draws && label < LABELS; label++) {
         const matrix end =
             matrix_new(S, message_rank_at_cut(S->message, cut, label), passage_ends(p, label, last, draws));
-        for (slong i = 0; i < end.rows * end.columns; i++) {
-            end.entries[i] = 1;
-            for (int site = 0; last && site < p->depth; site++)
-                end.entries[i] *= arf_get_d(arb_midref(p->draws[draws[i]].sites[site]->chance), ARF_RND_NEAR);
-        }
+        for (slong i = 0; i < end.rows * end.columns; i++)
+            end.entries[i] = last ? arf_get_d(arb_midref(p->draws[draws[i]].site->chance), ARF_RND_NEAR) : 1;
         S->frontiers[cut].of[label] = end;
     }
     free(draws);
@@ -273,7 +334,7 @@ static void guess_ranks(const searcher *S, double growth)
         const int half = cut < p->shape.length[1], elapsed = abs(cut - p->shape.length[1]);
         int rank = 1;
         for (const draw *d = p->draws; d < p->draws + p->draw_count; d++)
-            for (int i = 0; i < (p->depth + 2) * LABELS; i++)
+            for (int i = 0; i < 3 * LABELS; i++)
                 rank = FLINT_MAX(
                     rank, message_rank(d->old, half, FLINT_MAX(elapsed + 1 - i / LABELS, 0), i % LABELS));
         S->sketch_ranks[cut] = (int)fmin(growth * (rank + 6), 1.15 * S->most_rank + 2 * SPARE_RANK);
@@ -288,14 +349,16 @@ static void search_once(searcher *S, double residual, double growth, double work
     if (!workers_need(S->workers, message_init(S->message, &p->shape, p->mark.kind) ? S : NULL) || !length)
         return;
     S->allowance = residual * residual;
-    S->slots = (p->mark.kind ? LABELS : 4) * (length - 3);
+    S->pairs = p->mark.kind ? LABELS / 2 : 2;
+    S->slots = 2 * (double)S->pairs * (length - 3);
+    S->work = work / 3;
     S->discarded = S->norm = 0;
     S->saturated = S->cramped = false;
     guess_ranks(S, growth);
     set_ends(S, false);
     set_ends(S, true);
     for (sweep_kind kind = SKETCH; kind <= TRUNCATE; kind++)
-        sweep(S, kind, work / 3);
+        sweep(S, kind);
     for (int cut = 0; cut <= length; cut++)
         frontier_clear(S->frontiers + cut);
 }
@@ -303,8 +366,12 @@ static void search_once(searcher *S, double residual, double growth, double work
 search_outcome search_message(message *m, const passage *p, search_goal goal, const blas *b, const workers *c)
 {
     const size_t cuts = (size_t)zigzag_length(&p->shape) + 1;
-    searcher S = {
-        .message = m, .passage = p, .blas = b, .workers = c, .seed = cuts, .most_rank = goal.most_rank};
+    searcher S = {.message = m,
+                  .passage = p,
+                  .blas = b,
+                  .workers = c,
+                  .seed = goal.seed << 40,
+                  .most_rank = goal.most_rank};
     S.frontiers = calloc(cuts, sizeof *S.frontiers);
     S.sketch_ranks = calloc(cuts, sizeof *S.sketch_ranks);
     double growth = p->mark.kind && !p->draws->old->marked ? 1.6 : 1.15;
@@ -316,6 +383,5 @@ search_outcome search_message(message *m, const passage *p, search_goal goal, co
     }
     free(S.frontiers);
     free(S.sketch_ranks);
-    step_clear(&S.step);
     return (search_outcome){sqrt(S.discarded), S.cramped};
 }

@@ -10,6 +10,7 @@
 typedef struct {
     double residual; /* the weighted norm that may be discarded */
     int most_rank;
+    uint64_t seed; /* of the sketches */
 } search_goal;
 
 typedef struct {
@@ -17,8 +18,8 @@ typedef struct {
     bool cramped; /* by most_rank */
 } search_outcome;
 
-/* Fills an empty message, whose weighted blocks are orthonormal from the second position on. Reports one
-   product for each position. */
+/* Fills an empty message, whose weighted blocks are orthonormal from the second position on. The threads
+   do not change it. Reports one product for each position. */
 search_outcome search_message(message *m, const passage *p, search_goal goal, const blas *b,
                               const workers *c);
 

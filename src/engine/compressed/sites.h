@@ -8,17 +8,25 @@
 #include "engine/weights.h"
 
 typedef struct {
-    twofold update[2][2][2];   /* [spin][near][far] */
-    twofold response[2][2][2]; /* the same, times the spin and the chance of the other one */
+    twofold update[2][2][2][2];   /* [new spin][near][own][far] */
+    twofold response[2][2][2][2]; /* T times its derivative by the field, over dynamics_response_gain */
 } site_rule;
+
+/* A bound on the update. A lenient one bounds the response too. */
+static inline double rule_above(const site_rule *r, bool lenient, int spin, int near, int own, int far)
+{
+    const double update = r->update[spin][near][own][far].size,
+                 response = r->response[spin][near][own][far].size;
+    return lenient && response > update ? response : update;
+}
 
 /* One case of the table, for one direction. */
 typedef struct {
     const site_rule *rules; /* by the phase of the drive */
     slong period;
-    twofold start[2][2]; /* [near][far]: P(near | far) at time 0 */
-    twofold spin[2];     /* P(spin) at time 0 */
-    arb_srcptr chance;   /* of the case, given the class of its far bond */
+    twofold start[2][2][2]; /* [near][own][far]: P(near | own, far) at time 0 */
+    twofold spin[2];        /* P(spin) at time 0 */
+    arb_srcptr chance;      /* of the case, given the class of its far bond */
     double chance_above;
     slong near_class, far_class;
 } site_case;
@@ -29,7 +37,8 @@ static inline const site_rule *rule_at(const site_case *s, int time)
     return s->rules + (s->period > 1 ? (time - 1) % s->period : 0);
 }
 
-/* For the spins of one site of a bond: a positive number for each pattern of three. Any are valid. */
+/* For one site of a bond: a positive number for each of its spins, by its spin and the other's before. Any
+ * are valid. */
 typedef struct {
     double of[8];
     double tilt[4]; /* by the two earlier spins: how the odds of +1 follow the drive */
@@ -40,10 +49,13 @@ typedef struct {
     site_case *cases; /* [direction is rightward][case] */
     omega (
         *omegas)[2]; /* [bond][the site is the right one]; by its class, or in a sample by its right site */
+    twofold (*pairs)[4]; /* [bond][left spin, right spin]: their probability at time 0 */
     site_rule *rules;
     double *pushes; /* by phase: the drive, scaled to run from -1 to 1 */
     slong bonds;
-    slong draws; /* the most cases of a site that share the class of their far bond */
+    slong draws;                  /* the most cases of a site that share the class of their far bond */
+    bool together;                /* as in a zigzag */
+    bool response_exceeds_update; /* it may, so that the leverage must be lenient near a source */
 } chain;
 
 /* For a table of balls. Every omega starts as 1/2. Clear it either way. */
@@ -76,35 +88,31 @@ static inline slong crossing_bond(const chain *c, crossing x)
     return model_is_sample(c->table->model) ? wrap(x.sender + (x.direction > 0), c->bonds) : x.class;
 }
 
-/* P(spin) of the crossing's site that has time 0 in this half. */
-static inline const twofold *chain_first_spin(const chain *c, crossing x, const zigzag *z, int half)
-{
-    return chain_cases(c, x.sender + (sender_moves(z, (instant){half, 0}) ? 0 : x.direction), 1)->spin;
-}
+/* The probability of the spins that a label has just after time 0. */
+twofold chain_start(const chain *c, crossing x, const zigzag *z, int half, int label);
 
-/* The factors of the weight in a message's norm, from time 2 on; before that they are 1. Those of the two
-   directions across a bond multiply to at least 1. */
+/* The probability of a class of bonds. */
+void class_chance(arb_t chance, const chain *c, slong class);
+
+/* The factors of the weight in a message's norm. They are 1 until a label has two real spins. Those of the
+   two directions across a bond multiply to at least 1. */
 typedef struct {
     omega sides[2];      /* [the sender moves] */
-    double factor[2][8]; /* the same, then by pattern, where the drive does not change */
+    double chance[2][8]; /* the same, in range, where the drive does not change */
     const double *pushes;
     slong period;
 } norm_weight;
 
 norm_weight norm_weight_of(const chain *c, const omega sides[2], int direction);
-double driven_norm_factor(const norm_weight *w, bool of_sender, int time, int spins);
+
+/* An omega in a step to this time, between 2^-39 and 2^39. */
+double norm_chance(const norm_weight *w, bool of_sender, int time, int spins);
+
+double norm_factor(const norm_weight *w, const zigzag *z, instant at, int pattern);
 
 static inline norm_weight chain_norm_weight(const chain *c, crossing x)
 {
     return norm_weight_of(c, c->omegas[crossing_bond(c, x)], x.direction);
-}
-
-static inline double norm_factor(const norm_weight *w, const zigzag *z, instant at, int pattern)
-{
-    if (at.time < 2)
-        return 1;
-    return w->period > 1 ? driven_norm_factor(w, sender_moves(z, at), at.time, pattern % 8)
-                         : w->factor[sender_moves(z, at)][pattern % 8];
 }
 
 #endif

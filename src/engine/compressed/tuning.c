@@ -1,7 +1,6 @@
 #include "engine/compressed/tuning.h"
 
 #include "engine/compressed/leverage.h"
-#include "engine/compressed/passage.h"
 #include "model/dynamics.h"
 
 enum { ODDS = 8, MOST_LOGITS = 2 * ODDS, MOST_TRIALS = 1000 };
@@ -9,14 +8,8 @@ enum { ODDS = 8, MOST_LOGITS = 2 * ODDS, MOST_TRIALS = 1000 };
 /* So that no weight is beyond 2^-39. */
 static const double greatest_logit = 27, finest_pace = 0.03;
 
-int affordable_depth(const chain *c, double products)
-{
-    const double each = (double)c->draws;
-    int depth = MOST_DEPTH;
-    while (depth < MOST_LEVERAGE_DEPTH && pow(each * sqrt(8), depth + 1) * 8 <= products)
-        depth++;
-    return depth;
-}
+/* A second opinion's logits are moved by up to this, over the root of the length. */
+static const double detuning = 0.3;
 
 /* The logarithms of the odds that a spin is +1, by the two spins before it, for the left site and then the
  * right. Then as many tilts. */
@@ -26,10 +19,9 @@ typedef struct {
 
 typedef struct {
     chain *chain;
-    const bool *wanted;
-    int length, depth;
+    tuning aim;
+    int depth;
     bool mirrored; /* the right site's are then the left one's */
-    double radius;
 } tuner;
 
 static bool is_free(const tuner *T, int logit)
@@ -58,10 +50,14 @@ static void find_cost(trial *t, const tuner *T, slong bond)
         const crossing x = {bond - (direction > 0), direction, sample ? 0 : bond};
         const norm_weight w = norm_weight_of(T->chain, sides, direction);
         /* A line has messages that either site starts, and a cold chain remembers which. */
-        for (int sender_starts = 0; sender_starts < 2; sender_starts++) {
-            const zigzag shape = {{T->length, 0}, sender_starts};
-            t->cost += log(T->length * even_leverage_of(T->chain, x, &shape, &w, T->depth) +
-                           2 * sqrt(T->radius) * even_leverage_of(T->chain, x, &shape, &w, MOST_DEPTH));
+        for (int sender_starts = 0; sender_starts < 2 - T->chain->together; sender_starts++) {
+            const zigzag shape = {{T->aim.length, 0}, sender_starts, T->chain->together};
+            const double near = leverage_of(T->chain, x, &shape, &w, LEAST_DEPTH, EVEN_STRIP);
+            const double deep =
+                T->depth > LEAST_DEPTH ? leverage_of(T->chain, x, &shape, &w, T->depth, EVEN_STRIP) : near;
+            const double lenient =
+                T->aim.lenient ? leverage_of(T->chain, x, &shape, &w, T->depth, LENIENT_STRIP) : 0;
+            t->cost += log(T->aim.length * deep + 2 * sqrt(T->aim.radius) * near + T->depth * lenient);
         }
     }
 }
@@ -113,19 +109,21 @@ static void tune_bonds(void *data, task_list *tasks)
     for (slong bond = 0; take_task(tasks, &bond);) {
         trial best = {{0}, 0};
         tuner T = *full;
-        for (T.length = 0; T.wanted[bond] && T.length < full->length;) {
-            const double pace = T.length ? 0.5 : 2;
-            T.length = FLINT_MIN(FLINT_MAX(5 * T.length, SHORT), full->length);
+        for (T.aim.length = 0; T.aim.wanted[bond] && T.aim.length < full->aim.length;) {
+            const double pace = T.aim.length ? 0.5 : 2;
+            T.aim.length = FLINT_MIN(FLINT_MAX(5 * T.aim.length, SHORT), full->aim.length);
             best = minimise(&T, bond, best, pace, tasks->workers);
         }
+        for (int i = 0; T.aim.detuned && i < ODDS; i++)
+            best.logits[i] += detuning * cos(i + 1) / sqrt(full->aim.length);
         set_omegas(T.chain->omegas[bond], &T, &best);
     }
 }
 
-void tune_weights(chain *c, const bool *wanted, int length, double radius, const workers *w)
+void tune_weights(chain *c, tuning aim, const workers *w)
 {
     const model *m = c->table->model;
     const bool mirrored = !model_is_sample(m) && dynamics_has(m, MIRROR_SYMMETRY);
-    tuner T = {c, wanted, length, FLINT_MIN(affordable_depth(c, 1e4), 4), mirrored, radius};
+    tuner T = {c, aim, FLINT_MIN(affordable_depth(c, 1e4), 4), mirrored};
     workers_share(&(task_list){w, c->bonds, HUGE_VAL, false, 0}, tune_bonds, &T);
 }

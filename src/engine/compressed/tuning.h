@@ -6,12 +6,15 @@
 #include "engine/compressed/sites.h"
 #include "engine/workers.h"
 
-/* How many exact sites the leverage can afford, where one zigzag may take about this many products for each
- * time. */
-int affordable_depth(const chain *c, double products);
+typedef struct {
+    const bool *wanted; /* by bond */
+    int length;         /* of the zigzags */
+    double radius;      /* of the results */
+    bool lenient;       /* whether some leverages will be */
+    bool detuned;       /* for a second opinion: a little off the best, so that no message is the same */
+} tuning;
 
-/* Sets the omegas of the bonds whose `wanted` flag is set, for zigzags of this length and results of this
- * radius. */
-void tune_weights(chain *c, const bool *wanted, int length, double radius, const workers *w);
+/* Sets the omegas of the bonds that are wanted. */
+void tune_weights(chain *c, tuning aim, const workers *w);
 
 #endif
