@@ -71,6 +71,16 @@ static inline int64_t random_below(int64_t count, random_stream *s)
     return (int64_t)(__extension__(__int128) random_chance(s) * count >> 63);
 }
 
+/* One of `count` things. sums[i] is the chance of thing i or an earlier one. */
+static inline int64_t random_choice(const chance *sums, int64_t count, random_stream *s)
+{
+    const chance drawn = random_chance(s);
+    int64_t first = 0;
+    for (; count > 1; count -= count / 2)
+        first += drawn >= sums[first + count / 2 - 1] ? count / 2 : 0;
+    return first;
+}
+
 static inline bool happens(chance c, random_stream *stream)
 {
     return random_chance(stream) < c;

@@ -5,6 +5,7 @@
 #include "base/machine.h"
 #include "command/simulate/gibbs.h"
 #include "command/simulate/graph_fields.h"
+#include "command/simulate/random_graph.h"
 #include "command/simulate/rule.h"
 #include "model/number.h"
 
@@ -12,6 +13,7 @@ enum {
     FEWEST_BLOCKS = 64,  /* whose scatter gives a standard error */
     AMPLE_BLOCKS = 1024, /* with these, longer rings are better than more of them */
     AMPLE_WORDS = 16,
+    AMPLE_GRAPH_WORDS = 1 << 14,
     SEAM_LANES = 4 /* the most that go unmeasured on each side of a seam */
 };
 
@@ -55,6 +57,15 @@ static void pack_sites(simulation *s, slong spins, slong replicas)
     s->measured = UINT64_MAX << 2 * skipped >> skipped;
 }
 
+/* The larger a random graph, the longer its loops. */
+static void pack_graphs(simulation *s, slong spins, slong replicas)
+{
+    const slong wanted = spins / (LANES * FLINT_MAX(replicas, FEWEST_BLOCKS));
+    s->packing = PACK_SITES;
+    s->words = !spins ? AMPLE_WORDS * AMPLE_WORDS
+                      : FLINT_MAX(replicas ? wanted : FLINT_MIN(wanted, AMPLE_GRAPH_WORDS), AMPLE_WORDS);
+}
+
 static spinref_status lay_out(simulation *s, spinref_job *job)
 {
     const model *m = s->model;
@@ -79,20 +90,22 @@ static spinref_status lay_out(simulation *s, spinref_job *job)
     if (m->geometry == GEOMETRY_AVERAGED_RING && m->start == START_PRODUCT && m->sites > FEWEST_BLOCKS &&
         m->sites >= causal_length(s) && dynamics_has(m, LIGHT_CONE))
         pack_sites(s, spins, 0);
+    else if (model_is_tree(m))
+        pack_graphs(s, spins, replicas);
     else if (infinite)
         pack_sites(s, spins, replicas);
 
     slong asked = infinite && replicas ? replicas : divide_up(spins, LANES * s->words);
     s->blocks = FLINT_MAX(asked, simulation_has_single_terms(s) ? 1 : FEWEST_BLOCKS);
     s->enlarged = s->blocks > asked && (replicas || job_get(job, "spins"));
-    if (infinite && causal_length(s) > LIMIT_RING)
+    if (infinite && !model_is_tree(m) && causal_length(s) > LIMIT_RING)
         return REFUSE(
             &job->error,
             "at this time the infinite chain needs rings of %ld sites, beyond the limit of %d: use --sites N",
             causal_length(s), LIMIT_RING);
     if (simulation_length(s) > LIMIT_RING)
-        return REFUSE(&job->error, "--spins: rings of %ld sites are beyond the limit of %d: add --replicas",
-                      simulation_length(s), LIMIT_RING);
+        return REFUSE(&job->error, "--spins: %s of %ld sites are beyond the limit of %d: add --replicas",
+                      model_is_tree(m) ? "graphs" : "rings", simulation_length(s), LIMIT_RING);
     if ((double)s->blocks * (double)(LANES * s->words) > 2.0 * LIMIT_SPINS)
         return REFUSE(&job->error, "--replicas: together they pass the limit of %ld spins", LIMIT_SPINS);
     return SPINREF_OK;
@@ -137,6 +150,8 @@ spinref_status simulation_init(simulation *s, spinref_job *job, const model *m, 
     s->seed = (uint64_t)seed;
     if (!status)
         status = lay_out(s, job);
+    if (!status && model_is_tree(m))
+        status = random_graph_admit(s, &job->error);
     if (!status)
         status = check_size(s, row_bytes, &job->error);
     if (status)

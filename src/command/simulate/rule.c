@@ -78,7 +78,7 @@ static double rule_count(const simulation *s)
 
 bool simulation_keeps_rules(const simulation *s)
 {
-    return !s->model->graph &&
+    return !s->model->graph && !model_is_tree(s->model) &&
            (partners(s) == 1 || (partners(s) <= MOST_PAIRED_ENTRIES && rule_count(s) <= MOST_PAIRED_RULES));
 }
 
@@ -124,11 +124,7 @@ void simulation_weight(arb_t weight, const simulation *s, const fmpz_t k, slong 
 
 slong simulation_draw_entry(const simulation *s, random_stream *stream)
 {
-    chance drawn = random_chance(stream);
-    slong first = 0;
-    for (slong count = s->model->entries; count > 1; count -= count / 2)
-        first += drawn >= s->drawn[first + count / 2 - 1] ? count / 2 : 0;
-    return first;
+    return random_choice(s->drawn, s->model->entries, stream);
 }
 
 static void find_exponent(arf_t exponent, const temperature *t, const model *m)

@@ -29,7 +29,7 @@ void simulation_tabulate(simulation *s);
 void simulation_clear_tables(simulation *s);
 double simulation_table_bytes(const simulation *s);
 
-/* False on a graph, and if random entries make too many rules to keep. */
+/* False on a graph or a tree, and if random entries make too many rules to keep. */
 bool simulation_keeps_rules(const simulation *s);
 
 /* Sets the s->kinds rules of a site among random entries. */

@@ -5,6 +5,7 @@
 #include "base/threads.h"
 #include "command/simulate/continuous.h"
 #include "command/simulate/gibbs.h"
+#include "command/simulate/random_graph.h"
 #include "command/simulate/rule.h"
 #include "command/simulate/update.h"
 
@@ -35,6 +36,7 @@ typedef struct {
     spin_rule *scratch;
     tally *tallies;
     continuous_run *continuous; /* NULL in discrete time */
+    random_graph *graph;        /* NULL unless it stands in for a tree */
 } worker;
 
 static slong kinds_kept(const simulation *s)
@@ -46,7 +48,9 @@ static slong kinds_kept(const simulation *s)
 
 static slong random_sites(const simulation *s)
 {
-    return model_is_random(s->model) && !model_is_continuous(s->model) ? LANES * s->words : 0;
+    return model_is_random(s->model) && !model_is_continuous(s->model) && !model_is_tree(s->model)
+               ? LANES * s->words
+               : 0;
 }
 
 double simulation_thread_bytes(const simulation *s, double rows)
@@ -57,22 +61,28 @@ double simulation_thread_bytes(const simulation *s, double rows)
            (double)(random_sites(s) * s->kinds + gibbs_scratch_length(s)) * sizeof(spin_rule) +
            (double)random_sites(s) * 2 * sizeof(slong) +
            (model_is_continuous(s->model) ? continuous_bytes(s) : 0) +
+           (model_is_tree(s->model) ? random_graph_bytes(s) : 0) +
            rows * (double)(sizeof(tally) + simulation_branches(s) * sizeof(term_count));
 }
 
 static double start_work(const simulation *s)
 {
-    return START_WORK * (double)s->words + gibbs_block_work(s);
+    return START_WORK * (double)s->words +
+           (model_is_tree(s->model) ? random_graph_draw_work(s) : gibbs_block_work(s));
 }
 
 static double row_work(const simulation *s)
 {
+    if (model_is_tree(s->model) && simulation_farthest(s))
+        return COUNT_WORK * (double)simulation_length(s);
     return COUNT_WORK * ((double)s->words / (double)simulation_stride(s) + 1);
 }
 
 static double step_work(const simulation *s)
 {
     const model *m = s->model;
+    if (model_is_tree(m))
+        return random_graph_step_work(s);
     if (m->graph)
         return (double)(GRAPH_SITE_WORK * m->sites + COUPLING_WORK * m->graph->first[m->sites]) *
                (m->update == UPDATE_RANDOM ? 3 : 1);
@@ -137,6 +147,8 @@ static bool worker_init(worker *w, const simulation *s, const row_key *keys, slo
         w->slot[times->values[i]] = i;
     if (model_is_continuous(s->model) && !(w->continuous = continuous_new(s, keys, rows, &w->pace)))
         return false;
+    if (model_is_tree(s->model) && !(w->graph = random_graph_new(s, &w->pace)))
+        return false;
     return w->now && w->next && w->kept && w->slot && w->entries && w->up && w->pairs && w->rules &&
            w->trials && w->tried && w->branch_counts && w->scratch && w->tallies;
 }
@@ -148,6 +160,7 @@ static void worker_clear(worker *w)
     for (size_t i = 0; i < sizeof blocks / sizeof *blocks; i++)
         free(blocks[i]);
     continuous_free(w->continuous);
+    random_graph_free(w->graph);
 }
 
 static uint64_t *kept(const worker *w, slong time, int kind)
@@ -160,7 +173,9 @@ static void start_replica(worker *w, slong lane)
 {
     const simulation *s = w->s;
     slong length = simulation_length(s);
-    bool random = model_is_random(s->model);
+    const bool random = model_is_random(s->model) && !w->graph;
+    if (w->graph)
+        random_graph_draw(w->graph, &w->stream);
     for (slong i = 0; random && i < length; i++)
         w->entries[i] = simulation_draw_entry(s, &w->stream);
     if (s->gibbs)
@@ -219,6 +234,19 @@ static bool is_requested(const worker *w, slong time)
     return w->s->request->times.values[w->slot[time]] == time;
 }
 
+/* From `now` to `next`. `counted` may be NULL. */
+static void take_step(worker *w, slong time, uint64_t *counted, random_stream *stream)
+{
+    if (w->graph) {
+        random_graph_update(w->next, counted, w->now, w->graph, time, stream, &w->second_draws);
+        return;
+    }
+    const step_rules rules = rules_at(w, time);
+    update_spins(w->next, w->now, w->s, rules, stream);
+    if (counted)
+        update_counted(counted, w->now, w->next, w->s, rules, &w->second_draws);
+}
+
 /* Goes on from the spins `now` at time `first`, and keeps the history as the plain one or as a branch. */
 static bool evolve(worker *w, slong first, int history)
 {
@@ -230,12 +258,10 @@ static bool evolve(worker *w, slong first, int history)
             memcpy(kept(w, t, history), w->now, bytes);
         if (t == s->request->tmax)
             return true;
-        const step_rules rules = rules_at(w, t);
-        update_spins(w->next, w->now, s, rules, plain ? &w->stream : &w->second_draws);
-        if (plain && is_requested(w, t) && simulation_wants_response(s)) {
+        const bool responds = plain && is_requested(w, t) && simulation_wants_response(s);
+        take_step(w, t, responds ? kept(w, t, KEPT_COUNTED) : NULL, plain ? &w->stream : &w->second_draws);
+        if (responds)
             memcpy(kept(w, t, KEPT_NEXT), w->next, bytes);
-            update_counted(kept(w, t, KEPT_COUNTED), w->now, w->next, s, rules, &w->second_draws);
-        }
         uint64_t *old = w->now;
         w->now = w->next;
         w->next = old;
@@ -252,6 +278,8 @@ static term_count count_terms(const worker *w, const row_key *key)
     const uint64_t *later = kept(w, key->t, branch ? KEPT_BRANCH : KEPT_SPINS);
     const uint64_t *earlier = branch ? w->trials : kept(w, key->s, is_response ? KEPT_NEXT : KEPT_SPINS);
     const uint64_t *counts = branch ? w->tried : is_response ? kept(w, key->s, KEPT_COUNTED) : NULL;
+    if (w->graph && key->r)
+        return random_graph_count(w->graph, key->r, later, earlier, counts);
     slong shift = key->r ? wrap(key->r, s->words) : 0, laps = key->r ? (key->r - shift) / s->words : 0;
     term_count count = {0, 0};
     const site_range words = simulation_words(s, key->r);

@@ -62,6 +62,10 @@ static void describe(spinref_result *result, const simulation *s)
     snprintf(line, sizeof line, "%s, seed %lu", size, (unsigned long)s->seed);
     result_note(result, "not certified", "these are Monte Carlo estimates with standard errors");
     result_note(result, "simulated", line);
+    if (model_is_tree(s->model))
+        result_note(result, "biased",
+                    "each replica is a random graph, not a tree. Its loops bias the values, "
+                    "more at later times and less with more --spins; stderr does not include that");
     snprintf(line, sizeof line, "%ld", simulation_terms(s, 0));
     result_note(result, "sample-size", line);
     snprintf(line, sizeof line, "simulated %s, since fewer replicas give no reliable standard error", size);

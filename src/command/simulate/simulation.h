@@ -18,7 +18,8 @@ enum { LANES = 64 };
 typedef enum {
     /* Bit b of word w is site w of replica b. */
     PACK_REPLICAS,
-    /* It is site b * words + w of a single ring, too long for anything to travel around it. */
+    /* It is site b * words + w of a single ring, too long for anything to travel around it. On a tree
+       the block is one random graph. */
     PACK_SITES
 } spin_packing;
 

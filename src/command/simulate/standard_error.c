@@ -1,7 +1,7 @@
 /* From sums to a mean and its standard error. See "Standard errors" in docs/internals/simulation.md. */
 #include <math.h>
 
-#include "command/simulate/simulation.h"
+#include "command/simulate/random_graph.h"
 
 /* The error is made to hold this many standard deviations out, where a test of many rows draws its line. */
 static const double far_out = 6;
@@ -23,7 +23,9 @@ static double terms_in_reach(const simulation *s, const row_key *key)
 {
     const model *m = s->model;
     double sites = key->t + 1.0;
-    if (m->update == UPDATE_CHECKERBOARD && !m->graph && m->start == START_PRODUCT)
+    if (model_is_tree(m))
+        sites = random_graph_cone(m, key->t) + (key->observable == OBS_M ? 0 : random_graph_cone(m, key->s));
+    else if (m->update == UPDATE_CHECKERBOARD && !m->graph && m->start == START_PRODUCT)
         sites = 4 * sites + (key->observable == OBS_C ? 4 * (key->s + 1.0) : 0);
     else if (model_is_continuous(m) && !m->graph && m->start == START_PRODUCT)
         sites = mean_cone(m, key->t) + (key->observable == OBS_M ? 0 : mean_cone(m, key->s));
@@ -37,7 +39,7 @@ static double terms_in_reach(const simulation *s, const row_key *key)
         sites = fmin(key->t - key->s + fabs((double)key->r) + 1, 2 * sites);
     else if (key->observable != OBS_M)
         return simulation_has_single_terms(s) ? 1 : 2;
-    if (model_is_random(m) && !model_is_continuous(m))
+    if (model_is_random(m) && !model_is_continuous(m) && !model_is_tree(m))
         sites *= 2; /* disorder acts on both sublattices */
     return ceil(fmin(sites, (double)simulation_length(s)) / (double)simulation_stride(s));
 }
