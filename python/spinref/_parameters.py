@@ -22,9 +22,9 @@ class Parameters:
 
     The arrays have an entry for each site of a sample, or else for each draw of the disorder.
 
-    geometry       "infinite" or "averaged-ring" with disorder; "open", "ring", "periodic" or "graph" for a
-                   sample
-    sites          of the sample or the ring; 0 in the infinite chain
+    geometry       "infinite", "tree" or "averaged-ring" with disorder; "open", "ring", "periodic" or "graph"
+                   for a sample
+    sites          of the sample or the ring; 0 in the infinite chain or tree
     bonds          of a draw, its left bond. In a sample bond k joins k and k + 1, so open ends have one less
     reverse_bonds  the K of one-way bonds J~K; otherwise the same as `bonds`
     weights        the probability of each draw; 1/N in a sample
@@ -35,6 +35,7 @@ class Parameters:
     observations   {(sites, t): weights}, with an axis of weights for each site: first +1, then -1
     start_beta     of the start's state, which is `beta` unless there is a quench
     time_step      the real time of one step, where `update` is "continuous"; else 1
+    degrees        of a tree, with their probabilities in `degree_weights`; else (2,)
     """
     geometry: str
     sites: int
@@ -54,6 +55,8 @@ class Parameters:
     observations: Observations = field(default_factory=dict)
     start_beta: float = math.nan
     time_step: float = 1.0
+    degrees: tuple[int, ...] = (2,)
+    degree_weights: tuple[float, ...] = (1.0,)
 
 
 def nearest_float(number: Any) -> float:
@@ -100,6 +103,7 @@ def parameters_of(given: Mapping[str, Any], beta: float, start_beta: float) -> P
     model = {name: keyword.read(keyword.default) for name, keyword in keywords("solve").items()
              if keyword.default}
     model.update(given)
+    law = {int(degree): weight for degree, weight in sorted(model["degree"].items()) if weight}
     m0 = model["m0"] if isinstance(model["m0"], list) else [model["m0"]]
     if model.keys() & {"sample_bonds", "sample_fields", "graph"}:
         geometry = "ring" if "ring" in model else "periodic" if "periodic" in model else "open"
@@ -111,6 +115,7 @@ def parameters_of(given: Mapping[str, Any], beta: float, start_beta: float) -> P
         weights, m0 = [1 / sites] * sites, m0 * (sites // len(m0))
     else:
         geometry, sites = "averaged-ring" if "sites" in model else "infinite", model.get("sites", 0)
+        geometry = geometry if list(law) == [2] else "tree"
         joint = model.get("joint") or {(bond, theta): p * q for bond, p in model["bonds"].items()
                                        for theta, q in model["fields"].items()}
         bonds, fields, weights = zip(*((*draw, weight) for draw, weight in joint.items() if weight))
@@ -122,4 +127,5 @@ def parameters_of(given: Mapping[str, Any], beta: float, start_beta: float) -> P
         update_probability=nearest_float(model["update_probability"]),
         start=model["start"], rule=model["rule"], update=model["update"], start_beta=start_beta,
         couplings=_matrix(model.get("graph", {}), sites if geometry == "graph" else 0),
-        observations=_observations(model.get("observe", ())), time_step=nearest_float(model["time_step"]))
+        observations=_observations(model.get("observe", ())), time_step=nearest_float(model["time_step"]),
+        degrees=tuple(law), degree_weights=tuple(map(float, law.values())))

@@ -17,6 +17,8 @@ struct spinref_job {
     atomic_bool cancelled;
     const spinref_job *origin; /* whose cancellation counts: this job, or the one that it was made to serve */
     team team;
+    /* For the slips that compare tries on a tree: see tree_build. No setting gives it, and no copy has it. */
+    const struct degree_law *centre_degrees;
     char *written; /* by spinref_write_memory */
     spinref_error error;
 };

@@ -30,7 +30,7 @@ typedef enum {
 typedef enum { START_PRODUCT, START_PERETTO, START_GIBBS } start_kind;
 
 /* Of a site drawn at random. */
-typedef struct {
+typedef struct degree_law {
     slong count;
     slong *degrees; /* rising */
     fmpq *weights;  /* positive */

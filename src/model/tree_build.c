@@ -5,6 +5,7 @@
 
 typedef struct {
     const model *model;
+    const degree_law *centre;
     tree *tree;
     item_list fans, chances, cases; /* a chance is that of a fan's classes, in any order, given its size */
     double words;                   /* that all these hold */
@@ -177,7 +178,7 @@ static void add_cases(builder *b, site_role role, slong index, const fmpq_t weig
 
 static void add_role(builder *b, site_role role)
 {
-    const degree_law *law = &b->model->degrees;
+    const degree_law *law = role == ROLE_CENTRE && b->centre ? b->centre : &b->model->degrees;
     const fmpq *chances = b->chances.items;
     const slong edges = role == ROLE_LINK ? 2 : role != ROLE_CENTRE;
     fmpq_t total, weight;
@@ -205,10 +206,10 @@ static void add_role(builder *b, site_role role)
     fmpq_clear(weight);
 }
 
-spinref_status tree_build(tree **built, const model *m, spinref_error *error)
+spinref_status tree_build(tree **built, const model *m, const degree_law *centre, spinref_error *error)
 {
     tree *t = *built = flint_calloc(1, sizeof *t);
-    builder b = {.model = m, .tree = t};
+    builder b = {.model = m, .centre = centre, .tree = t};
     list_classes(t, m);
     keep_fan(&b, &(fan){.parent = NO_FAN, .pull_count = 1, .pulls = _fmpz_vec_init(1)}, &(fmpq){1, 1});
     if (may_grow(&b))

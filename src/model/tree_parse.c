@@ -50,5 +50,5 @@ spinref_status tree_complete(model *m, spinref_job *job)
     const char *why = m->start == START_PRODUCT ? NULL : bethe_lack(m);
     if (why)
         return REFUSE(&job->error, "--start %s on a tree %s", job_get(job, "start"), why);
-    return m->is_simulated ? SPINREF_OK : tree_build(&m->tree, m, &job->error);
+    return m->is_simulated ? SPINREF_OK : tree_build(&m->tree, m, job->centre_degrees, &job->error);
 }

@@ -23,8 +23,10 @@ spinref_status mistake_init(mistaken_model *v, const reference *original, spinre
                           .density = 1,
                           .observed_until = observations_end(&m->observations)};
     model_init(&v->model);
+    model_init(&v->centre);
     model_copy_setting(&v->model, m);
     model_allocate(&v->model, m->entries);
+    v->model.bond_classes = m->bond_classes;
     for (slong i = 0; i < MODEL_VECTORS * m->entries; i++)
         fmpq_set(v->model.bond + i, m->bond + i);
     if (!v->job)
@@ -34,6 +36,7 @@ spinref_status mistake_init(mistaken_model *v, const reference *original, spinre
 
 void mistake_clear(mistaken_model *v)
 {
+    model_clear(&v->centre);
     model_clear(&v->model);
     spinref_job_free(v->job);
 }
@@ -88,9 +91,43 @@ static void write_disorder(editor *e, const model *m, slong copies)
     flush(e, "joint");
     set(e, "bonds", NULL);
     set(e, "fields", NULL);
+    set(e, "degree", NULL);
     if (copies || m->geometry == GEOMETRY_AVERAGED_RING)
         text_format(&e->value, "%ld", copies ? copies : m->sites);
     flush(e, "sites");
+    write_list(e, "m0", m->m0, 1, m->start == START_PRODUCT);
+}
+
+static void text_add_degrees(text *t, const degree_law *law)
+{
+    for (slong i = 0; i < law->count; i++) {
+        text_format(t, "%s%ld:", i ? "," : "", law->degrees[i]);
+        text_add_fmpq(t, law->weights + i);
+    }
+}
+
+/* Each bond comes with each field, so the weights of the two laws are sums of the entries'. */
+static void write_tree(editor *e, const model *m, slong copies)
+{
+    (void)copies;
+    const slong fields = m->entries / m->bond_classes;
+    fmpq_t weight;
+    fmpq_init(weight);
+    for (int of_fields = 0; of_fields < 2; of_fields++) {
+        const slong own_step = of_fields ? 1 : fields, other_step = of_fields ? fields : 1;
+        const slong count = of_fields ? fields : m->bond_classes;
+        for (slong i = 0; i < count * own_step; i += own_step) {
+            fmpq_zero(weight);
+            for (slong j = 0; j < m->entries / count; j++)
+                fmpq_add(weight, weight, m->weight + i + j * other_step);
+            add_bond(e, ",", (of_fields ? m->field : m->bond) + i, (of_fields ? m->field : m->back) + i);
+            add_number(e, ":", weight);
+        }
+        flush(e, of_fields ? "fields" : "bonds");
+    }
+    fmpq_clear(weight);
+    text_add_degrees(&e->value, &m->degrees);
+    flush(e, "degree");
     write_list(e, "m0", m->m0, 1, m->start == START_PRODUCT);
 }
 
@@ -155,7 +192,8 @@ bool mistake_write(mistaken_model *v, slong copies)
 {
     const model *m = &v->model;
     editor e = {.job = v->job};
-    (model_is_sample(m) ? write_sample : write_disorder)(&e, m, copies);
+    (model_is_sample(m) ? write_sample : model_is_tree(m) ? write_tree : write_disorder)(&e, m, copies);
+    v->job->centre_degrees = v->centre.degrees.count ? &v->centre.degrees : NULL;
     write_temperature(&e, &m->temperature);
     if (m->start == START_PRODUCT)
         set(&e, "start", NULL);
@@ -174,7 +212,8 @@ bool mistake_write(mistaken_model *v, slong copies)
 
 void text_add_mistake(text *t, const mistaken_model *v)
 {
-    text_format(t, "%d", (int)v->special);
+    text_format(t, "%d ", (int)v->special);
+    text_add_degrees(t, &v->centre.degrees);
     for (const setting *s = settings; s < settings + setting_count; s++)
         if (s->group == SETTING_MODEL && job_value(v->job, s->name))
             text_format(t, " %s=%s", s->name, job_value(v->job, s->name));

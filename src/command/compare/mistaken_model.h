@@ -23,6 +23,7 @@ typedef struct {
     double field_factor; /* by which beta times a field has changed */
     double density;      /* what turns a response into one per unit of the certificate's time */
     special_model special;
+    model centre;         /* on a tree it may have degrees, which then hold for a row's own site alone */
     bool is_unquenched;   /* the start has the temperature of the dynamics */
     slong observed_until; /* later observations are left out */
 } mistaken_model;

@@ -250,7 +250,7 @@ static void predict_annealed(prediction *p, const mistaken_model *v, mistake_req
 
 bool needs_stand_in(const mistaken_model *v)
 {
-    return model_is_infinite(&v->model) &&
+    return model_is_infinite(&v->model) && !model_is_tree(&v->model) &&
            (mistake_chooses(v, "update", "ordered") || mistake_chooses(v, "update", "random"));
 }
 

@@ -302,7 +302,7 @@ static bool keep_neighbour(mistaken_model *v, const fmpq_t side)
     fmpq *other = whole(side) < 0 ? v->model.back : v->model.bond;
     for (slong i = 0; i < v->model.entries; i++)
         fmpq_zero(other + i);
-    return true;
+    return !model_is_tree(&v->model);
 }
 
 /* Both neighbours get the bond of one side, or with a side of 0 each gets the other's. */
@@ -348,12 +348,12 @@ static bool keep_triangle(mistaken_model *v, const fmpq_t side)
 static bool feel_zero_one_spins(mistaken_model *v, const fmpq_t half)
 {
     model *m = &v->model;
-    if (model_is_random(m) && m->bond_classes > 1)
+    if ((model_is_random(m) && m->bond_classes > 1) || m->degrees.count > 1)
         return false;
     scale_bonds(v, half);
     for (slong i = 0; i < m->entries; i++) {
-        fmpq_add(m->field + i, m->field + i, m->bond + i);
-        fmpq_add(m->field + i, m->field + i, m->back + (i + 1) % m->entries);
+        for (slong k = 0; k < (model_is_tree(m) ? model_most_neighbours(m) : 2); k++)
+            fmpq_add(m->field + i, m->field + i, k % 2 ? m->back + (i + 1) % m->entries : m->bond + i);
         fmpq_add(m->field + i, m->field + i, m->self_coupling);
     }
     for (slong i = 0; i < edge_count(v); i++) {
@@ -582,6 +582,76 @@ static bool count_updates(mistaken_model *v, const fmpq_t amount)
            !v->model.observations.count;
 }
 
+/* Degrees. The sites that send messages have a law weighted by the edge, which is K p(K). */
+
+static bool shift_degrees(mistaken_model *v, const fmpq_t change)
+{
+    degree_law *law = &v->model.degrees;
+    for (slong i = 0; i < law->count; i++)
+        law->degrees[i] += whole(change);
+    return law->count && law->degrees[0] >= 0;
+}
+
+/* Multiplies p(K) by K to this power. */
+static bool weigh_degrees(mistaken_model *v, const fmpq_t power)
+{
+    degree_law *law = &v->model.degrees;
+    fmpq_t factor, total;
+    fmpq_init(factor);
+    fmpq_init(total);
+    for (slong i = 0; i < law->count; i++) {
+        fmpq_set_si(factor, law->degrees[i], 1);
+        fmpq_pow_si(factor, factor, law->degrees[i] ? whole(power) : 1);
+        scale(law->weights + i, 1, factor);
+        fmpq_add(total, total, law->weights + i);
+    }
+    const bool applies = law->count > 1 && !fmpq_is_zero(total);
+    for (slong i = 0; applies && i < law->count; i++)
+        fmpq_div(law->weights + i, law->weights + i, total);
+    fmpq_clear(factor);
+    fmpq_clear(total);
+    return applies;
+}
+
+/* Gives the site of a row the present law, whatever becomes of the others'. */
+static bool fix_centre(mistaken_model *v)
+{
+    const bool applies =
+        model_is_tree(&v->model) && v->model.start == START_PRODUCT && !v->centre.degrees.count;
+    if (applies)
+        model_copy_setting(&v->centre, &v->model);
+    return applies;
+}
+
+static const fmpq plus_one = {1, 1}, minus_one = {-1, 1};
+
+static bool ignore_edge_weights(mistaken_model *v, const fmpq_t amount)
+{
+    (void)amount;
+    return fix_centre(v) && weigh_degrees(v, &minus_one);
+}
+
+/* A message then has K inputs with the chance p(K). */
+static bool feed_messages_fully(mistaken_model *v, const fmpq_t amount)
+{
+    (void)amount;
+    return fix_centre(v) && shift_degrees(v, &plus_one) &&
+           (v->model.degrees.count == 1 || weigh_degrees(v, &minus_one));
+}
+
+static bool weigh_sites(mistaken_model *v, const fmpq_t amount)
+{
+    (void)amount;
+    return weigh_degrees(v, &plus_one) && fix_centre(v) && weigh_degrees(v, &minus_one);
+}
+
+static bool take_message_for_site(mistaken_model *v, const fmpq_t amount)
+{
+    (void)amount;
+    return v->model.degrees.count == 1 && shift_degrees(v, &minus_one) && fix_centre(v) &&
+           shift_degrees(v, &plus_one);
+}
+
 /* At a higher rate the same times lie further on, and a response is denser. */
 static bool scale_rate(mistaken_model *v, const fmpq_t factor)
 {
@@ -631,13 +701,17 @@ static bool draws_sites(mistaken_model *v, const fmpq_t amount)
     return v->original->model.update == UPDATE_RANDOM;
 }
 
-static const char the_rule[] = "the rule is W = 1/(1 + exp(-2 beta sigma h))",
-                  the_bonds[] = "it joins k and k + 1", the_drive[] = "the step from t to t + 1 feels d(t)",
-                  a_sweep[] = "if spins were updated in place, in some kind of sweep",
-                  the_kick[] = "it acts in the step from s to s + 1",
-                  the_rate[] =
-                      "each spin is updated at the rate 1, and then flips with the rule's probability",
-                  the_unit[] = "name their column time or step, or give --time-unit";
+static const char
+    the_rule[] = "the rule is W = 1/(1 + exp(-2 beta sigma h))",
+    the_bonds[] = "it joins k and k + 1", the_drive[] = "the step from t to t + 1 feels d(t)",
+    a_sweep[] = "if spins were updated in place, in some kind of sweep",
+    the_kick[] = "it acts in the step from s to s + 1",
+    the_rate[] = "each spin is updated at the rate 1, and then flips with the rule's probability",
+    the_degree[] = "--degree counts all neighbours, and not the branches",
+    the_inputs[] = "a message has K - 1 inputs, and a site K",
+    the_neighbour[] =
+        "a site has the degree K with the chance p(K), and a neighbour with K p(K) over the mean degree",
+    the_unit[] = "name their column time or step, or give --time-unit";
 
 #define SETS(name, value) .setting = (name), .choice = (value)
 #define COMMON .is_common = true
@@ -703,6 +777,19 @@ const slip slips[] = {
      .edit = misread_times, .amount = -1, CONTINUOUS},
     {"with the rate multiplied by", the_rate, .edit = scale_rate, .akin = scale_rate_by_sites,
      FITTED(0.875, 0, 64), CONTINUOUS},
+
+    {"with the degree higher by one", the_degree, .edit = shift_degrees, .amount = 1, COMMON},
+    {"with the degree lower by one", the_degree, .edit = shift_degrees, .amount = -1, COMMON},
+    {"if each message had all K neighbours as inputs, so that its degree is higher by one", the_inputs,
+     .edit = feed_messages_fully, COMMON},
+    {"if the site itself had K - 1 neighbours, as a message has, so that its degree is lower by one",
+     the_inputs, .edit = take_message_for_site, COMMON},
+    {"if the degree of a neighbour were not weighted by the edge", the_neighbour, .edit = ignore_edge_weights,
+     COMMON},
+    {"if the law of degrees were taken as weighted by the edge already", the_neighbour, .edit = weigh_degrees,
+     .amount = -1},
+    {"if the average over the sites were weighted by the edge too", "only a neighbour's degree is",
+     .edit = weigh_sites},
 
     {"at half the beta", the_rule, .edit = scale_beta, .amount = 0.5, COMMON},
     {"at twice the beta", the_rule, .edit = scale_beta, .amount = 2, COMMON},
