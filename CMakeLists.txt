@@ -17,12 +17,14 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 
+include(cmake/Conda.cmake)
 find_package(FLINT REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(JSONC REQUIRED IMPORTED_TARGET json-c)
 pkg_check_modules(NETTLE REQUIRED IMPORTED_TARGET nettle)
 pkg_check_modules(ZLIB REQUIRED IMPORTED_TARGET zlib)
+include(cmake/Iconv.cmake)
 
 if(SPINREF_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
@@ -47,14 +49,14 @@ target_include_directories(spinref_objects PUBLIC include src)
 target_compile_definitions(spinref_objects PUBLIC _GNU_SOURCE PRIVATE SPINREF_VERSION="${PROJECT_VERSION}")
 target_compile_options(spinref_objects PRIVATE ${SPINREF_WARNINGS} -fno-fast-math -ffp-contract=off)
 set(library_dependencies FLINT::FLINT OpenMP::OpenMP_C PkgConfig::JSONC PkgConfig::NETTLE PkgConfig::ZLIB m
-  ${CMAKE_DL_LIBS})
+  ${ICONV_LIBRARIES} ${CMAKE_DL_LIBS})
 target_link_libraries(spinref_objects PUBLIC ${library_dependencies})
 
 include(cmake/OptionalLibraries.cmake)
-optional_library(ZIP libzip src/io/read/npz.c ".npz files")
-optional_library(HDF5 hdf5 "src/io/read/hdf5_file.c;src/io/read/hdf5_dataset.c" "HDF5 files")
-optional_library(NETCDF netcdf src/io/read/netcdf_file.c "netCDF files")
-optional_library(MATIO matio src/io/read/matlab_file.c "MAT files")
+optional_library(ZIP libzip zip.h src/io/read/npz.c ".npz files")
+optional_library(HDF5 hdf5 hdf5.h "src/io/read/hdf5_file.c;src/io/read/hdf5_dataset.c" "HDF5 files")
+optional_library(NETCDF netcdf netcdf.h src/io/read/netcdf_file.c "netCDF files")
+optional_library(MATIO matio matio.h src/io/read/matlab_file.c "MAT files")
 
 # Only these files may use wider instructions. src/arith/kernel.c calls them if the CPU allows.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")

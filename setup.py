@@ -32,7 +32,8 @@ def build_library(target: Path, scratch: Path) -> None:
         try:
             subprocess.run(["cmake", "-S", str(SOURCE), "-B", folder, "-DSPINREF_TESTS=OFF"], check=True)
         except (OSError, subprocess.CalledProcessError) as error:
-            sys.exit(f"{error}\nspinref needs CMake, a C compiler and FLINT: run scripts/install-deps.sh")
+            sys.exit(f"{error}\nspinref needs CMake, a C compiler and FLINT: "
+                     "run scripts/install-deps.sh, or use environment.yml")
         subprocess.run(["cmake", "--build", folder, "--target", "spinref_shared", "-j", jobs], check=True)
         target.unlink(missing_ok=True)  # a running program may have the old one mapped
         shutil.copy(Path(folder, "libspinref.so"), target)

@@ -18,7 +18,7 @@ endif()
 
 include(FindPackageHandleStandardArgs)
 find_package_handle_standard_args(FLINT REQUIRED_VARS ${flint_needs}
-  REASON_FAILURE_MESSAGE "on Debian or Ubuntu, scripts/install-deps.sh installs it")
+  REASON_FAILURE_MESSAGE "scripts/install-deps.sh or, without root, environment.yml installs it: see docs/install.md")
 
 if(FLINT_FOUND AND NOT TARGET FLINT::FLINT)
   add_library(FLINT::FLINT INTERFACE IMPORTED)

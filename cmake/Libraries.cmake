@@ -3,7 +3,7 @@
 # The libraries behind ours as plain linker flags, which serve pkg-config and CMake users alike.
 set(private_link_flags)
 foreach(path ${FLINT_LIBRARIES} ${JSONC_LINK_LIBRARIES} ${NETTLE_LINK_LIBRARIES} ${ZLIB_LINK_LIBRARIES}
-    ${OpenMP_C_LIBRARIES})
+    ${ICONV_LIBRARIES} ${OpenMP_C_LIBRARIES})
   get_filename_component(folder ${path} DIRECTORY)
   get_filename_component(name ${path} NAME_WE)
   if(NOT folder MATCHES "^((/usr)?/lib(64|/${CMAKE_LIBRARY_ARCHITECTURE})?)?$")
@@ -20,6 +20,10 @@ set(version_script ${PROJECT_SOURCE_DIR}/packaging/spinref.map)
 add_library(spinref_shared SHARED $<TARGET_OBJECTS:spinref_objects>)
 target_link_libraries(spinref_shared PRIVATE ${library_dependencies})
 target_link_options(spinref_shared PRIVATE LINKER:--version-script=${version_script})
+# A missing library shall fail the link, and not the loading. Clang leaves its sanitizers to the program.
+if(NOT SPINREF_SANITIZE AND NOT CMAKE_C_FLAGS MATCHES "-fsanitize")
+  target_link_options(spinref_shared PRIVATE LINKER:--no-undefined)
+endif()
 set_target_properties(spinref_shared PROPERTIES EXPORT_NAME spinref LINK_DEPENDS ${version_script}
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 

@@ -1,5 +1,6 @@
 #!/bin/bash
 # Installs the missing Debian or Ubuntu packages, as root or through sudo.
+# In a conda environment with its own compiler it installs nothing: environment.yml does that.
 # Usage: scripts/install-deps.sh [hdf5] [test] [lint]
 # Without arguments, it installs what the build needs; hdf5 adds netCDF and MAT files too. CC names the compiler.
 set -euo pipefail
@@ -27,7 +28,7 @@ for group in "$@"; do
     hdf5) packages+=("${arrays[@]}") ;;
     test)
         packages+=(libcmocka-dev coq gnuplot-nox pari-gp g++ git dpkg-dev file groff-base abigail-tools
-            python3-h5py python3-netcdf4 python3-scipy python3-pil time ccache
+            python3-h5py python3-netcdf4 python3-scipy python3-pil time ccache libopenblas0-serial
             python3-xarray python3-networkx python3-pip python3-venv
             "${arrays[@]}" "${mpi[@]}" "${python[@]}" "${sanitizers[@]}")
         ;;
@@ -42,8 +43,15 @@ for group in "$@"; do
     esac
 done
 
-if ! command -v apt-get >/dev/null; then
-    echo "This system has no apt-get. Going on in the hope that it has the likes of: ${packages[*]}" >&2
+# shellcheck source=scripts/conda.sh
+source "$(dirname "$0")/conda.sh"
+if in_conda; then
+    [[ ! -e $CONDA_PREFIX/include/flint/flint.h ]] || exit 0
+    echo "The compiler is that of $CONDA_PREFIX, which lacks FLINT." \
+        "Activate an environment made from environment.yml, or leave this one." >&2
+    exit 1
+elif ! command -v apt-get >/dev/null; then
+    echo "This system has no apt-get: see environment.yml. Going on in the hope that it has the likes of: ${packages[*]}" >&2
     exit 0
 fi
 
@@ -66,6 +74,7 @@ as_root() {
         sudo "$@"
     else
         echo "There is no sudo here. Run this as root, then try again: $invocation" >&2
+        echo "Or use environment.yml, which needs no root: see docs/install.md" >&2
         exit 1
     fi
 }
@@ -88,3 +97,8 @@ install_missing() {
 install_missing "${packages[@]}"
 # Arb became part of FLINT in version 3.
 [[ -e /usr/include/flint/arb.h ]] || install_missing libflint-arb-dev
+# The tests load the MPI build of the same HDF5, whose name has its version.
+if [[ " $* " == *" test "* ]]; then
+    version=$(dpkg-query --show --showformat='${Depends}' libhdf5-dev | grep -oP '\blibhdf5-\K[0-9][^ ,]*')
+    install_missing "libhdf5-openmpi-$version"
+fi
