@@ -30,8 +30,9 @@ install(FILES ${packaging}/spinref.bash RENAME spinref
 
 file(GLOB manual_parts README.md LICENSE*)
 install(FILES ${manual_parts} TYPE DOC)
-file(GLOB manual_folders docs examples proofs)
-install(DIRECTORY ${manual_folders} TYPE DOC USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE PATTERN .* EXCLUDE)
+file(GLOB manual_folders docs examples julia proofs)
+install(DIRECTORY ${manual_folders} TYPE DOC USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE PATTERN .* EXCLUDE
+  PATTERN Manifest.toml EXCLUDE)
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_STRIP_FILES ON)

@@ -5,7 +5,7 @@ if(NOT SPINREF_TESTS)
 endif()
 
 # Only `scripts/test.sh --all` runs these: what takes over 15 s of CPU, unless the quick set must have it.
-set(slow_tests test_examples test_faults test_figures test_install test_install_python test_long_times)
+set(slow_tests test_examples test_faults test_figures test_install test_install_python test_julia test_long_times)
 # The longest of the others.
 set(early_tests test_engines test_cluster test_compressed test_docs test_tolerance test_python)
 
@@ -53,7 +53,8 @@ foreach(source ${programs})
 endforeach()
 target_link_options(test_calibration PRIVATE LINKER:--wrap=find_slip)
 
-# The distribution's Python is the one that sees the distribution's packages.
+# The distribution's Python is the one that sees the distribution's packages. Conda.cmake puts an
+# environment's first.
 find_program(SPINREF_PYTHON python3 HINTS /usr/bin)
 execute_process(COMMAND ${SPINREF_PYTHON} -c "import pytest" RESULT_VARIABLE lacks_pytest ERROR_QUIET)
 if(lacks_pytest)
@@ -64,13 +65,14 @@ add_subdirectory(${PROJECT_SOURCE_DIR}/python ${PROJECT_BINARY_DIR}/python)
 set(environment SPINREF=$<TARGET_FILE:spinref> SPINREF_SANITIZE=$<BOOL:${SPINREF_SANITIZE}>
   SPINREF_ZIP=$<BOOL:${SPINREF_HAS_ZIP}> SPINREF_HDF5=$<BOOL:${SPINREF_HAS_HDF5}>
   SPINREF_NETCDF=$<BOOL:${SPINREF_HAS_NETCDF}> SPINREF_MATIO=$<BOOL:${SPINREF_HAS_MATIO}>
-  SPINREF_MPI=$<BOOL:${SPINREF_MPI}> CC=${CMAKE_C_COMPILER} OMP_WAIT_POLICY=passive
+  SPINREF_MPI=$<BOOL:${SPINREF_MPI}> SPINREF_CONDA=$<BOOL:${SPINREF_CONDA_PREFIX}>
+  CC=${CMAKE_C_COMPILER} OMP_WAIT_POLICY=passive
   PYTHONPATH=${PROJECT_BINARY_DIR}/python)
 file(GLOB scripts CONFIGURE_DEPENDS test_*.py)
 foreach(script ${scripts})
   get_filename_component(name ${script} NAME_WE)
   set(label command)
-  if(name MATCHES "^test_(install|docs|python)")
+  if(name MATCHES "^test_(install|docs|python|julia)")
     set(label ${CMAKE_MATCH_1})
   elseif(name MATCHES "^test_(examples|figures|checks|planted_bugs)$")
     set(label long)

@@ -83,14 +83,12 @@ def test_the_cavity_solver_through_compare(name, flags, status):
 @pytest.mark.parametrize("language, tool, name, frame", [
     ("c", "cc", "mine.c", "#include <math.h>\n#include <stdio.h>\nint main(void)\n{\n%s}\n"),
     ("fortran", "gfortran", "mine.f90", "implicit none\ninteger :: t\n%send\n"),
-    ("julia", "julia", "mine.jl", "%s"),
-], ids=["c", "fortran", "julia"])
+], ids=["c", "fortran"])
 def test_the_tutorial_in_other_languages(tmp_path, language, tool, name, frame):
     if not shutil.which(tool):
         pytest.skip(f"{tool} is not installed")
     block = (SOURCE / "docs/tutorial.md").read_text().split(f"```{language}\n")[1].split("```")[0]
     (tmp_path / name).write_text(frame % block)
-    if language != "julia":
-        call(tool, name, "-lm", cwd=tmp_path)
-    values = call(*([tool, name] if language == "julia" else ["./a.out"]), cwd=tmp_path).stdout
+    call(tool, name, "-lm", cwd=tmp_path)
+    values = call("./a.out", cwd=tmp_path).stdout
     run("compare", GOLDEN / "biased-start.json", "-", input=values)
