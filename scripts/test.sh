@@ -10,9 +10,11 @@ all=false
 
 scripts/install-deps.sh test
 source scripts/cache.sh
+source scripts/conda.sh
 
 jobs=$(nproc)
 compiler=$(basename "${CC:-cc}")
+! in_conda || compiler=conda-$compiler
 plain=build/test-$compiler
 sanitized=build/sanitize-$compiler
 
@@ -35,6 +37,8 @@ run_tests "$plain" --no-tests=error "$@"
 
 # Without MPI, which leaks by design. That puts the default configuration to the test as well.
 build "$sanitized" -DSPINREF_SANITIZE=ON
-run_tests "$sanitized" --label-exclude 'proofs|install|docs|python|long' "$@"
+# The plain run has all the rounds of the random tests, and here each takes five times as long.
+SPINREF_TEST_MULTIPLIER=${SPINREF_TEST_MULTIPLIER:-1/4} \
+    run_tests "$sanitized" --label-exclude 'proofs|install|docs|python|julia|long' "$@"
 
 echo "All tests passed in $SECONDS s."
