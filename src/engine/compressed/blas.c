@@ -1,6 +1,7 @@
 #include "engine/compressed/blas.h"
 
 #include <dlfcn.h>
+#include <pthread.h>
 #include <sched.h>
 #include <stdlib.h>
 #include <string.h>
@@ -72,7 +73,8 @@ spinref_status blas_open(blas *b, int threads, spinref_error *error)
         return UNABLE(error,
                       "the compressed engine needs OpenBLAS (%s) or LAPACK (%s), and neither is installed",
                       names[0], names[1]);
-    int (*get_threads)(void) = NULL;
+    int (*get_parallel)(void) = NULL, (*get_threads)(void) = NULL;
+    b->takes_turns = find(&get_parallel, b->library, "openblas_get_parallel") && !get_parallel();
     if (find(&get_threads, b->library, "openblas_get_num_threads") &&
         find(&b->set_threads, b->library, "openblas_set_num_threads"))
         b->threads_before = get_threads();
@@ -89,14 +91,31 @@ void blas_close(blas *b)
         dlclose(b->library);
 }
 
+/* All jobs of a process share the library, and so its lock. */
+static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;
+
+static void begin_turn(const blas *b)
+{
+    if (b->takes_turns)
+        pthread_mutex_lock(&turn);
+}
+
+static void end_turn(const blas *b)
+{
+    if (b->takes_turns)
+        pthread_mutex_unlock(&turn);
+}
+
 /* To Fortran, a matrix by rows is its transpose. */
 static void multiply(const blas *b, matrix out, double kept, double factor, matrix x, matrix y,
                      bool transposed)
 {
     const int m = (int)out.columns, n = (int)out.rows, k = (int)x.columns;
     const int strides[] = {(int)y.stride, (int)x.stride, (int)out.stride};
+    begin_turn(b);
     b->dgemm(transposed ? "T" : "N", "N", &m, &n, &k, &factor, y.entries, strides, x.entries, strides + 1,
              &kept, out.entries, strides + 2, 1, 1);
+    end_turn(b);
 }
 
 void blas_multiply(const blas *b, matrix out, double factor, matrix x, matrix y, bool transposed)
@@ -118,8 +137,10 @@ bool blas_orthonormalise(const blas *b, matrix x)
     double *reflectors = malloc((size_t)(n + room) * sizeof *reflectors);
     if (!reflectors)
         return false;
+    begin_turn(b);
     b->dgeqrf(&m, &n, x.entries, &m, reflectors, reflectors + n, &room, &info);
     b->dorgqr(&m, &n, &n, x.entries, &m, reflectors, reflectors + n, &room, &info);
+    end_turn(b);
     free(reflectors);
     return true;
 }
@@ -135,7 +156,9 @@ bool blas_singular_rows(const blas *b, matrix x, double *values)
     if (ready) {
         double *right = left + (size_t)m * (size_t)k, *work = right + (size_t)k * (size_t)n;
         /* If it fails, the message is poor, and its residual shows that. */
+        begin_turn(b);
         b->dgesdd("S", &m, &n, x.entries, &m, values, left, &m, right, &k, work, &room, integers, &info, 1);
+        end_turn(b);
         memcpy(x.entries, left, (size_t)m * (size_t)k * sizeof *left);
     }
     free(integers);

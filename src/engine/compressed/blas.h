@@ -10,6 +10,7 @@ typedef struct {
     void *library;
     int callers;        /* the most threads that may call it at once */
     int threads_before; /* OpenBLAS's own, or 0 */
+    bool takes_turns;   /* a serial build of OpenBLAS does not lock its buffers */
     void (*set_threads)(int);
     /* The trailing sizes are the lengths of Fortran's strings. */
     void (*dgemm)(const char *, const char *, const int *, const int *, const int *, const double *,
