@@ -156,12 +156,24 @@ static void the_infinite_chain_meets_values_from_outside(void **state)
     spinref_result_free(result);
 }
 
+/* In the first two no spin ever looks at a neighbour, so a ring of three serves any radius. */
+static void a_search_without_prospect_ends(void **state)
+{
+    static const char *const cases[][2] = {
+        {"--fields 3 --m0 1 --observables X --tolerance 1e-2", "cannot be told from zero"},
+        {"--fields 3 --observables m --tolerance 1e-320", "below 1e-307"},
+        {"--fields 1,1/2 --m0 1 --observables X --tolerance 0.1 --time-step 1/50",
+         "cannot be told from zero"}};
+    assert_solve_refuses("--update continuous --temperature 0 --tmax 1", cases, sizeof cases / sizeof *cases);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(a_small_ring_misses_by_no_more_than_the_bound),
                                        cmocka_unit_test(windows_agree_with_the_whole_sample),
                                        cmocka_unit_test(the_infinite_chain_agrees_with_larger_rings),
                                        cmocka_unit_test(the_bound_is_needed),
+                                       cmocka_unit_test(a_search_without_prospect_ends),
                                        cmocka_unit_test(the_infinite_chain_meets_values_from_outside)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

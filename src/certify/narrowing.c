@@ -7,6 +7,10 @@
 /* A radius that was derived from a wide ball may be this much finer than is needed. */
 static const double most_overshoot = 4;
 
+/* What is spent on a divisor that may be 0. */
+enum { MOST_GUESSES = 6 };
+static const double seconds_for_a_guess = 1;
+
 static double asked_radius(const request *q)
 {
     return tolerance_roughly(q->tolerance) * PERCENT_ASKED / 100;
@@ -44,8 +48,20 @@ static void choose_next_radius(narrowing *n, values *v)
             n->is_a_guess = !arb_is_finite(ball);
         }
     }
+    n->guesses += n->is_a_guess;
     n->reached = v->terms.radius;
     v->terms.radius = fmax(least * n->reached, DBL_MIN);
+}
+
+spinref_status narrowing_admit(const values *v, const narrowing *n)
+{
+    if (!pass_has_stand_in(&v->attempt.pass) || !(n->reached > 0))
+        return SPINREF_OK;
+    if (n->is_a_guess && (n->guesses > MOST_GUESSES || v->attempt.cost.seconds > seconds_for_a_guess))
+        return TOO_COSTLY(v->context.error, "a longer ring or window may not tell it either");
+    return n->reached > DBL_MIN
+               ? SPINREF_OK
+               : REFUSE(v->context.error, "no ring or window is chosen for a radius below 1e-307");
 }
 
 static bool is_worth_a_last_pass(const narrowing *n, const values *v)

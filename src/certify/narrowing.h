@@ -11,10 +11,14 @@ typedef struct {
     slong hardest;    /* the value that called for the present radius */
     bool is_a_guess;  /* the radius, since that value had no finite ball */
     bool is_the_last; /* the radius is the least within reach */
+    int guesses;      /* so far */
 } narrowing;
 
 /* The values' terms, set for a first attempt, or NULL if such an engine cannot serve the request. */
 enclosure *first_terms(values *v);
+
+/* Fails where the attempt that is planned has no prospect. A stand-in has no floor to end the search. */
+spinref_status narrowing_admit(const values *v, const narrowing *n);
 
 /* As raise_precision. It may leave the rest to the other engines. */
 spinref_status narrow_radius(accuracy *next, values *v, narrowing *n, spinref_status outcome);

@@ -36,7 +36,9 @@ static spinref_status certify(values *v, accuracy *reached)
         /* What such an engine resolves can depend on the CPU, so from then on no rank relies on another. */
         if (attempt_is_to_a_radius(a))
             v->context.team = &team_of_one;
-        const spinref_status outcome = attempt_run(a, &v->seconds_left);
+        spinref_status outcome = narrowing_admit(v, &n);
+        if (!outcome)
+            outcome = attempt_run(a, &v->seconds_left);
         spinref_status status = outcome ? SPINREF_OK : settle(v, a);
         if (!status)
             status = attempt_is_to_a_radius(a) ? narrow_radius(&next, v, &n, outcome)

@@ -64,7 +64,7 @@ static void set_poisson(const update_count *law, const errand *job)
     arb_fac_ui(rest, (ulong)law->first, precision);
     arb_div(chance, chance, rest, precision);
     arb_one(rest);
-    for (slong count = law->first; count < law->end; count++) {
+    for (slong count = law->first; count < law->end && workers_go_on(&job->workers, count); count++) {
         store(law, job, count, chance);
         arb_sub(rest, rest, chance, precision);
         arb_mul(chance, chance, mean, precision);
