@@ -295,7 +295,7 @@ static void a_spoilt_search_widens_the_balls_which_still_hold(void **state)
         engine_under_test.blas = sound_blas;
         trial_clear(&t);
     }
-    assert_in_range(telling, 11, 15);
+    assert_true(11 <= telling && telling <= 15);
 }
 
 /* In a strong field every value is near 1, and a message that is scaled errs by nearly all that its residual
