@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "arith/kernel.h"
+#include "model/dynamics.h"
 #include "support/graph_trial.h"
 
 enum { PRECISION = 1024 };
@@ -59,12 +60,13 @@ static void choose_heat(fmpq *x, graph_trial *t, const char *prefix, uint64_t *s
         text_format(&t->flags, " %sbeta %d/2*log(%ld/%ld)", prefix, t->parts, x->den, x->num);
 }
 
-static void try_form(const graph_trial *t, const oracle_values *v, bool by_digits, uint64_t *seed)
+static void try_form(const graph_trial *t, const oracle_values *v, const char *engine, bool by_digits,
+                     uint64_t *seed)
 {
     const slong digits = PICK(((const slong[]){2, 5, 17, 30}), seed);
     const kernel_choice kernel = (kernel_choice)random_below(seed, KERNEL_IFMA + 1);
-    spinref_job *job = job_from("%s --engine master --max-precision 512 --threads %d --kernel %s %s%ld",
-                                text_string(&t->flags), 1 + (random_below(seed, 4) == 0),
+    spinref_job *job = job_from("%s --engine %s --max-precision 512 --threads %d --kernel %s %s%ld",
+                                text_string(&t->flags), engine, 1 + (random_below(seed, 4) == 0),
                                 kernel_names[kernel_is_available(kernel) ? kernel : KERNEL_AUTO],
                                 by_digits ? "--digits " : "--tolerance 1e-", digits);
     spinref_result *result = NULL;
@@ -95,8 +97,8 @@ static void random_models_agree_with_the_generator(void **state)
             if (t.graph.quenched)
                 choose_heat(&t.graph.start_x, &t, "--start-", &seed);
             oracle_values *v = graph_trial_solve(&t);
-            try_form(&t, v, true, &seed);
-            try_form(&t, v, false, &seed);
+            try_form(&t, v, "master", true, &seed);
+            try_form(&t, v, "master", false, &seed);
             if (v)
                 oracle_free(v);
             for (int i = 0; i < FEATURES; i++)
@@ -109,8 +111,38 @@ static void random_models_agree_with_the_generator(void **state)
         assert_true(models[i] > 0);
 }
 
+static bool has_linear_means(const graph_trial *t)
+{
+    spinref_job *job = job_from("%s", text_string(&t->flags));
+    model m;
+    model_init(&m);
+    const bool has = !model_parse(&m, job) && dynamics_has(&m, LINEAR_MEANS) && !model_is_random(&m);
+    model_clear(&m);
+    spinref_job_free(job);
+    return has;
+}
+
+static void the_linear_engine_agrees_with_the_generator(void **state)
+{
+    uint64_t seed = 22;
+    for (slong left = rounds(25); left > 0;) {
+        graph_trial t = graph_trial_choose(&seed, true);
+        choose_heat(&t.graph.x, &t, "--", &seed);
+        if (t.graph.quenched)
+            choose_heat(&t.graph.start_x, &t, "--start-", &seed);
+        if (t.graph.sites < ORACLE_SITES && has_linear_means(&t)) {
+            oracle_values *v = graph_trial_solve(&t);
+            try_form(&t, v, "linear", true, &seed);
+            oracle_free(v);
+            left--;
+        }
+        text_clear(&t.flags);
+    }
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(random_models_agree_with_the_generator)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(random_models_agree_with_the_generator),
+                                       cmocka_unit_test(the_linear_engine_agrees_with_the_generator)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -192,7 +192,7 @@ static void refusals_give_their_reasons(void **state)
         {"--rule glauber", "heat-bath"},
         {"--update ordered", "needs a finite chain"},
         {"--update random --sample-bonds 1,2 --periodic", "needs a finite chain"},
-        {"--update random --sites 25", "limit of 24"},
+        {"--update random --sites 25 --fields 1", "limit of 24"},
         {"--update ordered --sites 4 --observables m,TG", "but not TG"},
         {"--start equilibrium --bonds 1~2", "a bond differs in its two directions"},
         {"--start equilibrium --drive 1,0", "the drive changes with time"},
@@ -201,7 +201,7 @@ static void refusals_give_their_reasons(void **state)
         {"--start equilibrium --self-coupling 1 --observables xi", "geometric"},
         {"--start equilibrium --self-coupling 1 --bonds 1,2", "depends on all the disorder"},
         {"--start equilibrium --self-coupling 1 --exact --beta log(2)", "root of a polynomial"},
-        {"--engine linear --bonds 1~-1", "a bond differs in its two directions"},
+        {"--engine linear --bonds 1~-1,1", "the same in both directions"},
         {"--engine linear --drive 1", "there is a drive"}};
     assert_solve_refuses("--beta 1 --tmax 2", cases, sizeof cases / sizeof *cases);
 }

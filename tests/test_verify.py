@@ -44,7 +44,7 @@ def test_version_1_is_still_read_however_it_is_laid_out(tmp_path):
     ("--fields 1/2 --beta 1 --m0 1/2 --tmax 0", "start and symmetries"),
     ("--bonds 1,-2 --tmax 2 --symbolic", "another engine"),
     ("--fields 1,-1 --tmax 2 --series 4", "another engine"),
-    ("--sample-bonds 1,1,-1 --ring --temperature 0 --m0 1/2 --tmax 4", "and again in the word arithmetic"),
+    ("--sample-fields 1,1,-1 --ring --temperature 0 --m0 1/2 --tmax 4", "again in the word arithmetic"),
     ("--fields 1/2,-1/2 --temperature 0.5 --tmax 12 --sublattice same", "the same engine, transfer"),
     ("--temperature 0.5 --times 100,200", "the same engine, linear, in FLINT's plain arithmetic and again"),
 ])

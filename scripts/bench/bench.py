@@ -210,6 +210,20 @@ def continuous(b: Bench) -> None:
     b.row("the same with C, G and TG", disordered)
 
 
+def zero_field(b: Bench) -> None:
+    draw = random.Random(1)
+    bonds = ",".join(str(draw.choice([-1, 1]) * draw.randint(1, 200) / 100) for _ in range(1000))
+    ring = f"solve --sample-bonds {bonds} --ring --beta 1 --m0 1/2"
+    ageing = "--m0 1/2 --times 0..1000:10 --observables m,C,TG,X"
+    b.heading("zero field")
+    b.row("continuous, T = 0, `--times 0..1000:10`", f"solve --update continuous --temperature 0 {ageing}")
+    b.row("the same in parallel with p = 1/2, T = 1", f"solve --update-probability 1/2 --beta 1 {ageing}")
+    for order in ("parallel", "ordered", "random", "continuous"):
+        b.row(f"ring of 1,000, {order}, m(1000)", f"{ring} --update {order} --times 1000 --observables m")
+    for order, times in (("parallel", "0,50,100"), ("ordered", "0,5,10"), ("continuous", "0,5,10")):
+        b.row(f"ring of 1,000, {order}, `--times {times}`", f"{ring} --update {order} --times {times}")
+
+
 def reach(b: Bench) -> None:
     b.heading("job")
     for t in (26, 28):
@@ -271,8 +285,8 @@ def limit(b: Bench) -> None:
 def main() -> None:
     parts: dict[str, Callable[[Bench], None]] = {
         part.__name__: part
-        for part in (kernels, cold, exact, scaling, geometries, dynamics, graphs, continuous, reach, compressed,
-                     cluster, further, limit)}
+        for part in (kernels, cold, exact, scaling, geometries, dynamics, graphs, continuous, zero_field,
+                     reach, compressed, cluster, further, limit)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)} (default: all but the last three)")
     parser.add_argument("--build", type=Path, default=Path("build"))

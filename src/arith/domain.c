@@ -222,6 +222,14 @@ void domain_dot(const domain *D, void *z, const void *u, const void *v, slong st
         arb_dot(z, NULL, 0, u, 1, v, step, n, D->precision);
         return;
     }
+    if (D->kind == DOMAIN_RESIDUE) {
+        ulong sum = 0;
+        for (slong i = 0; i < n; i++)
+            sum = nmod_add(sum, nmod_mul(((const ulong *)u)[i], ((const ulong *)v)[i * step], D->modulus),
+                           D->modulus);
+        *(ulong *)z = sum;
+        return;
+    }
     domain_set_si(D, z, 0, 1);
     for (slong i = 0; i < n; i++)
         domain_addmul(D, z, domain_at(D, u, i), (const char *)v + i * step * (slong)D->algebra.block_bytes);

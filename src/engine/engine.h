@@ -123,7 +123,7 @@ typedef struct {
     bool
         closes_chains; /* it serves other chains as rings of up to MOST_RING_SITES, and starts as on a ring */
     bool drops_signs;  /* it gains by taking the bonds without their signs */
-    bool is_polynomial;     /* in t, so that it is taken wherever it serves */
+    bool is_polynomial;     /* in t, so that it is taken for any average of a long chain that it serves */
     bool doubles_each_step; /* its cost, so that a pilot at earlier times is cheap */
     /* It takes a start that depends on all the disorder. Digits are dear there, and no engine has a witness.
        So it is taken only where no other serves, and the search for a tiny value is short. */

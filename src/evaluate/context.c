@@ -25,9 +25,12 @@ static spinref_status admit_engine(const engine *e, const request *q, spinref_er
     return SPINREF_OK;
 }
 
-/* Without a light cone, all sites go into one vector of states. */
+/* Without a light cone or linear means, all sites go into one vector of states. */
 static spinref_status admit_sites(const model *m, spinref_job *job)
 {
+    const engine *chosen = engine_named(job_value(job, "engine"));
+    if (dynamics_has(m, LINEAR_MEANS) && !model_is_random(m) && (!chosen || chosen->needs & LINEAR_MEANS))
+        return SPINREF_OK;
     const char *why = dynamics_has(m, HALF_OF_PARALLEL) ? NULL : dynamics_lack(m, LIGHT_CONE);
     const bool has_windows = straying_is_bounded(m);
     if (why && m->sites > LIMIT_SITES_AT_ONCE && !(has_windows && job_get(job, "tolerance")) &&

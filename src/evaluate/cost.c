@@ -65,6 +65,9 @@ static cost cost_of_element(const domain *D, exact_size size)
 
 static cost cost_of_table(const context *S, exact_size size)
 {
+    const engine *e = S->engine;
+    if (e && e->accuracy == ANY_PRECISION && !(e->numbers & IN_KERNELS)) /* which is given none */
+        return (cost){0};
     /* Only the start of a sample in equilibrium has large entries. */
     bool large = S->model->start != START_PRODUCT && model_is_sample(S->model);
     cost c = cost_of_element(S->domain, large ? size : (exact_size){fmin(size.degree, 10), 64});

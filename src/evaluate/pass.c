@@ -83,6 +83,19 @@ static const char *obstacle_to(const engine *e, const pass *p, accuracy a)
     return engine_obstacle(e, p->moments.symmetries.model, p->moments.keys, p->moments.count);
 }
 
+/* Cheap fractions give sharper rows than balls, and stored rows must recur. So beyond the average of the
+   paper's chain, the other engines alone decide whether fractions are cheap. */
+static standing standing_of_polynomial(const pass *p)
+{
+    const model *m = p->moments.symmetries.model;
+    const request *q = p->context->request;
+    const bool is_long_average = !model_is_sample(m) && !closed_cone(m, p->moments.keys, p->moments.count);
+    if (p->context->domain->kind == DOMAIN_FRACTION && q->form == FORM_DIGITS &&
+        q->fractions == FRACTIONS_IF_CHEAP && !(is_long_average && dynamics_has(m, PAPER_RULE)))
+        return OUT_OF_THE_QUESTION;
+    return is_long_average ? FAVOURITE : RIVAL;
+}
+
 static standing standing_of(const engine *e, const pass *p, accuracy a)
 {
     const context *S = p->context;
@@ -93,10 +106,10 @@ static standing standing_of(const engine *e, const pass *p, accuracy a)
         return start_needs_strands(p->moments.symmetries.model) ? LAST_RESORT : OUT_OF_THE_QUESTION;
     if (S->needs_table && !(e->numbers & IN_KERNELS))
         return OUT_OF_THE_QUESTION;
+    if (e->is_polynomial)
+        return standing_of_polynomial(p);
     /* To stand for an infinite chain or for all draws, a ring must be long or run many times. */
-    return e->is_polynomial                                       ? FAVOURITE
-           : e->geometries >> shape & 1 || shape == GEOMETRY_OPEN ? RIVAL
-                                                                  : LAST_RESORT;
+    return e->geometries >> shape & 1 || shape == GEOMETRY_OPEN ? RIVAL : LAST_RESORT;
 }
 
 /* The faster if both fit in memory, or else the smaller. Ranks must agree, though in exact work they may

@@ -127,8 +127,6 @@ static bool numbers_allow(const model *m, property p)
         return is_flip_symmetric(m) && is_even_in(m, -1, 1);
     case SUBLATTICE_FLIP_SYMMETRY:
         return model_has_zero_field(m) && starts_symmetric(m);
-    case LINEAR_MEANS:
-        return model_has_zero_field(m) && dynamics_has_one_bond_size(m);
     default:
         return true;
     }
@@ -240,8 +238,10 @@ static const char *departure_against(const model *m, unsigned properties)
         return "a spin is coupled to itself";
     if ((properties & (OF_REVERSAL | CONSTANT_IN_TIME)) && m->period > 1)
         return "the drive changes with time";
-    if ((properties & PAPER_RULE) && model_is_driven(m))
+    if ((properties & (PAPER_RULE | LINEAR_MEANS)) && model_is_driven(m))
         return "there is a drive";
+    if ((properties & LINEAR_MEANS) && !model_has_zero_field(m))
+        return "the spins are not in zero field";
     if ((properties & (OF_REVERSAL | SYMMETRIC_BONDS | MIRROR_SYMMETRY)) && !has_symmetric_bonds(m))
         return "a bond differs in its two directions";
     return NULL;

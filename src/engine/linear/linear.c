@@ -1,390 +1,46 @@
-/* The names follow docs/internals/linear.md. */
 #include "engine/linear/linear.h"
 
-#include <math.h>
-#include <stdlib.h>
+#include "engine/linear/chain.h"
+#include "engine/linear/pieces.h"
+#include "engine/linear/walks.h"
 
-#include "engine/linear/sizes.h"
-#include "engine/linear/walk_sums.h"
-#include "engine/weights_build.h"
-
-typedef struct {
-    const model *model;
-    const domain *D;
-    const workers *workers;
-    slong horizon;
-    void *storage;
-    void *a, *eta, *q, *amplitude; /* the start has correlations amplitude q^|d| */
-    void *a_powers, *mu;           /* up to 2 horizon */
-    void *noise, *unbiased_noise;  /* v and v0, up to the horizon */
-    void *kernel;                  /* K_n(r) for the current r, at (n - |r|) / 2 */
-} linear;
-
-static void *at(const linear *L, const void *v, slong i)
+static bool has_signs_alone(const model *m)
 {
-    return domain_at(L->D, v, i);
+    return dynamics_has(m, SYMMETRIC_BONDS) && dynamics_has_one_bond_size(m);
 }
 
-static slong storage_size(slong horizon)
+static bool sums_walks(const model *m, const row_key *keys, slong count)
 {
-    return 4 + 7 * (horizon + 1);
-}
-
-/* Whether the mean over the bonds' signs depends on more than the distance between two walkers. */
-static bool needs_pairs(const model *m, slong r)
-{
-    return r != 0 && m->entries > 1 && !fmpq_is_zero(m->m0);
-}
-
-/* Whether the start's correlations take a sum over walks for each diagonal. */
-static bool has_mean(const model *m, slong r)
-{
-    return r != 0 && (m->start != START_PRODUCT || !fmpq_is_zero(m->m0));
-}
-
-static slong horizon_of(const row_key *keys, slong count)
-{
-    slong horizon = 0;
-    for (slong i = 0; i < count; i++)
-        horizon = FLINT_MAX(horizon, keys[i].t);
-    return horizon;
-}
-
-/* C(r; t, s) sums along the diagonal t + s = constant, so the keys of one diagonal share a running sum. */
-static int compare_diagonals(const void *first, const void *second)
-{
-    const row_key *a = *(const row_key *const *)first, *b = *(const row_key *const *)second;
-    return a->t + a->s != b->t + b->s ? a->t + a->s - b->t - b->s : a->s - b->s;
-}
-
-static slong run_of_distance(const row_key *keys, slong count)
-{
-    slong n = 1;
-    while (n < count && keys[n].r == keys->r)
-        n++;
-    return n;
-}
-
-static double distance_products(const model *m, const row_key *keys, slong count)
-{
-    const double horizon = keys[count - 1].t + 1;
-    double products = 4 * horizon + 4 * (double)count, diagonals = 0;
-    for (const row_key *key = keys; key < keys + count; key++) {
-        diagonals += key->observable == OBS_C;
-        if (needs_pairs(m, key->r))
-            products += 20.0 * (key->t + abs(key->r)) +
-                        (key->observable == OBS_C) * (key->s / 4.0) * (key->t - key->s);
-    }
-    return products + FLINT_MIN(diagonals, 2 * horizon) * horizon * (has_mean(m, keys->r) ? 6 : 0.2);
-}
-
-static workload price(const errand *job)
-{
-    const model *m = job->model;
-    const row_key *keys = job->keys;
-    const slong count = job->count, horizon = horizon_of(keys, count);
-    workload w = {.products = 30.0 * (double)horizon, .elements = 1.5 * (double)storage_size(horizon)};
-    slong walkers = 1;
-    for (slong i = 0, n = 0; i < count; i += n) {
-        n = run_of_distance(keys + i, count - i);
-        w.products += distance_products(m, keys + i, n);
-        if (has_mean(m, keys[i].r))
-            walkers = FLINT_MAX(walkers, FLINT_MIN(job->workers.threads, n));
-    }
-    /* Each thread that sums over walks has a row of its own. */
-    w.elements += 2 * (double)horizon * (double)(walkers - 1);
-    if (IN_EXACT_FORMS >> job->domain->kind & 1)
-        size_exact_values(&w, job);
-    return w;
-}
-
-/* The half-difference of the two update probabilities in the field k u. */
-static void set_half_tanh(const linear *L, void *out, const fmpz_t k)
-{
-    update_probabilities(L->D, out, L->kernel, k);
-    domain_sub(L->D, out, out, L->kernel);
-    domain_scale(L->D, out, out, 1, 2);
-}
-
-static void set_constants(const linear *L, const fmpz_t bond)
-{
-    const model *m = L->model;
-    const domain *D = L->D;
-    fmpz_t twice;
-    fmpq_t eta;
-    fmpz_init(twice);
-    fmpq_init(eta);
-    fmpz_mul_2exp(twice, bond, 1);
-    set_half_tanh(L, L->a, twice);
-    for (slong i = 0; i < m->entries; i++)
-        (fmpq_sgn(m->bond + i) < 0 ? fmpq_sub : fmpq_add)(eta, eta, m->weight + i);
-    domain_set_fmpq(D, L->eta, eta);
-    if (m->start != START_PRODUCT) {
-        set_half_tanh(L, L->q, bond);
-        domain_scale(D, L->q, L->q, 2, 1);
-        domain_set_si(D, L->amplitude, 1, 1);
-    } else {
-        domain_set(D, L->q, L->eta);
-        domain_set_fmpq(D, L->amplitude, m->m0);
-        domain_mul(D, L->amplitude, L->amplitude, L->amplitude);
-    }
-    domain_set_si(D, L->a_powers, 1, 1);
-    for (slong n = 1; n <= 2 * L->horizon && workers_go_on(L->workers, n); n++)
-        domain_mul(D, at(L, L->a_powers, n), at(L, L->a_powers, n - 1), L->a);
-    fmpz_clear(twice);
-    fmpq_clear(eta);
-}
-
-/* central[n] = binomial(2n, n), and the coefficients of sqrt(1 - 4z) are these over 1 - 2n. */
-static void set_central(const linear *L, void *central, void *root)
-{
-    for (slong n = 0; n <= L->horizon && workers_go_on(L->workers, n); n++) {
-        if (n)
-            domain_scale(L->D, at(L, central, n), at(L, central, n - 1), 4 * n - 2, (ulong)n);
-        else
-            domain_set_si(L->D, central, 1, 1);
-        domain_scale(L->D, at(L, root, n), at(L, central, n), n ? -1 : 1, (ulong)FLINT_ABS(2 * n - 1));
-    }
-}
-
-/* mu and the bias of the noise, both downwards from the horizon, the direction in which errors shrink. */
-static void set_biased_parts(const linear *L, const void *central, const void *root, void *scalars)
-{
-    const domain *D = L->D;
-    const slong T = L->horizon;
-    void *g = scalars, *c = at(L, scalars, 1), *bias = at(L, scalars, 2), *term = at(L, scalars, 3);
-    domain_set_si(D, c, 1, 1);
-    domain_mul(D, g, L->q, L->q);
-    domain_add(D, term, c, g);
-    domain_sub(D, c, c, g);
-    domain_div(D, c, c, term);
-    domain_div(D, g, L->q, term);
-    walk_mean(D, L->workers, at(L, L->mu, 2 * T), L->q, 0, 2 * T);
-    for (slong n = 2 * T - 1; n >= 0 && workers_go_on(L->workers, n); n--) {
-        domain_mul(D, at(L, L->mu, n), at(L, L->mu, n + 1), g);
-        if (n % 2 == 0)
-            domain_addmul(D, at(L, L->mu, n), c, at(L, central, n / 2));
-    }
-    domain_mul(D, g, g, g);
-    domain_dot(D, bias, root, at(L, L->mu, 2 * T), -2, T + 1);
-    for (slong u = T; u >= 0 && workers_go_on(L->workers, u); u--) {
-        if (u == 0)
-            domain_set_si(D, bias, 1, 1);
-        domain_mul(D, term, bias, at(L, L->a_powers, 2 * u));
-        domain_mul(D, term, term, L->amplitude);
-        domain_sub(D, at(L, L->noise, u), at(L, L->unbiased_noise, u), term);
-        domain_sub(D, bias, bias, at(L, root, u));
-        domain_mul(D, bias, bias, g);
-    }
-}
-
-static void set_sequences(const linear *L)
-{
-    const domain *D = L->D;
-    const slong size = L->horizon + 5;
-    void *root = workers_need(L->workers, algebra_new(&D->algebra, size)), *central = L->kernel;
-    if (!root)
-        return;
-    set_central(L, central, root);
-    for (slong u = 0; u <= L->horizon && workers_go_on(L->workers, u); u++) {
-        void *sum = at(L, L->unbiased_noise, u);
-        domain_mul(D, sum, at(L, root, u), at(L, L->a_powers, 2 * u));
-        if (u)
-            domain_add(D, sum, sum, at(L, L->unbiased_noise, u - 1));
-    }
-    if (domain_is_zero(D, L->amplitude))
-        D->algebra.ops->copy(&D->algebra, L->noise, L->unbiased_noise, L->horizon + 1);
-    else
-        set_biased_parts(L, central, root, at(L, root, L->horizon + 1));
-    algebra_free(&D->algebra, root, size);
-}
-
-static void set_kernel(const linear *L, slong distance, slong horizon)
-{
-    for (slong k = 0, n = distance; n <= 2 * horizon && workers_go_on(L->workers, k); k++, n += 2) {
-        void *entry = at(L, L->kernel, k);
-        if (k == 0) {
-            domain_set(L->D, entry, at(L, L->a_powers, n));
-            continue;
-        }
-        domain_mul(L->D, entry, at(L, L->kernel, k - 1), at(L, L->a_powers, 2));
-        domain_scale(L->D, entry, entry, n * (n - 1), (ulong)(k * (k + distance)));
-    }
-}
-
-/* value += factor amplitude a^steps (the sum over two walkers that never meet) */
-static void add_pairs(const linear *L, void *value, slong factor, slong steps, slong r, walk first,
-                      walk second)
-{
-    const domain *D = L->D;
-    scalar sum;
-    scalar_init(D, sum);
-    walk_pair_mean(D, L->workers, sum, L->eta, r, first, second);
-    domain_scale(D, sum, sum, factor, 1);
-    domain_mul(D, sum, sum, L->amplitude);
-    domain_addmul(D, value, sum, at(L, L->a_powers, steps));
-    scalar_clear(D, sum);
-}
-
-static void set_response(const linear *L, void *value, const row_key *key, const void *sign)
-{
-    const slong spare_steps = key->t - key->s - 1 - abs(key->r);
-    const bool pairs = needs_pairs(L->model, key->r);
-    if (spare_steps < 0 || spare_steps % 2)
-        return;
-    domain_mul(L->D, value, sign, at(L, pairs ? L->unbiased_noise : L->noise, key->s + 1));
-    if (pairs)
-        add_pairs(L, value, -2, 2L * key->s + 2, key->r, (walk){1, key->s}, (walk){-1, key->s});
-    domain_mul(L->D, value, value, at(L, L->kernel, spare_steps / 2));
-}
-
-/* What is left of the start's correlations on the diagonal n. */
-static void set_memory(const linear *L, void *out, slong r, slong n)
-{
-    if (domain_is_zero(L->D, L->amplitude) || needs_pairs(L->model, r) ||
-        (L->model->start != START_PRODUCT && (r + n) % 2))
-        return;
-    if (r == 0)
-        domain_set(L->D, out, at(L, L->mu, n));
-    else
-        walk_mean(L->D, L->workers, out, L->q, r, n);
-    domain_mul(L->D, out, out, L->amplitude);
-    domain_mul(L->D, out, out, at(L, L->a_powers, n));
-}
-
-static void answer_diagonal(const linear *L, const row_key *const *diagonal, slong count, const row_key *keys,
-                            void *values, const void *sign)
-{
-    const domain *D = L->D;
-    const slong r = diagonal[0]->r, n = diagonal[0]->t + diagonal[0]->s, spare_steps = n - FLINT_ABS(r);
-    const bool pairs = needs_pairs(L->model, r);
-    scalar sum, part;
-    scalar_init(D, sum);
-    scalar_init(D, part);
-    set_memory(L, sum, r, n);
-    for (slong i = 0, summed = 0; i < count && workers_report(L->workers, 0); i++) {
-        const row_key *key = diagonal[i];
-        void *value = at(L, values, key - keys);
-        if (key->observable == OBS_M) {
-            domain_set_fmpq(D, value, L->model->m0);
-            domain_mul(D, value, value, at(L, L->mu, key->t));
-            domain_mul(D, value, value, at(L, L->a_powers, key->t));
-        } else if (key->observable == OBS_TG) {
-            set_response(L, value, key, sign);
-        } else {
-            slong end = spare_steps < 0 || spare_steps % 2 ? 0 : FLINT_MIN(key->s, spare_steps / 2) + 1;
-            if (end > summed) {
-                domain_dot(D, part, at(L, pairs ? L->unbiased_noise : L->noise, summed),
-                           at(L, L->kernel, spare_steps / 2 - summed), -1, end - summed);
-                domain_add(D, sum, sum, part);
-                summed = end;
-            }
-            domain_mul(D, value, sum, sign);
-            if (pairs)
-                add_pairs(L, value, 1, n, r, (walk){r, key->t}, (walk){0, key->s});
-        }
-    }
-    scalar_clear(D, sum);
-    scalar_clear(D, part);
-}
-
-static bool same_diagonal(const row_key *a, const row_key *b)
-{
-    return a->t + a->s == b->t + b->s;
-}
-
-typedef struct {
-    const linear *linear;
-    const row_key *keys, **order;
-    slong count;
-    void *values;
-    const void *sign;
-    double products;
-    _Atomic slong unfinished;
-} distance_rows;
-
-static void answer_if_first_of_diagonal(const distance_rows *d, slong i)
-{
-    if (i && same_diagonal(d->order[i], d->order[i - 1]))
-        return;
-    slong length = 1;
-    while (i + length < d->count && same_diagonal(d->order[i], d->order[i + length]))
-        length++;
-    if (workers_report(d->linear->workers, d->products * (double)length / (double)d->count))
-        answer_diagonal(d->linear, d->order + i, length, d->keys, d->values, d->sign);
-}
-
-static void answer_diagonals(void *data, task_list *tasks)
-{
-    distance_rows *d = data;
-    for (slong i = 0; take_task(tasks, &i); d->unfinished--)
-        answer_if_first_of_diagonal(d, i);
-    workers_wait(tasks->workers, &d->unfinished);
-}
-
-static void answer_distance(const linear *L, const row_key *keys, slong count, void *values,
-                            const row_key **order)
-{
-    const double products = distance_products(L->model, keys, count);
-    scalar sign;
-    scalar_init(L->D, sign);
-    domain_pow(L->D, sign, L->eta, (ulong)abs(keys->r));
-    set_kernel(L, abs(keys->r), keys[count - 1].t);
-    for (slong i = 0; i < count; i++)
-        order[i] = keys + i;
-    qsort(order, (size_t)count, sizeof(const row_key *), compare_diagonals);
-    workers_share(&(task_list){L->workers, count, products > 1e4 ? HUGE_VAL : 0, false, 0}, answer_diagonals,
-                  &(distance_rows){L, keys, order, count, values, sign, products, count});
-    scalar_clear(L->D, sign);
-}
-
-static void lay_out(linear *L)
-{
-    const slong length = L->horizon + 1;
-    L->a = L->storage;
-    L->eta = at(L, L->a, 1);
-    L->q = at(L, L->eta, 1);
-    L->amplitude = at(L, L->q, 1);
-    L->a_powers = at(L, L->amplitude, 1);
-    L->mu = at(L, L->a_powers, 2 * length);
-    L->noise = at(L, L->mu, 2 * length);
-    L->unbiased_noise = at(L, L->noise, length);
-    L->kernel = at(L, L->unbiased_noise, length);
-}
-
-static spinref_status run(const errand *job, void *values)
-{
-    const model *m = job->model;
-    const domain *D = job->domain;
-    const row_key *keys = job->keys;
-    const slong count = job->count;
-    const workers *c = &job->workers;
-    linear L = {.model = m, .D = D, .workers = c, .horizon = horizon_of(keys, count)};
-    L.storage = workers_need(c, algebra_new(&D->algebra, storage_size(L.horizon)));
-    const row_key **order = workers_need(c, malloc((size_t)count * sizeof(const row_key *)));
-    if (L.storage && order) {
-        const fmpz bond = !fmpq_is_zero(m->bond); /* in units of u */
-        lay_out(&L);
-        set_constants(&L, &bond);
-        set_sequences(&L);
-        for (slong i = 0, n = 0; i < count && monitor_running(c->monitor); i += n) {
-            n = run_of_distance(keys + i, count - i);
-            answer_distance(&L, keys + i, n, at(&L, values, i), order);
-        }
-    }
-    free(order);
-    algebra_free(&D->algebra, L.storage, storage_size(L.horizon));
-    return SPINREF_OK;
+    return looks_infinite(m, keys, count) && has_signs_alone(m) && m->update == UPDATE_PARALLEL &&
+           fmpq_is_one(m->update_probability);
 }
 
 static const char *obstacle(const model *m, const row_key *keys, slong count)
 {
-    if (model_is_sample(m) || !dynamics_has(m, LINEAR_MEANS))
-        return "it needs a disorder average with zero field and bonds of one size";
-    return closed_cone(m, keys, count);
+    if (model_is_random(m) && !has_signs_alone(m))
+        return "in a disorder average the bonds must have one size, and be the same in both directions";
+    if (model_is_random(m) && !looks_infinite(m, keys, count))
+        return "a ring with random signs must update in parallel, start from independent spins and have more "
+               "than 2t + |r| sites";
+    if (model_is_infinite(m) && m->update == UPDATE_CHECKERBOARD)
+        return "the checkerboard of an infinite chain must be half of its parallel dynamics";
+    if (model_is_infinite(m) && model_is_continuous(m) && (model_is_sample(m) || !has_signs_alone(m)))
+        return "in continuous time an infinite chain must be no sample, and have no one-way bonds";
+    return NULL;
 }
 
-/* A value is as large as if one site had every step of the light cone's width. */
+static workload price(const errand *job)
+{
+    return (sums_walks(job->model, job->keys, job->count) ? walks_price : pieces_price)(job);
+}
+
+static spinref_status run(const errand *job, void *values)
+{
+    (sums_walks(job->model, job->keys, job->count) ? walks_run : pieces_run)(job, values);
+    return SPINREF_OK;
+}
+
+/* A value is as large as if one site had all its factors. */
 static void factor_sites(const model *m, const row_key *keys, slong count, slong *first, slong *last)
 {
     (void)m;
@@ -397,14 +53,20 @@ static factor_counts factors(const model *m, const row_key *keys, slong count, s
     (void)site;
     (void)phase;
     const slong steps = unseen_ring(keys, count);
-    return (factor_counts){steps, 1, m->entries > 1 ? steps : 0};
+    if (!model_is_sample(m) && m->update == UPDATE_PARALLEL)
+        return (factor_counts){steps, 1, m->entries > 1 ? steps : 0};
+    /* Each site within reach has denominators of its own, and may bring them in at every step. */
+    const slong reach = m->update == UPDATE_PARALLEL ? steps : m->sites;
+    const slong sites = model_is_infinite(m) ? reach : FLINT_MIN(reach, m->sites);
+    const slong updates = sites * (keys->t + 1);
+    return (factor_counts){updates, sites, m->update == UPDATE_RANDOM ? updates : 0};
 }
 
 const engine linear_engine = {.name = "linear",
                               .summary = "zero field",
                               .geometries = ON_ALL_CHAINS,
-                              .observables = M_C_AND_TG,
-                              .needs = PAPER_RULE,
+                              .observables = M_C_AND_TG | 1 << OBS_SLOPE,
+                              .needs = LINEAR_MEANS,
                               .numbers = IN_ALL_DOMAINS,
                               .is_polynomial = true,
                               .obstacle = obstacle,

@@ -1,5 +1,5 @@
-/* The infinite chain with zero field and bonds of one size, where the mean of a spin is linear in its
-   neighbours. Costs are polynomial in t. The formulas are derived in docs/internals/linear.md. */
+/* Chains in zero field under the heat bath, where the mean of a spin is linear in its neighbours. Costs are
+   polynomial in t and N. The formulas are derived in docs/internals/linear.md. */
 #ifndef SPINREF_ENGINE_LINEAR_LINEAR_H
 #define SPINREF_ENGINE_LINEAR_LINEAR_H
 
