@@ -190,6 +190,15 @@ def test_slips_of_the_rate(certificates, step, text, words):
     assert not re.search("two steps|lazy|one update of|not tried", slip)
 
 
+def test_times_that_were_read_as_steps_are_not_blamed_as_real(certificates):
+    assert "read as real" not in report(certificates(), table("step", range(5), 1 / 4), status=1)["slip"]
+
+
+def test_a_vast_ring_is_simulated_as_the_infinite_chain():
+    line = "simulate --beta 1 --m0 1/2 --update continuous --tmax 2 --spins 70000"
+    assert rows(line, "--sites", 1000000) == rows(line)
+
+
 def test_continuous_time_is_told_from_random_updates(tmp_path):
     run(f"solve {RING.replace('continuous', 'random')} --tmax 4 -o", tmp_path / "random.json")
     assert "in continuous time" in report(tmp_path / "random.json", table("t", range(5)), status=1)["slip"]

@@ -60,6 +60,8 @@ static const trial trials[] = {
     {"continuous nucleation",
      "--update continuous --time-step 2 --sites 5 --fields 1/2 --beta 3 --m0 -1 --tmax 2", "--replicas 4096",
      0},
+    {"tree", "--degree 1:1/4,3:3/4 --fields 1/2,-1/2 --beta 1/2 --m0 1/2 --tmax 2 --distances 0,2",
+     "--spins 65536", 0.5},
 };
 
 static double number_in(const spinref_result *result, size_t row, const char *column)

@@ -27,6 +27,7 @@ typedef struct user_values {
     double samples;          /* behind each mean, if the file says so, or 0 */
     size_t balls;            /* values that are the midpoints of balls */
     bool sites_may_be_times; /* whether columns such as m_1, m_2 stand in a table that has no times */
+    bool had_real_times;     /* before they were turned into steps */
     string_list warnings;    /* of what was passed over or is in doubt */
 
     struct user_values *other; /* if the file can be read a second way, or NULL */

@@ -253,11 +253,12 @@ static slip_rank rank_of(const slip *p)
 
 static spinref_status try_singles(search *s, slip_rank rank)
 {
-    const model *m = &s->evidence->comparison->reference->model;
+    const comparison *c = s->evidence->comparison;
     const bool fitted = rank == FITTED;
     spinref_status status = SPINREF_OK;
     for (const slip *p = slips; !status && p < slips + slip_count; p++) {
-        if (rank_of(p) != rank || !slip_is_in_scope(p, m) || (fitted && is_covered(s->found, p)))
+        if (rank_of(p) != rank || !slip_is_in_scope(p, &c->reference->model, c->list) ||
+            (fitted && is_covered(s->found, p)))
             continue;
         if (!goes_on(s))
             s->found->untried++;
@@ -351,7 +352,7 @@ static spinref_status prepare(search *s)
         status = OUT_OF_MEMORY(&c->job->error);
     if (!status) {
         for (size_t i = 0; i < slip_count; i++)
-            s->is_spent[i] = !slip_is_in_scope(slips + i, &c->reference->model);
+            s->is_spent[i] = !slip_is_in_scope(slips + i, &c->reference->model, c->list);
         text_add_mistake(&s->unchanged, &v);
         status = predict_certified(&s->certified, &v, s->request, &s->seconds_left);
         if (status)

@@ -772,9 +772,9 @@ const slip slips[] = {
      .edit = scale_rate_by_sites, .amount = -1, COMMON, CONTINUOUS},
     {"at N times the rate", the_rate, .edit = scale_rate_by_sites, .amount = 1, CONTINUOUS},
     {"if the times that were read as real counted steps", the_unit, .edit = misread_times, .amount = 1,
-     CONTINUOUS},
+     .scope = IN_REAL_TIMES},
     {"if each step lasted the time 1", "is --time-step left out, or are the times real?",
-     .edit = misread_times, .amount = -1, CONTINUOUS},
+     .edit = misread_times, .amount = -1, .scope = IN_TIME_STEPS},
     {"with the rate multiplied by", the_rate, .edit = scale_rate, .akin = scale_rate_by_sites,
      FITTED(0.875, 0, 64), CONTINUOUS},
 

@@ -12,7 +12,8 @@ typedef enum {
     FITTED_LINE    /* a x + b, likewise */
 } fitting;
 
-typedef enum { IN_ANY_TIME, IN_DISCRETE_TIME, IN_CONTINUOUS_TIME } slip_scope;
+/* The last two are continuous time, by what the file's times were read as. */
+typedef enum { IN_ANY_TIME, IN_DISCRETE_TIME, IN_CONTINUOUS_TIME, IN_REAL_TIMES, IN_TIME_STEPS } slip_scope;
 
 typedef struct {
     const char *words;  /* follow "it would agree"; a fitted amount follows them */
@@ -33,7 +34,7 @@ typedef struct {
     bool (*akin)(mistaken_model *v,
                  const fmpq_t amount); /* another edit that a fitted one would only repeat */
     bool is_common;   /* of a slip of the model: it is tried early, and together with other such */
-    slip_scope scope; /* the certificates against which it is tried */
+    slip_scope scope; /* where it is tried */
 } slip;
 
 extern const slip slips[];
@@ -44,9 +45,11 @@ static inline bool slip_changes_model(const slip *s)
     return s->setting || s->edit;
 }
 
-static inline bool slip_is_in_scope(const slip *s, const model *m)
+static inline bool slip_is_in_scope(const slip *s, const model *m, const user_values *list)
 {
-    return s->scope != (model_is_continuous(m) ? IN_DISCRETE_TIME : IN_CONTINUOUS_TIME);
+    if (!model_is_continuous(m))
+        return s->scope <= IN_DISCRETE_TIME;
+    return s->scope != IN_DISCRETE_TIME && s->scope != (list->had_real_times ? IN_TIME_STEPS : IN_REAL_TIMES);
 }
 
 /* `amount` is the slip's own, or a fitted one. False if the slip cannot have happened, or if memory ran out.

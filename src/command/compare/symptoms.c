@@ -77,7 +77,8 @@ static bool has_distance(const datum *d, const evidence *e)
 static bool crosses(const datum *d, const evidence *e)
 {
     const model *m = &e->comparison->reference->model;
-    return !observable_is_response(d->key.observable) && !m->graph && key_crosses(m, &d->key);
+    return !observable_is_response(d->key.observable) && !m->graph && !model_is_continuous(m) &&
+           key_crosses(m, &d->key);
 }
 
 static const struct {

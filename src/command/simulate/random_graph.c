@@ -8,6 +8,8 @@
 
 enum { FEWEST_PATHS = 100 }; /* of each length, that a graph must be expected to have */
 
+enum { STUBS_BETWEEN_CHECKS = 1 << 16 };
+
 /* Estimated nanoseconds. */
 enum { SITE_WORK = 30, STUB_WORK = 4, PAIRING_WORK = 25, PATH_WORK = 20 };
 
@@ -188,6 +190,8 @@ static void draw_edges(random_graph *g, random_stream *stream)
         const int32_t entry = (int32_t)simulation_draw_entry(g->s, stream), site = g->stubs[a].neighbour;
         g->stubs[a] = (stub){b, g->stubs[b].neighbour, entry};
         g->stubs[b] = (stub){a, site, entry + (int32_t)g->s->model->entries};
+        if (left % STUBS_BETWEEN_CHECKS == 0 && !monitor_advance(g->pace->progress, 0))
+            return;
     }
 }
 

@@ -88,7 +88,7 @@ static spinref_status lay_out(simulation *s, spinref_job *job)
     s->words = m->sites;
     s->measured = UINT64_MAX;
     if (m->geometry == GEOMETRY_AVERAGED_RING && m->start == START_PRODUCT && m->sites > FEWEST_BLOCKS &&
-        m->sites >= causal_length(s) && dynamics_has(m, LIGHT_CONE))
+        m->sites >= causal_length(s) && (dynamics_has(m, LIGHT_CONE) || model_is_continuous(m)))
         pack_sites(s, spins, 0);
     else if (model_is_tree(m))
         pack_graphs(s, spins, replicas);

@@ -187,6 +187,7 @@ static void interpret(reading *r, contents *c, source *in)
     r->times = &times;
     read_values(r, c);
     r->times = NULL;
+    r->list->had_real_times = times.has_labels && times.are_real;
     if (!in->status)
         time_labels_account(&times, &r->list->form, in);
 }
