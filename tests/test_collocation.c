@@ -40,14 +40,15 @@ static const char *const quenches[] = {"--beta 2/3", "--temperature 0", "--beta 
 static void without_disorder_or_field_it_agrees_with_the_sweep(void **state)
 {
     static const char *const models[] = {
-        "--fields 1/2",       "--bonds -1 --fields 3/2",          "--bonds 1/2 --drive -1/4",
+        "--fields 1/2",         "--bonds -1 --fields 3/2",      "--bonds 1/2 --drive -1/4",
         "--bonds 0 --fields 1", "--bonds 1:1/2,-1/2:1/4,0:1/4", "--bonds 1,-1"};
     static const char *const starts[] = {"2/3", "1/10", "2"};
     uint64_t seed = 2;
     for (slong round = 0; round < rounds(12); round++) {
         text flags = {0};
-        text_format(&flags, "%s %s --start equilibrium --start-beta %s --tmax 3 --distances %ld,0", models[round % 6],
-                    PICK(quenches, &seed), PICK(starts, &seed), random_below(&seed, 15) - 7);
+        text_format(&flags, "%s %s --start equilibrium --start-beta %s --tmax 3 --distances %ld,0",
+                    models[round % 6], PICK(quenches, &seed), PICK(starts, &seed),
+                    random_below(&seed, 15) - 7);
         assert_rows_within(
             solved("%s --observables m,C,TG --tolerance 1e-15 --engine collocation", text_string(&flags)),
             solved("%s --observables m,C,TG --engine transfer", text_string(&flags)), 0);
@@ -67,7 +68,8 @@ static void at_high_temperature_it_agrees_with_long_rings(void **state)
     for (slong round = 0; round < rounds(6); round++) {
         text flags = {0};
         text_format(&flags, "%s %s %s --start-beta 1/8 --tmax 2 --distances -1,0,1 --observables m,C,TG",
-                    models[(round + 1) % 5], dynamics[round % 4], round % 3 ? PICK(quenches, &seed) : "--beta 1/8");
+                    models[(round + 1) % 5], dynamics[round % 4],
+                    round % 3 ? PICK(quenches, &seed) : "--beta 1/8");
         assert_rows_within(solved("%s --tolerance 1e-9", text_string(&flags)),
                            solved("%s --tolerance 1e-9 --sites 10", text_string(&flags)), 3e-5);
         text_clear(&flags);
@@ -84,7 +86,8 @@ static void in_the_cold_it_agrees_with_a_dilute_ring(void **state)
 
 static void the_checkerboard_agrees_with_a_long_ring(void **state)
 {
-    const char *flags = "--fields 3,-1 --update checkerboard --start gibbs --beta 1/8 --tmax 1 --distances 0,1";
+    const char *flags =
+        "--fields 3,-1 --update checkerboard --start gibbs --beta 1/8 --tmax 1 --distances 0,1";
     assert_rows_within(solved("%s --digits 9", flags), solved("%s --digits 9 --sites 8", flags), 1e-5);
 }
 
@@ -119,14 +122,16 @@ static void too_few_nodes_widen_the_ball_but_it_holds(void **state)
     const char *cases[][4] = {
         {"--fields 1/2,-1/2 --temperature 0.1 --start equilibrium", "0.8618034765255354532812362",
          "0.0000158465910471747869488", "0.9999841534089528252130512"},
-        {"--bonds 1:3/4,-1/2:1/4 --fields 1/2,-1/4 --temperature 1/2 --start equilibrium --start-temperature 2",
+        {"--bonds 1:3/4,-1/2:1/4 --fields 1/2,-1/4 --temperature 1/2 --start equilibrium --start-temperature "
+         "2",
          "0.0869862627406692166889966", "0.2412132843781348483047865", "0.6437838485657735527417779"},
         {"--bonds -1 --fields 1/2 --beta 1 --start equilibrium --start-beta 2"}};
     spinref_result *swept = solved("%s --tmax 2 --engine transfer", cases[2][0]);
     arb_ptr truth = _arb_vec_init(3);
     for (int c = 0; c < 3; c++) {
         for (int i = 0; i < 3; i++) {
-            const char *value = c < 2 ? cases[c][i + 1] : result_cell(swept, row_of_key(swept, keys[i]), COLUMN_VALUE);
+            const char *value =
+                c < 2 ? cases[c][i + 1] : result_cell(swept, row_of_key(swept, keys[i]), COLUMN_VALUE);
             arb_set_str(truth + i, value, PRECISION);
         }
         double wider = HUGE_VAL, error = 0;
@@ -143,7 +148,8 @@ static void too_few_nodes_widen_the_ball_but_it_holds(void **state)
 
 static void threads_change_no_row(void **state)
 {
-    const char *flags = "--joint 1@1/2,-1@1/4 --beta 1 --start gibbs --times 4,7 --sublattice same --tolerance 1e-8";
+    const char *flags =
+        "--joint 1@1/2,-1@1/4 --beta 1 --start gibbs --times 4,7 --sublattice same --tolerance 1e-8";
     spinref_result *one = solved("%s --threads 1", flags), *three = solved("%s --threads 3", flags);
     assert_same_rows(one, three);
     spinref_result_free(one);
@@ -170,10 +176,11 @@ static int stop_at_call(void *calls_left, double fraction)
 
 static void a_job_can_be_cancelled(void **state)
 {
-    spinref_job *job = job_from("--fields 1/2,-1/2 --temperature 0.1 --start gibbs --tmax 12 --sublattice same");
+    spinref_job *job =
+        job_from("--fields 1/2,-1/2 --temperature 0.1 --start gibbs --tmax 12 --sublattice same");
     spinref_result *result = NULL;
     int calls_left = 2;
-    spinref_job_progress(job, stop_at_call, &calls_left);
+    spinref_job_set_progress(job, stop_at_call, &calls_left);
     assert_int_equal(spinref_solve(job, &result), SPINREF_CANCELLED);
     spinref_job_free(job);
 }
@@ -196,7 +203,7 @@ static void refusals_say_what_would_work(void **state)
         {"--temperature 0.01 --tmax 2 --digits 100 --max-memory 200M", "It would fit with --tolerance 1e-6"},
         {"--temperature 1e-7 --tmax 2 --max-memory 1G", "A warmer start needs less"},
         {"--temperature 1e-400 --tmax 2", "A warmer start needs less"},
-        {"--beta 1 --tmax 40 --max-memory 1G", "--sublattice same --tmax"}};
+        {"--beta 1 --tmax 40 --max-memory 1G", "It would fit with --tmax"}};
     assert_solve_refuses("--fields 1/2,-1/2 --start equilibrium", cases, sizeof cases / sizeof *cases);
 }
 

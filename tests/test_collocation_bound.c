@@ -161,9 +161,9 @@ static double mean_coefficient(const bench *b, const double pull[2], int draws)
 
 static void the_memory_length_bounds_the_sum_over_all_words(void **state)
 {
-    static const char *const models[] = {"--fields 1/2,-1/2 --beta 1", "--fields 3/2,-3/2 --beta 4",
-                                         "--joint -1@1:1/3,1/2@-1/4:2/3 --beta 2", "--bonds -1 --beta 1/2",
-                                         "--fields 1 --beta 3", "--bonds 0:1/4,2:3/4 --beta 3"};
+    static const char *const models[] = {
+        "--fields 1/2,-1/2 --beta 1", "--fields 3/2,-3/2 --beta 4", "--joint -1@1:1/3,1/2@-1/4:2/3 --beta 2",
+        "--bonds -1 --beta 1/2",      "--fields 1 --beta 3",        "--bonds 0:1/4,2:3/4 --beta 3"};
     mag_t length;
     mag_init(length);
     for (size_t i = 0; i < sizeof models / sizeof *models; i++) {
@@ -201,10 +201,10 @@ static int ways_on(way_on *ways, const bench *b, hand h, slong outer)
     for (slong own = 0; own < m->entries; own++)
         for (slong next = 0; next < m->entries; next++)
             if (h == LEFT ? classes[own] == outer : next == own)
-                ways[count++] =
-                    (way_on){classes[next],
-                             fmpq_get_d(m->weight + own) * (h == LEFT ? fmpq_get_d(m->weight + next) / mass : 1),
-                             b->beta * fmpq_get_d(m->field + own), b->beta * fmpq_get_d(m->bond + next)};
+                ways[count++] = (way_on){
+                    classes[next],
+                    fmpq_get_d(m->weight + own) * (h == LEFT ? fmpq_get_d(m->weight + next) / mass : 1),
+                    b->beta * fmpq_get_d(m->field + own), b->beta * fmpq_get_d(m->bond + next)};
     return count;
 }
 
@@ -273,17 +273,18 @@ static void assert_bounds(const bench *b, const side *s, double truth)
     mag_clear(both);
 }
 
-/* It is warm enough for 12 sites to stand for all. */
+/* It is warm enough for 8 sites to stand for all. */
 static void the_bound_of_a_side_is_its_sum_over_all_routes(void **state)
 {
-    static const char *const models[] = {"--fields 1,-2 --beta 1/3", "--joint 1@2:1/3,-1/2@-1:2/3 --beta 1/3"};
+    static const char *const models[] = {"--fields 1,-2 --beta 1/3",
+                                         "--joint 1@2:1/3,-1/2@-1:2/3 --beta 1/3"};
     for (int i = 0; i < 8; i++) {
         bench b;
         bench_init(&b, models[i % 2]);
         const hand h = (hand)(i / 2 % 2);
         landscape L;
         side s;
-        assert_true(landscape_init(&L, &b.medium, h, i < 4 ? 3 : 9));
+        assert_true(landscape_init(&L, &b.medium, h, i < 4 ? 5 : 9));
         side_init(&s, &b.medium, h, &L, &b.workers);
         assert_in_range(s.points, 2, MOST_POINTS);
         for (slong k = 0; k < b.medium.classes; k++) {
@@ -292,7 +293,7 @@ static void the_bound_of_a_side_is_its_sum_over_all_routes(void **state)
                 mass += mid(s.law + j);
             assert_near(mass, i % 2 ? (k ? 1.0 : 2.0) / 3 : 1);
         }
-        const double truth = true_value(&b, h, 12, 0, 0);
+        const double truth = true_value(&b, h, 8, 0, 0);
         assert_bounds(&b, &s, truth);
         /* With a law that is far from stationary, the residual must cover the error. */
         arb_add_ui(s.law, s.law, 1, PRECISION);

@@ -25,21 +25,30 @@ static bool note_greatest(void *greatest, const fmpz_t gap)
     return true;
 }
 
-/* It leaves room for the least Boltzmann weight of an update, or of one at the start's temperature. */
-void shorten_search(values *v)
+double cold_bits_of(const model *given)
 {
-    enum { MOST_COLD_BITS = 1024 };
-    model m = *v->context.model; /* borrows all it has */
+    model m = *given; /* borrows all it has */
     fmpz_t gap;
     fmpz_init(gap);
     dynamics_visit_gaps(&m, note_greatest, gap);
-    double cold_bits = m.temperature.form == BETA_INFINITE ? 0 : bits_of_power(&m, gap);
+    double bits = m.temperature.form == BETA_INFINITE ? 0 : bits_of_power(&m, gap);
     m.temperature = m.start_temperature;
-    cold_bits = fmin(fmax(cold_bits, bits_of_power(&m, gap)), MOST_COLD_BITS);
+    bits = fmax(bits, bits_of_power(&m, gap));
     fmpz_clear(gap);
+    return bits;
+}
+
+slong short_precision_limit(const model *m, const request *q)
+{
+    enum { MOST_COLD_BITS = 1024 };
+    return q->precision_is_given ? q->max_precision
+                                 : 4 * q->digits + 128 + (slong)fmin(cold_bits_of(m), MOST_COLD_BITS);
+}
+
+void shorten_search(values *v)
+{
     v->shortened = *v->context.request;
-    if (!v->shortened.precision_is_given)
-        v->shortened.max_precision = 4 * v->shortened.digits + 128 + (slong)cold_bits;
+    v->shortened.max_precision = short_precision_limit(v->context.model, &v->shortened);
     v->shortened.zeros_need_proof = true;
     v->context.request = &v->shortened;
     v->quantities.allows_fixed_point = v->attempt.accuracy.fixed_point = false;

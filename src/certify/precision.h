@@ -7,8 +7,14 @@
 /* High enough that rounding seldom fails in any of the values. */
 accuracy first_precision(const values *v);
 
-/* Lowers the default of the precision limit, once the first attempt is planned for an engine that averages
-   the start (docs/internals/error-bounds.md, "Zeros and ties"). */
+/* The bits that the least Boltzmann weight of an update is worth, at the model's temperature or the start's.
+ */
+double cold_bits_of(const model *m);
+
+/* The limit for an engine that averages the start (docs/internals/error-bounds.md, "Zeros and ties"). */
+slong short_precision_limit(const model *m, const request *q);
+
+/* Makes it theirs, once the first attempt is planned for such an engine. */
 void shorten_search(values *v);
 
 /* After the values' attempt, whose run ended with `outcome`. Fails if there is nothing more to try. */

@@ -226,6 +226,7 @@ static spinref_status parse_form(request *q, spinref_job *job, const model *m)
         status = parse_tolerance(q, job, why);
     q->max_precision =
         (model_is_continuous(m) ? CONTINUOUS_EXTRA_PRECISION : DEFAULT_EXTRA_PRECISION) + 8 * q->digits;
+    q->precision_is_given = job_get(job, "max-precision");
     if (!status)
         status = job_integer(job, "max-precision", 4 * q->digits + 128, LIMIT_PRECISION, &q->max_precision);
     if (!status && q->form >= FORM_EXACT && !dynamics_has(m, DISCRETE_TIME))

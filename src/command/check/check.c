@@ -4,7 +4,9 @@
 
 #include "base/float_state.h"
 #include "base/nearest.h"
+#include "certify/precision.h"
 #include "command/check/identity.h"
+#include "model/strands.h"
 
 static const identity *const identities[] = {&trace_identity, &spectrum_identity, &gamma_identity,
                                              &fdt_identity};
@@ -13,6 +15,9 @@ enum { IDENTITY_COUNT = 4, LATEST_AFFORDABLE_HORIZON = 1000 };
 
 /* For each identity: by default, and when all are asked for up to some --tmax. */
 static const double usual_seconds = 0.7, patient_seconds = 20;
+
+/* For Peretto's state on the infinite chain: without --tmax, and with it. */
+static const double infinite_seconds[2] = {20, 200};
 
 /* Refuses one that does not fit. Clear it either way. */
 static spinref_status inquiry_plan(inquiry *q, const identity *of, const context *S, spinref_job *job,
@@ -42,32 +47,82 @@ static slong affordable_horizon(const identity *of, context S, spinref_job *job,
     return horizon;
 }
 
+/* The sides may be as small as a Boltzmann weight, so the price is taken near the end of the search. */
+static bool is_within_reach(inquiry *q, double seconds)
+{
+    values *v = &q->sides;
+    const accuracy cold = {DOMAIN_BALL,
+                           .bits = v->attempt.accuracy.bits + (slong)cold_bits_of(q->context.model)};
+    attempt a;
+    attempt_plan(&a, &v->context, cold, &v->quantities, v->open, v->open_count);
+    const bool fits = !attempt_admit(&a) && a.cost.seconds <= seconds;
+    attempt_clear(&a);
+    v->seconds_left = 4 * seconds;
+    return fits;
+}
+
+static bool met_precision_limit(const values *v)
+{
+    return memchr(v->at_limit, true, (size_t)v->quantities.count * sizeof(bool));
+}
+
+static spinref_status report(const identity *of, inquiry *q, spinref_result *result)
+{
+    const spinref_status status = of->report(q, result);
+    if (!status && q->sides.quantities.count)
+        values_annotate(&q->sides, &q->context, result);
+    return status;
+}
+
+/* Up to the horizon that is wished for, or not at all. Then it sets *retreats, and adds no rows. */
+static spinref_status try_infinite_chain(const identity *of, const context *S, spinref_job *job,
+                                         slong horizon, bool *retreats, spinref_result *result)
+{
+    inquiry q;
+    spinref_status status = inquiry_plan(&q, of, S, job, horizon);
+    *retreats = !status && !is_within_reach(&q, infinite_seconds[job_get(job, "tmax") != NULL]);
+    if (!status && !*retreats)
+        status = values_compute(&q.sides);
+    *retreats = *retreats || (status ? status == STATUS_TOO_COSTLY || status == STATUS_UNABLE
+                                     : met_precision_limit(&q.sides));
+    if (!status && !*retreats)
+        status = report(of, &q, result);
+    inquiry_clear(&q);
+    return status;
+}
+
+static spinref_status run_until(const identity *of, const context *S, spinref_job *job, slong horizon,
+                                bool alone, spinref_result *result)
+{
+    const bool given = job_get(job, "tmax");
+    if (!alone)
+        spinref_job_set(job, "tmax", NULL); /* it is only a wish */
+    if (!given || !alone)
+        horizon = affordable_horizon(of, *S, job, horizon, given ? patient_seconds : usual_seconds);
+    inquiry q;
+    spinref_status status = inquiry_plan(&q, of, S, job, horizon);
+    if (status && given && alone && horizon > of->least_horizon)
+        error_set(&job->error, "%s; try a lower --tmax", job->error.message);
+    if (!status && q.sides.quantities.count)
+        status = values_compute(&q.sides);
+    if (!status)
+        status = report(of, &q, result);
+    inquiry_clear(&q);
+    return status;
+}
+
 static spinref_status run_adapted(const identity *of, spinref_job *job, bool alone, bool corrupt,
-                                  spinref_result *result)
+                                  bool *retreats, spinref_result *result)
 {
     problem p;
     spinref_status status = problem_init(&p, job, of->usual_horizon);
     if (!status) {
         p.request.doubles = false;
         p.context.needs_table = p.context.corrupt = corrupt;
-        const bool given = job_get(job, "tmax");
-        slong horizon = alone ? p.request.tmax : FLINT_MAX(p.request.tmax, of->least_horizon);
-        if (!alone)
-            spinref_job_set(job, "tmax", NULL); /* it is only a wish */
-        if (!given || !alone)
-            horizon =
-                affordable_horizon(of, p.context, job, horizon, given ? patient_seconds : usual_seconds);
-        inquiry q;
-        status = inquiry_plan(&q, of, &p.context, job, horizon);
-        if (status && given && alone && horizon > of->least_horizon)
-            error_set(&job->error, "%s; try a lower --tmax", job->error.message);
-        if (!status && q.sides.quantities.count)
-            status = values_compute(&q.sides);
-        if (!status)
-            status = of->report(&q, result);
-        if (!status && q.sides.quantities.count)
-            values_annotate(&q.sides, &p.context, result);
-        inquiry_clear(&q);
+        const slong horizon = alone ? p.request.tmax : FLINT_MAX(p.request.tmax, of->least_horizon);
+        status = of->retreat && p.model.start == START_PERETTO && start_needs_strands(&p.model)
+                     ? try_infinite_chain(of, &p.context, job, horizon, retreats, result)
+                     : run_until(of, &p.context, job, horizon, alone, result);
     }
     problem_clear(&p);
     return status;
@@ -86,8 +141,11 @@ static spinref_status run_one(const identity *of, spinref_job *job, const proble
     if (!adapted)
         return OUT_OF_MEMORY(&job->error);
     spinref_status status = of->adapt(adapted, given, result);
+    bool retreats = false;
     if (!status)
-        status = run_adapted(of, adapted, alone, corrupt, result);
+        status = run_adapted(of, adapted, alone, corrupt, &retreats, result);
+    if (retreats && !(status = of->retreat(adapted, given, result)))
+        status = run_adapted(of, adapted, alone, corrupt, &retreats, result);
     if (status)
         error_set(&job->error, "%s: %s", of->name, adapted->error.message);
     spinref_job_free(adapted);

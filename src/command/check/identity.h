@@ -26,6 +26,10 @@ typedef struct {
     spinref_status (*report)(inquiry *q, spinref_result *result);
     /* Whether it applies to the user's job. If not, says why. */
     bool (*applies)(const spinref_job *job, const model *m, spinref_error *why);
+    /* NULL, or changes the adapted job once more, where Peretto's state on the infinite chain is out of
+     * reach.
+     */
+    spinref_status (*retreat)(spinref_job *job, const problem *given, spinref_result *result);
 } identity;
 
 extern const identity trace_identity, spectrum_identity, gamma_identity, fdt_identity;

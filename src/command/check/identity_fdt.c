@@ -7,10 +7,11 @@
 #include "command/check/identity.h"
 #include "model/bethe.h"
 #include "model/start_parse.h"
+#include "model/strands.h"
 
 enum { USUAL_SITES = 6, USUAL_DRAWS = 5000, LATEST_FROM_TABLE = 10 };
 
-/* Whether the infinite chain's equilibrium is out of reach in this form. */
+/* Whether the sweep cannot start the infinite chain in equilibrium, in this form. */
 static bool needs_ring(const model *m, const request *q)
 {
     const bool infinite = model_is_infinite(m) && !model_is_tree(m);
@@ -53,35 +54,65 @@ static spinref_status start_in_equilibrium(spinref_job *job, spinref_result *res
     return spinref_job_set(job, "start", "equilibrium");
 }
 
+static const char *start_in_words(const model *m, bool violates)
+{
+    return violates && m->start == START_GIBBS ? "from Gibbs' state, where the theorem does not apply"
+           : violates                          ? "from independent spins, where the theorem does not apply"
+           : model_is_quenched(m)              ? "after a quench, where the theorem does not apply"
+                                               : "from equilibrium";
+}
+
+static void note_system(spinref_result *result, const char *start, const char *place)
+{
+    char note[160];
+    snprintf(note, sizeof note, "%s%s", start, place);
+    result_note(result, "fdt", note);
+}
+
+static spinref_status close_chain(spinref_job *job, const model *m, const char *start, spinref_result *result)
+{
+    if (model_is_sample(m)) {
+        note_system(result, start, ", with the cell closed into a ring");
+        spinref_job_set(job, "periodic", NULL);
+        return spinref_job_set(job, "ring", "true");
+    }
+    int count = USUAL_SITES;
+    while (count > 2 && pow((double)m->entries, count) > USUAL_DRAWS)
+        count--;
+    char place[64], sites[8];
+    snprintf(sites, sizeof sites, "%c", '0' + count);
+    snprintf(place, sizeof place, ", averaged over a ring of %s sites (--sites %s)", sites, sites);
+    note_system(result, start, place);
+    return spinref_job_set(job, "sites", sites);
+}
+
+/* Whether the collocation engine may give the model's equilibrium. Whether it can is seen later. */
+static bool may_be_collocated(const model *given, const request *q)
+{
+    model m = *given; /* borrows all it has */
+    m.start = START_PERETTO;
+    return start_needs_strands(&m) && q->form == FORM_DIGITS && m.start_temperature.form != BETA_INFINITE &&
+           !beta_is_zero(&m.start_temperature);
+}
+
 static spinref_status adapt(spinref_job *job, const problem *given, spinref_result *result)
 {
     const model *m = &given->model;
     const bool is_kept =
         m->start == (model_is_continuous(m) ? START_GIBBS : START_PERETTO) && !lack_of_balance(m);
     const bool violates = job_get(job, "start") && !is_kept;
-    const char *start = violates && m->start == START_GIBBS
-                            ? "from Gibbs' state, where the theorem does not apply"
-                        : violates             ? "from independent spins, where the theorem does not apply"
-                        : model_is_quenched(m) ? "after a quench, where the theorem does not apply"
-                                               : "from equilibrium";
-    char place[64] = "", note[160], sites[8];
-    spinref_status status = violates ? SPINREF_OK : start_in_equilibrium(job, result);
-    const bool closes = (!violates || model_is_continuous(m)) && needs_ring(m, &given->request);
-    if (!status && closes && model_is_sample(m)) {
-        spinref_job_set(job, "periodic", NULL);
-        status = spinref_job_set(job, "ring", "true");
-        snprintf(place, sizeof place, ", with the cell closed into a ring");
-    } else if (!status && closes) {
-        int count = USUAL_SITES;
-        while (count > 2 && pow((double)m->entries, count) > USUAL_DRAWS)
-            count--;
-        snprintf(sites, sizeof sites, "%c", '0' + count);
-        status = spinref_job_set(job, "sites", sites);
-        snprintf(place, sizeof place, ", averaged over a ring of %s sites (--sites %s)", sites, sites);
-    }
-    snprintf(note, sizeof note, "%s%s", start, place);
-    result_note(result, "fdt", note);
-    return status;
+    const spinref_status status = violates ? SPINREF_OK : start_in_equilibrium(job, result);
+    if (status || (!violates && may_be_collocated(m, &given->request)))
+        return status; /* `report` or `retreat` names the system */
+    if ((!violates || model_is_continuous(m)) && needs_ring(m, &given->request))
+        return close_chain(job, m, start_in_words(m, violates), result);
+    note_system(result, start_in_words(m, violates), "");
+    return SPINREF_OK;
+}
+
+static spinref_status retreat(spinref_job *job, const problem *given, spinref_result *result)
+{
+    return close_chain(job, &given->model, start_in_words(&given->model, false), result);
 }
 
 static bool is_difference(const attempt *a, slong i)
@@ -108,7 +139,6 @@ static spinref_status plan_sides(attempt *a, const void *data)
 
 static spinref_status run_sides(attempt *a, const void *data)
 {
-    (void)data;
     const domain *D = &a->domain;
     void *terms = algebra_new(&D->algebra, 2 * a->count);
     const spinref_status status = terms ? pass_run(&a->pass, terms, NULL) : OUT_OF_MEMORY(a->context.error);
@@ -117,6 +147,9 @@ static spinref_status run_sides(attempt *a, const void *data)
         domain_set(D, side, domain_at(D, terms, 2 * i));
         if (is_difference(a, i))
             domain_sub(D, side, side, domain_at(D, terms, 2 * i + 1));
+        if (is_difference(a, i) &&
+            correlation_stands_still(&a->pass.symmetries, ((const row_key *)data)[a->which[i] / 2]))
+            domain_set_si(D, side, 0, 1);
     }
     algebra_free(&D->algebra, terms, 2 * a->count);
     return status;
@@ -124,6 +157,8 @@ static spinref_status run_sides(attempt *a, const void *data)
 
 static spinref_status report(inquiry *q, spinref_result *result)
 {
+    if (!result_find_note(result, "fdt"))
+        note_system(result, start_in_words(q->context.model, false), ", on the infinite chain");
     text statement = {0};
     for (slong pair = 0; pair < q->sides.quantities.count / 2; pair++) {
         const row_key *key = (const row_key *)q->data + pair;
@@ -174,4 +209,4 @@ static spinref_status plan(inquiry *q)
     return status;
 }
 
-const identity fdt_identity = {"fdt", 2, 5, adapt, plan, report, applies};
+const identity fdt_identity = {"fdt", 2, 5, adapt, plan, report, applies, retreat};

@@ -146,4 +146,4 @@ static bool applies(const spinref_job *job, const model *m, spinref_error *why)
     return m->tree || applies_to_chains(job, m, why);
 }
 
-const identity gamma_identity = {"gamma", 1, 5, adapt_to_product_start, plan, report, applies};
+const identity gamma_identity = {"gamma", 1, 5, adapt_to_product_start, plan, report, applies, NULL};

@@ -190,5 +190,5 @@ static spinref_status report(inquiry *q, spinref_result *result)
     return status;
 }
 
-const identity spectrum_identity = {"spectrum",       1, 3, adapt_to_product_start, plan, report,
-                                    applies_to_chains};
+const identity spectrum_identity = {"spectrum",        1,   3, adapt_to_product_start, plan, report,
+                                    applies_to_chains, NULL};

@@ -68,4 +68,5 @@ static spinref_status report(inquiry *q, spinref_result *result)
     return SPINREF_OK;
 }
 
-const identity trace_identity = {"trace", 1, 4, adapt_to_product_start, plan, report, applies_to_chains};
+const identity trace_identity = {"trace",           1,   4, adapt_to_product_start, plan, report,
+                                 applies_to_chains, NULL};

@@ -205,7 +205,8 @@ static void suggest(const context *S, cost refused)
     if (S->request->form == FORM_TOLERANCE && straying_is_bounded(S->model))
         error_set(S->error, "%s. A wider --tolerance lets fewer sites stand in for the chain",
                   S->error->message);
-    suggest_start(&quiet, S->error, refused);
+    if (latest < 2)
+        suggest_start(&quiet, S->error, refused);
     if (could_be_compressed(&quiet))
         error_set(S->error, "%s. The compressed engine may reach it %s%s%s", S->error->message,
                   S->request->form == FORM_DIGITS ? "with a --tolerance, such as 1e-6, in place of digits"

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/limits.h"
+#include "certify/precision.h"
 #include "command/solve/solve.h"
 #include "model/number.h"
 
@@ -12,9 +13,13 @@ static const double engine_seconds = 5, arithmetic_seconds = 60, affordable_rati
 
 enum { FURTHER_BITS = 4096 };
 
-static bool set_finer(spinref_job *job, const request *q, int more, bool past_limit)
+static bool set_finer(spinref_job *job, const reference *stored, int more, bool past_limit)
 {
-    const slong limit = past_limit ? 2 * q->max_precision + FURTHER_BITS : q->max_precision;
+    const request *q = &stored->request;
+    const engine *e = stated_origin(stored->result).engine;
+    const bool is_short = e && e->averages_start && q->form < FORM_EXACT && stored->model.start_temperature.form != BETA_INFINITE;
+    const slong usual = is_short ? short_precision_limit(&stored->model, q) : q->max_precision;
+    const slong limit = past_limit ? 2 * usual + (is_short ? 0 : FURTHER_BITS) : usual;
     char form[48], precision[24];
     const bool by_radius = q->form == FORM_TOLERANCE;
     if (by_radius)
@@ -36,7 +41,7 @@ static spinref_job *job_for(recomputation how, const reference *stored, const sp
                   spinref_job_set(job, "kernel", kernel_names[how.kernel]) ||
                   spinref_job_set(job, "format", doubles ? "json" : "csv");
     if (!failed && how.finer)
-        failed = !set_finer(job, &stored->request, how.finer, how.past_limit);
+        failed = !set_finer(job, stored, how.finer, how.past_limit);
     if (!failed && how.times)
         failed =
             spinref_job_set(job, "observables", how.observables) || spinref_job_set(job, "times", how.times);
@@ -90,7 +95,9 @@ static void plan_other_engine(verify_plan *plan, const reference *stored, const 
         for (const engine *const *e = engines; *e; e++) {
             recomputation how = {
                 .engine = *e, .kernel = plain ? KERNEL_PLAIN : KERNEL_AUTO, .budget = budget};
-            double seconds = *e == plan->original.engine || (plain && (*e)->accuracy == GIVEN_RADIUS)
+            /* One that averages the start may leave unresolved what a witness has shown. */
+            double seconds = *e == plan->original.engine || (*e)->averages_start ||
+                                     (plain && (*e)->accuracy == GIVEN_RADIUS)
                                  ? HUGE_VAL
                                  : seconds_for(how, stored, job);
             if (seconds <= least) {
