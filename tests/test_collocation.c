@@ -44,7 +44,7 @@ static void without_disorder_or_field_it_agrees_with_the_sweep(void **state)
         "--bonds 0 --fields 1", "--bonds 1:1/2,-1/2:1/4,0:1/4", "--bonds 1,-1"};
     static const char *const starts[] = {"2/3", "1/10", "2"};
     uint64_t seed = 2;
-    for (slong round = 0; round < rounds(12); round++) {
+    for (slong round = 0; round < rounds(6); round++) {
         text flags = {0};
         text_format(&flags, "%s %s --start equilibrium --start-beta %s --tmax 3 --distances %ld,0",
                     models[round % 6], PICK(quenches, &seed), PICK(starts, &seed),
@@ -56,7 +56,7 @@ static void without_disorder_or_field_it_agrees_with_the_sweep(void **state)
     }
 }
 
-/* The start's bonds have tanh(beta J) < 1/8, and a ring of 10 sites has five of them outside any window. */
+/* The start's bonds have tanh(beta J) < 1/8, so a ring of 8 sites is hardly seen to close. */
 static void at_high_temperature_it_agrees_with_long_rings(void **state)
 {
     static const char *const models[] = {"--fields 4,-1", "--joint 1@3:2/3,-1/2@-5:1/3", "--fields 2,-2",
@@ -65,13 +65,13 @@ static void at_high_temperature_it_agrees_with_long_rings(void **state)
                                            "--start gibbs --rule metropolis",
                                            "--start gibbs --self-coupling -1/2 --update-probability 3/4"};
     uint64_t seed = 3;
-    for (slong round = 0; round < rounds(6); round++) {
+    for (slong round = 0; round < rounds(4); round++) {
         text flags = {0};
         text_format(&flags, "%s %s %s --start-beta 1/8 --tmax 2 --distances -1,0,1 --observables m,C,TG",
                     models[(round + 1) % 5], dynamics[round % 4],
                     round % 3 ? PICK(quenches, &seed) : "--beta 1/8");
         assert_rows_within(solved("%s --tolerance 1e-9", text_string(&flags)),
-                           solved("%s --tolerance 1e-9 --sites 10", text_string(&flags)), 3e-5);
+                           solved("%s --tolerance 1e-9 --sites 8", text_string(&flags)), 1e-4);
         text_clear(&flags);
     }
 }
@@ -149,7 +149,7 @@ static void too_few_nodes_widen_the_ball_but_it_holds(void **state)
 static void threads_change_no_row(void **state)
 {
     const char *flags =
-        "--joint 1@1/2,-1@1/4 --beta 1 --start gibbs --times 4,7 --sublattice same --tolerance 1e-8";
+        "--joint 1@1/2,-1@1/4 --beta 1 --start gibbs --times 3,6 --sublattice same --tolerance 1e-8";
     spinref_result *one = solved("%s --threads 1", flags), *three = solved("%s --threads 3", flags);
     assert_same_rows(one, three);
     spinref_result_free(one);

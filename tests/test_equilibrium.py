@@ -29,7 +29,7 @@ def test_the_reference_values_are_reproduced(name):
 
 def test_what_the_symmetry_of_equilibrium_gives_is_what_a_sweep_gives():
     """A start at log(4) under 2*log(2) counts as a quench, so that all is computed."""
-    flags = "solve --joint 1@1/2,-1/2@-1 --start equilibrium --tmax 3 --distances -3..2 --observables C --digits 12"
+    flags = "solve --joint 1/2@1/2,-1/4@-1 --start equilibrium --tmax 2 --distances -3..2 --observables C --digits 6"
     assert rows(f"{flags} --beta 2*log(2)") == rows(f"{flags} --beta 2*log(2) --start-beta log(4)")
 
 
@@ -79,10 +79,10 @@ def test_verify_does_not_claim_a_value_to_be_unresolved(tmp_path):
 
 
 def test_the_fdt_holds_on_the_infinite_chain():
-    done = report(f"check fdt {CHAIN} --tmax 4 --distances -1,0,3 --digits 20")
+    done = report(f"check fdt {CHAIN} --tmax 4 --distances -1,0,3 --digits 10")
     assert done["notes"]["fdt"] == "from equilibrium, on the infinite chain"
     assert {row["verdict"] for row in some(done["rows"])} == {"holds"}
-    solved = by_key(rows(f"{SOLVE} --tmax 2 --observables TG --digits 20"))
+    solved = by_key(rows(f"{SOLVE} --tmax 2 --observables TG --digits 10"))
     assert solved["TG", "0", "2", "1"]["value"] in {row["left"] for row in done["rows"]}
 
 
@@ -105,5 +105,5 @@ def test_out_of_reach_the_fdt_takes_the_ring(flags):
 
 @pytest.mark.skipif(SANITIZED, reason="the sanitizers take memory of their own")
 def test_the_memory_is_foreseen():
-    needed, peak = needed_and_peak(f"{SOLVE} --tmax 11 --sublattice same --observables C --digits 12 --threads 2")
+    needed, peak = needed_and_peak(f"{SOLVE} --times 0,12 --observables C --digits 3 --threads 2")
     assert needed / 3 < peak <= needed

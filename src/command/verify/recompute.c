@@ -17,7 +17,8 @@ static bool set_finer(spinref_job *job, const reference *stored, int more, bool 
 {
     const request *q = &stored->request;
     const engine *e = stated_origin(stored->result).engine;
-    const bool is_short = e && e->averages_start && q->form < FORM_EXACT && stored->model.start_temperature.form != BETA_INFINITE;
+    const bool is_short = e && e->averages_start && q->form < FORM_EXACT &&
+                          stored->model.start_temperature.form != BETA_INFINITE;
     const slong usual = is_short ? short_precision_limit(&stored->model, q) : q->max_precision;
     const slong limit = past_limit ? 2 * usual + (is_short ? 0 : FURTHER_BITS) : usual;
     char form[48], precision[24];

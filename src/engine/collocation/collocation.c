@@ -11,6 +11,9 @@ enum { FARTHEST = 10000, ROUGH_PRECISION = 128 };
 /* By which the sum of the weights' sizes usually grows at a site. */
 static const double bits_for_each_site = 2;
 
+/* On the nodes that are expected, for the sake of the memory. */
+static const double ample = 1.15;
+
 static const char *obstacle(const model *m, const row_key *keys, slong count)
 {
     (void)keys;
@@ -71,7 +74,7 @@ static bool expect_nodes(estimate *e, hand h, double depth)
     if (!landscape_init(&L, e->medium, (hand)((int)h % e->medium->sides), depth))
         return false;
     for (slong k = 0; k < e->medium->classes; k++) {
-        e->points[h] += e->nodes[h][k] = nodes_expected(&L, k);
+        e->points[h] += e->nodes[h][k] = ample * nodes_expected(&L, k);
         e->most_nodes = fmax(e->most_nodes, e->nodes[h][k]);
     }
     landscape_clear(&L);

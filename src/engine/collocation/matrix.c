@@ -1,5 +1,7 @@
 #include "engine/collocation/matrix.h"
 
+enum { BLOCK = 128 };
+
 typedef struct {
     slong room;
     void (*task)(const void *data, slong i, arb_ptr room);
@@ -55,6 +57,62 @@ void matrix_multiply(arb_mat_t C, const arb_mat_t A, const arb_mat_t B, slong pr
     const tiling t = {C, A, B, (rows + TILE - 1) / TILE, (columns + TILE - 1) / TILE, precision};
     for_each(w, t.down * t.across, (double)(rows * columns) * (double)arb_mat_ncols(A) / TERMS_PER_PRODUCT, 0,
              multiply_tile, &t);
+}
+
+/* Of A = (P Q; R S), where S has the unknowns from `begin` to `end`, makes R into R/S and P into P - Q R/S.
+ */
+static bool eliminate(arb_mat_t A, slong begin, slong end, slong precision, const workers *w)
+{
+    arb_mat_t P, Q, R, S, inverse, quotient, product;
+    arb_mat_window_init(P, A, 0, 0, begin, begin);
+    arb_mat_window_init(Q, A, 0, begin, begin, end);
+    arb_mat_window_init(R, A, begin, 0, end, begin);
+    arb_mat_window_init(S, A, begin, begin, end, end);
+    arb_mat_init(inverse, end - begin, end - begin);
+    arb_mat_init(quotient, end - begin, begin);
+    arb_mat_init(product, begin, begin);
+    const bool found = arb_mat_approx_inv(inverse, S, precision);
+    if (found) {
+        arb_mat_get_mid(inverse, inverse);
+        matrix_multiply(quotient, inverse, R, precision, w);
+        arb_mat_get_mid(R, quotient);
+        matrix_multiply(product, Q, R, precision, w);
+        arb_mat_sub(P, P, product, precision);
+        arb_mat_get_mid(P, P);
+    }
+    arb_mat_clear(inverse);
+    matrix_clear(quotient, w);
+    matrix_clear(product, w);
+    arb_mat_window_clear(P);
+    arb_mat_window_clear(Q);
+    arb_mat_window_clear(R);
+    arb_mat_window_clear(S);
+    return found;
+}
+
+/* Arb's own solver would use one thread, and could not be stopped. So it gets only the first block. */
+void matrix_solve(arb_ptr x, arb_mat_t A, slong precision, const workers *w)
+{
+    const slong size = arb_mat_nrows(A);
+    slong kept = size;
+    arb_mat_get_mid(A, A);
+    for (; kept > 2L * BLOCK; kept -= BLOCK)
+        if (!workers_report(w, 0) || !eliminate(A, kept - BLOCK, kept, precision, w))
+            return;
+    arb_mat_t first, unit;
+    arb_mat_window_init(first, A, 0, 0, kept, kept);
+    arb_mat_init(unit, kept, 1);
+    arb_one(matrix_row(unit, 0));
+    const bool found = arb_mat_approx_solve(unit, first, unit, precision);
+    for (slong i = 0; found && i < size; i++) {
+        if (i < kept)
+            arb_set(x + i, matrix_row(unit, i));
+        else
+            arb_approx_dot(x + i, NULL, 1, matrix_row(A, i), 1, x, 1, i - (i - kept) % BLOCK, precision);
+        mag_zero(arb_radref(x + i));
+    }
+    arb_mat_clear(unit);
+    arb_mat_window_clear(first);
 }
 
 static void zero_row(const void *data, slong i, arb_ptr room)

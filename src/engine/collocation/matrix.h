@@ -24,6 +24,10 @@ void for_each(const workers *w, slong count, double products, slong room,
 /* C = A B, where the three may be windows and C is apart. */
 void matrix_multiply(arb_mat_t C, const arb_mat_t A, const arb_mat_t B, slong precision, const workers *w);
 
+/* Sets x near the solution of A x = (1, 0, 0, ...), with no bound, or leaves it if it finds none. Spoils A.
+ */
+void matrix_solve(arb_ptr x, arb_mat_t A, slong precision, const workers *w);
+
 /* In balls, what a thread holds meanwhile, if A has so many columns. */
 static inline double matrix_room(double inner)
 {

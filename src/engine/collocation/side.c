@@ -71,12 +71,11 @@ static void fill_spread(side *s, slong a_case, const workers *w)
 }
 
 /* P keeps the total mass. So (P - 1) law = 0 leaves one equation spare, and the sum 1 is added to it. */
-static void solve_for_law(side *s)
+static void solve_for_law(side *s, const workers *w)
 {
     const medium *c = s->medium;
-    arb_mat_t A, law;
+    arb_mat_t A;
     arb_mat_init(A, s->points, s->points);
-    arb_mat_init(law, s->points, 1);
     for (slong a_case = 0; a_case < c->cases; a_case++) {
         const crossing x = crossing_of(c, s->hand, a_case);
         for (slong j = 0; j < side_nodes(s, x.inner); j++) {
@@ -88,12 +87,8 @@ static void solve_for_law(side *s)
         arb_sub_ui(arb_mat_entry(A, i, i), arb_mat_entry(A, i, i), 1, c->precision);
         arb_add_ui(arb_mat_entry(A, 0, i), arb_mat_entry(A, 0, i), 1, c->precision);
     }
-    arb_one(matrix_row(law, 0));
-    if (arb_mat_approx_solve(law, A, law, c->precision))
-        for (slong i = 0; i < s->points; i++)
-            arb_get_mid_arb(s->law + i, matrix_row(law, i));
+    matrix_solve(s->law, A, c->precision, w);
     arb_mat_clear(A);
-    arb_mat_clear(law);
 }
 
 static void restore_masses(side *s)
@@ -118,7 +113,7 @@ void side_init(side *s, const medium *c, hand h, const landscape *L, const worke
     for (slong a_case = 0; a_case < c->cases; a_case++)
         fill_spread(s, a_case, w);
     if (workers_report(w, 0))
-        solve_for_law(s);
+        solve_for_law(s, w);
     restore_masses(s);
 }
 

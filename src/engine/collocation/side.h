@@ -26,7 +26,7 @@ void side_init(side *s, const medium *c, hand h, const landscape *L, const worke
 void side_clear(side *s, const workers *w);
 
 /* What it takes to find the law. */
-enum { LAW_MATRICES = 3 };
+enum { LAW_MATRICES = 2 };
 
 static inline double law_products(double points)
 {
