@@ -106,6 +106,8 @@ def random_model(draw):
     forms = ["--temperature 0 --digits 8", "--beta 0.7", "--temperature 0.1 --digits 8"]
     forms += (order != "continuous") * ["--beta log(2) --exact", "--temperature 0 --exact", "--series 4"]
     form = draw.choice(forms)
+    if start != "product" and "--start-" not in flags and "exact" not in form and "series" not in form:
+        flags += draw.choice(["", " --start-temperature 2"])
     observables = "m,C,Cc" + (order in ("parallel", "continuous")) * (",TG" + ("series" not in form) * ",X")
     return (f"solve {flags} {form} --update {order} --update-probability {p} --start {start} --threads 1 "
             f"--max-precision {512 if order == 'continuous' else 8192} "
@@ -143,6 +145,19 @@ def test_a_sample_that_falls_into_pieces(flags):
                         for engine in ("--engine linear", "--engine master --tolerance 1e-12"))
         for key, row in theirs.items():
             assert abs(Fraction(ours[key]["value"]) - Fraction(row["value"])) <= 1e-12, key
+
+
+@pytest.mark.parametrize("p", [1, 0.5])
+@pytest.mark.parametrize("shape", ["--bonds 1", "--sample-bonds 1,1,1,1,1,1"])
+def test_a_quench_from_an_irrational_x_to_a_rational_one(shape, p):
+    """At T = 0 a spin copies either neighbour, and Gibbs' state has the correlations q^d."""
+    found = table(f"solve {shape} --temperature 0 --start gibbs --start-temperature 2 "
+                  f"--update-probability {p} --observables C --distances 1 --times 0,1 --engine linear")
+    q, site = mpmath.tanh(0.5), 2 * ("sample" in shape)
+    assert_close(found["C", site, 1, 0, 0], q)
+    assert_close(found["C", site, 1, 1, 0], (1 - p) * q + p * (1 + q**2) / 2)
+    assert_close(found["C", site, 1, 1, 1],
+                 (1 - p) ** 2 * q + p * (1 - p) * (1 + q**2) + p**2 * (3 * q + q**3) / 4)
 
 
 def test_lazy_updates_at_long_times():

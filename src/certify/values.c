@@ -121,7 +121,8 @@ static spinref_status certify_open(values *v)
     const context *S = &v->context;
     spinref_status status = SPINREF_OK;
     if (v->open_count && S->request->form == FORM_DIGITS && S->request->fractions != FRACTIONS_NEVER &&
-        x_is_rational(&S->model->temperature, S->model->unit))
+        x_is_rational(&S->model->temperature, S->model->unit) &&
+        x_is_rational(&S->model->start_temperature, S->model->unit))
         status = try_fractions(v);
     if (!status && S->request->form < FORM_EXACT)
         status = run_pilot(v);

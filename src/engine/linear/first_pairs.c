@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-/* x^k at the temperature of the start. In an exact form, that of a quench is a fraction. */
+/* x^k at the temperature of the start. In an exact form, that of a quench must be a fraction. */
 static void start_x_power(const domain *D, void *out, const model *m, const fmpz_t k)
 {
     if (!model_is_quenched(m)) {

@@ -36,7 +36,11 @@ static workload price(const errand *job)
 
 static spinref_status run(const errand *job, void *values)
 {
-    (sums_walks(job->model, job->keys, job->count) ? walks_run : pieces_run)(job, values);
+    const model *m = job->model;
+    if ((IN_EXACT_FORMS >> job->domain->kind & 1) && model_is_quenched(m) &&
+        !x_is_rational(&m->start_temperature, m->unit))
+        return UNABLE(job->error, "the start has no exact form");
+    (sums_walks(m, job->keys, job->count) ? walks_run : pieces_run)(job, values);
     return SPINREF_OK;
 }
 

@@ -98,7 +98,7 @@ static workload two_times_work(const outline *o, key_run rest, int threads)
         before = now.keys[0]->s;
         for (slong i = 0; i < now.count; i++) {
             const slong lag = lag_of(o->model, now.keys[i]);
-            if (!widths[lag]) {
+            if (widths[lag] == 0) {
                 widths[lag] = band_width(o, (double)kernel_reach(o, lag));
                 part.products += is_glaubers(o) ? glaubers_kernel(o, lag).products : 0;
                 held += is_glaubers(o) ? entries_of(o, 1, kernel_reach(o, lag)) : 0;
@@ -107,7 +107,7 @@ static workload two_times_work(const outline *o, key_run rest, int threads)
                 freed += entries_of(o, o->cell, kernel_reach(o, lag));
                 needed_until[lag] = 0;
             }
-            if (now.keys[i]->observable == OBS_SLOPE && !slopes)
+            if (now.keys[i]->observable == OBS_SLOPE && slopes == 0)
                 slopes = entries_of(o, o->cell, pairs_reach(o, keeps_its_pairs(o) ? 0 : before));
             part.products += key_products(o, now.keys[i], widths[lag]);
         }

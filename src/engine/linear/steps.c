@@ -208,7 +208,7 @@ void band_advance(band *out, const band *from, band_kind kind, slong steps)
 
 double advance_products(const outline *o, band_kind kind, slong steps)
 {
-    const double passes = takes_surrogate(o)      ? 2.0 * kind * (double)steps
+    const double passes = takes_surrogate(o)      ? 2 * (double)(kind * steps)
                           : mixes_jumps(o->model) ? (double)jumps_counted(o, kind, steps)
                                                   : (double)steps;
     return 1 + stencil_products * passes;
