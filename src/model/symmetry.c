@@ -5,26 +5,54 @@
 
 #include "model/strands.h"
 
-enum { NEVER = UINT8_MAX };
+enum { NEVER = UINT8_MAX, MOST_FIELDS_TRIED = 1024 };
+
+/* Whether this neighbour ever changes the sign of the site's local field. */
+static bool may_tip(const model *m, slong site, int k)
+{
+    const slong surroundings = WORD(1) << model_degree(m, site), cases = 2 * m->period * surroundings;
+    bool tips = cases > MOST_FIELDS_TRIED;
+    fmpz *h = _fmpz_vec_init(2);
+    for (slong i = 0; !tips && i < cases; i++) {
+        const slong time = i / surroundings / 2, neighbours = i % surroundings;
+        for (slong flip = 0; flip < 2; flip++)
+            dynamics_local_field(h + flip, m, site, (site + 1) % m->sites, time, (int)(i / surroundings % 2),
+                                 neighbours ^ flip << k);
+        tips = fmpz_sgn(h) != fmpz_sgn(h + 1);
+    }
+    _fmpz_vec_clear(h, 2);
+    return tips;
+}
 
 /* In continuous time no witness sees that spins are independent, so idle couplings are told apart. */
 static bool may_act(const model *m, slong site, int k)
 {
-    return !model_is_continuous(m) || !fmpq_is_zero(model_coupling(m, site, k));
+    if (!model_is_continuous(m))
+        return true;
+    return !fmpq_is_zero(model_coupling(m, site, k)) &&
+           (m->temperature.form != BETA_INFINITE || may_tip(m, site, k));
 }
 
 static void count_hops(symmetries *sym)
 {
     const model *m = sym->model;
+    ulong heeded[LIMIT_SITES_AT_ONCE] = {0}; /* by site, a set of sites */
+    for (slong site = 0; site < m->sites; site++)
+        for (int k = 0; k < model_degree(m, site); k++)
+            heeded[site] |= (ulong)may_act(m, site, k) << model_neighbour(m, site, k);
     memset(sym->hops, NEVER, sizeof sym->hops);
     for (slong from = 0; from < m->sites; from++) {
         uint8_t *hops = sym->hops[from];
         hops[from] = 0;
-        for (uint8_t step = 1; step < m->sites; step++)
+        ulong reached = UWORD(1) << from;
+        for (uint8_t step = 1; step < m->sites; step++) {
+            const ulong before = reached;
             for (slong site = 0; site < m->sites; site++)
-                for (int k = 0; hops[site] == NEVER && k < model_degree(m, site); k++)
-                    hops[site] =
-                        hops[model_neighbour(m, site, k)] < step && may_act(m, site, k) ? step : NEVER;
+                if (hops[site] == NEVER && (heeded[site] & before)) {
+                    hops[site] = step;
+                    reached |= UWORD(1) << site;
+                }
+        }
     }
 }
 
