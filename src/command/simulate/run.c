@@ -129,7 +129,7 @@ static bool worker_init(worker *w, const simulation *s, const row_key *keys, slo
     size_t words = (size_t)s->words, length = (size_t)simulation_length(s);
     *w =
         (worker){.s = s,
-                 .pace = {progress},
+                 .pace = {.progress = progress},
                  .now = calloc(words, sizeof *w->now),
                  .next = calloc(words, sizeof *w->next),
                  .kept = calloc(words * (size_t)(times->count * kinds_kept(s)), sizeof *w->kept),

@@ -141,7 +141,7 @@ static bool hold_comment(reader *r, const char *comment, size_t number)
     static const char label[] = "sample-size: ";
     if (strncmp(comment, label, strlen(label)) == 0)
         table_state_sample_size(r->table, comment + strlen(label));
-    if (r->table->kind->has_real_times && !r->table->own_step)
+    if (r->table->kind->has_real_times && r->table->own_step == 0)
         read_command(r, comment);
     const char *colon = strchr(comment, ':'), *names = colon ? colon + 1 : comment;
     split(r, names, guess_separator(names));
