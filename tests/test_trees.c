@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "arith/kernel.h"
+#include "command/check/identity.h"
 #include "command/solve/solve.h"
 #include "support/formula.h"
 #include "support/oracle_tree.h"
@@ -254,10 +255,23 @@ static void formulas_and_series_agree(void **state)
     fmpq_clear(value);
 }
 
+static void a_spoilt_weight_fails_each_check(void **state)
+{
+    for (int i = 0; i < 4; i++) {
+        const bool corrupt = i % 2;
+        spinref_job *job = job_from("--degree 3 --fields 1/2 --temperature 2 --tmax 3");
+        spinref_result *result = NULL;
+        assert_done(check_run(job, i < 2 ? "gamma" : "fdt", corrupt, &result), job);
+        assert_true(spinref_result_passed(result) != corrupt);
+        spinref_result_free(result);
+        spinref_job_free(job);
+    }
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(many_short_histories_agree),
-                                       cmocka_unit_test(some_longer_histories_agree),
-                                       cmocka_unit_test(formulas_and_series_agree)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(many_short_histories_agree), cmocka_unit_test(some_longer_histories_agree),
+        cmocka_unit_test(formulas_and_series_agree), cmocka_unit_test(a_spoilt_weight_fails_each_check)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -424,8 +424,11 @@ INLINE void combine_blocks(void *out, slong n, slong outputs, const scaled_row *
             sum_zero(&s, limbs);
             for (slong k = 0;;) {
                 for (const slong end = FLINT_MIN(k + capacity, count); k < end; k++) {
-                    number_load(&x, terms[k].row, i, LANES, limbs);
-                    sum_add_multiple(&s, (const uint64_t *)terms[k].factors + offset, &x, limbs);
+                    const uint64_t *block = (const uint64_t *)terms[k].row + i * limbs;
+                    const uint64_t *factor = (const uint64_t *)terms[k].factors + offset;
+                    __asm__("" : "+r"(block), "+r"(factor)); /* or each limb gets an offset of its own */
+                    number_load(&x, block, 0, LANES, limbs);
+                    sum_add_multiple(&s, factor, &x, limbs);
                 }
                 sum_carry(&x, &s, limbs);
                 if (k == count)

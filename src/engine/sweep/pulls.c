@@ -66,8 +66,8 @@ bool pull_sums_init(pull_sums *p, const weight_table *T, const message *plain, c
     p->scratch = algebra_new(T->algebra, p->scratch_size);
     p->sums = calloc((size_t)p->depth, sizeof *p->sums);
     p->terms = malloc(row * sizeof *p->terms);
-    p->places = malloc(4 * row * sizeof *p->places);
-    bool ready = p->scratch && p->sums && p->terms && p->places;
+    p->origins = malloc(2 * row * sizeof *p->origins);
+    bool ready = p->scratch && p->sums && p->terms && p->origins;
     for (slong i = 0; ready && i < p->depth; i++) {
         const slong size = (slong)pulls_size(digits, t->most_pulls[i]);
         p->sums[i] = (partial_sum){NO_FAN, size, false, algebra_new(T->algebra, size)};
@@ -86,97 +86,90 @@ void pull_sums_clear(pull_sums *p)
         algebra_free(p->table->algebra, p->scratch, p->scratch_size);
     free(p->sums);
     free(p->terms);
-    free(p->places);
+    free(p->origins);
 }
 
 /* Adding one neighbour to a sum. */
 typedef struct {
     const algebra *algebra;
-    const pull_sums *room;
     const fan *fan;
     pull_layout from, to;
     const void *sum, *row; /* the row is the neighbour's */
-    bool is_square;        /* the sum is that of one neighbour with the same row */
-    slong batch;
+    void *out;
+    bool is_square; /* the sum is that of one neighbour with the same row */
+    slong batch, width, lines_made;
+    scaled_row *terms;
+    /* A batch of new lines with their low digits apart, its transpose, and that with those digits summed. */
+    void *tile, *apart, *folded;
+    bool halved[MOST_BATCH];
 } addition;
-
-/* Lists the ways to reach a line, as pairs of a line of the sum and the neighbour's high spins. */
-static const slong *list_origins(const addition *a, slong line, slong *count)
-{
-    slong *old = a->room->places, *new = old + (WORD(2) << a->to.high), unit = 1;
-    old[0] = old[1] = 0;
-    *count = 1;
-    for (int digit = 0; digit < a->to.high; digit++, line /= a->to.values, unit *= a->from.values) {
-        const slong *origin = a->fan->origin + 2 * (line % a->to.values);
-        slong found = 0;
-        for (slong spin = 0; spin < 2; spin++)
-            for (slong i = 0; origin[spin] != NO_PULL && i < *count; i++, found++) {
-                new[2 * found] = old[2 * i] + origin[spin] * unit;
-                new[2 * found + 1] = old[2 * i + 1] | spin << digit;
-            }
-        slong *const done = old;
-        old = new;
-        new = done;
-        *count = found;
-    }
-    return old;
-}
-
-/* Sums over the high digits, and leaves the low ones of the sum and of the neighbour apart. Of a square it
-   takes only one of two mirrored terms. Returns whether it left any out. */
-static bool make_line(const addition *a, void *out, slong line)
-{
-    const algebra *A = a->algebra;
-    slong count = 0;
-    const slong *origins = list_origins(a, line, &count);
-    const bool halves = a->is_square && count > 1;
-    count >>= halves;
-    scaled_row *terms = a->room->terms;
-    for (slong i = 0; i < count; i++)
-        terms[i] = (scaled_row){algebra_at(A, a->sum, origins[2 * i] * a->from.line_length),
-                                algebra_at(A, a->row, origins[2 * i + 1] << a->to.low)};
-    A->ops->combine(A, out, a->from.line_length, WORD(1) << a->to.low, terms, count);
-    return halves;
-}
 
 /* Adds each row of `apart` to that of `folded` for the sum of its low digits. These three places are those of
    the digits above this one. */
-static void fold(const addition *a, void *folded, const void *apart, int digit, slong to, slong from,
-                 slong spins)
+static void fold(const addition *a, int digit, slong to, slong from, slong spins)
 {
     const algebra *A = a->algebra;
     if (digit == a->to.low) {
         const slong row = spins * a->from.line_length + from;
-        A->ops->add(A, algebra_at(A, folded, to * a->batch), algebra_at(A, apart, row * a->batch), a->batch);
+        A->ops->add(A, algebra_at(A, a->folded, to * a->batch), algebra_at(A, a->apart, row * a->batch),
+                    a->batch);
         return;
     }
     for (slong i = 0; i < 2 * a->to.values; i++)
         if (a->fan->origin[i] != NO_PULL)
-            fold(a, folded, apart, digit + 1, to * a->to.values + i / 2,
-                 from * a->from.values + a->fan->origin[i], 2 * spins + i % 2);
+            fold(a, digit + 1, to * a->to.values + i / 2, from * a->from.values + a->fan->origin[i],
+                 2 * spins + i % 2);
 }
 
-static void add_neighbour(const addition *a, void *out, void *tile)
+/* For a batch of so many lines. */
+static void finish_batch(const addition *a, slong count)
 {
     const algebra *A = a->algebra;
-    const slong width = a->from.line_length << a->to.low, length = a->to.line_length;
-    void *apart = algebra_at(A, tile, a->batch * width), *folded = algebra_at(A, apart, a->batch * width);
-    for (slong first = 0; first < a->to.lines && algebra_goes_on(A); first += a->batch) {
-        bool halved[MOST_BATCH] = {false};
-        for (slong i = 0; i < a->batch; i++)
-            if (first + i < a->to.lines)
-                halved[i] = make_line(a, algebra_at(A, tile, i * width), first + i);
-            else
-                A->ops->zero(A, algebra_at(A, tile, i * width), width);
-        A->ops->transpose(A, apart, 0, a->batch, tile, a->batch, width);
-        A->ops->zero(A, folded, a->batch * length);
-        fold(a, folded, apart, 0, 0, 0, 0);
-        A->ops->transpose(A, out, first * length, length, folded, length, a->batch);
-        for (slong i = 0; i < a->batch; i++)
-            if (halved[i]) {
-                void *line = algebra_at(A, out, (first + i) * length);
-                A->ops->add(A, line, line, length);
-            }
+    const slong length = a->to.line_length, first = a->lines_made - count;
+    for (slong i = count; i < a->batch; i++)
+        A->ops->zero(A, algebra_at(A, a->tile, i * a->width), a->width);
+    A->ops->transpose(A, a->apart, 0, a->batch, a->tile, a->batch, a->width);
+    A->ops->zero(A, a->folded, a->batch * length);
+    fold(a, 0, 0, 0, 0);
+    A->ops->transpose(A, a->out, first * length, length, a->folded, length, a->batch);
+    for (slong i = 0; i < count; i++)
+        if (a->halved[i]) {
+            void *line = algebra_at(A, a->out, (first + i) * length);
+            A->ops->add(A, line, line, length);
+        }
+}
+
+static void make_line(addition *a, const origin *origins, slong count, bool halved)
+{
+    const algebra *A = a->algebra;
+    const slong slot = a->lines_made & (a->batch - 1);
+    for (slong i = 0; i < count; i++)
+        a->terms[i] = (scaled_row){algebra_at(A, a->sum, origins[i].line * a->from.line_length),
+                                   algebra_at(A, a->row, origins[i].spins << a->to.low)};
+    prefetch_row(A, algebra_at(A, a->out, a->lines_made * a->to.line_length), a->to.line_length);
+    A->ops->combine(A, algebra_at(A, a->tile, slot * a->width), a->from.line_length, WORD(1) << a->to.low,
+                    a->terms, count);
+    a->halved[slot] = halved;
+    if (++a->lines_made == a->to.lines || slot + 1 == a->batch)
+        finish_batch(a, slot + 1);
+}
+
+/* Makes the lines for all values of the `depth` high digits that are left, given the ways to reach those
+   above. Of a square it takes only one of two mirrored terms. The lists for the next depths follow this one.
+ */
+static void make_lines(addition *a, int depth, origin *origins, slong count, bool halved)
+{
+    if (!depth)
+        make_line(a, origins, count, halved);
+    for (slong pull = 0; depth && pull < a->to.values && (depth < 3 || algebra_goes_on(a->algebra)); pull++) {
+        const slong *before = a->fan->origin + 2 * pull;
+        const bool halves = a->is_square && !halved && before[0] != NO_PULL && before[1] != NO_PULL;
+        origin *next = origins + count;
+        for (slong spin = halves; spin < 2; spin++)
+            for (slong i = 0; before[spin] != NO_PULL && i < count; i++)
+                *next++ =
+                    (origin){origins[i].line * a->from.values + before[spin], 2 * origins[i].spins + spin};
+        make_lines(a, depth - 1, origins + count, next - (origins + count), halved || halves);
     }
 }
 
@@ -198,10 +191,24 @@ static const void *sum_for(pull_sums *p, slong index, bool is_marked)
     const int digits = p->plain->columns.count;
     const slong layer = (is_marked ? p->mark * t->class_count : 0) + f->last_class;
     const void *row = message_row(A, is_marked ? p->marked : p->plain, layer, p->path, p->scratch);
-    const pull_layout to = pull_layout_of(digits, f->pull_count);
-    add_neighbour(&(addition){A, p, f, pull_layout_of(digits, t->fans[f->parent].pull_count), to, sum, row,
-                              is_square(t, f, is_marked), batch_for((double)to.lines)},
-                  own->elements, algebra_at(A, p->scratch, padded(WORD(1) << digits)));
+    const pull_layout from = pull_layout_of(digits, t->fans[f->parent].pull_count),
+                      to = pull_layout_of(digits, f->pull_count);
+    addition a = {A,
+                  f,
+                  from,
+                  to,
+                  sum,
+                  row,
+                  own->elements,
+                  is_square(t, f, is_marked),
+                  batch_for((double)to.lines),
+                  from.line_length << to.low,
+                  .terms = p->terms};
+    a.tile = algebra_at(A, p->scratch, padded(WORD(1) << digits));
+    a.apart = algebra_at(A, a.tile, a.batch * a.width);
+    a.folded = algebra_at(A, a.apart, a.batch * a.width);
+    *p->origins = (origin){0, 0};
+    make_lines(&a, to.high, p->origins, 1, false);
     own->fan = index;
     own->is_marked = is_marked;
     return own->elements;

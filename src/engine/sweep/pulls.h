@@ -23,12 +23,25 @@ double pull_line_length(int digits, slong values);
 /* A measure need not count further. */
 static const double beyond_any_job = 1e25;
 
+/* A sum may be far larger than the cache. The elements need not exist. */
+static inline void prefetch_row(const algebra *A, const void *row, slong n)
+{
+    enum { CACHE_LINE = 64 };
+    for (size_t i = 0; i < algebra_bytes(A, n); i += CACHE_LINE)
+        __builtin_prefetch((const char *)row + i, 0, 2);
+}
+
 /* The sum for a fan with so many neighbours, and which fan that is. */
 typedef struct {
     slong fan, size;
     bool is_marked;
     void *elements;
 } partial_sum;
+
+/* One way to reach a line of a new sum: a line of the old one, and the high spins of the new neighbour. */
+typedef struct {
+    slong line, spins;
+} origin;
 
 /* One thread's memory. It keeps the sums for the parents of the last fan, since the next has most of them. */
 typedef struct {
@@ -39,7 +52,7 @@ typedef struct {
     partial_sum *sums;
     void *scratch;
     scaled_row *terms;
-    slong *places;
+    origin *origins;
 } pull_sums;
 
 /* The last neighbour of each fan sends `marked`, unless that is NULL. Returns false when out of memory; clear

@@ -121,6 +121,8 @@ static void pass(const passage *p, int depth, void *out, const void *in, slong s
             A->ops->dot(A, algebra_at(A, w->neighbours, digit * w->widest + 2 * pull + spin),
                         algebra_at(A, below, pull * half), algebra_at(A, far, spin * half), half);
     }
+    if (depth == 1 && p->lowest)
+        prefetch_row(A, algebra_at(A, in, size), size);
     combine(w, out, below, half, values, w->matrices[digit], 2);
 }
 
