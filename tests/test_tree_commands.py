@@ -151,6 +151,12 @@ def test_cold_values_are_those_of_plain_balls(temperature):
     assert values(line) == values(line + " --kernel plain")
 
 
+def test_responses_change_no_other_row():
+    """Without them, the rows of the time before the last are read from an edge."""
+    line = "solve --degree 3 --bonds 1:3/4,-1:1/4 --fields 1/2,-1 --m0 1/2 --temperature 1 --tmax 12 --sublattice same"
+    assert values(line + " --observables m,C").items() < values(line).items()
+
+
 def test_threads_change_no_row():
     line = "solve --degree 3 --bonds 1,-1/2 --fields 1/2,-1/2 --temperature 1 --tmax 9 --sublattice same --distances 0,2"
     assert rows(line + " --threads 1") == rows(line + " --threads 3")

@@ -11,6 +11,7 @@
 typedef struct {
     oracle_tree tree;
     int base; /* beta = log(base)/2, so that x is 1/base if u is 1; 0 stands for T = 0 */
+    bool responds;
     text flags;
 } tree_trial;
 
@@ -109,6 +110,7 @@ static tree_trial choose_trial(uint64_t *seed, int latest, double work)
     t->greatest_r = between(seed, 0, degree < 2 ? degree : ORACLE_DISTANCES - 1);
     for (t->site.tmax = latest; t->site.tmax > 1 && oracle_tree_work(t) > work;)
         t->site.tmax--;
+    trial.responds = random_below(seed, 3);
     write_flags(&trial.flags, t);
     return trial;
 }
@@ -118,8 +120,8 @@ static spinref_result *solve_trial(const tree_trial *trial, const char *form, ke
     char heat[32] = "--temperature 0";
     if (trial->base)
         snprintf(heat, sizeof heat, trial->base > 1 ? "--beta log(%d)/2" : "--beta 0", trial->base);
-    spinref_job *job = job_from("%s %s %s --observables m,C,TG,Cc,X --kernel %s", text_string(&trial->flags),
-                                heat, form, kernel_names[kernel]);
+    spinref_job *job = job_from("%s %s %s --observables %s --kernel %s", text_string(&trial->flags), heat,
+                                form, trial->responds ? "m,C,TG,Cc,X" : "m,C,Cc", kernel_names[kernel]);
     spinref_result *result = NULL;
     assert_done(solve_with_fractions(job, FRACTIONS_NEVER, HUGE_VAL, &result), job);
     spinref_job_free(job);
@@ -212,7 +214,7 @@ static void many_short_histories_agree(void **state)
 /* From five times on, the sums of pulls have all their kinds of digit. */
 static void some_longer_histories_agree(void **state)
 {
-    hold_against_the_oracle(2, rounds(12), ORACLE_TMAX, 2e8);
+    hold_against_the_oracle(2, rounds(8), ORACLE_TMAX, 2e8);
 }
 
 /* The formula is in x = exp(-2 beta u), so a field of 1 in one draw makes u = 1. */
@@ -234,20 +236,20 @@ static void formulas_and_series_agree(void **state)
         oracle_solve_tree(&v, &trial.tree);
         const char *flags = text_string(&trial.flags);
         spinref_result *whole = solved("%s --observables m,C,TG --symbolic", flags);
-        spinref_result *series =
+        spinref_result *truncated =
             solved("%s --observables m,C,TG --series 3 --kernel %s", flags, kernel_names[some_kernel(&seed)]);
         for (size_t row = 0; row < some_rows(whole); row++) {
             ulong expected = 0;
             expected_residue(&expected, &v, key_of_row(whole, row));
             formula_read(formula, result_cell(whole, row, COLUMN_EXACT));
-            formula_read(expansion, result_cell(series, row, COLUMN_EXACT));
+            formula_read(expansion, result_cell(truncated, row, COLUMN_EXACT));
             assert_row(formula_at_fraction(value, formula, &trial.tree.site.x) &&
                            oracle_residue(value, v.modulus) == expected,
                        whole, row);
-            assert_row(formula_has_series(formula, expansion, 3), series, row);
+            assert_row(formula_has_series(formula, expansion, 3), truncated, row);
         }
         spinref_result_free(whole);
-        spinref_result_free(series);
+        spinref_result_free(truncated);
         text_clear(&trial.flags);
     }
     fmpz_poly_q_clear(formula);

@@ -196,6 +196,13 @@ def graphs(b: Bench) -> None:
     b.row("a ring of 20, `--update random`, t = 2", graph(20, ring) + " --update random --tmax 2")
 
 
+def trees(b: Bench) -> None:
+    b.heading("T = 1")
+    for degree, tmax in (3, 22), (4, 18), (8, 12):
+        b.row(f"degree {degree}, t = {tmax}",
+              f"{FIELDS} --temperature 1 --m0 1/2{MEANS} --degree {degree} --tmax {tmax}")
+
+
 def continuous(b: Bench) -> None:
     solve = "solve --update continuous --m0 1/2"
     fields = ",".join(f"{i - 9}/16" for i in range(20))
@@ -285,8 +292,8 @@ def limit(b: Bench) -> None:
 def main() -> None:
     parts: dict[str, Callable[[Bench], None]] = {
         part.__name__: part
-        for part in (kernels, cold, exact, scaling, geometries, dynamics, graphs, continuous, zero_field,
-                     reach, compressed, cluster, further, limit)}
+        for part in (kernels, cold, exact, scaling, geometries, dynamics, graphs, trees, continuous,
+                     zero_field, reach, compressed, cluster, further, limit)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)} (default: all but the last three)")
     parser.add_argument("--build", type=Path, default=Path("build"))

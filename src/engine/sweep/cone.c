@@ -93,6 +93,7 @@ bool cone_init(cone *k, const row_key *keys, slong count, int sort, savings allo
         k->shorter = other.source;
         k->shorter.slice_bits = 0;
         k->shorter_answered = other.answered;
+        k->reads_edge = allowed.edge && !k->shorter.responses;
     }
     return k->source.own != other.source.own >> 1;
 }
@@ -233,7 +234,9 @@ workload cone_measure(const cone *k, const model *m, int threads, double *room)
     const workload source = readout_measure(m, &k->source, k->answered, threads);
     workload total = cone_measure_steps(k, m, threads, room);
     workload_add(&total, source, 1);
-    if (k->shorter.own)
+    if (k->reads_edge)
+        total.calls += ldexp(1, count_of(k->shorter.own) + count_of(k->shorter.own >> 1));
+    else if (k->shorter.own)
         workload_add(&total, readout_measure(m, &k->shorter, k->shorter_answered, threads), 1);
     total.roundings += roundings_after(m, total.roundings, source);
     return total;

@@ -18,6 +18,7 @@ typedef struct {
     bool sublattices, mirror, flip, translation;
     bool signs; /* the model is a folded one (signs.h) */
     bool tree;  /* it has the messages of one, and no slices */
+    bool edge;  /* edge_serves */
 } savings;
 
 typedef struct {
@@ -35,6 +36,7 @@ typedef struct {
        messages that enter the source's neighbours. Else it holds no times. */
     readout_shape shorter;
     slong shorter_answered;
+    bool reads_edge; /* they are read from that message and the last one instead */
     int rank, ranks; /* among which the messages are sharded; 0 and 1 at first */
 } cone;
 

@@ -1,5 +1,7 @@
 #include "engine/sweep/cone_run.h"
 
+#include "engine/sweep/edge.h"
+
 typedef struct {
     const cone *cone;
     const weight_table *table;
@@ -103,6 +105,11 @@ static void read_slices(const sweep *s, distribution *d, const message *entering
             room =
                 algebra_at(s->table->algebra, room, (slong)cone_message_room(k, s->table->model, 1 - 2 * i));
         }
+        if (k->reads_edge && monitor_running(s->workers->monitor)) {
+            distribution earlier = {0};
+            edge_read(&earlier, s->table, &k->shorter, last[0], entering, s->workers);
+            tally_and_clear(s, &earlier, true);
+        }
         mix(s, last[0] + i, at_once > 1 || !k->source.slice_bits ? last[at_once - 1] + i : NULL);
     }
     for (slong j = 0; j < at_once; j++)
@@ -117,7 +124,7 @@ void cone_run(const cone *k, const weight_table *T, const folding *signs, void *
     message entering[2];
     for (slong i = 0; i < cone_sides(k); i++)
         entering[i] = approach(&s, &room, 1 - 2 * i);
-    if (k->shorter.own) {
+    if (k->shorter.own && !k->reads_edge) {
         distribution earlier = {0};
         read_out(&s, &earlier, &k->shorter, 0, entering);
         tally_and_clear(&s, &earlier, true);

@@ -7,6 +7,7 @@
 #include "base/item_list.h"
 #include "base/threads.h"
 #include "engine/sweep/cone_run.h"
+#include "engine/sweep/edge.h"
 #include "engine/sweep/factors.h"
 
 /* Where cones are many, those below so many products go to a thread each, and those whose messages need less
@@ -35,7 +36,8 @@ static planner planner_for(const errand *job, const model *folded)
                              flips,
                              dynamics_has(m, TRANSLATION_SYMMETRY),
                              folded,
-                             m->tree};
+                             m->tree,
+                             edge_serves(m)};
     return (planner){folded ? folded : m, allowed, job->workers.threads, ranks,
                      ranks == 1 || m->tree                 ? HUGE_VAL
                      : runs < MANY_FOR_EACH * (slong)ranks ? 0
