@@ -123,7 +123,7 @@ def _stated_labels(clock: Clock, name: str, roles: dict[str, Axis]) -> dict[str,
     timed = [role for role in ("t", "s") if role in labelled]
     if timed and clock.reference.is_continuous:
         steps = clock.steps(name, *(labelled[role].labels for role in timed), name=labelled[timed[0]].name)
-        stated.update(zip(timed, steps) if steps else dict.fromkeys(timed))
+        stated.update({role: steps[i] if steps else None for i, role in enumerate(timed)})
     return stated
 
 
