@@ -1,6 +1,7 @@
 /* Each step of docs/internals/collocation-bound.md, against explicit sums in doubles. They use v = beta u and
    hyperbolic functions, where the engine has balls and odds. */
 #include "engine/collocation/bound.h"
+#include "engine/collocation/collocation.h"
 #include "engine/collocation/forgetting.h"
 #include "evaluate/context.h"
 #include "support/testing.h"
@@ -306,10 +307,54 @@ static void the_bound_of_a_side_is_its_sum_over_all_routes(void **state)
     }
 }
 
+/* Their light cones reach 1 site to the left and 3 to the right, and 2 to each side. The least local field is
+   -1/2 + 1/2 + 1/4, and the dynamics has beta = 2. */
+static void each_ball_has_the_bound_of_its_window(void **state)
+{
+    static const row_key keys[] = {{OBS_TG, 0, 0, 2, 1}, {OBS_C, 0, 1, 2, 1}};
+    static const char *const rules[] = {"", "--update-probability 1/3", "--rule metropolis"};
+    const double rho[] = {1 / (4 * pow(cosh(0.5), 2)), 1 / (12 * pow(cosh(0.5), 2)), exp(-1)}, depth = 6;
+    arb_ptr balls = _arb_vec_init(2);
+    mag_t length;
+    mag_init(length);
+    for (int i = 0; i < 3; i++) {
+        char flags[128];
+        snprintf(flags, sizeof flags, "--joint 1@3:1/3,-1/2@1/4:2/3 --start-beta 1 --beta 2 %s", rules[i]);
+        bench b;
+        bench_init(&b, flags);
+        memory_length(length, &b.medium);
+        double error[2][SITES + 1], mass[2][SITES + 1];
+        for (hand h = LEFT; h <= RIGHT; h++) {
+            landscape L;
+            side s;
+            side_bounds bounds;
+            assert_true(landscape_init(&L, &b.medium, h, depth));
+            side_init(&s, &b.medium, h, &L, &b.workers);
+            side_bounds_init(&bounds, &s, length, SITES, &b.workers);
+            for (int sites = 0; sites <= SITES; sites++) {
+                error[h][sites] = mag_get_d(bounds.after[sites].error);
+                mass[h][sites] = mag_get_d(bounds.after[sites].mass);
+            }
+            side_bounds_clear(&bounds);
+            side_clear(&s, &b.workers);
+            landscape_clear(&L);
+        }
+        const errand task = {&b.problem.model, keys, 2, b.workers, .error = &b.job->error};
+        assert_done(collocation_enclose(&task, (effort){depth, PRECISION}, balls), b.job);
+        assert_near(mag_get_d(arb_radref(balls)),
+                    4 * rho[i] * (error[LEFT][2] + mass[LEFT][2] * error[RIGHT][2]));
+        assert_near(mag_get_d(arb_radref(balls + 1)), error[LEFT][1] + mass[LEFT][1] * error[RIGHT][3]);
+        bench_clear(&b);
+    }
+    mag_clear(length);
+    _arb_vec_clear(balls, 2);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(interpolation_keeps_within_its_miss),
                                        cmocka_unit_test(the_memory_length_bounds_the_sum_over_all_words),
-                                       cmocka_unit_test(the_bound_of_a_side_is_its_sum_over_all_routes)};
+                                       cmocka_unit_test(the_bound_of_a_side_is_its_sum_over_all_routes),
+                                       cmocka_unit_test(each_ball_has_the_bound_of_its_window)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
