@@ -59,6 +59,14 @@ def test_another_zero_is_unresolved_and_verifies(tmp_path):
     assert {Fraction(row["value"]) for row in rows(f"{flags} --tolerance 1e-20")} == {0}
 
 
+def test_a_value_next_to_a_double_is_not_pursued():
+    """The spin is pinned, so C falls short of 1 by about 1e-300."""
+    done = run("solve --fields 5,6 --temperature 0.02 --start gibbs --tmax 1 --observables C --format json")
+    row = json.loads(done.stdout)["rows"][1]
+    assert not done.stderr and (row["t"], row["s"]) == (1, 0)
+    assert [float.fromhex(row[name]) for name in ("below", "double", "above")] == [1 - 2**-53, 1, 1 + 2**-52]
+
+
 @pytest.mark.parametrize("form", ["--digits 12", "--tolerance 1e-12"])
 def test_verify_notices_a_wrong_digit(tmp_path, form):
     path = tmp_path / "quench.json"

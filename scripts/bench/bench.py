@@ -231,6 +231,16 @@ def zero_field(b: Bench) -> None:
         b.row(f"ring of 1,000, {order}, `--times {times}`", f"{ring} --update {order} --times {times}")
 
 
+def equilibrium(b: Bench) -> None:
+    job = f"{FIELDS} --start equilibrium{RESPONSES}"
+    b.heading("job")
+    for temperature, t, digits in (("1", 14, 30), ("0.1", 10, 30), ("0.05", 4, 20), ("0.001", 4, 20),
+                                   ("0.0001", 2, 20)):
+        b.row(f"T = {temperature}, t = {t}, {digits} digits",
+              f"{job} --temperature {temperature} --tmax {t} --digits {digits}")
+    b.row("`check fdt`, T = 0.1, t = 6", "check fdt --fields 1/2,-1/2 --temperature 0.1 --tmax 6")
+
+
 def reach(b: Bench) -> None:
     b.heading("job")
     for t in (26, 28):
@@ -293,7 +303,7 @@ def main() -> None:
     parts: dict[str, Callable[[Bench], None]] = {
         part.__name__: part
         for part in (kernels, cold, exact, scaling, geometries, dynamics, graphs, trees, continuous,
-                     zero_field, reach, compressed, cluster, further, limit)}
+                     equilibrium, zero_field, reach, compressed, cluster, further, limit)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)} (default: all but the last three)")
     parser.add_argument("--build", type=Path, default=Path("build"))

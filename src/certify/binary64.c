@@ -5,7 +5,7 @@
 
 /* A value within 2^-TOUCHING_BITS of a boundary, relatively, counts as on it. That is a fact about the value,
    so every CPU gives the same doubles. */
-enum { TOUCHING_BITS = 3000, NARROW_BITS = DBL_MANT_DIG + 8 };
+enum { TOUCHING_BITS = 3000, TOUCHING_BITS_IF_DEAR = 80, NARROW_BITS = DBL_MANT_DIG + 8 };
 
 static binary64 from_ends(const arf_t lower, const arf_t middle, const arf_t upper)
 {
@@ -43,7 +43,7 @@ binary64 binary64_from_ball(const arb_t x)
     return b;
 }
 
-boundary_state binary64_boundary(arf_t boundary, const arb_t x)
+boundary_state binary64_boundary(arf_t boundary, const arb_t x, bool bits_are_dear)
 {
     arf_set_round(boundary, arb_midref(x), DBL_MANT_DIG + 1, ARF_RND_NEAR);
     if (arb_rel_accuracy_bits(x) < NARROW_BITS + 4)
@@ -54,7 +54,7 @@ boundary_state binary64_boundary(arf_t boundary, const arb_t x)
     arb_sub_arf(distance, x, boundary, ARF_PREC_EXACT);
     arb_abs(distance, distance);
     arf_abs(arb_midref(threshold), boundary);
-    arb_mul_2exp_si(threshold, threshold, -TOUCHING_BITS);
+    arb_mul_2exp_si(threshold, threshold, bits_are_dear ? -TOUCHING_BITS_IF_DEAR : -TOUCHING_BITS);
     boundary_state state = arb_gt(distance, threshold)   ? BOUNDARY_CLEAR
                            : arb_le(distance, threshold) ? BOUNDARY_TOUCHING
                                                          : BOUNDARY_POSSIBLE;

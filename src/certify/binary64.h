@@ -22,7 +22,7 @@ typedef enum {
 } boundary_state;
 
 /* For a finite ball without zero. Sets `boundary` to the nearest double or tie. */
-boundary_state binary64_boundary(arf_t boundary, const arb_t x);
+boundary_state binary64_boundary(arf_t boundary, const arb_t x, bool bits_are_dear);
 
 /* For a ball in the state BOUNDARY_TOUCHING or BOUNDARY_POSSIBLE. */
 binary64 binary64_around(const arf_t boundary);

@@ -40,15 +40,33 @@ double cold_bits_of(const model *given)
 
 slong short_precision_limit(const model *m, const request *q)
 {
-    enum { MOST_COLD_BITS = 1024 };
-    return q->precision_is_given ? q->max_precision
-                                 : 4 * q->digits + 128 + (slong)fmin(cold_bits_of(m), MOST_COLD_BITS);
+    (void)m;
+    return q->precision_is_given ? q->max_precision : 4 * q->digits + 128;
+}
+
+static bool limit_is_affordable(const values *v, slong bits)
+{
+    const double usual_seconds = 60, usual_ratio = 20;
+    attempt a;
+    const spinref_status status = attempt_plan(&a, &v->context, (accuracy){DOMAIN_BALL, .bits = bits},
+                                               &v->quantities, v->open, v->open_count);
+    const bool affordable =
+        !status && a.cost.seconds <= fmax(usual_seconds, usual_ratio * v->attempt.cost.seconds);
+    attempt_clear(&a);
+    return affordable;
 }
 
 void shorten_search(values *v)
 {
-    v->shortened = *v->context.request;
-    v->shortened.max_precision = short_precision_limit(v->context.model, &v->shortened);
+    enum { FEWEST_COLD_BITS = 32 };
+    const request *q = v->context.request;
+    const model *m = v->context.model;
+    const slong limit = short_precision_limit(m, q);
+    slong cold = q->precision_is_given ? 0 : (slong)fmin(cold_bits_of(m), FIXED_MOST_BITS);
+    while (cold >= FEWEST_COLD_BITS && !limit_is_affordable(v, limit + cold))
+        cold /= 2;
+    v->shortened = *q;
+    v->shortened.max_precision = limit + cold;
     v->shortened.zeros_need_proof = true;
     v->context.request = &v->shortened;
     v->quantities.allows_fixed_point = v->attempt.accuracy.fixed_point = false;

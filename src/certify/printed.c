@@ -197,7 +197,7 @@ static printed_state find_doubles(binary64 *doubles, const arb_t y, const circum
     fmpq_t candidate;
     arf_init(boundary);
     fmpq_init(candidate);
-    boundary_state place = binary64_boundary(boundary, y);
+    boundary_state place = binary64_boundary(boundary, y, c->request->zeros_need_proof);
     /* Far outside the range of doubles there are no boundaries. */
     if (arf_cmpabs_2exp_si(boundary, -1100) < 0 || arf_cmpabs_2exp_si(boundary, 1100) > 0)
         place = BOUNDARY_CLEAR;

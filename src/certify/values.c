@@ -162,8 +162,6 @@ spinref_status values_plan(values *v, const context *S, const quantities *q, cos
     const spinref_status status = plan_attempt(v, first_accuracy(v));
     *c = v->attempt.cost;
     v->engine = c->engine;
-    if (!status && v->engine && v->engine->averages_start)
-        shorten_search(v);
     return status;
 }
 
@@ -198,6 +196,8 @@ spinref_status values_compute(values *v)
     v->as_tie = calloc(count, sizeof(bool));
     if (!v->cells || !v->at_limit || !v->as_tie)
         return OUT_OF_MEMORY(v->context.error);
+    if (v->engine && v->engine->averages_start)
+        shorten_search(v);
     if (v->open_count < v->quantities.count)
         write_known(v);
     return certify_open(v);

@@ -55,7 +55,6 @@ spinref_status problem_init(problem *p, spinref_job *job, slong default_tmax)
         status = admit_sites(&p->model, job);
     if (!status)
         status = request_parse(&p->request, job, &p->model, default_tmax);
-    p->request.precision_is_given = job_get(job, "max-precision");
     if (!status && p->request.wanted[OBS_XI] && start_sees_all_draws(&p->model))
         status =
             REFUSE(&job->error, "--observables: xi sums over all distances, which is not offered where the "
