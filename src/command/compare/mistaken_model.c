@@ -194,6 +194,11 @@ bool mistake_write(mistaken_model *v, slong copies)
     editor e = {.job = v->job};
     (model_is_sample(m) ? write_sample : model_is_tree(m) ? write_tree : write_disorder)(&e, m, copies);
     v->job->centre_degrees = v->centre.degrees.count ? &v->centre.degrees : NULL;
+    /* With a centre of its own the tree must not pass for a regular one. Isolated sites change no message. */
+    if (v->centre.degrees.count && m->degrees.count == 1) {
+        text_format(&e.value, "0,%ld", model_most_neighbours(m));
+        flush(&e, "degree");
+    }
     write_temperature(&e, &m->temperature);
     if (m->start == START_PRODUCT)
         set(&e, "start", NULL);
