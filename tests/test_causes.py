@@ -135,6 +135,6 @@ def test_a_failure_near_the_noise_gets_no_cause(say):
 
 def test_slips_that_cost_too_much_are_counted(say):
     flags = f"--ring --sample-bonds {','.join(15 * ['1', '-1/2'])} --beta 1 --m0 1/2 --tmax 2 --observables m"
-    assert "could not be tried" in say(flags, column([0.5, 0.3, 0.4]))
+    assert "could not be tried" in say(flags + " --drive 1/4", column([0.5, 0.3, 0.4]))
     # No engine reaches this time under Metropolis' rule.
     assert "could not be tried" in say("--beta 1 --m0 1/2 --times 60 --observables m", "t,m\n60,0.3\n")

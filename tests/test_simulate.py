@@ -26,9 +26,10 @@ def scores(simulated, expected):
 def reference(name):
     """The command that simulates a file of tests/reference, and the file's values."""
     content = (TESTS / "reference" / name).read_text()
-    flags = re.sub(r"# spinref solve| --exact| --(digits|tolerance) \S+", "", content.splitlines()[0])
+    flags = re.sub(r"# spinref solve|,X| --exact| --(digits|tolerance) \S+", "", content.splitlines()[0])
     line = "simulate" + flags
-    return line, {key(row): float(Fraction(row["value"])) for row in parse_csv(content)}
+    return line, {key(row): float(Fraction(row["value"])) for row in parse_csv(content)
+                  if row["observable"] != "X"}
 
 
 @pytest.mark.parametrize("name", sorted(path.name for path in (TESTS / "reference").glob("*.csv")))
