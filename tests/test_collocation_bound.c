@@ -262,12 +262,13 @@ static void assert_bounds(const bench *b, const side *s, double truth)
     for (slong i = 0; i < s->points; i++)
         residual += fabs(sums.after_one[i] - mid(s->law + i));
     double error = 2 * mag_get_d(length) * (2 * sums.missed[0] + residual), first_error = error;
-    for (int sites = 0; sites <= SITES; error += 2 * sums.missed[sites++]) {
+    for (int sites = 0; sites <= SITES; sites++) {
         assert_near(mag_get_d(bounds.after[sites].mass), sums.size[sites]);
         assert_near(mag_get_d(bounds.after[sites].error), error);
         assert_true(fabs(sums.value[sites] - truth) <= error);
         bound_of_both(both, bounds.after + sites, bounds.after);
         assert_near(mag_get_d(both), error + sums.size[sites] * first_error);
+        error += 2 * sums.missed[sites];
     }
     side_bounds_clear(&bounds);
     mag_clear(length);

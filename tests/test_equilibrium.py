@@ -29,8 +29,9 @@ def test_the_reference_values_are_reproduced(name):
 
 def test_what_the_symmetry_of_equilibrium_gives_is_what_a_sweep_gives():
     """A start at log(4) under 2*log(2) counts as a quench, so that all is computed."""
-    flags = "solve --joint 1/2@1/2,-1/4@-1 --start equilibrium --tmax 2 --distances -3..2 --observables C --digits 6"
-    assert rows(f"{flags} --beta 2*log(2)") == rows(f"{flags} --beta 2*log(2) --start-beta log(4)")
+    flags = ("solve --joint 1/2@1/2,-1/4@-1 --beta 2*log(2) --start equilibrium --tmax 2 --distances -3..2 "
+             "--observables C --digits 6")
+    assert rows(flags) == rows(f"{flags} --start-beta log(4)")
 
 
 def test_x_is_one_in_the_light_cone_and_else_undefined():
@@ -52,7 +53,7 @@ def test_zeros_by_symmetry_are_exact(flags):
 
 def test_another_zero_is_unresolved_and_verifies(tmp_path):
     """Without bonds the sites are independent, which no symmetry tells."""
-    flags = "solve --bonds 0 --fields 1,2 --beta 1 --start equilibrium --tmax 1 --distances 1 --observables Cc"
+    flags = "solve --bonds 0 --fields 1,2 --beta 1 --start gibbs --tmax 1 --distances 1 --observables Cc"
     assert {row["value"] for row in rows(flags)} == {"unresolved"}
     assert "--max-precision" in run(flags, "-o", tmp_path / "free.json").stderr
     assert "verified" in run("verify", tmp_path / "free.json").stdout

@@ -9,7 +9,7 @@ accuracy first_precision(const values *v);
 
 /* The bits that the least Boltzmann weight of an update is worth, at the model's temperature or the start's.
  */
-double cold_bits_of(const model *m);
+double cold_bits_of(const model *given);
 
 /* The least limit for an engine that averages the start (docs/internals/error-bounds.md, "Zeros and ties").
  */

@@ -77,7 +77,7 @@ void side_bounds_init(side_bounds *b, const side *s, const mag_t length, slong m
         mag_add(error, error, missed);
         if (k < most_sites && workers_report(w, 0))
             pass_sizes(next, sizes, s);
-        mag_ptr const spare = sizes;
+        mag_ptr spare = sizes;
         sizes = next;
         next = spare;
     }
