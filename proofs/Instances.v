@@ -329,3 +329,45 @@ Proof.
     + intros nu Hnu k _. exact (instance_10 right_side nu Hnu).
   - compute_order.
 Qed.
+
+(** A site that draws its spin afresh forgets any message, but for its total. *)
+Definition afresh (_ : nat) (s _ : spin) : Qc := biased (ratio 1 3) s.
+
+Example instance_12_cycle approx : exists lambda, forall s, In s spins ->
+  approx 1%nat s = lambda * biased (ratio 1 3) s + (defect (fun _ => spins) afresh approx 0 s + 0).
+Proof.
+  apply (theorem_12_cycle (fun _ => spins) afresh 1). intros v. exists (sum spins v). intros s _.
+  unfold carry, act, afresh. rewrite <- mul_sum. apply Qcmult_comm.
+Qed.
+
+(** Twice the true messages on both sides, and errors of 1/10. *)
+Example instance_12_quotient :
+  bounded (ratio 1 2 - ratio 21 39) ((ratio 1 10 + 1 * ratio 1 10) * inverse (ratio 39 10 - ratio 1 10)).
+Proof. apply (theorem_12_quotient (ratio 4 1)); try split; compute_order. Qed.
+
+(** In one step, the spins agree. *)
+Definition agree (s : list spin) : Qc := certainly spin_eq s@0 s@1.
+
+(** Against a causal message that has the size 1, and yet it pairs to 2 with itself. So theorem 13 needs
+    drivers. *)
+Example drivers_are_needed :
+  pairing (zigzags (together left_side 1)) agree (fun _ => ratio 1 2) = 1
+  /\ pairing (zigzags (together left_side 1)) agree (fun s => agree (turned s)) = 2.
+Proof. split; compute_equal. Qed.
+
+Lemma agree_below who : pairs_below who (together who 1) agree 2.
+Proof.
+  split; [destruct who; each_member; compute_order|]. intros nu Hnu.
+  pose (even (_ : list spin) := ratio 1 2).
+  assert (Heven : process who (together who 1) even).
+  { exists even. split; [exists (fun _ => 1); split; [easy|]|]; destruct who; intros s _; try easy;
+      (split; [intros; compute_order|compute_equal]). }
+  transitivity (2 * pairing (zigzags (together who 1)) even nu).
+  - unfold pairing. rewrite mul_sum. apply sum_le. intros s Hs. rewrite (Rmul_assoc rationals_ring).
+    apply mul_le_right; [now apply (process_nonnegative _ _ _ Hnu)|].
+    destruct who; each_member; compute_order.
+  - rewrite (processes_pair_to_one who) by assumption. compute_order.
+Qed.
+
+Example instance_13 : pairing (zigzags (together left_side 1)) agree (fun s => agree (turned s)) <= 2 * 2.
+Proof. apply theorem_13_cross; apply agree_below. Qed.

@@ -1,7 +1,7 @@
 (** The theorems, stated in full. [E] and [R] are any commutative rings, such as the reals.
     A horizon [n] counts the spins of a path, so it is t_m + 1. *)
 
-From Spinref Require Export Average Equilibrium Enclosure Copies Bound.
+From Spinref Require Export Average Equilibrium Enclosure Copies Bound Cycle Together.
 
 Section Theorems.
   Context {E R : numbers} {E_laws : is_ring E} {laws : is_ring R}.
@@ -120,7 +120,7 @@ Section Theorems.
 End Theorems.
 
 (** The bound for compressed messages. Its definitions are in Telescope.v (7), Order.v and Weighted.v (8),
-    Zigzag.v (9), Copies.v (10) and Bound.v (11), all in theory/. *)
+    Zigzag.v (9), Copies.v (10), Bound.v (11), Cycle.v (12) and Together.v (13), all in theory/. *)
 Section Compressed.
   Context {R : numbers} {laws : is_ring R}.
 
@@ -222,4 +222,63 @@ Section Compressed.
              - reading hl hr K (last_true hl) (last_true hr))
       (epsilon hl size_l Z_l + epsilon hr size_r Z_r + epsilon hl size_l Z'_l * epsilon hr size_r Z'_r).
   Proof. apply two_sides. Qed.
+
+  (** 12. If [n] sites turn any message into a multiple of [mu], then any approximations end at such a
+      multiple plus their residuals, each carried on. In a cycle the residuals repeat. *)
+  Theorem theorem_12_cycle {X} index F n (mu : X -> R) approx : forgets index F n mu ->
+    exists lambda, forall x, In x (index n) ->
+      approx n x
+      = lambda * mu x + \sum_(k <- below n) carry index F (S k) (n - S k) (defect index F approx k) x.
+  Proof. apply unknown_factor. Qed.
+
+  (** Each side's error counts with the other side's factor. [form] is the reading, with the matrix [K]. *)
+  Theorem theorem_12_error {X Y} lx ly (K : X -> Y -> R) a b mu nu da db
+      lambda lambda' size size' eps eps' cross :
+    (forall x, In x lx -> a x = lambda * mu x + da x) ->
+    (forall y, In y ly -> b y = lambda' * nu y + db y) ->
+    bounded lambda size -> bounded lambda' size' -> bounded (form lx ly K da nu) eps ->
+    bounded (form lx ly K mu db) eps' -> bounded (form lx ly K da db) cross ->
+    bounded (form lx ly K a b - lambda * lambda' * form lx ly K mu nu) (size' * eps + size * eps' + cross).
+  Proof. apply error_with_factors. Qed.
+
+  Theorem theorem_12_bridge {X Y} lx ly (K : X -> Y -> R) w w' r r' size size' Phi :
+    (forall x, In x lx -> 0 < w x) -> (forall y, In y ly -> 0 < w' y) ->
+    norm_at_most lx w r size -> norm_at_most ly w' r' size' -> 0 <= Phi ->
+    \sum_(x <- lx) \sum_(y <- ly) K x y * K x y * inverse (w x * w' y) <= Phi * Phi ->
+    bounded (form lx ly K r r') (size * size' * Phi).
+  Proof. apply bridge_bound. Qed.
+
+  (** Any process [kappa] of the other side measures the factor. *)
+  Theorem theorem_12_probe {A} (shape : list (position A)) (a mu da kappa : list A -> R) lambda seen eta :
+    process left_side shape mu -> process right_side shape kappa ->
+    (forall s, In s (zigzags shape) -> a s = lambda * mu s + da s) ->
+    bounded (pairing (zigzags shape) a kappa) seen -> bounded (pairing (zigzags shape) da kappa) eta ->
+    bounded lambda (seen + eta).
+  Proof. apply factor_from_probe. Qed.
+
+  (** [total] is the reading of 1, and [q] the quotient of the two readings. *)
+  Theorem theorem_12_quotient (factor value total q size error error' : R) :
+    bounded (q * total - factor * value) error -> bounded (total - factor) error' ->
+    0 < total - error' -> bounded q size ->
+    bounded (value - q) ((error + size * error') * inverse (total - error')).
+  Proof. apply quotient_bound. Qed.
+
+  (** 13. Both spins of a bond move at once. In [together first n], a process of the side [first] is
+      causal, and one of the other side is a driver. *)
+  Theorem theorem_13_cross n (g g' : list spin -> R) c c' :
+    pairs_below left_side (together left_side n) g c ->
+    pairs_below right_side (together right_side n) g' c' ->
+    pairing (zigzags (together left_side n)) g (fun s => g' (turned s)) <= c * c'.
+  Proof. apply cross_term_together. Qed.
+
+  (** A residual [r] that has passed a strip pairs to at most its norm times [Z] with every driver. *)
+  Theorem theorem_13_weighted {X} (states : list X) (start : X -> R) move factor V n r nu size Z :
+    let shape := together left_side n in
+    (forall x, 0 <= start x) -> (forall s b x x', 0 <= move s b x x') -> (forall s, 0 < factor s) ->
+    bounds_backward states move factor right_side V shape shape ->
+    (forall s x y, In s (zigzags shape) -> In x states -> In y states -> 1 <= V s x y) ->
+    0 <= Z -> \sum_(x <- states) \sum_(y <- states) start x * start y * V [] x y <= Z * Z ->
+    process right_side shape nu -> norm_at_most (zigzags shape) (product_weight factor) r size ->
+    bounded (pairing (zigzags shape) (act (zigzags shape) (strip_matrix states start move) r) nu) (size * Z).
+  Proof. apply weighted_together. Qed.
 End Compressed.
