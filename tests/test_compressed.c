@@ -7,7 +7,7 @@
 #endif
 
 #include "base/float_state.h"
-#include "engine/compressed/enclose.h"
+#include "engine/compressed/colours.h"
 #include "engine/weights_build.h"
 #include "evaluate/observables.h"
 #include "support/evaluating.h"
@@ -20,6 +20,7 @@ static struct {
     blas blas;
     encloser encloser;
     spoiler *spoil_start;
+    bool is_second_opinion;
     enclosure terms;
 } engine_under_test;
 
@@ -34,8 +35,8 @@ static spinref_status compressed_moments(const context *S, const row_key *keys, 
     const workers c = context_workers(S, 0);
     engine_under_test.encloser.table = &T;
     engine_under_test.encloser.blas = &engine_under_test.blas;
-    const spinref_status status = enclose_keys(&engine_under_test.encloser, keys, count, values,
-                                               &engine_under_test.terms, &c, S->error);
+    const spinref_status status = (moves_by_colour(S->model) ? enclose_by_colour : enclose_keys)(
+        &engine_under_test.encloser, keys, count, values, &engine_under_test.terms, &c, S->error);
     weights_clear(&T);
     domain_clear(&balls);
     return status;
@@ -53,7 +54,8 @@ typedef struct {
 
 static void trial_init(trial *t, const char *flags)
 {
-    *t = (trial){.job = job_from("%s --observables m,C,TG", flags), .flags = flags};
+    *t = (trial){.job = job_from("%s --observables m,C%s", flags, strstr(flags, "checkerboard") ? "" : ",TG"),
+                 .flags = flags};
     assert_done(problem_init(&t->problem, t->job, 0), t->job);
     assert_done(rows_list(&t->keys, &t->count, &t->problem.model, &t->problem.request, &t->job->error),
                 t->job);
@@ -85,7 +87,10 @@ static spinref_status compress(const trial *t, double radius, double bytes, spoi
 {
     engine_under_test.encloser = (encloser){
         .spoil = spoil, .spoil_start = engine_under_test.spoil_start, .lines_only = kind == LINES_ONLY};
-    engine_under_test.terms = (enclosure){.radius = radius, .most_bytes = bytes, .kernel = KERNEL_AUTO};
+    engine_under_test.terms = (enclosure){.radius = radius,
+                                          .most_bytes = bytes,
+                                          .kernel = KERNEL_AUTO,
+                                          .is_second_opinion = engine_under_test.is_second_opinion};
     const context *S = &t->problem.context;
     moments M = moments_of(S->model);
     observables_want(&M.symmetries, &M, t->keys, t->count);
@@ -129,6 +134,7 @@ static void add_random_job(text *flags, uint64_t *seed)
     static const char *const temperatures[] = {"0", "0.01", "0.1", "0.3", "1", "3"};
     const slong kind = random_below(seed, 8), r = random_below(seed, 2) ? 0 : random_below(seed, 9) - 4;
     slong t = 2 + random_below(seed, 15);
+    bool own_past = false;
     if (kind == 0) {
         text_format(flags, " --bonds %s --m0 %ld/4", random_below(seed, 3) ? "1" : "1:3/4,-1:1/4",
                     random_below(seed, 5));
@@ -140,13 +146,16 @@ static void add_random_job(text *flags, uint64_t *seed)
         if (random_below(seed, 3) == 0 && !strstr(text_string(flags), "equilibrium")) {
             add_random_own_past(flags, seed);
             t = t / 3 + 2;
+            own_past = true;
         }
     }
     const char *so_far = text_string(flags);
     const bool sample = strstr(so_far, "--sample"),
                open = sample && !strstr(so_far, "--ring") && !strstr(so_far, "--periodic");
     const bool both = !sample && kind && random_below(seed, 3) == 0;
-    t = open ? 4 * t : both ? t / 3 + 2 : t;
+    if (open && own_past && random_below(seed, 2))
+        text_add(flags, " --update checkerboard");
+    t = open ? (own_past ? 2 : 4) * t : both ? t / 3 + 2 : t;
     text_format(flags, " --temperature %s --times 0,1,%ld,%ld..%ld", temperatures[random_below(seed, 6)],
                 t / 2, t - 1, t);
     text_format(flags, " --distances %ld --sublattice %s --threads 1", r, both ? "both" : "same");
@@ -389,6 +398,23 @@ static void twice_the_true_messages_give_the_true_values(void **state)
     trial_clear(&t);
 }
 
+/* At a coarse radius the errors are plain to see, and they are not the same. */
+static void a_second_opinion_finds_other_messages(void **state)
+{
+    trial t;
+    trial_init(&t, "--fields 1/2,-1/2 --temperature 1 --m0 1/2 --times 12 --sublattice same --threads 1");
+    assert_true(find_truth(&t, 10));
+    double errors[2];
+    for (int i = 0; i < 2; i++) {
+        engine_under_test.is_second_opinion = i;
+        assert_done(compress(&t, 1e-2, 1e9, NULL, ANY_PLAN), t.job);
+        errors[i] = assert_no_ball_misses(&t).error;
+    }
+    engine_under_test.is_second_opinion = false;
+    assert_true(fabs(errors[0] - errors[1]) > 1e-3 * errors[0] && errors[0] > 1e-10);
+    trial_clear(&t);
+}
+
 /* Strong fields, and mostly one start: some histories are then all but impossible. */
 static void add_frozen_job(text *flags, uint64_t *seed)
 {
@@ -526,6 +552,7 @@ int main(void)
                                        cmocka_unit_test(each_term_of_the_bound_is_needed),
                                        cmocka_unit_test(a_cycle_may_have_any_factor),
                                        cmocka_unit_test(twice_the_true_messages_give_the_true_values),
+                                       cmocka_unit_test(a_second_opinion_finds_other_messages),
                                        cmocka_unit_test(frozen_chains_are_served_and_no_ball_misses),
                                        cmocka_unit_test(nothing_is_proved_in_another_rounding_mode),
                                        cmocka_unit_test(every_unsound_state_is_noticed),

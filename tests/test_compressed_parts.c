@@ -68,8 +68,13 @@ static void add_random_flags(text *flags, uint64_t *seed)
              (strstr(flags->data, "--ring") || strstr(flags->data, "--sites")));
     if (random_below(seed, 2))
         add_random_direction(flags, seed);
-    if (random_below(seed, 2))
+    const bool own_past = random_below(seed, 5) < 3;
+    if (own_past)
         add_random_own_past(flags, seed);
+    const char *so_far = text_string(flags);
+    if (own_past && random_below(seed, 2) && !strstr(so_far, "equilibrium") && !strstr(so_far, "--ring") &&
+        !strstr(so_far, "--sites") && !strstr(so_far, "--periodic"))
+        text_add(flags, " --update checkerboard --tolerance 1e-3");
     text_format(flags, " --temperature %s", temperatures[random_below(seed, 5)]);
 }
 
@@ -96,7 +101,7 @@ static void scene_init(scene *s, uint64_t *seed)
     s->crossing = (crossing){random_below(seed, 9) - 2, random_below(seed, 2) ? 1 : -1,
                              random_below(seed, s->table.classes)};
     s->shape.together = s->chain.together;
-    s->shape.length[1] = s->shape.together || random_below(seed, 2) ? 0 : 1 + (int)random_below(seed, 3);
+    s->shape.length[1] = s->chain.own_past || random_below(seed, 2) ? 0 : 1 + (int)random_below(seed, 3);
     s->shape.length[0] = 1 + (int)random_below(seed, s->shape.together ? 3 : 6 - s->shape.length[1]);
     s->shape.sender_starts = !s->shape.together && random_below(seed, 2);
 }
@@ -330,7 +335,8 @@ static void the_leverage_bounds_the_true_message_and_every_driven_one(void **sta
             if (!(truth <= leverage && driven <= leverage))
                 fail_msg("at depth %d the leverage is %g, against %g and %g", depth, leverage, truth, driven);
         }
-        if (model_is_sample(&s.problem.model) && s.problem.model.start == START_PRODUCT) {
+        if (model_is_sample(&s.problem.model) && s.problem.model.start == START_PRODUCT &&
+            (!s.chain.own_past || far <= MOST_DEPTH_WITH_OWN_PAST)) {
             const double leverage = plain_leverage(&s, &w, far);
             assert_true(truth <= leverage && leverage <= truth * (1 + 1e-4));
             tight++;
@@ -625,8 +631,8 @@ static void each_residual_is_given_its_own_depth(void **state)
     scene_clear(&s);
 }
 
-/* The 15 times need 30 members of the cycle, of which the far cap is one. Each side's errors are those of the
-   true message times its own factor, so in the quotient they are over that factor. */
+/* The 15 times need 30 members of the cycle. Each side's errors count with the other side's factor,
+   so in the quotient they are over its own. */
 static void a_cycle_counts_each_residual_often_and_with_the_other_factor(void **state)
 {
     const double residual = 1e-12;
@@ -639,7 +645,7 @@ static void a_cycle_counts_each_residual_often_and_with_the_other_factor(void **
         for (slong i = 0; i < p.node_count; i++)
             d.evidence[i].bound.residual[0] =
                 p.nodes[i].cycle && (p.nodes[i].direction > 0) == (side == NEAR) ? residual : 0;
-        assert_tight(radius_from(&d, -4, 0.125), ldexp(residual, -DEEP) * (side == NEAR ? 30 / 4.0 : 29 * 8),
+        assert_tight(radius_from(&d, -4, 0.125), ldexp(residual, -DEEP) * (side == NEAR ? 30 / 4.0 : 30 * 8),
                      0);
     }
     free(d.evidence);

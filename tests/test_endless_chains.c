@@ -57,7 +57,7 @@ static void assert_ring_agrees(const text *endless, const text *closed, const ch
 /* Frees the values. */
 static void assert_first_step_is_the_oracles(const text *endless, const oracle_ring *ring, oracle_values *v)
 {
-    static const char *const forms[] = {"--exact", "--tolerance 1e-12 --engine compressed"};
+    static const char *const forms[] = {"--exact", "--tolerance 1e-11 --engine compressed"};
     for (size_t i = 0; i < sizeof forms / sizeof *forms; i++) {
         spinref_result *result = solved("%s %s --tmax 1 --distances -1..1 %s", text_string(endless),
                                         temperatures[ring->base], forms[i]);

@@ -65,3 +65,33 @@ def test_a_frozen_chain_is_served(job, tolerance):
     """A spin that agrees with both neighbours turns with a chance below exp(-3/T)."""
     found = rows(f"solve {job} --observables C --tolerance {tolerance}")
     assert all(abs(Fraction(row["value"]) - 1) <= Fraction(tolerance) for row in found)
+
+
+OWN_PAST = ["--update-probability 1/2", "--rule metropolis", "--self-coupling -1/2"]
+
+
+@pytest.mark.parametrize("rule", OWN_PAST)
+def test_a_spin_that_sees_its_own_past_has_every_observable(rule):
+    job = f"solve --fields 1/2,-1/4 --beta 1/2 --m0 1/2 --tmax 4 --observables m,C,G,TG,Cc,X {rule}"
+    exact = {key: row for key, row in by_key(rows(job, "--engine", "transfer")).items() if row["radius"]}
+    assert {key[0] for key in exact} == {"m", "C", "G", "TG", "Cc", "X"}
+    assert_within(by_key(rows(job, "--engine", "compressed", "--tolerance", "1e-7")), exact, "1e-25")
+
+
+@pytest.mark.parametrize("rule", OWN_PAST)
+@pytest.mark.parametrize("chain, ring", [
+    ("--fields 1/4", "--fields 1/4 --sites 14"),
+    ("--periodic --sample-bonds 1,-1/2~1 --sample-fields 1/2,-1",
+     f"--ring --sample-bonds {','.join(['1,-1/2~1'] * 7)} --sample-fields {','.join(['1/2,-1'] * 7)}")],
+    ids=["infinite", "periodic"])
+def test_a_checkerboard_with_an_own_past_agrees_with_a_long_ring(rule, chain, ring):
+    job = f"--update checkerboard {rule} --beta 1/2 --m0 1/3 --drive 0,1/2 --tmax 2 --distances -1..1"
+    found = by_key(rows(f"solve {chain} {job} --tolerance 1e-9"))
+    exact = by_key(rows(f"solve {ring} {job} --digits 12 --engine master"))
+    assert_within(found, {key: exact[key] for key in found}, "1e-12")
+
+
+def test_a_second_opinion_verifies_a_long_time(tmp_path):
+    path = tmp_path / "late.json"
+    run("solve --fields 1/2,-1/2 --temperature 0.1 --times 0,60 --observables C --tolerance 1e-3 -o", path)
+    assert "other weights, depths and sketches" in run("verify", path).stdout

@@ -264,14 +264,21 @@ def random_fields(temperature: str, t: int, tolerance: str, m0: str = "1/2") -> 
 
 
 def compressed(b: Bench) -> None:
+    uniform = "solve --fields 1/4 --temperature 1 --m0 1/2"
     long_time_rows(b, [
         random_fields("0.1", 100, "1e-8", "0"),
         ("T = 0.1, m0 = 0, m and C on both sublattices, times 50..100",
          f"{COLD} --times 50..100 --observables m,C", "1e-6"),
         ("field 1/4, T = 1, m0 = 1/2, t = 100",
-         f"solve --fields 1/4 --temperature 1 --m0 1/2 --tmax 100{RESPONSES}", "1e-8"),
+         f"{uniform} --tmax 100{RESPONSES}", "1e-8"),
         random_fields("2", 50, "1e-5"),
-        random_fields("0.5", 50, "1e-3")])
+        random_fields("0.5", 50, "1e-3"),
+        ("T = 0.1, m0 = 1/2, m and C, times 500 and 1,000",
+         f"{COLD} --m0 1/2 --times 500,1000{MEANS}", "1e-3"),
+        ("field 1/4, T = 1, m0 = 1/2, `--update-probability 1/2`, t = 100",
+         f"{uniform} --update-probability 1/2 --tmax 100 --observables m,C,TG", "1e-5"),
+        ("field 1/4, T = 1, m0 = 1/2, `--rule metropolis`, m at t = 50",
+         f"{uniform} --rule metropolis --times 50 --observables m", "1e-3")])
 
 
 def further(b: Bench) -> None:
@@ -288,7 +295,8 @@ def further(b: Bench) -> None:
         ("open sample of 100 sites, T = 0.5, m0 = 1/2, t = 100",
          f"{sample(100)} --tmax 100{RESPONSES}", "1e-3"),
         ("T = 0.1, m0 = 0, m and C, every 100th time to 300", f"{COLD} --times 0..300:100{MEANS}", "1e-3"),
-        ("T = 0.1, m0 = 0, m and C, times 500 and 1,000", f"{COLD} --times 500,1000{MEANS}", "1e-3")])
+        ("T = 0.1, m0 = 0, m and C, times 500 and 1,000", f"{COLD} --times 500,1000{MEANS}", "1e-3"),
+        ("T = 0.1, m0 = 0, m and C, times 5,000 and 10,000", f"{COLD} --times 5000,10000{MEANS}", "1e-2")])
 
 
 def limit(b: Bench) -> None:

@@ -16,6 +16,7 @@ struct spinref_job {
     void *progress_data;
     atomic_bool cancelled;
     const spinref_job *origin; /* whose cancellation counts: this job, or the one that it was made to serve */
+    bool is_second_opinion;    /* an engine that has free choices is to make others than usual */
     team team;
     /* For the slips that compare tries on a tree: see tree_build. No setting gives it, and no copy has it. */
     const struct degree_law *centre_degrees;

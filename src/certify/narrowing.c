@@ -26,7 +26,8 @@ enclosure *first_terms(values *v)
                            .leeway = fmax(v->quantities.leeway, 1),
                            .most_bytes = asked->max_memory - RESIDENT_BYTES - v->context.model->bytes -
                                          values_bytes(asked, count, count, (cost){0}),
-                           .kernel = asked->kernel};
+                           .kernel = asked->kernel,
+                           .is_second_opinion = asked->is_second_opinion};
     return &v->terms;
 }
 

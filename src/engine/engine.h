@@ -63,6 +63,7 @@ typedef struct {
     double leeway; /* a factor, at least 1, by which any but those of TG may */
     double most_bytes;
     kernel_choice kernel;
+    bool is_second_opinion; /* each free choice is to be another than usual */
 
     /* The engine raises these. */
     int greatest_rank;

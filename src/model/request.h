@@ -38,7 +38,8 @@ typedef struct {
     bool precision_is_given;
     bool zeros_need_proof; /* a ball around 0 that no witness confirms is `unresolved` */
     fraction_choice fractions;
-    bool doubles; /* whether the output format carries binary64 values */
+    bool is_second_opinion; /* as in the job */
+    bool doubles;           /* whether the output format carries binary64 values */
 
     kernel_choice kernel;
     int threads;

@@ -43,7 +43,7 @@ static spinref_status parse_probability(model *m, spinref_job *job)
     return status;
 }
 
-static spinref_status admit_checkerboard(const model *m, spinref_error *error)
+static spinref_status admit_checkerboard(const model *m, bool has_tolerance, spinref_error *error)
 {
     if (model_has_odd_cycle(m) && m->graph)
         return graph_refuse_odd_cycle(m->graph, "--update checkerboard", error);
@@ -56,11 +56,13 @@ static spinref_status admit_checkerboard(const model *m, spinref_error *error)
             error,
             "--update checkerboard: the colours do not repeat after a cell of %ld sites; give the cell twice",
             m->sites);
-    if (model_is_infinite(m) && !m->is_simulated && !dynamics_has(m, HALF_OF_PARALLEL))
+    const bool can_be_compressed = dynamics_has(m, INDEPENDENT_START);
+    if (model_is_infinite(m) && !m->is_simulated && !dynamics_has(m, HALF_OF_PARALLEL) &&
+        !(can_be_compressed && has_tolerance))
         return REFUSE(error,
                       "--update checkerboard needs a finite chain where %s: an open sample, a sample with "
-                      "--ring, or --sites N",
-                      dynamics_lack(m, HALF_OF_PARALLEL));
+                      "--ring, or --sites N%s",
+                      dynamics_lack(m, HALF_OF_PARALLEL), can_be_compressed ? ". Or give a --tolerance" : "");
     return SPINREF_OK;
 }
 
@@ -84,7 +86,7 @@ static spinref_status parse_order(model *m, spinref_job *job)
     if (status || m->update == UPDATE_PARALLEL || model_is_continuous(m))
         return status;
     if (m->update == UPDATE_CHECKERBOARD)
-        return admit_checkerboard(m, &job->error);
+        return admit_checkerboard(m, job_get(job, "tolerance"), &job->error);
     if (model_is_infinite(m))
         return REFUSE(&job->error,
                       "--update %s has no light cone, so it needs a finite chain: an open sample, a sample "

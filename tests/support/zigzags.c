@@ -103,11 +103,17 @@ static int neighbours_at(const history *h, int half, int time)
     return h->direction > 0 ? 2 * near + far : 2 * far + near;
 }
 
+/* On a checkerboard a step is two times, and the time 1 is the start of the second colour. */
 static arb_srcptr chance_at(const history *h, instant at, chance_kind kind)
 {
+    const bool by_colour = h->table->model->update == UPDATE_CHECKERBOARD;
     const int own = spin_at(h->shape, h->new, 0, at.half, at.time - 1),
               spin = spin_at(h->shape, h->new, 0, at.half, at.time);
-    return (arb_srcptr)chance_row(h->table, h->c, at.time - 1, kind, own, spin) +
+    static const arb_struct never;
+    if (by_colour && at.time == 1)
+        return kind == CHANCE_UPDATE ? weight_at(h->table, h->c, SLOT_SPIN + spin) : &never;
+    return (arb_srcptr)chance_row(h->table, h->c, by_colour ? (at.time - 2) / 2 : at.time - 1, kind, own,
+                                  spin) +
            neighbours_at(h, at.half, at.time - 1);
 }
 

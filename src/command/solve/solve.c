@@ -110,6 +110,7 @@ spinref_status solve_with_fractions(spinref_job *job, fraction_choice fractions,
     spinref_result *table_of_rows = NULL;
     spinref_status status = set_up(&p, job);
     p.request.fractions = fractions;
+    p.request.is_second_opinion = job->is_second_opinion;
     if (!status)
         status = open_checkpoint(&p, job, &kept);
     if (!status)

@@ -46,6 +46,8 @@ static spinref_job *job_for(recomputation how, const reference *stored, const sp
     if (!failed && how.times)
         failed =
             spinref_job_set(job, "observables", how.observables) || spinref_job_set(job, "times", how.times);
+    if (!failed)
+        job->is_second_opinion = how.is_second_opinion;
     if (!failed && caller->team.exchange)
         job->team = caller->team;
     if (failed)
@@ -151,10 +153,12 @@ spinref_status verify_plan_make(verify_plan *plan, const reference *stored, spin
     if (plan->original.engine)
         plan_other_engine(plan, stored, job, fmax(budget, engine_seconds));
     /* Such an engine has one arithmetic, and `solve` may have left some rows to another. */
-    if (plan->original.engine && plan->original.engine->accuracy == GIVEN_RADIUS)
+    if (plan->original.engine && plan->original.engine->accuracy == GIVEN_RADIUS) {
+        plan->second_opinion = (recomputation){.budget = HUGE_VAL, .is_second_opinion = true};
         plan->passes[plan->count++] = (recomputation){0};
-    else
+    } else {
         plan_other_arithmetic(plan, stored, job, fmax(budget, arithmetic_seconds));
+    }
     return SPINREF_OK;
 }
 
@@ -175,7 +179,8 @@ void text_add_ways(text *t, const recomputation *ways, int count, const engine *
         if (how->finer)
             text_format(t, " in Arb's balls with %d more digits", how->finer);
         else if (e->accuracy == GIVEN_RADIUS)
-            text_add(t, " in doubles with a proved bound");
+            text_format(t, " in doubles with a proved bound%s",
+                        how->is_second_opinion ? ", from other weights, depths and sketches" : "");
         else if (how->kernel == KERNEL_PLAIN || !(e->numbers & IN_KERNELS))
             text_add(t, " in FLINT's plain arithmetic");
         else if (how->kernel)

@@ -13,14 +13,16 @@ typedef struct {
     int finer;     /* if not 0: in balls, with this many more digits or places */
     double budget; /* if not 0, it is given up when it is refused or would take more seconds than this */
     fraction_choice fractions;
+    bool is_second_opinion;          /* as in a job */
     bool past_limit;                 /* with `finer`: at a far higher precision limit, and with the doubles */
     const char *observables, *times; /* if not NULL, in place of the certificate's */
 } recomputation;
 
 typedef struct {
-    recomputation original;     /* as far as the certificate says */
-    recomputation other_engine; /* enough by itself; its engine is NULL if none is affordable */
-    recomputation passes[2];    /* or else these */
+    recomputation original;       /* as far as the certificate says */
+    recomputation other_engine;   /* enough by itself; its engine is NULL if none is affordable */
+    recomputation second_opinion; /* or else this, if it is one and is not given up */
+    recomputation passes[2];      /* or else these */
     int count;
     bool is_imposed; /* the one pass, by the caller */
 } verify_plan;

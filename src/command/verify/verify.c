@@ -255,13 +255,17 @@ static spinref_status check_values(audit *a, text *note)
     spinref_status status = verify_plan_make(&plan, a->stored, a->job);
     if (!status && plan.other_engine.engine)
         status = run_pass(a, plan.other_engine, SAME_TEXT_OR_DOUBT);
+    if (!status && !a->taken_count && plan.second_opinion.is_second_opinion)
+        status = run_pass(a, plan.second_opinion, SAME_TEXT_OR_DOUBT);
     const int passes = a->taken_count ? 0 : plan.count;
     for (int i = 0; !status && !a->faults && i < passes; i++)
         status = run_pass(a, plan.passes[i], plan.passes[i].finer ? BALLS_MEET : SAME_TEXT_OR_DOUBT);
     text_add_ways(note, a->taken, a->taken_count, plan.original.engine);
     if (!status && a->doubts && has_tolerance(a)) {
         text_format(note, "; %zu rows, whose balls only overlap, also more finely", a->doubts);
-        return refine_doubts(a, plan.is_imposed ? *plan.passes : (recomputation){0});
+        return refine_doubts(a, plan.is_imposed
+                                    ? *plan.passes
+                                    : (recomputation){.is_second_opinion = a->taken->is_second_opinion});
     }
     if (a->doubts)
         text_format(note, "; %zu rows, whose enclosures fit but differ in width, also as they were made",

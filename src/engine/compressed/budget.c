@@ -1,10 +1,11 @@
 #include "engine/compressed/budget.h"
 
-/* Of the radius, for each side of a reading. A marked cap gets more of it, since its rank costs most. */
-static const double side_share = 0.44, cap_share = 0.06, marked_cap_share = 0.2;
+/* Of the radius, for each side of a reading: all of it, its cap, and each message between that and a cycle. A
+   marked cap gets more, since its rank costs most. */
+static const double side_share = 0.47, cap_share = 0.03, marked_cap_share = 0.12, foot_share = 0.04;
 
 /* A cycle's residuals also hold what it lacks of being closed. */
-static const double cycle_share = 0.8;
+static const double cycle_share = 0.9;
 
 /* By how much a probe may blur the factor that it measures. */
 static const double probe_blur = 1e-3;
@@ -26,15 +27,28 @@ double likely_norm(const chain *c, crossing x, const zigzag *shape, int depth)
 
 double likely_sum(const plan *p, const reading *r)
 {
-    return reading_is_response(p, r) ? 0.25 : 1;
+    return reading_is_response(p, r) ? 0.15 : 1;
 }
 
-static double ancestors_length(const plan *p, slong cap)
+static bool is_foot(const plan *p, slong node_index)
 {
-    double total = 0;
-    for (ancestor a = first_ancestor(p, cap); a.node != NO_PARENT; a = next_ancestor(p, a))
-        total += zigzag_length(&p->nodes[a.node].shape);
-    return total;
+    return p->period && !p->nodes[node_index].cycle;
+}
+
+typedef struct {
+    double foot, position;
+} shares;
+
+/* Feet take at most a quarter, and the other ancestors share the rest by their lengths. */
+static shares share_among_ancestors(const plan *p, slong cap, double share)
+{
+    double feet = 0, positions = 0;
+    for (ancestor a = first_ancestor(p, cap); a.node != NO_PARENT; a = next_ancestor(p, a)) {
+        feet += is_foot(p, a.node);
+        positions += is_foot(p, a.node) ? 0 : zigzag_length(&p->nodes[a.node].shape);
+    }
+    const double foot = fmin(foot_share, share / 4 / fmax(feet, 1));
+    return (shares){foot, (share - feet * foot) / fmax(positions, 1)};
 }
 
 /* How much greater than the plain message all the marked ones are together. */
@@ -68,7 +82,9 @@ static void share_side(search_goal *goals, const dossier *d, const reading *r, i
     const slong cap = r->caps[side];
     const double own_share = p->nodes[cap].mark.kind ? marked_cap_share : cap_share;
     const double partner_growth = side == FAR ? marked_growth(p->nodes + r->caps[NEAR]) : 1;
-    const double each_position = (side_share - own_share) * radius / ancestors_length(p, cap);
+    /* The far side's smaller cap leaves room for the near one's. */
+    const shares each = share_among_ancestors(
+        p, cap, side_share - (cap_share + (r->by_mark ? marked_cap_share : cap_share)) / 2);
     const double cross = sqrt(cross_share * radius), bridge = greatest_bridge(d, r);
     for (slong class = 0; class < d->chain->table->classes; class ++) {
         const evidence *own = evidence_of(d, cap, class);
@@ -77,8 +93,9 @@ static void share_side(search_goal *goals, const dossier *d, const reading *r, i
             allow(goals, d, r->probes[side], class, probe_blur / own->likely_norm);
         for (ancestor a = first_ancestor(p, cap); a.node != NO_PARENT; a = next_ancestor(p, a)) {
             const exposure z = exposure_of(d, r, side, a, class);
-            allow(goals, d, a.node, class,
-                  each_position * zigzag_length(&p->nodes[a.node].shape) / z.against_true);
+            const double share =
+                is_foot(p, a.node) ? each.foot : each.position * zigzag_length(&p->nodes[a.node].shape);
+            allow(goals, d, a.node, class, share * radius / z.against_true);
             if (a.depth <= d->deep_sites)
                 allow(goals, d, a.node, class, cross / d->deep_sites / z.against_any);
             if (a.depth < LONGEST_BRIDGE)
@@ -87,14 +104,14 @@ static void share_side(search_goal *goals, const dossier *d, const reading *r, i
     }
 }
 
-void share_radius(search_goal *goals, const dossier *d, double radius)
+void share_radius(search_goal *goals, const dossier *d, double radius, double leeway)
 {
     const plan *p = d->plan;
     for (slong i = 0; i < p->node_count * d->chain->table->classes; i++)
         goals[i].residual = 1;
     for (const reading *r = p->readings; r < p->readings + p->reading_count; r++) {
         const double gain =
-            reading_is_response(p, r) ? (double)dynamics_response_gain(d->chain->table->model) : 1;
+            reading_is_response(p, r) ? (double)dynamics_response_gain(d->chain->table->model) : 1 / leeway;
         /* A quotient has the error of its divisor too. Beyond 0.1 the cross term would take over. */
         const double own = fmin(radius / gain / (p->period ? 1 + likely_sum(p, r) : 1), 0.1);
         for (int side = 0; side < SIDES; side++)

@@ -8,8 +8,9 @@
 /* Of the true message. */
 double likely_norm(const chain *c, crossing x, const zigzag *shape, int depth);
 
-/* Sets the residual of each goal, by node and class. The dossier needs its leverages. */
-void share_radius(search_goal *goals, const dossier *d, double radius);
+/* Sets the residual of each goal, by node and class. The dossier needs its leverages. Any reading but a
+ * response may have the radius times `leeway`. */
+void share_radius(search_goal *goals, const dossier *d, double radius, double leeway);
 
 /* No radius below this can be proved along a line of this length, whatever its leverages. */
 double least_radius(double length);

@@ -1,6 +1,7 @@
 #include "engine/compressed/compressed.h"
 
 #include "engine/compressed/budget.h"
+#include "engine/compressed/colours.h"
 #include "engine/compressed/cycle.h"
 #include "engine/compressed/enclose.h"
 
@@ -21,11 +22,11 @@ static workload price(const errand *job)
     double times = 0, reach = 0;
     bool spans = false;
     for (const row_key *key = keys; key < keys + count; key++) {
-        times = fmax(times, key->t + 1);
+        times = fmax(times, (key->t + 1) * (1 + moves_by_colour(m)));
         reach = fmax(reach, abs(key->r));
-        spans |= spans_sublattices(key);
+        spans |= spans_sublattices(key) && !moves_by_colour(m);
     }
-    const bool sample = model_is_sample(m), together = !dynamics_has(m, SEPARATE_SUBLATTICES);
+    const bool sample = model_is_sample(m), together = moves_together(m);
     const double classes = (double)m->bond_classes, draws = sample ? 1 : (double)m->entries;
     const double length = spans || together ? 2 * times : times,
                  rank = likely_rank(m, length, spans || together, job->terms->radius);
@@ -57,20 +58,28 @@ static spinref_status run(const errand *job, void *values)
     blas b;
     spinref_status status = blas_open(&b, job->workers.threads, job->error);
     if (!status)
-        status = enclose_keys(&(encloser){.table = job->table, .blas = &b}, job->keys, job->count, values,
-                              job->terms, &job->workers, job->error);
+        status = (moves_by_colour(job->model) ? enclose_by_colour : enclose_keys)(
+            &(encloser){.table = job->table, .blas = &b}, job->keys, job->count, values, job->terms,
+            &job->workers, job->error);
     blas_close(&b);
     return status;
+}
+
+static const char *obstacle(const model *m, const row_key *keys, slong count)
+{
+    if (moves_by_colour(m))
+        return obstacle_to_colours(m, keys, count);
+    return dynamics_has(m, LIGHT_CONE) ? closed_cone(m, keys, count) : dynamics_lack(m, LIGHT_CONE);
 }
 
 const engine compressed_engine = {.name = "compressed",
                                   .summary = "long times, with --tolerance",
                                   .geometries = ON_ALL_CHAINS,
                                   .observables = M_C_AND_TG,
-                                  .needs = LIGHT_CONE,
+                                  .needs = KNOWN_RULE,
                                   .numbers = IN_BALLS,
                                   .accuracy = GIVEN_RADIUS,
                                   .drops_signs = true,
-                                  .obstacle = closed_cone,
+                                  .obstacle = obstacle,
                                   .price = price,
                                   .run = run};

@@ -9,13 +9,14 @@
 
 /* At first it discards this much. Later it discards that share of the last change, and less at each site
  * anyway. */
-static const double first_coarseness = 1e-2, share_of_change = 0.03, slowest_refinement = 0.85;
+static const double first_coarseness = 1e-2, share_of_change = 0.08, slowest_refinement = 0.9;
 
 /* The origins are far from the true message, and their errors need not be kept well. */
 enum { FIRST_RANK = 8 };
 
-/* In units of what is discarded: a change that is small enough, and one that is if it has stopped falling. */
-static const double settled_change = 1.2, noisy_change = 4;
+/* In units of what is discarded: a change that is small enough, if it is measured or foreseen, and one that
+ * is if it has stopped falling. */
+static const double settled_change = 1.2, foreseen_change = 0.7, noisy_change = 4;
 
 /* What rounding alone changes, for each root of a position. */
 static const double rounding_noise = 3e-14;
@@ -25,7 +26,8 @@ typedef struct {
     slong classes;
     message *fresh; /* by class */
     double *discarded;
-    double coarseness;
+    double coarseness;     /* in units of each final goal */
+    bool is_rough;         /* at the first two sites */
     bool is_fine, cramped; /* of the fresh messages */
     workers workers;
 } lap;
@@ -38,12 +40,10 @@ static void search_member(lap *L, slong member, const message *old)
     L->cramped = false;
     for (slong class = 0; class < L->classes && monitor_running(L->workers.monitor); class ++) {
         search_goal goal = c->goals[member * L->classes + class];
-        if (L->coarseness > goal.residual) {
-            goal.residual = L->coarseness;
-            goal.most_rank =
-                L->coarseness == first_coarseness ? FLINT_MIN(goal.most_rank, FIRST_RANK) : goal.most_rank;
-            L->is_fine = false;
-        }
+        const double coarse = fmin(L->coarseness * goal.residual, first_coarseness);
+        L->is_fine &= !L->is_rough && coarse <= goal.residual;
+        goal.residual = fmax(goal.residual, coarse);
+        goal.most_rank = L->is_rough ? FLINT_MIN(goal.most_rank, FIRST_RANK) : goal.most_rank;
         passage p;
         if (workers_need(
                 &L->workers,
@@ -89,7 +89,7 @@ static void normalise(const lap *L, const node *n)
 }
 
 typedef struct {
-    double norm, relative; /* the latter to what is discarded */
+    double to_goal, to_noise; /* its norm over the final goal, and over what is discarded if that is more */
 } change;
 
 static change change_of(const lap *L, slong member)
@@ -103,8 +103,8 @@ static change change_of(const lap *L, slong member)
                                 ? distance_between_messages(c->messages + at, L->fresh + class, &w, c->blas)
                                 : INFINITY;
         const double noise = fmax(L->discarded[class], rounding_noise * sqrt(zigzag_length(&n->shape)));
-        most =
-            (change){fmax(most.norm, norm), fmax(most.relative, norm / fmax(c->goals[at].residual, noise))};
+        most = (change){fmax(most.to_goal, norm / c->goals[at].residual),
+                        fmax(most.to_noise, norm / fmax(c->goals[at].residual, noise))};
     }
     float_state_restore();
     return most;
@@ -125,9 +125,10 @@ static void go_round(lap *L, const message *start)
 {
     const cycle *c = L->cycle;
     const slong period = c->members->cycle, most_fine = period + sites_to_forget(&c->members->shape);
-    double before[2] = {INFINITY, INFINITY}; /* the last changes, by parity */
+    double last = INFINITY, before_last = INFINITY; /* changes */
     for (slong sites = 0, fine = 0;; sites++) {
         const slong member = sites % period;
+        L->is_rough = start && sites < 2;
         L->workers.progress_per_product *= sites < period + USUAL_SEARCH;
         search_member(L, member,
                       sites || !start ? c->messages + wrap(member - 1, period) * L->classes : start);
@@ -138,14 +139,17 @@ static void go_round(lap *L, const message *start)
         for (slong class = 0; c->spoil_start && !sites && class < L->classes; class ++)
             c->spoil_start(L->fresh + class);
         const change now = change_of(L, member);
-        const bool stalled = now.relative <= noisy_change && now.relative > 0.9 * before[sites % 2];
-        if (fine >= period && (now.relative <= settled_change || stalled || fine >= most_fine))
+        const bool stalled = now.to_noise <= noisy_change && now.to_noise > 0.9 * before_last;
+        if (fine >= period && (now.to_noise <= settled_change || stalled || fine >= most_fine))
             return;
         keep(L, member);
         fine = L->is_fine ? fine + 1 : 0;
-        before[sites % 2] = now.relative;
-        if (sites)
-            L->coarseness = fmin(slowest_refinement * L->coarseness, share_of_change * now.norm);
+        /* The next change is likely to fall as this one did. */
+        if (fine > period && isfinite(before_last) && last * now.to_noise <= foreseen_change * before_last)
+            return;
+        before_last = last;
+        last = now.to_noise;
+        L->coarseness = fmin(slowest_refinement * L->coarseness, share_of_change * now.to_goal);
     }
 }
 
@@ -157,7 +161,8 @@ bool cycle_close(const cycle *c, const workers *w)
              classes,
              calloc((size_t)classes, sizeof *L.fresh),
              calloc((size_t)classes, sizeof *L.discarded),
-             goes_on ? 0 : first_coarseness,
+             goes_on ? 0 : first_coarseness / fmax(c->goals->residual, 1e-20),
+             false,
              false,
              false,
              *w};

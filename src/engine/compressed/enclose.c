@@ -31,6 +31,11 @@ static slong message_count(const group *g)
     return g->plan.node_count * g->chain->table->classes;
 }
 
+static double leeway_of(const group *g)
+{
+    return fmax(g->terms->leeway, 1);
+}
+
 static void group_clear(group *g)
 {
     for (slong i = 0; g->messages && i < message_count(g); i++)
@@ -45,16 +50,18 @@ static void group_clear(group *g)
     free(g->messages);
 }
 
-/* Turns the sums into values. Returns the greatest radius. */
+/* Turns the sums into values. Returns the greatest radius, each over its leeway. */
 static double finish_values(const group *g)
 {
     const plan *p = &g->plan;
-    for (slong i = 0; i < p->reading_count; i++)
-        reading_enclose(g->values + p->readings[i].first, g->values + p->query_count + TOTALS * i,
-                        &g->dossier, p->readings + i);
     double widest = 0;
-    for (arb_srcptr value = g->values; value < g->values + p->query_count; value++)
-        widest = fmax(widest, arb_is_finite(value) ? mag_get_d(arb_radref(value)) : INFINITY);
+    for (slong i = 0; i < p->reading_count; i++) {
+        const reading *r = p->readings + i;
+        reading_enclose(g->values + r->first, g->values + p->query_count + TOTALS * i, &g->dossier, r);
+        const double leeway = reading_is_response(p, r) ? 1 : leeway_of(g);
+        for (arb_srcptr value = g->values + r->first; value < g->values + r->first + r->count; value++)
+            widest = fmax(widest, arb_is_finite(value) ? mag_get_d(arb_radref(value)) / leeway : INFINITY);
+    }
     return widest;
 }
 
@@ -99,7 +106,7 @@ static void find_levers(void *data, task_list *tasks)
 static int deep_sites(const group *g)
 {
     const int depth = affordable_depth(g->chain, g->plan.period ? 1e5 : 5e4);
-    return g->encloser->is_second_opinion ? depth + (depth > LEAST_DEPTH + 2 ? -1 : 1) : depth;
+    return g->terms->is_second_opinion ? depth + (depth > LEAST_DEPTH + 2 ? -1 : 1) : depth;
 }
 
 static bool prepare_group(group *g, const row_key *keys, const slong *which, slong count, bool allow_cycles,
@@ -119,7 +126,7 @@ static bool prepare_group(group *g, const row_key *keys, const slong *which, slo
                           : NULL))
         return false;
     for (size_t i = 0; i < messages; i++)
-        g->goals[i].seed = g->encloser->is_second_opinion;
+        g->goals[i].seed = g->terms->is_second_opinion;
     finish_values(g); /* the dry run */
     workers_share(&(task_list){c, 2 * (slong)messages, HUGE_VAL, false, 0}, find_levers, g);
     return monitor_running(c->monitor);
@@ -145,7 +152,7 @@ static spinref_status climb_until_narrow(group *g, const workers *c, spinref_err
     /* Rounding errors and what is discarded add in squares. */
     double aim = sqrt(fmax(radius * radius - least * least, radius * radius / 4)), before = INFINITY;
     for (int climbs = 1;; climbs++) {
-        share_radius(g->goals, &g->dossier, aim);
+        share_radius(g->goals, &g->dossier, aim, leeway_of(g));
         climb up = {.dossier = &g->dossier,
                     .schedule = &g->schedule,
                     .goals = g->goals,
@@ -156,7 +163,7 @@ static spinref_status climb_until_narrow(group *g, const workers *c, spinref_err
                     .spoil_start = g->encloser->spoil_start,
                     .most_bytes = bytes,
                     .most_threads = (int)fmin(g->encloser->blas->callers, for_blas / BLAS_RESIDENT_BYTES),
-                    .patience = spoilt ? INFINITY : radius,
+                    .patience = spoilt ? INFINITY : radius * leeway_of(g),
                     .discarded = g->discarded};
         if (climbs > 1)
             monitor_begin(c->monitor, 1);
@@ -200,7 +207,7 @@ enum { GROUPS = 4 };
 
 static int group_of(const model *m, const row_key *key)
 {
-    if (!dynamics_has(m, SEPARATE_SUBLATTICES))
+    if (moves_together(m))
         return 0;
     return 2 * spans_sublattices(key) + (model_is_sample(m) ? (key->site + key->r + key->t) & 1 : 0);
 }
@@ -232,7 +239,7 @@ spinref_status enclose_keys(const encloser *E, const row_key *keys, slong count,
     slong *which = malloc((size_t)count * sizeof *which);
     spinref_status status = chain_init(&sites, E->table, error);
     if (!status && workers_need(c, which))
-        tune(&sites, keys, count, (tuning){.radius = terms->radius, .detuned = E->is_second_opinion}, c);
+        tune(&sites, keys, count, (tuning){.radius = terms->radius, .detuned = terms->is_second_opinion}, c);
     status = status ? status : monitor_status(c->monitor, error);
     /* The costliest come first, so that a refusal does too. They take most of the time. */
     double efforts[GROUPS] = {0}, total = 0;

@@ -15,7 +15,6 @@ enum { LATEST_LINE = 2000 };
 typedef struct {
     const weight_table *table;
     const blas *blas;
-    bool is_second_opinion; /* it takes other weights, depths and sketches than usual */
     /* For tests. With `spoil`, the first climb stands, however wide its balls. */
     spoiler *spoil, *spoil_start;
     bool lines_only;

@@ -55,7 +55,7 @@ static void list_hidden(strip *s, instant at)
     hidden_spins *h = s->hidden + sender_moves(s->shape, at);
     *h = (hidden_spins){1, 1, {0}};
     for (int site = 2; site <= s->depth + 1; site++) {
-        if (!site_moves(s->shape, site, at))
+        if (!site_moves(s->shape, site, at) && (site > s->depth || !s->chain->own_past))
             continue;
         for (int i = 0; i < h->count; i++)
             h->spins[h->count + i] = h->spins[i] | 1 << site;
@@ -67,6 +67,9 @@ static void list_hidden(strip *s, instant at)
 static double hidden_update(const strip *s, instant at, bool lenient, int old, int new)
 {
     double chance = 1;
+    for (int j = 2; j <= s->depth; j++)
+        if (s->chain->own_past && !site_moves(s->shape, j, at) && bit(old ^ new, j))
+            return 0;
     for (int j = 2; j <= s->depth; j++)
         if (site_moves(s->shape, j, at))
             chance = chance * rule_above(rule_at(s->sites[j], at.time), lenient, bit(new, j), bit(old, j - 1),
@@ -263,9 +266,9 @@ double leverage_of(const chain *c, crossing x, const zigzag *shape, const norm_w
 
 int affordable_depth(const chain *c, double products)
 {
-    const double each = (double)c->draws * (c->together ? 8 : sqrt(8)), least = c->together ? 2 : 8;
+    const double each = (double)c->draws * (c->own_past ? 8 : sqrt(8)), least = c->own_past ? 2 : 8;
     int depth = LEAST_DEPTH;
-    while (depth < (c->together ? MOST_DEPTH_WITH_OWN_PAST : MOST_DEPTH) &&
+    while (depth < (c->own_past ? MOST_DEPTH_WITH_OWN_PAST : MOST_DEPTH) &&
            least * pow(each, depth + 1) <= products)
         depth++;
     return depth;

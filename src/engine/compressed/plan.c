@@ -8,6 +8,7 @@ typedef struct {
     bool is_sample, mirrored, together;
     int length[2];
     slong period;
+    bool has_marks;
     /* In a sample, messages that leave these sites keep the full length, so that each serves all that follow.
      */
     slong first_site, last_site;
@@ -89,13 +90,22 @@ static node simplified(const planner *P, node n)
     return n;
 }
 
-/* A cap or a marked node. A bridge needs two ancestors as long as it. With this slack the lines of both
-   parities are one, and each shorter message ends with a spin of its sender. */
+/* In the line of a disorder average, a bridge needs two ancestors as long as the cap. A cycle has a far
+   higher rank than a cap needs, so a mark is put on a message that has left it. Either way the caps of both
+   parities have the same ancestors, and in a line each shorter message ends with a spin of its sender. */
+static int slack_of(const planner *P, const zigzag *shape)
+{
+    if (P->is_sample)
+        return P->period && P->has_marks;
+    const int parity = !sender_moves(shape, (instant){0, P->length[0] - 1});
+    return !P->period ? 2 + parity : P->has_marks ? 1 + parity : 0;
+}
+
+/* A cap or a marked node. */
 static node full_node(const planner *P, slong sender, int direction, bool sender_starts, mark source)
 {
     const zigzag shape = {{P->length[0], P->length[1]}, sender_starts && !P->together, P->together};
-    const int slack =
-        P->is_sample || P->period ? 0 : 2 + !sender_moves(&shape, (instant){0, P->length[0] - 1});
+    const int slack = slack_of(P, &shape);
     return simplified(P, (node){sender, direction, shape, source, slack, false, NO_PARENT, 0});
 }
 
@@ -116,9 +126,10 @@ static bool bond_is_cut(const model *m, slong site, int direction)
 static bool find_parent(node *parent, const planner *P, const node *n)
 {
     const slong sender = n->sender - n->direction;
-    if (n->mark.distance) {
+    if (n->mark.distance || (n->mark.kind && P->period)) {
         *parent = full_node(P, sender, n->direction, !n->shape.sender_starts,
-                            (mark){n->mark.kind, n->mark.half, n->mark.distance - 1});
+                            n->mark.distance ? (mark){n->mark.kind, n->mark.half, n->mark.distance - 1}
+                                             : (mark){NO_MARK, 0, 0});
         return true;
     }
     *parent = (node){sender,
@@ -141,12 +152,13 @@ static bool find_parent(node *parent, const planner *P, const node *n)
 static slong look_up(planner *P, node n)
 {
     const slong first = node_count(P);
-    const bool opens = P->period && !n.mark.kind && !n.is_probe && !*slot_of(P, &n);
+    const bool opens = P->period && !n.slack && !n.is_probe && !*slot_of(P, &n);
     for (slong i = 0; opens && i < P->period; i++) {
         node member =
             full_node(P, n.sender + i * n.direction, n.direction, n.shape.sender_starts ^ i % 2, n.mark);
         member.parent = first + (i ? i : P->period) - 1;
         member.cycle = P->period;
+        member.slack = 0;
         add_node(P, &member);
     }
     return *slot_of(P, &n) - 1;
@@ -172,6 +184,11 @@ static slong require(planner *P, node n)
     return parent;
 }
 
+static bool is_marked(const row_key *key)
+{
+    return key->observable == OBS_TG || abs(key->r) > 1;
+}
+
 /* A key with the cap that carries its source. */
 typedef struct {
     node near;
@@ -189,7 +206,7 @@ static placed_key place(const planner *P, const row_key *key, slong index)
     const int direction = key->r                                      ? (key->r > 0 ? 1 : -1)
                           : bond_is_cut(P->model, key->site, partner) ? -partner
                                                                       : partner;
-    const mark source = key->observable == OBS_TG || distance
+    const mark source = is_marked(key)
                             ? (mark){key->observable == OBS_TG ? RESPONSE_MARK : SPIN_MARK, half, distance}
                             : (mark){NO_MARK, 0, 0};
     const node near =
@@ -239,6 +256,7 @@ static void measure_keys(planner *P, const row_key *keys, const slong *which, sl
         const row_key *key = keys + which[i];
         P->length[0] = FLINT_MAX(P->length[0], key->t + 1);
         P->length[1] = FLINT_MAX(P->length[1], !P->together && spans_sublattices(key) ? key->s + 1 : 0);
+        P->has_marks |= is_marked(key);
         P->first_site = FLINT_MIN(P->first_site, key->site + FLINT_MIN(key->r, 0) - 3);
         P->last_site = FLINT_MAX(P->last_site, key->site + FLINT_MAX(key->r, 0) + 3);
     }
@@ -248,7 +266,7 @@ static void measure_keys(planner *P, const row_key *keys, const slong *which, sl
 slong cycle_period(const model *m, int length)
 {
     const slong cell = model_is_sample(m) ? m->sites : 1;
-    const slong period = cell % 2 && dynamics_has(m, SEPARATE_SUBLATTICES) ? 2 * cell : cell;
+    const slong period = cell % 2 && !moves_together(m) ? 2 * cell : cell;
     bool serves = dynamics_has(m, INDEPENDENT_START) && length > 1 && period <= length;
     for (slong site = 0; serves && site < cell; site++)
         serves = !bond_is_cut(m, site, 1);

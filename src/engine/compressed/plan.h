@@ -16,7 +16,8 @@ typedef struct {
     int direction;
     zigzag shape;
     mark mark;
-    int slack; /* in the line of a disorder average: how many of its ancestors are as long as it is */
+    int slack; /* how many sites lie between it and a cycle, or the last ancestor in a line that is as long as
+                  it */
     bool is_probe;
     slong parent;
     slong cycle; /* the length of the cycle that it lies on, or 0 */

@@ -85,18 +85,21 @@ static bool fill_rule(site_rule *rule, const weight_table *T, slong c, slong pha
     return narrow;
 }
 
-static bool fill_case(site_case *s, site_rule *rules, const weight_table *T, slong c, bool rightward)
+static bool fill_case(site_case *s, site_rule *rules, const chain *whole, slong c, bool rightward)
 {
+    const weight_table *T = whole->table;
     bool narrow = true;
     s->rules = rules;
-    s->period = T->model->period;
-    for (slong phase = 0; phase < s->period; phase++)
+    s->calendar = whole->calendar;
+    for (slong phase = 0; phase < s->calendar.period; phase++)
         narrow &= fill_rule(rules + phase, T, c, phase, rightward);
     for (int i = 0; i < 8; i++) {
         narrow &= twofold_from_ball(&s->start[i / 4][i / 2 % 2][i % 2],
                                     start_of(T, c, rightward, i / 4, i / 2 % 2, i % 2));
         narrow &= twofold_from_ball(&s->spin[i % 2], weight_at(T, c, SLOT_SPIN + i % 2));
     }
+    for (int i = 0; i < 16; i++)
+        rules[s->calendar.period].update[i / 8][i / 4 % 2][i / 2 % 2][i % 2] = s->spin[i / 8];
     twofold chance;
     s->chance = weight_at(T, c, rightward ? SLOT_DRAW : SLOT_FIELD_AND_RIGHT);
     narrow &= twofold_from_ball(&chance, s->chance);
@@ -136,12 +139,14 @@ spinref_status chain_init(chain *c, const weight_table *T, spinref_error *error)
     const slong period = T->model->period;
     *c = (chain){.table = T,
                  .bonds = model_is_sample(T->model) ? T->cases : T->classes,
-                 .together = !dynamics_has(T->model, SEPARATE_SUBLATTICES),
+                 .calendar = {period, moves_by_colour(T->model)},
+                 .own_past = !dynamics_has(T->model, SEPARATE_SUBLATTICES),
+                 .together = moves_together(T->model),
                  .response_exceeds_update = !dynamics_is_logistic(T->model)};
     c->pairs = calloc((size_t)c->bonds, sizeof *c->pairs);
     c->cases = calloc(2 * (size_t)T->cases, sizeof *c->cases);
     c->omegas = calloc((size_t)c->bonds, sizeof *c->omegas);
-    c->rules = calloc(2 * (size_t)(T->cases * period), sizeof *c->rules);
+    c->rules = calloc(2 * (size_t)(T->cases * (period + 1)), sizeof *c->rules);
     c->pushes = calloc((size_t)period, sizeof *c->pushes);
     if (!c->pairs || !c->cases || !c->omegas || !c->rules || !c->pushes)
         return OUT_OF_MEMORY(error);
@@ -150,7 +155,7 @@ spinref_status chain_init(chain *c, const weight_table *T, spinref_error *error)
         c->omegas[i / 16][i / 8 % 2].of[i % 8] = 0.5;
     bool narrow = fill_pairs(c);
     for (slong i = 0; i < 2 * T->cases; i++)
-        narrow &= fill_case(c->cases + i, c->rules + i * period, T, i % T->cases, i >= T->cases);
+        narrow &= fill_case(c->cases + i, c->rules + i * (period + 1), c, i % T->cases, i >= T->cases);
     if (!narrow)
         return UNABLE(error, "the compressed engine cannot hold this model's probabilities to 104 bits");
     c->draws = most_draws(c);
@@ -203,7 +208,7 @@ static double in_range(double chance)
 
 norm_weight norm_weight_of(const chain *c, const omega sides[2], int direction)
 {
-    norm_weight w = {{sides[direction > 0], sides[direction < 0]}, {{0}}, c->pushes, c->table->model->period};
+    norm_weight w = {{sides[direction > 0], sides[direction < 0]}, {{0}}, c->pushes, c->calendar};
     for (int i = 0; i < 16; i++)
         w.chance[i / 8][i % 8] = in_range(w.sides[i / 8].of[i % 8]);
     return w;
@@ -211,10 +216,11 @@ norm_weight norm_weight_of(const chain *c, const omega sides[2], int direction)
 
 double norm_chance(const norm_weight *w, bool of_sender, int time, int spins)
 {
-    if (w->period == 1)
+    if (w->calendar.period == 1)
         return w->chance[of_sender][spins];
     const omega *side = w->sides + of_sender;
-    const double up = side->of[spins & 6] * exp(side->tilt[spins / 2] * w->pushes[(time - 1) % w->period]),
+    const double up = side->of[spins & 6] *
+                      exp(side->tilt[spins / 2] * w->pushes[phase_at(w->calendar, time)]),
                  down = side->of[spins | 1];
     return in_range((spins % 2 ? down : up) / (up + down));
 }

@@ -20,10 +20,36 @@ static inline double rule_above(const site_rule *r, bool lenient, int spin, int 
     return lenient && response > update ? response : update;
 }
 
+/* The drive's phases along a zigzag. Under checkerboard updates a step is two of its times, and the first two
+   are the start (docs/internals/compressed.md, "The checkerboard"). */
+typedef struct {
+    slong period;
+    bool by_colour;
+} calendar;
+
+/* Of the step to a time after 0. The start of the second colour comes after all phases. */
+static inline slong phase_at(calendar c, int time)
+{
+    if (c.by_colour && time == 1)
+        return c.period;
+    return c.period > 1 ? (c.by_colour ? time / 2 - 1 : time - 1) % c.period : 0;
+}
+
+/* A checkerboard comes here only if a spin sees its own past. Else it has been unfolded. */
+static inline bool moves_by_colour(const model *m)
+{
+    return m->update == UPDATE_CHECKERBOARD;
+}
+
+static inline bool moves_together(const model *m)
+{
+    return !moves_by_colour(m) && !dynamics_has(m, SEPARATE_SUBLATTICES);
+}
+
 /* One case of the table, for one direction. */
 typedef struct {
-    const site_rule *rules; /* by the phase of the drive */
-    slong period;
+    const site_rule *rules; /* by phase */
+    calendar calendar;
     twofold start[2][2][2]; /* [near][own][far]: P(near | own, far) at time 0 */
     twofold spin[2];        /* P(spin) at time 0 */
     arb_srcptr chance;      /* of the case, given the class of its far bond */
@@ -34,7 +60,7 @@ typedef struct {
 /* For the spin at a time after 0. */
 static inline const site_rule *rule_at(const site_case *s, int time)
 {
-    return s->rules + (s->period > 1 ? (time - 1) % s->period : 0);
+    return s->rules + phase_at(s->calendar, time);
 }
 
 /* For one site of a bond: a positive number for each of its spins, by its spin and the other's before. Any
@@ -53,7 +79,9 @@ typedef struct {
     site_rule *rules;
     double *pushes; /* by phase: the drive, scaled to run from -1 to 1 */
     slong bonds;
-    slong draws;                  /* the most cases of a site that share the class of their far bond */
+    slong draws; /* the most cases of a site that share the class of their far bond */
+    calendar calendar;
+    bool own_past;                /* whether a spin sees it */
     bool together;                /* as in a zigzag */
     bool response_exceeds_update; /* it may, so that the leverage must be lenient near a source */
 } chain;
@@ -100,7 +128,7 @@ typedef struct {
     omega sides[2];      /* [the sender moves] */
     double chance[2][8]; /* the same, in range, where the drive does not change */
     const double *pushes;
-    slong period;
+    calendar calendar;
 } norm_weight;
 
 norm_weight norm_weight_of(const chain *c, const omega sides[2], int direction);
