@@ -280,6 +280,17 @@ static void graphs_and_observations_are_dealt(void **state)
     }
 }
 
+static void the_cones_of_a_tree_are_dealt(void **state)
+{
+    for (int ranks = 2; ranks <= 3; ranks++) {
+        const char *flags =
+            "--degree 2,3 --fields 1,0 --m0 1/3 --beta 1 --tmax 5 --distances 0..2 --threads 1";
+        club c;
+        club_init(&c, ranks, flags, "", "");
+        assert_like_one_process(&c, flags);
+    }
+}
+
 /* Its later passes are cold ones, and exact series. */
 static void a_job_of_many_passes_is_shared(void **state)
 {
@@ -390,6 +401,7 @@ int main(void)
                                        cmocka_unit_test(each_rank_needs_about_its_share_of_the_memory),
                                        cmocka_unit_test(sites_and_draws_are_dealt),
                                        cmocka_unit_test(graphs_and_observations_are_dealt),
+                                       cmocka_unit_test(the_cones_of_a_tree_are_dealt),
                                        cmocka_unit_test(a_job_of_many_passes_is_shared),
                                        cmocka_unit_test(replicas_are_dealt),
                                        cmocka_unit_test(ranks_may_differ_in_how_they_work),

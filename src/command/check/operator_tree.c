@@ -190,5 +190,5 @@ factor_counts tree_operator_factors(const model *m, slong horizon)
         updates = (double)steps + branches * updates;
         sites = 1 + branches * sites;
     }
-    return (factor_counts){(slong)updates, (slong)sites, (slong)sites};
+    return (factor_counts){(slong)updates, (slong)fmin(sites, most), (slong)fmin(sites, most)};
 }
