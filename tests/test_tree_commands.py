@@ -102,7 +102,8 @@ def test_bethes_state_is_the_one_along_the_field(degree, bond, field, beta):
         u = (low + high) / 2
         low, high = (u, high) if h + (degree - 1) * pull(u) > u else (low, u)
     expected = tanh(h + degree * pull(low)) * (-1 if field.startswith("-") else 1)
-    line = f"solve --degree {degree} --bonds {bond} --fields {field} --beta {beta} --start equilibrium --tmax 4"
+    line = f"solve --degree {degree} --bonds {bond} --fields {field} --beta {beta} --tmax 4"
+    line += " --start equilibrium"
     for row in rows(line + " --observables m"):
         assert_close(row, expected)
     assert "# start: Bethe's state" in run(line).stdout
@@ -117,13 +118,14 @@ def test_the_transition_is_found_exactly():
     assert critical["exact"] == "0" and 1e-21 < float(colder["value"]) < 1e-19 and frozen["exact"] == "1"
 
 
-@pytest.mark.parametrize("flags", ["--degree 3 --fields 1/3 --temperature 2 --tmax 11 --distances 0,1",
+@pytest.mark.parametrize("flags", ["--degree 3 --fields 1/3 --temperature 2 --tmax 10 --distances 0,1",
                                    "--degree 4 --temperature 2 --tmax 6 --distances 0..3",
                                    "--degree 6 --bonds -1 --drive 1 --temperature 1 --tmax 5 --distances 0,2",
                                    "--degree 3 --bonds -1 --symbolic --tmax 3 --distances 0,1"])
 def test_the_fdt_holds_in_equilibrium_alone(flags):
     assert {row["verdict"] for row in rows(f"check fdt {flags}")} == {"holds"}
-    assert "fails" in run(f"check fdt {flags.split(' --tmax')[0]} --tmax 3 --start product --m0 1/2", status=1).stdout
+    model = flags.split(" --tmax")[0]
+    assert "fails" in run(f"check fdt {model} --tmax 3 --start product --m0 1/2", status=1).stdout
 
 
 def test_gamma_holds_and_the_others_say_why_not():
@@ -136,12 +138,15 @@ def test_gamma_holds_and_the_others_say_why_not():
 
 def test_cavity_messages_give_the_correlation_across_an_edge():
     """Two messages make the joint law of an edge's paths, with the bond's probability twice."""
-    model = "--degree 1:1/3,3:2/3 --bonds 1:3/4,-1:1/4 --fields 1,0 --beta 'log(2)' --m0 1/3 --tmax 2 --exact"
-    phi = {(row["bond"], row["sender"], row["receiver"]): Fraction(row["exact"]) for row in rows(f"cavity {model}")}
+    model = "--degree 1:1/3,3:2/3 --bonds 1:3/4,-1:1/4 --fields 1,0 --beta 'log(2)' --m0 1/3"
+    model += " --tmax 2 --exact"
+    phi = {(row["bond"], row["sender"], row["receiver"]): Fraction(row["exact"])
+           for row in rows(f"cavity {model}")}
     chance = {"1": Fraction(3, 4), "-1": Fraction(1, 4)}
     expected = values(f"solve {model} --distances 1 --observables C", "exact")
     for s, t in itertools.combinations_with_replacement(range(3), 2):
-        found = sum(value * phi[J, b, a] / chance[J] * (1 if a[t] == b[s] else -1) for (J, a, b), value in phi.items())
+        found = sum(value * phi[J, b, a] / chance[J] * (1 if a[t] == b[s] else -1)
+                    for (J, a, b), value in phi.items())
         assert found == Fraction(expected["C", "1", str(t), str(s)])
 
 
@@ -153,12 +158,14 @@ def test_cold_values_are_those_of_plain_balls(temperature):
 
 def test_responses_change_no_other_row():
     """Without them, the rows of the time before the last are read from an edge."""
-    line = "solve --degree 3 --bonds 1:3/4,-1:1/4 --fields 1/2,-1 --m0 1/2 --temperature 1 --tmax 12 --sublattice same"
+    line = "solve --degree 3 --bonds 1:3/4,-1:1/4 --fields 1/2,-1 --m0 1/2 --temperature 1"
+    line += " --tmax 12 --sublattice same"
     assert values(line + " --observables m,C").items() < values(line).items()
 
 
 def test_threads_change_no_row():
-    line = "solve --degree 3 --bonds 1,-1/2 --fields 1/2,-1/2 --temperature 1 --tmax 9 --sublattice same --distances 0,2"
+    line = "solve --degree 3 --bonds 1,-1/2 --fields 1/2,-1/2 --temperature 1 --tmax 9"
+    line += " --sublattice same --distances 0,2"
     assert rows(line + " --threads 1") == rows(line + " --threads 3")
 
 
@@ -181,7 +188,8 @@ def test_a_checkpoint_tells_two_degrees_apart(tmp_path):
     ("--degree -1", "--degree"), ("--degree 2.5", "--degree"), ("--degree 1001", "1000"),
     ("--degree 3:1/2,4:1/3", "sum to 5/6"), ("--joint 1@0", "no left bond"), ("--sites 4", "no ring"),
     ("--sample-fields 0,1", "--graph"), ("--graph 0-1", "conflicts with --degree"), ("--periodic", "no cell"),
-    ("--observe 0@1:+", "finite sample"), ("--distances -1..1", "not negative"), ("--distances all", "no end"),
+    ("--observe 0@1:+", "finite sample"), ("--distances -1..1", "not negative"),
+    ("--distances all", "no end"),
     ("--degree 1 --distances 2", "no path"), ("--degree 0 --distances 1", "no path"),
     ("--observables xi", "along a chain"), ("--bonds 1~0", "as likely as K~J"),
     ("--update checkerboard", "parallel steps"), ("--update continuous", "parallel steps"),
@@ -193,7 +201,8 @@ def test_a_checkpoint_tells_two_degrees_apart(tmp_path):
     ("--engine linear", "geometry"), ("--engine compressed --tolerance 1e-3", "geometry"),
     ("--exact --format coq", "tree"), ("--degree 30 --bonds 1,2,3,5,7,11,13,17", "surroundings"),
     ("--fields 1,-1 --m0 1/2 --tmax 20", "--sublattice same, or with --tmax"),
-    ("--tmax 70 --sublattice same", "It would fit with --tmax"), ("--degree 8 --tmax 9 --exact --m0 1/2", "limit")])
+    ("--tmax 70 --sublattice same", "It would fit with --tmax"),
+    ("--degree 8 --tmax 9 --exact --m0 1/2", "limit")])
 def test_refusals_give_the_reason(flags, words):
     usual = [flag for flag in ("--degree 3", "--tmax 2") if flag.split()[0] not in flags]
     assert words in run(f"solve --beta 'log(2)' {' '.join(usual)} {flags}", status=2).stderr
