@@ -38,12 +38,6 @@ double cold_bits_of(const model *given)
     return bits;
 }
 
-slong short_precision_limit(const model *m, const request *q)
-{
-    (void)m;
-    return q->precision_is_given ? q->max_precision : 4 * q->digits + 128;
-}
-
 static bool limit_is_affordable(const values *v, slong bits)
 {
     const double usual_seconds = 60, usual_ratio = 20;
@@ -61,13 +55,13 @@ void shorten_search(values *v)
     enum { FEWEST_COLD_BITS = 32 };
     const request *q = v->context.request;
     const model *m = v->context.model;
-    const slong limit = short_precision_limit(m, q);
+    const slong limit = q->precision_is_given ? q->max_precision : 4 * q->digits + 128;
     slong cold = q->precision_is_given ? 0 : (slong)fmin(cold_bits_of(m), FIXED_MOST_BITS);
     while (cold >= FEWEST_COLD_BITS && !limit_is_affordable(v, limit + cold))
         cold /= 2;
     v->shortened = *q;
     v->shortened.max_precision = limit + cold;
-    v->shortened.zeros_need_proof = true;
+    v->shortened.search_is_short = true;
     v->context.request = &v->shortened;
     v->quantities.allows_fixed_point = v->attempt.accuracy.fixed_point = false;
 }

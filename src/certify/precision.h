@@ -11,11 +11,8 @@ accuracy first_precision(const values *v);
  */
 double cold_bits_of(const model *given);
 
-/* The least limit for an engine that averages the start (docs/internals/error-bounds.md, "Zeros and ties").
- */
-slong short_precision_limit(const model *m, const request *q);
-
-/* Sets the limit, once the first attempt is planned for such an engine. */
+/* Lowers the default of the precision limit, once the first attempt is planned for an engine that averages
+   the start (docs/internals/error-bounds.md, "Zeros and ties"). */
 void shorten_search(values *v);
 
 /* After the values' attempt, whose run ended with `outcome`. Fails if there is nothing more to try. */

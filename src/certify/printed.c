@@ -197,7 +197,7 @@ static printed_state find_doubles(binary64 *doubles, const arb_t y, const circum
     fmpq_t candidate;
     arf_init(boundary);
     fmpq_init(candidate);
-    boundary_state place = binary64_boundary(boundary, y, c->request->zeros_need_proof);
+    boundary_state place = binary64_boundary(boundary, y, c->request->search_is_short);
     /* Far outside the range of doubles there are no boundaries. */
     if (arf_cmpabs_2exp_si(boundary, -1100) < 0 || arf_cmpabs_2exp_si(boundary, 1100) > 0)
         place = BOUNDARY_CLEAR;
@@ -259,7 +259,7 @@ static printed_state write_possible_zero(text *out, const arb_t value, const arb
     const bool may_not_exist = c->shape.kind == SHAPE_ROOT && !arb_is_nonnegative(value);
     const fmpq zero = {0, 1};
     const printed_state state = consult_witness(c, &zero, may_not_exist ? PRIMES_TO_CLAIM : PRIMES_TO_STOP);
-    if ((may_not_exist || c->request->zeros_need_proof) && state == PRINTED_AT_LIMIT)
+    if ((may_not_exist || c->request->search_is_short) && state == PRINTED_AT_LIMIT)
         return unresolved(out, c);
     return is_final(state) ? write_near_zero(out, y, state, c) : state;
 }

@@ -36,7 +36,7 @@ typedef struct {
     slong digits; /* significant ones, or with a tolerance the places after the point */
     slong series_order, max_precision;
     bool precision_is_given;
-    bool zeros_need_proof; /* a ball around 0 that no witness confirms is `unresolved` */
+    bool search_is_short; /* bits are dear, and a ball that holds 0 at the limit is `unresolved` */
     fraction_choice fractions;
     bool is_second_opinion; /* as in the job */
     bool doubles;           /* whether the output format carries binary64 values */

@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "base/limits.h"
-#include "certify/precision.h"
 #include "command/solve/solve.h"
 #include "model/number.h"
 
@@ -17,10 +16,9 @@ static bool set_finer(spinref_job *job, const reference *stored, int more, bool 
 {
     const request *q = &stored->request;
     const engine *e = stated_origin(stored->result).engine;
-    const bool is_short = e && e->averages_start && q->form < FORM_EXACT &&
-                          stored->model.start_temperature.form != BETA_INFINITE;
-    const slong usual = is_short ? short_precision_limit(&stored->model, q) : q->max_precision;
-    const slong limit = past_limit ? 2 * usual + (is_short ? 0 : FURTHER_BITS) : usual;
+    /* A short search ends where `solve` can afford it, which rises with the digits. */
+    const bool is_short = e && e->averages_start && !q->precision_is_given;
+    const slong limit = past_limit ? 2 * q->max_precision + FURTHER_BITS : q->max_precision;
     char form[48], precision[24];
     const bool by_radius = q->form == FORM_TOLERANCE;
     if (by_radius)
@@ -29,7 +27,8 @@ static bool set_finer(spinref_job *job, const reference *stored, int more, bool 
         snprintf(form, sizeof form, "%ld", q->digits + more);
     snprintf(precision, sizeof precision, "%ld", FLINT_MIN(limit + 4L * more, LIMIT_PRECISION));
     return !spinref_job_set(job, by_radius ? "tolerance" : "digits", form) &&
-           !spinref_job_set(job, "max-precision", precision) && !spinref_job_set(job, "exact", NULL);
+           !spinref_job_set(job, "max-precision", is_short ? NULL : precision) &&
+           !spinref_job_set(job, "exact", NULL);
 }
 
 static spinref_job *job_for(recomputation how, const reference *stored, const spinref_job *caller)
