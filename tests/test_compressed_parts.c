@@ -653,13 +653,18 @@ static void a_cycle_counts_each_residual_often_and_with_the_other_factor(void **
     scene_clear(&s);
 }
 
+static int mask_of(const zigzag *z, int site, instant at)
+{
+    return (int)ldexp(1, path_bit(z, site, at));
+}
+
 static void explicit_pairing(arb_t sum, const scene *s, const written *near, const written *far,
                              const query *q, bool by_mark)
 {
     const zigzag *z = &s->shape;
     const bool has_source = q->source.time != NO_SOURCE;
-    const int target = q->bit ? 1 << path_bit(z, q->bit == 1, (instant){0, q->target}) : 0,
-              source = has_source && !by_mark ? 1 << path_bit(z, 0, q->source) : 0;
+    const int target = q->bit ? mask_of(z, q->bit == 1, (instant){0, q->target}) : 0,
+              source = has_source && !by_mark ? mask_of(z, 0, q->source) : 0;
     arb_t term;
     arb_init(term);
     arb_zero(sum);

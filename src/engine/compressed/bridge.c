@@ -47,7 +47,8 @@ static zigzag far_shape(const bridge *b)
 static int label_at_end(const bridge *b, bool far, instant next, int state)
 {
     const zigzag z = far ? far_shape(b) : *b->shape;
-    return label_of(&z, next, bit(state, far ? b->length + 1 : 0), bit(state, far ? b->length : 1));
+    const int receiver = !far ? 1 : b->length == LONGEST_BRIDGE ? LONGEST_BRIDGE : LEAST_DEPTH;
+    return label_of(&z, next, bit(state, far ? receiver + 1 : 0), bit(state, receiver));
 }
 
 static double weight_at_end(const bridge *b, bool far, instant at, int old, int new)
@@ -60,13 +61,7 @@ static double weight_at_end(const bridge *b, bool far, instant at, int old, int 
 
 static double update_chance(const bridge *b, instant at, bool lenient, int old, int new)
 {
-    double chance = 1;
-    for (int j = 1; j <= b->length; j++)
-        if (site_moves(b->shape, j, at))
-            chance = chance * rule_above(rule_at(b->sites[j], at.time), lenient, bit(new, j), bit(old, j - 1),
-                                         bit(old, j), bit(old, j + 1)) +
-                     STRIP_UNDERFLOW;
-    return chance;
+    return updates_above(b->sites, 1, b->length, b->shape, at, lenient, old, new);
 }
 
 /* The subsets of `bits` follow each other so, from 0 back to 0. */

@@ -33,7 +33,7 @@ static workload price(const errand *job)
     const double sites = sample ? (double)(keys[count - 1].site - keys->site + 1) : 1;
     const double lines = sample ? 4 : dynamics_has(m, MIRROR_SYMMETRY) ? 1 : 2;
     const double period = (double)cycle_period(m, (int)times);
-    const double behind = period                         ? period + fmin(times, USUAL_SEARCH) / 2
+    const double behind = period > 0                     ? period + fmin(times, USUAL_SEARCH) / 2
                           : m->geometry == GEOMETRY_OPEN ? 0
                                                          : times / 2;
     const double rungs = lines * (sites + behind), caps = sites * 12 * (1 + reach);

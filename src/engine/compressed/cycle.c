@@ -61,8 +61,9 @@ static void scale(message *m, double factor)
 {
     for (int pattern = 0; pattern < spin_patterns(&m->shape); pattern++) {
         const message_block b = message_block_at(m, zigzag_instant(&m->shape, 0), pattern);
-        for (int i = 0; b.entries && i < b.rows * b.columns; i++)
-            m->cores[0].blocks[pattern][i] *= factor;
+        double *entries = (double *)b.entries;
+        for (int i = 0; entries && i < b.rows * b.columns; i++)
+            entries[i] *= factor;
     }
 }
 

@@ -70,6 +70,7 @@ double distance_between_messages(const message *a, const message *b, const norm_
     if (!memory)
         return INFINITY;
     split splits[2][4];
+    memset(splits, 0, sizeof splits);
     for (int cut = length; cut >= 0; cut--) {
         double *room = memory + (cut % 2 ? each_cut : 0);
         split *here = splits[cut % 2];

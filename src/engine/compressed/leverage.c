@@ -64,18 +64,25 @@ static void list_hidden(strip *s, instant at)
     }
 }
 
-static double hidden_update(const strip *s, instant at, bool lenient, int old, int new)
+double updates_above(const site_case *const *sites, int first, int last, const zigzag *shape, instant at,
+                     bool lenient, int old, int new)
 {
     double chance = 1;
-    for (int j = 2; j <= s->depth; j++)
-        if (s->chain->own_past && !site_moves(s->shape, j, at) && bit(old ^ new, j))
-            return 0;
-    for (int j = 2; j <= s->depth; j++)
-        if (site_moves(s->shape, j, at))
-            chance = chance * rule_above(rule_at(s->sites[j], at.time), lenient, bit(new, j), bit(old, j - 1),
+    for (int j = first; j <= last; j++)
+        if (site_moves(shape, j, at))
+            chance = chance * rule_above(rule_at(sites[j], at.time), lenient, bit(new, j), bit(old, j - 1),
                                          bit(old, j), bit(old, j + 1)) +
                      STRIP_UNDERFLOW;
     return chance;
+}
+
+/* A hidden spin that does not move, and still matters, stays as it is. */
+static double hidden_update(const strip *s, instant at, bool lenient, int old, int new)
+{
+    for (int j = 2; j <= s->depth; j++)
+        if (s->chain->own_past && !site_moves(s->shape, j, at) && bit(old ^ new, j))
+            return 0;
+    return updates_above(s->sites, 2, s->depth, s->shape, at, lenient, old, new);
 }
 
 static const updates *updates_at(strip *s, instant at, bool lenient)

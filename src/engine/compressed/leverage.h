@@ -14,6 +14,11 @@ enum { LEAST_DEPTH = 2, MOST_DEPTH = 8, MOST_DEPTH_WITH_OWN_PAST = 5 };
 #define STRIP_UNDERFLOW 0x1p-400
 #define STRIP_CEILING 0x1p+400
 
+/* Bounds the product of the updates of those of the sites `first` to `last` that move. Bit j of `old` and
+ * `new` is the spin of site j. */
+double updates_above(const site_case *const *sites, int first, int last, const zigzag *shape, instant at,
+                     bool lenient, int old, int new);
+
 typedef enum {
     PLAIN_STRIP,
     /* At any one time, the response may take the place of the update at any of its sites. */
