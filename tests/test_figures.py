@@ -13,7 +13,7 @@ import pytest
 from PIL import Image
 from scipy import ndimage, spatial
 
-from command import SOURCE, SPINREF
+from command import SOURCE, SPINREF, run
 
 NAMES = ["figure1.png", "figure2.png"]
 SLACK = 2.5  # pixels: a mark and the frame are each rounded to one
@@ -55,10 +55,10 @@ def strays(panel, other):
     return found
 
 
-def differences(picture, other):
+def differences(picture, other, count=2):
     assert picture.size == other.size
     first, second = panels(picture), panels(other)
-    assert len(first) == len(second) == 2
+    assert len(first) == len(second) == count
     return {kind for a, b in zip(first, second) for kind in strays(a, b) | strays(b, a)}
 
 
@@ -88,6 +88,11 @@ def test_another_font_makes_no_difference(drawn, index):
     usual, other = load(drawn / NAMES[index]), load(drawn / f"other-{index}.png")
     assert panels(usual)[0].shape != panels(other)[0].shape
     assert not differences(usual, other)
+
+
+def test_the_ageing_curves_are_those_of_their_certificate(tmp_path):
+    run("plot", SOURCE / "docs/ageing.json", "--panels", "ageing", "-o", tmp_path / "ageing.png")
+    assert not differences(load(tmp_path / "ageing.png"), load(SOURCE / "docs/ageing.png"), count=1)
 
 
 def test_the_other_figure_is_caught():
