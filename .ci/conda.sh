@@ -1,5 +1,5 @@
 #!/bin/bash
-# The README's commands in the environment of environment.yml, which must be active.
+# The quick tests and `pip install .` in the environment of environment.yml, which must be active.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 source scripts/conda.sh

@@ -12,5 +12,6 @@ export PKG_CONFIG_PATH=$PWD/$build/pkgconfig
 pkg-config --atleast-version=2 hdf5
 cmake -S . -B $build -DSPINREF_WERROR=ON -DSPINREF_TESTS=OFF -DSPINREF_HDF5=ON -DSPINREF_NETCDF=OFF -DSPINREF_MATIO=OFF >/dev/null
 cmake --build $build --target spinref --parallel "$(nproc)" >/dev/null
-SPINREF=$PWD/$build/spinref SPINREF_NETCDF=0 SPINREF_MATIO=0 /usr/bin/python3 -B -m pytest -q -p no:cacheprovider \
+SPINREF=$PWD/$build/spinref SPINREF_NETCDF=0 SPINREF_MATIO=0 SPINREF_HDF5_VERSION=2 \
+    /usr/bin/python3 -B -m pytest -q -p no:cacheprovider \
     tests/test_formats.py tests/test_array_files.py tests/test_python_libraries.py -k 'hdf5 and not without_locks'

@@ -13,6 +13,7 @@ TESTS = Path(__file__).resolve().parent
 SOURCE = TESTS.parent
 SPINREF = os.environ.get("SPINREF", str(SOURCE / "build" / "spinref"))
 SANITIZED = os.environ.get("SPINREF_SANITIZE") == "1"
+IN_CONDA = os.environ.get("SPINREF_CONDA") == "1"
 
 
 def run(line, *more, status=0, **options):

@@ -221,7 +221,8 @@ def test_hdf5_that_was_misread(compare, path, h5py):
 
 def test_hdf5_that_cannot_be_read(compare, certificate, path, h5py):
     """The m of newer-format.h5 is right and its C wrong, so it passes with no version of the library."""
-    status = 2 if h5py.version.hdf5_version_tuple < (2,) else 1
+    version = int(os.environ.get("SPINREF_HDF5_VERSION", h5py.version.hdf5_version_tuple[0]))
+    status = 2 if version < 2 else 1
     run("compare", certificate, DATA / "newer-format.h5", status=status,
         env={**os.environ, "LSAN_OPTIONS": "detect_leaks=0"})  # HDF5 1.10 leaks when it fails to open C
     assert "to_csv" in compare((DATA / "pandas.h5").read_bytes(), status=2)

@@ -8,13 +8,14 @@ from pathlib import Path
 
 import pytest
 
-from command import SPINREF, run
+from command import IN_CONDA, SPINREF, run
 from test_long_jobs import SMALL, kept
 
 SWEEP = "solve --fields 1/2,-1/2 --m0 1/2 --temperature 0.1 --sublattice same --observables m,C --threads 1"
 MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "btl", "self,vader",
           "--mca", "odls_base_sigkill_timeout", "0"]
 pytestmark = pytest.mark.skipif(os.environ.get("SPINREF_MPI") != "1", reason="built without MPI")
+OPEN_MPI_4 = pytest.mark.skipif(IN_CONDA, reason="it holds for Debian's Open MPI 4, and not for version 5")
 
 
 def launch(*programs):
@@ -42,7 +43,8 @@ def test_ranks_give_identical_rows(tmp_path, line):
 
 
 @pytest.mark.parametrize("other", [SMALL.replace("--m0 1/2", "--m0 1/3"), "solve --beta 1",
-                                   "simulate --beta 1", SMALL + " --kernel plain", "--version"])
+                                   "simulate --beta 1", SMALL + " --kernel plain",
+                                   pytest.param("--version", marks=OPEN_MPI_4)])
 def test_a_rank_with_another_job_is_refused(other):
     status, output, messages = on_ranks(SMALL, other)
     assert status == 2 and "observable" not in output
@@ -124,6 +126,7 @@ def test_a_killed_rank_ends_the_job_and_leaves_no_file(tmp_path):
     assert job.returncode != 0 and "signal 9" in errors + output and os.listdir(tmp_path / "out") == []
 
 
+@OPEN_MPI_4
 def test_a_rank_that_runs_out_of_memory_ends_the_job(tmp_path):
     line = f"{SWEEP} --tmax 21 --digits 300 -o {tmp_path}/rows.json"
     library = Path(SPINREF).parent / "tests" / "mpi" / "libno_large_maps.so"

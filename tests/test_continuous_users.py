@@ -35,7 +35,7 @@ def evolution(time):
 
 
 def m(time):
-    return (START @ evolution(time) @ SPINS).mean()
+    return float((START @ evolution(time) @ SPINS).mean())
 
 
 def C(time, earlier):
@@ -163,14 +163,14 @@ def test_matrices_and_arrays(certificates, tmp_path):
 
 def at_rate(rate, times=HALVES):
     return "observable,t,s,value\n" + "".join(
-        f"m,{t},,{m(rate * t)!r}\n" + "".join(f"TG,{t},{s},{rate * TG(rate * t, rate * s)!r}\n"
+        f"m,{t},,{m(rate * t)!r}\n" + "".join(f"TG,{t},{s},{rate * TG(rate * t, rate * s)}\n"
                                               for s in times if s < t) for t in times)
 
 
 def euler_steps():
     chances = SPINS[:, None] == SPINS[None]
     step = np.prod(chances / 2 + np.where(SPINS[None] > 0, UP[:, None], 1 - UP[:, None]) / 2, axis=2)
-    return "t,m\n" + "".join(f"{k / 2},{(START @ np.linalg.matrix_power(step, k) @ SPINS).mean()!r}\n"
+    return "t,m\n" + "".join(f"{k / 2},{(START @ np.linalg.matrix_power(step, k) @ SPINS).mean()}\n"
                              for k in range(5))
 
 

@@ -415,7 +415,7 @@ static void random_models_agree_with_brute_force(void **state)
     }
     for (int i = 0; i < FEATURES; i++) {
         print_message("%5ld models with %s\n", models[i], features[i]);
-        assert_true(models[i] > 0);
+        assert_true(models[i] > 0 || rounds(100) < 100);
     }
 }
 

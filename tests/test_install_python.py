@@ -69,7 +69,8 @@ def test_the_installed_package_works(installed, way, tmp_path):
 
 def test_a_type_checker_knows_the_keywords(installed, tmp_path):
     pytest.importorskip("mypy")
-    (tmp_path / "mypy.ini").write_text("[mypy]\n[mypy-sympy.*]\nfollow_imports = skip\n")  # saves most of a minute
+    # Reading SymPy would take most of a minute.
+    (tmp_path / "mypy.ini").write_text("[mypy]\n[mypy-sympy.*]\nfollow_imports = skip\n")
     check = "import mypy.api, sys; print(mypy.api.run(['--strict', '-c', sys.argv[1]])[0])"
     report = output(installed["wheel"], "-c", check, TYPED, cwd=tmp_path)
     errors = [line for line in report.splitlines() if ": error: " in line]

@@ -1,4 +1,4 @@
-"""The Julia package's own tests, and the Julia of the manual. SPINREF_JULIA names a Julia that is not on the PATH."""
+"""The Julia package's own tests, and the Julia of the manual. SPINREF_JULIA may name the program."""
 import os
 import re
 import shutil
@@ -20,9 +20,10 @@ def julia(tmp_path_factory):
 
     def call(*words, status=0):
         done = subprocess.run([JULIA, "--startup-file=no", "-O0", f"--project={SOURCE}/julia", *words],
-                              env=dict(os.environ, SPINREF=SPINREF, JULIA_DEPOT_PATH=f"{folder}:"), cwd=folder,
-                              stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8", timeout=900)
-        assert done.returncode == status, done.stdout[-6000:]
+                              env=dict(os.environ, SPINREF=SPINREF, JULIA_DEPOT_PATH=f"{folder}:"),
+                              stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8", cwd=folder,
+                              timeout=900)
+        assert done.returncode == status, done.stdout[:6000]
         return done.stdout
     return call
 

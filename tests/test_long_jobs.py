@@ -9,7 +9,7 @@ from fractions import Fraction
 
 import pytest
 
-from command import SANITIZED, SPINREF, TESTS, needed_and_peak, parse_csv, rows, run
+from command import IN_CONDA, SANITIZED, SPINREF, TESTS, needed_and_peak, parse_csv, rows, run
 
 SMALL = "solve --fields 1/2,-1/2 --m0 1/2 --symbolic --tmax 3"
 LONG = "solve --fields 1/2,-1/2 --m0 1/2 --symbolic --sublattice same --observables m --tmax 11"
@@ -106,7 +106,8 @@ def test_checkpoints_are_for_exact_work(tmp_path):
     "--m0 1/3 --times 200 --series 200 --observables m"])
 def test_the_linear_engine_stays_within_its_estimate(flags):
     needed, peak = needed_and_peak(f"solve {flags} --threads 2")
-    assert peak <= needed <= 2.5 * peak
+    libraries = 2 if IN_CONDA else 0  # MiB that conda-forge's take more
+    assert peak - libraries <= needed <= 2.5 * peak
 
 
 def test_each_observation_brings_only_its_own_denominator(tmp_path):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from command import SPINREF, TESTS, rounds, run
+from command import IN_CONDA, SPINREF, TESTS, rounds, run
 from result_files import M
 
 pytest_plugins = ["result_files"]
@@ -15,7 +15,7 @@ pytest_plugins = ["result_files"]
 
 def debians(pattern):
     found = sorted(Path("/usr/lib").glob(f"*/{pattern}"))
-    if not found or os.environ.get("SPINREF_CONDA") == "1":
+    if not found or IN_CONDA:
         pytest.skip(f"it needs a build on Debian's libraries, and {pattern}: scripts/test.sh installs it")
     return found[0]
 
@@ -58,11 +58,11 @@ def test_jobs_take_turns_in_an_hdf5_without_locks(tmp_path, certificate, h5py):
 def test_the_complex_type_of_hdf5_2_is_read_or_the_old_library_is_named(certificate):
     """The file holds M in doubles, in big-endian singles, and with the imaginary part 1/4."""
     path = TESTS / "data/arrays/complex.h5"
-    done = subprocess.run([SPINREF, "compare", certificate, path, "--array", "double", "--rtol", "1e-15"],
+    done = subprocess.run([SPINREF, "compare", certificate, path, "--array=m=double", "--rtol=1e-15"],
                           capture_output=True, text=True)
     if re.search(r"HDF5 1\.\d+", done.stderr):
         assert done.returncode == 2 and "new" in done.stderr
         return
     assert done.returncode == 0 and "agrees in all 7 rows" in done.stdout, done.stderr
-    assert "agrees in all 7 rows" in run("compare --array big_single --rtol 1e-7", certificate, path).stdout
-    assert "imaginary" in run("compare --array turned", certificate, path, status=2).stderr
+    assert "agrees in all 7" in run("compare --array m=big_single --rtol 1e-7", certificate, path).stdout
+    assert "imaginary" in run("compare --array m=turned", certificate, path, status=2).stderr

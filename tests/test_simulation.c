@@ -136,7 +136,7 @@ static void calibrate(const trial *t, slong seeds)
 static void errors_match_the_scatter(void **state)
 {
     for (size_t i = 0; i < sizeof trials / sizeof *trials; i++)
-        calibrate(trials + i, rounds(30));
+        calibrate(trials + i, FLINT_MAX(30, rounds(30))); /* fewer scatter beyond the bounds */
 }
 
 static void compare_rejects_another_temperature(void **state)

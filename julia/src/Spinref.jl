@@ -22,4 +22,9 @@ include("arrays.jl")
 include("compare.jl")
 include("golden.jl")
 
+precompile(solve_for, (Keywords,))
+precompile(compare_for, (Certificate, Keywords))
+precompile(Row, (Dict{String,Any},))
+precompile(add_rows!, (Vector{Vector{Any}}, Certificate, Symbol, Vector{Float64}, Nothing, Int, Nothing))
+
 end

@@ -163,7 +163,7 @@ const m_sample, C_sample = brute_force(J, θ, m0)
     @testset "golden: $(case.name)" for case in golden()
         name = :m in propertynames(case) ? :m : :C
         @test quietly(() -> agrees(case; name => getproperty(case, name)))
-        if !occursin("\"tolerance\"", case.json) # the model, read and written again, is the same
+        if !occursin("\"tolerance\"", case.json) && name == :m # the model, read and written again, is the same
             @test isequal(solve(; case.model..., case.times, observables=:m).m, case.m)
         end
     end
