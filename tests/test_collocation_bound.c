@@ -288,7 +288,7 @@ static void the_bound_of_a_side_is_its_sum_over_all_routes(void **state)
         side s;
         assert_true(landscape_init(&L, &b.medium, h, i < 4 ? 5 : 9));
         side_init(&s, &b.medium, h, &L, &b.workers);
-        assert_in_range(s.points, 2, MOST_POINTS);
+        assert_true(2 <= s.points && s.points <= MOST_POINTS);
         for (slong k = 0; k < b.medium.classes; k++) {
             double mass = 0;
             for (slong j = s.first[k]; j < s.first[k + 1]; j++)
