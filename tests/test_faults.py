@@ -38,7 +38,7 @@ def limit(which, size):
         ("solve --temperature 0.1 --tmax 900000", "--times"),
         ("solve --fields 1e-12,1 --symbolic", "degree"),
         ("solve --fields 1e12 --beta log(2) --exact", "size limit"),
-        ("solve --fields 1,-1 --beta 1 --start equilibrium", "--sites"),
+        ("solve --fields 1,-1 --temperature 0 --start equilibrium", "--sites"),
         ("solve --fields 1 --beta log(2) --start equilibrium --exact", "square root"),
         ("check trace --beta 1 --tmax 40", "lower --tmax"),
         ("check gamma --beta 1 --tmax 1000000", "lower --tmax"),
