@@ -1,15 +1,21 @@
 """A float64 cavity solver for the infinite chain, written as the formulas stand in the paper.
 
     python3 cavity.py CERTIFICATE | spinref compare CERTIFICATE -
+    python3 cavity.py MESSAGES | spinref check gamma --results -
+    python3 cavity.py CERTIFICATE 3 | spinref check fdt --beta B --results -
 
-It takes only the model from the certificate, and prints m, C, G and TG at distance 0. Time and memory grow
-as 8^tmax, so it stops at tmax = 6. Its response is a difference of numbers near 1, which loses a digit
-for every 2.3 that beta grows by with fields of 1/2.
+It takes only the model from the certificate, and prints m, C, G and TG at distance 0; or, for the JSON of
+`spinref cavity`, its messages. A number after the file is a waiting time, from which t then counts: the
+theorem of the last line holds as far as the chain has reached equilibrium by then.
+
+Time and memory grow as 8^tmax, so it stops at tmax = 6. Its response is a difference of numbers near 1,
+which loses a digit for every 2.3 that beta grows by with fields of 1/2.
 """
 import itertools
 import json
 import math
 import sys
+from collections import defaultdict
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -40,7 +46,8 @@ def weighted(values: str) -> list[tuple[str, float]]:
 
 
 def read_model(certificate: dict[str, Any]) -> Model:
-    flags, tmax = certificate["model"], max(row["t"] for row in certificate["rows"])
+    flags = certificate["model"]
+    tmax = max(len(row["sender"]) - 1 if "sender" in row else row["t"] for row in certificate["rows"])
     if not set(flags) <= {"bonds", "fields", "joint", "beta", "temperature", "m0"} or tmax > LONGEST_TIME:
         raise ValueError(f"only the infinite chain from independent spins is solved, to t = {LONGEST_TIME}")
     if "~" in flags.get("bonds", "") + flags.get("joint", ""):
@@ -58,8 +65,17 @@ def read_model(certificate: dict[str, Any]) -> Model:
     return Model(draws, beta, number(flags.get("m0", "0")), tmax)
 
 
-def solve(model: Model) -> dict[Key, float]:
+@dataclass
+class Recursion:
     """Paths are named a, b and c for a site's left neighbour, the site and its right neighbour."""
+    paths: Array
+    drift: Array
+    chance: Array
+    left: Array
+    right: Array
+
+
+def iterate(model: Model) -> Recursion:
     paths = np.array(list(itertools.product((-1.0, 1.0), repeat=model.tmax + 1)))
     bonds, fields, weights = np.array(model.draws).T
 
@@ -78,8 +94,25 @@ def solve(model: Model) -> dict[Key, float]:
     for _ in range(model.tmax + 1):
         left = np.einsum("k,kab,kjacb->jbc", weights, left, chance)
         right = np.einsum("j,jcb,kjacb->kba", weights, right, chance)
-    joint = np.einsum("k,j,kab,jcb,kjacb->kjacb", weights, weights, left, right, chance)
+    return Recursion(paths, drift, chance, left, right)
 
+
+def messages(model: Model) -> dict[tuple[str, float, str, str], float]:
+    """By direction, bond, sender and receiver. spinref's hold the probability of the bond."""
+    found = iterate(model)
+    names = ["".join("+" if spin > 0 else "-" for spin in path) for path in found.paths]
+    values: dict[tuple[str, float, str, str], float] = defaultdict(float)
+    for k, (bond, _, weight) in enumerate(model.draws):
+        for (a, sender), (b, receiver) in itertools.product(enumerate(names), repeat=2):
+            values["right", bond, sender, receiver] += weight * float(found.left[k, a, b])
+            values["left", bond, sender, receiver] += weight * float(found.right[k, a, b])
+    return values
+
+
+def solve(model: Model) -> dict[Key, float]:
+    found, weights = iterate(model), np.array(model.draws)[:, 2]
+    paths, drift = found.paths, found.drift
+    joint = np.einsum("k,j,kab,jcb,kjacb->kjacb", weights, weights, found.left, found.right, found.chance)
     site = joint.sum(axis=(0, 1, 2, 3))
     correlation = (paths.T * site) @ paths
     spin_and_drift = paths.T @ np.einsum("kjacb,kjacs->bs", joint, drift)
@@ -96,16 +129,23 @@ def solve(model: Model) -> dict[Key, float]:
 
 
 def main() -> None:
-    if len(sys.argv) != 2:
+    if len(sys.argv) not in (2, 3):
         sys.exit(__doc__)
     try:
         with open(sys.argv[1], encoding="utf-8") as file:
-            model = read_model(json.load(file))
+            certificate = json.load(file)
+        model, wait = read_model(certificate), int(sys.argv[2]) if len(sys.argv) == 3 else 0
     except (OSError, ValueError) as error:
         sys.exit(f"{sys.argv[1]}: {error}")
+    if certificate["format"] == "spinref-cavity":
+        print("to,bond,sender,receiver,value")
+        for key, value in messages(model).items():
+            print(*key, repr(value), sep=",")
+        return
     print("observable,t,s,value")
     for (observable, t, s), value in solve(model).items():
-        print(observable, t, "" if observable == "m" else s, repr(value), sep=",")
+        if s >= wait:
+            print(observable, t - wait, "" if observable == "m" else s - wait, repr(value), sep=",")
 
 
 if __name__ == "__main__":

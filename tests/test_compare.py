@@ -179,7 +179,7 @@ def changed(name, change):
     ("local field as 0 or 1", evolve(bonds=BONDS / 2, fields=FIELDS + (BONDS + np.roll(BONDS, 1)) / 2)),
     ("fields cut to whole numbers", evolve(fields=0 * FIELDS)),
     ("bonds cut to whole numbers", evolve(bonds=np.trunc(BONDS))),
-    ("counts time from 1, and also with the fields halved",
+    ("counts time from 1 (--first-time 1), and also with the fields halved",
      {(o, i, t + 1, s + 1): v for (o, i, t, s), v in evolve(fields=FIELDS / 2).items()}),
     ("none of the usual slips", evolve(bonds=BONDS * [1, 1.001, 1])),
 ], ids=lambda item: item if isinstance(item, str) else "")

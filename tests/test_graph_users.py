@@ -79,7 +79,8 @@ def test_slips_of_labels_and_spins_leave_the_evidence_alone(tmp_path):
     values, flags = SEEN.values(3), f"{SEEN.flags()} {ROWS}"
     shifted = {(o, i if o == "Z" else i + 1, r, t + 1, s): v
                for (o, i, r, t, s), v in values.items() if o != "C"}
-    assert compare(tmp_path, flags, as_text(shifted))["notes"]["slip"].endswith("counts both from 1")
+    assert compare(tmp_path, flags, as_text(shifted))["notes"]["slip"].endswith(
+        "counts both from 1 (--first-time 1 --first-site 1)")
     counted = {k: v if k[0] == "Z" else (1 + v) / 2 for k, v in values.items() if k[0] != "C"}
     assert compare(tmp_path, flags, as_text(counted))["notes"]["slip"].endswith("+1 in place of m")
 

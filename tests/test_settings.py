@@ -21,7 +21,7 @@ RELEASED = {
     "simulate": MODEL + ROWS + TABLE + "spins replicas seed",
     "plot": "panels site distance title columns matrix format output",
 }
-GAINED = {"plot": "rtol atol sample-size"}
+GAINED = {"plot": "rtol atol sample-size", "check": "rtol atol sample-size matrix"}
 EVERY_FLAG = set(" ".join(RELEASED.values()).split())
 
 

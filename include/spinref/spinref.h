@@ -73,13 +73,14 @@ SPINREF_API void spinref_job_set_exchange(spinref_job *job, spinref_team_exchang
 
 SPINREF_API spinref_status spinref_solve(spinref_job *job, spinref_result **result);
 
-/* `identity` is "trace", "spectrum", "gamma", "fdt", or NULL for all. */
+/* `identity` is "trace", "spectrum", "gamma", "fdt", or NULL for all. With the setting "results", the last
+   two test that file of a solver's own values. */
 SPINREF_API spinref_status spinref_check(spinref_job *job, const char *identity, spinref_result **result);
 
 SPINREF_API spinref_status spinref_cavity(spinref_job *job, spinref_result **result);
 
-/* Compares a solver's file with a result of spinref_solve or spinref_read_certificate. It follows the
-   settings "rtol", "atol", "sample-size", "columns", "matrix", "array" and "stderr-file". The verdict is
+/* Compares a solver's file with a result of spinref_solve, spinref_cavity or spinref_read_certificate. It
+   follows the settings of the command, such as "rtol", "columns" and "first-time". The verdict is
    spinref_result_passed. */
 SPINREF_API spinref_status spinref_compare(spinref_job *job, const spinref_result *certificate,
                                            const char *path, spinref_result **result);
@@ -99,7 +100,7 @@ SPINREF_API spinref_status spinref_settings(spinref_job *job, const char *comman
 
 /* Input files. The path "-" is standard input. See docs/input-files.md. */
 
-/* Reads the JSON of spinref_solve. The job only receives the message. */
+/* Reads the JSON of spinref_solve or spinref_cavity. The job only receives the message. */
 SPINREF_API spinref_status spinref_read_certificate(spinref_job *job, const char *path,
                                                     spinref_result **result);
 SPINREF_API spinref_status spinref_read_certificate_memory(spinref_job *job, const void *bytes, size_t size,

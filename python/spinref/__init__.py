@@ -8,6 +8,7 @@ The keywords of each command are the flags of the program `spinref`. help(spinre
 from ._commands import assert_agrees, cavity, check, compare, load, plot, simulate, solve, verify
 from ._golden import golden
 from ._library import VERSION
+from ._messages import Messages
 from ._observables import Certificate, OneTime, Simulation, TwoTimes
 from ._parameters import Parameters
 from ._picture import Picture
@@ -16,4 +17,4 @@ from ._result import Result, SpinrefWarning
 __version__ = VERSION
 __all__ = ["solve", "check", "cavity", "simulate", "compare", "assert_agrees", "verify", "plot", "load",
            "golden", "Result", "Certificate", "Simulation", "OneTime", "TwoTimes", "Picture",
-           "Parameters", "SpinrefWarning"]
+           "Messages", "Parameters", "SpinrefWarning"]

@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import csv
 import io
+import itertools
 import numbers
 import os
 from collections.abc import Iterable, Iterator, Mapping
@@ -46,7 +47,10 @@ class Converter:
         self._reference, self._r, self._times = reference, r, times
         self._complete = settings.get("complete") == "true"
         self.warnings: list[str] = []
-        self._clock = Clock(reference, settings.get("time-unit"), self.warnings)
+        self._clock = Clock(reference, settings.get("time-unit"), self.warnings,
+                            first_time=int(settings.get("first-time") == "1"),
+                            first_site=int(settings.get("first-site") == "1"),
+                            site_is_first=settings.get("site-axis") == "first")
 
     @property
     def time_warnings(self) -> list[str]:
@@ -77,6 +81,9 @@ class Converter:
         if self._reference.is_continuous and self._clock.unit == "real":  # which holds for this table too
             for row in rows:
                 row[1:3] = [None if k is None else k * self._reference.time_step for k in row[1:3]]
+        origins = {1: self._clock.first_time, 2: self._clock.first_time, 4: self._clock.first_site}
+        for row, (i, origin) in itertools.product(rows, origins.items()):  # the library takes them off again
+            row[i] = None if row[i] is None else row[i] + origin
         used = [i for i in range(len(header)) if any(row[i] is not None for row in rows)]
         text = io.StringIO()
         csv.writer(text).writerows([row[i] for i in used] for row in [header, *rows])
@@ -85,6 +92,8 @@ class Converter:
     def _observable(self, name: str, values: Array, errors: Array) -> list[list[Any]]:
         rows: list[list[Any]] = []
         for place, part, its_errors in _by_place(name, values, errors, self._r):
+            if isinstance(place, tuple):
+                place = tuple(self._clock.from_origin(list(place), "site") or ())
             r = distance_between(self._reference, *place) if isinstance(place, tuple) else place
             entries = entries_of(self._clock, name, part, its_errors, r, self._times)
             if isinstance(place, tuple):

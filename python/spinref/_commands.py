@@ -7,11 +7,12 @@ import warnings
 from collections.abc import Mapping
 from ctypes import c_char_p
 from pathlib import Path
-from typing import Any, TypeVar, Union
+from typing import Any, TypeVar, Union, cast
 
 from ._arrays import Array, Converter, Data, are_given, split_arrays
 from ._labels import Times
 from ._library import Job, Table, encode
+from ._messages import Messages, as_file
 from ._observables import Certificate, Simulation
 from ._picture import Picture
 from ._result import Result, SpinrefWarning
@@ -19,7 +20,7 @@ from ._running import Progress, run
 from ._settings import Graph, Request, Setting
 from ._signatures import takes_settings_of
 
-Reference = Union[Certificate, str, "os.PathLike[str]"]
+Reference = Union[Certificate, Messages, str, "os.PathLike[str]"]
 Kind = TypeVar("Kind", bound=Result)
 
 
@@ -48,19 +49,44 @@ def _warned(result: Kind) -> Kind:
     return result
 
 
-def _certificate(reference: Reference) -> Certificate:
+def _stored(reference: Reference) -> Certificate | Messages:
     if isinstance(reference, (str, os.PathLike)):
         return load(reference)
-    if not isinstance(reference, Certificate):
+    if not isinstance(reference, (Certificate, Messages)):
         raise TypeError(f"the reference is a result of solve or its file, not a {type(reference).__name__}")
     return reference
 
 
+def _certificate(reference: Reference) -> Certificate:
+    stored = _stored(reference)
+    if not isinstance(stored, Certificate):
+        raise ValueError("the reference holds messages, and a result of solve is needed")
+    return stored
+
+
+def _given(**arrays: Array) -> dict[str, Array]:
+    return {name: values for name, values in arrays.items() if values is not None}
+
+
+def _compare_messages(reference: Messages, request: Request, data: Data | None, arrays: Mapping[str, Array],
+                      progress: Progress) -> Result:
+    if (data is None) != ("phi" in arrays) or not arrays.keys() <= {"phi", "phi_err"}:
+        raise ValueError("against messages, give either `data` or the array phi")
+    if isinstance(data, (str, os.PathLike)):
+        return _make(Result, request, progress, "compare", reference._table, encode(data))
+    content = as_file(arrays if data is None else data)
+    return _make(Result, request, progress, "compare_memory", reference._table, content, len(content))
+
+
 def _compare(reference: Reference, data: Data | None, r: int, times: Times, progress: Progress,
-             keywords: Mapping[str, Any]) -> Result:
-    certificate = _certificate(reference)
+             messages: Mapping[str, Array], keywords: Mapping[str, Any]) -> Result:
+    certificate = _stored(reference)
     arrays, settings = split_arrays(keywords)
     request = Request("compare", settings, reference, data)
+    if isinstance(certificate, Messages):
+        return _compare_messages(certificate, request, data, _given(**arrays, **messages), progress)
+    if messages:
+        raise ValueError("phi needs a result of cavity for its reference")
     if are_given(arrays) and data is not None:
         raise ValueError(f"give either `data` or arrays such as {next(iter(arrays))}, not both")
     converter = Converter(certificate, r, times, request.texts)
@@ -76,9 +102,15 @@ def _compare(reference: Reference, data: Data | None, r: int, times: Times, prog
 
 
 def load(path: str | os.PathLike[str]) -> Certificate:
-    """Reads a certificate: the JSON that `spinref solve` or Certificate.save wrote. `verify` checks it."""
+    """Reads a certificate: the JSON that `spinref solve` or Certificate.save wrote. `verify` checks it.
+
+    The JSON of `cavity` gives Messages instead, which a type checker must be told.
+    """
     job = Job()
-    return Certificate("solve", run(job, lambda: job.make("read_certificate", encode(path))))
+    table = run(job, lambda: job.make("read_certificate", encode(path)))
+    if "sender" in table.columns():
+        return cast(Certificate, Messages("cavity", table))
+    return Certificate("solve", table)
 
 
 @takes_settings_of("solve")
@@ -91,17 +123,37 @@ def solve(*, progress: Progress = None, **settings: Setting | Graph) -> Certific
     return _warned(_make(Certificate, Request("solve", settings), progress, "solve"))
 
 
-@takes_settings_of("check")
-def check(identity: str | None = None, *, progress: Progress = None, **settings: Setting) -> Result:
-    """Both sides of an identity: "trace", "spectrum", "gamma", "fdt", or by default all of them."""
+@takes_settings_of("check", arrays=True)
+def check(identity: str | None = None, *, results: Data | None = None, phi: Array = None,
+          phi_err: Array = None, r: int = 0, progress: Progress = None,
+          **settings: Setting | Array) -> Result:
+    """Both sides of an identity: "trace", "spectrum", "gamma", "fdt", or by default all of them.
+
+    The last two also test your own values, with no certificate. The report is false if they cannot decide.
+
+        check("fdt", beta=0.5, C=my_C, G=my_G)    # by [t, s] or [t, s, site], at the distance r
+        check("gamma", phi=my_messages)           # by [sender, receiver] or [bond, sender, receiver]
+
+    Or give `results`: a file, a pandas frame, or a result of another command.
+    """
     name = None if identity is None else encode(identity)
-    return _warned(_make(Result, Request("check", settings), progress, "check", name))
+    arrays, rest = split_arrays(settings)
+    arrays = _given(**arrays, phi=phi, phi_err=phi_err)
+    if arrays and results is not None:
+        raise ValueError(f"give either `results` or arrays such as {next(iter(arrays))}, not both")
+    data = {**arrays, **_given(r=r or None)} if arrays else results
+    if data is None or isinstance(data, (str, os.PathLike)):
+        return _warned(_make(Result, Request("check", {**rest, "results": data}), progress, "check", name))
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "yours")
+        path.write_bytes(as_file(data))
+        return _warned(_make(Result, Request("check", {**rest, "results": path}), progress, "check", name))
 
 
 @takes_settings_of("cavity")
-def cavity(*, progress: Progress = None, **settings: Setting) -> Result:
+def cavity(*, progress: Progress = None, **settings: Setting) -> Messages:
     """The cavity messages: the probability of each path of a spin, given the path of its neighbour."""
-    return _warned(_make(Result, Request("cavity", settings), progress, "cavity"))
+    return _warned(_make(Messages, Request("cavity", settings), progress, "cavity"))
 
 
 @takes_settings_of("simulate")
@@ -114,12 +166,13 @@ def simulate(*, progress: Progress = None, **settings: Setting | Graph) -> Simul
 def verify(reference: Reference, *, progress: Progress = None, **settings: Setting) -> Result:
     """Recomputes every row of a certificate in another way. The report is true if all agree."""
     request = Request("verify", settings, reference)
-    return _warned(_make(Result, request, progress, "verify", _certificate(reference)._table))
+    return _warned(_make(Result, request, progress, "verify", _stored(reference)._table))
 
 
 @takes_settings_of("compare", arrays=True)
 def compare(reference: Reference, data: Data | None = None, *, r: int = 0, times: Times = None,
-            progress: Progress = None, **settings: Setting | Array) -> Result:
+            phi: Array = None, phi_err: Array = None, progress: Progress = None,
+            **settings: Setting | Array) -> Result:
     """Holds your solver's values against a certificate. The report is true if they agree.
 
     Give arrays by name: m[t], C[t, s], G[t, s] and so on, with the site as a last axis for a sample.
@@ -131,13 +184,15 @@ def compare(reference: Reference, data: Data | None = None, *, r: int = 0, times
     the index nor reference.times. In continuous time, labels and `times` may be real times: see time_unit.
 
     Or give `data`: a result file, a pandas frame, a result of simulate, or a dict of such arrays.
+
+    Against a result of `cavity`, give `data`, or phi[sender, receiver], or phi laid out as reference.array().
     """
-    return _warned(_compare(reference, data, r, times, progress, settings))
+    return _warned(_compare(reference, data, r, times, progress, _given(phi=phi, phi_err=phi_err), settings))
 
 
 @takes_settings_of("compare", arrays=True)
 def assert_agrees(reference: Reference, data: Data | None = None, *, r: int = 0,
-                  times: Times = None, progress: Progress = None,
+                  times: Times = None, phi: Array = None, phi_err: Array = None, progress: Progress = None,
                   **settings: Setting | Array) -> None:
     """As `compare`, but raises AssertionError with its report, and the slip that explains a failure.
 
@@ -145,7 +200,7 @@ def assert_agrees(reference: Reference, data: Data | None = None, *, r: int = 0,
         assert_agrees(reference, m=means, m_err=standard_errors)
     """
     __tracebackhide__ = True  # pytest then shows the caller's line
-    report = _compare(reference, data, r, times, progress, settings)
+    report = _compare(reference, data, r, times, progress, _given(phi=phi, phi_err=phi_err), settings)
     if not report.passed:
         summary = "; ".join(report.notes[name] for name in ("verdict", "slip") if name in report.notes)
         raise AssertionError(f"{summary}\n{report!r}")

@@ -85,6 +85,8 @@ def _by_role(name: str, axes: list[Axis], timed: list[str], shape: tuple[int, ..
 def _pair_roles(reference: Certificate, shape: tuple[int, ...], axes: list[Axis]) -> dict[str, Axis] | None:
     """Those of an array by [t, s, i, j] or [t, i, j]. None for any other."""
     order = ["t", "s", "site", "j"] if len(shape) == 4 else ["t", "site", "j"]
+    if len(axes) == len(shape):  # which may come in another order
+        shape = tuple(shape[axis.number or 0] for axis in axes)
     named = {"j" if axis.name == "j" else axis.role: axis for axis in axes}
     if named.keys() == set(order):
         return {role: named[role] for role in order}
@@ -120,8 +122,10 @@ def _stated_labels(clock: Clock, name: str, roles: dict[str, Axis]) -> dict[str,
     labelled = {role: axis for role, axis in roles.items() if axis.labels is not None}
     stated: dict[str, Sequence[int | None] | None] = {
         role: whole_numbers(axis.labels) for role, axis in labelled.items()}
+    for role in {"site", "j"} & labelled.keys():
+        stated[role] = clock.from_origin(whole_numbers(labelled[role].labels), "site")
     timed = [role for role in ("t", "s") if role in labelled]
-    if timed and clock.reference.is_continuous:
+    if timed and (clock.reference.is_continuous or clock.first_time):
         steps = clock.steps(name, *(labelled[role].labels for role in timed), name=labelled[timed[0]].name)
         stated.update({role: steps[i] if steps else None for i, role in enumerate(timed)})
     return stated
@@ -133,6 +137,9 @@ def _keys(clock: Clock, name: str, shape: tuple[int, ...], axes: list[Axis], r: 
     import numpy
     reference, warnings = clock.reference, clock.warnings
     timed = ["t"] if isinstance(getattr(reference, name.removesuffix("_err")), OneTime) else ["t", "s"]
+    if clock.site_is_first and len(axes) == len(shape) > len(timed):
+        sites = 2 if len(shape) == 4 else 1
+        axes = axes[sites:] + axes[:sites]
     pairs = _pair_roles(reference, shape, axes) if "s" in timed else None
     timed = ["t"] if pairs and "s" not in pairs else timed
     roles = pairs or _by_role(name, axes, timed, shape, warnings)

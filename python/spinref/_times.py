@@ -38,9 +38,22 @@ class Clock:
     reference: Certificate
     unit: str | None
     warnings: list[str]
+    first_time: int = 0
+    first_site: int = 0
+    site_is_first: bool = False
+
+    def from_origin(self, labels: list[int] | None, noun: str) -> list[int] | None:
+        """The times or sites that labels mean, by first_time or first_site."""
+        origin = self.first_time if noun == "time" else self.first_site
+        if origin and labels and min(labels) < origin:
+            raise ValueError(f"a label is the {noun} {min(labels)}, but first_{noun} is {origin}")
+        return None if labels is None else [label - origin for label in labels]
 
     def steps(self, what: str, *axes: Iterable[Any], name: object = None) -> list[list[int | None]] | None:
         """Of axes that share a unit, with None between two steps. None if the labels are no times."""
+        if self.first_time:  # such labels are the numbers of steps
+            counted = [self.from_origin(whole_numbers(labels), "time") for labels in axes]
+            return None if None in counted else [[*(labels or ())] for labels in counted]
         found = [_numbers(labels) for labels in axes]
         times = [time for labels in found for time in labels or ()]
         if None in found or not self.reference.is_continuous and not all(map(float.is_integer, times)):

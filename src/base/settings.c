@@ -8,7 +8,8 @@ enum {
     WITH_ROWS = FOR_SOLVE | FOR_SIMULATE,
     WITH_NUMBERS = FOR_SOLVE | FOR_CHECK | FOR_CAVITY,
     WITH_MODEL = WITH_NUMBERS | FOR_SIMULATE,
-    WITH_TABLE = WITH_MODEL | FOR_VERIFY | FOR_COMPARE
+    WITH_TABLE = WITH_MODEL | FOR_VERIFY | FOR_COMPARE,
+    WITH_FILE = FOR_COMPARE | FOR_PLOT | FOR_CHECK
 };
 
 #define VALUE(flag, in_group, placeholder) .name = (flag), .group = (in_group), .argument = (placeholder)
@@ -159,33 +160,46 @@ const setting settings[] = {
         {WITH_MODEL, SECTION_MODEL,
          .help = "a table with the columns bond, field and perhaps m0; or an edge list, or a matrix"}}},
     {VALUE("columns", SETTING_RUN, "NAMES"), .uses = {
-        {WITH_MODEL, SECTION_MODEL,
+        {WITH_MODEL & ~FOR_CHECK, SECTION_MODEL,
          .help = "the columns of a sample file without a header, such as bond,field or i,j,weight; or matrix"},
+        {FOR_CHECK, SECTION_FILES, .help = "the columns of the results or the sample file, such as t,s,C,G"},
         {FOR_COMPARE | FOR_PLOT, SECTION_FILES,
          .help = "its columns, such as t,m or t,s,-,C,stderr; - skips one"}}},
     {VALUE("model", SETTING_RUN, "FILE"), .reader = "spinref_read_model", .is_file = true, .uses = {
         {WITH_MODEL, SECTION_MODEL, .help = "a JSON file that stands for these flags, or a certificate"}}},
+    {VALUE("results", SETTING_RUN, "FILE"), .uses = {
+        {FOR_CHECK, SECTION_FILES, .help = "test your own values: C and G for fdt, or messages for gamma"}}},
     {VALUE("matrix", SETTING_RUN, "NAME"), .uses = {
-        {FOR_COMPARE | FOR_PLOT, SECTION_FILES,
+        {WITH_FILE, SECTION_FILES,
          .help = "it is a matrix of C, G or TG by t and s, or of m by t and site"}}},
     {VALUE("array", SETTING_RUN, "NAMES"), .uses = {
-        {WITH_MODEL, SECTION_MODEL,
+        {WITH_MODEL & ~FOR_CHECK, SECTION_MODEL,
          .help = "the arrays of a sample in a .npz, HDF5, netCDF, MAT or JSON file, such as bond=K,field=b"},
+        {FOR_CHECK, SECTION_FILES, .help = "the arrays of the results or the sample file, such as C=corr,G=resp"},
         {FOR_COMPARE | FOR_PLOT, SECTION_FILES,
          .help = "its arrays or group in a .npz, HDF5, netCDF, MAT or JSON file, such as run1 or m=mag,stderr=e"}}},
     {VALUE("time-unit", SETTING_RUN, "UNIT"), .uses = {
         {FOR_COMPARE | FOR_PLOT, SECTION_FILES, .help = "in continuous time, whether its times count steps or are real times",
          .choices = WORDS("steps", "real")}}},
+    {VALUE("first-time", SETTING_RUN, "T"), .uses = {
+        {WITH_FILE, SECTION_FILES, .help = "the label that it gives to the initial state", .standard = "0",
+         .choices = WORDS("0", "1")}}},
+    {VALUE("first-site", SETTING_RUN, "I"), .uses = {
+        {WITH_FILE, SECTION_FILES, .help = "the label that it gives to the first site", .standard = "0",
+         .choices = WORDS("0", "1")}}},
+    {VALUE("site-axis", SETTING_RUN, "WHICH"), .uses = {
+        {WITH_FILE, SECTION_FILES, .help = "whether its arrays go by site and then by time, or the reverse",
+         .choices = WORDS("first", "last")}}},
     {VALUE("stderr-file", SETTING_RUN, "FILE"), .uses = {
-        {FOR_COMPARE | FOR_PLOT, SECTION_FILES,
+        {WITH_FILE, SECTION_FILES,
          .help = "the standard errors of its matrix or vector, laid out alike"}}},
     {VALUE("rtol", SETTING_RUN, "R"), .uses = {
-        {FOR_COMPARE | FOR_PLOT, SECTION_TEST, .help = "relative tolerance", .standard = "1e-9"}}},
+        {WITH_FILE, SECTION_TEST, .help = "relative tolerance", .standard = "1e-9"}}},
     {VALUE("atol", SETTING_RUN, "A"), .uses = {
-        {FOR_COMPARE | FOR_PLOT, SECTION_TEST, .help = "absolute tolerance, added to it",
+        {WITH_FILE, SECTION_TEST, .help = "absolute tolerance, added to it",
          .standard = "1e-12"}}},
     {VALUE("sample-size", SETTING_RUN, "N"), .uses = {
-        {FOR_COMPARE | FOR_PLOT, SECTION_TEST,
+        {WITH_FILE, SECTION_TEST,
          .help = "independent samples behind each mean; gives errors to a file that has none"}}},
     {SWITCH("complete", SETTING_RUN), .uses = {
         {FOR_COMPARE, SECTION_TEST, .help = "fail unless the file has every row of each observable that it gives"}}},

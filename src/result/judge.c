@@ -128,7 +128,7 @@ static spinref_status survey(criterion *c, const reference *ref, const user_valu
     size_t known = 0, bare_means = 0;
     for (size_t i = 0; i < user_values_count(list); i++) {
         const user_value *r = user_values_at(list, i);
-        if (!key_is_acausal(&r->key) && reference_find(ref, r->key) < 0)
+        if (ref && !key_is_acausal(&r->key) && reference_find(ref, r->key) < 0)
             continue;
         if (!*user_value_error(list, r)) {
             bare_means += observable_is_mean(r->key.observable) && *user_value_text(list, r);
@@ -149,17 +149,18 @@ static spinref_status survey(criterion *c, const reference *ref, const user_valu
     return SPINREF_OK;
 }
 
-spinref_status criterion_init(criterion *c, spinref_job *job, const reference *ref, const user_values *list)
+static spinref_status initialise(criterion *c, spinref_job *job, const model *m, const reference *ref,
+                                 const user_values *list)
 {
-    *c = (criterion){.atol_is_given = job_get(job, "atol"),
-                     .response_bound = dynamics_response_gain(&ref->model),
-                     .observations = &ref->model.observations};
+    static const observations none;
+    *c = (criterion){.atol_is_given = !m || job_get(job, "atol"),
+                     .response_bound = m ? dynamics_response_gain(m) : 0,
+                     .observations = m ? &m->observations : &none};
     arb_init(c->rtol);
     arb_init(c->atol);
     arb_init(c->beta);
-    const temperature *t = &ref->model.temperature;
-    if (t->form == BETA_RATIONAL || t->form == BETA_LOGARITHM)
-        beta_ball(c->beta, t, 4 * ref->request.digits + ROUGH);
+    if (m && (m->temperature.form == BETA_RATIONAL || m->temperature.form == BETA_LOGARITHM))
+        beta_ball(c->beta, &m->temperature, (ref ? 4 * ref->request.digits : 0) + ROUGH);
     slong size = 0;
     spinref_status status = parse_setting(c->rtol, job, "rtol");
     if (!status)
@@ -171,11 +172,35 @@ spinref_status criterion_init(criterion *c, spinref_job *job, const reference *r
     return status ? status : survey(c, ref, list, &job->error);
 }
 
+spinref_status criterion_init(criterion *c, spinref_job *job, const reference *ref, const user_values *list)
+{
+    return initialise(c, job, &ref->model, ref, list);
+}
+
+spinref_status criterion_init_alone(criterion *c, spinref_job *job, const model *m, const user_values *list)
+{
+    return initialise(c, job, m, NULL, list);
+}
+
 void criterion_clear(criterion *c)
 {
     arb_clear(c->rtol);
     arb_clear(c->atol);
     arb_clear(c->beta);
+}
+
+void text_add_test(text *t, const criterion *c)
+{
+    if (c->estimates) {
+        text_format(t, "statistical; each of %zu rows must lie within ", c->estimates);
+        text_add_double(t, c->threshold, 3);
+        text_add(t, " standard errors, beyond ");
+    }
+    text_add(t, "atol ");
+    text_add_roughly(t, c->atol, 6);
+    text_add(t, " + rtol ");
+    text_add_roughly(t, c->rtol, 6);
+    text_add(t, " * |reference|");
 }
 
 void judgement_init(judgement *j)
@@ -262,7 +287,7 @@ static bool choose_error(judgement *j, const criterion *c, const row_key *key, c
 }
 
 /* A value on the very edge of a tolerance passes. */
-static void weigh(judgement *j, const criterion *c, observable o)
+void judge_difference(judgement *j, const criterion *c, observable o)
 {
     arb_t relative, most, gap;
     arb_init(relative);
@@ -309,7 +334,7 @@ void judge(judgement *j, const criterion *c, const user_values *list, const user
         arb_abs(j->difference, j->difference);
         if (arb_contains_zero(j->difference))
             arb_zero(j->difference);
-        weigh(j, c, o);
+        judge_difference(j, c, o);
         arb_abs(value, value);
         arb_sub_ui(value, value, 1, precision);
         /* A conditional mean is a quotient of two sums, which a right solver may round to beyond 1. */
@@ -330,6 +355,19 @@ void judge_at(judgement *j, const criterion *c, const reference *ref, slong row,
     else
         reference_value(j->expected, j->radius, ref, (size_t)row, precision);
     judge(j, c, list, r, precision);
+}
+
+double digits_shared(const judgement *j)
+{
+    arb_t doubt, size;
+    arb_init(doubt);
+    arb_init(size);
+    arb_add(doubt, j->difference, j->radius, ROUGH);
+    arb_abs(size, j->expected);
+    const double digits = arb_contains_zero(size) ? NAN : fmax(-log_ratio(doubt, size) / M_LN10, 0);
+    arb_clear(doubt);
+    arb_clear(size);
+    return digits;
 }
 
 /* The d with d = score * sqrt(sigma^2 + jump * d / N), plus the tolerance and the radius. */

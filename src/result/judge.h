@@ -22,6 +22,12 @@ typedef struct {
 spinref_status criterion_init(criterion *c, spinref_job *job, const reference *ref, const user_values *list);
 void criterion_clear(criterion *c);
 
+/* The same where no rows of `solve` are the reference. Without a model the values are those of messages. */
+spinref_status criterion_init_alone(criterion *c, spinref_job *job, const model *m, const user_values *list);
+
+/* Such as "atol 1e-12 + rtol 1e-9 * |reference|". */
+void text_add_test(text *t, const criterion *c);
+
 /* A normal variable exceeds this in size, in any of `rows` draws, at most once in 10^4. */
 double threshold_for(size_t rows);
 
@@ -68,8 +74,15 @@ void judgement_clear(judgement *j);
 
 void judge(judgement *j, const criterion *c, const user_values *list, const user_value *r, slong precision);
 
-/* The same against a row of the reference. With row -1 a response that precedes its cause is held against 0,
-   and any other value against itself, which shows whether it is possible. */
+/* Its last part, for a caller that has also set the difference, the source, the standard error and the range.
+ */
+void judge_difference(judgement *j, const criterion *c, observable o);
+
+/* To which the value is known to agree, given the radius. Infinite if it is exact; NAN if 0 is expected. */
+double digits_shared(const judgement *j);
+
+/* As `judge`, against a row of the reference. With row -1 a response that precedes its cause is held against
+   0, and any other value against itself, which shows whether it is possible. */
 void judge_at(judgement *j, const criterion *c, const reference *ref, slong row, const user_values *list,
               const user_value *r);
 

@@ -48,6 +48,13 @@ void result_add(spinref_result *result, const char *cell)
     string_list_add(&result->cells, cell);
 }
 
+void result_flush_cell(spinref_result *result, text *cell)
+{
+    result_add(result, text_string(cell));
+    result->cells.bytes.failed |= cell->failed;
+    text_reset(cell);
+}
+
 void result_add_integer(spinref_result *result, slong n)
 {
     char digits[24];
@@ -96,10 +103,15 @@ static void add_path(spinref_result *result, const char *path)
 void result_examines(spinref_result *report, const spinref_result *certificate, const char *file,
                      const spinref_job *job, unsigned command)
 {
-    report->examines = true;
+    report->examines = certificate->layout->command;
     add_path(report, certificate->path.length ? text_string(&certificate->path) : "-");
     if (file)
         add_path(report, file);
+    result_add_flags(report, job, command);
+}
+
+void result_add_flags(spinref_result *report, const spinref_job *job, unsigned command)
+{
     for (size_t i = 0; i < setting_count; i++) {
         const setting_use *use = job->values[i] ? setting_use_for(settings + i, command) : NULL;
         if (!use || use->section == SECTION_OUTPUT || use->section == SECTION_RESOURCES)
@@ -138,6 +150,13 @@ void result_note(spinref_result *result, const char *name, const char *note)
 {
     add_printable(&result->notes, name);
     add_printable(&result->notes, note);
+}
+
+void result_flush_note(spinref_result *result, const char *name, text *note)
+{
+    result_note(result, name, text_string(note));
+    result->notes.bytes.failed |= note->failed;
+    text_reset(note);
 }
 
 void result_warn(spinref_result *result, const char *warning)

@@ -42,7 +42,7 @@ struct spinref_result {
     const result_layout *layout;
     spinref_job *job;
     string_list arguments; /* the words of its command line that are no setting of `job` */
-    bool examines;         /* whether `job` is that of a certificate, which was examined */
+    const char *examines;  /* if `job` is that of a certificate, which was examined: its command */
     text path;             /* of a certificate that was read from a file */
     string_list notes;     /* a name, then its text, and so on */
     string_list warnings;
@@ -57,6 +57,10 @@ spinref_result *result_new(const result_layout *layout, const spinref_job *job);
 void result_add(spinref_result *result, const char *cell);
 void result_add_integer(spinref_result *result, slong n);
 
+/* Adds the text as a cell, or as a note, and empties it. */
+void result_flush_cell(spinref_result *result, text *cell);
+void result_flush_note(spinref_result *result, const char *name, text *note);
+
 /* Adds the cells observable, site, r, t and s. */
 void result_add_key(spinref_result *result, const row_key *key, bool with_site);
 
@@ -66,6 +70,9 @@ void result_add_argument(spinref_result *result, const char *word);
    settings of `job` that bear on the verdict of `command`, such as FOR_VERIFY. */
 void result_examines(spinref_result *report, const spinref_result *certificate, const char *file,
                      const spinref_job *job, unsigned command);
+
+/* Those settings alone. */
+void result_add_flags(spinref_result *report, const spinref_job *job, unsigned command);
 
 /* The most that result_add_key adds. */
 size_t result_key_bytes(const row_key *key);
@@ -81,6 +88,11 @@ spinref_status result_finish(spinref_result **out, spinref_result *result, spinr
                              spinref_error *error);
 
 const char *result_cell(const spinref_result *result, size_t row, int column);
+
+static inline const char *plural(size_t count)
+{
+    return count == 1 ? "" : "s";
+}
 
 /* The text of a note, or NULL. */
 const char *result_find_note(const spinref_result *result, const char *name);

@@ -43,13 +43,6 @@ static void add_exact_average(text *cell, const reference *ref, const keyed_row 
     fmpq_clear(term);
 }
 
-static void flush_cell(spinref_result *result, text *cell)
-{
-    result_add(result, text_string(cell));
-    result->cells.bytes.failed |= cell->failed;
-    text_reset(cell);
-}
-
 /* The radius is measured from the printed value, and raised by more than its own printing can take off. */
 static void add_value_and_radius(spinref_result *averages, arb_t mean, slong digits, slong precision)
 {
@@ -58,13 +51,13 @@ static void add_value_and_radius(spinref_result *averages, arb_t mean, slong dig
     arb_init(printed);
     text_add_roughly(&cell, arb_contains_zero(mean) ? printed : mean, digits);
     numeral_ball(printed, text_string(&cell), precision);
-    flush_cell(averages, &cell);
+    result_flush_cell(averages, &cell);
     arb_sub(mean, mean, printed, precision);
     arb_get_abs_ubound_arf(arb_midref(printed), mean, RADIUS_BITS);
     arb_mul_ui(printed, printed, 33, RADIUS_BITS);
     arb_mul_2exp_si(printed, printed, -5);
     text_add_roughly(&cell, printed, 3);
-    flush_cell(averages, &cell);
+    result_flush_cell(averages, &cell);
     arb_clear(printed);
     text_clear(&cell);
 }
@@ -83,7 +76,7 @@ static bool add_average(reference *ref, const keyed_row *rows, size_t count)
         add_value_and_radius(ref->averages, mean, ref->request.digits + GUARD_DIGITS, precision);
         add_exact_average(&exact, ref, rows, count);
         for (int column = COLUMN_EXACT; column <= COLUMN_FLAG; column++)
-            flush_cell(ref->averages, &exact);
+            result_flush_cell(ref->averages, &exact);
     }
     arb_clear(mean);
     text_clear(&exact);

@@ -3,12 +3,7 @@
 #include "certify/values.h"
 #include "command/check/paths.h"
 #include "model/dynamics.h"
-
-static const result_column cavity_columns[] = {{"site", true},    {"to", false},       {"bond", false},
-                                               {"sender", false}, {"receiver", false}, {"value", false},
-                                               {"radius", false}, {"exact", false}};
-
-static const result_layout cavity_layout = {"cavity", cavity_columns, 8, 8};
+#include "result/messages.h"
 
 typedef struct {
     const model *model;

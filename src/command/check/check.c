@@ -6,6 +6,7 @@
 #include "base/nearest.h"
 #include "certify/precision.h"
 #include "command/check/identity.h"
+#include "command/check/own_results.h"
 #include "model/strands.h"
 
 static const identity *const identities[] = {&trace_identity, &spectrum_identity, &gamma_identity,
@@ -184,6 +185,8 @@ spinref_status check_run(spinref_job *job, const char *name, bool corrupt, spinr
         status = REFUSE(&job->error, "%s there is only fdt to check, and it does not apply: %s",
                         given.model.graph ? "on a graph" : "in continuous time", why.message);
     spinref_result *rows = status ? NULL : result_new(&check_layout, job);
+    if (rows)
+        warn_of_idle_settings(rows, job);
     if (rows && name)
         result_add_argument(rows, name);
     for (int i = 0; rows && !status && i < IDENTITY_COUNT; i++)
@@ -203,5 +206,6 @@ spinref_status check_run(spinref_job *job, const char *name, bool corrupt, spinr
 spinref_status spinref_check(spinref_job *job, const char *name, spinref_result **result)
 {
     IN_STANDARD_FLOAT_STATE;
-    return check_run(job, name, false, result);
+    return job_get(job, "results") ? check_own_results(job, name, result)
+                                   : check_run(job, name, false, result);
 }

@@ -1,7 +1,10 @@
 #include <string.h>
 
 #include "base/float_state.h"
+#include "base/limits.h"
 #include "command/compare/compare.h"
+#include "command/compare/compare_messages.h"
+#include "io/read/message_file.h"
 #include "io/read/user_file.h"
 
 /* The verdict stays that of the first reading. */
@@ -36,6 +39,18 @@ static user_values values_for(const spinref_result *certificate)
     return list;
 }
 
+/* Gives the report the warnings of the reader and its command line, and hands it over. */
+static spinref_status sign_report(spinref_job *job, const spinref_result *certificate,
+                                  const user_values *list, spinref_status status, const char *path,
+                                  spinref_result **result)
+{
+    for (size_t i = 0; !status && i < list->warnings.count; i++)
+        result_warn(*result, string_list_at(&list->warnings, i));
+    if (!status)
+        result_examines(*result, certificate, path, job, FOR_COMPARE);
+    return result_finish(result, *result, status, &job->error);
+}
+
 /* `status` is that of reading the list, which is cleared. */
 static spinref_status compare_and_clear(spinref_job *job, const spinref_result *certificate,
                                         user_values *list, spinref_status status, const char *path,
@@ -46,18 +61,41 @@ static spinref_status compare_and_clear(spinref_job *job, const spinref_result *
         status = compare_user_values(job, certificate, list, result);
     if (!status && list->other && !(*result)->passed)
         status = try_other_reading(*result, job, certificate, list);
-    for (size_t i = 0; !status && i < list->warnings.count; i++)
-        result_warn(*result, string_list_at(&list->warnings, i));
+    status = sign_report(job, certificate, list, status, path, result);
     user_values_clear(list);
+    return status;
+}
+
+/* Reads and closes the source. Without a path there is no file in which to look up a line. */
+static spinref_status compare_message_file(spinref_job *job, const spinref_result *certificate, source *in,
+                                           const char *path, spinref_result **result)
+{
+    message_set set;
+    *result = NULL;
+    spinref_status status = message_file_read(&set, in, job);
+    for (size_t i = 0; !path && i < user_values_count(&set.values); i++)
+        user_values_at(&set.values, i)->line = 0;
     if (!status)
-        result_examines(*result, certificate, path, job, FOR_COMPARE);
-    return result_finish(result, *result, status, &job->error);
+        status = compare_messages(job, certificate, &set, result);
+    status = sign_report(job, certificate, &set.values, status, path ? path : "-", result);
+    message_set_clear(&set);
+    return status;
+}
+
+static bool holds_messages(const spinref_result *certificate)
+{
+    return certificate && certificate->layout == &cavity_layout;
 }
 
 spinref_status spinref_compare(spinref_job *job, const spinref_result *certificate, const char *path,
                                spinref_result **result)
 {
     IN_STANDARD_FLOAT_STATE;
+    if (holds_messages(certificate)) {
+        source in;
+        source_open(&in, path, LIMIT_FILE_MIB, &job->error);
+        return compare_message_file(job, certificate, &in, path, result);
+    }
     user_values list = values_for(certificate);
     spinref_status status = user_file_read(&list, path, job);
     return compare_and_clear(job, certificate, &list, status, path, result);
@@ -67,6 +105,11 @@ spinref_status spinref_compare_memory(spinref_job *job, const spinref_result *ce
                                       size_t size, spinref_result **result)
 {
     IN_STANDARD_FLOAT_STATE;
+    if (holds_messages(certificate)) {
+        source in;
+        source_open_memory(&in, bytes, size, LIMIT_FILE_MIB, &job->error);
+        return compare_message_file(job, certificate, &in, NULL, result);
+    }
     user_values list = values_for(certificate);
     spinref_status status = user_file_read_memory(&list, bytes, size, job);
     return compare_and_clear(job, certificate, &list, status, "-", result);

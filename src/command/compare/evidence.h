@@ -3,7 +3,7 @@
 #define SPINREF_COMMAND_COMPARE_EVIDENCE_H
 
 #include "command/compare/findings.h"
-#include "command/compare/rounding.h"
+#include "result/rounding.h"
 
 typedef struct {
     row_key key;

@@ -19,8 +19,7 @@ static const result_column compare_columns[] = {
 enum { COLUMN_COUNT = sizeof compare_columns / sizeof *compare_columns };
 const result_layout compare_layout = {"compare", compare_columns, COLUMN_COUNT, COLUMN_COUNT};
 
-/* As it was written, if that is a short decimal. */
-static void add_number(text *t, const char *string)
+void text_add_number(text *t, const char *string)
 {
     arb_t value;
     arb_init(value);
@@ -45,16 +44,16 @@ static void describe_failure(text *t, findings *f, const user_value *r)
     judge_at(&f->judgement, &c->criterion, c->reference, row, c->list, r);
     add_place(t, r);
     text_add(t, " is ");
-    add_number(t, user_value_text(c->list, r));
+    text_add_number(t, user_value_text(c->list, r));
     if (*user_value_error(c->list, r)) {
         text_add(t, " +- ");
-        add_number(t, user_value_error(c->list, r));
+        text_add_number(t, user_value_error(c->list, r));
     }
     if (f->judgement.outcome == OUT_OF_RANGE)
         text_add(t, ", and |m| > 1 is impossible");
     if (row >= 0) {
         text_add(t, "; the reference is ");
-        add_number(t, reference_cell(c->reference, (size_t)row, COLUMN_VALUE));
+        text_add_number(t, reference_cell(c->reference, (size_t)row, COLUMN_VALUE));
     } else if (key_is_acausal(&r->key)) {
         text_format(t, "; it must be 0, since the field at s %s",
                     model_is_continuous(&c->reference->model) ? "does not act on earlier spins"
@@ -67,12 +66,6 @@ static void describe_failure(text *t, findings *f, const user_value *r)
     }
 }
 
-static void flush_note(spinref_result *result, const char *name, text *t)
-{
-    result_note(result, name, text_string(t));
-    text_reset(t);
-}
-
 static void note_class(spinref_result *result, const char *name, const row_class *class, text *t)
 {
     if (!class->count)
@@ -83,22 +76,13 @@ static void note_class(spinref_result *result, const char *name, const row_class
         add_place(t, class->earliest[i]);
     }
     text_add(t, class->count > MOST_SHOWN ? ", ..." : "");
-    flush_note(result, name, t);
+    result_flush_note(result, name, t);
 }
 
 static void note_test(spinref_result *result, const findings *f, text *t)
 {
     const criterion *c = &f->comparison.criterion;
-    if (c->estimates) {
-        text_format(t, "statistical; each of %zu rows must lie within ", c->estimates);
-        text_add_double(t, c->threshold, 3);
-        text_add(t, " standard errors, beyond ");
-    }
-    text_add(t, "atol ");
-    text_add_roughly(t, c->atol, 6);
-    text_add(t, " + rtol ");
-    text_add_roughly(t, c->rtol, 6);
-    text_add(t, " * |reference|");
+    text_add_test(t, c);
     if (f->summaries[OBS_Z].rows && !c->atol_is_given)
         text_add(t, ", without atol for Z");
     if (f->sized) {
@@ -106,7 +90,7 @@ static void note_test(spinref_result *result, const findings *f, text *t)
         text_add_double(t, c->sample_size, 15);
         text_add(t, " independent samples can have");
     }
-    flush_note(result, "test", t);
+    result_flush_note(result, "test", t);
 }
 
 static void write_notes(spinref_result *result, findings *f, text *t)
@@ -117,17 +101,17 @@ static void write_notes(spinref_result *result, findings *f, text *t)
         text_format(t, "; values without a site are averages over the %ld sites", c->reference->model.sites);
     text_format(t, "; they cover %zu of the certificate's %zu rows", f->coverage.rows_covered,
                 f->coverage.rows);
-    flush_note(result, "read as", t);
+    result_flush_note(result, "read as", t);
     note_test(result, f, t);
     if (f->coverage.rows_missing) {
         text_add_key(t, &f->coverage.first_missing);
         text_format(t, " is the first of %zu", f->coverage.rows_missing);
-        flush_note(result, "missing", t);
+        result_flush_note(result, "missing", t);
     }
     note_class(result, "no reference", &f->no_reference, t);
     if (c->list->foreign) {
         text_format(t, "%zu rows have no reference", c->list->foreign);
-        flush_note(result, "unknown observables", t);
+        result_flush_note(result, "unknown observables", t);
     }
     note_class(result, "passed on the absolute tolerance alone", &f->absolute_only, t);
     note_class(result, "passed on the radius of the reference", &f->coarse, t);
@@ -135,22 +119,16 @@ static void write_notes(spinref_result *result, findings *f, text *t)
         char name[24];
         snprintf(name, sizeof name, "failure %zu", i + 1);
         describe_failure(t, f, f->failures.earliest[i]);
-        flush_note(result, name, t);
+        result_flush_note(result, name, t);
     }
     if (f->not_finite.count) {
         add_place(t, f->not_finite.earliest[0]);
         text_format(t, " is the first of %zu", f->not_finite.count);
-        flush_note(result, "infinite or not a number", t);
+        result_flush_note(result, "infinite or not a number", t);
     }
     text_add_verdict(t, f);
-    flush_note(result, "verdict", t);
+    result_flush_note(result, "verdict", t);
     add_warnings(result, f, t);
-}
-
-static void flush_cell(spinref_result *result, text *t)
-{
-    result_add(result, text_string(t));
-    text_reset(t);
 }
 
 static void write_summary(spinref_result *result, const findings *f, observable o, text *t)
@@ -163,29 +141,29 @@ static void write_summary(spinref_result *result, const findings *f, observable 
         result_add_integer(result, (slong)counts[i]);
     if (!isnan(s->digits))
         text_format(t, "%d.%d", (int)s->digits, (int)(10 * s->digits) % 10);
-    flush_cell(result, t);
+    result_flush_cell(result, t);
     if (s->has_ulps)
         text_add_roughly(t, s->ulps, 3);
-    flush_cell(result, t);
+    result_flush_cell(result, t);
     text_add_double(t, s->sigmas, 3);
-    flush_cell(result, t);
+    result_flush_cell(result, t);
     if (s->failed)
         text_format(t, "%d", s->departs);
-    flush_cell(result, t);
+    result_flush_cell(result, t);
     if (s->worst)
         text_add_key(t, &s->worst->key);
-    flush_cell(result, t);
+    result_flush_cell(result, t);
     if (s->worst)
-        add_number(t, user_value_text(c->list, s->worst));
-    flush_cell(result, t);
+        text_add_number(t, user_value_text(c->list, s->worst));
+    result_flush_cell(result, t);
     if (s->worst) {
         const slong row = reference_find(c->reference, s->worst->key);
-        add_number(t, row < 0 ? "0" : reference_cell(c->reference, (size_t)row, COLUMN_VALUE));
+        text_add_number(t, row < 0 ? "0" : reference_cell(c->reference, (size_t)row, COLUMN_VALUE));
     }
-    flush_cell(result, t);
+    result_flush_cell(result, t);
     result_add_integer(result, (slong)(f->coverage.due[o] - f->coverage.covered[o]));
     text_add_detectable(t, s);
-    flush_cell(result, t);
+    result_flush_cell(result, t);
 }
 
 spinref_status report_findings(spinref_result *result, findings *f)
@@ -197,7 +175,7 @@ spinref_status report_findings(spinref_result *result, findings *f)
     write_notes(result, f, &t);
     if (f->failures.count && !f->not_finite.count) {
         status = find_slip(&t, c);
-        flush_note(result, "slip", &t);
+        result_flush_note(result, "slip", &t);
     }
     for (observable o = 0; o < OBS_COUNT; o++)
         if (f->summaries[o].rows || f->summaries[o].no_reference)

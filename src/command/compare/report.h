@@ -7,4 +7,7 @@
 extern const result_layout compare_layout;
 spinref_status report_findings(spinref_result *result, findings *f);
 
+/* As it was written, if that is a short decimal. */
+void text_add_number(text *t, const char *string);
+
 #endif

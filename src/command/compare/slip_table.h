@@ -18,6 +18,7 @@ typedef enum { IN_ANY_TIME, IN_DISCRETE_TIME, IN_CONTINUOUS_TIME, IN_REAL_TIMES,
 typedef struct {
     const char *words;  /* follow "it would agree"; a fitted amount follows them */
     const char *advice; /* is added if no other slip fits; or NULL */
+    const char *flags;  /* with which the file would be read as it is meant; or NULL */
 
     const char *family; /* the words for two slips that look alike where a ring stands in; or NULL */
 

@@ -43,6 +43,8 @@ static void add_slip(text *t, const fit *f, int which)
     } else if (s->fitting) {
         add_lines(t, f, s->fitting);
     }
+    if (s->flags && !f->confined[which])
+        text_format(t, " (%s)", s->flags);
     if (f->confined[which]) {
         text_add(t, " (in ");
         text_add_observables(t, f->confined[which]);

@@ -4,11 +4,6 @@
 
 #include "command/compare/findings.h"
 
-static inline const char *plural(size_t count)
-{
-    return count == 1 ? "" : "s";
-}
-
 bool findings_pass(const findings *f);
 
 /* The error that the statistical test would show, rounded up. Nothing if there was no such test. */

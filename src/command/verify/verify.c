@@ -6,10 +6,12 @@
 #include "base/float_state.h"
 #include "certify/values.h"
 #include "command/verify/containment.h"
+#include "command/verify/faults.h"
 #include "command/verify/recompute.h"
+#include "command/verify/verify_messages.h"
 #include "evaluate/sharing.h"
 
-enum { MOST_LISTED = 100, MOST_MISSING = 1000000, MOST_EXTRA_PLACES = 8 };
+enum { MOST_MISSING = 1000000, MOST_EXTRA_PLACES = 8 };
 
 /* Far more than any release has found cheap. */
 static const double fraction_seconds = 60;
@@ -24,31 +26,22 @@ static const result_layout verify_layout = {"verify", verify_columns, COLUMN_COU
 typedef struct {
     spinref_job *job;
     const reference *stored;
-    spinref_result *report;
+    fault_list faults;
     bool *in_doubt; /* for each stored row: it fits a recomputed one, but its text is not yet accounted for */
-    size_t faults, doubts;
+    size_t doubts;
     bool met_limit; /* some rows could only be proved, not reproduced */
-    text first_fault;
     recomputation taken[2];
     int taken_count;
 } audit;
 
-/* A NULL key is a fault of the whole certificate. */
 static void add_fault(audit *a, const row_key *key, const char *what, const char *stored, const char *fresh)
 {
-    if (!a->faults && key)
-        text_add_key(&a->first_fault, key);
-    else if (!a->faults)
-        text_add(&a->first_fault, what);
-    if (a->faults++ >= MOST_LISTED)
+    if (!a->faults.count)
+        text_add_key(&a->faults.first, key);
+    if (!fault_is_listed(&a->faults))
         return;
-    if (key)
-        result_add_key(a->report, key, key->site != NO_SITE);
-    for (int i = 0; !key && i < COLUMN_VALUE; i++)
-        result_add(a->report, "");
-    result_add(a->report, what);
-    result_add(a->report, stored);
-    result_add(a->report, fresh);
+    result_add_key(a->faults.report, key, key->site != NO_SITE);
+    fault_describe(&a->faults, what, stored, fresh);
 }
 
 static void check_expected_keys(audit *a, row_key *keys, slong count)
@@ -76,7 +69,7 @@ static spinref_status check_keys(audit *a)
 {
     const reference *stored = a->stored;
     if (rows_count(&stored->model, &stored->request) > (double)stored->count + MOST_MISSING) {
-        add_fault(a, NULL, "rows", "over a million are missing", "");
+        fault_of_whole(&a->faults, "rows", "over a million are missing", "");
         return SPINREF_OK;
     }
     row_key *keys = NULL;
@@ -114,7 +107,7 @@ static void check_row(audit *a, const spinref_result *fresh, size_t index, deman
     row_key key;
     slong row = result_key(&key, fresh, index) ? reference_row(a->stored, key) : -1;
     if (row < 0) {
-        add_fault(a, NULL, "rows", "not those that solve gives", "");
+        fault_of_whole(&a->faults, "rows", "not those that solve gives", "");
         return;
     }
     const bool settling = d >= SAME_TEXT_OR_WAIT;
@@ -135,31 +128,15 @@ static void check_row(audit *a, const spinref_result *fresh, size_t index, deman
     }
 }
 
-static bool tells_origin(const audit *a, const char *name, const char *note)
+static bool tells_origin(const void *data, const char *name, const char *note)
 {
+    const audit *a = data;
     const engine *e = engine_named(note);
     if (strcmp(name, "engine") == 0)
         return e ? e->accuracy == ANY_PRECISION || has_tolerance(a) : strcmp(note, "none") == 0;
     if (strcmp(name, RANK_NOTE) == 0)
         return has_tolerance(a) && !note[strspn(note, "0123456789")];
     return strcmp(name, "kernel") == 0 && strcmp(note, kernel_names[KERNEL_PLAIN]) == 0;
-}
-
-/* Notes such as the unit u give the rows their meaning, so none may be changed, dropped or added. */
-static void check_notes(audit *a, const spinref_result *fresh)
-{
-    const spinref_result *stored = a->stored->result;
-    for (size_t i = 0; i < stored->notes.count; i += 2) {
-        const char *name = string_list_at(&stored->notes, i), *note = string_list_at(&stored->notes, i + 1);
-        const char *right = result_find_note(fresh, name);
-        if (!tells_origin(a, name, note) && (!right || strcmp(note, right) != 0))
-            add_fault(a, NULL, name, note, right ? right : "no such note");
-    }
-    for (size_t i = 0; i < fresh->notes.count; i += 2) {
-        const char *name = string_list_at(&fresh->notes, i), *note = string_list_at(&fresh->notes, i + 1);
-        if (!tells_origin(a, name, note) && !result_find_note(stored, name))
-            add_fault(a, NULL, name, "missing", note);
-    }
 }
 
 /* Adds the way to those taken, unless it is given up, and fills in an engine that was left to `solve`. */
@@ -172,7 +149,7 @@ static spinref_status run_pass(audit *a, recomputation how, demand d)
     for (size_t i = 0; i < spinref_result_rows(fresh); i++)
         check_row(a, fresh, i, d);
     if (d < SAME_TEXT_OR_WAIT) {
-        check_notes(a, fresh);
+        faults_check_notes(&a->faults, a->stored->result, fresh, tells_origin, a);
         how.engine = how.engine ? how.engine : stated_origin(fresh).engine;
         a->taken[a->taken_count++] = how;
     }
@@ -258,7 +235,7 @@ static spinref_status check_values(audit *a, text *note)
     if (!status && !a->taken_count && plan.second_opinion.is_second_opinion)
         status = run_pass(a, plan.second_opinion, SAME_TEXT_OR_DOUBT);
     const int passes = a->taken_count ? 0 : plan.count;
-    for (int i = 0; !status && !a->faults && i < passes; i++)
+    for (int i = 0; !status && !a->faults.count && i < passes; i++)
         status = run_pass(a, plan.passes[i], plan.passes[i].finer ? BALLS_MEET : SAME_TEXT_OR_DOUBT);
     text_add_ways(note, a->taken, a->taken_count, plan.original.engine);
     if (!status && a->doubts && has_tolerance(a)) {
@@ -283,26 +260,15 @@ static spinref_status run_audit(audit *a)
 {
     text note = {0};
     if (!a->stored->result->passed)
-        add_fault(a, NULL, "passed", "false", "true");
+        fault_of_whole(&a->faults, "passed", "false", "true");
     spinref_status status = check_keys(a);
-    if (!status && a->faults)
+    if (!status && a->faults.count)
         text_add(&note, "nothing, since the rows are not those of the stored model and request");
     else if (!status)
         status = check_values(a, &note);
-    result_note(a->report, "recomputed by", text_string(&note));
-    text_reset(&note);
-    if (a->faults)
-        text_format(&note, "fails in %zu place%s, first in %s", a->faults, a->faults > 1 ? "s" : "",
-                    text_string(&a->first_fault));
-    else
-        text_format(&note, "verified: all %zu rows %s", a->stored->count,
+    result_flush_note(a->faults.report, "recomputed by", &note);
+    faults_conclude(&a->faults, a->stored->count,
                     has_tolerance(a) || a->met_limit ? "hold within their radii" : "agree in every field");
-    if (a->faults > MOST_LISTED)
-        text_format(&note, "; %d are listed", MOST_LISTED);
-    result_note(a->report, "verdict", text_string(&note));
-    a->report->passed = !a->faults;
-    if (!status && (note.failed || a->first_fault.failed))
-        status = OUT_OF_MEMORY(&a->job->error);
     text_clear(&note);
     return status;
 }
@@ -310,13 +276,15 @@ static spinref_status run_audit(audit *a)
 spinref_status spinref_verify(spinref_job *job, const spinref_result *certificate, spinref_result **result)
 {
     IN_STANDARD_FLOAT_STATE;
+    if (certificate && certificate->layout == &cavity_layout)
+        return verify_messages(job, certificate, result);
     reference stored;
     audit a = {.job = job, .stored = &stored};
     spinref_status status = reference_init(&stored, certificate, &job->error);
     if (!status) {
-        a.report = result_new(&verify_layout, certificate->job);
+        a.faults.report = result_new(&verify_layout, certificate->job);
         a.in_doubt = calloc(stored.count + 1, sizeof *a.in_doubt);
-        if (!a.report || !a.in_doubt)
+        if (!a.faults.report || !a.in_doubt)
             status = OUT_OF_MEMORY(&job->error);
     }
     bool shares = false;
@@ -330,9 +298,9 @@ spinref_status spinref_verify(spinref_job *job, const spinref_result *certificat
         status = run_audit(&a);
     job->team = own;
     free(a.in_doubt);
-    text_clear(&a.first_fault);
+    text_clear(&a.faults.first);
     reference_clear(&stored);
     if (!status)
-        result_examines(a.report, certificate, NULL, job, FOR_VERIFY);
-    return result_finish(result, a.report, status, &job->error);
+        result_examines(a.faults.report, certificate, NULL, job, FOR_VERIFY);
+    return result_finish(result, a.faults.report, status, &job->error);
 }

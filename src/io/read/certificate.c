@@ -7,6 +7,7 @@
 #include "base/numeral.h"
 #include "io/read/json_settings.h"
 #include "io/write/write.h"
+#include "result/messages.h"
 #include "result/reference.h"
 
 enum { MOST_REMARKS = 100, MOST_REMARK_BYTES = 1 << 20 };
@@ -15,16 +16,35 @@ enum { MOST_REMARKS = 100, MOST_REMARK_BYTES = 1 << 20 };
 static bool is_plain(const char *string)
 {
     return !string[strspn(string,
-                          "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ.+-*/^() _")];
+                          "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ.+-*/^()~ _")];
+}
+
+/* Until the format or the first row tells, whichever comes first. */
+static const result_layout unknown_layout = {"", NULL, 1, 0};
+
+static void adopt_layout(spinref_result *result, const result_layout *layout)
+{
+    if (result->layout != &unknown_layout)
+        return;
+    result->layout = layout;
+    result->cells.stride = (size_t)layout->column_count;
 }
 
 static void read_format(spinref_result *result, cursor *c)
 {
-    (void)result;
     const char *format = cursor_string(c);
-    if (format && strcmp(format, "spinref-solve") != 0)
-        source_complain(c->in, 0, "its format is '%.60s'; a certificate is the JSON of spinref solve",
-                        format);
+    if (!format)
+        return;
+    const result_layout *layout = strcmp(format, "spinref-solve") == 0    ? &solve_layout
+                                  : strcmp(format, "spinref-cavity") == 0 ? &cavity_layout
+                                                                          : NULL;
+    if (layout)
+        adopt_layout(result, layout);
+    if (!layout)
+        source_complain(
+            c->in, 0, "its format is '%.60s'; a certificate is the JSON of spinref solve or cavity", format);
+    else if (layout != result->layout)
+        source_complain(c->in, 0, "its rows are not those of its format, '%.60s'", format);
 }
 
 static void read_version(spinref_result *result, cursor *c)
@@ -100,22 +120,26 @@ static bool value_is_well_formed(const char *value, const char *radius)
 
 static spinref_status add_row(spinref_result *result, json_object *row, source *in, size_t line)
 {
+    adopt_layout(result, json_object_object_get_ex(row, "sender", NULL) ? &cavity_layout : &solve_layout);
+    const result_layout *layout = result->layout;
     size_t index = spinref_result_rows(result);
     if (index == LIMIT_ROWS)
         return REFUSE_LINE(in, line, "more rows than the limit of %d", LIMIT_ROWS);
-    for (int i = 0; i < solve_layout.column_count; i++)
-        if (!add_cell(result, row, solve_layout.columns + i))
-            return REFUSE_LINE(in, line, "the row's \"%s\" is missing or malformed",
-                               solve_layout.columns[i].name);
-    if (json_object_object_length(row) != solve_layout.column_count)
+    for (int i = 0; i < layout->column_count; i++)
+        if (!add_cell(result, row, layout->columns + i))
+            return REFUSE_LINE(in, line, "the row's \"%s\" is missing or malformed", layout->columns[i].name);
+    if (json_object_object_length(row) != layout->column_count)
         return REFUSE_LINE(in, line, "the row has a member that a certificate does not have");
     if (source_check(in, result->cells.bytes.failed))
         return in->status;
     row_key key;
-    if (!result_key(&key, result, index))
+    message_entry entry;
+    if (layout == &cavity_layout && !entry_of_row(&entry, result, index))
+        return REFUSE_LINE(in, line, "the row's site, to, bond, sender and receiver do not fit together");
+    if (layout == &solve_layout && !result_key(&key, result, index))
         return REFUSE_LINE(in, line, "the row's observable, site, r, t and s do not fit together");
-    const char *value = result_cell(result, index, COLUMN_VALUE);
-    const char *radius = result_cell(result, index, COLUMN_RADIUS);
+    const char *value = spinref_result_cell(result, index, "value");
+    const char *radius = spinref_result_cell(result, index, "radius");
     if (!value_is_well_formed(value, radius))
         return REFUSE_LINE(in, line, "'%.60s' and '%.60s' are not a value and its radius", value, radius);
     return SPINREF_OK;
@@ -169,7 +193,7 @@ static void read_members(spinref_result *result, cursor *c)
 spinref_status certificate_read(spinref_result **result, source *in)
 {
     spinref_job *empty = spinref_job_new();
-    spinref_result *stored = empty ? result_new(&solve_layout, empty) : NULL;
+    spinref_result *stored = empty ? result_new(&unknown_layout, empty) : NULL;
     spinref_job_free(empty);
     if (stored) {
         cursor c;

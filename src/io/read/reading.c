@@ -15,3 +15,12 @@ bool reading_takes_other(reading *r, const doubt *d)
     r->doubt = r->doubt ? r->doubt : d;
     return r->is_second && r->doubt == d;
 }
+
+int32_t label_from_origin(const table *t, slong label, bool is_time, size_t line)
+{
+    const int origin = is_time ? t->kind->first_time : t->kind->first_site;
+    const char *noun = is_time ? "time" : "site";
+    if (label < origin)
+        source_complain(t->in, line, "it has the %s %ld, but --first-%s is %d", noun, label, noun, origin);
+    return (int32_t)FLINT_MAX(label - origin, 0);
+}

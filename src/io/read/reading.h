@@ -22,6 +22,9 @@ typedef struct {
 
 extern const doubt doubt_pandas_header, doubt_row_names, doubt_index_from_one;
 
+/* The time or site that a label means, by --first-time or --first-site. */
+int32_t label_from_origin(const table *t, slong label, bool is_time, size_t line);
+
 /* Records the doubt, and says whether to take its other side. */
 bool reading_takes_other(reading *r, const doubt *d);
 

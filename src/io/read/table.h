@@ -23,15 +23,21 @@ typedef struct {
     size_t line;         /* 0 in a binary file */
 } table_row;
 
+/* In the order of the setting's choices, from 1. */
+typedef enum { SITE_UNSTATED, SITE_FIRST, SITE_LAST } site_axis;
+
 /* What the caller expects. */
 typedef struct {
     bool (*is_name)(const char *cell);  /* whether it knows a column by this name */
     bool (*is_vital)(const char *name); /* whether an array of this name must be read, or the file refused */
     const char *example;                /* of such a name */
     size_t most_rows;
-    const char *given_names; /* a list of more that it knows where the user gives them, or NULL */
-    const char *spare;       /* the name of an array that is read too if it can be, or NULL */
-    bool has_real_times;     /* so that an index need not be whole numbers */
+    const char *given_names;    /* a list of more that it knows where the user gives them, or NULL */
+    const char *spare;          /* the name of an array that is read too if it can be, or NULL */
+    bool has_real_times;        /* so that an index need not be whole numbers */
+    int first_time, first_site; /* the labels that stand for 0 */
+    site_axis site_axis;
+    bool has_paths; /* names such as "--" that label rows, which may then hold just one number */
 } table_kind;
 
 static inline bool is_given_name(const table_kind *kind, const char *name)

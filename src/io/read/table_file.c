@@ -181,6 +181,14 @@ spinref_status table_file_read(table_file *file, source *in, const table_kind *k
     return in->status;
 }
 
+table *error_file_read(table_file *file, source *in, const table_kind *kind)
+{
+    array_set *set = &file->arrays;
+    if (!table_file_read(file, in, kind, NULL, NULL) && set->count && !array_set_is_lone(set))
+        source_complain(in, 0, "--stderr-file should hold one array");
+    return in->status ? NULL : set->count ? &set->chosen->table : &file->table;
+}
+
 void table_file_clear(table_file *file)
 {
     file->table.in->array = NULL;

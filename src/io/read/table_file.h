@@ -14,6 +14,9 @@ typedef struct {
    file without rows is refused. Call table_file_clear even if this fails. */
 spinref_status table_file_read(table_file *file, source *in, const table_kind *kind, const char *columns,
                                const char *picks);
+
+/* The same for --stderr-file. Returns its one table, or NULL after a failure. */
+table *error_file_read(table_file *file, source *in, const table_kind *kind);
 void table_file_clear(table_file *file);
 
 #endif

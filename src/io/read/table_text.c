@@ -74,6 +74,8 @@ static census take_census(reader *r)
         number_kind kind = estimate_read(&r->number, cell);
         if (kind == NUMBER_IS_TEXT && number_pair_read(&r->number.value, &r->number.second, cell))
             kind = NUMBER_FINITE;
+        if (r->table->kind->has_paths && r->table->kind->is_name(cell))
+            kind = NUMBER_IS_TEXT;
         found.filled += kind != NUMBER_MISSING;
         found.numbers += kind != NUMBER_MISSING && kind != NUMBER_IS_TEXT && strcmp(cell, "-") != 0;
         found.names += kind == NUMBER_IS_TEXT && r->table->kind->is_name(cell);
@@ -167,7 +169,9 @@ static void hold_opening(reader *r)
         } else if (!is_gap(line)) {
             split_row(r, line, separator_of(r, line), number);
             census found = take_census(r);
-            bool is_row = 2 * found.numbers > found.filled || (found.numbers >= 2 && r->cells.count == given);
+            bool is_row = 2 * found.numbers > found.filled ||
+                          (found.numbers >= 2 && r->cells.count == given) ||
+                          (r->table->kind->has_paths && found.numbers && found.names >= 2);
             hold(r, line, (held_line){number, false, follows_gap, is_row, found.numbers});
             if (is_row && (has_names || has_row))
                 return;

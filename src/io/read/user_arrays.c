@@ -82,7 +82,7 @@ static int32_t scalar_key(reader *r, column_role role, int32_t standard)
         refuse_item(r, it, "is not a whole number");
     if (it && value < 0 && role == ROLE_SITE)
         refuse_item(r, it, "is negative");
-    return (int32_t)value;
+    return it && role == ROLE_SITE ? label_from_origin(&it->array->table, value, false, 0) : (int32_t)value;
 }
 
 static table *find_errors(reader *r, observable o)

@@ -6,8 +6,6 @@
 #include "base/limits.h"
 #include "base/numeral.h"
 
-enum { LONGEST_NAME = 40 };
-
 static const char *const role_names[] = {
     [ROLE_OBSERVABLE] = "observable obs quantity",
     [ROLE_SITE] = "site i",
@@ -27,17 +25,12 @@ static const char *const observable_aliases[OBS_COUNT] = {[OBS_M] = "m m_t mag m
                                                           [OBS_X] = "x",
                                                           [OBS_XI] = "xi"};
 
-/* A name in lower case with _ between its words, and apart from it what stood in brackets. */
-typedef struct {
-    char stem[LONGEST_NAME + 1], brackets[LONGEST_NAME + 1];
-} folded_name;
-
-static folded_name fold(const char *name)
+folded_name fold_name(const char *name)
 {
     folded_name folded = {0};
     size_t stem = 0, brackets = 0;
     bool inside = false;
-    if (strnlen(name, LONGEST_NAME) == LONGEST_NAME)
+    if (strnlen(name, LONGEST_FOLDED) == LONGEST_FOLDED)
         return folded;
     for (; *name && !plus_minus_length(name); name++) {
         if (strchr("([])", *name))
@@ -75,7 +68,7 @@ observable observable_named(const char *name)
     for (observable o = 0; o < OBS_COUNT; o++)
         if (observable_aliases[o] && strcmp(name, observable_names[o]) == 0)
             return o;
-    folded_name folded = fold(name);
+    folded_name folded = fold_name(name);
     return observable_of(folded.stem);
 }
 
@@ -105,7 +98,7 @@ static void read_compound(file_column *c, char *stem)
 
 file_column column_named(const char *name)
 {
-    folded_name folded = fold(name);
+    folded_name folded = fold_name(name);
     char *stem = folded.stem;
     file_column c = {role_of(stem), observable_of(stem), NO_SITE, S_FROM_COLUMN, NO_COLUMN};
     if (c.observable < OBS_COUNT) {
@@ -129,7 +122,7 @@ file_column column_named(const char *name)
 
 time_unit time_unit_named(const char *name)
 {
-    const folded_name folded = fold(name);
+    const folded_name folded = fold_name(name);
     if (strstr(folded.stem, "step") || strstr(folded.stem, "iter") || strstr(folded.brackets, "step"))
         return TIMES_IN_STEPS;
     return strcmp(folded.stem, "time") == 0 ? TIMES_ARE_REAL : TIMES_UNSTATED;
@@ -151,7 +144,7 @@ bool is_column_name(const char *name)
     return column_named(name).role != ROLE_UNKNOWN;
 }
 
-static spinref_status refuse_pair(table *t, slong first, slong second)
+spinref_status refuse_pair(table *t, slong first, slong second)
 {
     return REFUSE_LINE(t->in, t->header_line,
                        "the columns '%.40s' and '%.40s' mean the same: choose one with --columns, writing - "

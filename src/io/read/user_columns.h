@@ -35,6 +35,15 @@ typedef struct {
     slong key[KEY_ROLES];
 } column_plan;
 
+enum { LONGEST_FOLDED = 40 };
+
+/* A name in lower case with _ between its words, and apart from it what stood in brackets. */
+typedef struct {
+    char stem[LONGEST_FOLDED + 1], brackets[LONGEST_FOLDED + 1];
+} folded_name;
+
+folded_name fold_name(const char *name);
+
 file_column column_named(const char *name);
 bool is_column_name(const char *name);
 
@@ -53,6 +62,9 @@ static inline column_role axis_role(const table *t, size_t axis)
 
 /* OBS_COUNT if it is none, or Z. */
 observable observable_named(const char *name);
+
+/* Of two columns that mean the same. */
+spinref_status refuse_pair(table *t, slong first, slong second);
 
 /* Refuses a header that can be read in more than one way, or in none. */
 spinref_status plan_columns(column_plan *plan, table *t, bool is_wide);

@@ -17,7 +17,7 @@ static bool is_vital(const char *name)
     return strcmp(name, o < OBS_COUNT ? observable_names[o] : "t") == 0;
 }
 
-static const table_kind results = {is_column_name, is_vital, "m", LIMIT_ROWS, WIDE_NAMES, "Z", false};
+static const table_kind results = {is_column_name, is_vital, "m", LIMIT_ROWS, WIDE_NAMES, .spare = "Z"};
 
 typedef struct {
     table_file file;
@@ -154,6 +154,12 @@ static void read_values(reading *r, contents *c)
     const char *array = lone ? lone->name : c->file.array;
     if (array && is_utf8(array))
         text_format(&r->list->form, "; from the array %s", array);
+    const table_kind *kind = c->file.table.kind;
+    if (kind->first_time || kind->first_site)
+        text_format(&r->list->form, "; its labels of %s count from 1, and this report's from 0",
+                    !kind->first_site  ? "time"
+                    : kind->first_time ? "time and sites"
+                                       : "sites");
     if (r->list->balls)
         text_add(&r->list->form, "; each ball by its midpoint");
     r->list->samples = c->file.table.sample_size;
@@ -275,16 +281,29 @@ static void read_widely(user_values *list, contents *c, source *in)
         postpone_refusal(list->wide, in);
 }
 
+/* Times that count from 1 are the numbers of steps, even in continuous time. */
+static spinref_status take_conventions(table_kind *kind, contents *c, spinref_job *job)
+{
+    int unit = TIMES_UNSTATED, axis = -1;
+    if (job_choice(job, "time-unit", &unit) || job_choice(job, "first-time", &kind->first_time) ||
+        job_choice(job, "first-site", &kind->first_site) || job_choice(job, "site-axis", &axis))
+        return SPINREF_BAD_INPUT;
+    if (kind->first_time && unit == TIMES_ARE_REAL)
+        return REFUSE(&job->error, "--first-time 1 conflicts with --time-unit real: real times begin at 0");
+    c->unit = (time_unit)unit;
+    c->grid.step = kind->first_time ? 0 : c->grid.step;
+    kind->has_real_times = c->grid.step > 0;
+    kind->site_axis = (site_axis)(axis + 1);
+    return SPINREF_OK;
+}
+
 static spinref_status parse(user_values *list, source *in, table *errors, spinref_job *job)
 {
     const char *name = job_get(job, "matrix"), *columns = job_get(job, "columns");
     contents c = {.errors = errors, .matrix = name ? observable_named(name) : OBS_COUNT, .grid = list->grid};
     table_kind kind = results;
-    kind.has_real_times = list->grid.step > 0;
-    int unit = TIMES_UNSTATED;
-    if (job_get(job, "time-unit") && job_choice(job, "time-unit", &unit))
+    if (take_conventions(&kind, &c, job))
         return SPINREF_BAD_INPUT;
-    c.unit = (time_unit)unit;
     if (name && c.matrix == OBS_COUNT)
         return REFUSE(&job->error, "--matrix: '%.60s' is not one of m, C, G, TG, Cc, X, xi", name);
     if (name && columns)
@@ -303,12 +322,8 @@ spinref_status user_file_parse(user_values *list, source *in, source *errors, sp
     if (!errors)
         return parse(list, in, NULL, job);
     table_file file;
-    array_set *set = &file.arrays;
-    if (!table_file_read(&file, errors, &results, NULL, NULL) && set->count && !array_set_is_lone(set))
-        source_complain(errors, 0, "--stderr-file should hold one array");
-    spinref_status status = errors->status;
-    if (!status)
-        status = parse(list, in, set->count ? &set->chosen->table : &file.table, job);
+    table *its_table = error_file_read(&file, errors, &results);
+    const spinref_status status = its_table ? parse(list, in, its_table, job) : errors->status;
     table_file_clear(&file);
     return status;
 }

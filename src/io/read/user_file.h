@@ -5,8 +5,8 @@
 #include "io/read/source.h"
 #include "result/user_values.h"
 
-/* Follows the job's settings "columns", "matrix", "array", "time-unit" and "stderr-file". "-" is standard
-   input. Start `list` from the certificate's grid alone, and clear it even after a failure. */
+/* Follows the job's settings "columns", "matrix", "array", "stderr-file" and those on times and sites. "-" is
+   standard input. Start `list` from the certificate's grid alone, and clear it even after a failure. */
 spinref_status user_file_read(user_values *list, const char *path, spinref_job *job);
 
 /* The values get no line numbers, since there is no file in which to look them up. */

@@ -30,6 +30,9 @@ static size_t find_third(const matrix_parts *parts, const vector *labels)
         const column_role role = axis_role(t, axis);
         if (role == ROLE_SITE || role == ROLE_R)
             return axis;
+        const site_axis stated = t->kind->site_axis;
+        if (stated && axis != (stated == SITE_FIRST ? 0 : AXES - 1))
+            continue;
         if (role != ROLE_T && role != ROLE_S && may_be_third(parts, labels, axis)) {
             found = axis;
             candidates++;
@@ -44,7 +47,8 @@ static size_t find_third(const matrix_parts *parts, const vector *labels)
     else if (candidates > 1)
         source_warn(
             t->in,
-            "the lengths of the three axes of %s do not tell which are t and s, so the first two were taken",
+            "the lengths of the three axes of %s do not tell which are t and s, so the first two were taken: "
+            "give --site-axis first or last",
             observable_names[parts->observable]);
     return found;
 }
@@ -69,7 +73,7 @@ static int32_t label_of(source *in, const vector *labels, size_t index, bool is_
         (!numeral_integer(&label, vector_cell(labels, index), LIMIT_INDEX) || (label < 0 && !is_distance)))
         source_complain(in, 0, "the label '%.60s' is no %s", vector_cell(labels, index),
                         is_distance ? "distance" : "site");
-    return (int32_t)label;
+    return labels && !is_distance ? label_from_origin(labels->table, label, false, 0) : (int32_t)label;
 }
 
 void read_layers(reading *r, const matrix_parts *parts, const vector *sites, const vector *distances)

@@ -74,7 +74,8 @@ static void find_labels(matrix *m, reading *r, bool square)
     if (!m->top && table_may_have_pandas_header(t))
         m->top = !m->left && reading_takes_other(r, &doubt_pandas_header);
     if (!square && m->left && !m->top && whole_number(m, 0, 0, &label) && label == 1)
-        m->left_counts = reading_takes_other(r, &doubt_row_names);
+        m->left_counts = !t->kind->first_time && t->kind->site_axis != SITE_FIRST &&
+                         reading_takes_other(r, &doubt_row_names);
     find_real_times(m, square);
     m->height = height - m->top;
     m->width = width - m->left;
@@ -88,8 +89,9 @@ static void take_labels(matrix *m, bool square)
     const column_role first = axis_role(m->table, 0), second = axis_role(m->table, 1);
     m->has_named_time =
         (first == ROLE_T) != (second == ROLE_T) && (!square || first == ROLE_S || second == ROLE_S);
-    m->is_turned = m->has_named_time
-                       ? second == ROLE_T
+    m->is_turned = m->has_named_time ? second == ROLE_T
+                   : !square && m->table->kind->site_axis
+                       ? m->table->kind->site_axis == SITE_FIRST
                        : (times && times->length != m->height) || (others && others->length != m->width);
     m->down = m->is_turned ? others : times;
     m->across = m->is_turned ? times : others;
@@ -185,7 +187,7 @@ static int32_t label(matrix *m, size_t index, bool of_row, bool is_time)
     if (!is_index_cell(&value, cell))
         source_complain(m->table->in, labels ? 0 : table_line(m->table, row),
                         "the label '%.60s' is not a whole number from 0 to %d", cell, LIMIT_INDEX);
-    return (int32_t)value;
+    return label_from_origin(m->table, value, is_time, labels ? 0 : table_line(m->table, row));
 }
 
 static void check_errors(const matrix *m)

@@ -64,7 +64,8 @@ static int32_t read_index(reader *r, size_t row, column_role role)
                         "the %s should be a whole number from %d to %d, not '%.60s'", nouns[role],
                         role == ROLE_R ? -LIMIT_INDEX : 0, LIMIT_INDEX,
                         table_cell(r->table, row, (size_t)at));
-    return (int32_t)index;
+    return role == ROLE_R ? (int32_t)index
+                          : label_from_origin(r->table, index, is_time, table_line(r->table, row));
 }
 
 /* The s of a name such as C(t,2). */
@@ -72,13 +73,15 @@ static int32_t named_time(const reader *r, int32_t s)
 {
     char label[16];
     snprintf(label, sizeof label, "%d", s);
-    return r->times && s ? time_labels_step(r->times, label, r->table->in, 0) : s;
+    return r->times && s ? time_labels_step(r->times, label, r->table->in, 0)
+                         : label_from_origin(r->table, s, true, r->table->header_line);
 }
 
 static row_key read_key(reader *r, size_t row, const file_column *c, observable o)
 {
     int32_t t = r->plan.key[ROLE_T] == NO_COLUMN ? (int32_t)(row - r->top) : read_index(r, row, ROLE_T);
-    int32_t site = c->site == NO_SITE ? read_index(r, row, ROLE_SITE) : c->site;
+    int32_t site = c->site == NO_SITE ? read_index(r, row, ROLE_SITE)
+                                      : label_from_origin(r->table, c->site, false, r->table->header_line);
     row_key key = {o, site == ABSENT || o == OBS_Z ? NO_SITE : site, 0, t, t};
     if (observable_has_one_time(o))
         return key;
@@ -127,7 +130,7 @@ static bool counts_from_one(const table *t)
 /* R numbers its rows from 1, in quotes. */
 static bool index_is_time(reading *r, const table *t)
 {
-    if (!counts_from_one(t))
+    if (!counts_from_one(t) || t->kind->first_time)
         return true;
     return t->has_quoted_index ? reading_takes_other(r, &doubt_row_names)
                                : !reading_takes_other(r, &doubt_index_from_one);

@@ -49,7 +49,7 @@ static void write_preamble(const spinref_result *result, bool in_csv, FILE *out)
         put_shell_word(string_list_at(&result->arguments, i), in_csv, out);
     }
     if (result->examines)
-        fputs("\n# certificate: spinref solve", out);
+        fprintf(out, "\n# certificate: spinref %s", result->examines);
     put_settings(result->job, in_csv, out);
     fputc('\n', out);
     for (size_t i = 0; i < result->notes.count; i += 2) {

@@ -1,8 +1,8 @@
 /* How finely a file holds its numbers, and the tolerance that suits it. See "Few digits" in
  * docs/internals/judging.md.
  */
-#ifndef SPINREF_COMMAND_COMPARE_ROUNDING_H
-#define SPINREF_COMMAND_COMPARE_ROUNDING_H
+#ifndef SPINREF_RESULT_ROUNDING_H
+#define SPINREF_RESULT_ROUNDING_H
 
 #include "result/user_values.h"
 

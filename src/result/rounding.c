@@ -1,4 +1,4 @@
-#include "command/compare/rounding.h"
+#include "result/rounding.h"
 
 #include <float.h>
 #include <math.h>
