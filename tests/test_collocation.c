@@ -3,6 +3,8 @@
 
 #include "command/check/identity.h"
 #include "engine/collocation/collocation.h"
+#include "engine/collocation/gates.h"
+#include "engine/weights_build.h"
 #include "support/solving.h"
 
 enum { PRECISION = 256 };
@@ -74,6 +76,51 @@ static void at_high_temperature_it_agrees_with_long_rings(void **state)
                            solved("%s --tolerance 1e-9 --sites 8", text_string(&flags)), 1e-4);
         text_clear(&flags);
     }
+}
+
+static void any_parallel_dynamics_may_follow_a_quench(void **state)
+{
+    static const char *const models[] = {
+        "--fields 4,-1", "--bonds 1,-1/2", "--fields 1/2", "--fields 2,-2", "--joint 1@3:2/3,-1/2@-5:1/3",
+        "--bonds 1,-1",  "--bonds 1"};
+    static const char *const dynamics[] = {
+        "--start equilibrium --rule metropolis",
+        "--start equilibrium --update-probability 1/3",
+        "--start equilibrium --drive 3,-1",
+        "--start gibbs --drive 0,2,-1",
+        "--start gibbs --drive -2,1 --self-coupling 1/2",
+        "--start equilibrium --drive 1,0 --rule metropolis --update-probability 3/4"};
+    uint64_t seed = 4;
+    for (slong round = 0; round < rounds(6); round++) {
+        text flags = {0};
+        text_format(&flags, "%s %s %s --start-beta 1/8 --tmax 2 --distances -1,0,1 --observables m,C,TG",
+                    models[round % 7], dynamics[round % 6], PICK(quenches, &seed));
+        assert_rows_within(solved("%s --tolerance 1e-9", text_string(&flags)),
+                           solved("%s --tolerance 1e-9 --sites 8", text_string(&flags)), 1e-4);
+        text_clear(&flags);
+    }
+}
+
+/* The first update is saturated, and the second has a local field of 0. So TG(0; 2, 1) may be as large as 1.
+ */
+static void the_size_of_a_response_covers_all_phases(void **state)
+{
+    spinref_job *job = job_from("--bonds 1 --drive 50,0 --beta 1");
+    problem p;
+    domain balls;
+    weight_table table;
+    mag_t size;
+    assert_done(problem_init(&p, job, 0), job);
+    domain_init(&balls, DOMAIN_BALL, PRECISION, &p.model);
+    assert_done(weights_build(&table, &p.model, &balls, false, &job->error), job);
+    mag_init(size);
+    response_size(size, &table, PRECISION);
+    assert_true(fabs(mag_get_d(size) - 1) < 1e-6);
+    mag_clear(size);
+    weights_clear(&table);
+    domain_clear(&balls);
+    problem_clear(&p);
+    spinref_job_free(job);
 }
 
 /* With nearly all bonds cut, a ring differs from the chain only where three in a row are not. */
@@ -194,6 +241,18 @@ static void refusals_say_what_would_work(void **state)
         {"--temperature 0", "needs T > 0"},
         {"--beta 1 --start-temperature 0 --start gibbs", "needs T > 0"},
         {"--beta 1 --self-coupling 1", "needs --sites N"},
+        {"--beta 1 --rule metropolis", "not in balance"},
+        {"--beta 1 --start-temperature 1 --update-probability 1/2", "not in balance"},
+        {"--beta 1 --start-beta 1 --start gibbs --drive 1,0", "no energy"},
+        {"--beta 1 --start-beta 2 --bonds 1~2 --rule metropolis", "not in balance"},
+        {"--beta 1 --start-beta 2 --drive 1,0 --self-coupling 1", "needs --sites N"},
+        {"--beta 1 --start-beta 2 --drive 1,0 --update checkerboard", "without parallel updates"},
+        {"--beta 1 --start-beta 2 --drive 1,0 --fields 1 --degree 3", "on a tree"},
+        {"--beta 1 --start-beta 2 --drive 1,0 --fields 1 --engine transfer", "another rule or drive"},
+        {"--beta 1 --start-beta 2 --update-probability 1/2 --fields 0 --engine linear",
+         "another rule or drive"},
+        {"--beta 1 --start-beta 2 --drive 1,0 --fields 1 --engine compressed --tolerance 1e-3",
+         "another rule or drive"},
         {"--beta 1 --update continuous", "needs --sites N"},
         {"--beta 1 --observables xi", "ask for Cc"},
         {"--beta 1 --engine transfer", "depends on all the disorder"},
@@ -211,6 +270,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(without_disorder_or_field_it_agrees_with_the_sweep),
                                        cmocka_unit_test(at_high_temperature_it_agrees_with_long_rings),
+                                       cmocka_unit_test(any_parallel_dynamics_may_follow_a_quench),
+                                       cmocka_unit_test(the_size_of_a_response_covers_all_phases),
                                        cmocka_unit_test(in_the_cold_it_agrees_with_a_dilute_ring),
                                        cmocka_unit_test(the_checkerboard_agrees_with_a_long_ring),
                                        cmocka_unit_test(too_few_nodes_widen_the_ball_but_it_holds),

@@ -100,6 +100,21 @@ def test_the_fdt_fails_on_the_infinite_chain_after_a_quench():
     assert "on the infinite chain" in done["notes"]["fdt"]
 
 
+def test_independent_spins_are_the_equilibrium_at_infinite_temperature():
+    line = "check fdt --fields 1/2,-1/2 --beta 0 --tmax 2 --start"
+    assert report(f"{line} equilibrium")["notes"]["fdt"].startswith("from equilibrium")
+    assert report(f"{line} product")["notes"]["fdt"].startswith("from independent spins")
+
+
+@pytest.mark.parametrize("line, reason", [
+    ("simulate --fields 1/2,-1/2", "not offered in simulate"),
+    ("check fdt --fields 1/2,-1/2", "not in balance"),
+    ("solve --sample-bonds 1,2 --periodic", "not offered on a periodic sample")])
+def test_where_a_quench_to_another_rule_is_refused(line, reason):
+    flags = "--start equilibrium --start-beta 2 --beta 1 --rule metropolis --tmax 2"
+    assert reason in run(f"{line} {flags}", status=2).stderr
+
+
 @pytest.mark.parametrize("flags", ["--fields 1/2,-1/2 --temperature 0.001 --tmax 2",
                                    "--fields 1/2,-1/2 --beta log(4) --exact --tmax 2",
                                    "--fields 1/2,-1/2 --temperature 0 --tmax 2",

@@ -187,10 +187,23 @@ static void try_chain_engines(const bench *b, const oracle_values *v, const char
     }
 }
 
+/* Whether the start would be refused at the temperature of the dynamics. */
+static bool needs_a_quench(const oracle_graph *g)
+{
+    bool needs = g->start == ORACLE_PERETTO && (g->metropolis || g->idle_sixths);
+    for (int i = 1; g->quenched && i < g->period; i++)
+        needs |= g->drive[i] != g->drive[0];
+    return needs;
+}
+
 static void try_rational_temperature(bench *b)
 {
+    oracle_graph *g = &b->trial.graph;
     text heat = {0};
-    choose_fraction(&b->trial.graph.x, &heat, "--", b);
+    do {
+        text_reset(&heat);
+        choose_fraction(&g->x, &heat, "--", b);
+    } while (needs_a_quench(g) && fmpq_equal(&g->x, &g->start_x));
     oracle_values *v = graph_trial_solve(&b->trial);
     char form[64];
     for (int kernel = KERNEL_PLAIN; kernel <= KERNEL_IFMA; kernel++) {

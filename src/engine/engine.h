@@ -130,6 +130,8 @@ typedef struct {
        So it is taken only where no other serves, and the search for a tiny value is short. */
     bool averages_start;
 
+    bool takes_foreign_start; /* see start_is_foreign */
+
     /* Why else it cannot give these keys, or NULL. */
     const char *(*obstacle)(const model *m, const row_key *keys, slong count);
     /* For GIVEN_RADIUS, a guess at the time, and the least memory with which it can start. */

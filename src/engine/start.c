@@ -67,7 +67,7 @@ static void fill_steps(ising *I)
     fmpq_init(field);
     for (slong i = 0; i < 4 * m->entries; i++) {
         fmpz_zero(k);
-        fmpq_add(field, m->field + i / 4, m->drive); /* in balance, the drive is constant */
+        fmpq_add(field, m->field + i / 4, m->drive); /* its first value */
         model_add_frustration(k, m, m->bond + i / 4, (i ^ i >> 1) & 1);
         model_add_frustration(k, m, field, i & 1);
         domain_x_power(I->D, at(I, I->steps, i), k);
@@ -287,8 +287,9 @@ spinref_status start_fill(weight_table *T, const domain *D, bool on_ring, spinre
         fill_product(T, D, on_ring);
         return SPINREF_OK;
     }
-    spinref_status status = dynamics_require(
-        m, m->start == START_PERETTO ? DETAILED_BALANCE : SYMMETRIC_BONDS, "this start", error);
+    const bool is_kept = m->start == START_PERETTO && !model_is_quenched(m);
+    spinref_status status =
+        dynamics_require(m, is_kept ? DETAILED_BALANCE : SYMMETRIC_BONDS, "this start", error);
     if (status)
         return status;
     /* These two borrow all they have. */

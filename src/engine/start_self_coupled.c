@@ -16,7 +16,7 @@ void peretto_factors(const weight_table *T, const domain *D, void *factors, slon
     scalar unlikely;
     fmpq_init(field);
     scalar_init(D, unlikely);
-    fmpq_add(field, m->field + entry, m->drive); /* in balance, the drive is constant */
+    fmpq_add(field, m->field + entry, m->drive); /* its first value */
     model_in_units(theta, m, field);
     for (int i = 0; i < TRIPLES; i++) {
         dynamics_local_field(k + i, m, entry, right_entry(T, c), 0, i >> 1 & 1, 2 * (i & 1) + (i >> 2));

@@ -44,6 +44,8 @@ const char *engine_obstacle(const engine *e, const model *m, const row_key *keys
             return "it does not give these observables";
     if (start_sees_all_draws(m) && !e->averages_start)
         return "each spin's start depends on all the disorder";
+    if (start_is_foreign(m) && !e->takes_foreign_start)
+        return "the start is a state of another rule or drive";
     const char *why = dynamics_lack(m, e->needs);
     return why ? why : e->obstacle(m, keys, count);
 }

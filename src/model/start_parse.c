@@ -1,5 +1,7 @@
 #include "model/start_parse.h"
 
+#include <string.h>
+
 #include "model/dynamics.h"
 #include "model/number.h"
 #include "model/strands.h"
@@ -14,22 +16,48 @@ const char *lack_of_gibbs_balance(const model *m)
                : dynamics_lack(m, SYMMETRIC_BONDS | CONSTANT_IN_TIME);
 }
 
+/* Where a foreign start is not offered, or NULL. */
+static const char *lack_for_foreign_start(const model *m)
+{
+    return m->is_simulated                    ? "in simulate"
+           : m->update != UPDATE_PARALLEL     ? "without parallel updates"
+           : model_is_tree(m)                 ? "on a tree"
+           : m->geometry == GEOMETRY_PERIODIC ? "on a periodic sample"
+                                              : NULL;
+}
+
+/* After a quench the start needs only an energy. */
+static spinref_status check_start(const model *m, spinref_job *job, bool is_quenched)
+{
+    const char *name = job_get(job, "start");
+    const bool says_gibbs = strcmp(name, "gibbs") == 0;
+    const char *why = says_gibbs                ? dynamics_lack(m, SYMMETRIC_BONDS | CONSTANT_IN_TIME)
+                      : m->start == START_GIBBS ? lack_of_gibbs_balance(m)
+                                                : dynamics_lack(m, DETAILED_BALANCE);
+    if (!why)
+        return SPINREF_OK;
+    const bool is_foreign = is_quenched && start_is_foreign(m) && dynamics_has(m, SYMMETRIC_BONDS);
+    const char *where = is_foreign ? lack_for_foreign_start(m) : NULL;
+    if (is_foreign && !where)
+        return SPINREF_OK;
+    return REFUSE(&job->error, "--start %s does not apply: %s, so %s%s%s", name, why,
+                  says_gibbs                ? "there is no energy"
+                  : m->start == START_GIBBS ? "Gibbs' state is not in balance"
+                                            : "Peretto's state is not in balance",
+                  where ? "; a quench to such dynamics is not offered " : "", where ? where : "");
+}
+
 spinref_status start_parse_kind(model *m, spinref_job *job)
 {
     int given = GIVEN_PRODUCT;
-    const spinref_status status = job_choice(job, "start", &given);
+    spinref_status status = job_choice(job, "start", &given);
     if (status || given == GIVEN_PRODUCT)
         return status;
-    const bool is_gibbs = given == GIVEN_GIBBS || m->update != UPDATE_PARALLEL;
-    const char *why = given == GIVEN_GIBBS ? dynamics_lack(m, SYMMETRIC_BONDS | CONSTANT_IN_TIME)
-                      : is_gibbs           ? lack_of_gibbs_balance(m)
-                                           : dynamics_lack(m, DETAILED_BALANCE);
-    m->start = is_gibbs ? START_GIBBS : START_PERETTO;
-    if (why)
-        return REFUSE(&job->error, "--start %s does not apply: %s, so %s", job_get(job, "start"), why,
-                      given == GIVEN_GIBBS ? "there is no energy"
-                      : is_gibbs           ? "Gibbs' state is not in balance"
-                                           : "Peretto's state is not in balance");
+    m->start = given == GIVEN_GIBBS || m->update != UPDATE_PARALLEL ? START_GIBBS : START_PERETTO;
+    /* Whether the two temperatures differ is seen later. */
+    status = check_start(m, job, job_get(job, "start-temperature") || job_get(job, "start-beta"));
+    if (status)
+        return status;
     if (job_get(job, "m0"))
         return REFUSE(&job->error, "--m0 conflicts with --start %s, which sets the magnetisation",
                       job_get(job, "start"));
@@ -45,6 +73,8 @@ spinref_status start_parse_temperature(model *m, spinref_job *job)
         return REFUSE(&job->error, "--%s needs --start equilibrium or --start gibbs", flag);
     if (!status && job_get(job, flag))
         status = temperature_read(&m->start_temperature, job, "start-temperature", "start-beta");
+    if (!status && m->start != START_PRODUCT)
+        status = check_start(m, job, model_is_quenched(m));
     if (status || m->is_simulated)
         return status;
     if (beta_is_zero(&m->start_temperature) && start_needs_strands(m)) {

@@ -8,5 +8,5 @@ const char *strands_lack(const model *m)
         return "the start is neither Peretto's state nor Gibbs'";
     if (m->start == START_PERETTO && model_has_self_couplings(m))
         return "a self-coupling makes Peretto's state link three spins in a row, unlike Gibbs'";
-    return dynamics_lack(m, KNOWN_RULE | ONE_HOP_A_STEP | CONSTANT_IN_TIME | SYMMETRIC_BONDS);
+    return dynamics_lack(m, KNOWN_RULE | ONE_HOP_A_STEP | SYMMETRIC_BONDS);
 }

@@ -42,11 +42,13 @@ static freedom choose_dynamics(graph_trial *t, uint64_t *seed)
     const bool equilibrium = thermal && one_in(seed, 2);
     g->start = !thermal ? ORACLE_PRODUCT : equilibrium && parallel ? ORACLE_PERETTO : ORACLE_GIBBS;
     g->quenched = thermal && one_in(seed, 2);
-    g->metropolis = g->start != ORACLE_PERETTO && one_in(seed, 4);
-    g->idle_sixths = g->start != ORACLE_PERETTO && one_in(seed, 5) ? 1 + below(seed, 6) : 0;
+    const bool any_rule = g->start != ORACLE_PERETTO || g->quenched;
+    const bool any_drive = !thermal || (parallel && g->quenched);
+    g->metropolis = any_rule && one_in(seed, 4);
+    g->idle_sixths = any_rule && one_in(seed, 5) ? 1 + below(seed, 6) : 0;
     g->period = one_in(seed, 4) ? 1 + below(seed, 3) : 0;
     for (int i = 0; i < g->period; i++) {
-        g->drive[i] = i && thermal           ? g->drive[0]
+        g->drive[i] = i && !any_drive        ? g->drive[0]
                       : i && one_in(seed, 2) ? -g->drive[i - 1]
                                              : small_integer(seed);
         text_format(&t->flags, "%s%d/%d", i ? "," : " --drive ", g->drive[i], t->parts);

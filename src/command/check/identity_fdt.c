@@ -2,6 +2,7 @@
    slope of C, and s may be 0. */
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/limits.h"
 #include "command/check/identity.h"
@@ -37,7 +38,7 @@ static const char *lack_on_tree(const spinref_job *job, const model *m)
 /* With another start than the equilibrium the user asks to see the violation. */
 static bool applies(const spinref_job *job, const model *m, spinref_error *why)
 {
-    const char *lack = job_get(job, "start") ? NULL : lack_of_balance(m);
+    const char *lack = job_get(job, "start") && !start_is_foreign(m) ? NULL : lack_of_balance(m);
     if (lack)
         error_set(why, "%s, so %s state is not in balance; --start product shows the violation", lack,
                   model_is_continuous(m) ? "Gibbs'" : "Peretto's");
@@ -98,8 +99,11 @@ static bool may_be_collocated(const model *given, const request *q)
 static spinref_status adapt(spinref_job *job, const problem *given, spinref_result *result)
 {
     const model *m = &given->model;
-    const bool is_kept =
-        m->start == (model_is_continuous(m) ? START_GIBBS : START_PERETTO) && !lack_of_balance(m);
+    /* At beta = 0 the model may hold a thermal start as independent spins. */
+    const bool is_melted = m->start == START_PRODUCT && beta_is_zero(&m->temperature) &&
+                           strcmp(job_value(job, "start"), "product") != 0;
+    const bool is_kept = (is_melted || m->start == (model_is_continuous(m) ? START_GIBBS : START_PERETTO)) &&
+                         !lack_of_balance(m);
     const bool violates = job_get(job, "start") && !is_kept;
     const spinref_status status = violates ? SPINREF_OK : start_in_equilibrium(job, result);
     if (status || (!violates && may_be_collocated(m, &given->request)))

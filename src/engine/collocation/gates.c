@@ -31,15 +31,16 @@ factor response_gate(site_view site, slong time, slong precision)
     return gate_of(site, time, true, precision);
 }
 
-/* Twice the greatest entry of a gate (docs/internals/collocation-bound.md, "The observable"). The rule is the
-   same at all times. */
+/* Twice the greatest entry of a gate (docs/internals/collocation-bound.md, "The observable"), over all phases
+   of the drive. */
 void response_size(mag_t size, const weight_table *T, slong precision)
 {
     mag_t entry;
     mag_init(entry);
     mag_zero(size);
-    for (slong a_case = 0; a_case < T->cases; a_case++) {
-        const factor f = response_gate((site_view){T, a_case, OUTER, INNER}, 1, precision);
+    const slong phases = FLINT_MIN(T->model->period, LATEST_TIME);
+    for (slong k = 0; k < T->cases * phases; k++) {
+        const factor f = response_gate((site_view){T, k / phases, OUTER, INNER}, 1 + k % phases, precision);
         for (slong i = 0; i < assignments(f.spins); i++) {
             arb_get_mag(entry, f.entries + i);
             mag_max(size, size, entry);

@@ -33,9 +33,10 @@ static void scale_by(lookup k, const layout *l, void *out, const void *v, void *
     pattern_scale(&p, k.table->algebra, out, v, scratch);
 }
 
-/* The probability of a site's spin, given those before it (weights.h). */
-static lookup start_factor(const weight_table *T, slong site, slong first)
+/* The probability of a site's spin, given those before it (weights.h). An even ring has two cycles. */
+static lookup start_factor(const weight_table *T, slong site)
 {
+    const slong first = T->cases % 2 ? 0 : site % 2;
     if (pair_start_slots(T->model))
         return (lookup){T,
                         0,
@@ -68,7 +69,7 @@ void state_start(const weight_table *T, const layout *l, void *out, void *scratc
     }
     set_ones(T, out, WORD(1) << l->width);
     for (int bit = 0; bit < l->width; bit++)
-        scale_by(start_factor(T, l->spins[bit] / 2, l->spins[bit] % 2), l, out, out, scratch);
+        scale_by(start_factor(T, l->spins[bit] / 2), l, out, out, scratch);
 }
 
 void state_observe(const weight_table *T, const layout *l, void *v, slong time, void *scratch, void *lost,

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "model/dynamics.h"
+#include "model/strands.h"
 
 static const convention of_the_paper[CONVENTION_COUNT] = {
     {"dynamics", .meaning = "all spins (+1 or -1) update at once: sigma_i(t+1) = s with probability "
@@ -138,9 +139,12 @@ static void describe_start(convention *list, const model *m)
                "sum_i (theta_i + d(0))*sigma_i)); beta0 is that of start-beta or start-temperature, or else "
                "beta");
     else if (model_is_quenched(m))
-        stress(
-            list, "start",
-            "time 0 holds Peretto's equilibrium at start-beta or start-temperature; every update is at beta");
+        stress(list, "start",
+               start_is_foreign(m)
+                   ? "time 0 holds Peretto's equilibrium at start-beta or start-temperature, for the heat "
+                     "bath with every spin updated and the constant drive d(0); every update is at beta"
+                   : "time 0 holds Peretto's equilibrium at start-beta or start-temperature; every update is "
+                     "at beta");
 }
 
 static void describe_observations(convention *list)
