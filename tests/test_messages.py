@@ -251,6 +251,15 @@ def test_fractions_decide_at_low_temperature():
     assert fdt(scaled(COLD, 2), 1, "--atol 0", str)["notes"]["verdict"].startswith("FAILED")
 
 
+def test_a_given_atol_forgives_small_sides_only_beside_evidence():
+    late = {("C", 8, 0): 0.25, ("C", 8, 2): 0.25, ("TG", 8, 1): 1e-20}
+    assert fdt(WARM | late, 1, "--sites 3")["notes"]["verdict"].startswith("undecided in 1 of 11")
+    assert fdt(WARM, 0, "--graph 0-1,1-2,0-2")["passed"]
+    assert fdt(WARM, 1, "--self-coupling 1")["notes"]["verdict"].startswith("undecided in 3 of 10")
+    assert "in 1 only thanks to" in fdt(WARM | late, 0, "--atol 1e-12")["notes"]["verdict"]
+    assert fdt(late, 1, "--atol 1e-12")["notes"]["verdict"].startswith("undecided")
+
+
 def test_fdt_with_standard_errors():
     draw = random.Random(2)
 

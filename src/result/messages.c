@@ -15,6 +15,11 @@ const result_layout cavity_layout = {"cavity", cavity_columns, MESSAGE_COLUMNS, 
 
 const char *const direction_names[DIRECTIONS] = {"", "both", "right", "left"};
 
+bool holds_messages(const spinref_result *certificate)
+{
+    return certificate && certificate->layout == &cavity_layout;
+}
+
 void message_set_clear(message_set *set)
 {
     item_list_clear(&set->entries);

@@ -18,6 +18,9 @@ enum {
 };
 extern const result_layout cavity_layout;
 
+/* False for NULL. */
+bool holds_messages(const spinref_result *certificate);
+
 enum { MOST_SPINS = 15 }; /* in a path; far more than `cavity` can print */
 
 typedef enum { TO_UNSTATED, TO_BOTH, TO_RIGHT, TO_LEFT, DIRECTIONS } direction;

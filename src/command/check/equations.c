@@ -310,6 +310,8 @@ static void note_verdict(spinref_result *result, const equations *e, text *t)
         } else if (isfinite(e->digits) && !e->standings[HOLDS_ON_ATOL]) {
             text_format(t, ", to %d digits", (int)e->digits);
         }
+        if (e->standings[HOLDS_ON_ATOL])
+            text_format(t, "; warning: in %zu only thanks to --atol", e->standings[HOLDS_ON_ATOL]);
     }
     result_flush_note(result, "verdict", t);
 }

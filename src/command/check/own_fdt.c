@@ -55,16 +55,26 @@ static const user_value *find_correlation(const theorem *th, row_key key, int32_
     return find(th->list, (row_key){OBS_C, site, -key.r, s, key.t});
 }
 
-/* Whether the response vanishes at every temperature: across the sublattices, or outside the light cone. */
+/* Whether a walk of so many hops can end at this distance. */
+static bool may_walk(const model *m, slong hops, slong distance)
+{
+    return hops >= distance && (dynamics_sees_own_spin(m) || (hops - distance) % 2 == 0);
+}
+
+/* Whether the response vanishes at every temperature, since no walk carries the change to the later spin. On
+   a graph this knows only the shortest walks and the colours. */
 static bool must_vanish(const model *m, const row_key *key)
 {
-    const slong partner = key->site + key->r;
-    if (m->graph && (key->site < 0 || key->site >= m->sites || partner < 0 || partner >= m->sites))
-        return false;
-    const slong way =
-        model_is_ring(m) ? FLINT_MIN(wrap(key->r, m->sites), wrap(-key->r, m->sites)) : abs(key->r);
-    return (!m->graph && way >= key->t - key->s) ||
-           (!dynamics_sees_own_spin(m) && !model_has_odd_cycle(m) && !key_crosses(m, key));
+    const slong hops = key->t - key->s - 1, partner = key->site + key->r;
+    if (model_is_ring(m))
+        return !may_walk(m, hops, wrap(key->r, m->sites)) &&
+               !may_walk(m, hops, m->sites - wrap(key->r, m->sites));
+    if (!m->graph)
+        return !may_walk(m, hops, abs(key->r));
+    if (hops <= !key->r)
+        return !may_walk(m, hops, key->r != 0);
+    return key->site >= 0 && key->site < m->sites && partner >= 0 && partner < m->sites &&
+           !dynamics_sees_own_spin(m) && !model_has_odd_cycle(m) && !key_crosses(m, key);
 }
 
 static void describe(text *t, const equations *e)

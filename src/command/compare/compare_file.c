@@ -82,11 +82,6 @@ static spinref_status compare_message_file(spinref_job *job, const spinref_resul
     return status;
 }
 
-static bool holds_messages(const spinref_result *certificate)
-{
-    return certificate && certificate->layout == &cavity_layout;
-}
-
 spinref_status spinref_compare(spinref_job *job, const spinref_result *certificate, const char *path,
                                spinref_result **result)
 {

@@ -276,7 +276,7 @@ static spinref_status run_audit(audit *a)
 spinref_status spinref_verify(spinref_job *job, const spinref_result *certificate, spinref_result **result)
 {
     IN_STANDARD_FLOAT_STATE;
-    if (certificate && certificate->layout == &cavity_layout)
+    if (holds_messages(certificate))
         return verify_messages(job, certificate, result);
     reference stored;
     audit a = {.job = job, .stored = &stored};

@@ -4,6 +4,6 @@
 
 #include "result/messages.h"
 
-spinref_status verify_messages(spinref_job *job, const spinref_result *stored, spinref_result **result);
+spinref_status verify_messages(spinref_job *job, const spinref_result *certificate, spinref_result **result);
 
 #endif

@@ -186,7 +186,12 @@ spinref_status conventions_of(convention list[CONVENTION_COUNT], const spinref_j
         return OUT_OF_MEMORY(error);
     model m;
     model_init(&m);
-    const spinref_status status = model_parse(&m, copy);
+    /* A check of a user's results solves nothing, so it admits any start, and needs no temperature. */
+    m.is_simulated = job_get(job, "results");
+    const bool lacks_temperature = m.is_simulated && !job_get(job, "beta") && !job_get(job, "temperature");
+    spinref_status status = lacks_temperature ? spinref_job_set(copy, "beta", "1") : SPINREF_OK;
+    if (!status)
+        status = model_parse(&m, copy);
     if (status)
         *error = copy->error;
     else if (!dynamics_has(&m, PAPER_RULE))
