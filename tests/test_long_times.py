@@ -95,3 +95,10 @@ def test_a_second_opinion_verifies_a_long_time(tmp_path):
     path = tmp_path / "late.json"
     run("solve --fields 1/2,-1/2 --temperature 0.1 --times 0,60 --observables C --tolerance 1e-3 -o", path)
     assert "other weights, depths and sketches" in run("verify", path).stdout
+
+
+def test_the_response_at_the_kink_is_served_from_one_start():
+    """The norm counts the starts that never occur too, so the weights must expect a response from them."""
+    job = "solve --bonds -3/2 --m0 1 --temperature 0.3 --rule metropolis --tmax 3 --observables TG"
+    found = by_key(rows(job, "--engine", "compressed", "--tolerance", "1e-8"))
+    assert_within(found, by_key(rows(job)), "1e-25")

@@ -181,7 +181,7 @@ static double start_chance(const strip *s, instant at, int spins)
     for (int j = 0; j < s->depth; j++)
         if (site_moves(s->shape, j, at)) {
             const twofold *own = &s->sites[j + 1]->start[bit(spins, j)][bit(spins, j + 1)][bit(spins, j + 2)];
-            chance = chance * (s->kind == EVEN_STRIP && j < 2 ? 0.5 : own->size) + STRIP_UNDERFLOW;
+            chance = chance * (s->kind >= EVEN_STRIP && j < 2 ? 0.5 : own->size) + STRIP_UNDERFLOW;
         } else if (bit(spins, j)) {
             return 0;
         }
@@ -210,7 +210,7 @@ static double start(const strip *s, instant at, const values *V)
 /* The square of the bound for one draw and one half. */
 static double square_for(strip *s, int half)
 {
-    const int last = s->kind == LENIENT_STRIP;
+    const int last = s->kind == LENIENT_STRIP || s->kind == EVEN_LENIENT_STRIP;
     values(*sets)[2] = s->sets;
     instant at = {half, s->shape->length[half] - 1};
     if (at.time < 0)

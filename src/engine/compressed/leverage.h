@@ -26,7 +26,8 @@ typedef enum {
     /* As if the zigzag's spins at time 0 were +1 or -1 with equal chance. That bounds nothing. But the norm
        counts both values alike, however unlikely one is, so this foretells the norm of the opposite message.
      */
-    EVEN_STRIP
+    EVEN_STRIP,
+    EVEN_LENIENT_STRIP
 } strip_kind;
 
 /* An upper bound, which may be infinite, for the `depth` sites from the receiver on. */

@@ -56,7 +56,7 @@ static void find_cost(trial *t, const tuner *T, slong bond)
             const double deep =
                 T->depth > LEAST_DEPTH ? leverage_of(T->chain, x, &shape, &w, T->depth, EVEN_STRIP) : near;
             const double lenient =
-                T->aim.lenient ? leverage_of(T->chain, x, &shape, &w, T->depth, LENIENT_STRIP) : 0;
+                T->aim.lenient ? leverage_of(T->chain, x, &shape, &w, T->depth, EVEN_LENIENT_STRIP) : 0;
             t->cost += log(T->aim.length * deep + 2 * sqrt(T->aim.radius) * near + T->depth * lenient);
         }
     }
