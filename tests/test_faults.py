@@ -203,6 +203,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_leaves_nothing(tmp_path):
 
 
 def test_every_example_in_the_help_runs(tmp_path):
+    run("solve --beta 1/2 --start equilibrium --tmax 4 -o run.csv", cwd=tmp_path)
     for command in ("solve", "check", "cavity"):
         examples = run(f"{command} --help").stdout.split("Examples:\n")[1].splitlines()
         assert len(examples) >= 2

@@ -12,6 +12,6 @@ const command check_command = {
     .examples = "  spinref check --fields 1/2,-1/2 --temperature 0.001 --digits 100\n"
                 "  spinref check trace --fields 1/2,-1/2 --beta 'log(3)' --tmax 4 --exact\n"
                 "  spinref check fdt --bonds 1,-2 --distances 0,1 --symbolic\n"
-                "  spinref check fdt --beta 1/2 --results run.npz\n",
+                "  spinref check fdt --beta 1/2 --results run.csv\n",
     .most_arguments = 1,
     .run = run};
