@@ -44,7 +44,7 @@ def column(values):
     ("unnormalised.txt", "--fields 0.5,-0.5 --beta 1 --m0 0.5 --tmax 6", "factor (the file holds 0.998 m)"),
     ("total-not-mean.csv", CHAIN, "constant factor (the file holds 100 m)"),
     ("p-down.txt", CHAIN, "the probability of -1 in place of m"),
-    ("ring-p-up-by-site.txt", TRIANGLE, "transposed, and also with 0/1 spins"),
+    ("ring-p-up-by-site.txt", TRIANGLE, "transposed (--site-axis first), and also with 0/1 spins"),
     ("single-literal.dat", CHAIN, "the errors have the size of single precision"),
     ("integer-division.csv", CHAIN, "every value is 0"),
 ])

@@ -7,6 +7,9 @@
 #include "engine/linear/motion.h"
 #include "engine/linear/steps.h"
 
+/* The code and the constants of Arb's that these methods touch. */
+enum { ARB_BYTES = 2 << 20 };
+
 /* A large band is rounded up to huge pages, each of which holds this many balls. */
 static const double page_entries = 44000;
 
@@ -133,6 +136,6 @@ workload motion_price(const errand *job)
     }
     free(all.keys);
     w.elements = 1.15 * w.elements + (double)((SITE_NUMBERS + 5) * o.cell); /* the heap has gaps */
-    w.bytes = 16.0 * (double)job->count + 80.0 * (double)o.horizon;
+    w.bytes = ARB_BYTES + 16.0 * (double)job->count + 80.0 * (double)o.horizon;
     return w;
 }
