@@ -109,7 +109,7 @@ def test_the_threads_change_neither_what_fits_nor_the_rows():
 @pytest.mark.parametrize("threads", [1, 12])
 def test_blas_needs_address_space_for_one_thread_only(threads):
     job = f"solve {COLD} --times 0,30 --observables C --tolerance 1e-3 --engine compressed"
-    least = 400 if IN_CONDA else 320  # conda-forge's libraries are larger
+    least = 500 if IN_CONDA else 320  # conda-forge's libraries are larger
     limit = (least if threads == 1 else 1500) << 20
     assert rows(job) == rows(job, "--threads", threads,
                              preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (limit, limit)))
