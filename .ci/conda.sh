@@ -9,7 +9,8 @@ source scripts/cache.sh
 # The run on Debian has all the rounds.
 SPINREF_TEST_MULTIPLIER=1/4 scripts/test.sh
 
-pip install --quiet --no-index --no-build-isolation --force-reinstall --no-deps .
+# Without optimisation, which would take most of a minute.
+CMAKE_BUILD_TYPE=Debug CFLAGS="${CFLAGS-} -O0 -U_FORTIFY_SOURCE" pip install --quiet --no-index --no-build-isolation --force-reinstall --no-deps .
 trap 'pip uninstall --quiet --yes spinref' EXIT
 python -I - <<'END'
 import re, sys, numpy, spinref
