@@ -6,8 +6,8 @@ source scripts/conda.sh
 in_conda
 source scripts/cache.sh
 
-# The run on Debian has all the rounds.
-SPINREF_TEST_MULTIPLIER=1/4 scripts/test.sh
+# The run on Debian has all the rounds, and MPI, whose libraries here make each start three times as dear.
+SPINREF_MPI=OFF SPINREF_TEST_MULTIPLIER=1/4 scripts/test.sh
 
 # Without optimisation, which would take most of a minute.
 CMAKE_BUILD_TYPE=Debug CFLAGS="${CFLAGS-} -O0 -U_FORTIFY_SOURCE" pip install --quiet --no-index --no-build-isolation --force-reinstall --no-deps .

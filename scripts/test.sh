@@ -27,7 +27,7 @@ run_tests() {
     (cd "$1" && ctest --output-on-failure --parallel "$jobs" "${@:2}")
 }
 
-build "$plain" -DSPINREF_WERROR=ON -DSPINREF_MPI=ON
+build "$plain" -DSPINREF_WERROR=ON -DSPINREF_MPI="${SPINREF_MPI:-ON}"
 if ! $all; then
     run_tests "$plain" --no-tests=error --label-exclude slow "$@"
     echo "The quick tests passed in $SECONDS s. scripts/test.sh --all runs the rest too."

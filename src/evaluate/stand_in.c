@@ -135,7 +135,7 @@ static spinref_status plan_windows(stand_in *s, cost *c)
 {
     const model *m = s->context.model;
     window widest = {0};
-    double windows = 0;
+    slong windows = 0;
     for (slong i = 0; i < s->count; windows++) {
         const window w = window_at(s, s->keys + i);
         widest = w.sites > widest.sites || (w.sites == widest.sites && w.count > widest.count) ? w : widest;
@@ -148,10 +148,10 @@ static spinref_status plan_windows(stand_in *s, cost *c)
     }
     if (widest.sites > MOST_RING_SITES || (!model_is_infinite(m) && widest.sites >= m->sites))
         return SPINREF_OK;
-    s->threads = windows >= 2.0 * s->context.threads ? s->context.threads : 1;
+    s->threads = windows >= 2L * s->context.threads ? s->context.threads : 1;
     closure typical;
     const spinref_status status = closure_init(&typical, s, &widest, s->context.error);
-    c->seconds = typical.computation.cost.seconds * windows;
+    c->seconds = typical.computation.cost.seconds * (double)windows;
     c->bytes = typical.computation.cost.bytes * s->threads;
     closure_clear(&typical);
     return status;
