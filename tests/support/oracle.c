@@ -1,11 +1,5 @@
 #include "support/oracle.h"
 
-#if __FLINT_VERSION >= 3
-#include <flint/arb_mat.h>
-#else
-#include <arb_mat.h>
-#endif
-
 static const slong value_count = sizeof(oracle_values) / sizeof(fmpq);
 
 oracle_values *oracle_new(void)
