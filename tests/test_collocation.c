@@ -9,30 +9,13 @@
 
 enum { PRECISION = 256 };
 
-static void ball_of_row(arb_t ball, const spinref_result *result, size_t row)
-{
-    arb_t radius;
-    arb_init(radius);
-    assert_int_equal(arb_set_str(ball, result_cell(result, row, COLUMN_VALUE), PRECISION), 0);
-    assert_int_equal(arb_set_str(radius, result_cell(result, row, COLUMN_RADIUS), PRECISION), 0);
-    arb_add_error(ball, radius);
-    arb_clear(radius);
-}
-
 /* Frees both. */
 static void assert_rows_within(spinref_result *found, spinref_result *expected, double distance)
 {
-    arb_ptr balls = _arb_vec_init(3);
-    arb_set_d(balls + 2, distance);
     assert_string_equal(result_find_note(found, "engine"), "collocation");
     assert_string_not_equal(result_find_note(expected, "engine"), "collocation");
-    for (size_t row = 0; row < some_rows(found); row++) {
-        ball_of_row(balls, found, row);
-        ball_of_row(balls + 1, expected, row_of_key(expected, key_of_row(found, row)));
-        arb_add_error(balls, balls + 2);
-        assert_row(arb_overlaps(balls, balls + 1), found, row);
-    }
-    _arb_vec_clear(balls, 3);
+    for (size_t row = 0; row < some_rows(found); row++)
+        assert_rows_overlap(found, row, expected, key_of_row(found, row), distance);
     spinref_result_free(found);
     spinref_result_free(expected);
 }

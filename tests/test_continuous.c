@@ -158,7 +158,7 @@ static void pieces_of_a_large_graph_are_small_graphs(void **state)
         for (size_t row = 0; row < some_rows(large); row++) {
             row_key key = key_of_row(large, row);
             key.site /= 4;
-            assert_rows_overlap(large, row, small, key);
+            assert_rows_overlap(large, row, small, key, 0);
         }
         spinref_result_free(large);
         spinref_result_free(small);

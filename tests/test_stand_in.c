@@ -33,7 +33,7 @@ static void add_random_list(text *flags, const char *flag, slong count, uint64_t
 static void assert_results_overlap(spinref_result *a, spinref_result *b)
 {
     for (size_t row = 0; row < some_rows(a); row++)
-        assert_rows_overlap(a, row, b, key_of_row(a, row));
+        assert_rows_overlap(a, row, b, key_of_row(a, row), 0);
     spinref_result_free(a);
     spinref_result_free(b);
 }

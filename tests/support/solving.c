@@ -215,7 +215,8 @@ void add_random_direction(text *flags, uint64_t *seed)
     *flags = wider;
 }
 
-void assert_rows_overlap(const spinref_result *a, size_t row, const spinref_result *b, row_key key)
+void assert_rows_overlap(const spinref_result *a, size_t row, const spinref_result *b, row_key key,
+                         double distance)
 {
     const size_t other = row_of_key(b, key);
     fmpq *miss = _fmpq_vec_init(2), *term = miss + 1;
@@ -227,6 +228,6 @@ void assert_rows_overlap(const spinref_result *a, size_t row, const spinref_resu
         fraction_of_cell(term, i ? b : a, i ? other : row, COLUMN_RADIUS);
         fmpq_sub(miss, miss, term);
     }
-    assert_row(fmpq_sgn(miss) <= 0, a, row);
+    assert_row(distance > 0 ? fmpq_get_d(miss) <= distance : fmpq_sgn(miss) <= 0, a, row);
     _fmpq_vec_clear(miss, 2);
 }

@@ -23,8 +23,9 @@ void fraction_of_cell(fmpq_t out, const spinref_result *result, size_t row, int 
 /* Fails the test, naming the job and the row, unless `holds`. */
 void assert_row(bool holds, const spinref_result *result, size_t row);
 
-/* Fails the test unless that row of `a` shares a point with the row of this key in `b`. */
-void assert_rows_overlap(const spinref_result *a, size_t row, const spinref_result *b, row_key key);
+/* Fails the test unless that row of `a` comes within `distance` of the row of this key in `b`. */
+void assert_rows_overlap(const spinref_result *a, size_t row, const spinref_result *b, row_key key,
+                         double distance);
 
 void assert_same_rows(const spinref_result *a, const spinref_result *b);
 
